@@ -1,0 +1,51 @@
+"""Repetitions to averaged waveforms.
+
+Flashes that belong together are named by a *set*: a row of positions in the flash array, padded with -1.
+"""
+
+import numpy as np
+import pandas as pd
+
+
+def repetition_sets(
+    trials: np.ndarray, codes: np.ndarray, n_codes: int, usable: np.ndarray | None = None
+) -> np.ndarray:
+    """(letters, codes, repetitions): where each code's flashes are, in time order.
+
+    A flash that is not `usable` keeps its repetition and becomes -1, so later ones do not move up.
+    """
+    letter = pd.factorize(trials)[0]
+    repetition = pd.Series(letter).groupby([letter, codes]).cumcount().to_numpy()
+    sets = np.full((letter.max() + 1, n_codes, repetition.max() + 1), -1)
+    positions = np.arange(len(letter))
+    sets[letter, codes - 1, repetition] = positions if usable is None else np.where(usable, positions, -1)
+    return sets
+
+
+def first(sets: np.ndarray, repetitions: int | np.ndarray) -> np.ndarray:
+    """The same sets with all but their first `repetitions` flashes blanked."""
+    return np.where(np.arange(sets.shape[-1]) < np.asarray(repetitions)[..., None], sets, -1)
+
+
+def total(values: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """Sum (flashes, ...) over each of (..., repetitions) sets. An empty set gives zeros."""
+    result = np.zeros(sets.shape[:-1] + values.shape[1:], dtype=values.dtype)
+    for members in np.moveaxis(sets, -1, 0):
+        result[members >= 0] += values[members[members >= 0]]
+    return result
+
+
+def average(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """Average (flashes, channels, samples) over each set, giving (..., channels, samples)."""
+    sizes = np.maximum((sets >= 0).sum(axis=-1), 1).astype(X.dtype)
+    return total(X, sets) / sizes[..., None, None]
+
+
+def deviation_ratio(X: np.ndarray, sets: np.ndarray) -> float | None:
+    """The averages' standard deviation over that of their flashes; None where nothing was averaged.
+
+    It is near 1 / sqrt(repetitions) for EEG, and 1 if the repetitions are copies of each other.
+    """
+    sets = sets[(sets >= 0).sum(axis=-1) > 1]
+    before = X[sets[sets >= 0]].std(axis=-1).mean() if len(sets) else 0
+    return float(average(X, sets).std(axis=-1).mean() / before) if before else None

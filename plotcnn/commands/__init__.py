@@ -1,0 +1,61 @@
+"""The command line. Each command parses, calls the library and prints; it imports the library only when it runs."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from ..errors import PlotcnnError, PlotcnnWarning
+from ..progress import shown_by
+from . import demo, render, spell, train
+from .terminal import show_progress, show_warning
+
+
+class _Commands(click.Group):
+    """Turns the library's errors, warnings and progress into plain lines on standard error."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings(), shown_by(show_progress):
+                warnings.simplefilter("always", PlotcnnWarning)
+                warnings.showwarning = show_warning
+                return super().invoke(ctx)
+        except PlotcnnError as error:
+            raise click.ClickException(str(error)) from error
+        except click.exceptions.NoArgsIsHelpError:
+            raise
+        except click.UsageError as error:
+            command = error.ctx.command_path if error.ctx else "plotcnn"
+            raise click.UsageError(f"{error.format_message()} See `{command} --help`.") from error
+        except MemoryError as error:
+            raise click.ClickException("ran out of memory. Use fewer files or channels at a time.") from error
+        except KeyboardInterrupt:
+            click.echo("\nStopped. Nothing was left half written.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="plotcnn")
+def cli() -> None:
+    """Decode a P300 speller from plots of the EEG. Start with `plotcnn demo`."""
+
+
+for _module in (demo, render, train, spell):
+    cli.add_command(_module.command)
+
+
+def main() -> None:
+    """The `plotcnn` program."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that `kill` tidies up like Ctrl-C
+    os.environ.setdefault("MPLBACKEND", "agg")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    cli(prog_name="plotcnn")

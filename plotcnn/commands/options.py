@@ -1,0 +1,112 @@
+"""Flags that several commands share."""
+
+import itertools
+import shlex
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..models import DEFAULT_ARCH, METHODS
+
+if TYPE_CHECKING:
+    from ..readers.recording import ReadOptions
+
+Decorator = Callable[[Any], Any]
+FOLDER = click.Path(path_type=Path)
+POSITIVE = click.FloatRange(0, 1e9, min_open=True)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    """Several click decorators as one, in the order that the help shows."""
+
+    def decorate(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _letters(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
+    return int(value) if value and value.isdecimal() else value and value.lower()
+
+
+files = click.argument("files", nargs=-1, required=True, metavar="FILE...")
+overwrite = click.option("--overwrite", is_flag=True, help="Replace a finished result at --out.")
+seed = click.option(
+    "--seed",
+    type=click.IntRange(0, 2**31 - 1),
+    metavar="N",
+    default=0,
+    show_default=True,
+    help="The same seed gives the same result.",
+)
+repetitions = click.option(
+    "--repetitions", type=click.IntRange(1), metavar="N", help="Use each letter's first N.  [default: all]"
+)
+arch = click.option(
+    "--arch",
+    type=click.Choice(list(METHODS), case_sensitive=False),
+    default=DEFAULT_ARCH,
+    show_default=True,
+    help="The method.",
+)
+recipe = click.option(
+    "--recipe",
+    type=click.Choice(["tuned", "paper"]),
+    default="tuned",
+    show_default=True,
+    help="Train as well as we can, or as published.",
+)
+plots = together(
+    click.option("--style", type=click.Choice(["line", "area"]), help="Draw a line, or fill the area under it."),
+    click.option("--scale", type=click.Choice(["fixed", "zscore"]), help="One scale for all plots, or z-score each."),
+)
+splitting = together(
+    click.option("--test", multiple=True, metavar="FILE", help="Test on this file; may be repeated."),
+    click.option(
+        "--train-letters", callback=_letters, metavar="N|all", help="Train on the first N letters, or on all."
+    ),
+)
+method = together(
+    recipe,
+    seed,
+    click.option("--band", type=(float, float), metavar="LOW HIGH", help="The pass band in Hz, for continuous EEG."),
+    click.option("--epochs", type=click.IntRange(1), metavar="N", help="Train a net for this many epochs."),
+    click.option("--channel", metavar="NAME|best|vote", help="What vgg16 or sv16 reads."),
+    click.option("--balance", type=click.Choice(["duplicate", "prune"]), help="Repeat targets, or drop non-targets."),
+    plots,
+)
+reading = together(
+    click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/GHI."),
+    click.option("--code-order", type=click.Choice(["rows", "columns"]), help="Which of them the codes count first."),
+    click.option(
+        "--flash-interval", type=POSITIVE, metavar="SECONDS", help="From one flash to the next, for the bit rate."
+    ),
+)
+
+
+def take_reading(given: dict[str, Any]) -> "ReadOptions":
+    """Remove the `reading` flags from a command's arguments."""
+    from ..readers.recording import ReadOptions
+
+    return ReadOptions(**{field.name: given.pop(field.name) for field in fields(ReadOptions)})
+
+
+def chosen(given: dict[str, Any]) -> dict[str, Any]:
+    """The flags that the user set, so that the library's defaults hold for the rest."""
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def fresh_folder(name: str) -> Path:
+    """outputs/NAME, or NAME-2 and so on where that is taken."""
+    candidates = (Path("outputs", name if number == 1 else f"{name}-{number}") for number in itertools.count(1))
+    return next(path for path in candidates if not path.exists())
+
+
+def command_line() -> str:
+    """The command as it was typed, for the report."""
+    return shlex.join(["plotcnn", *click.get_current_context().meta["arguments"]])

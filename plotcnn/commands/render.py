@@ -1,0 +1,25 @@
+"""plotcnn render"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options
+
+
+@click.command("render")
+@options.files
+@click.option("--out", type=options.FOLDER, required=True, metavar="DIR", help="The folder to write.")
+@options.repetitions
+@options.plots
+@click.option("--run", type=options.FOLDER, metavar="DIR", help="Draw the plots that this run reads.")
+@options.reading
+@options.overwrite
+def command(files: tuple[str, ...], out: Path, **given: Any) -> None:
+    """Write the 150 x 150 plots that a net reads, as PNG files and as one array."""
+    from ..rendering import render
+
+    reading = options.take_reading(given)
+    tensors = render(files, out, options=reading, **given)
+    click.echo(f"Drew {tensors:,} tensors into {out}. Start with {out / 'contact_sheet.png'}")

@@ -1,0 +1,54 @@
+"""Tables on standard output; progress and warnings on standard error."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
+from typing import Any
+
+import click
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+_FIRST_LINE, _LATER_LINES = 2.0, 15.0
+
+
+def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    """Stands in for `warnings.showwarning`."""
+    click.echo(f"Warning: {message}", err=True)
+
+
+def show_table(rows: Sequence[Sequence[object]]) -> None:
+    """Print rows under their header. Cells are never read as rich markup."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for heading in rows[0]:
+        table.add_column(Text(str(heading)), justify="right", overflow="fold")
+    for row in rows[1:]:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def show_progress(items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
+    """A bar with the time left on a terminal; in a log, a line now and then."""
+    if sys.stderr.isatty():
+        columns = (
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            TaskProgressColumn(),
+            TimeRemainingColumn(),
+        )
+        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            yield from bar.track(items, total, description=description)
+        return
+    started = time.monotonic()
+    due = started + _FIRST_LINE
+    for done, item in enumerate(items, 1):
+        yield item
+        now = time.monotonic()
+        if now >= due and done < total:
+            left = timedelta(seconds=round((now - started) * (total - done) / done))
+            click.echo(f"{description}: {done / total:.0%}, {left} left", err=True)
+            due = now + _LATER_LINES

@@ -1,0 +1,53 @@
+"""plotcnn train"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..storage import safe_name
+from . import options
+from .terminal import show_table
+
+
+@click.command("train")
+@options.files
+@options.arch
+@click.option("--out", type=options.FOLDER, metavar="DIR", help="The run folder.  [default: a new one in outputs/]")
+@options.splitting
+@options.method
+@options.reading
+@options.overwrite
+def command(files: tuple[str, ...], arch: str, out: Path | None, overwrite: bool, **given: Any) -> None:
+    """Train on labelled recordings and test on held-out letters.
+
+    Without --test, a file follows its published split, or else holds out its last 30% of letters.
+    """
+    from ..pipeline import train
+
+    reading = options.take_reading(given)
+    if out is None:
+        name = f"{safe_name(Path(files[0]).stem)}-{arch}"
+        out = Path("outputs", name) if overwrite else options.fresh_folder(name)
+    run = train(
+        files,
+        arch=arch,
+        out=out,
+        options=reading,
+        overwrite=overwrite,
+        command=options.command_line(),
+        **options.chosen(given),
+    )
+    show_metrics(run.metrics)
+    click.echo(f"Run:    {out}\nReport: {out / 'report.html'}")
+
+
+def show_metrics(metrics: dict[str, Any]) -> None:
+    """Print what a run achieved."""
+    from ..report.training import accuracy_table, signal_summary, verdict
+
+    if metrics["letter_accuracy"]:
+        show_table(accuracy_table(metrics))
+    if metrics["decoded"] is not None:
+        click.echo(f"\nDecoded:  {metrics['decoded']}\nExpected: {metrics['expected'] or 'unknown'}\n")
+    click.echo(f"{verdict(metrics)}\n{signal_summary(metrics)}")

@@ -1,0 +1,82 @@
+"""How well a run does on test letters."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from sklearn.metrics import roc_auc_score
+
+from .averaging import deviation_ratio, first
+from .errors import warn
+from .flashes import Setup, labelled, names, sets_of, usable
+from .run import Run, flash_scores
+from .schedule import intended
+from .spelling.bitrate import bits_per_minute
+from .spelling.letters import winners
+
+_UNTESTED = ("auc", "letter_accuracy", "bits_per_minute", "decoded", "expected", "chance")
+
+
+def evaluate(run: Run, test: mne.Epochs | None) -> dict[str, Any]:
+    """The test fields of `metrics.json`; None for each that cannot be known."""
+    metrics: dict[str, Any] = dict.fromkeys(_UNTESTED) | {"test_letters": 0}
+    if test is None:
+        return metrics
+    setup, sets, scores = Setup.of(test), sets_of(test), flash_scores(run, test)
+    layout, repetitions = setup.layout, np.arange(1, sets.shape[-1] + 1)
+    questions = first(sets[None], repetitions[:, None, None])
+    chosen = winners(run.decoder.score_codes(test.get_data(copy=False), questions, layout, scores), questions, layout)
+    metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
+    if "target" not in test.metadata:
+        return metrics
+
+    table = test.metadata
+    counted = ((table["target"] >= 0) & ~table["rejected"]).to_numpy()
+    if table["target"][counted].nunique() == 2:
+        metrics["auc"] = float(roc_auc_score(table["target"][counted], scores[counted]))
+    expected = intended(table, layout)
+    known = expected >= 0
+    if labelled(test) and not known.all():
+        warn(
+            f"{names(test)}: the labels of {(~known).sum()} test letters point at no one symbol; they are not counted."
+        )
+    if known.any():
+        accuracy = {str(n): float((row == expected)[known].mean()) for n, row in zip(repetitions, chosen, strict=True)}
+        metrics.update(
+            expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
+        )
+    return metrics
+
+
+def seconds_per_letter(repetitions: float, setup: Setup) -> float | None:
+    """The flashing and the pause after it; None if the flash rate is unknown."""
+    return repetitions * len(setup.layout.groups) * setup.interval + (setup.pause or 0) if setup.interval else None
+
+
+def bit_rates(accuracy: dict[str, float], setup: Setup) -> dict[str, float] | None:
+    """Bits a minute for each number of repetitions; None if the flash rate is unknown."""
+    seconds = {n: seconds_per_letter(int(n), setup) for n in accuracy}
+    return {n: bits_per_minute(accuracy[n], len(setup.layout.symbols), s) for n, s in seconds.items() if s} or None
+
+
+def describe_training(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> dict[str, Any]:
+    """The fields of `metrics.json` that say what went in and what had to be left out."""
+    scale, sides = run.decoder.scale_, [train] if test is None else [train, test]
+    return {
+        "train_letters": int(train.metadata["trial"].nunique()),
+        "flashes": sum(map(len, sides)),
+        "rejected_flashes": sum(int(side.metadata["rejected"].sum()) for side in sides),
+        "clipped_flashes": sum(scale.artefacts(usable(side)[0]) for side in sides),
+        "bad_channels": [name for name, spread in zip(train.ch_names, scale.spread, strict=True) if not spread],
+        "averaging_ratio": check_averaging(scale.apply(train.get_data(copy=False)), sets_of(train), names(train)),
+    }
+
+
+def check_averaging(X: np.ndarray, sets: np.ndarray, name: str) -> float | None:
+    """`deviation_ratio`, with a warning if averaging did not lower the standard deviation."""
+    ratio = deviation_ratio(X, sets)
+    if ratio is not None and ratio > 0.99:
+        warn(
+            f"{name}: averaging did not lower the standard deviation, so the repetitions are copies. Check the export."
+        )
+    return ratio

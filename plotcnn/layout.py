@@ -1,0 +1,58 @@
+"""Which symbols each stimulus code lights."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .errors import PlotcnnError
+
+STANDARD_MATRIX = "ABCDEF/GHIJKL/MNOPQR/STUVWX/YZ1234/56789_"
+UNKNOWN = "?"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The symbols on the screen, and for code 1, 2, ... the positions in `symbols` of those that it lights."""
+
+    symbols: tuple[str, ...]
+    groups: tuple[tuple[int, ...], ...]
+
+    @classmethod
+    def matrix(cls, rows: str | Sequence[Sequence[str]] = STANDARD_MATRIX, *, columns_first: bool = False) -> "Layout":
+        """A matrix whose rows and columns flash. `rows` is a list of rows, or text such as "ABC/DEF"."""
+        grid = [list(row.strip()) for row in rows.split("/")] if isinstance(rows, str) else rows
+        if len({len(row) for row in grid}) != 1 or len(grid) * len(grid[0]) < 2:
+            raise PlotcnnError("a matrix needs rows of equal length and at least two symbols, as in ABC/DEF.")
+        places = np.arange(len(grid) * len(grid[0])).reshape(len(grid), -1)
+        # A single row or column lights everything, so it is never flashed: that is a choice of one in N.
+        across, down = (lines.tolist() if len(lines) > 1 else [] for lines in (places, places.T))
+        groups = down + across if columns_first else across + down
+        return cls(tuple(symbol for row in grid for symbol in row), tuple(map(tuple, groups)))
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> "Layout":
+        """The inverse of `dataclasses.asdict`."""
+        layout = cls(tuple(map(str, content["symbols"])), tuple(tuple(map(int, group)) for group in content["groups"]))
+        if not layout.groups or any(not 0 <= place < len(layout.symbols) for group in layout.groups for place in group):
+            raise PlotcnnError("its stored layout lights symbols that it does not list. Write the file again.")
+        return layout
+
+    @property
+    def lights(self) -> np.ndarray:
+        """Boolean (codes, symbols): does this code light this symbol?"""
+        lights = np.zeros((len(self.groups), len(self.symbols)), dtype=bool)
+        for row, group in zip(lights, self.groups, strict=True):
+            row[list(group)] = True
+        return lights
+
+    def lit_by(self, codes: Iterable[int]) -> int:
+        """The position of the one symbol that exactly these codes light, or -1."""
+        wanted = np.isin(np.arange(1, len(self.groups) + 1), list(codes))
+        matches = np.flatnonzero((wanted == self.lights.T).all(axis=1))
+        return int(matches[0]) if len(matches) == 1 else -1
+
+    def text(self, places: Iterable[int]) -> str:
+        """The symbols at these positions, with a question mark for -1."""
+        return "".join(self.symbols[place] if place >= 0 else UNKNOWN for place in places)

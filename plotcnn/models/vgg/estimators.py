@@ -1,0 +1,198 @@
+"""The paper's nets as estimators. TensorFlow is imported when one is trained or asked for scores."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import roc_auc_score
+
+from ...errors import PlotcnnError, warn
+from ...flashes import match_channels, plain_name
+from ...layout import Layout
+from ...plots import PlotSettings
+from ..base import Decoder, Examples, check_choice
+from .recipes import BALANCES, RECIPES, Lessons, Recipe, recipe_for
+
+_SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
+
+
+class PlotReader(Decoder):
+    """One or more nets, each reading the plots of some channels; `facts_["planes"]` lists which."""
+
+    arch: ClassVar[str]
+    adds_flashes = False
+
+    def __init__(
+        self,
+        *,
+        recipe: str = "tuned",
+        balance: str = "duplicate",
+        epochs: int | None = None,
+        style: str | None = None,
+        scale: str | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.recipe = recipe
+        self.balance = balance
+        self.epochs = epochs
+        self.style = style
+        self.scale = scale
+        self.seed = seed
+
+    @property
+    def plot_settings(self) -> PlotSettings:
+        """As trained, so a stored model keeps its plots even if a recipe changes."""
+        stored = getattr(self, "facts_", {}).get("plots")
+        return PlotSettings(**stored) if stored else self._recipe().plots
+
+    def _recipe(self) -> Recipe:
+        check_choice("recipe", self.recipe, RECIPES)
+        check_choice("balance", self.balance, BALANCES)
+        recipe = recipe_for(self.arch, self.recipe)
+        plots = replace(recipe.plots, style=self.style or recipe.plots.style, scale=self.scale or recipe.plots.scale)
+        return replace(recipe, plots=plots, epochs=self.epochs or recipe.epochs)
+
+    def _planes(self, examples: Examples) -> list[list[int]]:
+        return [list(range(examples.X.shape[1]))]
+
+    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+        recipe = self._recipe()
+        self.facts_.update(plots=vars(recipe.plots), planes=self._planes(examples), collapsed=False)
+        histories = []
+        for net, planes in enumerate(self.facts_["planes"]):
+            title = f"Training {self.arch}" + (f", net {net + 1}" if len(self.facts_["planes"]) > 1 else "")
+            weights, history, collapsed = self._train(recipe, examples, watched, planes, title)
+            self.weights_ |= {f"net{net}_{layer:02d}": weight for layer, weight in enumerate(weights)}
+            self.facts_["collapsed"] |= collapsed
+            histories += [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
+        self.history_ = pd.DataFrame(histories).groupby("epoch").mean().to_dict("records")
+        if self.facts_["collapsed"]:
+            fix = "Use --recipe tuned." if self.recipe == "paper" else "Try another --seed, or more letters."
+            warn(f"{self.arch} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
+
+    def _train(
+        self, recipe: Recipe, examples: Examples, watched: Examples | None, planes: list[int], title: str
+    ) -> tuple[list[np.ndarray], list[dict[str, float]], bool]:
+        from .trainer import train_net
+
+        held_out = None if watched is None or len(set(watched.y)) < 2 else self._lessons(watched, planes, recipe, 1)
+        return train_net(self.arch, recipe, self._lessons(examples, planes, recipe, 0), held_out, self.seed, title)
+
+    def _lessons(self, examples: Examples, planes: list[int], recipe: Recipe, stream: int) -> Lessons:
+        rng = np.random.default_rng([self.seed, stream])
+        return Lessons(replace(examples, X=examples.X[:, planes]), fresh=recipe.fresh, balance=self.balance, rng=rng)
+
+    def net_weights(self, net: int) -> list[np.ndarray]:
+        """The arrays of one net, in the order of its layers."""
+        return [weight for name, weight in sorted(self.weights_.items()) if name.startswith(f"net{net}_")]
+
+    def _logits(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """(nets, ...) for (..., repetitions) sets."""
+        from .trainer import restore, score_sets
+
+        flat = sets.reshape(-1, sets.shape[-1])
+        logits = np.stack(
+            [
+                score_sets(restore(self.arch, self.net_weights(net)), X[:, planes], flat, self.plot_settings)
+                for net, planes in enumerate(self.facts_["planes"])
+            ]
+        )
+        limit = _SATURATED if self.recipe == "paper" else 1e6
+        logits = np.where((flat >= 0).any(axis=1), np.nan_to_num(logits).clip(-limit, limit), 0)
+        return logits.reshape(-1, *sets.shape[:-1]).astype(np.float64)
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        return self._logits(X, np.arange(len(X))[:, None]).mean(axis=0)
+
+    def score_codes(
+        self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The logit of each code's averaged plot; with several nets, the votes that it got."""
+        logits = self._logits(self.scaled(X), sets)
+        if len(logits) == 1:
+            return logits[0]
+        votes = layout.lights.T[(logits @ layout.lights).argmax(axis=-1)].sum(axis=0)
+        return votes + 0.01 * np.tanh(logits.mean(axis=0) / 10)  # the logits only break ties
+
+
+class MSV16(PlotReader):
+    """The small net with a plane for every channel.
+
+    `recipe` is "tuned" or "paper"; `epochs`, `style` and `scale` override it. `balance` is "duplicate" or "prune".
+    """
+
+    arch = "msv16"
+
+
+class _OneChannel(PlotReader):
+    usual_channel: ClassVar[str | None] = None
+
+    def __init__(
+        self,
+        *,
+        channel: str | int | None = None,
+        channel_names: Sequence[str] | None = None,
+        recipe: str = "tuned",
+        balance: str = "duplicate",
+        epochs: int | None = None,
+        style: str | None = None,
+        scale: str | None = None,
+        seed: int = 0,
+    ) -> None:
+        super().__init__(recipe=recipe, balance=balance, epochs=epochs, style=style, scale=scale, seed=seed)
+        self.channel = channel
+        self.channel_names = channel_names
+
+    def _planes(self, examples: Examples) -> list[list[int]]:
+        names = list(self.channel_names or map(str, range(examples.X.shape[1])))
+        good = [int(channel) for channel in np.flatnonzero(self.scale_.spread)]
+        if self.channel is None:
+            chosen = [c for c in good if plain_name(names[c]) == self.usual_channel] or [
+                self._best(examples, good, names)
+            ]
+        elif self.channel == "best":
+            chosen = [self._best(examples, good, names)]
+        elif self.channel == "vote":
+            chosen = good
+        else:
+            name = names[self.channel] if isinstance(self.channel, int) else match_channels([self.channel], names)[0]
+            chosen = [names.index(name)]
+            if chosen[0] not in good:
+                raise PlotcnnError(f"channel {name} is flat, dead or wild. Choose another, or --channel best.")
+        self.facts_["channels"] = [names[channel] for channel in chosen]
+        return [[channel] for channel in chosen]
+
+    def _best(self, examples: Examples, good: list[int], names: list[str]) -> int:
+        """Train a net a channel on the earlier training letters, and compare them on the later ones."""
+        from .trainer import restore, score_sets
+
+        folds = examples.folds(3)
+        early, late = examples[folds < folds.max()], examples[folds == folds.max()]
+        if len(set(early.y)) < 2 or len(set(late.y)) < 2:
+            raise PlotcnnError("too few letters to choose the best channel. Name one with --channel.")
+        recipe = self._recipe()
+        if recipe.fresh:  # ranking channels takes less training than getting the most from one
+            recipe = replace(recipe, epochs=max(1, recipe.epochs // 4))
+        areas = {}
+        for channel in good:
+            weights = self._train(recipe, early, None, [channel], f"Trying channel {names[channel]}")[0]
+            waveforms, labels = self._lessons(late, [channel], recipe, 1).epoch()
+            logits = score_sets(restore(self.arch, weights), waveforms, np.arange(len(labels))[:, None], recipe.plots)
+            areas[channel] = float(roc_auc_score(labels, np.nan_to_num(logits)))
+        self.facts_["channel_auc"] = {names[channel]: area for channel, area in areas.items()}
+        return max(areas, key=areas.__getitem__)
+
+
+class VGG16(_OneChannel):
+    """The deeper net, on one channel: a name from `channel_names`, a position, "best" (the default) or "vote"."""
+
+    arch = "vgg16"
+
+
+class SV16(_OneChannel):
+    """The small net, on one channel as for VGG16. The default is PO8, or "best" where there is none."""
+
+    arch = "sv16"
+    usual_channel = "po8"

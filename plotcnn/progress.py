@@ -1,0 +1,29 @@
+"""Long loops announce themselves here; whoever runs the library decides whether and how they are shown."""
+
+from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Display = Callable[[Iterable[Any], str, int], Iterable[Any]]
+
+_display: ContextVar[Display | None] = ContextVar("display", default=None)
+
+
+def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterable[Item]:
+    """Yield `items`, showing progress if a display is set. `total` is needed where `items` has no length."""
+    display = _display.get()
+    if display is None:
+        return items
+    return display(items, description, len(items) if isinstance(items, Sized) else total or 0)
+
+
+@contextmanager
+def shown_by(display: Display | None) -> Iterator[None]:
+    """Send the progress of everything inside to `display`; None hides it."""
+    token = _display.set(display)
+    try:
+        yield
+    finally:
+        _display.reset(token)

@@ -1,0 +1,23 @@
+"""MATLAB files: open one, and hand it to the reader whose layout it has."""
+
+from pathlib import Path
+
+from pymatreader import read_mat
+
+from ..errors import PlotcnnError
+from . import bnci, guger
+from .recording import ReadOptions, Recording
+
+_LAYOUTS = (bnci, guger)
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    """Read a .mat file of any version."""
+    content = {name: value for name, value in read_mat(path).items() if not name.startswith("__")}
+    for layout in _LAYOUTS:
+        if layout.matches(content):
+            return layout.read(content)
+    raise PlotcnnError(
+        f"holds {', '.join(list(content)[:8]) or 'no variables'}, which is no P300 layout that plotcnn knows. "
+        "See docs/formats.md, or convert it to FIF with MNE."
+    )

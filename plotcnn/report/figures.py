@@ -1,0 +1,133 @@
+"""The matplotlib figures that reports share. Lines differ in dash or marker as well as colour, for print."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+# Okabe and Ito's colours, which stay apart with any kind of colour blindness.
+BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#E69F00",
+    "#777777",
+)
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, "#000000")
+MARKERS = "os^DvPX*<>"
+_STYLE: Any = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "font.size": 10,
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "plotcnn",
+    "text.parse_math": False,  # a channel's name may hold dollar signs
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Our look, without touching the user's own matplotlib settings. Also works as a decorator."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text with its own fonts
+        yield
+
+
+def panels(columns: int = 1, height: float = 3.3) -> tuple[Figure, Sequence[Axes]]:
+    """A page-wide figure with a row of axes."""
+    figure = Figure(figsize=(8.6, height))
+    figure.subplots_adjust(left=0.09, right=0.98, bottom=0.55 / height, top=1 - 0.3 / height, wspace=0.28)
+    return figure, list(figure.subplots(1, columns, squeeze=False)[0])
+
+
+def accuracy_axes(axes: Axes, chance: float, xlabel: str = "Repetitions", ylabel: str = "Letters right") -> None:
+    """Label axes that show accuracy, and draw the chance line."""
+    axes.axhline(chance, color=GREY, linestyle=":", label=f"chance (1/{round(1 / chance)})")
+    axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(-0.02, 1.04))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def curve(by_number: dict[str, float]) -> tuple[list[int], list[float]]:
+    """A field of `metrics.json` that is keyed by repetitions, as x and y."""
+    return [int(n) for n in by_number], list(by_number.values())
+
+
+@styled()
+def accuracy_figure(accuracy: dict[str, float], bits: dict[str, float] | None, chance: float) -> Figure:
+    """Letter accuracy, and the bit rate if it is known, against repetitions."""
+    figure, axes = panels(2 if bits else 1)
+    axes[0].plot(*curve(accuracy), "o-", color=BLUE, label="test letters")
+    accuracy_axes(axes[0], chance)
+    axes[0].legend()
+    if bits:
+        axes[1].plot(*curve(bits), "o-", color=BLUE)
+        axes[1].set(xlabel="Repetitions", ylabel="Bits a minute", ylim=(0, None))
+        axes[1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure
+
+
+@styled()
+def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
+    """Loss and accuracy by epoch for each named training: solid on training letters, dashed on test letters."""
+    figure, both = panels(2)
+    for axes, measure, label in zip(both, ("loss", "accuracy"), ("Loss", "Balanced accuracy"), strict=True):
+        for number, (name, history) in enumerate(histories.items()):
+            for prefix, side, dash in (("", "training", "-"), ("test_", "test", "--")):
+                if prefix + measure in history[0]:
+                    colour = COLOURS[(number if name else len(prefix) > 0) % len(COLOURS)]
+                    shown = f"{side} letters" if not name else None if prefix else name
+                    values = [point[prefix + measure] for point in history]
+                    axes.plot(
+                        np.arange(1, len(values) + 1),
+                        values,
+                        dash,
+                        marker=MARKERS[number % 10],
+                        markersize=3,
+                        color=colour,
+                        label=shown,
+                    )
+        axes.set(xlabel="Epoch", ylabel=label)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    both[0].legend(fontsize=9)
+    both[1].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return figure
+
+
+@styled()
+def averages_figure(X: np.ndarray, y: np.ndarray, sfreq: float, channels: Sequence[str], unit: str) -> Figure:
+    """The mean target and non-target waveform of each channel."""
+    columns = min(len(channels), 4 if len(channels) <= 8 else 5 if len(channels) <= 20 else 8)
+    rows = -(-len(channels) // columns)
+    height = 1.0 + rows * (1.5 if columns < 8 else 1.0)
+    figure = Figure(figsize=(8.6, height))
+    figure.subplots_adjust(left=0.09, right=0.98, bottom=0.6 / height, top=1 - 0.55 / height, wspace=0.1, hspace=0.35)
+    times = 1000 * np.arange(X.shape[-1]) / sfreq
+    means = [X[y == label].mean(axis=0) for label in (1, 0)]
+    top = 1.1 * np.abs(means).max() or 1
+    for channel, name in enumerate(channels):
+        axes = figure.add_subplot(rows, columns, channel + 1, xlim=(0, times[-1]), ylim=(-top, top))
+        axes.axhline(0, color="#cccccc", linewidth=0.6)
+        axes.plot(times, means[0][channel], color=ORANGE, label="target")
+        axes.plot(times, means[1][channel], "--", color=BLUE, label="non-target")
+        axes.set_title(name, fontsize=9, y=0.95)
+        axes.xaxis.set_major_locator(MaxNLocator(3, prune="upper"))
+        axes.tick_params(labelsize=8)
+        if channel % columns:
+            axes.set_yticks([])
+        if channel < len(channels) - columns:
+            axes.set_xticks([])
+    figure.legend(*axes.get_legend_handles_labels(), loc="upper right", ncols=2, borderaxespad=0)
+    figure.supxlabel("Time after the flash (ms)", fontsize=10)
+    figure.supylabel(unit, fontsize=10, x=0.01)
+    return figure

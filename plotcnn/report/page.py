@@ -1,0 +1,53 @@
+"""One self-contained HTML page: a verdict, then sections of text, tables and pictures."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ..storage import versions
+from .figures import styled
+
+
+@dataclass(frozen=True)
+class Section:
+    """`table` starts with its header row. `picture` is described by the heading and the text."""
+
+    heading: str
+    text: str = ""
+    picture: Figure | Image.Image | None = None
+    table: Sequence[Sequence[object]] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    """`passed` is None where the page reports and does not judge."""
+
+    title: str
+    verdict: str
+    sections: list[Section]
+    passed: bool | None = None
+    warnings: Sequence[str] = field(default_factory=list)
+    command: str = ""
+
+    def write(self, path: Path) -> None:
+        """Everything that came from a user is escaped by the template."""
+        environment = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
+        html = environment.get_template("page.html").render(page=self, data_uri=_data_uri, versions=versions())
+        path.write_text(html, encoding="utf-8", errors="replace")
+
+
+def _data_uri(picture: Figure | Image.Image) -> str:
+    buffer = io.BytesIO()
+    if isinstance(picture, Figure):
+        with styled():
+            picture.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    else:
+        picture.save(buffer, format="png")
+    kind = "svg+xml" if isinstance(picture, Figure) else "png"
+    return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"

@@ -1,0 +1,126 @@
+"""The report of `train`."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..averaging import average
+from ..errors import count
+from ..flashes import names, sets_of, usable
+from ..plots import draw
+from ..run import Run
+from .contact_sheet import contact_sheet
+from .figures import accuracy_figure, averages_figure, learning_figure
+from .page import Page, Section
+
+_SHOWN_CHANNELS = 10
+
+
+def verdict(metrics: dict[str, Any]) -> str:
+    """The result in a sentence or two."""
+    trained = f"Trained on {count(metrics['train_letters'], 'letter')}"
+    if metrics["letter_accuracy"] is None:
+        reason = "none were held out" if metrics["decoded"] is None else "the test letters have no labels"
+        return f"{trained}. The accuracy is unknown, since {reason}."
+    repetitions, accuracy = list(metrics["letter_accuracy"].items())[-1]
+    return (
+        f"{trained}, {metrics['arch']} spelled {accuracy:.0%} of {count(metrics['test_letters'], 'test letter')} right "
+        f"at {count(int(repetitions), 'repetition')} (chance is {metrics['chance']:.1%})."
+        + (f" Single-flash AUC is {metrics['auc']:.3f}." if metrics["auc"] is not None else "")
+    )
+
+
+def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
+    """Accuracy and bit rate by repetitions, under a header row."""
+    bits = metrics["bits_per_minute"]
+    rows = [
+        [n, f"{value:.0%}", f"{bits[n]:.1f}" if bits else "unknown"] for n, value in metrics["letter_accuracy"].items()
+    ]
+    return [["Repetitions", "Letters right", "Bits a minute"], *rows]
+
+
+def signal_summary(metrics: dict[str, Any]) -> str:
+    """What had to be rejected or clipped, and what averaging did."""
+    ratio = metrics["averaging_ratio"]
+    return (
+        f"Of {count(metrics['flashes'], 'flash')}, {metrics['rejected_flashes']:,} were rejected and "
+        f"{metrics['clipped_flashes']:,} had a large artefact clipped."
+        + (f" Left out as bad: {', '.join(metrics['bad_channels'])}." if metrics["bad_channels"] else "")
+        + (f" Averaging took the standard deviation to {ratio:.0%} of a single flash's." if ratio else "")
+    )
+
+
+def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command: str) -> Page:
+    """Everything that `train` found."""
+    metrics, decoder, sections = run.metrics, run.decoder, []
+    if metrics["decoded"] is not None:
+        texts = [["Decoded", metrics["decoded"]], ["Expected", metrics["expected"] or "unknown"]]
+        sections.append(Section("Text", table=[["", "Test letters, from all repetitions"], *texts]))
+    if metrics["letter_accuracy"]:
+        figure = accuracy_figure(metrics["letter_accuracy"], metrics["bits_per_minute"], metrics["chance"])
+        text = "Each letter is decoded from its first repetitions. "
+        text += "The bit rate counts the pause between letters." if metrics["bits_per_minute"] else _NO_RATE
+        columns = list(zip(*accuracy_table(metrics), strict=True))
+        sections.append(
+            Section("Accuracy by repetitions", text, figure, columns[: 3 if metrics["bits_per_minute"] else 2])
+        )
+    if decoder.history_:
+        text = "Test letters are only watched: no weight, setting or stopping point depends on them."
+        sections.append(Section("Learning curves", text, learning_figure({"": decoder.history_})))
+    X, table = usable(train)
+    figure = averages_figure(
+        decoder.scaled(X), table["target"].to_numpy(), train.info["sfreq"], train.ch_names, "Robust SDs"
+    )
+    sections.append(
+        Section("Target and non-target averages", f"Over the training letters. {signal_summary(metrics)}", figure)
+    )
+    sections += _plots_section(run, train)
+    sections.append(Section("Settings", table=_settings(run, train, test)))
+    return Page(
+        f"{run.arch} on {names(train)}", verdict(metrics), sections, warnings=metrics["warnings"], command=command
+    )
+
+
+_NO_RATE = "The file does not give the flash rate, so the bit rate is unknown; --flash-interval supplies it."
+
+
+def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:
+    settings = run.decoder.plot_settings
+    if settings is None:
+        return []
+    sets = sets_of(train)[0]
+    sets = sets[(sets >= 0).any(axis=1)]
+    labels = train.metadata["target"].to_numpy()[sets.max(axis=1)]
+    shown = np.r_[np.flatnonzero(labels == 1)[:2], np.flatnonzero(labels == 0)[:2]]
+    if not len(shown):
+        return []
+    read = run.decoder.facts_.get("channels", train.ch_names)[:_SHOWN_CHANNELS]
+    waveforms = average(run.decoder.scaled(train.get_data(copy=False)), sets[shown])
+    tensors = draw(waveforms[:, [train.ch_names.index(name) for name in read]], settings)
+    captions = ["TARGET" if label else "non-target" for label in labels[shown]]
+    text = f"Averages from the first training letter, drawn as the net gets them ({settings.style} plots)."
+    return [
+        Section("Target and non-target plots", text, contact_sheet(tensors, read, captions, list(labels[shown] == 1)))
+    ]
+
+
+def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list[str]]:
+    steps = run.setup.preprocessing
+    options = {
+        name: value for name, value in run.decoder.get_params().items() if value is not None and name != "channel_names"
+    }
+    filters = (
+        "none: ready-made epochs" if steps.ready_made else f"mains notch, {steps.band[0]:g} to {steps.band[1]:g} Hz"
+    )
+    return [
+        ["Setting", "Value"],
+        ["Training", names(train)],
+        ["Test", "none" if test is None else names(test)],
+        ["Channels read", ", ".join(run.decoder.facts_.get("channels", train.ch_names))],
+        ["Filters", filters],
+        ["Segments", f"{steps.samples} samples at {steps.sfreq:g} Hz"],
+        ["Options", ", ".join(f"{name} {value}" for name, value in options.items()) or "none"],
+        ["Weights", f"{run.metrics['parameters']:,}"],
+        ["Training time", f"{run.metrics['fit_seconds']:.1f} s"],
+    ]

@@ -1,0 +1,1 @@
+"""Scores to letters, and how fast those letters carry information."""

@@ -1,0 +1,16 @@
+"""Wolpaw's information transfer rate."""
+
+from math import log2
+
+
+def bits_per_letter(accuracy: float, symbols: int) -> float:
+    """The information in one choice among `symbols`; none at or below chance."""
+    if accuracy <= 1 / symbols:
+        return 0.0
+    wrong = (1 - accuracy) * log2((1 - accuracy) / (symbols - 1)) if accuracy < 1 else 0.0
+    return max(0.0, log2(symbols) + accuracy * log2(accuracy) + wrong)
+
+
+def bits_per_minute(accuracy: float, symbols: int, seconds_per_letter: float) -> float:
+    """`bits_per_letter` at this pace."""
+    return 60 * bits_per_letter(accuracy, symbols) / seconds_per_letter

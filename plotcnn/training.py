@@ -1,0 +1,115 @@
+"""From files and settings to a fitted run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from . import models, scaling
+from .errors import PlotcnnError, about
+from .flashes import Setup, assemble, join, labelled, load, load_alike, names, usable
+from .models.base import Decoder, check_choice
+from .readers import Source
+from .readers.recording import ReadOptions
+from .run import Run, in_unit_of
+from .segments import Preprocessing
+from .splitting import TrainLetters, split
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Which method, and how. `options` are arguments of its estimator; `band` replaces its pass band."""
+
+    arch: str = models.DEFAULT_ARCH
+    recipe: str = "tuned"
+    seed: int = 0
+    band: tuple[float, float] | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_choice("--recipe", self.recipe, ("tuned", "paper"))
+        accepted = models.method(self.arch)().get_params()
+        for name in self.options.keys() - accepted.keys():
+            raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {self.arch}. Leave it out.")
+
+    @property
+    def preprocessing(self) -> Preprocessing:
+        """How continuous EEG is prepared for this method."""
+        usual = models.method(self.arch).preprocessing
+        return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
+
+    def decoder(self, setup: Setup) -> Decoder:
+        """An unfitted estimator for flashes with this set-up."""
+        decoder = models.method(self.arch)()
+        known = {
+            "recipe": self.recipe,
+            "seed": self.seed,
+            "channel_names": list(setup.channels),
+            "sfreq": setup.preprocessing.sfreq,
+        }
+        return decoder.set_params(
+            **{name: known[name] for name in known.keys() & decoder.get_params().keys()} | self.options
+        )
+
+
+@dataclass(frozen=True)
+class Data:
+    """Training flashes, and test flashes file by file (none if nothing is held out)."""
+
+    train: mne.Epochs
+    tests: list[mne.Epochs]
+
+
+def prepare(
+    files: Sequence[Source],
+    tests: Sequence[Source],
+    train_letters: TrainLetters,
+    options: ReadOptions,
+    wanted: Preprocessing | Setup,
+) -> Data:
+    """Read the files and split their letters."""
+    recordings = load_alike(files, options, wanted)
+    setup = Setup.of(recordings[0])
+    training, testing = split(recordings, [load(source, options, setup) for source in tests], train_letters)
+    for flashes in training:
+        if not labelled(flashes):
+            raise PlotcnnError(
+                f"{names(flashes)}: has no labels to train on. Train on a labelled recording, then `spell` this one."
+            )
+    return Data(join(on_one_scale(training)), testing)
+
+
+def on_one_scale(files: list[mne.Epochs]) -> list[mne.Epochs]:
+    """Give each file's channels the spread that they have in the middle file: people, days and units differ."""
+    if len(files) == 1:
+        return files
+    spreads = np.stack([scaling.Scale.learn(usable(flashes)[0]).spread for flashes in files])
+    common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
+    gains = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)
+    return [
+        assemble(flashes.get_data(copy=False) * gain[:, None], flashes.metadata, Setup.of(flashes))
+        for flashes, gain in zip(files, gains, strict=True)
+    ]
+
+
+def fit(data: Data, settings: Settings) -> Run:
+    """Train on `data.train`. The test flashes are only watched, for the learning curves."""
+    setup = Setup.of(data.train)
+    X, table = usable(data.train)
+    run = Run(settings.arch, settings.decoder(setup), setup, seed=settings.seed)
+    watch = None
+    if data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
+        held_out, labels = usable(data.tests[0])
+        watch = (held_out, labels["target"].to_numpy())
+    with about(names(data.train)):
+        run.decoder.fit(
+            X, table["target"].to_numpy(), trials=table["trial"].to_numpy(), codes=table["code"].to_numpy(), watch=watch
+        )
+    return run
+
+
+def joined_tests(run: Run, data: Data) -> mne.Epochs | None:
+    """All test flashes, in the run's unit."""
+    return join([in_unit_of(run, flashes) for flashes in data.tests]) if data.tests else None

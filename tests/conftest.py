@@ -1,0 +1,26 @@
+import mne
+import pytest
+from hypothesis import settings
+
+from tests.helpers import saved, speller, succeed
+
+settings.register_profile("quick", max_examples=30, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+mne.set_log_level("error")
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def recording(tmp_path_factory):
+    return saved(speller(), tmp_path_factory.mktemp("recording") / "speller_raw.fif")
+
+
+@pytest.fixture(scope="session")
+def msv16_run(tmp_path_factory, recording):
+    folder = tmp_path_factory.mktemp("msv16") / "run"
+    succeed("train", recording, "--arch", "msv16", "--epochs", 1, "--out", folder)
+    return folder

@@ -1,0 +1,106 @@
+"""Recordings that the tests write, and a way to call the command line."""
+
+import json
+import subprocess
+import sys
+from functools import cache
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from scipy.io import savemat
+
+import drugging
+from benchmarks.common import DATA
+from plotcnn.commands import cli
+
+TEXT = "GATTO5"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real recordings are not here; set PLOTCNN_DATA")
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(
+        cli, [str(argument) for argument in arguments], prog_name="plotcnn", catch_exceptions=False
+    )
+
+
+def succeed(*arguments):
+    result = invoke(*arguments)
+    assert result.exit_code == 0, result.stderr
+    return result
+
+
+def refused(*arguments):
+    """The error message, after checking that it is short and that the command failed."""
+    result = invoke(*arguments)
+    lines = [line for line in result.stderr.splitlines() if not line.startswith("Warning")]
+    assert result.exit_code != 0, result.output
+    assert 1 <= len(lines) <= 2, result.stderr
+    return "\n".join(lines)
+
+
+def in_process_of_its_own(code, *arguments):
+    return subprocess.run(
+        [sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True, timeout=120
+    )
+
+
+def metrics(folder):
+    return json.loads((folder / "metrics.json").read_text(encoding="utf-8"))
+
+
+@cache
+def _speller(**settings):
+    return drugging.drug(
+        drugging.Settings(**{"text": TEXT, "repetitions": 4, "boost": 4, "flash_interval": 0.125, **settings})
+    )
+
+
+def speller(**settings):
+    """A short synthetic recording with a P300 that any method finds."""
+    return _speller(**settings).copy()
+
+
+def saved(signal, path):
+    signal.save(path, verbose="error")
+    return path
+
+
+def arrays(raw):
+    """EEG in microvolts (channels, samples), and the held code and target markers."""
+    codes = np.maximum(raw.get_data(["Flash stim"])[0] - 2, 0)
+    return raw.get_data("eeg") * 1e6, codes, raw.get_data(["Target stim"])[0]
+
+
+def als_struct(raw):
+    eeg, codes, labels = arrays(raw)
+    return {
+        "channels": np.array(raw.ch_names[: len(eeg)], dtype=object),
+        "X": eeg.T,
+        "y": labels[:, None].astype(np.uint8),
+        "y_stim": codes[:, None].astype(np.uint8),
+        "trial": np.flatnonzero(raw.get_data(["Trial stim"])[0]) + 1,
+    }
+
+
+def write_als(raw, path):
+    savemat(path, {"data": als_struct(raw)}, appendmat=False)
+    return path
+
+
+def guger_array(raw):
+    eeg, codes, labels = arrays(
+        raw.copy().reorder_channels(["Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8", *raw.ch_names[8:]])
+    )
+    columns_first = np.where(codes > 0, (codes + 5) % 12 + 1, 0)
+    return np.vstack([raw.times, eeg, columns_first, labels == 2])
+
+
+def plain_epochs(flashes, *, gain=1.0, columns=("trial", "code", "target")):
+    """The flashes as someone else's ready-made epochs."""
+    info = mne.create_info(flashes.ch_names, flashes.info["sfreq"], "eeg")
+    return mne.EpochsArray(
+        flashes.get_data() * gain, info, metadata=pd.DataFrame(flashes.metadata[list(columns)]), verbose="error"
+    )

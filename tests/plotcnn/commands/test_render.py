@@ -1,0 +1,46 @@
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+import plotcnn
+from plotcnn.models.vgg.fast import FastNet
+from tests.helpers import in_process_of_its_own, saved, speller, succeed
+
+
+def test_pngs_tensors_and_index_agree(tmp_path, recording):
+    succeed("render", recording, "--out", "plots", "--repetitions", 2, "--style", "line")
+    tensors, index = np.load("plots/tensors.npy"), pd.read_csv("plots/index.csv")
+    assert (tensors.shape, tensors.dtype) == ((72, 150, 150, 8), np.uint8)
+    assert index.query("trial == 0 and target == 1")["code"].tolist() == [2, 7]
+    assert set(index["repetitions"]) == {2}
+    pngs = np.array([Image.open(path) for path in sorted((tmp_path / "plots" / "plots").iterdir())])
+    assert np.array_equal(pngs.reshape(72, 8, 150, 150).transpose(0, 2, 3, 1), tensors)
+    assert Image.open("plots/contact_sheet.png").width > 8 * 150
+
+
+@pytest.mark.parametrize("with_run", [False, True])
+def test_what_is_written_is_what_the_net_sees(monkeypatch, recording, msv16_run, with_run):
+    seen, predict = [], FastNet.predict
+    monkeypatch.setattr(FastNet, "predict", lambda net, plots: seen.append(plots) or predict(net, plots))
+    plotcnn.spell(msv16_run, recording, repetitions=3)
+    plotcnn.render(recording, "plots", repetitions=3, run=msv16_run if with_run else None)
+    assert np.array_equal(np.concatenate(seen), np.load("plots/tensors.npy"))
+
+
+def test_a_channel_name_cannot_steer_a_path(tmp_path):
+    raw = speller(text="A").pick(["Pz", "Flash stim"]).rename_channels({"Pz": "../../x"})
+    succeed("render", saved(raw, tmp_path / "odd_raw.fif"), "--out", "out")
+    assert {path.parent.name for path in tmp_path.rglob("*x.png")} == {"plots"}
+
+
+def test_help_and_render_never_import_tensorflow(recording, msv16_run):
+    code = """
+import sys
+from plotcnn.commands import cli
+render = ["render", sys.argv[1], "--out"]
+for arguments in (["--help"], ["train", "--help"], [*render, "a"], [*render, "b", "--run", sys.argv[2]]):
+    cli(arguments, standalone_mode=False)
+print(sorted({"tensorflow", "keras"} & set(sys.modules)))
+"""
+    assert in_process_of_its_own(code, recording, msv16_run).stdout.splitlines()[-1] == "[]"

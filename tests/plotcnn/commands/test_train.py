@@ -1,0 +1,114 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from tests.helpers import in_process_of_its_own, metrics, refused, saved, speller, succeed, write_als
+
+
+def test_a_run_folder_holds_the_model_its_figures_and_a_report(msv16_run):
+    assert {path.name for path in msv16_run.iterdir()} == {"run.json", "weights.npz", "metrics.json", "report.html"}
+    found = metrics(msv16_run)
+    assert (found["arch"], found["parameters"], found["decoded"], found["expected"]) == (
+        "msv16",
+        23_885_281,
+        "O5",
+        "O5",
+    )
+    assert list(found["letter_accuracy"]) == ["1", "2", "3", "4"]
+    assert found["bits_per_minute"]["4"] == pytest.approx(np.log2(36) * 60 / (4 * 12 * 0.125 + 4))
+    assert found["auc"] > 0.9
+    assert found["averaging_ratio"] < 0.9
+    assert json.loads((msv16_run / "run.json").read_text())["format_version"] == 1
+    assert (msv16_run / "report.html").read_text().count("<img") == 4
+
+
+def test_the_demo_goes_the_whole_way(tmp_path):
+    output = succeed("demo", "--epochs", 1).stdout
+    found = metrics(tmp_path / "outputs" / "demo" / "msv16")
+    assert (found["train_letters"], found["expected"]) == (15, "GATTOMENTEVIOLAREBUS")
+    assert found["letter_accuracy"]["10"] > 0.2
+    assert found["decoded"] in output
+    assert (tmp_path / output.split("Plots:")[1].split()[0]).is_file()
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("gone.mat", None, "no such file"),
+        ("empty.fif", b"", "is empty"),
+        ("notes.docx", b"PK", "not a kind of file"),
+        ("noise.mat", bytes(range(256)) * 4, "not a .mat file"),
+        ("noise.fif", bytes(range(256)) * 4, "not a FIF file"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_cause(tmp_path, name, content, cause):
+    if content is not None:
+        (tmp_path / name).write_bytes(content)
+    message = refused("train", name)
+    assert name in message
+    assert cause in message
+    assert not (tmp_path / "outputs").exists()
+
+
+@pytest.mark.parametrize("kept", [0.01, 0.5, 0.9])
+@pytest.mark.parametrize("name", ["cut.mat", "cut_raw.fif"])
+def test_a_cut_file_is_refused(tmp_path, name, kept):
+    path = (write_als if name.endswith("mat") else saved)(speller(), tmp_path / name)
+    os.truncate(path, int(path.stat().st_size * kept))
+    assert f"{name}: is cut short" in refused("train", name)
+
+
+def test_other_mistakes(tmp_path, recording):
+    savemat(tmp_path / "other.mat", {"temperatures": [1, 2]})
+    assert "other.mat: holds temperatures" in refused("train", "other.mat")
+    assert "no labels" in refused("train", saved(speller().drop_channels(["Target stim"]), tmp_path / "free_raw.fif"))
+    assert "too few letters" in refused("train", saved(speller(text="A"), tmp_path / "one_raw.fif"))
+    assert "too few letters" in refused("train", recording, "--train-letters", 7)
+    assert "--train-letters" in refused("train", recording, "--train-letters", "some")
+    assert "msv16" in refused("train", recording, "--arch", "resnet")
+    assert "--channel does not apply" in refused("train", recording, "--arch", "msv16", "--channel", "Pz")
+
+
+def test_only_a_finished_run_is_replaced_and_only_when_asked(tmp_path, recording, msv16_run):
+    assert "--overwrite" in refused("train", recording, "--out", msv16_run)
+    (tmp_path / "thesis").mkdir()
+    (tmp_path / "thesis" / "draft.txt").write_text("mine")
+    assert "did not write" in refused("train", recording, "--out", "thesis", "--overwrite")
+    assert (tmp_path / "thesis" / "draft.txt").read_text() == "mine"
+
+
+@pytest.fixture
+def finished(tmp_path):
+    (tmp_path / "run").mkdir()
+    for name in ("run.json", "render.json"):
+        (tmp_path / "run" / name).write_text("finished")
+    yield "run"
+    assert [path.name for path in tmp_path.iterdir()] == ["run"]
+    assert [path.read_text() for path in (tmp_path / "run").iterdir()] == ["finished"] * 2
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX file size limits")
+def test_a_full_disk_harms_nothing(recording, finished):
+    code = "from resource import *; setrlimit(RLIMIT_FSIZE, (10**6, 10**6)); import plotcnn.commands as c; c.main()"
+    done = in_process_of_its_own(
+        code, "train", recording, "--arch", "sv16", "--epochs", 1, "--out", finished, "--overwrite"
+    )
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1].startswith("Error: run: could not be written")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_stopping_while_files_are_written_harms_nothing(tmp_path, recording, finished):
+    command = [sys.executable, "-m", "plotcnn", "render", *[recording] * 8, "--out", finished, "--overwrite"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not any(tmp_path.glob(".partial*/plots/*.png")):
+            pass
+        process.send_signal(signal.SIGTERM)  # handled as Ctrl-C, which a background shell would mask
+        assert "Stopped" in process.communicate()[1]
+    assert process.returncode == 130

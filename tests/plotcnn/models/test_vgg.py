@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import plotcnn
+from plotcnn.models import MSV16, SV16
+from plotcnn.models.base import Examples
+from plotcnn.models.vgg import recipes
+from tests.helpers import speller
+
+
+@pytest.fixture(autouse=True)
+def _short_epochs(monkeypatch):
+    monkeypatch.setattr(recipes, "_PLOTS_AN_EPOCH", 64)
+
+
+def only_pz_responds():
+    raw = speller(boost=8).pick(["Fz", "Pz", "Flash stim", "Target stim"])
+    raw[0, :] = speller(boost=0, seed=5).get_data(["Fz"])
+    return raw
+
+
+def test_the_seed_alone_decides_the_weights_and_watching_changes_nothing():
+    flashes = plotcnn.load_flashes(speller()).pick(["Pz"])
+    X, y = flashes.get_data(), flashes.metadata["target"].to_numpy()
+    plain = MSV16(epochs=2).fit(X[:200], y[:200])
+    watched = MSV16(epochs=2).fit(X[:200], y[:200], watch=(X[200:], y[200:]))
+    other = MSV16(epochs=2, seed=1).fit(X[:200], y[:200])
+    assert all(np.array_equal(weight, watched.weights_[name]) for name, weight in plain.weights_.items())
+    assert not any(np.array_equal(weight, other.weights_[name]) for name, weight in plain.weights_.items())
+    assert "test_loss" in watched.history_[1]
+
+
+def test_the_best_channel_is_chosen_on_training_letters():
+    test = only_pz_responds().rename_channels({"Fz": "Pz", "Pz": "Fz"})
+    run = plotcnn.train(
+        only_pz_responds(), test=test.apply_function(lambda x: x[::-1], picks=["Pz"]), arch="vgg16", epochs=4
+    )
+    assert run.decoder.facts_["channels"] == ["Pz"]
+    assert run.metrics["parameters"] == 7_746_433
+
+
+def test_sv16_reads_po8_unless_told_otherwise():
+    assert plotcnn.train(speller(), arch="sv16", epochs=1).decoder.facts_["channels"] == ["PO8"]
+    with pytest.raises(plotcnn.PlotcnnError, match="no channel T9; its channels are Fz, Cz"):
+        plotcnn.train(speller(), arch="sv16", channel="T9")
+
+
+def test_the_channels_vote(tmp_path):
+    raw = speller(boost=8).pick(["Cz", "Pz", "Flash stim", "Target stim"])
+    run = plotcnn.train(raw, arch="vgg16", channel="vote", epochs=4, out=tmp_path / "run")
+    assert run.metrics["parameters"] == 2 * 7_746_433
+    assert run.metrics["decoded"] == plotcnn.spell(tmp_path / "run", raw).text[-2:] == "O5"
+
+
+def test_a_collapsed_net_is_called_so(monkeypatch):
+    monkeypatch.setitem(recipes._PAPER, "sv16", replace(recipes._PAPER["sv16"], learning_rate=0.1))
+    flashes = plotcnn.load_flashes(speller())
+    with pytest.warns(plotcnn.PlotcnnWarning, match="collapsed"):
+        SV16(channel=2, recipe="paper", epochs=1).fit(flashes.get_data(), flashes.metadata["target"])
+
+
+@pytest.mark.parametrize(("balance", "size", "non_targets"), [("duplicate", 40, 20), ("prune", 8, 4)])
+def test_both_ways_of_balancing(balance, size, non_targets):
+    trials, codes = np.repeat([0, 1], 36), np.tile(np.arange(1, 13), 6)
+    examples = Examples((100.0 * trials + codes)[:, None, None], np.isin(codes, [2, 9]).astype(int), trials, codes)
+    lessons = recipes.Lessons(examples, fresh=False, balance=balance, rng=np.random.default_rng(0))
+    waveforms, labels = map(np.concatenate, zip(lessons.epoch(), lessons.epoch(), strict=True))
+    assert (len(lessons), labels.mean()) == (size, 0.5)
+    assert set(waveforms[labels == 1].ravel()) == {2, 9, 102, 109}
+    assert len(set(waveforms[labels == 0].ravel())) == non_targets
