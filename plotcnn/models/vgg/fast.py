@@ -51,11 +51,11 @@ class FastNet:
     def _logits(self, batch: Plan, training: bool) -> tf.Tensor:
         strip = tf.cast(batch.pixels, tf.float32) * (1 / 255)
         for layer, floor, rows in zip(self._convolutions, batch.floors, (*batch.rows, batch.final), strict=True):
-            maps = tf.nn.conv2d(strip[None], layer.kernel.value, 1, "SAME")
+            maps = tf.nn.conv2d(tf.reshape(strip, [2, -1, *layer.input.shape[2:]]), layer.kernel.value, 1, "SAME")
             if layer.input.shape[1] % 2:
-                maps += floor[:, None, None]
+                maps += tf.reshape(floor, [2, -1, 1, 1])
             pooled = tf.nn.relu(tf.nn.bias_add(tf.nn.max_pool2d(maps, 2, 2, "SAME"), layer.bias.value))
-            strip = tf.gather(tf.pad(tf.squeeze(pooled, 0), [[1, 0], [0, 0], [0, 0]]), rows)
+            strip = tf.gather(tf.pad(tf.reshape(pooled, [-1, *pooled.shape[2:]]), [[1, 0], [0, 0], [0, 0]]), rows)
         features = strip
         for layer in self._head:
             features = layer(features, training=training)

@@ -3,6 +3,9 @@
 Most rows of a plot hold no ink, and equal rows in give equal rows out. One row out of a 3 x 3 convolution and a
 2 x 2 pooling depends on four rows in. So rows get ids, equal ids meaning equal content, and only the first occurrence
 of each four ids is computed. The rows that this needs, from all plots, are stacked into one tall image: the strip.
+
+The strip is laid out as two halves that can be convolved apart. Given a batch of one image, oneDNN falls back on AVX2
+processors to a reference kernel that is hundreds of times slower.
 """
 
 from typing import NamedTuple
@@ -10,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 MOST_PLOTS = 128  # keeps row ids within the 15 bits that `_strip` packs them into
-_ROUND = 32  # oneDNN compiles a kernel for every new shape, so strips come in few heights
+_ROUND = 16  # oneDNN compiles a kernel for every new shape, so strips come in few heights
 
 
 class Plan(NamedTuple):
@@ -52,11 +55,14 @@ def _strip(ids: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
     needed = np.zeros(pairs.shape[:2], dtype=bool)
     needed[plot, row] = needed[plot, row + 1] = True
-    stacked = pairs[needed].ravel()
-    strip = np.zeros(-(-(len(stacked) + 1) // _ROUND) * _ROUND, dtype=np.int32)
-    strip[1 : len(stacked) + 1] = stacked  # one row down, so that pooling windows straddle two pairs
+    stacked = pairs[needed]
+    shared = len(stacked) // 2  # this pair ends the first half and starts the second
+    halves = np.zeros((2, -(-(2 * shared + 3) // _ROUND) * _ROUND), dtype=np.int32)
+    for half, content in zip(halves, (stacked[: shared + 1], stacked[shared:]), strict=True):
+        half[1 : content.size + 1] = content.ravel()  # one row down, so that pooling windows straddle two pairs
 
     pooled_row = needed.cumsum().reshape(needed.shape)[plot, row]
-    floor = np.zeros(len(strip), dtype=np.float32)
+    pooled_row[pooled_row > shared] += halves.shape[1] // 2 - shared
+    floor = np.zeros(halves.size, dtype=np.float32)
     floor[2 * pooled_row[keys[plot, row] & 1 == 1] + 1] = -1e30
-    return strip, floor, (pooled_row + 1)[inverse].reshape(keys.shape)
+    return halves.ravel(), floor, (pooled_row + 1)[inverse].reshape(keys.shape)
