@@ -16,7 +16,7 @@ from plotcnn.models.vgg.recipes import Lessons, recipe_for
 
 from .common import seconds, synthetic_examples
 
-IMAGES, ROUNDS = 192, 3
+IMAGES, ROUNDS = 96, 3
 CASES = (("tuned", 6), ("tuned", 16), ("paper", 6))  # whose plots, and the batch size
 Work = tuple[Callable[[], object], Callable[[], object]]
 

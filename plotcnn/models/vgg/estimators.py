@@ -6,7 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
 from ...errors import PlotcnnError, warn
 from ...flashes import match_channels, plain_name
@@ -165,22 +167,19 @@ class _OneChannel(PlotReader):
         return [[channel] for channel in chosen]
 
     def _best(self, examples: Examples, good: list[int], names: list[str]) -> int:
-        """Train a net a channel on the earlier training letters, and compare them on the later ones."""
-        from .trainer import restore, score_sets
+        """Rank the channels by a linear read-out, cross-validated over the training letters.
 
-        folds = examples.folds(3)
-        early, late = examples[folds < folds.max()], examples[folds == folds.max()]
-        if len(set(early.y)) < 2 or len(set(late.y)) < 2:
+        A net for each channel would take many times as long, and its luck in training would blur the ranking.
+        """
+        folds = examples.folds(5)
+        if any(len(set(examples.y[folds != fold])) < 2 for fold in set(folds)):
             raise PlotcnnError("too few letters to choose the best channel. Name one with --channel.")
-        recipe = self._recipe()
-        if recipe.fresh:  # ranking channels takes less training than getting the most from one
-            recipe = replace(recipe, epochs=max(1, recipe.epochs // 4))
-        areas = {}
+        probe, areas = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"), {}
         for channel in good:
-            weights = self._train(recipe, early, None, [channel], f"Trying channel {names[channel]}")[0]
-            waveforms, labels = self._lessons(late, [channel], recipe, 1).epoch()
-            logits = score_sets(restore(self.arch, weights), waveforms, np.arange(len(labels))[:, None], recipe.plots)
-            areas[channel] = float(roc_auc_score(labels, np.nan_to_num(logits)))
+            scores = cross_val_predict(
+                probe, examples.X[:, channel], examples.y, cv=PredefinedSplit(folds), method="decision_function"
+            )
+            areas[channel] = float(roc_auc_score(examples.y, scores))
         self.facts_["channel_auc"] = {names[channel]: area for channel, area in areas.items()}
         return max(areas, key=areas.__getitem__)
 
