@@ -27,12 +27,15 @@ def drug(
     letter falls on a span that it annotates as bad. Nothing but the added part depends on the boost.
     """
     settings = settings or Settings()
+    # Another text gets other noise, so that one recording can test a model trained on another.
+    seed = [settings.seed, zlib.crc32((settings.spelled or "").encode())]
     if basal is None:
         sfreq, channels = SFREQ, list(template.channels if template else ALS_CHANNELS)
-        schedule = make_schedule(settings, None, np.random.default_rng([settings.seed, 0]))
+        schedule = make_schedule(settings, None, np.random.default_rng([*seed, 0]))
         if schedule.onsets[-1] > _MOST_SECONDS:
             raise DruggingError("the recording would last over 12 hours. Shorten the text, or use fewer repetitions.")
-        length, rng = round((schedule.onsets[-1] + TAIL) * sfreq), np.random.default_rng([settings.seed, 1])
+        length = round((schedule.onsets[-1] + TAIL) * sfreq)
+        rng = np.random.default_rng([*seed, 1])
         signal = synthetic(channels, length, _samples(schedule.onsets, sfreq), rng)
     else:
         picks = mne.pick_types(basal.info, eeg=True, exclude=())
@@ -40,11 +43,11 @@ def drug(
             raise DruggingError("the basal recording has no EEG channel. Set its channel types.")
         sfreq, channels, signal = basal.info["sfreq"], [basal.ch_names[pick] for pick in picks], basal.get_data(picks)
         # Seeding from the signal too gives a new order even if the basal EEG was itself drugged with this seed.
-        rng = np.random.default_rng([settings.seed, 0, zlib.crc32(np.ascontiguousarray(signal).data)])
+        rng = np.random.default_rng([*seed, 0, zlib.crc32(np.ascontiguousarray(signal).data)])
         schedule = make_schedule(settings, _good_stretches(basal), rng)
 
     waveform = (template or Template.parametric(channels)).at(sfreq, channels)
-    rng, onsets = np.random.default_rng([settings.seed, 2]), schedule.onsets[schedule.targets]
+    rng, onsets = np.random.default_rng([*seed, 2]), schedule.onsets[schedule.targets]
     delays = settings.latency_jitter * rng.standard_normal(len(onsets))
     gains = np.exp(settings.amplitude_jitter * rng.standard_normal(len(onsets)) - settings.amplitude_jitter**2 / 2)
     add_at(signal, waveform, _samples(onsets, sfreq) + _samples(delays, sfreq), settings.boost * gains)

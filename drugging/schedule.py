@@ -31,7 +31,8 @@ def make_schedule(
     if stretches is None:
         starts = LEAD + settings.letter_seconds * np.arange(len(text))
     else:
-        last = settings.letter_seconds - settings.letter_pause + TAIL
+        # Half an interval of slack lets a drugged recording hold its own design again, whatever the rounding.
+        last = settings.letter_seconds - settings.letter_pause - 1.5 * settings.flash_interval + TAIL
         starts = np.concatenate([[], *(np.arange(a + LEAD, b - last, settings.letter_seconds) for a, b in stretches)])
         if len(starts) < (len(text) if settings.text else 1):
             raise DruggingError(

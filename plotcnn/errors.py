@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib import import_module
+from types import ModuleType
 
 
 class PlotcnnError(ValueError):
@@ -46,6 +48,16 @@ def about(name: object) -> Iterator[None]:
         yield
     except PlotcnnError as error:
         raise PlotcnnError(f"{name}: {error}") from error
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional package, or say how to get it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise PlotcnnError(
+            f'{purpose} needs {module.split(".")[0]}. In plotcnn\'s folder, run: pip install ".[{extra}]"'
+        ) from error
 
 
 def brief(error: BaseException) -> str:

@@ -2,11 +2,13 @@
 
 The metadata has a row for every flash of the file, in file order: `trial`, `code`, `target` (if labelled), `rejected`
 (its EEG is missing, and zeros stand in), `part` (which continuous stretch), `onset` (seconds into it; NaN if unknown),
-`role` (in a published split) and `file`. `info["description"]` holds the `Setup`.
+`stretch` (a checksum of that stretch), `role` (in a published split) and `file`.
+`info["description"]` holds the `Setup`.
 """
 
 import json
 import re
+import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -116,7 +118,7 @@ def _cut(
         X[:, np.isin(signal.ch_names, signal.info["bads"])] = 0
     table["trial"] = schedule.number_letters(table)
     table["rejected"] = rejected | table.get("rejected", False)
-    defaults = {"part": 0, "onset": np.nan, "role": part.role}
+    defaults = {"part": 0, "onset": np.nan, "role": part.role, "stretch": zlib.crc32(np.ascontiguousarray(X).data)}
     return X, table.assign(**{column: value for column, value in defaults.items() if column not in table})
 
 

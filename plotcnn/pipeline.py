@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from .report.training import training_page
 from .run import RUN_FILE, Run, write_run
 from .splitting import TrainLetters
 from .storage import PathLike, check_destination, whole_folder
-from .training import Settings, fit, joined_tests, prepare
+from .training import Settings, checked_split, fit, joined_tests, prepare
 
 
 def train(
@@ -44,6 +45,7 @@ def train(
         data = prepare(
             as_sources(files), as_sources(test), train_letters, options or ReadOptions(), settings.preprocessing
         )
+        leaks = checked_split(data)
         started = time.perf_counter()
         run = fit(data, settings)
         seconds = time.perf_counter() - started
@@ -55,6 +57,7 @@ def train(
             **evaluate(run, held_out),
             "fit_seconds": seconds,
             **describe_training(run, data.train, held_out),
+            "leak_check": asdict(leaks),
             "warnings": found,
         }
     if out is not None:

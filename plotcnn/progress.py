@@ -9,6 +9,13 @@ Item = TypeVar("Item")
 Display = Callable[[Iterable[Any], str, int], Iterable[Any]]
 
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
+_voice: ContextVar[Callable[[str], None] | None] = ContextVar("voice", default=None)
+
+
+def say(message: str) -> None:
+    """Tell whoever is waiting what happens next."""
+    if voice := _voice.get():
+        voice(message)
 
 
 def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterable[Item]:
@@ -20,10 +27,11 @@ def track(items: Iterable[Item], description: str, total: int | None = None) -> 
 
 
 @contextmanager
-def shown_by(display: Display | None) -> Iterator[None]:
-    """Send the progress of everything inside to `display`; None hides it."""
-    token = _display.set(display)
+def shown_by(display: Display | None, voice: Callable[[str], None] | None = None) -> Iterator[None]:
+    """Send the progress of everything inside to `display`, and what it says to `voice`; None hides it."""
+    token, spoken = _display.set(display), _voice.set(voice)
     try:
         yield
     finally:
         _display.reset(token)
+        _voice.reset(spoken)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .errors import PlotcnnError, count
 from .flashes import Setup, names, subset
+from .leaks import within
 
 HELD_OUT = 0.3
 TrainLetters = int | str | None
@@ -71,10 +72,8 @@ def overlapping(flashes: mne.Epochs, test: np.ndarray) -> np.ndarray:
     onsets, parts = flashes.metadata["onset"].to_numpy(), flashes.metadata["part"].to_numpy()
     close = np.zeros(len(test), dtype=bool)
     for part in np.unique(parts[test]):
-        held, here = np.sort(onsets[test & (parts == part)]), parts == part
-        close[here] = np.searchsorted(held, onsets[here] + seconds) > np.searchsorted(
-            held, onsets[here] - seconds, "right"
-        )
+        here = parts == part
+        close[here] = within(onsets[here], onsets[test & here], seconds)
     return close
 
 

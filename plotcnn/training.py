@@ -8,8 +8,9 @@ import mne
 import numpy as np
 
 from . import models, scaling
-from .errors import PlotcnnError, about
+from .errors import PlotcnnError, about, warn
 from .flashes import Setup, assemble, join, labelled, load, load_alike, names, usable
+from .leaks import LeakCheck, check_leaks
 from .models.base import Decoder, check_choice
 from .readers import Source
 from .readers.recording import ReadOptions
@@ -79,6 +80,16 @@ def prepare(
                 f"{names(flashes)}: has no labels to train on. Train on a labelled recording, then `spell` this one."
             )
     return Data(join(on_one_scale(training)), testing)
+
+
+def checked_split(data: Data) -> LeakCheck:
+    """Refuse test letters that are in training, and warn of a channel that gives the label away."""
+    leaks = check_leaks(data.train, data.tests)
+    if leaks.shared_letters:
+        raise PlotcnnError(f"{leaks.summary} Test on other letters than those that train.")
+    if not leaks.passed:
+        warn(leaks.summary)
+    return leaks
 
 
 def on_one_scale(files: list[mne.Epochs]) -> list[mne.Epochs]:

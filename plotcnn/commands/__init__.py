@@ -10,8 +10,8 @@ import click
 
 from ..errors import PlotcnnError, PlotcnnWarning
 from ..progress import shown_by
-from . import demo, render, spell, train
-from .terminal import show_progress, show_warning
+from . import demo, download, drug, render, reproduce, spell, train, validate
+from .terminal import show_note, show_progress, show_warning
 
 
 class _Commands(click.Group):
@@ -23,7 +23,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings(), shown_by(show_progress):
+            with warnings.catch_warnings(), shown_by(show_progress, show_note):
                 warnings.simplefilter("always", PlotcnnWarning)
                 warnings.showwarning = show_warning
                 return super().invoke(ctx)
@@ -47,7 +47,7 @@ def cli() -> None:
     """Decode a P300 speller from plots of the EEG. Start with `plotcnn demo`."""
 
 
-for _module in (demo, render, train, spell):
+for _module in (demo, render, train, spell, drug, validate, download, reproduce):
     cli.add_command(_module.command)
 
 

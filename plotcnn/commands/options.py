@@ -12,7 +12,9 @@ import click
 from ..models import DEFAULT_ARCH, METHODS
 
 if TYPE_CHECKING:
+    from ..experiments.bench import Bench
     from ..readers.recording import ReadOptions
+    from ..training import Settings
 
 Decorator = Callable[[Any], Any]
 FOLDER = click.Path(path_type=Path)
@@ -28,6 +30,13 @@ def together(*decorators: Decorator) -> Decorator:
         return function
 
     return decorate
+
+
+def archs(default: tuple[str, ...]) -> Decorator:
+    """--arch for a command that runs several methods."""
+    choice = click.Choice(list(METHODS), case_sensitive=False)
+    text = "A method; may be repeated."
+    return click.option("--arch", "archs", type=choice, multiple=True, default=default, show_default=True, help=text)
 
 
 def _letters(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
@@ -88,12 +97,43 @@ reading = together(
     ),
 )
 
+experiment = together(
+    click.option("--out", type=FOLDER, required=True, metavar="DIR", help="The folder to write, or to resume in."),
+    click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Train N models at a time."),
+    click.option("--scheduler", metavar="ADDRESS", help="Train on the Dask cluster at this address."),
+    click.option("--overwrite", is_flag=True, help="Drop an earlier result at --out, and do not set it aside."),
+)
+
 
 def take_reading(given: dict[str, Any]) -> "ReadOptions":
     """Remove the `reading` flags from a command's arguments."""
     from ..readers.recording import ReadOptions
 
     return ReadOptions(**{field.name: given.pop(field.name) for field in fields(ReadOptions)})
+
+
+def take_settings(given: dict[str, Any], arch: str) -> "Settings":
+    """What is left of a command's arguments, which must be the `method` flags, as training settings."""
+    from ..training import Settings
+
+    rest = chosen(given)
+    return Settings(arch, rest.pop("recipe"), rest.pop("seed"), rest.pop("band", None), rest)
+
+
+def take_several_settings(given: dict[str, Any], names: tuple[str, ...]) -> list["Settings"]:
+    """Like `take_settings`, giving each method the flags that apply to it. Every flag must apply to one of them."""
+    from .. import models
+
+    accepted = {name: {"recipe", "seed", "band", *models.method(name)().get_params()} for name in names}
+    unused = given.keys() - set().union(*accepted.values())
+    return [take_settings({f: given[f] for f in given if f in own | unused}, name) for name, own in accepted.items()]
+
+
+def take_bench(given: dict[str, Any]) -> "Bench":
+    """Remove the `experiment` flags from a command's arguments."""
+    from ..experiments.bench import Bench
+
+    return Bench(given.pop("out"), given.pop("jobs"), given.pop("scheduler"), given.pop("overwrite"), command_line())
 
 
 def chosen(given: dict[str, Any]) -> dict[str, Any]:

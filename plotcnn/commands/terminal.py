@@ -21,6 +21,11 @@ def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     click.echo(f"Warning: {message}", err=True)
 
 
+def show_note(message: str) -> None:
+    """A line on standard error."""
+    click.echo(message, err=True)
+
+
 def show_table(rows: Sequence[Sequence[object]]) -> None:
     """Print rows under their header. Cells are never read as rich markup."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)

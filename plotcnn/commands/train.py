@@ -50,4 +50,4 @@ def show_metrics(metrics: dict[str, Any]) -> None:
         show_table(accuracy_table(metrics))
     if metrics["decoded"] is not None:
         click.echo(f"\nDecoded:  {metrics['decoded']}\nExpected: {metrics['expected'] or 'unknown'}\n")
-    click.echo(f"{verdict(metrics)}\n{signal_summary(metrics)}")
+    click.echo(f"{verdict(metrics)}\n{signal_summary(metrics)}\n{metrics['leak_check']['summary']}")

@@ -13,6 +13,7 @@ METHODS = {
     "vgg16": ("vgg.estimators", "VGG16"),
     "sv16": ("vgg.estimators", "SV16"),
     "msv16": ("vgg.estimators", "MSV16"),
+    "lda": ("lda", "ShrinkageLDA"),
 }
 DEFAULT_ARCH = "msv16"
 

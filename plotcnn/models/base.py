@@ -45,6 +45,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     preprocessing: ClassVar[Preprocessing] = Preprocessing()
     adds_flashes: ClassVar[bool] = True  # False where a code's score comes from the plot of its average
+    quick: ClassVar[bool] = False  # True where it costs little to train again without some letters
 
     def fit(
         self,

@@ -50,7 +50,7 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     epochs.load_data()
     metadata = pd.DataFrame() if epochs.metadata is None else epochs.metadata.reset_index(drop=True)
     metadata = metadata.rename(columns=lambda name: str(name).strip().lower())
-    ours = ("part", "onset", "role", "rejected") if described(epochs.info) else ()
+    ours = ("part", "onset", "role", "rejected", "stretch") if described(epochs.info) else ()
     flashes = metadata.filter(["trial", "code", "target", *ours]).reindex(range(len(epochs)))
     if "target" in flashes and not pd.to_numeric(flashes["target"], errors="raise").fillna(0).any():
         del flashes["target"]

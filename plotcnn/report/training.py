@@ -117,6 +117,7 @@ def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list
         ["Setting", "Value"],
         ["Training", names(train)],
         ["Test", "none" if test is None else names(test)],
+        ["Leak check", run.metrics["leak_check"]["summary"]],
         ["Channels read", ", ".join(run.decoder.facts_.get("channels", train.ch_names))],
         ["Filters", filters],
         ["Segments", f"{steps.samples} samples at {steps.sfreq:g} Hz"],

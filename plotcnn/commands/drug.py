@@ -1,0 +1,66 @@
+"""plotcnn drug"""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import PlotcnnError, count
+from ..storage import check_output_file, whole_file
+from . import options
+
+if TYPE_CHECKING:
+    from ..ingredients import Ingredients
+
+flags = options.together(
+    click.option("--basal", metavar="FILE", help="Add the P300s to this EEG.  [default: synthetic]"),
+    click.option("--template", metavar="FILE", help="Take the P300 from this labelled recording."),
+    click.option("--text", help="What is spelled.  [default: the ALS set's 35 letters]"),
+    click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row.  [default: 6 x 6]"),
+    click.option("--repetitions", type=int, metavar="N", help="Of every row and column.  [default: 10]"),
+    click.option("--flash-interval", type=float, metavar="SECONDS", help="From flash to flash.  [default: 0.25]"),
+    click.option("--letter-pause", type=float, metavar="SECONDS", help="Between letters.  [default: 4]"),
+    click.option("--latency-jitter", type=float, metavar="SECONDS", help="Its standard deviation.  [default: 0.025]"),
+    click.option("--amplitude-jitter", type=float, metavar="X", help="That of log amplitude.  [default: 0.25]"),
+)
+
+
+def take_ingredients(given: dict[str, Any]) -> "Ingredients":
+    """Remove `flags` from a command's arguments. The seed stays, since training needs it too."""
+    import drugging
+
+    from ..ingredients import Ingredients, basal_from, plain_errors, template_from
+    from ..readers.recording import ReadOptions
+
+    stated = {field.name: given.pop(field.name, None) for field in fields(drugging.Settings) if field.name != "seed"}
+    with plain_errors():
+        settings = drugging.Settings(**options.chosen(stated), seed=given["seed"])
+    basal, template = given.pop("basal"), given.pop("template")
+    return Ingredients(
+        settings,
+        basal_from(basal, ReadOptions()) if basal else None,
+        template_from(template, ReadOptions()) if template else None,
+    )
+
+
+@click.command("drug")
+@click.option("--out", type=options.FOLDER, required=True, metavar="FILE_raw.fif", help="The recording to write.")
+@click.option("--boost", type=float, metavar="X", help="The P300's strength; 1 is like a real person.  [default: 1]")
+@flags
+@options.seed
+@options.overwrite
+def command(out: Path, overwrite: bool, **given: Any) -> None:
+    """Make a pseudo-real recording: basal EEG with a P300 of known strength at every target flash."""
+    from ..readers.mne_objects import described
+
+    if not out.name.endswith((".fif", ".fif.gz")):
+        raise PlotcnnError(f"{out}: MNE's files end in .fif. Use a name such as drugged_raw.fif.")
+    check_output_file(out, inputs=filter(None, (given["basal"], given["template"])), overwrite=overwrite)
+    raw = take_ingredients(given).drugged()
+    if raw.n_times * len(raw.ch_names) * 8 > 2e9:
+        raise PlotcnnError(f"{out}: would pass the 2 GB that one FIF file holds. Shorten the text or the basal EEG.")
+    with whole_file(out) as path:
+        raw.save(path, fmt="double", verbose="error")  # so that boost 0 is the basal signal to the last bit
+    truth = described(raw.info)
+    click.echo(f"Wrote {out}: {count(len(truth['text']), 'letter')} at boost {truth['boost']:g}: {truth['text']}")

@@ -1,0 +1,22 @@
+"""plotcnn reproduce"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options
+from .validate import show_outcome
+
+
+@click.command("reproduce")
+@click.argument("folder", type=options.FOLDER)
+@options.archs(("vgg16", "sv16", "msv16"))
+@options.experiment
+@options.method
+def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:
+    """Build the plot paper's Table I from the ALS files in FOLDER."""
+    from ..experiments.reproduction import reproduce
+
+    bench = options.take_bench(given)
+    show_outcome(reproduce(folder, options.take_several_settings(given, archs), bench), bench)

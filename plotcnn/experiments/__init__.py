@@ -1,0 +1,1 @@
+"""Experiments: each is a list of independent jobs, a verdict and a report."""

@@ -1,0 +1,93 @@
+"""The boost check: with no P300 a method must be at chance, and with a stronger one it must do better."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import pandas as pd
+
+from ..errors import PlotcnnError, count
+from ..ingredients import Ingredients
+from ..readers.recording import ReadOptions
+from ..report.checks import boost_figure
+from ..report.figures import learning_figure
+from ..report.page import Page, Section
+from ..training import Settings, prepare
+from .bench import Bench, Outcome
+from .jobs import Job, Result
+from .statistics import p_above_chance, p_greater, proportion_interval
+from .trial import final_accuracy, train_and_test, warnings_of
+
+_TRAINING_SHARE = 15 / 35  # as in the ALS set
+_ALARM, _ALPHA = 0.01, 0.05
+
+
+def _job(ingredients: Ingredients, settings: Settings, level: float) -> Result:
+    raw = ingredients.drugged(level)
+    letters = int(raw.get_data(["Trial stim"]).max())
+    if letters < 2:
+        raise PlotcnnError("one letter cannot both train and test. Give a longer --text, or longer basal EEG.")
+    data = prepare([raw], [], max(1, round(_TRAINING_SHARE * letters)), ReadOptions(), settings.preprocessing)
+    return train_and_test(data, settings)
+
+
+def boost(ingredients: Ingredients, settings: Settings, levels: Sequence[float], bench: Bench) -> Outcome:
+    """Run the check and write its folder."""
+    levels = sorted(set(levels))
+    if len(levels) < 2 or levels[0] != 0 or not all(level <= 1000 for level in levels):
+        raise PlotcnnError("--levels needs 0 and at least one boost above it, up to 1000, as in 0,0.5,1,2,4.")
+    results = bench.run([Job(_job, (ingredients, settings, level)) for level in levels])
+    accuracy, letters, chance = list(map(final_accuracy, results)), results[0]["test_letters"], results[0]["chance"]
+    leaks = next((r["leak_check"] for r in results if not r["leak_check"]["passed"]), results[0]["leak_check"])
+
+    faults = [] if leaks["passed"] else [f"There is a leak. {leaks['summary']}"]
+    if p_above_chance(accuracy[0], letters, chance) < _ALARM:
+        faults.append("With no P300 it still beats chance, so something leaks the answers.")
+    if p_greater(accuracy[-1], accuracy[0], letters) > _ALPHA:
+        faults.append("Accuracy does not clearly rise with the boost.")
+    elif any(p_greater(weaker, stronger, letters) < _ALARM for weaker, stronger in combinations(accuracy, 2)):
+        faults.append("Accuracy clearly falls at a higher boost.")
+    verdict = (
+        f"FAILED. {' '.join(faults)}" if faults else "PASSED: boost 0 is at chance, and accuracy rises with boost."
+    )
+    verdict += (
+        f" Of {count(letters, 'test letter')}, {accuracy[0]:.0%} are right at boost 0 (chance is {chance:.1%}) "
+        f"and {accuracy[-1]:.0%} at boost {levels[-1]:g}."
+    )
+
+    intervals = [proportion_interval(value, letters) for value in accuracy]
+    metrics = {
+        "arch": settings.arch,
+        "levels": levels,
+        "letter_accuracy": accuracy,
+        "intervals": intervals,
+        "auc": [result["auc"] for result in results],
+        "chance": chance,
+        "passed": not faults,
+        "test_letters": letters,
+        "leak_check": leaks,
+    }
+    rows = pd.DataFrame(
+        [
+            (level, int(n), value, *proportion_interval(value, letters), result["auc"])
+            for level, result in zip(levels, results, strict=True)
+            for n, value in result["letter_accuracy"].items()
+        ],
+        columns=["boost", "repetitions", "accuracy", "low", "high", "auc"],
+    )
+    table = [["Boost", "Letters right", "95% interval", "Single-flash AUC"]]
+    for level, value, (low, high), result in zip(levels, accuracy, intervals, results, strict=True):
+        table.append([f"{level:g}", f"{value:.0%}", f"{low:.0%} to {high:.0%}", f"{result['auc']:.3f}"])
+    basal = "synthetic" if ingredients.basal is None else "recorded"
+    text = (
+        f"The same {basal} basal EEG and flashes at every level; only the P300 changes. Bars and bands: 95% intervals."
+    )
+    sections = [Section("Accuracy against boost and repetitions", text, boost_figure(rows, chance), table)]
+    if results[0]["history"]:
+        histories = {f"boost {level:g}": result["history"] for level, result in zip(levels, results, strict=True)}
+        text = "Solid: training letters. Dashed: test letters, which at boost 0 should stay near 50%."
+        sections.append(Section("Learning curves", text, learning_figure(histories)))
+    else:
+        sections.append(Section("Learning curves", f"{settings.arch} is solved in one step, so it has none."))
+    sections.append(Section("Leak check", leaks["summary"]))
+    page = Page(f"Boost check of {settings.arch} on drugged EEG", verdict, sections, not faults, warnings_of(results))
+    return bench.publish(Outcome(metrics, rows, page, table))

@@ -1,0 +1,129 @@
+"""Run independent jobs here or on a cluster, and keep each result as it arrives."""
+
+import json
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, is_dataclass
+from datetime import timedelta
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import joblib
+import mne
+
+import drugging
+
+from ..errors import PlotcnnError, brief, collect_warnings, count, require
+from ..progress import say, shown_by, track
+from ..storage import versions, whole_file, write_json
+
+FORMAT_VERSION = 1
+Result = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A function that returns JSON. Its arguments hold the data themselves, so a worker needs no shared disk."""
+
+    function: Callable[..., Result]
+    arguments: tuple[object, ...]
+
+
+def run_jobs(jobs: Sequence[Job], store: Path, workers: int = 1, scheduler: str | None = None) -> list[Result]:
+    """Each job's result, with its `seconds` and `warnings`. Results already in `store` are not computed again."""
+    paths = [store / f"{key}.json" for key in keys(jobs)]
+    results = [_stored(path) for path in paths]
+    waiting = [number for number, result in enumerate(results) if not result]
+    if len(waiting) < len(jobs):
+        say(f"Resuming: {len(jobs) - len(waiting)} of {count(len(jobs), 'job')} are already done.")
+    if not waiting:
+        return results
+    with _parallel(workers, scheduler) as (parallel, width):
+        say(f"{count(len(waiting), 'training')} to run, {width} at a time. Timing the first.")
+        finished = parallel(joblib.delayed(_work)(number, jobs[number], _code()) for number in waiting)
+        for done, (number, result) in enumerate(track(finished, "Training", len(waiting)), 1):
+            with whole_file(paths[number]) as path:
+                write_json(path, {"format_version": FORMAT_VERSION, "result": result})
+            results[number] = _stored(paths[number])
+            if done == 1 and len(waiting) > 1:
+                rest = timedelta(seconds=max(1, round(result["seconds"] * (len(waiting) - 1) / width)))
+                say(f"The rest will take about {rest}. If you stop, the same command resumes.")
+    return results
+
+
+def keys(jobs: Sequence[Job]) -> list[str]:
+    """Checksums of all that can change a result: the data, the settings, our code and the libraries' versions."""
+    known: dict[int, str] = {}
+
+    def content(value: Any) -> object:
+        if isinstance(value, mne.BaseEpochs | mne.io.BaseRaw):
+            if id(value) not in known:
+                marks = value.metadata.to_csv() if isinstance(value, mne.BaseEpochs) else list(value.annotations)
+                header = [value.info[name] for name in ("ch_names", "sfreq", "bads", "description")]
+                known[id(value)] = joblib.hash((value.get_data(), repr(marks), repr(header)))
+            return known[id(value)]
+        if is_dataclass(value):
+            return [content(getattr(value, field.name)) for field in fields(value)]
+        if isinstance(value, dict):
+            return content(sorted(value.items()))
+        if isinstance(value, list | tuple):
+            return [content(item) for item in value]
+        return joblib.hash(value)
+
+    libraries = versions()
+    return [joblib.hash(repr((job.function.__name__, content(job.arguments), _code(), libraries))) for job in jobs]
+
+
+@cache
+def _code() -> str:
+    packages = (Path(__file__).parents[1], Path(drugging.__file__).parent)
+    sources = [path.read_text(encoding="utf-8") for package in packages for path in sorted(package.rglob("*.py"))]
+    return joblib.hash("".join(sorted(sources)))
+
+
+def _stored(path: Path) -> Result:
+    """Empty where the file is missing or damaged, so that the job runs again."""
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        return content["result"] if content["format_version"] == FORMAT_VERSION else {}
+    except (OSError, ValueError, LookupError, TypeError):
+        return {}
+
+
+def _work(number: int, job: Job, code: str) -> tuple[int, Result]:
+    if code != _code():
+        raise PlotcnnError("a worker has another version of plotcnn. Install the same one on every machine.")
+    started = time.perf_counter()
+    with collect_warnings(quiet=True) as found, shown_by(None):
+        result = job.function(*job.arguments)
+    return number, {**result, "seconds": time.perf_counter() - started, "warnings": found}
+
+
+@contextmanager
+def _parallel(workers: int, scheduler: str | None) -> Iterator[tuple[joblib.Parallel, int]]:
+    """A joblib runner that yields results as they finish, and how many jobs it runs at once."""
+    how = {"return_as": "generator_unordered", "batch_size": 1}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph|.* tasks which were still being processed")
+        if scheduler is None:
+            yield joblib.Parallel(workers, max_nbytes=None, **how), workers
+            return
+        distributed = require("distributed", "dask", "--scheduler")
+        try:
+            client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise PlotcnnError(
+                f"{scheduler}: no Dask scheduler answers ({brief(error)}). Start `dask scheduler`, or mend the address."
+            ) from error
+        with client, joblib.parallel_config("dask", client=client):
+            try:
+                client.wait_for_workers(1, timeout=60)
+                yield joblib.Parallel(-1, **how), sum(client.nthreads().values())
+            except (TimeoutError, distributed.KilledWorker, distributed.CancelledError) as error:
+                raise PlotcnnError(
+                    f"{scheduler}: has no workers left, or lost a job ({brief(error)}). "
+                    "Start `dask worker`, then run the same command to resume."
+                ) from error

@@ -1,0 +1,104 @@
+"""The random-label check: is the real run better than runs that were trained on shuffled labels?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..errors import count, warn
+from ..flashes import Setup, assemble, names
+from ..layout import Layout
+from ..report.checks import permutation_figure
+from ..report.page import Page, Section
+from ..training import Data, Settings
+from .bench import Bench, Outcome
+from .jobs import Job, Result
+from .trial import final_accuracy, require_test, train_and_test, warnings_of
+
+ALPHA = 0.05
+FEWEST_SHUFFLES = 19  # the smallest p is 1 / (shuffles + 1)
+
+
+def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generator) -> np.ndarray:
+    """Labels as if each letter had been a symbol drawn at random: one target row and one target column a letter.
+
+    The true symbol can be drawn too. Ruling it out would teach the model to avoid the P300, and flatter the real run.
+    """
+    letters = pd.factorize(table["trial"])[0]
+    symbols = rng.integers(len(layout.symbols), size=letters.max() + 1)
+    return layout.lights[table["code"].to_numpy() - 1, symbols[letters]].astype(int)
+
+
+def _job(data: Data, settings: Settings, shuffle: int) -> Result:
+    """Shuffle 0 is the real run."""
+    if shuffle:
+        setup, table = Setup.of(data.train), data.train.metadata
+        labels = shuffled_labels(table, setup.layout, np.random.default_rng([settings.seed, shuffle]))
+        data = Data(assemble(data.train.get_data(copy=False), table.assign(target=labels), setup), data.tests)
+    return train_and_test(data, settings)
+
+
+def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, notes: Sequence[str] = ()) -> Outcome:
+    """Run the check and write its folder. `notes` are the warnings from reading the data."""
+    require_test(data)
+    if shuffles < FEWEST_SHUFFLES:
+        warn(f"with {count(shuffles, 'shuffle')}, p cannot reach {ALPHA}. Use {FEWEST_SHUFFLES} or more for a verdict.")
+    real, *others = results = bench.run([Job(_job, (data, settings, shuffle)) for shuffle in range(shuffles + 1)])
+    measure, curve = "letter accuracy", "letter_accuracy"
+    score, *permuted = map(final_accuracy, results)
+    rivals = sum(value >= score for value in permuted)
+    p_value, leaks = (1 + rivals) / (1 + shuffles), real["leak_check"]
+    passed = p_value <= ALPHA and leaks["passed"]
+
+    found = (
+        f"The real run's {measure} is {score:.0%}. With shuffled labels it averaged {np.mean(permuted):.0%}, and "
+        f"{rivals} of {count(shuffles, 'shuffle')} did as well as the real run (p = {p_value:.2g})."
+    )
+    if not leaks["passed"]:
+        verdict = f"FAILED: there is a leak, so the accuracy means nothing. {leaks['summary']}"
+    elif shuffles < FEWEST_SHUFFLES:
+        verdict = f"NO VERDICT: too few shuffles for p <= {ALPHA}; use at least {FEWEST_SHUFFLES}. {found}"
+    elif passed:
+        verdict = f"PASSED: the accuracy is real. {found}"
+    elif np.median(permuted) > (1 + real["chance"]) / 2:
+        verdict = f"FAILED: wrong labels work too, so something leaks the answers. {found}"
+    else:
+        verdict = f"FAILED: this accuracy could be luck. {found}"
+
+    metrics = {
+        "arch": settings.arch,
+        "real": score,
+        "permuted": permuted,
+        "chance": real["chance"],
+        "p_value": p_value,
+        "passed": passed,
+        "measure": measure,
+        "auc": real["auc"],
+        "permuted_auc": [other["auc"] for other in others],
+        "leak_check": leaks,
+    }
+    rows = pd.DataFrame(
+        {"shuffle": shuffle, "labels": "shuffled" if shuffle else "real", "repetitions": int(n), "accuracy": value}
+        | {"auc": result["auc"]}
+        for shuffle, result in enumerate(results)
+        for n, value in result[curve].items()
+    )
+    table = [["Repetitions", "Real", "Shuffled, mean", "Shuffled, best"]]
+    for n, accuracy in rows[rows["shuffle"] > 0].groupby("repetitions")["accuracy"]:
+        table.append([str(n), f"{real[curve][str(n)]:.0%}", f"{accuracy.mean():.0%}", f"{accuracy.max():.0%}"])
+    figure = permutation_figure(real[curve], [other[curve] for other in others], real["chance"])
+    sections = [
+        Section("Real against shuffled labels", _METHOD, figure, list(zip(*table, strict=True))),
+        Section("Leak check", leaks["summary"]),
+    ]
+    title = f"Random-label check of {settings.arch} on {names(data.train)}"
+    return bench.publish(
+        Outcome(metrics, rows, Page(title, verdict, sections, passed, [*notes, *warnings_of([real])]), table)
+    )
+
+
+_METHOD = (
+    "Each shuffle trains a new model on the same EEG with random targets, and is tested against the true labels. "
+    "A shuffled model can lean toward the P300 by luck and beat chance, so the real run is judged against the "
+    "shuffles: p is the share of all runs, the real one included, that did at least as well at all repetitions."
+)

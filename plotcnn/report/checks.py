@@ -1,0 +1,48 @@
+"""The figures of the two `validate` experiments."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from .figures import BLUE, COLOURS, GREY, MARKERS, ORANGE, accuracy_axes, curve, panels, styled
+
+
+@styled()
+def permutation_figure(real: dict[str, float], shuffled: Sequence[dict[str, float]], chance: float) -> Figure:
+    """Every run's accuracy by repetitions, and how the shuffled runs' final accuracies are spread."""
+    figure, (left, right) = panels(2)
+    for number, accuracy in enumerate(shuffled):
+        left.plot(*curve(accuracy), color=BLUE, alpha=0.3, linewidth=0.8, label=None if number else "shuffled labels")
+    left.plot(*curve(real), "o-", color=ORANGE, label="real labels")
+    accuracy_axes(left, chance, ylabel="Accuracy")
+    left.legend(loc="center right")
+    right.hist([curve(accuracy)[1][-1] for accuracy in shuffled], np.linspace(-0.025, 1.025, 22), color=BLUE)
+    right.axvline(curve(real)[1][-1], color=ORANGE, linewidth=2, label="real labels")
+    right.axvline(chance, color=GREY, linestyle=":", label="chance")
+    right.set(xlabel="Accuracy at all repetitions", ylabel="Shuffled runs")
+    right.xaxis.set_major_formatter(PercentFormatter(1))
+    right.yaxis.set_major_locator(MaxNLocator(integer=True))
+    right.legend(loc="upper center")
+    return figure
+
+
+@styled()
+def boost_figure(rows: pd.DataFrame, chance: float) -> Figure:
+    """`rows` has the columns boost, repetitions, accuracy, low and high."""
+    figure, (left, right) = panels(2)
+    figure.subplots_adjust(right=0.82)
+    full = rows[rows["repetitions"] == rows["repetitions"].max()]
+    errors = np.abs(full[["low", "high"]].to_numpy().T - full["accuracy"].to_numpy())
+    left.errorbar(full["boost"], full["accuracy"], errors, fmt="o-", color=BLUE, capsize=3)
+    accuracy_axes(left, chance, "Boost", "Letters right at all repetitions")
+    left.xaxis.set_major_locator(MaxNLocator(5))
+    for number, (level, own) in enumerate(rows.groupby("boost")):
+        colour, marker = COLOURS[number % len(COLOURS)], MARKERS[number % len(MARKERS)]
+        right.plot(own["repetitions"], own["accuracy"], marker=marker, color=colour, label=f"boost {level:g}")
+        right.fill_between(own["repetitions"], own["low"], own["high"], color=colour, alpha=0.1, linewidth=0)
+    accuracy_axes(right, chance)
+    right.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
+    return figure

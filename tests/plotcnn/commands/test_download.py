@@ -1,0 +1,58 @@
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pandas as pd
+import pytest
+
+from tests.helpers import refused, speller, succeed, write_als
+
+
+@pytest.fixture(scope="module")
+def als_file(tmp_path_factory):
+    raw = speller(text="2BACI5ROSEZUPPAGATTO", repetitions=2, letter_pause=1, boost=6)
+    return write_als(raw, tmp_path_factory.mktemp("als") / "A.mat").read_bytes()
+
+
+@pytest.fixture
+def mirror(als_file, monkeypatch):
+    """A loopback server of the eight files, and a dict in which a test can spoil one."""
+    faults = {}
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            fault = faults.get(self.path.split("/")[-1])
+            body = b"<!DOCTYPE html><html>Please sign in</html>" if fault == "page" else als_file
+            self.send_response(404 if fault == "missing" else 200)
+            self.send_header("Content-Length", str(0 if fault == "missing" else len(body)))
+            self.end_headers()
+            self.wfile.write(body[: {"cut": 5000, "missing": 0}.get(fault)])
+
+        def log_message(self, *_):
+            pass
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/008-2014", faults
+        server.shutdown()
+
+
+@pytest.mark.parametrize("fault", ["cut", "missing", "page"])
+def test_a_failed_download_leaves_no_partial_file_and_resumes(tmp_path, mirror, fault):
+    address, faults = mirror
+    faults["A03.mat"] = fault
+    assert "A03.mat" in refused("download", "als", "--out", "als", "--mirror", address)
+    assert sorted(path.name for path in (tmp_path / "als").iterdir()) == ["A01.mat", "A02.mat"]
+    faults.update({"A03.mat": None, "A01.mat": "missing"})
+    succeed("download", "als", "--out", "als", "--mirror", address)
+    assert len(list((tmp_path / "als").iterdir())) == 8
+
+
+def test_the_table_sets_the_published_figures_beside_ours(tmp_path, als_file):
+    (tmp_path / "als").mkdir()
+    assert "download als" in refused("reproduce", "als", "--out", "table")
+    (tmp_path / "als" / "A07.mat").write_bytes(als_file)
+    output = succeed("reproduce", "als", "--out", "table", "--arch", "sv16", "--arch", "lda", "--epochs", 1).stdout
+    rows = pd.read_csv("table/results.csv").set_index("arch")
+    assert (rows["published"]["sv16"], rows["letter_accuracy"]["lda"]) == (0.65, 1)
+    assert "sv16, paper 65%" in output

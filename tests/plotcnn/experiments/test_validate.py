@@ -1,0 +1,120 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from plotcnn.experiments import trial
+from plotcnn.experiments.permutation import shuffled_labels
+from plotcnn.layout import Layout
+from plotcnn.schedule import intended
+from plotcnn.training import Data, fit
+from tests.helpers import invoke, metrics, refused, saved, speller, succeed
+
+LONG = "THEQUICKBROWNFOX"
+BOOST = ["validate", "boost", "--arch", "lda", "--out", "check", "--repetitions", 4, "--flash-interval", 0.125]
+
+
+def permute(tmp_path, *flags, name="p_raw.fif", **design):
+    if not (tmp_path / name).exists():
+        saved(speller(text=LONG, **design).pick(["Cz", "Pz", "PO8", "Flash stim", "Target stim"]), tmp_path / name)
+    return invoke("validate", "permutation", name, "--arch", "lda", "--out", "check", *flags)
+
+
+@pytest.fixture
+def planted_leak(monkeypatch):
+    """A pipeline with a bug: it trains on the test letters."""
+    monkeypatch.setattr(trial, "fit", lambda data, settings: fit(Data(data.tests[0], []), settings))
+
+
+@given(st.integers(0, 10**6))
+def test_shuffled_labels_keep_one_target_row_and_column_a_letter(seed):
+    table = pd.DataFrame({"trial": np.repeat([0, 1, 5], 24), "code": np.tile(np.arange(1, 13), 6)})
+    table["target"] = shuffled_labels(table, Layout.matrix(), np.random.default_rng(seed))
+    assert (intended(table, Layout.matrix()) >= 0).all()
+    assert table.groupby("trial")["target"].sum().tolist() == [4, 4, 4]
+
+
+def test_a_real_p300_passes_and_names_stay_text(tmp_path):
+    result = permute(tmp_path, "--shuffles", 19, name="<b>&x_raw.fif")
+    found, page = metrics(tmp_path / "check"), (tmp_path / "check" / "report.html").read_text()
+    assert (found["real"], found["p_value"], found["passed"], found["chance"]) == (1, 0.05, True, 1 / 36)
+    assert len(found["permuted"]) == 19
+    assert np.mean(found["permuted"]) < 0.2
+    assert "PASSED" in result.stdout
+    assert "will take about" in result.stderr
+    assert len(pd.read_csv("check/results.csv")) == 20 * 4
+    assert "&lt;b&gt;&amp;x" in page
+    assert "<b>" not in page
+    assert page.index("PASSED") < page.index("<img") < page.index("plotcnn validate permutation")
+
+
+def test_a_recording_with_no_p300_fails(tmp_path):
+    assert "could be luck" in permute(tmp_path, "--shuffles", 19, boost=0).stdout
+    assert not metrics(tmp_path / "check")["passed"]
+
+
+def test_a_planted_leak_fails_the_permutation_check(tmp_path, planted_leak):
+    assert "something leaks" in permute(tmp_path, "--shuffles", 19).stdout
+    assert metrics(tmp_path / "check")["p_value"] == 1
+
+
+def test_too_few_shuffles_never_pass(tmp_path):
+    assert "too few shuffles" in permute(tmp_path, "--shuffles", 3).stdout
+    assert (metrics(tmp_path / "check")["real"], metrics(tmp_path / "check")["passed"]) == (1, False)
+
+
+def test_the_training_file_as_test_fails(tmp_path):
+    assert permute(tmp_path, "--shuffles", 1, "--test", "p_raw.fif").exit_code == 1
+    assert metrics(tmp_path / "check")["leak_check"]["shared_letters"] == len(LONG)
+
+
+def test_finished_jobs_are_reused_and_only_for_the_same_settings_and_data(tmp_path, monkeypatch):
+    fits = []
+
+    def interrupted_once(data, settings):
+        fits.append(settings)
+        if len(fits) == 3:
+            raise KeyboardInterrupt
+        return fit(data, settings)
+
+    monkeypatch.setattr(trial, "fit", interrupted_once)
+    assert permute(tmp_path, "--shuffles", 3).exit_code == 130
+    assert not (tmp_path / "check" / "metrics.json").exists()
+    assert "2 of 4 jobs are already done" in permute(tmp_path, "--shuffles", 3).stderr
+    assert len(fits) == 5
+    first = metrics(tmp_path / "check")
+    permute(tmp_path, "--shuffles", 3, "--band", 1, 10)
+    assert len(fits) == 9
+    assert metrics(tmp_path / "check" / "earlier-1") == first
+    (tmp_path / "p_raw.fif").unlink()
+    permute(tmp_path, "--shuffles", 3, boost=3)
+    assert len(fits) == 13
+
+
+def test_the_boost_check_passes(tmp_path):
+    assert "PASSED" in succeed(*BOOST, "--levels", "0,1,4").stdout
+    found = metrics(tmp_path / "check")
+    assert found["levels"] == [0, 1, 4]
+    assert found["letter_accuracy"][0] < found["letter_accuracy"][1] < found["letter_accuracy"][2] == 1
+    assert all(
+        low <= value <= high for value, (low, high) in zip(found["letter_accuracy"], found["intervals"], strict=True)
+    )
+
+
+def test_the_boost_check_fails_without_a_p300(tmp_path):
+    assert "does not clearly rise" in succeed(*BOOST, "--levels", "0,0.01").stdout
+    assert not metrics(tmp_path / "check")["passed"]
+
+
+def test_a_planted_leak_fails_the_boost_check(planted_leak):
+    assert "still beats chance" in succeed(*BOOST, "--levels", "0,4").stdout
+
+
+def test_mistakes(tmp_path, recording):
+    assert "needs 0" in refused(*BOOST, "--levels", "1,2")
+    assert "list of numbers" in refused(*BOOST, "--levels", "low")
+    assert "no labelled letters" in refused(
+        "validate", "permutation", recording, "--out", "c", "--train-letters", "all"
+    )
+    assert not any(tmp_path.iterdir())
