@@ -12,7 +12,7 @@ import numpy as np
 
 import drugging
 import plotcnn
-from plotcnn.models.base import Examples
+from plotcnn.models.examples import Examples
 from plotcnn.scaling import Scale
 
 DATA = Path(os.environ.get("PLOTCNN_DATA", Path(__file__).parents[2] / "shared" / "data"))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .decoding import spell
     from .errors import PlotcnnError, PlotcnnWarning
+    from .explaining import explain
     from .flashes import load_flashes
     from .pipeline import train
     from .plots import PlotSettings, draw
@@ -24,6 +25,7 @@ __all__ = [
     "ReadOptions",
     "Run",
     "draw",
+    "explain",
     "load_flashes",
     "load_run",
     "render",
@@ -34,6 +36,7 @@ __all__ = [
 _MODULES = {
     "decoding": ("spell",),
     "errors": ("PlotcnnError", "PlotcnnWarning"),
+    "explaining": ("explain",),
     "flashes": ("load_flashes",),
     "pipeline": ("train",),
     "plots": ("PlotSettings", "draw"),

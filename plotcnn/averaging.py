@@ -27,6 +27,17 @@ def first(sets: np.ndarray, repetitions: int | np.ndarray) -> np.ndarray:
     return np.where(np.arange(sets.shape[-1]) < np.asarray(repetitions)[..., None], sets, -1)
 
 
+def disjoint_runs(sets: np.ndarray, repetitions: int) -> np.ndarray:
+    """(runs, letters, codes, repetitions): each letter's first n repetitions, its next n, and so on."""
+    whole = sets.shape[-1] // repetitions * repetitions
+    return np.moveaxis(sets[..., :whole].reshape(*sets.shape[:-1], -1, repetitions), -2, 0)
+
+
+def runs_of(positions: np.ndarray, size: int) -> np.ndarray:
+    """(sets, size): these flashes, `size` at a time. The last set may be short."""
+    return np.pad(positions, (0, -len(positions) % size), constant_values=-1).reshape(-1, size)
+
+
 def total(values: np.ndarray, sets: np.ndarray) -> np.ndarray:
     """Sum (flashes, ...) over each of (..., repetitions) sets. An empty set gives zeros."""
     result = np.zeros(sets.shape[:-1] + values.shape[1:], dtype=values.dtype)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import mne
 import numpy as np
@@ -13,7 +12,7 @@ from .errors import PlotcnnError, warn
 from .flashes import Setup, join, load_alike, names, sets_of
 from .readers import Source, as_sources
 from .readers.recording import ReadOptions
-from .run import Run, flash_scores, in_unit_of, load_run
+from .run import Run, as_run, flash_scores, in_unit_of
 from .spelling.letters import Letter, symbol_probabilities, winners
 from .storage import PathLike
 
@@ -40,7 +39,7 @@ def spell(
     options: ReadOptions | None = None,
 ) -> Spelling:
     """Decode recordings with a run or its folder, from the first `repetitions` of each letter (by default all)."""
-    run = load_run(run) if isinstance(run, str | Path) else run
+    run = as_run(run)
     if run.decoder.facts_.get("collapsed"):
         warn("this run's net has collapsed to a constant output, so its letters are guesses. Train it again.")
     flashes = flashes_for(run, as_sources(files), options or ReadOptions())

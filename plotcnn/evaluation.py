@@ -6,19 +6,23 @@ import mne
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
-from .averaging import deviation_ratio, first
+from .averaging import deviation_ratio, disjoint_runs, first
 from .errors import warn
 from .flashes import Setup, labelled, names, sets_of, usable
 from .run import Run, flash_scores
 from .schedule import intended
 from .spelling.bitrate import bits_per_minute
+from .spelling.confidence import decisions, reliability
 from .spelling.letters import winners
 
-_UNTESTED = ("auc", "letter_accuracy", "bits_per_minute", "decoded", "expected", "chance")
+_UNTESTED = ("auc", "letter_accuracy", "bits_per_minute", "decoded", "expected", "chance", "reliability")
 
 
-def evaluate(run: Run, test: mne.Epochs | None) -> dict[str, Any]:
-    """The test fields of `metrics.json`; None for each that cannot be known."""
+def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> dict[str, Any]:
+    """The test fields of `metrics.json`; None for each that cannot be known.
+
+    With `every_run`, accuracy at n repetitions is over every disjoint run of n, and not only each letter's first.
+    """
     metrics: dict[str, Any] = dict.fromkeys(_UNTESTED) | {"test_letters": 0}
     if test is None:
         return metrics
@@ -42,6 +46,12 @@ def evaluate(run: Run, test: mne.Epochs | None) -> dict[str, Any]:
         )
     if known.any():
         accuracy = {str(n): float((row == expected)[known].mean()) for n, row in zip(repetitions, chosen, strict=True)}
+        for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
+            runs = disjoint_runs(sets[known], n)
+            spelled = winners(run.decoder.score_codes(test.get_data(copy=False), runs, layout, scores), runs, layout)
+            accuracy[str(n)] = float((spelled == expected[known])[(runs >= 0).any(axis=(-1, -2))].mean())
+        if run.decoder.adds_flashes:
+            metrics["reliability"] = reliability(*decisions(scores, sets, layout, expected), run.sharpness)
         metrics.update(
             expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
         )

@@ -12,7 +12,7 @@ from .models import DEFAULT_ARCH
 from .readers import Source, as_sources
 from .readers.recording import ReadOptions
 from .report.training import training_page
-from .run import RUN_FILE, Run, write_run
+from .run import RUN_FILE, Run, as_run, write_run
 from .splitting import TrainLetters
 from .storage import PathLike, check_destination, whole_folder
 from .training import Settings, checked_split, fit, joined_tests, prepare
@@ -21,11 +21,12 @@ from .training import Settings, checked_split, fit, joined_tests, prepare
 def train(
     files: Source | Sequence[Source],
     *,
-    arch: str = DEFAULT_ARCH,
+    arch: str | None = None,
     out: PathLike | None = None,
     test: Source | Sequence[Source] = (),
     train_letters: TrainLetters = None,
     recipe: str = "tuned",
+    start: Run | PathLike | None = None,
     seed: int = 0,
     band: tuple[float, float] | None = None,
     options: ReadOptions | None = None,
@@ -35,10 +36,12 @@ def train(
 ) -> Run:
     """Train a method on recordings, test it on held-out letters, and write a run folder if `out` is given.
 
-    The arguments are the flags of `plotcnn train`. `method_options` go to the estimator, such as `epochs` or `channel`.
-    `command` is quoted in the report as what made it.
+    The arguments are the flags of `plotcnn train`; `start` is `--from`. `arch` is by default that of `start`, or else
+    PlotNet. `method_options` go to the estimator, such as `epochs`. `command` is quoted in the report as what made it.
     """
-    settings = Settings(arch, recipe, seed, band, method_options)
+    start = None if start is None else as_run(start)
+    arch = arch or (start.arch if start else DEFAULT_ARCH)
+    settings = Settings(arch, recipe, seed, band, method_options, start)
     if out is not None:
         check_destination(Path(out), RUN_FILE, overwrite=overwrite)
     with collect_warnings() as found:

@@ -1,12 +1,12 @@
 """Write the plots of a recording to a folder, exactly as a net gets them."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import mne
 import numpy as np
+import pandas as pd
 from PIL import Image
 
 from .averaging import average
@@ -14,13 +14,15 @@ from .decoding import flashes_for, limited
 from .errors import PlotcnnError
 from .evaluation import check_averaging
 from .flashes import Setup, join, load_alike, names, sets_of, usable
-from .models.vgg.recipes import TUNED
+from .models.base import Decoder
+from .models.plotnet.estimator import PlotNet
+from .models.vgg.estimators import MSV16
 from .plots import SIZE, PlotSettings, draw
 from .progress import track
 from .readers import Source, as_sources
 from .readers.recording import ReadOptions
 from .report.contact_sheet import contact_sheet
-from .run import Run, load_run
+from .run import Run, as_run
 from .scaling import Scale
 from .segments import Preprocessing
 from .splitting import split
@@ -39,13 +41,15 @@ def render(
     repetitions: int | None = None,
     style: str | None = None,
     scale: str | None = None,
+    single: bool = False,
     run: Run | PathLike | None = None,
     options: ReadOptions | None = None,
     overwrite: bool = False,
 ) -> int:
-    """Draw the average of each code of each letter into the folder `out`, and return how many tensors that made.
+    """Draw plots into the folder `out`, and return how many tensors that made.
 
-    The plots are those that `run` reads, or else those that MSV16 would read if it were trained on the same files.
+    They are what `run` reads. Without one, they are what a net trained on the same files would read: for MSV16 the
+    average of each code of each letter, or with `single`, for PlotNet, every flash.
     """
     check_destination(Path(out), _MARKER, overwrite=overwrite)
     options = options or ReadOptions()
@@ -53,27 +57,23 @@ def render(
         recordings = load_alike(as_sources(files), options, Preprocessing())
         splittable = all(flashes.metadata["trial"].nunique() > 1 for flashes in recordings)
         training = split(recordings, [], None if splittable else "all")[0]
-        flashes, units, plots = join(recordings), Scale.learn(usable(join(on_one_scale(training)))[0]), TUNED.plots
+        flashes, units = join(recordings), Scale.learn(usable(join(on_one_scale(training)))[0])
+        reader: Decoder = PlotNet() if single else MSV16()
     else:
-        run = load_run(run) if isinstance(run, str | Path) else run
-        if run.decoder.plot_settings is None:
-            raise PlotcnnError(f"{run.arch} reads the signal, not plots. Leave out --run.")
-        flashes, units, plots = (
-            flashes_for(run, as_sources(files), options),
-            run.decoder.scale_,
-            run.decoder.plot_settings,
-        )
+        run = as_run(run)
+        flashes, units, reader = flashes_for(run, as_sources(files), options), run.decoder.scale_, run.decoder
+    if (plots := reader.plot_settings) is None:
+        raise PlotcnnError(f"{type(reader).__name__} does not read 150 x 150 plots. Leave out --run.")
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
-    X, sets = units.apply(flashes.get_data(copy=False)), limited(sets_of(flashes), repetitions, names(flashes))
+    X = units.apply(flashes.get_data(copy=False), reader.clip)
+    sets = limited(sets_of(flashes), repetitions, names(flashes))
     ratio = check_averaging(X, sets, names(flashes))
+    sets, index = _singles(flashes, sets) if single or reader.adds_flashes else _averages(flashes, sets)
 
     with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
-        index = _index(flashes, sets)
-        _write_plots(folder, X, sets.reshape(len(index), -1), index, flashes.ch_names, plots)
-        with (folder / "index.csv").open("w", newline="", encoding="utf-8") as file:
-            writer = csv.DictWriter(file, list(index[0]))
-            writer.writeheader()
-            writer.writerows(index)
+        _write_plots(folder, X, sets, flashes.ch_names, plots)
+        _sheet(X, sets, index, flashes.ch_names, plots).save(folder / "contact_sheet.png")
+        index.to_csv(folder / "index.csv", index_label="index")
         content = {
             "format_version": FORMAT_VERSION,
             "plots": asdict(plots),
@@ -86,30 +86,27 @@ def render(
     return len(index)
 
 
-def _index(flashes: mne.Epochs, sets: np.ndarray) -> list[dict[str, int | str]]:
+def _averages(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+    """(plots, repetitions) sets and their index, for each code of each letter."""
     table = flashes.metadata
-    labels = table.groupby(["trial", "code"])["target"].max() if "target" in table else {}
-    places = [(int(trial), code + 1) for trial in table["trial"].unique() for code in range(sets.shape[1])]
-    return [
-        {
-            "index": number,
-            "trial": place[0],
-            "code": place[1],
-            "target": int(labels[place]) if labels.get(place, -1) >= 0 else "",
-            "repetitions": int(size),
-        }
-        for number, (place, size) in enumerate(zip(places, (sets >= 0).sum(axis=-1).ravel(), strict=True))
-    ]
+    places = pd.MultiIndex.from_product([table["trial"].unique(), range(1, sets.shape[1] + 1)], names=["trial", "code"])
+    labels = table.groupby(["trial", "code"])["target"].max().reindex(places) if "target" in table else -1
+    sets = sets.reshape(len(places), -1)
+    return sets, _index(pd.DataFrame({"target": labels}, places).reset_index(), sets)
 
 
-def _write_plots(
-    folder: Path,
-    X: np.ndarray,
-    sets: np.ndarray,
-    index: list[dict[str, int | str]],
-    channels: list[str],
-    plots: PlotSettings,
-) -> None:
+def _singles(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+    """The same for each flash that `sets` holds, in file order."""
+    chosen = np.sort(sets[sets >= 0])[:, None]
+    return chosen, _index(flashes.metadata.iloc[chosen[:, 0]], chosen).assign(flash=chosen[:, 0])
+
+
+def _index(table: pd.DataFrame, sets: np.ndarray) -> pd.DataFrame:
+    index = table.reindex(columns=["trial", "code", "target"]).reset_index(drop=True)
+    return index.where(index >= 0).astype("Int64").assign(repetitions=(sets >= 0).sum(axis=-1))
+
+
+def _write_plots(folder: Path, X: np.ndarray, sets: np.ndarray, channels: list[str], plots: PlotSettings) -> None:
     (folder / "plots").mkdir()
     with (folder / "tensors.npy").open("wb") as tensors:
         shape = (len(sets), SIZE, SIZE, len(channels))
@@ -122,10 +119,12 @@ def _write_plots(
                 Image.fromarray(np.ascontiguousarray(tensor[..., plane])).save(
                     folder / "plots" / name, compress_level=1
                 )
-    shown = index[:_SHEET_ROWS]
-    kinds = {1: "TARGET", 0: "non-target", "": "unlabelled"}
-    captions = [f"letter {row['trial']}\ncode {row['code']}\n{kinds[row['target']]}" for row in shown]
-    sheet = contact_sheet(
-        draw(average(X, sets[: len(shown)]), plots), channels, captions, [row["target"] == 1 for row in shown]
-    )
-    sheet.save(folder / "contact_sheet.png")
+
+
+def _sheet(
+    X: np.ndarray, sets: np.ndarray, index: pd.DataFrame, channels: list[str], plots: PlotSettings
+) -> Image.Image:
+    shown = index[:_SHEET_ROWS].fillna(-1)
+    kinds = {1: "TARGET", 0: "non-target", -1: "unlabelled"}
+    captions = [f"letter {row.trial}\ncode {row.code}\n{kinds[row.target]}" for row in shown.itertuples()]
+    return contact_sheet(draw(average(X, sets[:_SHEET_ROWS]), plots), channels, captions, list(shown["target"] == 1))

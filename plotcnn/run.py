@@ -90,6 +90,11 @@ def load_run(folder: PathLike) -> Run:
             raise PlotcnnError(f"is damaged ({brief(error)}). Restore it from a copy, or train again.") from error
 
 
+def as_run(run: Run | PathLike) -> Run:
+    """A run, whether it was given or its folder."""
+    return run if isinstance(run, Run) else load_run(run)
+
+
 def _read_run(folder: Path) -> Run:
     content = json.loads((folder / RUN_FILE).read_text(encoding="utf-8-sig"))
     check_version(content, FORMAT_VERSION)

@@ -25,9 +25,9 @@ class Scale:
     level: bool
 
     @classmethod
-    def learn(cls, X: np.ndarray) -> "Scale":
-        """Measure (flashes, channels, samples)."""
-        centre, spread, level = measure(X)
+    def learn(cls, X: np.ndarray, level: bool | None = None) -> "Scale":
+        """Measure (flashes, channels, samples), levelling the segments if they need it or if `level` says so."""
+        centre, spread, level = measure(X, level)
         spread[list(faults(spread))] = 0
         if not spread.any():
             raise PlotcnnError("every channel is flat. Check that the recording holds EEG.")
@@ -40,22 +40,23 @@ class Scale:
         gain = np.divide(1, self.spread, out=np.zeros_like(self.spread), where=self.spread > 0)
         return ((X - self.centre[:, None]) * gain[:, None]).clip(-1e15, 1e15).astype(np.float32)
 
-    def apply(self, X: np.ndarray) -> np.ndarray:
+    def apply(self, X: np.ndarray, clip: float = CLIP) -> np.ndarray:
         """X in robust standard deviations, clipped. A channel that is wild during a flash is zero for that flash."""
         scaled = self.unclipped(X)
         scaled[np.abs(scaled).mean(axis=-1) > WILD] = 0
-        return scaled.clip(-CLIP, CLIP, out=scaled)
+        return scaled.clip(-clip, clip, out=scaled)
 
     def artefacts(self, X: np.ndarray) -> int:
         """How many flashes hold a large artefact on a good channel."""
         return int((np.abs(self.unclipped(X)) > ARTEFACT).any(axis=(1, 2)).sum())
 
 
-def measure(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
+def measure(X: np.ndarray, level: bool | None = None) -> tuple[np.ndarray, np.ndarray, bool]:
     """Each channel's median and robust standard deviation, and whether segments had to be levelled to get them."""
     X = X[:: -(-len(X) // _MOST_FLASHES)].astype(np.float64)
     offsets = X.mean(axis=-1, keepdims=True)
-    level = bool((_median_and_spread(offsets)[1] > 2 * np.median(X.std(axis=-1), axis=0)).mean() > 0.5)
+    if level is None:
+        level = bool((_median_and_spread(offsets)[1] > 2 * np.median(X.std(axis=-1), axis=0)).mean() > 0.5)
     return *_median_and_spread(X - offsets if level else X), level
 
 

@@ -9,41 +9,57 @@ import numpy as np
 
 from . import models, scaling
 from .errors import PlotcnnError, about, warn
-from .flashes import Setup, assemble, join, labelled, load, load_alike, names, usable
+from .flashes import Setup, assemble, join, labelled, load, load_alike, names, sets_of, usable
 from .leaks import LeakCheck, check_leaks
 from .models.base import Decoder, check_choice
 from .readers import Source
 from .readers.recording import ReadOptions
 from .run import Run, in_unit_of
+from .schedule import intended
 from .segments import Preprocessing
+from .spelling.confidence import decisions, fit_sharpness
 from .splitting import TrainLetters, split
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Which method, and how. `options` are arguments of its estimator; `band` replaces its pass band."""
+    """Which method, and how. `options` are arguments of its estimator; `band` replaces its pass band.
+
+    `start` is a run to be tuned, whose channels and preprocessing then hold.
+    """
 
     arch: str = models.DEFAULT_ARCH
     recipe: str = "tuned"
     seed: int = 0
     band: tuple[float, float] | None = None
     options: dict[str, Any] = field(default_factory=dict)
+    start: Run | None = None
 
     def __post_init__(self) -> None:
         check_choice("--recipe", self.recipe, ("tuned", "paper"))
         accepted = models.method(self.arch)().get_params()
         for name in self.options.keys() - accepted.keys():
             raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {self.arch}. Leave it out.")
+        if self.start and self.start.arch != self.arch:
+            raise PlotcnnError(f"--from names a {self.start.arch} run, and --arch is {self.arch}. Leave out --arch.")
+        if self.start and not self.start.decoder.tunable:
+            raise PlotcnnError(f"{self.arch} cannot be tuned. Leave out --from, or start from a plotnet run.")
+        if self.start and self.band:
+            raise PlotcnnError("a tuned model keeps the band of its starting model. Leave out --band.")
 
     @property
-    def preprocessing(self) -> Preprocessing:
+    def preprocessing(self) -> Preprocessing | Setup:
         """How continuous EEG is prepared for this method."""
+        if self.start:
+            return self.start.setup
         usual = models.method(self.arch).preprocessing
         return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
 
     def decoder(self, setup: Setup) -> Decoder:
         """An unfitted estimator for flashes with this set-up."""
         decoder = models.method(self.arch)()
+        if self.recipe == "paper" and "recipe" not in decoder.get_params():
+            warn(f"{self.arch} has only one recipe, so --recipe paper changes nothing.")
         known = {
             "recipe": self.recipe,
             "seed": self.seed,
@@ -105,19 +121,31 @@ def on_one_scale(files: list[mne.Epochs]) -> list[mne.Epochs]:
     ]
 
 
-def fit(data: Data, settings: Settings) -> Run:
-    """Train on `data.train`. The test flashes are only watched, for the learning curves."""
+def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool = True) -> Run:
+    """Train on `data.train`. With `curves` the test flashes are watched, for the learning curves and nothing else."""
     setup = Setup.of(data.train)
     X, table = usable(data.train)
     run = Run(settings.arch, settings.decoder(setup), setup, seed=settings.seed)
     watch = None
-    if data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
+    if curves and data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
         held_out, labels = usable(data.tests[0])
         watch = (held_out, labels["target"].to_numpy())
     with about(names(data.train)):
         run.decoder.fit(
-            X, table["target"].to_numpy(), trials=table["trial"].to_numpy(), codes=table["code"].to_numpy(), watch=watch
+            X,
+            table["target"].to_numpy(),
+            trials=table["trial"].to_numpy(),
+            codes=table["code"].to_numpy(),
+            groups=table["stretch"].to_numpy(),
+            watch=watch,
+            start=settings.start and settings.start.decoder,
+            calibrate=calibrate,
         )
+    if run.decoder.held_out_scores_ is not None:
+        scores = np.zeros(len(data.train))
+        scores[table.index] = run.decoder.held_out_scores_
+        truth = intended(data.train.metadata, setup.layout)
+        run.sharpness = fit_sharpness(*decisions(scores, sets_of(data.train), setup.layout, truth))
     return run
 
 

@@ -1,12 +1,13 @@
 """plotcnn demo"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from ..storage import whole_folder
 from . import options
-from .train import show_metrics
+from .terminal import show_table
 
 _RECORDING = "synthetic_raw.fif"
 _TRAIN_LETTERS = 15
@@ -25,24 +26,35 @@ def command(out: Path | None, epochs: int, seed: int, overwrite: bool) -> None:
     """Go the whole way on a synthetic recording; nothing is downloaded."""
     import drugging
 
+    from ..explaining import explain
     from ..pipeline import train
     from ..rendering import render
+    from ..report.training import accuracy_table
 
     out = out or (Path("outputs", "demo") if overwrite else options.fresh_folder("demo"))
     with whole_folder(out, _RECORDING, overwrite=overwrite) as folder:
         click.echo("Making a synthetic recording: 8 channels, 35 letters, 10 repetitions.", err=True)
         recording = folder / _RECORDING
         drugging.drug(drugging.Settings(seed=seed)).save(recording, verbose="error")
-        run = train(
-            recording,
-            arch="msv16",
-            out=folder / "msv16",
-            train_letters=_TRAIN_LETTERS,
-            seed=seed,
-            epochs=epochs,
-            command=options.command_line(),
+        shared: dict[str, Any] = {"train_letters": _TRAIN_LETTERS, "seed": seed, "command": options.command_line()}
+        runs = [
+            train(recording, arch="plotnet", out=folder / "plotnet", **shared),
+            train(recording, arch="msv16", out=folder / "msv16", epochs=epochs, **shared),
+        ]
+        render(recording, folder / "plots", run=runs[1])
+        why = explain(
+            runs[0], recording, folder / "explanation", letters=[_TRAIN_LETTERS + 1], command=shared["command"]
         )
-        render(recording, folder / "plots", run=run)
-    show_metrics(run.metrics)
-    click.echo(f"Recording: {out / _RECORDING}\nPlots:     {out / 'plots' / 'contact_sheet.png'}")
-    click.echo(f"Report:    {out / 'msv16' / 'report.html'}")
+    plotnet, msv16 = (accuracy_table(run.metrics)[1:] for run in runs)
+    header = ["Repetitions", "PlotNet: letters right", "Bits a minute", "MSV16: letters right", "Bits a minute"]
+    show_table([header, *(ours + theirs[1:] for ours, theirs in zip(plotnet, msv16, strict=True))])
+    lines = [("Expected", runs[0].metrics["expected"])]
+    for name, run in zip(("PlotNet", "MSV16"), runs, strict=True):
+        lines.append((name, f"{run.metrics['decoded']}  (trained in {run.metrics['fit_seconds']:.0f} s)"))
+    lines += [
+        ("Why", why[0].sentence),
+        ("Recording", out / _RECORDING),
+        ("Plots", out / "plots" / "contact_sheet.png"),
+        ("Reports", "  ".join(str(out / name / "report.html") for name in ("plotnet", "msv16", "explanation"))),
+    ]
+    click.echo("".join(f"\n{name + ':':11}{text}" for name, text in lines))

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Any], Any]
 FOLDER = click.Path(path_type=Path)
+ARCH = click.Choice(list(METHODS), case_sensitive=False)
 POSITIVE = click.FloatRange(0, 1e9, min_open=True)
 
 
@@ -34,9 +35,8 @@ def together(*decorators: Decorator) -> Decorator:
 
 def archs(default: tuple[str, ...]) -> Decorator:
     """--arch for a command that runs several methods."""
-    choice = click.Choice(list(METHODS), case_sensitive=False)
     text = "A method; may be repeated."
-    return click.option("--arch", "archs", type=choice, multiple=True, default=default, show_default=True, help=text)
+    return click.option("--arch", "archs", type=ARCH, multiple=True, default=default, show_default=True, help=text)
 
 
 def _letters(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
@@ -58,7 +58,7 @@ repetitions = click.option(
 )
 arch = click.option(
     "--arch",
-    type=click.Choice(list(METHODS), case_sensitive=False),
+    type=ARCH,
     default=DEFAULT_ARCH,
     show_default=True,
     help="The method.",

@@ -13,6 +13,7 @@ from . import options
 @click.option("--out", type=options.FOLDER, required=True, metavar="DIR", help="The folder to write.")
 @options.repetitions
 @options.plots
+@click.option("--single", is_flag=True, help="Draw every flash, as PlotNet reads it, and not averages.")
 @click.option("--run", type=options.FOLDER, metavar="DIR", help="Draw the plots that this run reads.")
 @options.reading
 @options.overwrite

@@ -11,7 +11,7 @@ from .validate import show_outcome
 
 @click.command("reproduce")
 @click.argument("folder", type=options.FOLDER)
-@options.archs(("vgg16", "sv16", "msv16"))
+@options.archs(("vgg16", "sv16", "msv16", "hist"))
 @options.experiment
 @options.method
 def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:

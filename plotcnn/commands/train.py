@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ..models import DEFAULT_ARCH
 from ..storage import safe_name
 from . import options
 from .terminal import show_table
@@ -12,13 +13,14 @@ from .terminal import show_table
 
 @click.command("train")
 @options.files
-@options.arch
+@click.option("--arch", type=options.ARCH, help=f"The method.  [default: {DEFAULT_ARCH}, or that of --from]")
+@click.option("--from", "start", type=options.FOLDER, metavar="DIR", help="Tune this run, and do not start afresh.")
 @click.option("--out", type=options.FOLDER, metavar="DIR", help="The run folder.  [default: a new one in outputs/]")
 @options.splitting
 @options.method
 @options.reading
 @options.overwrite
-def command(files: tuple[str, ...], arch: str, out: Path | None, overwrite: bool, **given: Any) -> None:
+def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrite: bool, **given: Any) -> None:
     """Train on labelled recordings and test on held-out letters.
 
     Without --test, a file follows its published split, or else holds out its last 30% of letters.
@@ -27,7 +29,7 @@ def command(files: tuple[str, ...], arch: str, out: Path | None, overwrite: bool
 
     reading = options.take_reading(given)
     if out is None:
-        name = f"{safe_name(Path(files[0]).stem)}-{arch}"
+        name = f"{safe_name(Path(files[0]).stem)}-{arch or ('tuned' if given['start'] else DEFAULT_ARCH)}"
         out = Path("outputs", name) if overwrite else options.fresh_folder(name)
     run = train(
         files,

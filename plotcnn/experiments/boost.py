@@ -27,7 +27,7 @@ def _job(ingredients: Ingredients, settings: Settings, level: float) -> Result:
     if letters < 2:
         raise PlotcnnError("one letter cannot both train and test. Give a longer --text, or longer basal EEG.")
     data = prepare([raw], [], max(1, round(_TRAINING_SHARE * letters)), ReadOptions(), settings.preprocessing)
-    return train_and_test(data, settings)
+    return train_and_test(data, settings, curves=True)
 
 
 def boost(ingredients: Ingredients, settings: Settings, levels: Sequence[float], bench: Bench) -> Outcome:
@@ -86,8 +86,6 @@ def boost(ingredients: Ingredients, settings: Settings, levels: Sequence[float],
         histories = {f"boost {level:g}": result["history"] for level, result in zip(levels, results, strict=True)}
         text = "Solid: training letters. Dashed: test letters, which at boost 0 should stay near 50%."
         sections.append(Section("Learning curves", text, learning_figure(histories)))
-    else:
-        sections.append(Section("Learning curves", f"{settings.arch} is solved in one step, so it has none."))
     sections.append(Section("Leak check", leaks["summary"]))
     page = Page(f"Boost check of {settings.arch} on drugged EEG", verdict, sections, not faults, warnings_of(results))
     return bench.publish(Outcome(metrics, rows, page, table))

@@ -1,5 +1,8 @@
 """Intervals and tests that the experiments share."""
 
+from collections.abc import Sequence
+
+import numpy as np
 from scipy import stats
 
 
@@ -18,3 +21,17 @@ def p_greater(accuracy: float, other: float, letters: int) -> float:
     """Fisher's one-sided p-value for one accuracy being above another, each over this many letters."""
     table = [[round(value * letters), letters - round(value * letters)] for value in (accuracy, other)]
     return float(stats.fisher_exact(table, alternative="greater").pvalue)
+
+
+def mean_interval(values: Sequence[float]) -> tuple[float, float] | None:
+    """Student's 95% interval for the mean over people; None for one person."""
+    if len(values) < 2:
+        return None
+    half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
+    return float(np.mean(values) - half), float(np.mean(values) + half)
+
+
+def paired_p(ours: Sequence[float], theirs: Sequence[float]) -> float | None:
+    """Wilcoxon's two-sided signed-rank p-value over people; None for one person."""
+    differences = np.subtract(ours, theirs)
+    return None if len(differences) < 2 else float(stats.wilcoxon(differences).pvalue) if differences.any() else 1.0

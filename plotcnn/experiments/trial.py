@@ -12,14 +12,14 @@ from ..training import Data, Settings, fit, joined_tests
 from .jobs import Result
 
 
-def train_and_test(data: Data, settings: Settings) -> Result:
-    """The fields of `train`'s metrics, with the learning curves."""
+def train_and_test(data: Data, settings: Settings, curves: bool = False, thorough: bool = False) -> Result:
+    """The fields of `train`'s metrics. `thorough` calibrates, and counts every disjoint run of repetitions."""
     started = time.perf_counter()
-    run = fit(data, settings)
+    run = fit(data, settings, curves=curves, calibrate=thorough)
     seconds = time.perf_counter() - started
     return {
         "parameters": run.decoder.count_parameters(),
-        **evaluate(run, joined_tests(run, data)),
+        **evaluate(run, joined_tests(run, data), every_run=thorough),
         "fit_seconds": seconds,
         "history": run.decoder.history_,
         "leak_check": asdict(check_leaks(data.train, data.tests)),

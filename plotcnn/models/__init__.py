@@ -10,12 +10,18 @@ if TYPE_CHECKING:
 
 # --arch name: (module, class). A module is imported when its method is asked for.
 METHODS = {
+    "plotnet": ("plotnet.estimator", "PlotNet"),
     "vgg16": ("vgg.estimators", "VGG16"),
     "sv16": ("vgg.estimators", "SV16"),
     "msv16": ("vgg.estimators", "MSV16"),
     "lda": ("lda", "ShrinkageLDA"),
+    "toeplitz-lda": ("toeplitz_lda", "ToeplitzLDA"),
+    "swlda": ("swlda", "StepwiseLDA"),
+    "svm": ("svm", "LinearSVM"),
+    "riemann": ("riemann", "Riemann"),
+    "hist": ("hist", "HIST"),
 }
-DEFAULT_ARCH = "msv16"
+DEFAULT_ARCH = "plotnet"
 
 __all__ = [name for _, name in METHODS.values()]
 

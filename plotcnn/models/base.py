@@ -1,6 +1,6 @@
 """What every method shares: a scikit-learn classifier of (flashes, channels, samples) that can score codes."""
 
-from dataclasses import dataclass
+from copy import copy
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,32 +12,17 @@ from ..averaging import total
 from ..errors import PlotcnnError
 from ..layout import Layout
 from ..plots import PlotSettings
-from ..scaling import Scale
+from ..scaling import CLIP, Scale
 from ..segments import Preprocessing
+from .calibration import fit_line
+from .examples import Examples
 
-
-@dataclass(frozen=True)
-class Examples:
-    """Scaled flashes in time order, with labels of 0 or 1, and their letters and codes where those are known."""
-
-    X: np.ndarray
-    y: np.ndarray
-    trials: np.ndarray | None = None
-    codes: np.ndarray | None = None
-
-    def __getitem__(self, keep: np.ndarray) -> "Examples":
-        return Examples(*(None if v is None else v[keep] for v in (self.X, self.y, self.trials, self.codes)))  # type: ignore[arg-type]
-
-    def folds(self, most: int) -> np.ndarray:
-        """Number the flashes by up to `most` blocks of time, made of whole letters if there are several."""
-        units = np.arange(len(self.y))
-        if self.trials is not None and len(set(self.trials)) > 1:
-            units = np.unique(self.trials, return_inverse=True)[1]
-        return units * min(most, units.max() + 1) // (units.max() + 1)
+_FOLDS = 4
+_MOST_WATCHED = 600
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
-    """A method supplies `_fit`, which fills `weights_`, and `_score`.
+    """A method supplies `_fit`, which fills `weights_`, and `_score`. During `_fit`, `_start` is the model to tune.
 
     Scores are log odds at equal class sizes, up to a factor, so 0 says nothing and a missing flash can count as 0.
     All that is learned sits in `scale_`, `weights_` (arrays) and `facts_` (JSON), which is what a run folder stores.
@@ -45,7 +30,9 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     preprocessing: ClassVar[Preprocessing] = Preprocessing()
     adds_flashes: ClassVar[bool] = True  # False where a code's score comes from the plot of its average
-    quick: ClassVar[bool] = False  # True where it costs little to train again without some letters
+    quick: ClassVar[bool] = False  # True where it costs little to train again, which calibration needs
+    tunable: ClassVar[bool] = False  # True where `fit` can go on from a `start`
+    clip: ClassVar[float] = CLIP
 
     def fit(
         self,
@@ -54,30 +41,77 @@ class Decoder(ClassifierMixin, BaseEstimator):
         *,
         trials: np.ndarray | None = None,
         codes: np.ndarray | None = None,
+        groups: np.ndarray | None = None,
         watch: tuple[np.ndarray, np.ndarray] | None = None,
+        start: "Decoder | None" = None,
+        calibrate: bool = True,
     ) -> Self:
         """Learn from flashes in time order; the greater of the two labels is the target.
 
-        `trials` and `codes` give each flash's letter and code. `watch` is held-out (X, y) for the learning curves: it
-        is scored after each epoch and changes nothing.
+        `trials`, `codes` and `groups` give each flash's letter, code and recording. `watch` is held-out (X, y) for the
+        learning curves: it is scored and changes nothing. `start` is a fitted model of the same kind, to be tuned.
+        With `calibrate`, a quick method is cross-validated over these flashes to turn its scores into log odds.
         """
         X = _checked(X)
         self.classes_, labels = np.unique(y, return_inverse=True)
-        if len(self.classes_) != 2 or len(labels) != len(X):
-            raise PlotcnnError("training needs a label for each flash, with both targets and non-targets among them.")
+        if len(self.classes_) != 2 or len(labels) != len(X) or np.bincount(labels).min() < 2:
+            raise PlotcnnError("training needs a label for each flash, with at least two targets and two non-targets.")
+        if start is not None and not (self.tunable and type(start) is type(self) and start.shape_ == X.shape[1:]):
+            raise PlotcnnError(f"{type(self).__name__} cannot be tuned from this starting model. Train it afresh.")
         self.shape_: tuple[int, ...] = X.shape[1:]
-        self.scale_ = Scale.learn(X)
+        self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)
         self.weights_: dict[str, np.ndarray] = {}
         self.facts_: dict[str, Any] = {}
         self.history_: list[dict[str, float]] = []
-        watched = watch and Examples(self.scaled(watch[0]), (np.asarray(watch[1]) == self.classes_[1]).astype(int))
-        trials, codes = (None if values is None else np.asarray(values) for values in (trials, codes))
-        self._fit(Examples(self.scale_.apply(X), labels, trials, codes), watched)
+        self.held_out_scores_: np.ndarray | None = None
+        known = (None if values is None else np.asarray(values) for values in (trials, codes, groups))
+        examples, watched = Examples(self._features(self.scaled(X)), labels, *known), None
+        if watch is not None:
+            seen = slice(_MOST_WATCHED if self.quick else None)
+            targets = np.asarray(watch[1]) == self.classes_[1]
+            watched = Examples(self._features(self.scaled(watch[0][seen])), targets[seen].astype(int))
+        self._start = start
+        try:
+            self._fit(examples, watched)
+            if self.quick and watched is not None:
+                self._trace(examples, watched)
+            if self.quick and calibrate:
+                self._calibrate(examples)
+        finally:
+            del self._start
         return self
+
+    def _trained_on(self, examples: Examples) -> Self:
+        other = copy(self)
+        other.weights_, other.facts_ = {}, dict(self.facts_)
+        other._fit(examples, None)
+        return other
+
+    def _trace(self, examples: Examples, watched: Examples) -> None:
+        """A method without epochs gets learning curves against the number of training flashes."""
+        folds = examples.folds(_FOLDS)
+        for fold in np.unique(folds):
+            if (seen := examples[folds <= fold]).has_both_classes():
+                model = self if fold == folds.max() else self._trained_on(seen)
+                point = learning_point(model._score(seen.X), seen.y) | {"flashes": len(seen.y)}
+                self.history_.append(point | learning_point(model._score(watched.X), watched.y, "test_"))
+
+    def _calibrate(self, examples: Examples) -> None:
+        scores, splits = np.zeros(len(examples.y)), examples.splits(_FOLDS)
+        for kept, held_out in splits:
+            scores[held_out] = self._trained_on(examples[kept])._score(examples.X[held_out])
+        if splits:
+            self.facts_["calibration"] = fit_line(scores, examples.y)
+            self.held_out_scores_ = self._calibrated(scores)
+
+    def _calibrated(self, scores: np.ndarray) -> np.ndarray:
+        slope, offset = self.facts_.get("calibration", (1, 0))
+        return slope * scores.astype(np.float64) + offset
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         """Each single flash's score; higher is more target-like."""
-        return self._score(self.scaled(X)).astype(np.float64)
+        scaled = self.scaled(X)
+        return self._calibrated(self._score(self._features(scaled)))
 
     def predict(self, X: np.ndarray) -> np.ndarray:
         """Each flash's class, taking both as equally likely beforehand."""
@@ -104,16 +138,24 @@ class Decoder(ClassifierMixin, BaseEstimator):
         X = _checked(X)
         if X.shape[1:] != self.shape_:
             raise PlotcnnError(f"X has (channels, samples) {X.shape[1:]}, and the model was trained on {self.shape_}.")
-        return self.scale_.apply(X)
+        return self.scale_.apply(X, self.clip)
 
     @property
     def plot_settings(self) -> PlotSettings | None:
         """How this method draws what it reads; None if it reads the signal."""
         return None
 
+    def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """(sets, channels, 150): what each pixel column of each plot adds to the score of (sets, repetitions)."""
+        raise PlotcnnError(f"{type(self).__name__} cannot show its evidence on a plot. Train plotnet or msv16.")
+
     def count_parameters(self) -> int:
         """How many numbers were learned."""
         return sum(weight.size for weight in self.weights_.values())
+
+    def _features(self, X: np.ndarray) -> np.ndarray:
+        """Work on scaled flashes that needs no weights, and so is done once. `_fit` and `_score` get its result."""
+        return X
 
     def _fit(self, examples: Examples, watched: Examples | None) -> None:
         raise NotImplementedError

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .base import Examples
+from .examples import Examples
 from .linear import LinearDecoder, class_statistics, discriminant
 
 

@@ -5,7 +5,8 @@ from scipy.linalg import solve
 from sklearn.covariance import ledoit_wolf
 
 from ..segments import Preprocessing
-from .base import Decoder, Examples
+from .base import Decoder
+from .examples import Examples
 
 _MOST_SAMPLES = 32
 
@@ -45,11 +46,14 @@ class LinearDecoder(Decoder):
     preprocessing = Preprocessing((0.5, 12.0), 32.0, 0.8)
     quick = True
 
+    def _features(self, X: np.ndarray) -> np.ndarray:
+        return features(X)
+
     def _fit(self, examples: Examples, watched: Examples | None) -> None:
-        self.weights_ = self._solve(features(examples.X), examples)
+        self.weights_ = self._solve(examples.X, examples)
 
     def _solve(self, vectors: np.ndarray, examples: Examples) -> dict[str, np.ndarray]:
         raise NotImplementedError
 
     def _score(self, X: np.ndarray) -> np.ndarray:
-        return features(X) @ self.weights_["weights"] + self.weights_["bias"]
+        return X @ self.weights_["weights"] + self.weights_["bias"]

@@ -89,7 +89,7 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
                     shown = f"{side} letters" if not name else None if prefix else name
                     values = [point[prefix + measure] for point in history]
                     axes.plot(
-                        np.arange(1, len(values) + 1),
+                        [point.get("flashes", epoch) for epoch, point in enumerate(history, 1)],
                         values,
                         dash,
                         marker=MARKERS[number % 10],
@@ -97,10 +97,24 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
                         color=colour,
                         label=shown,
                     )
-        axes.set(xlabel="Epoch", ylabel=label)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(xlabel="Training flashes" if "flashes" in history[0] else "Epoch", ylabel=label)
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     both[0].legend(fontsize=9)
     both[1].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return figure
+
+
+@styled()
+def reliability_figure(bands: Sequence[dict[str, float]]) -> Figure:
+    """How often letters were right, against the probability that they were given."""
+    figure, (axes,) = panels()
+    figure.subplots_adjust(left=0.28, right=0.72)
+    axes.plot([0, 1], [0, 1], ":", color=GREY, label="ideal")
+    given, right, sizes = np.array([[band[key] for key in ("probability", "right", "decisions")] for band in bands]).T
+    axes.plot(given, right, color=BLUE, linewidth=1)
+    axes.scatter(given, right, 12 + 150 * sizes / sizes.max(), BLUE, label="test letters")
+    axes.set(xlabel="Probability given to the winning symbol", ylabel="Share that was right")
+    axes.legend(loc="upper left", markerscale=0.6)
     return figure
 
 

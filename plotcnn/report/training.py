@@ -11,7 +11,7 @@ from ..flashes import names, sets_of, usable
 from ..plots import draw
 from ..run import Run
 from .contact_sheet import contact_sheet
-from .figures import accuracy_figure, averages_figure, learning_figure
+from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure
 from .page import Page, Section
 
 _SHOWN_CHANNELS = 10
@@ -65,6 +65,10 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
         sections.append(
             Section("Accuracy by repetitions", text, figure, columns[: 3 if metrics["bits_per_minute"] else 2])
         )
+    if metrics["reliability"]:
+        text = "Every disjoint run of one to six repetitions is a decision; a larger dot holds more of them. "
+        text += _CALIBRATED if "calibration" in decoder.facts_ else f"{run.arch} is not calibrated."
+        sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if decoder.history_:
         text = "Test letters are only watched: no weight, setting or stopping point depends on them."
         sections.append(Section("Learning curves", text, learning_figure({"": decoder.history_})))
@@ -82,6 +86,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     )
 
 
+_CALIBRATED = "The probabilities were calibrated on held-out training letters."
 _NO_RATE = "The file does not give the flash rate, so the bit rate is unknown; --flash-interval supplies it."
 
 
@@ -96,10 +101,12 @@ def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:
     if not len(shown):
         return []
     read = run.decoder.facts_.get("channels", train.ch_names)[:_SHOWN_CHANNELS]
-    waveforms = average(run.decoder.scaled(train.get_data(copy=False)), sets[shown])
+    single = run.decoder.adds_flashes
+    members = sets[shown].max(axis=1, keepdims=True) if single else sets[shown]
+    waveforms = average(run.decoder.scaled(train.get_data(copy=False)[: members.max() + 1]), members)
     tensors = draw(waveforms[:, [train.ch_names.index(name) for name in read]], settings)
     captions = ["TARGET" if label else "non-target" for label in labels[shown]]
-    text = f"Averages from the first training letter, drawn as the net gets them ({settings.style} plots)."
+    text = f"{'Single flashes' if single else 'Averages'} from the first training letter, drawn as the net gets them."
     return [
         Section("Target and non-target plots", text, contact_sheet(tensors, read, captions, list(labels[shown] == 1)))
     ]

@@ -10,11 +10,14 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
+from ...averaging import average
 from ...errors import PlotcnnError, warn
 from ...flashes import match_channels, plain_name
 from ...layout import Layout
-from ...plots import PlotSettings
-from ..base import Decoder, Examples, check_choice
+from ...plots import SIZE, PlotSettings, draw
+from ...progress import track
+from ..base import Decoder, check_choice
+from ..examples import Examples
 from .recipes import BALANCES, RECIPES, Lessons, Recipe, recipe_for
 
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
@@ -118,6 +121,17 @@ class PlotReader(Decoder):
         votes = layout.lights.T[(logits @ layout.lights).argmax(axis=-1)].sum(axis=0)
         return votes + 0.01 * np.tanh(logits.mean(axis=0) / 10)  # the logits only break ties
 
+    def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """Integrated gradients from an empty plot, summed down each pixel column."""
+        from .attribution import column_evidence
+        from .trainer import restore
+
+        waveforms, evidence = average(self.scaled(X), sets), np.zeros((len(sets), self.shape_[0], SIZE))
+        for net, planes in enumerate(self.facts_["planes"]):
+            plots = (draw(waveform[None, planes], self.plot_settings)[0] for waveform in track(waveforms, "Explaining"))
+            evidence[:, planes] = column_evidence(restore(self.arch, self.net_weights(net)).model, plots)
+        return evidence / len(self.facts_["planes"])
+
 
 class MSV16(PlotReader):
     """The small net with a plane for every channel.
@@ -172,7 +186,7 @@ class _OneChannel(PlotReader):
         A net for each channel would take many times as long, and its luck in training would blur the ranking.
         """
         folds = examples.folds(5)
-        if any(len(set(examples.y[folds != fold])) < 2 for fold in set(folds)):
+        if not examples.splits(5):
             raise PlotcnnError("too few letters to choose the best channel. Name one with --channel.")
         probe, areas = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"), {}
         for channel in good:

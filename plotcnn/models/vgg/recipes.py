@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...averaging import average, first, repetition_sets
+from ...averaging import average, first
 from ...plots import PlotSettings
-from ..base import Examples
+from ..examples import Examples
 
 RECIPES = ("tuned", "paper")
 BALANCES = ("duplicate", "prune")
-_PAPER_REPETITIONS = 10
 _FEWEST, _MOST = 2, 8
 _PLOTS_AN_EPOCH = 320
 
@@ -55,7 +54,7 @@ class Lessons:
     def __init__(self, examples: Examples, *, fresh: bool, balance: str, rng: np.random.Generator) -> None:
         self._X, self._fresh, self._rng = examples.X, fresh, rng
         # A fresh recipe draws from single flashes; the paper's has fixed sets.
-        self._pools = [np.flatnonzero(examples.y == k) for k in (0, 1)] if fresh else _fixed_sets(examples)
+        self._pools = [np.flatnonzero(examples.y == k) for k in (0, 1)] if fresh else examples.sets_by_class()
         sizes = [len(pool) for pool in self._pools]
         if balance == "prune":
             self._pools = [rng.permutation(pool)[: min(sizes)] for pool in self._pools]
@@ -76,16 +75,3 @@ class Lessons:
             return np.resize(self._rng.permutation(pool), (number, pool.shape[1]))
         drawn = np.stack([self._rng.choice(pool, _MOST, replace=len(pool) < _MOST) for _ in range(number)])
         return first(drawn, self._rng.integers(_FEWEST, _MOST + 1, number))
-
-
-def _fixed_sets(examples: Examples) -> list[np.ndarray]:
-    """For each class, all repetitions of each code of each letter; without codes, runs of ten flashes of the class."""
-    if examples.trials is not None and examples.codes is not None:
-        sets = repetition_sets(examples.trials, examples.codes, examples.codes.max())
-        sets = sets[sets[..., 0] >= 0]
-        pools = [sets[examples.y[sets[:, 0]] == k] for k in (0, 1)]
-        if all(map(len, pools)):
-            return pools
-    members = [np.flatnonzero(examples.y == k) for k in (0, 1)]
-    padded = [np.pad(m, (0, -len(m) % _PAPER_REPETITIONS), constant_values=-1) for m in members]
-    return [positions.reshape(-1, _PAPER_REPETITIONS) for positions in padded]

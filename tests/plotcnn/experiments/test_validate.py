@@ -24,7 +24,7 @@ def permute(tmp_path, *flags, name="p_raw.fif", **design):
 @pytest.fixture
 def planted_leak(monkeypatch):
     """A pipeline with a bug: it trains on the test letters."""
-    monkeypatch.setattr(trial, "fit", lambda data, settings: fit(Data(data.tests[0], []), settings))
+    monkeypatch.setattr(trial, "fit", lambda data, settings, **_: fit(Data(data.tests[0], []), settings))
 
 
 @given(st.integers(0, 10**6))
@@ -72,11 +72,11 @@ def test_the_training_file_as_test_fails(tmp_path):
 def test_finished_jobs_are_reused_and_only_for_the_same_settings_and_data(tmp_path, monkeypatch):
     fits = []
 
-    def interrupted_once(data, settings):
+    def interrupted_once(data, settings, **how):
         fits.append(settings)
         if len(fits) == 3:
             raise KeyboardInterrupt
-        return fit(data, settings)
+        return fit(data, settings, **how)
 
     monkeypatch.setattr(trial, "fit", interrupted_once)
     assert permute(tmp_path, "--shuffles", 3).exit_code == 130

@@ -5,7 +5,7 @@ import pytest
 
 import plotcnn
 from plotcnn.models import MSV16, SV16
-from plotcnn.models.base import Examples
+from plotcnn.models.examples import Examples
 from plotcnn.models.vgg import recipes
 from tests.helpers import speller
 

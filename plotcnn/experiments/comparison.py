@@ -1,0 +1,90 @@
+"""Methods side by side, on the same letters of the same people."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import models
+from ..errors import collect_warnings
+from ..progress import track
+from ..readers.recording import ReadOptions
+from ..report.comparison import comparison_page, summary_table
+from ..splitting import TrainLetters
+from ..training import Settings, checked_split, prepare
+from .bench import Bench, Outcome
+from .jobs import Job, Result
+from .people import Person
+from .statistics import mean_interval, paired_p, proportion_interval
+from .trial import require_test, train_and_test, warnings_of
+
+
+def compare(
+    people: Sequence[Person],
+    methods: Sequence[Settings],
+    train_letters: TrainLetters,
+    options: ReadOptions,
+    seeds: int,
+    bench: Bench,
+) -> Outcome:
+    """Run the comparison and write its folder. Each method gets its own filters, and every method the same letters."""
+    jobs = {}
+    with collect_warnings() as found:
+        for person in track(people, "Reading"):
+            for steps in dict.fromkeys(settings.preprocessing for settings in methods):
+                data = require_test(prepare(person.files, person.tests, train_letters, options, steps))
+                checked_split(data)
+                for settings in (settings for settings in methods if settings.preprocessing == steps):
+                    random = "seed" in models.method(settings.arch)().get_params()
+                    for seed in range(settings.seed, settings.seed + (seeds if random else 1)):
+                        job = Job(train_and_test, (data, replace(settings, seed=seed), False, True))
+                        jobs[settings.arch, person.name, seed] = job
+    results = dict(zip(jobs, bench.run(list(jobs.values())), strict=True))
+
+    rows = pd.DataFrame(row for key, result in results.items() for row in _rows(*key, result))
+    summaries = {settings.arch: _summary(rows[rows["arch"] == settings.arch]) for settings in methods}
+    best = max(summaries, key=lambda arch: summaries[arch]["auc"])
+    for arch, summary in summaries.items():
+        pair = (list(summaries[name]["auc_by_person"].values()) for name in (best, arch))
+        summary["p_value"] = None if arch == best else paired_p(*pair)
+    leaks = min((result["leak_check"] for result in results.values()), key=lambda check: check["passed"])
+    metrics = {"people": [person.name for person in people], "best": best, "methods": summaries, "leak_check": leaks}
+    page = comparison_page(metrics, next(iter(results.values()))["chance"], [*found, *warnings_of(results.values())])
+    return bench.publish(Outcome(metrics, rows, page, summary_table(metrics)))
+
+
+def _rows(arch: str, person: str, seed: int, result: Result) -> list[dict[str, Any]]:
+    shared = {name: result[name] for name in ("auc", "fit_seconds", "parameters", "test_letters")}
+    return [
+        {"arch": arch, "person": person, "seed": seed, "repetitions": int(n), "accuracy": accuracy}
+        | {"bits_per_minute": (result["bits_per_minute"] or {}).get(n, np.nan), **shared}
+        for n, accuracy in (result["letter_accuracy"] or {"1": np.nan}).items()
+    ]
+
+
+def _summary(rows: pd.DataFrame) -> dict[str, Any]:
+    """Seeds are averaged within a person, then people. Only numbers of repetitions that everyone has are kept."""
+    by_person = rows.groupby("person", sort=False)[["auc", "fit_seconds", "test_letters"]].mean()
+    accuracy, bits = (
+        rows.groupby(["repetitions", "person"])[column].mean().unstack().dropna()
+        for column in ("accuracy", "bits_per_minute")
+    )
+    letters = int(by_person["test_letters"].iloc[0])
+    return {
+        "auc": float(by_person["auc"].mean()),
+        "auc_interval": _bounded(mean_interval(by_person["auc"])),
+        "auc_by_person": by_person["auc"].to_dict(),
+        "letter_accuracy": {str(n): float(row.mean()) for n, row in accuracy.iterrows()},
+        "letter_accuracy_interval": {
+            str(n): _bounded(mean_interval(row)) or proportion_interval(row.iloc[0], letters)
+            for n, row in accuracy.iterrows()
+        },
+        "bits_per_minute": {str(n): float(row.mean()) for n, row in bits.iterrows()} or None,
+        "fit_seconds": float(by_person["fit_seconds"].mean()),
+    }
+
+
+def _bounded(interval: tuple[float, float] | None) -> tuple[float, float] | None:
+    return interval and (max(0.0, interval[0]), min(1.0, interval[1]))

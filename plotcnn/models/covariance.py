@@ -1,0 +1,25 @@
+"""Simpler shapes for the covariance of (channels x times) features, which take fewer flashes to estimate."""
+
+import numpy as np
+
+
+def floored(covariance: np.ndarray, share: float) -> np.ndarray:
+    """With this share of the mean variance added to every direction, so that it can be inverted."""
+    return covariance + (share * np.trace(covariance) / len(covariance) + 1e-12) * np.eye(len(covariance))
+
+
+def toeplitz(covariance: np.ndarray, channels: int) -> np.ndarray:
+    """As if the noise were the same at all times: each lag is averaged, and tapered linearly."""
+    times = len(covariance) // channels
+    blocks = covariance.reshape(channels, times, channels, times)
+    by_lag = np.stack([np.trace(blocks, lag, 1, 3) for lag in range(1 - times, times)]) / times
+    lags = np.arange(times) - np.arange(times)[:, None] + times - 1
+    return by_lag[lags].transpose(2, 0, 3, 1).reshape(covariance.shape)
+
+
+def kronecker(covariance: np.ndarray, channels: int) -> tuple[np.ndarray, np.ndarray]:
+    """As if all sources had one spectrum: the (channels, channels) and (times, times) factors."""
+    times = len(covariance) // channels
+    blocks = covariance.reshape(channels, times, channels, times)
+    space = floored(np.trace(blocks, 0, 1, 3) / times, 1e-3)
+    return space, np.einsum("atbs,ab->ts", blocks, np.linalg.inv(space)) / channels

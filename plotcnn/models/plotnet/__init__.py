@@ -1,0 +1,1 @@
+"""PlotNet: a small gated convolutional net over the plots of single flashes."""

@@ -1,0 +1,98 @@
+"""PlotNet as an estimator."""
+
+from copy import copy
+from typing import Any, Self
+
+import numpy as np
+
+from ...averaging import total
+from ...errors import PlotcnnError
+from ...plots import SIZE, PlotSettings, draw
+from ..base import Decoder
+from ..examples import Examples
+from . import layers, solver
+from .solver import Belief, Memory
+
+_PLOTS_A_BATCH = 256  # about what the processor's cache holds
+
+
+class PlotNet(Decoder):
+    """Reads the plots of single flashes, and nothing else. It has nothing to tune and uses no random numbers."""
+
+    quick = tunable = True
+    clip = layers.PLOTS.span
+
+    @property
+    def plot_settings(self) -> PlotSettings:
+        """Filled plots on one scale."""
+        return layers.PLOTS
+
+    def score_plots(self, plots: np.ndarray) -> np.ndarray:
+        """`decision_function` from uint8 (flashes, 150, 150, channels), such as `render --run` writes."""
+        channels, columns = self.weights_["readout"].shape
+        if plots.dtype != np.uint8 or plots.shape[1:] != (SIZE, SIZE, channels):
+            raise PlotcnnError(f"plots must be uint8 (flashes, 150, 150, {channels}), not {plots.dtype} {plots.shape}.")
+        return self._calibrated(self._score(np.concatenate([layers.ink(part, columns) for part in _batches(plots)])))
+
+    def _features(self, X: np.ndarray) -> np.ndarray:
+        columns = layers.columns_for(X.shape[-1])
+        return np.concatenate([layers.ink(draw(part, layers.PLOTS), columns) for part in _batches(X, X.shape[1])])
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        return layers.scores(X, self.weights_)
+
+    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+        maps, y, channels = examples.X, examples.y, self.shape_[0]
+        self.weights_ = solver.learn_gate(maps)
+        gates = layers.gate(maps, self.weights_)
+        self.facts_["simplicity"] = solver.choose_simplicity(maps, y, gates)
+        groups = np.zeros(len(y)) if examples.groups is None else examples.groups
+        files = [Memory.of(maps[own], y[own], gates[own]) for own in (groups == group for group in np.unique(groups))]
+        start = self._start._belief() if isinstance(self._start, PlotNet) else None
+        belief = self._remember(sum(files[1:], files[0]), start)
+        if pooled := solver.as_start(belief, files, channels):
+            # Several people's flashes are a place to start from, not the next person's own.
+            self._remember(Memory.empty(maps[0].size), pooled)
+
+    def _remember(self, memory: Memory, start: Belief | None) -> Belief:
+        """Keep these, and solve the read-out from them."""
+        stored = {f"memory.{name}": value for name, value in vars(memory).items()}
+        stored |= {f"start.{name}": value for name, value in vars(start).items()} if start else {}
+        self.weights_ = self.weights_ | stored
+        belief = self._belief()
+        self.weights_ |= solver.read_out(belief, self.shape_[0])
+        return belief
+
+    def _recall(self) -> tuple[Memory, Belief | None]:
+        def part(prefix: str) -> dict[str, Any]:
+            return {name.removeprefix(prefix): v for name, v in self.weights_.items() if name.startswith(prefix)}
+
+        return Memory(**part("memory.")), Belief(**start) if (start := part("start.")) else None
+
+    def _belief(self) -> Belief:
+        memory, start = self._recall()
+        return solver.believe(memory, self.shape_[0], self.facts_["simplicity"], start)
+
+    def adapted(self, X: np.ndarray, targets: np.ndarray, certainty: float = 1.0) -> Self:
+        """A copy that has also learned these flashes, each counting `certainty` times as much as a labelled one."""
+        maps, other = self._features(self.scaled(X)), copy(self)
+        memory, start = self._recall()
+        more = Memory.of(maps, np.asarray(targets, dtype=int), layers.gate(maps, self.weights_), certainty)
+        other._remember(memory + more, start)
+        return other
+
+    def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """Exact: the score is a gated sum over columns."""
+        used, places = np.unique(sets.clip(0), return_inverse=True)
+        parts = layers.contributions(self._features(self.scaled(X[used])), self.weights_)
+        sums = self.facts_.get("calibration", (1, 0))[0] * total(parts, np.where(sets >= 0, places, -1))
+        return np.repeat(sums, SIZE // sums.shape[-1], axis=-1) / (SIZE // sums.shape[-1])
+
+    def count_parameters(self) -> int:
+        """The weights of the forward pass; the running sums that adapting needs are not among them."""
+        return sum(self.weights_[name].size for name in ("usual", "filters", "readout", "bias"))
+
+
+def _batches(values: np.ndarray, channels: int | None = None) -> list[np.ndarray]:
+    size = max(1, _PLOTS_A_BATCH // (channels or values.shape[-1]))
+    return [values[start : start + size] for start in range(0, len(values), size)]

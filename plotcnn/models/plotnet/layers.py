@@ -1,0 +1,61 @@
+"""PlotNet's forward pass. It is NumPy and OpenCV, since starting TensorFlow takes longer than training this net.
+
+plots -> average pooling -> convolution over height -> read-out ----------------------------> x -> score
+                                                    \\-> convolution over time -> square -> gate /
+"""
+
+import cv2
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...plots import MIDDLE, SIZE, PlotSettings
+
+# The span is wide because cutting a slow swing at the plot's edge cuts off the P300 that rides on it.
+PLOTS = PlotSettings("area", "fixed", 8.0)
+BANDS, KERNEL = 10, 3
+_SOFTNESS = 0.4
+Weights = dict[str, np.ndarray]
+
+
+def columns_for(samples: int) -> int:
+    """How many columns the pooling leaves: no more than a segment of this length can fill."""
+    return 10 if samples <= 10 else 15 if samples <= 15 else 25
+
+
+def pooled(plots: np.ndarray, columns: int) -> np.ndarray:
+    """(plots, channels, columns, bands): the mean ink of uint8 (plots, 150, 150, channels), top band first."""
+    strip = np.ascontiguousarray(plots.transpose(0, 3, 2, 1)).reshape(-1, SIZE)
+    means = cv2.resize(strip, (BANDS, len(strip) * columns // SIZE), interpolation=cv2.INTER_AREA)
+    return means.reshape(len(plots), -1, columns, BANDS)
+
+
+def ink(plots: np.ndarray, columns: int) -> np.ndarray:
+    """(plots, channels, columns): the convolution over height, which counts ink above the middle against ink below."""
+    band = PLOTS.span / MIDDLE * SIZE / BANDS / 255
+    return pooled(plots, columns) @ np.repeat(np.float32([band, -band]), BANDS // 2)
+
+
+def windows(maps: np.ndarray) -> np.ndarray:
+    """(plots, positions, KERNEL * channels): what the convolution over time sees at each position."""
+    seen = sliding_window_view(maps, KERNEL, axis=-1).transpose(0, 2, 3, 1)
+    return seen.reshape(*seen.shape[:2], -1)
+
+
+def surprise(maps: np.ndarray, weights: Weights) -> np.ndarray:
+    """The mean square of filters that answer to what a column's two predecessors do not foretell; 1 is usual."""
+    return np.square(windows(maps - weights["usual"]) @ weights["filters"]).mean(axis=(1, 2))
+
+
+def gate(maps: np.ndarray, weights: Weights) -> np.ndarray:
+    """How far each plot is trusted: 1 for a usual one, and toward 0 for one that is full of artefact."""
+    return (1 + _SOFTNESS) / (_SOFTNESS + surprise(maps, weights))
+
+
+def scores(maps: np.ndarray, weights: Weights) -> np.ndarray:
+    """The logit of each of (plots, channels, columns)."""
+    return gate(maps, weights) * (maps.reshape(len(maps), -1) @ weights["readout"].ravel() + weights["bias"])
+
+
+def contributions(maps: np.ndarray, weights: Weights) -> np.ndarray:
+    """Each column's part of `scores`, against the usual non-target. With the gated bias they sum to the score."""
+    return gate(maps, weights)[:, None, None] * weights["readout"] * (maps - weights["non_target"])

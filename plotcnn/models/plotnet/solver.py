@@ -1,0 +1,174 @@
+"""PlotNet's training. Each layer is solved from running sums, so learning one more letter is as good as starting over.
+
+The read-out matches the target response against the noise. A few letters give a poor estimate of either, so both are
+drawn toward something simpler: the starting model if there is one, and otherwise a smooth version of themselves.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.linalg import cholesky, solve, solve_triangular
+
+from ..covariance import floored, kronecker, toeplitz
+from . import layers
+from .layers import Weights
+
+_FLOOR = 5e-4
+_SHARES = (0.03, 0.1, 0.3, 0.6, 0.9)
+_MOST_ROWS = 4000
+_START_FLASHES = 300  # a starting model's noise counts as much as this many of the person's own flashes
+_TRUST = 0.9  # how much of a response's own shape goes into the prior for it
+_REACH = 0.15  # of a segment: how far apart two columns still move together
+_OTHER_PEOPLE = 0.35
+
+
+@dataclass(frozen=True)
+class Memory:
+    """All that is kept of the flashes: for each class their number, gated number and sum; and their second moment."""
+
+    counts: np.ndarray
+    masses: np.ndarray
+    sums: np.ndarray
+    moment: np.ndarray
+
+    @classmethod
+    def of(cls, maps: np.ndarray, y: np.ndarray, gates: np.ndarray, certainty: float = 1.0) -> "Memory":
+        """From (flashes, channels, columns)."""
+        vectors, classes = maps.reshape(len(maps), -1).astype(np.float64), certainty * np.eye(2)[y].T
+        rooted = vectors * np.sqrt(certainty * gates)[:, None]
+        return cls(classes.sum(axis=1), classes @ gates, (classes * gates) @ vectors, rooted.T @ rooted)
+
+    @classmethod
+    def empty(cls, size: int) -> "Memory":
+        """Of no flashes."""
+        return cls(np.zeros(2), np.zeros(2), np.zeros((2, size)), np.zeros((size, size)))
+
+    def __add__(self, other: "Memory") -> "Memory":
+        return Memory(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    @property
+    def means(self) -> np.ndarray:
+        """(2, features): non-target, then target."""
+        return self.sums / np.maximum(self.masses, 1e-9)[:, None]
+
+    @property
+    def response(self) -> np.ndarray:
+        """Target mean minus non-target mean."""
+        return self.means[1] - self.means[0]
+
+    @property
+    def noise(self) -> np.ndarray:
+        """The covariance around the class means."""
+        return (self.moment - self.sums.T @ self.means) / max(self.counts.sum(), 1e-9)
+
+    @property
+    def doubt(self) -> float:
+        """The covariance of `response` is `noise` times this."""
+        return float((1 / np.maximum(self.masses, 1e-9)).sum())
+
+
+@dataclass(frozen=True)
+class Belief:
+    """The noise, the non-target mean and the response; and the two factors of how a person's response may differ."""
+
+    noise: np.ndarray
+    non_target: np.ndarray
+    response: np.ndarray
+    space: np.ndarray
+    time: np.ndarray
+
+
+def learn_gate(maps: np.ndarray) -> Weights:
+    """Filters whose outputs on these plots are uncorrelated, at a usual strength of 1. They need no labels."""
+    maps = maps[:: -(-len(maps) // _MOST_ROWS)]
+    usual = maps.mean(axis=0)
+    rows = layers.windows(maps - usual).reshape(-1, layers.KERNEL * maps.shape[1]).astype(np.float64)
+    whitening = np.linalg.inv(np.linalg.cholesky(floored(rows.T @ rows / len(rows), 1e-3)))
+    weights = {"usual": usual, "filters": whitening[-maps.shape[1] :].T.astype(np.float32)}
+    weights["filters"] /= np.sqrt(np.median(layers.surprise(maps, weights))) or 1
+    return weights
+
+
+def choose_simplicity(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> tuple[float, float]:
+    """The arguments of `_simplified` under which the earlier flashes best foretell the noise of the later ones."""
+    half, channels = len(y) // 2, maps.shape[1]
+    early = Memory.of(maps[:half], y[:half], gates[:half])
+    late = slice(half, None, -(-half // 500))
+    residuals = (maps[late].reshape(len(y[late]), -1) - early.means[y[late]]) * np.sqrt(gates[late])[:, None]
+
+    def misfit(choice: tuple[float, float]) -> float:
+        factor = cholesky(_simplified(early.noise, channels, *choice), lower=True, check_finite=False)
+        whitened = solve_triangular(factor, residuals.T, lower=True, check_finite=False)
+        return 2 * np.log(factor.diagonal()).sum() + np.square(whitened).sum() / len(residuals)
+
+    share, steady = min(product(_SHARES, (0.0, 0.5)), key=misfit)
+    return share / (2 - share), steady  # twice the flashes need about half the help
+
+
+def _simplified(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
+    """`share` of the noise is replaced by simpler shapes: `steady` of that by the Toeplitz one."""
+    noise = floored(noise, _FLOOR / 2)
+    simple = (1 - steady) * np.kron(*kronecker(noise, channels)) + (steady and steady * toeplitz(noise, channels))
+    return floored((1 - share) * noise + share * simple, _FLOOR / 2)
+
+
+def believe(memory: Memory, channels: int, simplicity: tuple[float, float], start: Belief | None) -> Belief:
+    """What the remembered flashes and the starting model say together."""
+    flashes = memory.counts.sum()
+    if start is not None and memory.counts.min() < 1e-6:
+        return start
+    noise = _simplified(memory.noise, channels, *simplicity)
+    if start is None:
+        response = memory.response
+        for _ in range(2):
+            spread = _spread(response[None], noise, channels, _REACH)
+            response = _drawn_in(memory.response, np.kron(*spread), memory.doubt * noise)
+        return Belief(noise, memory.means.mean(axis=0) - response / 2, response, spread[0] / 2, spread[1])
+    noise = (flashes * noise + _START_FLASHES * start.noise) / (flashes + _START_FLASHES)
+    change = _drawn_in(memory.response - start.response, np.kron(start.space, start.time), memory.doubt * noise)
+    return Belief(noise, memory.means[0], start.response + change, start.space, start.time)
+
+
+def _drawn_in(measured: np.ndarray, prior: np.ndarray, error: np.ndarray) -> np.ndarray:
+    return prior @ solve(prior + error, measured, assume_a="sym", check_finite=False)
+
+
+def _spread(responses: np.ndarray, noise: np.ndarray, channels: int, reach: float = np.inf) -> tuple[np.ndarray, ...]:
+    """The two factors of a covariance from which these responses could have come: a few scalp patterns and times."""
+    space, time = kronecker(noise, channels)
+    time, shaped = floored(time, 0.01), responses.reshape(len(responses), channels, -1)
+    own_space = np.mean([response @ np.linalg.solve(time, response.T) for response in shaped], axis=0)
+    own_time = np.mean([response.T @ np.linalg.solve(space, response) for response in shaped], axis=0)
+    places = np.arange(len(time)) / len(time)
+    own_time *= np.exp(-0.5 * ((places[:, None] - places) / reach) ** 2)
+    strength = np.trace(np.linalg.solve(space, own_space))
+    own_time /= np.trace(np.linalg.solve(time, own_time)) or 1
+    return (
+        _TRUST * own_space + (1 - _TRUST) * space * strength / channels,
+        _TRUST * own_time + (1 - _TRUST) * time / len(time),
+    )
+
+
+def as_start(belief: Belief, files: list[Memory], channels: int) -> Belief | None:
+    """A belief that knows how people differ, if these files' responses differ as much as people's do."""
+    files = [memory for memory in files if memory.counts.min() >= 2]
+    if len(files) < 2:
+        return None
+    deviations, precision = np.stack([memory.response for memory in files]), np.linalg.inv(belief.noise)
+    deviations -= deviations.mean(axis=0)
+    chance = np.mean([memory.doubt * (precision * memory.noise).sum() for memory in files])
+    excess = (deviations @ precision * deviations).sum() / (len(files) - 1) - chance
+    if excess < _OTHER_PEOPLE * max(belief.response @ precision @ belief.response, chance):
+        return None
+    return Belief(belief.noise, belief.non_target, belief.response, *_spread(deviations, belief.noise, channels))
+
+
+def read_out(belief: Belief, channels: int) -> Weights:
+    """The last layer."""
+    weights = solve(belief.noise, belief.response, assume_a="sym", check_finite=False)
+    return {
+        "readout": weights.reshape(channels, -1),
+        "bias": np.array(-weights @ (belief.non_target + belief.response / 2)),
+        "non_target": belief.non_target.reshape(channels, -1),
+    }

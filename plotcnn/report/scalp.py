@@ -1,0 +1,68 @@
+"""Values by channel, on a head where the channels' places are known."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import mne
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from ..flashes import plain_name
+from .figures import BLUE, ORANGE, styled
+
+AGAINST_TO_FOR = LinearSegmentedColormap.from_list("evidence", [BLUE, "#f2f2f2", ORANGE])
+_FEWEST = 4
+
+
+@cache
+def _placed(channels: tuple[str, ...]) -> tuple[list[int], mne.Info | None]:
+    """The positions in `channels` of those in the 10-05 system, and an Info with their places."""
+    builtin = mne.channels.get_builtin_montages()
+    montage = mne.channels.make_standard_montage("colin27_1005" if "colin27_1005" in builtin else "standard_1005")
+    standard = {name.casefold(): name for name in montage.ch_names}
+    places, found = montage.get_positions()["ch_pos"], {}
+    for number, channel in enumerate(channels):
+        if name := standard.get(plain_name(channel)):
+            found[tuple(places[name])] = number, name  # by place, since T3 and T7 are the same one
+    if len(found) < _FEWEST:
+        return [], None
+    numbers, names = zip(*found.values(), strict=True)
+    return list(numbers), mne.create_info(list(names), 1.0, "eeg").set_montage(montage, verbose="error")
+
+
+def has_places(channels: Sequence[str]) -> bool:
+    """Are enough of the names standard ones to draw a scalp map?"""
+    return _placed(tuple(channels))[1] is not None
+
+
+def scalp_map(axes: Axes, values: np.ndarray, channels: Sequence[str]) -> None:
+    """Orange is positive and blue negative, with the nose at the top."""
+    numbers, info = _placed(tuple(channels))
+    top = np.abs(values).max() or 1
+    style = {"cmap": AGAINST_TO_FOR, "vlim": (-top, top), "contours": 0, "res": 48, "border": 0}
+    mne.viz.plot_topomap(values[numbers], info, axes=axes, show=False, **style)
+
+
+@styled()
+def filters_figure(filters: np.ndarray, channels: Sequence[str]) -> Figure:
+    """(filters, channels) as scalp maps, or as a grid of colours where the channels have no known places."""
+    if not has_places(channels):
+        figure = Figure(figsize=(8.6, 3.6), layout="constrained")
+        axes, top = figure.add_subplot(xlabel="Channel", ylabel="Filter"), np.abs(filters).max() or 1
+        extent = (-0.5, len(channels) - 0.5, len(filters) + 0.5, 0.5)
+        figure.colorbar(
+            axes.imshow(filters, AGAINST_TO_FOR, aspect="auto", vmin=-top, vmax=top, extent=extent), label="Weight"
+        )
+        axes.set_xticks(range(len(channels)), channels, rotation=90, fontsize=7)
+        axes.set_yticks(range(1, len(filters) + 1, -(-len(filters) // 10)))
+        return figure
+    rows = -(-len(filters) // 8)
+    figure = Figure(figsize=(8.6, 0.2 + 1.3 * rows))
+    figure.subplots_adjust(0.01, 0.02, 0.99, 1 - 0.2 / rows, 0.05, 0.25)
+    for number, weights in enumerate(filters, 1):
+        axes = figure.add_subplot(rows, 8, number)
+        scalp_map(axes, weights, channels)
+        axes.set_title(f"filter {number}", fontsize=8, pad=1)
+    return figure

@@ -1,0 +1,44 @@
+"""Make a letter's probability mean what it says, and measure whether it does."""
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import log_softmax
+
+from ..averaging import disjoint_runs, total
+from ..layout import Layout
+
+_MOST_REPETITIONS = 6
+_USUAL, _PULL = 0.9, 20.0
+_BINS = (0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 0.99, 1.0001)
+
+
+def decisions(scores: np.ndarray, sets: np.ndarray, layout: Layout, truth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(decisions, symbols) summed scores and the right symbols, for every disjoint run of one to six repetitions."""
+    sets, truth = sets[truth >= 0], truth[truth >= 0]
+    runs = [disjoint_runs(sets, n) for n in range(1, min(sets.shape[-1], _MOST_REPETITIONS) + 1)]
+    sums = np.concatenate([total(scores, run) @ layout.lights for run in runs])
+    present = np.concatenate([(run >= 0).any(axis=(-1, -2)) for run in runs])
+    return sums[present], np.broadcast_to(truth, present.shape)[present]
+
+
+def fit_sharpness(sums: np.ndarray, truth: np.ndarray) -> float:
+    """The factor on summed scores under which the right symbols are likeliest.
+
+    It is below 1 where flashes err together, as when attention lapses or a neighbouring row distracts.
+    """
+
+    def loss(sharpness: float) -> float:
+        right = log_softmax(sharpness * sums, axis=-1)[np.arange(len(truth)), truth]
+        return -right.sum() / 2 + _PULL / 2 * (sharpness - _USUAL) ** 2  # halved, since the runs share flashes
+
+    return float(minimize_scalar(loss, bounds=(0.02, 1.5)).x)
+
+
+def reliability(sums: np.ndarray, truth: np.ndarray, sharpness: float) -> list[dict[str, float]]:
+    """For each band of probability given to the winning symbol: its mean, how often it was right, and the count."""
+    probability, right = np.exp(log_softmax(sharpness * sums, axis=-1).max(axis=-1)), sums.argmax(axis=-1) == truth
+    bands = np.digitize(probability, _BINS)
+    return [
+        {"probability": float(probability[b].mean()), "right": float(right[b].mean()), "decisions": int(b.sum())}
+        for b in (bands == band for band in np.unique(bands))
+    ]
