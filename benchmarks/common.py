@@ -61,3 +61,13 @@ def akimpech() -> dict[str, tuple[Path, Path]]:
     if not people:
         raise SystemExit(f"No akimpech recordings in {DATA}. Set PLOTCNN_DATA to the folder that holds them.")
     return {p: (DATA / "akimpech" / f"{p}-train-epo.fif", DATA / "akimpech" / f"{p}-test-epo.fif") for p in people}
+
+
+def pool_files() -> list[Path]:
+    """The calibration of ten other people."""
+    return sorted((DATA / "akimpech" / "pool").glob("*.fif"))
+
+
+def pool_run() -> plotcnn.Run:
+    """PlotNet trained on all of them."""
+    return plotcnn.train(pool_files(), train_letters="all")

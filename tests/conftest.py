@@ -24,3 +24,10 @@ def msv16_run(tmp_path_factory, recording):
     folder = tmp_path_factory.mktemp("msv16") / "run"
     succeed("train", recording, "--arch", "msv16", "--epochs", 1, "--out", folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def plotnet_run(tmp_path_factory, recording):
+    folder = tmp_path_factory.mktemp("plotnet") / "run"
+    succeed("train", recording, "--out", folder)
+    return folder

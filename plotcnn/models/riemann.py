@@ -26,8 +26,7 @@ class Riemann(Decoder):
     def _fit(self, examples: Examples, watched: Examples | None) -> None:
         good = self.scale_.spread > 0
         X = examples.X[:, good].astype(np.float64)
-        # Both classes' filters, on the prototypes and on the flash, make 4 rows each; there must be more samples.
-        filters = max(1, min(_FILTERS, good.sum() // 2, X.shape[-1] // 6))
+        filters = max(1, min(_FILTERS, good.sum() // 2))  # for each class
         xdawn = _pyriemann("spatialfilters").Xdawn(int(filters), estimator="lwf").fit(X, examples.y)
         self.weights_ = {"filters": xdawn.filters_, "prototypes": xdawn.evokeds_}
         tangent = _pyriemann("tangentspace").TangentSpace()

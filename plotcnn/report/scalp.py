@@ -41,8 +41,8 @@ def scalp_map(axes: Axes, values: np.ndarray, channels: Sequence[str]) -> None:
     """Orange is positive and blue negative, with the nose at the top."""
     numbers, info = _placed(tuple(channels))
     top = np.abs(values).max() or 1
-    style = {"cmap": AGAINST_TO_FOR, "vlim": (-top, top), "contours": 0, "res": 48, "border": 0}
-    mne.viz.plot_topomap(values[numbers], info, axes=axes, show=False, **style)
+    style = {"contours": 0, "res": 48, "border": 0, "image_interp": "linear"}
+    mne.viz.plot_topomap(values[numbers], info, axes=axes, show=False, cmap=AGAINST_TO_FOR, vlim=(-top, top), **style)
 
 
 @styled()

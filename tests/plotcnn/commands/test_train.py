@@ -34,6 +34,7 @@ def test_the_demo_goes_the_whole_way(tmp_path):
     assert (found["train_letters"], found["expected"]) == (15, "GATTOMENTEVIOLAREBUS")
     assert found["letter_accuracy"]["10"] > 0.2
     assert found["decoded"] in output
+    assert metrics(tmp_path / "outputs" / "demo" / "plotnet")["letter_accuracy"]["10"] > 0.8
     assert (tmp_path / output.split("Plots:")[1].split()[0]).is_file()
 
 

@@ -1,0 +1,61 @@
+"""What every method promises."""
+
+import numpy as np
+import pytest
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+import plotcnn
+from plotcnn import models
+from plotcnn.models.vgg import recipes
+from tests.helpers import speller
+
+EPOCHS = {"vgg16": 5, "sv16": 2, "msv16": 2}
+
+
+def recording(text):
+    return speller(text=text, boost=8, flash_interval=0.25).pick(["Cz", "Pz", "PO8", "Flash stim", "Target stim"])
+
+
+@pytest.mark.parametrize("arch", models.METHODS)
+def test_the_contract(arch, tmp_path, monkeypatch):
+    monkeypatch.setattr(recipes, "_PLOTS_AN_EPOCH", 64)
+    options = {"epochs": EPOCHS[arch]} if arch in EPOCHS else {}
+    run = plotcnn.train(recording("GATTO5"), arch=arch, train_letters="all", out=tmp_path / "run", **options)
+    model, stored = run.decoder, plotcnn.load_run(tmp_path / "run")
+    assert getattr(models, type(model).__name__) is type(model)
+    assert plotcnn.spell(stored, recording("HI")).text == "HI"
+
+    flashes = plotcnn.flashes.load(recording("HI"), plotcnn.ReadOptions(), run.setup)
+    X, y = flashes.get_data(), flashes.metadata["target"].to_numpy()
+    scores = model.decision_function(X)
+    assert np.array_equal(X, flashes.get_data())
+    assert roc_auc_score(y, scores) > 0.85
+    assert stored.decoder.decision_function(X[5:6]) == pytest.approx(scores[5:6], abs=1e-3)
+    probabilities = model.predict_proba(X[:12])
+    assert probabilities.sum(axis=1) == pytest.approx(np.ones(12))
+    assert np.array_equal(model.predict(X[:12]), probabilities.argmax(axis=1))
+    with pytest.raises(plotcnn.PlotcnnError, match="was trained on"):
+        model.predict(X[:, :2])
+
+    fresh = clone(model)
+    assert fresh.get_params() == model.get_params()
+    with pytest.raises(NotFittedError):
+        fresh.predict(X)
+    with pytest.raises(plotcnn.PlotcnnError, match="two targets"):
+        fresh.fit(X, np.zeros(len(X)))
+
+
+@pytest.mark.parametrize("arch", ["plotnet", "lda", "toeplitz-lda", "swlda", "svm", "riemann", "hist"])
+def test_named_classes_a_flat_channel_and_scikit_learns_tools(arch):
+    flashes = plotcnn.load_flashes(recording("GATTO5"))
+    X, y = flashes.get_data(), np.where(flashes.metadata["target"], "Target", "NonTarget")
+    X[:, 0] = 0
+    pipeline = make_pipeline(FunctionTransformer(), models.method(arch)())
+    search = GridSearchCV(pipeline, {"functiontransformer__func": [np.copy]}, scoring="roc_auc", cv=KFold(2)).fit(X, y)
+    assert search.best_score_ > 0.6
+    assert set(search.predict(X)) == {"Target", "NonTarget"}

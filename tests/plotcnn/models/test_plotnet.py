@@ -1,0 +1,82 @@
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from sklearn.pipeline import make_pipeline
+
+import plotcnn
+from plotcnn.models import PlotNet
+from tests.helpers import in_process_of_its_own, metrics, refused, saved, speller, succeed
+
+
+def test_the_saved_pngs_give_the_same_scores(tmp_path, plotnet_run):
+    path = saved(speller(text="Z", repetitions=2), tmp_path / "z_raw.fif")
+    succeed("render", path, "--run", plotnet_run, "--out", "plots")
+    succeed("spell", plotnet_run, path, "--scores", "scores.csv")
+    pngs = np.array([Image.open(png) for png in sorted((tmp_path / "plots" / "plots").iterdir())])
+    plots, net = pngs.reshape(24, 8, 150, 150).transpose(0, 2, 3, 1), plotcnn.load_run(plotnet_run).decoder
+    assert net.score_plots(plots) == pytest.approx(pd.read_csv("scores.csv")["score"], abs=1e-4)
+    assert not np.allclose(net.score_plots(plots[:, ::-1]), net.score_plots(plots), atol=1)
+
+
+@pytest.mark.parametrize(("channels", "samples"), [(1, 5), (3, 14), (33, 200)])
+def test_any_number_of_channels_and_samples(channels, samples):
+    X, y = np.random.default_rng(0).normal(size=(400, channels, samples)), np.arange(400) % 5 == 0
+    X[y, 0, samples // 3 : samples // 2 + 1] += 3
+    assert PlotNet().fit(X[:300], y[:300], calibrate=False).score(X[300:], y[300:]) > 0.9
+
+
+def test_a_flash_full_of_artefact_counts_for_little():
+    flashes = plotcnn.load_flashes(speller())
+    X = flashes.get_data()
+    net = PlotNet().fit(X, flashes.metadata["target"])
+    noisy = X + 3 * X.std() * np.random.default_rng(0).normal(size=X.shape)
+    assert np.abs(net.decision_function(noisy)).mean() < 0.3 * np.abs(net.decision_function(X)).mean()
+
+
+def test_probabilities_mean_what_they_say():
+    design = {"boost": 1, "repetitions": 8, "letter_pause": 1}
+    run = plotcnn.train(speller(text="CALIBRATIONWORDS", **design), test=speller(text="JUMPS" * 8, **design))
+    given, right, sizes = pd.DataFrame(run.metrics["reliability"]).to_numpy().T
+    assert np.average(np.abs(given - right), weights=sizes) < 0.08
+    assert 0.2 < np.average(right, weights=sizes) < 0.8
+
+
+def test_a_starting_model_helps_someone_with_one_letter(tmp_path):
+    others = [saved(speller(boost=1.5, seed=seed), tmp_path / f"{seed}_raw.fif") for seed in (1, 2, 3)]
+    person = saved(speller(boost=1.5, text="THEQUICKBROWN"), tmp_path / "new_raw.fif")
+    succeed("train", *others, "--train-letters", "all", "--out", "pool")
+    succeed("train", person, "--train-letters", 1, "--out", "alone")
+    succeed("train", person, "--train-letters", 1, "--from", "pool", "--out", "tuned")
+    assert metrics(tmp_path / "tuned")["auc"] > metrics(tmp_path / "alone")["auc"] + 0.05
+    assert "Leave out --arch" in refused("train", person, "--from", "pool", "--arch", "lda")
+    fewer = saved(speller().drop_channels(["Oz"]), tmp_path / "few_raw.fif")
+    assert "no channel Oz" in refused("train", fewer, "--from", "pool")
+
+
+def test_it_is_the_default_and_needs_no_tensorflow(recording):
+    code = "import sys, plotcnn; print(plotcnn.train(sys.argv[1], out='run').arch, 'tensorflow' in sys.modules)"
+    assert in_process_of_its_own(code, recording).stdout == "plotnet False\n"
+
+
+def test_inside_a_moabb_evaluation(tmp_path, monkeypatch):
+    for variable in ("MNE_DATA", "_MNE_FAKE_HOME_DIR", "MOABB_RESULTS"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    moabb = pytest.importorskip("moabb")
+
+    class Drugged(moabb.datasets.base.BaseDataset):
+        def __init__(self):
+            super().__init__([1], 2, {"NonTarget": 1, "Target": 2}, "Drugged", [0, 0.8], "p300")
+
+        def _get_single_subject_data(self, subject):
+            return {str(n): {"0": speller(seed=n).drop_channels(["Flash stim", "Trial stim"])} for n in (0, 1)}
+
+        def data_path(self, *_, **__):
+            return []
+
+    evaluation = moabb.evaluations.CrossSessionEvaluation(
+        paradigm=moabb.paradigms.P300(), datasets=[Drugged()], hdf5_path=str(tmp_path), overwrite=True
+    )
+    results = evaluation.process({"plotnet": make_pipeline(PlotNet())})
+    assert len(results) == 2
+    assert results["score"].min() > 0.9
