@@ -141,6 +141,12 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             start=settings.start and settings.start.decoder,
             calibrate=calibrate,
         )
+    if lapsed := run.decoder.facts_.get("lapsed_trials"):
+        numbers = np.flatnonzero(np.isin(data.train.metadata["trial"].unique(), lapsed)) + 1
+        warn(
+            f"{names(data.train)}: left out training letter {', '.join(map(str, numbers))}, whose targets show no "
+            "response. The person may have looked elsewhere."
+        )
     if run.decoder.held_out_scores_ is not None:
         scores = np.zeros(len(data.train))
         scores[table.index] = run.decoder.held_out_scores_

@@ -100,9 +100,15 @@ class Decoder(ClassifierMixin, BaseEstimator):
         scores, splits = np.zeros(len(examples.y)), examples.splits(_FOLDS)
         for kept, held_out in splits:
             scores[held_out] = self._trained_on(examples[kept])._score(examples.X[held_out])
-        if splits:
-            self.facts_["calibration"] = fit_line(scores, examples.y)
+        attended = self._attended(examples)
+        if splits and attended.any():
+            self.facts_["calibration"] = fit_line(scores[attended], examples.y[attended])
             self.held_out_scores_ = self._calibrated(scores)
+
+    def _attended(self, examples: Examples) -> np.ndarray:
+        """False for the flashes of letters that `_fit` set aside in `facts_["lapsed_trials"]`."""
+        trials = np.full(len(examples.y), np.nan) if examples.trials is None else examples.trials
+        return ~np.isin(trials, self.facts_.get("lapsed_trials", []))
 
     def _calibrated(self, scores: np.ndarray) -> np.ndarray:
         slope, offset = self.facts_.get("calibration", (1, 0))

@@ -2,13 +2,14 @@
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax
+from scipy.special import softmax
 
 from ..averaging import disjoint_runs, total
 from ..layout import Layout
 
 _MOST_REPETITIONS = 6
 _USUAL, _PULL = 0.9, 20.0
+_MISLABELLED = 0.01  # so that one letter at which the person never looked cannot flatten all the others
 _BINS = (0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 0.99, 1.0001)
 
 
@@ -28,7 +29,8 @@ def fit_sharpness(sums: np.ndarray, truth: np.ndarray) -> float:
     """
 
     def loss(sharpness: float) -> float:
-        right = log_softmax(sharpness * sums, axis=-1)[np.arange(len(truth)), truth]
+        right = softmax(sharpness * sums, axis=-1)[np.arange(len(truth)), truth]
+        right = np.log((1 - _MISLABELLED) * right + _MISLABELLED / sums.shape[-1])
         return -right.sum() / 2 + _PULL / 2 * (sharpness - _USUAL) ** 2  # halved, since the runs share flashes
 
     return float(minimize_scalar(loss, bounds=(0.02, 1.5)).x)
@@ -36,7 +38,7 @@ def fit_sharpness(sums: np.ndarray, truth: np.ndarray) -> float:
 
 def reliability(sums: np.ndarray, truth: np.ndarray, sharpness: float) -> list[dict[str, float]]:
     """For each band of probability given to the winning symbol: its mean, how often it was right, and the count."""
-    probability, right = np.exp(log_softmax(sharpness * sums, axis=-1).max(axis=-1)), sums.argmax(axis=-1) == truth
+    probability, right = softmax(sharpness * sums, axis=-1).max(axis=-1), sums.argmax(axis=-1) == truth
     bands = np.digitize(probability, _BINS)
     return [
         {"probability": float(probability[b].mean()), "right": float(right[b].mean()), "decisions": int(b.sum())}

@@ -11,6 +11,7 @@ from ...plots import SIZE, PlotSettings, draw
 from ..base import Decoder
 from ..examples import Examples
 from . import layers, solver
+from .lapses import lapsed_trials
 from .solver import Belief, Memory
 
 _PLOTS_A_BATCH = 256  # about what the processor's cache holds
@@ -46,9 +47,11 @@ class PlotNet(Decoder):
         self.weights_ = solver.learn_gate(maps)
         gates = layers.gate(maps, self.weights_)
         self.facts_["simplicity"] = solver.choose_simplicity(maps, y, gates)
-        groups = np.zeros(len(y)) if examples.groups is None else examples.groups
-        files = [Memory.of(maps[own], y[own], gates[own]) for own in (groups == group for group in np.unique(groups))]
         start = self._start._belief() if isinstance(self._start, PlotNet) else None
+        noise = solver.noise_of(Memory.of(maps, y, gates), channels, self.facts_["simplicity"], start)
+        self.facts_["lapsed_trials"] = lapsed_trials(examples, gates, noise, start)
+        kept, groups = self._attended(examples), np.zeros(len(y)) if examples.groups is None else examples.groups
+        files = [Memory.of(maps[own], y[own], gates[own]) for own in (kept & (groups == g) for g in np.unique(groups))]
         belief = self._remember(sum(files[1:], files[0]), start)
         if pooled := solver.as_start(belief, files, channels):
             # Several people's flashes are a place to start from, not the next person's own.

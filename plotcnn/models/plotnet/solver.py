@@ -35,8 +35,8 @@ class Memory:
     @classmethod
     def of(cls, maps: np.ndarray, y: np.ndarray, gates: np.ndarray, certainty: float = 1.0) -> "Memory":
         """From (flashes, channels, columns)."""
-        vectors, classes = maps.reshape(len(maps), -1).astype(np.float64), certainty * np.eye(2)[y].T
-        rooted = vectors * np.sqrt(certainty * gates)[:, None]
+        vectors, classes = maps.reshape(len(maps), maps.shape[1] * maps.shape[2]), certainty * np.eye(2)[y].T
+        rooted = vectors * np.sqrt(certainty * gates, dtype=np.float64)[:, None]
         return cls(classes.sum(axis=1), classes @ gates, (classes * gates) @ vectors, rooted.T @ rooted)
 
     @classmethod
@@ -113,19 +113,23 @@ def _simplified(noise: np.ndarray, channels: int, share: float, steady: float) -
     return floored((1 - share) * noise + share * simple, _FLOOR / 2)
 
 
+def noise_of(memory: Memory, channels: int, simplicity: tuple[float, float], start: Belief | None) -> np.ndarray:
+    """The covariance of a flash around its class's mean."""
+    own, flashes = _simplified(memory.noise, channels, *simplicity), memory.counts.sum()
+    return own if start is None else (flashes * own + _START_FLASHES * start.noise) / (flashes + _START_FLASHES)
+
+
 def believe(memory: Memory, channels: int, simplicity: tuple[float, float], start: Belief | None) -> Belief:
     """What the remembered flashes and the starting model say together."""
-    flashes = memory.counts.sum()
     if start is not None and memory.counts.min() < 1e-6:
         return start
-    noise = _simplified(memory.noise, channels, *simplicity)
+    noise = noise_of(memory, channels, simplicity, start)
     if start is None:
         response = memory.response
         for _ in range(2):
             spread = _spread(response[None], noise, channels, _REACH)
             response = _drawn_in(memory.response, np.kron(*spread), memory.doubt * noise)
         return Belief(noise, memory.means.mean(axis=0) - response / 2, response, spread[0] / 2, spread[1])
-    noise = (flashes * noise + _START_FLASHES * start.noise) / (flashes + _START_FLASHES)
     change = _drawn_in(memory.response - start.response, np.kron(start.space, start.time), memory.doubt * noise)
     return Belief(noise, memory.means[0], start.response + change, start.space, start.time)
 

@@ -54,6 +54,18 @@ def test_a_starting_model_helps_someone_with_one_letter(tmp_path):
     assert "no channel Oz" in refused("train", fewer, "--from", "pool")
 
 
+@pytest.mark.parametrize("letters", [3, 6])
+def test_letters_at_which_the_person_did_not_look_are_left_out(plotnet_run, letters):
+    flashes = plotcnn.load_flashes(speller(seed=4))
+    wrong = flashes.metadata["trial"].isin([1, 2])
+    flashes.metadata.loc[wrong, "target"] = flashes.metadata["code"][wrong].isin([6, 12]).astype(int)
+    with pytest.warns(plotcnn.PlotcnnWarning, match="left out training letter 2, 3,"):
+        run = plotcnn.train(
+            flashes, test=speller(seed=5), train_letters=letters, start=plotnet_run if letters == 3 else None
+        )
+    assert run.metrics["auc"] > 0.95
+
+
 def test_it_is_the_default_and_needs_no_tensorflow(recording):
     code = "import sys, plotcnn; print(plotcnn.train(sys.argv[1], out='run').arch, 'tensorflow' in sys.modules)"
     assert in_process_of_its_own(code, recording).stdout == "plotnet False\n"
