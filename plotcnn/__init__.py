@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .errors import PlotcnnError, PlotcnnWarning
     from .explaining import explain
     from .flashes import load_flashes
+    from .inspection import inspect
     from .pipeline import train
     from .plots import PlotSettings, draw
     from .readers.recording import ReadOptions
@@ -26,6 +27,7 @@ __all__ = [
     "Run",
     "draw",
     "explain",
+    "inspect",
     "load_flashes",
     "load_run",
     "render",
@@ -38,6 +40,7 @@ _MODULES = {
     "errors": ("PlotcnnError", "PlotcnnWarning"),
     "explaining": ("explain",),
     "flashes": ("load_flashes",),
+    "inspection": ("inspect",),
     "pipeline": ("train",),
     "plots": ("PlotSettings", "draw"),
     "readers.recording": ("ReadOptions",),

@@ -43,8 +43,12 @@ def spell(
     if run.decoder.facts_.get("collapsed"):
         warn("this run's net has collapsed to a constant output, so its letters are guesses. Train it again.")
     flashes = flashes_for(run, as_sources(files), options or ReadOptions())
-    layout, sets = Setup.of(flashes).layout, limited(sets_of(flashes), repetitions, names(flashes))
-    single = flash_scores(run, flashes) if scores else None
+    layout = Setup.of(flashes).layout
+    single = flash_scores(run, flashes) if scores or not layout.spells else None
+    table = flashes.metadata.reindex(columns=["trial", "code"]).assign(score=single)
+    if not layout.spells:
+        return Spelling([], table)
+    sets = limited(sets_of(flashes), repetitions, names(flashes))
     code_scores = run.decoder.score_codes(flashes.get_data(copy=False), sets, layout, single)
     chosen = winners(code_scores, sets, layout)
     if (chosen < 0).any():
@@ -52,7 +56,7 @@ def spell(
     probabilities = symbol_probabilities(code_scores, layout, run.sharpness).max(axis=-1)
     used = ((sets >= 0).any(axis=1) * np.arange(1, sets.shape[-1] + 1)).max(axis=-1)
     letters = [Letter(layout.text([c]), float(p), int(n)) for c, p, n in zip(chosen, probabilities, used, strict=True)]
-    return Spelling(letters, flashes.metadata[["trial", "code"]].assign(score=single) if scores else None)
+    return Spelling(letters, table if scores else None)
 
 
 def flashes_for(run: Run, files: Sequence[Source], options: ReadOptions) -> mne.Epochs:

@@ -9,13 +9,17 @@ from sklearn.metrics import roc_auc_score
 from .averaging import deviation_ratio, disjoint_runs, first
 from .errors import warn
 from .flashes import Setup, labelled, names, sets_of, usable
+from .layout import ODDBALL
 from .run import Run, flash_scores
 from .schedule import intended
 from .spelling.bitrate import bits_per_minute
 from .spelling.confidence import decisions, reliability
 from .spelling.letters import winners
 
-_UNTESTED = ("auc", "letter_accuracy", "bits_per_minute", "decoded", "expected", "chance", "reliability")
+_MOST_AVERAGED = 10
+_DETECTION = ("auc", "balanced_accuracy", "recall", "false_positive_rate", "precision", "f1")
+_SPELLING = ("letter_accuracy", "bits_per_minute", "decoded", "expected", "chance", "reliability")
+_UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged")
 
 
 def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> dict[str, Any]:
@@ -26,18 +30,24 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
     metrics: dict[str, Any] = dict.fromkeys(_UNTESTED) | {"test_letters": 0}
     if test is None:
         return metrics
-    setup, sets, scores = Setup.of(test), sets_of(test), flash_scores(run, test)
-    layout, repetitions = setup.layout, np.arange(1, sets.shape[-1] + 1)
+    setup, scores, table = Setup.of(test), flash_scores(run, test), test.metadata
+    counted = ((table.get("target", -1) >= 0) & ~table["rejected"]).to_numpy()
+    if counted.any() and table["target"][counted].nunique() == 2:
+        metrics |= _detection(table["target"][counted].to_numpy() == 1, scores[counted])
+    if not setup.layout.spells:
+        known_classes = metrics["auc"] is not None and labelled(test)
+        return metrics | {
+            "chance": 0.5,
+            "accuracy_by_averaged": _averaged(run, test, scores) if known_classes else None,
+        }
+
+    layout, sets = setup.layout, sets_of(test)
+    repetitions = np.arange(1, sets.shape[-1] + 1)
     questions = first(sets[None], repetitions[:, None, None])
     chosen = winners(run.decoder.score_codes(test.get_data(copy=False), questions, layout, scores), questions, layout)
     metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
-    if "target" not in test.metadata:
+    if "target" not in table:
         return metrics
-
-    table = test.metadata
-    counted = ((table["target"] >= 0) & ~table["rejected"]).to_numpy()
-    if table["target"][counted].nunique() == 2:
-        metrics["auc"] = float(roc_auc_score(table["target"][counted], scores[counted]))
     expected = intended(table, layout)
     known = expected >= 0
     if labelled(test) and not known.all():
@@ -58,6 +68,26 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
     return metrics
 
 
+def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
+    """How well single flashes are told apart. A flash is called a target where its score is above 0."""
+    called = scores > 0
+    recall, false_alarms, hits = called[targets].mean(), called[~targets].mean(), (called & targets).sum()
+    precision, f1 = hits / max(1, called.sum()), 2 * hits / (called.sum() + targets.sum())
+    values = (roc_auc_score(targets, scores), (recall + 1 - false_alarms) / 2, recall, false_alarms, precision, f1)
+    return dict(zip(_DETECTION, map(float, values), strict=True))
+
+
+def _averaged(run: Run, test: mne.Epochs, scores: np.ndarray) -> dict[str, float]:
+    """Balanced accuracy on disjoint runs of n flashes of one class, while the rarer class still gives two runs."""
+    accuracy, labels = {}, test.metadata["target"].to_numpy()
+    for n in range(1, max(1, min(_MOST_AVERAGED, np.bincount(usable(test)[1]["target"]).min() // 2)) + 1):
+        sets = sets_of(test, n)[0]
+        sets = sets[sets[:, -1] >= 0]
+        summed = run.decoder.score_codes(test.get_data(copy=False), sets, ODDBALL, scores)
+        accuracy[str(n)] = _detection(labels[sets[:, 0]] == 1, summed)["balanced_accuracy"]
+    return accuracy
+
+
 def seconds_per_letter(repetitions: float, setup: Setup) -> float | None:
     """The flashing and the pause after it; None if the flash rate is unknown."""
     return repetitions * len(setup.layout.groups) * setup.interval + (setup.pause or 0) if setup.interval else None
@@ -73,7 +103,8 @@ def describe_training(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> d
     """The fields of `metrics.json` that say what went in and what had to be left out."""
     scale, sides = run.decoder.scale_, [train] if test is None else [train, test]
     return {
-        "train_letters": int(train.metadata["trial"].nunique()),
+        "train_letters": int(train.metadata["trial"].nunique()) if run.setup.layout.spells else 0,
+        "train_flashes": len(train),
         "flashes": sum(map(len, sides)),
         "rejected_flashes": sum(int(side.metadata["rejected"].sum()) for side in sides),
         "clipped_flashes": sum(scale.artefacts(usable(side)[0]) for side in sides),

@@ -46,6 +46,8 @@ def explain(
     run = as_run(run)
     with collect_warnings() as found:
         flashes = flashes_for(run, [file], options or ReadOptions())
+        if "code" not in flashes.metadata:
+            raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no letters to explain. Give a speller's.")
         sets = limited(sets_of(flashes), repetitions, names(flashes))
         if not all(1 <= number <= len(sets) for number in letters):
             raise PlotcnnError(

@@ -4,10 +4,11 @@ The metadata has a row for every flash of the file, in file order: `trial`, `cod
 (its EEG is missing, and zeros stand in), `part` (which continuous stretch), `onset` (seconds into it; NaN if unknown),
 `stretch` (a checksum of that stretch), `role` (in a published split) and `file`.
 `info["description"]` holds the `Setup`.
+
+An oddball task has no `code`, and its `trial` numbers blocks of time.
 """
 
 import json
-import re
 import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -18,11 +19,12 @@ import numpy as np
 import pandas as pd
 
 from . import readers, scaling, schedule
-from .averaging import repetition_sets
+from .averaging import repetition_sets, runs_of
 from .errors import PlotcnnError, about, collect_warnings, count, warn
 from .layout import Layout
 from .readers import Source
 from .readers.mne_objects import DESCRIPTION_VERSION, described
+from .readers.names import match_channels
 from .readers.recording import Part, ReadOptions, Recording
 from .segments import Preprocessing, segment, trim
 
@@ -59,8 +61,7 @@ def load(source: Source, options: ReadOptions, wanted: Preprocessing | Setup) ->
     """Read flashes with this preprocessing (which ready-made epochs skip), or so that they fit this set-up."""
     name = readers.name_of(source)
     with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
-        flashes = _flashes(readers.read(source, options), name, options, wanted)
-        _check(flashes)
+        flashes = from_recording(readers.read(source, options), name, options, wanted)
     for message in found:
         warn(f"{name}: {message}")
     return flashes
@@ -75,7 +76,10 @@ def load_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preproce
     return [first, *(load(source, options, setup) for source in sources[1:])]
 
 
-def _flashes(recording: Recording, name: str, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
+def from_recording(recording: Recording, name: str, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
+    """`load` for a recording that has been read already, and which is used up."""
+    if problem := next((part.problem for part in recording.parts if part.problem), ""):
+        raise PlotcnnError(problem)
     like = wanted if isinstance(wanted, Setup) else None
     preprocessing = wanted.preprocessing if isinstance(wanted, Setup) else wanted
     channels = like.channels if like else tuple(recording.parts[0].signal.ch_names)
@@ -98,7 +102,9 @@ def _flashes(recording: Recording, name: str, options: ReadOptions, wanted: Prep
         table["role"] = np.where(pd.factorize(table["trial"])[0] < recording.train_letters, "train", "test")
     layout = schedule.choose_layout(table, recording.layout, like.layout if like else None, options)
     interval, pause = schedule.timing(table)
-    return assemble(X, table, Setup(channels, preprocessing, layout, options.flash_interval or interval, pause))
+    flashes = assemble(X, table, Setup(channels, preprocessing, layout, options.flash_interval or interval, pause))
+    _check(flashes)
+    return flashes
 
 
 def _cut(
@@ -122,28 +128,15 @@ def _cut(
     return X, table.assign(**{column: value for column, value in defaults.items() if column not in table})
 
 
-def match_channels(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
-    """The names in `present` for those `wanted`, whatever their case, dots or "EEG" prefix."""
-    known = {plain_name(name): name for name in present}
-    matched = [name if name in present else known.get(plain_name(name)) for name in wanted]
-    if missing := [name for name, match in zip(wanted, matched, strict=True) if match is None]:
-        raise PlotcnnError(
-            f"has no channel {', '.join(missing)}; its channels are {', '.join(present)}. Use the same ones."
-        )
-    return [name for name in matched if name is not None]
-
-
-def plain_name(channel: str) -> str:
-    """A channel's name without what varies between amplifiers."""
-    return re.sub(r"^eeg[ _-]+|-ref$", "", channel.strip(". ").casefold())
-
-
 def _check(flashes: mne.Epochs) -> None:
     rejected = flashes.metadata["rejected"].to_numpy()
     if rejected.all():
         raise PlotcnnError("no flash has EEG to go with it: the signal is flat or missing. Check the recording.")
     if rejected.any():
         warn(f"{count(rejected.sum(), 'flash')} of {len(rejected):,} rejected for missing EEG; every letter is kept.")
+    *earlier, last = flashes.metadata["trial"].value_counts(sort=False)
+    if "code" in flashes.metadata and len(set(earlier)) == 1 and last < earlier[0]:
+        warn(f"the last letter is cut off: it has {count(last, 'flash')}, and the others {earlier[0]:,}.")
     for channel, fault in bad_channels(flashes).items():
         warn(f"channel {channel} is {fault}.")
 
@@ -174,7 +167,7 @@ def join(sets: Sequence[mne.Epochs]) -> mne.Epochs:
     for other in sets[1:]:
         if Setup.of(other).layout != setup.layout:
             raise PlotcnnError(
-                f"{names(other)}: has another matrix or code order than {names(sets[0])}. Use them one at a time."
+                f"{names(other)}: has another task, matrix or code order than {names(sets[0])}. Use them one at a time."
             )
     if len(sets) == 1:
         return sets[0]
@@ -209,9 +202,18 @@ def labelled(flashes: mne.Epochs) -> bool:
     return "target" in flashes.metadata and bool((flashes.metadata["target"] >= 0).all())
 
 
-def sets_of(flashes: mne.Epochs) -> np.ndarray:
-    """(letters, codes, repetitions): where each code's usable flashes are."""
+def sets_of(flashes: mne.Epochs, size: int = 10) -> np.ndarray:
+    """(letters, codes, repetitions): where each code's usable flashes are.
+
+    An oddball task gives (1, sets, size): runs of flashes of one class, in time order; or single ones, if unlabelled.
+    """
     table, codes = flashes.metadata, len(Setup.of(flashes).layout.groups)
+    if not codes:
+        kept = ~table["rejected"].to_numpy()
+        if not labelled(flashes):
+            return np.flatnonzero(kept)[None, :, None]
+        runs = np.vstack([runs_of(np.flatnonzero(kept & (table["target"] == label)), size) for label in (0, 1)])
+        return runs[None, np.argsort(runs[:, 0])]
     return repetition_sets(table["trial"].to_numpy(), table["code"].to_numpy(), codes, ~table["rejected"].to_numpy())
 
 

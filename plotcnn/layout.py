@@ -10,6 +10,7 @@ from .errors import PlotcnnError
 
 STANDARD_MATRIX = "ABCDEF/GHIJKL/MNOPQR/STUVWX/YZ1234/56789_"
 UNKNOWN = "?"
+_STAND_INS = STANDARD_MATRIX.replace("/", "") + "0abcdefghijklmnopqrstuvwxyz"
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,34 @@ class Layout:
         return cls(tuple(symbol for row in grid for symbol in row), tuple(map(tuple, groups)))
 
     @classmethod
+    def stand_in(cls, rows: int, columns: int) -> "Layout":
+        """A matrix of this size whose real symbols are unknown: A, B, C and so on, or for a few choices 1, 2, 3."""
+        pool = "123456789" if rows == 1 and columns <= 9 else _STAND_INS
+        symbols = [pool[n] if n < len(pool) else f"[{n + 1}]" for n in range(rows * columns)]
+        return cls.matrix([symbols[row * columns : (row + 1) * columns] for row in range(rows)])
+
+    @classmethod
+    def free(cls, groups: str) -> "Layout":
+        """Any groups. "AB/CD/AC/BD" says that code 1 lights A and B, code 2 C and D, and so on."""
+        lists = [group.strip() for group in groups.split("/")]
+        symbols = tuple(dict.fromkeys("".join(lists)))
+        layout = cls(symbols, tuple(tuple(map(symbols.index, group)) for group in lists))
+        if len(symbols) < 2 or len(np.unique(layout.lights, axis=1).T) < len(symbols):
+            raise PlotcnnError("--groups must light each symbol with its own set of codes, as in AB/CD/AC/BD.")
+        return layout
+
+    @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Layout":
         """The inverse of `dataclasses.asdict`."""
         layout = cls(tuple(map(str, content["symbols"])), tuple(tuple(map(int, group)) for group in content["groups"]))
-        if not layout.groups or any(not 0 <= place < len(layout.symbols) for group in layout.groups for place in group):
+        if any(not 0 <= place < len(layout.symbols) for group in layout.groups for place in group):
             raise PlotcnnError("its stored layout lights symbols that it does not list. Write the file again.")
         return layout
+
+    @property
+    def spells(self) -> bool:
+        """False for an oddball task, which has targets and no letters."""
+        return bool(self.groups)
 
     @property
     def lights(self) -> np.ndarray:
@@ -56,3 +79,6 @@ class Layout:
     def text(self, places: Iterable[int]) -> str:
         """The symbols at these positions, with a question mark for -1."""
         return "".join(self.symbols[place] if place >= 0 else UNKNOWN for place in places)
+
+
+ODDBALL = Layout((), ())

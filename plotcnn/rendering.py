@@ -66,7 +66,7 @@ def render(
         raise PlotcnnError(f"{type(reader).__name__} does not read 150 x 150 plots. Leave out --run.")
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
     X = units.apply(flashes.get_data(copy=False), reader.clip)
-    sets = limited(sets_of(flashes), repetitions, names(flashes))
+    sets = limited(sets_of(flashes, repetitions or 10), repetitions, names(flashes))
     ratio = check_averaging(X, sets, names(flashes))
     sets, index = _singles(flashes, sets) if single or reader.adds_flashes else _averages(flashes, sets)
 
@@ -89,6 +89,8 @@ def render(
 def _averages(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """(plots, repetitions) sets and their index, for each code of each letter."""
     table = flashes.metadata
+    if "code" not in table:
+        return sets[0], _index(table.iloc[sets[0, :, 0]], sets[0])
     places = pd.MultiIndex.from_product([table["trial"].unique(), range(1, sets.shape[1] + 1)], names=["trial", "code"])
     labels = table.groupby(["trial", "code"])["target"].max().reindex(places) if "target" in table else -1
     sets = sets.reshape(len(places), -1)
@@ -126,5 +128,8 @@ def _sheet(
 ) -> Image.Image:
     shown = index[:_SHEET_ROWS].fillna(-1)
     kinds = {1: "TARGET", 0: "non-target", -1: "unlabelled"}
-    captions = [f"letter {row.trial}\ncode {row.code}\n{kinds[row.target]}" for row in shown.itertuples()]
+    captions = [
+        (f"letter {row.trial}\ncode {row.code}\n" if row.code > 0 else "") + kinds[row.target]
+        for row in shown.itertuples()
+    ]
     return contact_sheet(draw(average(X, sets[:_SHEET_ROWS]), plots), channels, captions, list(shown["target"] == 1))

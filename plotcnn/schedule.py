@@ -3,33 +3,39 @@
 import numpy as np
 import pandas as pd
 
-from .errors import PlotcnnError
-from .layout import STANDARD_MATRIX, Layout
+from .errors import PlotcnnError, warn
+from .layout import ODDBALL, Layout
 from .readers.recording import ReadOptions
 
-_MOST_REPETITIONS = 30
+_MOST_REPETITIONS, _MOST_CODES = 30, 256
+_BLOCKS = 10
+_GIVE_LAYOUT = "Give the symbols row by row with --matrix ABC/DEF/..., or code by code with --groups."
 
 
 def checked(table: pd.DataFrame) -> pd.DataFrame:
     """The table with whole-number codes and labels of 0 or 1."""
-    if table.empty:
+    if not len(table):
         raise PlotcnnError("has no flashes. Check that the stimulus markers were recorded.")
-    if "code" not in table:
-        raise PlotcnnError("does not say which row or column flashed. Add the metadata column 'code'.")
     table = table.copy()
-    codes = pd.to_numeric(table["code"], errors="coerce")
-    if not ((codes >= 1) & (codes <= 10_000) & (codes % 1 == 0)).all():
-        raise PlotcnnError("its flash codes are not all whole numbers from 1 up. Number rows and columns 1, 2, 3, ...")
-    table["code"] = codes.astype(int)
+    if "code" in table:
+        codes = pd.to_numeric(table["code"], errors="coerce")
+        if not ((codes >= 1) & (codes <= _MOST_CODES) & (codes % 1 == 0)).all():
+            raise PlotcnnError(f"its flash codes are not all whole numbers from 1 to {_MOST_CODES}. Number them so.")
+        table["code"] = codes.astype(int)
     if "target" in table:
         if not table["target"].isin([0, 1]).all():
-            raise PlotcnnError("its labels are not all 0 or 1. Give every flash 1 for a target and 0 otherwise.")
+            raise PlotcnnError("its labels are not all 0 or 1. Name the target's with --target.")
         table["target"] = table["target"].astype(int)
     return table
 
 
 def number_letters(table: pd.DataFrame) -> np.ndarray:
-    """Each flash's letter, counting up: from the file's own numbers, or else from the pauses, or else the labels."""
+    """Each flash's letter, counting up: from the file's own numbers, or else from the pauses, or else the labels.
+
+    An oddball task has no letters, and gets ten blocks of time in their place.
+    """
+    if "code" not in table:
+        return np.arange(len(table)) * _BLOCKS // len(table)
     n_codes = table["code"].nunique()
     if "trial" in table:
         return _own_numbers(table["trial"], n_codes)
@@ -71,18 +77,43 @@ def _at_new_targets(table: pd.DataFrame, n_codes: int) -> np.ndarray:
 
 
 def choose_layout(table: pd.DataFrame, stated: Layout | None, usual: Layout | None, options: ReadOptions) -> Layout:
-    """The user's flags, or else the layout that the file states, or else the `usual` one, or else the 6 x 6 matrix."""
-    layout = stated or usual or Layout.matrix()
-    if options.matrix or options.code_order:
-        order = options.code_order or ("columns" if _columns_first(layout) else "rows")
-        layout = Layout.matrix(options.matrix or _rows(layout), columns_first=order == "columns")
+    """The user's flags, or else the layout that the file states, or else the `usual` one, or else what fits."""
+    if "code" not in table:
+        return ODDBALL
     highest = int(table["code"].max())
+    if options.groups:
+        layout = Layout.free(options.groups)
+    else:
+        known = stated or (usual if usual and usual.spells else None)
+        layout = known or (Layout.matrix() if options.matrix else _fitting(table, highest, options))
+        if options.matrix or options.code_order:
+            order = options.code_order or ("columns" if _columns_first(layout) else "rows")
+            layout = Layout.matrix(options.matrix or _rows(layout), columns_first=order == "columns")
+        if options.matrix and highest == len(layout.symbols) > len(layout.groups):  # each symbol flashes alone
+            layout = Layout.matrix([layout.symbols])
     if highest > len(layout.groups) or (highest < len(layout.groups) and len(table) >= 3 * len(layout.groups)):
-        raise PlotcnnError(
-            f"has codes up to {highest}, but the matrix has {len(layout.groups)} rows and columns. "
-            f"Give its symbols row by row, as in --matrix {STANDARD_MATRIX}"
-        )
+        raise PlotcnnError(f"has codes up to {highest}, but its layout has {len(layout.groups)}. {_GIVE_LAYOUT}")
     return layout
+
+
+def _fitting(table: pd.DataFrame, highest: int, options: ReadOptions) -> Layout:
+    """A matrix if each letter has a low and a high target code, or a choice of one in N if it has one."""
+    lit = table[table["target"] == 1].groupby("trial")["code"].unique() if "target" in table else pd.Series()
+    pairs = np.sort([codes for codes in lit if len(codes) == 2]).reshape(-1, 2)
+    if highest < 2 or (len(lit) and lit.map(len).median() > 2):
+        raise PlotcnnError(f"its {highest} codes are not rows and columns. {_GIVE_LAYOUT}")
+    if len(pairs) > len(lit) / 2:
+        splits = [rows for rows in range(2, highest - 1) if ((pairs[:, 0] <= rows) & (pairs[:, 1] > rows)).mean() > 0.9]
+        if highest / 2 not in splits and len(splits) != 1:
+            raise PlotcnnError(f"does not show which of its {highest} codes are rows. {_GIVE_LAYOUT}")
+        rows = highest // 2 if highest / 2 in splits else splits[0]
+        shape = (highest - rows, rows) if options.code_order == "columns" else (rows, highest - rows)
+    else:
+        shape = (highest // 2,) * 2 if not len(lit) and highest % 2 == 0 and 8 <= highest <= 20 else (1, highest)
+    if shape != (6, 6):
+        what = f"a choice of one in {highest}" if shape[0] == 1 else f"a {shape[0]} x {shape[1]} matrix"
+        warn(f"does not give its symbols. It is read as {what} with stand-ins; --matrix gives the real ones.")
+    return Layout.stand_in(*shape)
 
 
 def _columns_first(layout: Layout) -> bool:

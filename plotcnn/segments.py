@@ -36,6 +36,7 @@ class Preprocessing:
         return round(self.seconds * self.sfreq)
 
 
+@cache
 def filter_sections(sfreq: float, band: tuple[float, float]) -> np.ndarray:
     """Second-order sections of the mains notches and the Butterworth band-pass, as MNE designs them."""
     top = 0.45 * sfreq
@@ -75,7 +76,7 @@ def segment(raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessin
     sfreq = raw.info["sfreq"]
     length = max(2, round(preprocessing.seconds * sfreq))
     sections = filter_sections(sfreq, preprocessing.band)
-    missing, moving = _marked_bad(raw), np.zeros(raw.n_times, dtype=bool)
+    missing, moving = marked_bad(raw), np.zeros(raw.n_times, dtype=bool)
     for channel in range(len(raw.ch_names)):
         values = raw.get_data([channel])[0]
         absent = ~np.isfinite(values)
@@ -109,7 +110,8 @@ def segment(raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessin
     return X, rejected
 
 
-def _marked_bad(raw: mne.io.BaseRaw) -> np.ndarray:
+def marked_bad(raw: mne.io.BaseRaw) -> np.ndarray:
+    """Which samples lie in a span that is annotated as bad."""
     bad = np.zeros(raw.n_times, dtype=bool)
     for note in raw.annotations:
         if note["description"].lower().startswith("bad") and not note.get("ch_names"):

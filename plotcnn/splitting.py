@@ -25,10 +25,15 @@ def split(
     """
     if not (train_letters in (None, "all") or (isinstance(train_letters, int) and train_letters > 0)):
         raise PlotcnnError(f"--train-letters must be a number from 1 up, or 'all', not {train_letters!r}.")
+    if isinstance(train_letters, int) and not Setup.of(files[0]).layout.spells:
+        raise PlotcnnError(f"{names(files[0])}: is an oddball task, with no letters. Leave out --train-letters.")
     letters = [pd.factorize(flashes.metadata["trial"])[0] for flashes in files]
     published = [(flashes.metadata["role"] == "test").to_numpy() for flashes in files]
     if tests or train_letters == "all":
         held_out = [np.zeros_like(mask) for mask in published]
+    elif train_letters is None and len(files) > 1 and any(numbers.max() == 0 for numbers in letters):
+        last = len(files) - max(1, round(HELD_OUT * len(files)))  # a file of one letter cannot be split
+        held_out = [np.full(len(flashes), number >= last) for number, flashes in enumerate(files)]
     elif train_letters is None:
         held_out = [
             mask if mask.any() else _last_letters(f, n) for f, n, mask in zip(files, letters, published, strict=True)

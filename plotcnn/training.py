@@ -95,7 +95,13 @@ def prepare(
             raise PlotcnnError(
                 f"{names(flashes)}: has no labels to train on. Train on a labelled recording, then `spell` this one."
             )
-    return Data(join(on_one_scale(training)), testing)
+    return Data(_numbered_by_source(on_one_scale(training)), testing)
+
+
+def _numbered_by_source(files: list[mne.Epochs]) -> mne.Epochs:
+    flashes = join(files)
+    flashes.metadata["source"] = np.repeat(np.arange(len(files)), list(map(len, files)))
+    return flashes
 
 
 def checked_split(data: Data) -> LeakCheck:
@@ -135,24 +141,28 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             X,
             table["target"].to_numpy(),
             trials=table["trial"].to_numpy(),
-            codes=table["code"].to_numpy(),
-            groups=table["stretch"].to_numpy(),
+            codes=table["code"].to_numpy() if setup.layout.spells else None,
+            groups=table["source"].to_numpy() if "source" in table else None,
             watch=watch,
             start=settings.start and settings.start.decoder,
             calibrate=calibrate,
         )
-    if lapsed := run.decoder.facts_.get("lapsed_trials"):
-        numbers = np.flatnonzero(np.isin(data.train.metadata["trial"].unique(), lapsed)) + 1
-        warn(
-            f"{names(data.train)}: left out training letter {', '.join(map(str, numbers))}, whose targets show no "
-            "response. The person may have looked elsewhere."
-        )
-    if run.decoder.held_out_scores_ is not None:
+    _warn_of_lapses(data.train, run.decoder.facts_.get("lapsed_trials", []))
+    if run.decoder.held_out_scores_ is not None and setup.layout.spells:
         scores = np.zeros(len(data.train))
         scores[table.index] = run.decoder.held_out_scores_
         truth = intended(data.train.metadata, setup.layout)
         run.sharpness = fit_sharpness(*decisions(scores, sets_of(data.train), setup.layout, truth))
     return run
+
+
+def _warn_of_lapses(train: mne.Epochs, trials: list[int]) -> None:
+    unit = "letter" if Setup.of(train).layout.spells else "block"
+    for file, own in train.metadata.groupby("file", sort=False)["trial"]:
+        if numbers := ", ".join(map(str, np.flatnonzero(np.isin(own.unique(), trials)) + 1)):
+            warn(
+                f"{file}: left out training {unit} {numbers}, whose targets show no response. Did the person look away?"
+            )
 
 
 def joined_tests(run: Run, data: Data) -> mne.Epochs | None:

@@ -90,6 +90,13 @@ method = together(
     plots,
 )
 reading = together(
+    click.option("--target", multiple=True, metavar="MARKER", help="The marker of a target; may be repeated."),
+    click.option("--non-target", multiple=True, metavar="MARKER", help="That of a non-target; may be repeated."),
+    click.option("--markers", metavar="NAME", help="The column, channel or stream that holds the markers."),
+    click.option("--channels", multiple=True, metavar="A,B,...", help="The EEG channels to read."),
+    click.option("--rate", "--sfreq", "sfreq", type=POSITIVE, metavar="HZ", help="The file's true sampling rate."),
+    click.option("--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="What the file's numbers are in."),
+    click.option("--groups", metavar="LIT/LIT/...", help="The symbols that code 1 lights, then code 2, and so on."),
     click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/GHI."),
     click.option("--code-order", type=click.Choice(["rows", "columns"]), help="Which of them the codes count first."),
     click.option(

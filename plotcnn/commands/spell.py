@@ -29,5 +29,8 @@ def command(run: Path, files: tuple[str, ...], as_json: bool, scores: Path | Non
     if scores and spelling.scores is not None:
         with whole_file(scores) as path:
             spelling.scores.to_csv(path, index=False)
+    if not spelling.letters and spelling.scores is not None:
+        called = f"{(spelling.scores['score'] > 0).sum():,} of {len(spelling.scores):,} flashes look like targets"
+        click.echo(f"This is an oddball task, with no letters. {called}; --scores writes each one's score.", err=True)
     content = {"text": spelling.text, "letters": [asdict(letter) for letter in spelling.letters]}
     click.echo(json.dumps(content, indent=2) if as_json else spelling.text)

@@ -48,7 +48,7 @@ def show_metrics(metrics: dict[str, Any]) -> None:
     """Print what a run achieved."""
     from ..report.training import accuracy_table, signal_summary, verdict
 
-    if metrics["letter_accuracy"]:
+    if metrics["letter_accuracy"] or metrics["accuracy_by_averaged"]:
         show_table(accuracy_table(metrics))
     if metrics["decoded"] is not None:
         click.echo(f"\nDecoded:  {metrics['decoded']}\nExpected: {metrics['expected'] or 'unknown'}\n")

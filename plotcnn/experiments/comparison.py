@@ -56,17 +56,17 @@ def compare(
 
 
 def _rows(arch: str, person: str, seed: int, result: Result) -> list[dict[str, Any]]:
-    shared = {name: result[name] for name in ("auc", "fit_seconds", "parameters", "test_letters")}
+    shared = {name: result[name] for name in ("auc", "balanced_accuracy", "fit_seconds", "parameters", "test_letters")}
     return [
         {"arch": arch, "person": person, "seed": seed, "repetitions": int(n), "accuracy": accuracy}
         | {"bits_per_minute": (result["bits_per_minute"] or {}).get(n, np.nan), **shared}
-        for n, accuracy in (result["letter_accuracy"] or {"1": np.nan}).items()
+        for n, accuracy in (result["letter_accuracy"] or result["accuracy_by_averaged"] or {"1": np.nan}).items()
     ]
 
 
 def _summary(rows: pd.DataFrame) -> dict[str, Any]:
     """Seeds are averaged within a person, then people. Only numbers of repetitions that everyone has are kept."""
-    by_person = rows.groupby("person", sort=False)[["auc", "fit_seconds", "test_letters"]].mean()
+    by_person = rows.groupby("person", sort=False)[["auc", "balanced_accuracy", "fit_seconds", "test_letters"]].mean()
     accuracy, bits = (
         rows.groupby(["repetitions", "person"])[column].mean().unstack().dropna()
         for column in ("accuracy", "bits_per_minute")
@@ -76,9 +76,10 @@ def _summary(rows: pd.DataFrame) -> dict[str, Any]:
         "auc": float(by_person["auc"].mean()),
         "auc_interval": _bounded(mean_interval(by_person["auc"])),
         "auc_by_person": by_person["auc"].to_dict(),
-        "letter_accuracy": {str(n): float(row.mean()) for n, row in accuracy.iterrows()},
-        "letter_accuracy_interval": {
-            str(n): _bounded(mean_interval(row)) or proportion_interval(row.iloc[0], letters)
+        "balanced_accuracy": float(by_person["balanced_accuracy"].mean()),
+        "accuracy": {str(n): float(row.mean()) for n, row in accuracy.iterrows()},
+        "accuracy_interval": {
+            str(n): _bounded(mean_interval(row)) or (proportion_interval(row.iloc[0], letters) if letters else None)
             for n, row in accuracy.iterrows()
         },
         "bits_per_minute": {str(n): float(row.mean()) for n, row in bits.iterrows()} or None,

@@ -23,7 +23,10 @@ def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generato
     """Labels as if each letter had been a symbol drawn at random: one target row and one target column a letter.
 
     The true symbol can be drawn too. Ruling it out would teach the model to avoid the P300, and flatter the real run.
+    An oddball task's labels are shuffled within each block of time.
     """
+    if not layout.spells:
+        return table.groupby("trial")["target"].transform(lambda block: rng.permutation(block.to_numpy())).to_numpy()
     letters = pd.factorize(table["trial"])[0]
     symbols = rng.integers(len(layout.symbols), size=letters.max() + 1)
     return layout.lights[table["code"].to_numpy() - 1, symbols[letters]].astype(int)
@@ -44,8 +47,9 @@ def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, not
     if shuffles < FEWEST_SHUFFLES:
         warn(f"with {count(shuffles, 'shuffle')}, p cannot reach {ALPHA}. Use {FEWEST_SHUFFLES} or more for a verdict.")
     real, *others = results = bench.run([Job(_job, (data, settings, shuffle)) for shuffle in range(shuffles + 1)])
-    measure, curve = "letter accuracy", "letter_accuracy"
-    score, *permuted = map(final_accuracy, results)
+    spells = Setup.of(data.train).layout.spells
+    measure, curve = ("letter accuracy", "letter_accuracy") if spells else ("AUC", "accuracy_by_averaged")
+    score, *permuted = (final_accuracy(result) if spells else result["auc"] for result in results)
     rivals = sum(value >= score for value in permuted)
     p_value, leaks = (1 + rivals) / (1 + shuffles), real["leak_check"]
     passed = p_value <= ALPHA and leaks["passed"]
@@ -83,10 +87,12 @@ def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, not
         for shuffle, result in enumerate(results)
         for n, value in result[curve].items()
     )
-    table = [["Repetitions", "Real", "Shuffled, mean", "Shuffled, best"]]
+    table = [["Repetitions" if spells else "Flashes averaged", "Real", "Shuffled, mean", "Shuffled, best"]]
     for n, accuracy in rows[rows["shuffle"] > 0].groupby("repetitions")["accuracy"]:
         table.append([str(n), f"{real[curve][str(n)]:.0%}", f"{accuracy.mean():.0%}", f"{accuracy.max():.0%}"])
-    figure = permutation_figure(real[curve], [other[curve] for other in others], real["chance"])
+    figure = permutation_figure(
+        real[curve], [other[curve] for other in others], real["chance"], score, permuted, measure
+    )
     sections = [
         Section("Real against shuffled labels", _METHOD, figure, list(zip(*table, strict=True))),
         Section("Leak check", leaks["summary"]),
@@ -100,5 +106,5 @@ def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, not
 _METHOD = (
     "Each shuffle trains a new model on the same EEG with random targets, and is tested against the true labels. "
     "A shuffled model can lean toward the P300 by luck and beat chance, so the real run is judged against the "
-    "shuffles: p is the share of all runs, the real one included, that did at least as well at all repetitions."
+    "shuffles: p is the share of all runs, the real one included, that did at least as well."
 )

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from ..errors import PlotcnnError
 from ..evaluation import evaluate
-from ..flashes import labelled, names
+from ..flashes import labelled, names, usable
 from ..leaks import check_leaks
 from ..training import Data, Settings, fit, joined_tests
 from .jobs import Result
@@ -28,7 +28,11 @@ def train_and_test(data: Data, settings: Settings, curves: bool = False, thoroug
 
 def require_test(data: Data) -> Data:
     """Refuse data that leave nothing to judge by."""
-    if not data.tests or not all(map(labelled, data.tests)):
+    if (
+        not data.tests
+        or not all(map(labelled, data.tests))
+        or not any(usable(t)[1]["target"].any() for t in data.tests)
+    ):
         raise PlotcnnError(
             f"{names(data.tests[0] if data.tests else data.train)}: leaves no labelled letters to test on. "
             "Hold some out, or give a labelled --test FILE."

@@ -36,7 +36,7 @@ def class_statistics(vectors: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np
 
 def discriminant(means: np.ndarray, covariance: np.ndarray) -> dict[str, np.ndarray]:
     """Fisher's weights, and the bias that puts 0 midway between the classes."""
-    weights = solve(covariance, means[1] - means[0], assume_a="sym", check_finite=False)
+    weights = solve(covariance, means[1] - means[0], assume_a="pos", check_finite=False)
     return {"weights": weights, "bias": np.array(-weights @ means.mean(axis=0))}
 
 

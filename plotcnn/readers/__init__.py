@@ -8,7 +8,7 @@ from typing import TypeAlias
 import mne
 
 from ..errors import PlotcnnError, PlotcnnWarning, brief
-from . import fif, matlab, mne_objects
+from . import bci2000, brainvision, edf, eeglab, fif, headset, matlab, mne_objects, overrides, xdf
 from .recording import ReadOptions, Recording
 
 __all__: list[str] = []
@@ -19,6 +19,21 @@ _READERS: dict[str, Callable[[Path, ReadOptions], Recording]] = {
     ".fif": fif.read,
     ".fif.gz": fif.read,
     ".mat": matlab.read,
+    ".dat": bci2000.read,
+    ".edf": edf.read,
+    ".bdf": edf.read,
+    ".gdf": edf.read,
+    ".vhdr": brainvision.read,
+    ".set": eeglab.read,
+    ".xdf": xdf.read,
+    ".csv": headset.read,
+    ".tsv": headset.read,
+    ".txt": headset.read,
+}
+_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_IMPOSTORS = {
+    "is a web page, not a recording": (b"<!doctype", b"<html", b"<head", b"<?xml", b"<!--"),
+    "is a Git LFS pointer, not the recording itself": (b"version https://git-lfs",),
 }
 
 
@@ -33,10 +48,12 @@ def read(source: Source, options: ReadOptions) -> Recording:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", PlotcnnWarning)
         if isinstance(source, mne.io.BaseRaw):
-            return mne_objects.from_raw(source.copy().load_data(), options)
-        if isinstance(source, mne.BaseEpochs):
-            return mne_objects.from_epochs(source.copy(), options)
-        return _read_file(Path(source), options)
+            recording = mne_objects.from_raw(source.copy(), options)
+        elif isinstance(source, mne.BaseEpochs):
+            recording = mne_objects.from_epochs(source.copy(), options)
+        else:
+            recording = _read_file(Path(source), options)
+        return overrides.apply(recording, options)
 
 
 def _read_file(path: Path, options: ReadOptions) -> Recording:
@@ -45,9 +62,16 @@ def _read_file(path: Path, options: ReadOptions) -> Recording:
     if path.stat().st_size == 0:
         raise PlotcnnError("is empty. Copy or download it again.")
     ending = next((ending for ending in _READERS if path.name.lower().endswith(ending)), None)
+    if header := _HEADERS.get(path.suffix.lower()):
+        raise PlotcnnError(f"is only a part of a recording. Give its header, {path.stem}{header}.")
     if ending is None:
         raise PlotcnnError(f"is not a kind of file that plotcnn reads. Give one of {', '.join(_READERS)}.")
     try:
+        with path.open("rb") as file:
+            front = file.read(1024).lstrip(b"\xef\xbb\xbf \t\r\n").lower()
+        for cause, starts in _IMPOSTORS.items():
+            if front.startswith(starts):
+                raise PlotcnnError(f"{cause}. Download the file itself, and not the page about it.")
         return _READERS[ending](path, options)
     except PlotcnnError:
         raise

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..errors import PlotcnnError
 from ..layout import Layout
-from .recording import Part, Recording, flash_table, onsets, raw_from
+from .markers import is_target
+from .recording import Part, ReadOptions, Recording, flash_table, onsets, raw_from
 
 _CHANNELS = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
 _ROLES = ("train", "test")
@@ -17,9 +18,9 @@ def matches(content: dict[str, Any]) -> bool:
     return bool(_runs(content))
 
 
-def read(content: dict[str, Any]) -> Recording:
+def read(content: dict[str, Any], options: ReadOptions) -> Recording:
     """The arrays `train` and `test` of the file's one struct."""
-    return _recording(_runs(content))
+    return from_arrays(_runs(content), options)
 
 
 def _runs(content: dict[str, Any]) -> dict[str, np.ndarray]:
@@ -29,8 +30,11 @@ def _runs(content: dict[str, Any]) -> dict[str, np.ndarray]:
     return {}
 
 
-def _recording(runs: dict[str, np.ndarray]) -> Recording:
-    parts = [_part(run, role if len(runs) > 1 else "") for role, run in runs.items()]
+def from_arrays(runs: dict[str, np.ndarray], options: ReadOptions) -> Recording:
+    """Arrays by their role, each with a channel a row or a channel a column."""
+    parts = [
+        _part(run.T if len(run) > run.shape[1] else run, role * (len(runs) > 1), options) for role, run in runs.items()
+    ]
     layout = Layout.matrix(columns_first=True)
     if all(part.flashes["code"].nunique() == len(layout.symbols) for part in parts):
         # Some people in the set used the mode in which each symbol flashes alone.
@@ -38,7 +42,7 @@ def _recording(runs: dict[str, np.ndarray]) -> Recording:
     return Recording(parts, layout)
 
 
-def _part(run: np.ndarray, role: str) -> Part:
+def _part(run: np.ndarray, role: str, options: ReadOptions) -> Part:
     if len(run) != len(_CHANNELS) + 3:
         raise PlotcnnError(f"has an array of {len(run)} rows, not g.tec's 11: time, 8 channels, code, target.")
     time, signal, codes, labels = run[0], run[1:-2], run[-2], run[-1]
@@ -47,5 +51,7 @@ def _part(run: np.ndarray, role: str) -> Part:
         raise PlotcnnError("its first row is not a time that counts up. Export the file again.")
     sfreq = round((timed[-1] - timed[0]) / (time[timed[-1]] - time[timed[0]]))
     samples = onsets(codes)
-    flashes = flash_table(samples, codes=codes[samples], targets=labels[samples] > 0)
+    if not len(samples) or np.any(codes[samples] % 1):
+        raise PlotcnnError("its tenth row does not hold flash codes, as g.tec's does. See docs/formats.md.")
+    flashes = flash_table(samples, codes=codes[samples], targets=is_target(labels[samples], 1, options))
     return Part(raw_from(signal, sfreq, _CHANNELS), flashes, role)

@@ -5,19 +5,21 @@ from pathlib import Path
 from pymatreader import read_mat
 
 from ..errors import PlotcnnError
-from . import bnci, guger
+from . import bnci, competition, epfl, gtec, guger, mat_sizes
+from .names import listed
 from .recording import ReadOptions, Recording
 
-_LAYOUTS = (bnci, guger)
+_LAYOUTS = (bnci, competition, epfl, gtec, guger)
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
     """Read a .mat file of any version."""
+    mat_sizes.check(path)
     content = {name: value for name, value in read_mat(path).items() if not name.startswith("__")}
     for layout in _LAYOUTS:
         if layout.matches(content):
-            return layout.read(content)
+            return layout.read(content, options)
     raise PlotcnnError(
-        f"holds {', '.join(list(content)[:8]) or 'no variables'}, which is no P300 layout that plotcnn knows. "
+        f"holds {listed(content, 8) or 'no variables'}, which is no P300 layout that plotcnn knows. "
         "See docs/formats.md, or convert it to FIF with MNE."
     )

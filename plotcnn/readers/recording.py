@@ -9,8 +9,11 @@ import pandas as pd
 
 from ..errors import PlotcnnError
 from ..layout import Layout
+from . import limits
+from .names import distinct
 
 MICROVOLT = 1e-6
+UNITS = {"V": 1.0, "mV": 1e-3, "uV": MICROVOLT, "nV": 1e-9}
 
 
 @dataclass
@@ -18,39 +21,69 @@ class Part:
     """One continuous stretch of EEG, or one set of ready-made epochs, in volts.
 
     `flashes` has a row a flash: `sample` for continuous EEG, and whichever of `trial`, `code` and `target` the file
-    gives. `role` is "train" or "test" where the data set publishes a split.
+    gives. `role` is "train" or "test" where the data set publishes a split. `problem` says why there are no flashes:
+    the EEG can still be inspected or drugged.
     """
 
     signal: mne.io.BaseRaw | mne.BaseEpochs
     flashes: pd.DataFrame
     role: str = ""
+    problem: str = ""
 
 
 @dataclass
 class Recording:
-    """One file. `layout` is None where the format does not say; the first `train_letters` are a published split."""
+    """One file. `layout` is None where the format does not say; the first `train_letters` are a published split.
+
+    `unit` is what the reader took the file's numbers to be, in volts.
+    """
 
     parts: list[Part]
     layout: Layout | None = None
     train_letters: int | None = None
+    unit: float = MICROVOLT
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """What the user knows about a recording. Each field overrides what the file says or what would be inferred."""
+    """What the user knows about a recording. Each field overrides what the file says or what would be inferred.
+
+    They are the reading flags of the command line; docs/reading.md describes them. `sfreq` is `--rate`.
+    """
 
     matrix: str | None = None
     code_order: str | None = None
+    groups: str | None = None
     flash_interval: float | None = None
+    target: Sequence[str] = ()
+    non_target: Sequence[str] = ()
+    markers: str | None = None
+    channels: Sequence[str] = ()
+    sfreq: float | None = None
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("target", "non_target", "channels"):
+            given = getattr(self, name) or ()
+            pieces = (str(value).split(",") for value in ([given] if isinstance(given, str | int) else given))
+            object.__setattr__(
+                self, name, tuple(dict.fromkeys(p.strip() for each in pieces for p in each if p.strip()))
+            )
+        if self.unit not in (None, *UNITS) or self.code_order not in (None, "rows", "columns"):
+            raise PlotcnnError(f"the unit must be one of {', '.join(UNITS)}, and the code order rows or columns.")
+        if self.groups and self.code_order:
+            raise PlotcnnError("--groups already lists the codes in order. Leave out --code-order.")
 
 
-def raw_from(microvolts: np.ndarray, sfreq: float, names: Sequence[str]) -> mne.io.RawArray:
-    """Wrap (channels, samples)."""
-    if microvolts.ndim != 2 or len(microvolts) != len(names):
+def raw_from(microvolts: np.ndarray, sfreq: float, names: Sequence[str] | None = None) -> mne.io.RawArray:
+    """Wrap (channels, samples). Without `names`, the channels are numbered."""
+    if microvolts.ndim != 2 or not microvolts.size or (names is not None and len(microvolts) != len(names)):
         raise PlotcnnError(
-            f"names {len(names)} channels, but its signal has shape {microvolts.shape}. Export it again."
+            f"its signal has shape {microvolts.shape}, which does not fit its channels. Export it again."
         )
-    info = mne.create_info(list(names), sfreq, "eeg")
+    limits.check_shape(*microvolts.shape)
+    names = distinct(names or [f"Ch{number}" for number in range(1, len(microvolts) + 1)])
+    info = mne.create_info(names, limits.check_rate(sfreq), "eeg")
     return mne.io.RawArray(np.multiply(microvolts, MICROVOLT, dtype=np.float64, order="C"), info, verbose="error")
 
 
@@ -76,3 +109,14 @@ def flash_table(
     if targets is not None and np.any(targets):
         table["target"] = np.asarray(targets, dtype=int)
     return table
+
+
+def labels_from_text(table: pd.DataFrame, text: str, layout: Layout) -> pd.DataFrame:
+    """Label an unlabelled table from the text that was to be copied, if that has a known symbol for every letter."""
+    letters = pd.factorize(table["trial"])[0] if "trial" in table and len(table) else None
+    if "target" in table or letters is None or letters.max() >= len(text) or table["code"].max() > len(layout.groups):
+        return table
+    if not set(text) <= set(layout.symbols):
+        return table
+    wanted = np.array([layout.symbols.index(symbol) for symbol in text])
+    return table.assign(target=layout.lights[table["code"].to_numpy(dtype=int) - 1, wanted[letters]].astype(int))

@@ -11,18 +11,25 @@ from .figures import BLUE, COLOURS, GREY, MARKERS, ORANGE, accuracy_axes, curve,
 
 
 @styled()
-def permutation_figure(real: dict[str, float], shuffled: Sequence[dict[str, float]], chance: float) -> Figure:
-    """Every run's accuracy by repetitions, and how the shuffled runs' final accuracies are spread."""
+def permutation_figure(
+    real: dict[str, float],
+    shuffled: Sequence[dict[str, float]],
+    chance: float,
+    score: float,
+    rivals: Sequence[float],
+    measure: str,
+) -> Figure:
+    """Every run's accuracy by repetitions, and the real run's `measure` among those of the shuffled runs."""
     figure, (left, right) = panels(2)
     for number, accuracy in enumerate(shuffled):
         left.plot(*curve(accuracy), color=BLUE, alpha=0.3, linewidth=0.8, label=None if number else "shuffled labels")
     left.plot(*curve(real), "o-", color=ORANGE, label="real labels")
     accuracy_axes(left, chance, ylabel="Accuracy")
     left.legend(loc="center right")
-    right.hist([curve(accuracy)[1][-1] for accuracy in shuffled], np.linspace(-0.025, 1.025, 22), color=BLUE)
-    right.axvline(curve(real)[1][-1], color=ORANGE, linewidth=2, label="real labels")
+    right.hist(rivals, np.linspace(-0.025, 1.025, 22), color=BLUE)
+    right.axvline(score, color=ORANGE, linewidth=2, label="real labels")
     right.axvline(chance, color=GREY, linestyle=":", label="chance")
-    right.set(xlabel="Accuracy at all repetitions", ylabel="Shuffled runs")
+    right.set(xlabel=measure[0].upper() + measure[1:], ylabel="Shuffled runs")
     right.xaxis.set_major_formatter(PercentFormatter(1))
     right.yaxis.set_major_locator(MaxNLocator(integer=True))
     right.legend(loc="upper center")

@@ -12,7 +12,8 @@ from .page import Page, Section
 
 _SHOWN = ("1", "2", "3", "5", "10")
 _METHOD = (
-    "Every method trains and is tested on the same letters. Accuracy at n is over every disjoint run of n repetitions. "
+    "Every method trains and is tested on the same letters. Accuracy at n is over every disjoint run of n repetitions: "
+    "of letters, or in an oddball task the balanced accuracy of n averaged flashes. "
     "Intervals are 95%: over people, or over letters where there is one person. p is Wilcoxon's paired test of AUC "
     "against the best method, not corrected for the number of methods; it takes six people to reach 0.05."
 )
@@ -21,7 +22,7 @@ _METHOD = (
 def summary_table(metrics: dict[str, Any]) -> list[list[str]]:
     """A row a method."""
     methods = metrics["methods"]
-    shown = [n for n in _SHOWN if all(n in summary["letter_accuracy"] for summary in methods.values())]
+    shown = [n for n in _SHOWN if all(n in summary["accuracy"] for summary in methods.values())]
     header = ["Method", "AUC", "95% interval", "p", *(f"Right at {n}" for n in shown), "Best bits a minute", "Fit (s)"]
     return [header] + [
         [
@@ -29,7 +30,7 @@ def summary_table(metrics: dict[str, Any]) -> list[list[str]]:
             f"{summary['auc']:.3f}",
             "{:.3f} to {:.3f}".format(*summary["auc_interval"]) if summary["auc_interval"] else "",
             f"{summary['p_value']:.2g}" if summary["p_value"] else "",
-            *(f"{summary['letter_accuracy'][n]:.0%}" for n in shown),
+            *(f"{summary['accuracy'][n]:.0%}" for n in shown),
             f"{max(summary['bits_per_minute'].values()):.1f}" if summary["bits_per_minute"] else "unknown",
             f"{summary['fit_seconds']:.1f}",
         ]
@@ -66,9 +67,11 @@ def _figure(methods: dict[str, Any], chance: float) -> Figure:
         left.plot(areas, [number] * len(areas), ".", color=GREY, alpha=0.6)
         left.plot(summary["auc_interval"] or [], [number] * len(summary["auc_interval"] or []), color=style["color"])
         left.plot(summary["auc"], number, markersize=7, **style)
-        repetitions, accuracy = curve(summary["letter_accuracy"])
+        repetitions, accuracy = curve(summary["accuracy"])
         right.plot(repetitions, accuracy, label=arch, **style)
-        low, high = np.reshape(list(summary["letter_accuracy_interval"].values()), (-1, 2)).T
+        low, high = np.reshape(
+            [bounds or (np.nan, np.nan) for bounds in summary["accuracy_interval"].values()], (-1, 2)
+        ).T
         right.fill_between(repetitions, low, high, color=style["color"], alpha=0.08, linewidth=0)
     left.set_yticks(range(len(methods)), list(methods))
     left.set(xlabel="Single-flash AUC", ylim=(len(methods) - 0.5, -0.5))

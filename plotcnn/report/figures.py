@@ -64,11 +64,13 @@ def curve(by_number: dict[str, float]) -> tuple[list[int], list[float]]:
 
 
 @styled()
-def accuracy_figure(accuracy: dict[str, float], bits: dict[str, float] | None, chance: float) -> Figure:
+def accuracy_figure(
+    accuracy: dict[str, float], bits: dict[str, float] | None, chance: float, labels: Sequence[str] = ()
+) -> Figure:
     """Letter accuracy, and the bit rate if it is known, against repetitions."""
     figure, axes = panels(2 if bits else 1)
-    axes[0].plot(*curve(accuracy), "o-", color=BLUE, label="test letters")
-    accuracy_axes(axes[0], chance)
+    axes[0].plot(*curve(accuracy), "o-", color=BLUE, label="test")
+    accuracy_axes(axes[0], chance, *labels)
     axes[0].legend()
     if bits:
         axes[1].plot(*curve(bits), "o-", color=BLUE)
@@ -86,7 +88,7 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
             for prefix, side, dash in (("", "training", "-"), ("test_", "test", "--")):
                 if prefix + measure in history[0]:
                     colour = COLOURS[(number if name else len(prefix) > 0) % len(COLOURS)]
-                    shown = f"{side} letters" if not name else None if prefix else name
+                    shown = side if not name else None if prefix else name
                     values = [point[prefix + measure] for point in history]
                     axes.plot(
                         [point.get("flashes", epoch) for epoch, point in enumerate(history, 1)],

@@ -15,13 +15,33 @@ from .figures import accuracy_figure, averages_figure, learning_figure, reliabil
 from .page import Page, Section
 
 _SHOWN_CHANNELS = 10
+_DETECTION = {
+    "auc": "AUC",
+    "balanced_accuracy": "Balanced accuracy",
+    "recall": "Recall (true positive rate)",
+    "false_positive_rate": "False positive rate",
+    "precision": "Precision",
+    "f1": "F1",
+}
 
 
 def verdict(metrics: dict[str, Any]) -> str:
     """The result in a sentence or two."""
-    trained = f"Trained on {count(metrics['train_letters'], 'letter')}"
+    amount = (
+        count(metrics["train_letters"], "letter")
+        if metrics["train_letters"]
+        else count(metrics["train_flashes"], "flash")
+    )
+    trained = f"Trained on {amount}"
+    if metrics["letter_accuracy"] is None and metrics["auc"] is not None:
+        return (
+            f"{trained}, {metrics['arch']} tells single test flashes apart with AUC {metrics['auc']:.3f} "
+            f"and balanced accuracy {metrics['balanced_accuracy']:.0%}."
+        )
     if metrics["letter_accuracy"] is None:
-        reason = "none were held out" if metrics["decoded"] is None else "the test letters have no labels"
+        reason = (
+            "none were held out" if metrics["chance"] is None else "the test lacks labelled targets and non-targets"
+        )
         return f"{trained}. The accuracy is unknown, since {reason}."
     repetitions, accuracy = list(metrics["letter_accuracy"].items())[-1]
     return (
@@ -33,6 +53,11 @@ def verdict(metrics: dict[str, Any]) -> str:
 
 def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
     """Accuracy and bit rate by repetitions, under a header row."""
+    if metrics["accuracy_by_averaged"]:
+        return [
+            ["Flashes averaged", "Balanced accuracy"],
+            *([n, f"{v:.0%}"] for n, v in metrics["accuracy_by_averaged"].items()),
+        ]
     bits = metrics["bits_per_minute"]
     rows = [
         [n, f"{value:.0%}", f"{bits[n]:.1f}" if bits else "unknown"] for n, value in metrics["letter_accuracy"].items()
@@ -65,19 +90,30 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
         sections.append(
             Section("Accuracy by repetitions", text, figure, columns[: 3 if metrics["bits_per_minute"] else 2])
         )
+    if metrics["accuracy_by_averaged"]:
+        figure = accuracy_figure(metrics["accuracy_by_averaged"], None, 0.5, ("Flashes averaged", "Balanced accuracy"))
+        text = "Test flashes of one class are judged n at a time."
+        sections.append(
+            Section("Accuracy by number averaged", text, figure, list(zip(*accuracy_table(metrics), strict=True)))
+        )
+    if metrics["auc"] is not None:
+        table = [list(_DETECTION.values()), [f"{metrics[name]:.3f}" for name in _DETECTION]]
+        sections.append(
+            Section("Single test flashes", "A flash is called a target if its score is above 0.", table=table)
+        )
     if metrics["reliability"]:
         text = "Every disjoint run of one to six repetitions is a decision; a larger dot holds more of them. "
         text += _CALIBRATED if "calibration" in decoder.facts_ else f"{run.arch} is not calibrated."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if decoder.history_:
-        text = "Test letters are only watched: no weight, setting or stopping point depends on them."
+        text = "Test flashes are only watched: no weight, setting or stopping point depends on them."
         sections.append(Section("Learning curves", text, learning_figure({"": decoder.history_})))
-    X, table = usable(train)
+    X, known = usable(train)
     figure = averages_figure(
-        decoder.scaled(X), table["target"].to_numpy(), train.info["sfreq"], train.ch_names, "Robust SDs"
+        decoder.scaled(X), known["target"].to_numpy(), train.info["sfreq"], train.ch_names, "Robust SDs"
     )
     sections.append(
-        Section("Target and non-target averages", f"Over the training letters. {signal_summary(metrics)}", figure)
+        Section("Target and non-target averages", f"Over the training flashes. {signal_summary(metrics)}", figure)
     )
     sections += _plots_section(run, train)
     sections.append(Section("Settings", table=_settings(run, train, test)))
@@ -106,7 +142,7 @@ def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:
     waveforms = average(run.decoder.scaled(train.get_data(copy=False)[: members.max() + 1]), members)
     tensors = draw(waveforms[:, [train.ch_names.index(name) for name in read]], settings)
     captions = ["TARGET" if label else "non-target" for label in labels[shown]]
-    text = f"{'Single flashes' if single else 'Averages'} from the first training letter, drawn as the net gets them."
+    text = f"{'Single flashes' if single else 'Averages'} from the start of training, drawn as the net gets them."
     return [
         Section("Target and non-target plots", text, contact_sheet(tensors, read, captions, list(labels[shown] == 1)))
     ]

@@ -46,7 +46,8 @@ class PlotNet(Decoder):
         maps, y, channels = examples.X, examples.y, self.shape_[0]
         self.weights_ = solver.learn_gate(maps)
         gates = layers.gate(maps, self.weights_)
-        self.facts_["simplicity"] = solver.choose_simplicity(maps, y, gates)
+        if "simplicity" not in self.facts_:  # it hardly depends on labels, so the fits that calibrate it share it
+            self.facts_["simplicity"] = solver.choose_simplicity(maps, y, gates)
         start = self._start._belief() if isinstance(self._start, PlotNet) else None
         noise = solver.noise_of(Memory.of(maps, y, gates), channels, self.facts_["simplicity"], start)
         self.facts_["lapsed_trials"] = lapsed_trials(examples, gates, noise, start)

@@ -10,7 +10,8 @@ from ..examples import Examples
 from .solver import Belief
 
 # A letter's agreement is a z-score: how far its targets lie from its non-targets, along what the rest call a response.
-_CLEAR, _ABSENT, _CONTRARY = 4.0, 1.0, -1.0
+_CLEAR, _CONTRARY = 4.0, -1.0
+_FAINT = 0.25  # of the agreement of a good letter
 _FEWEST_TARGETS = 5
 
 
@@ -32,7 +33,7 @@ def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, star
     if not trials:
         return []
     own, together = np.array(responses), np.equal.outer(files, files)
-    filters = solve(noise, own.T, assume_a="sym", check_finite=False).T
+    filters = solve(noise, own.T, assume_a="pos", check_finite=False).T
 
     def agreement(references: np.ndarray, their_filters: np.ndarray) -> np.ndarray:
         spread = np.sqrt(np.array(doubts) * (references * their_filters).sum(axis=-1).clip(0))
@@ -41,9 +42,10 @@ def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, star
     rest = (together & ~np.eye(len(own), dtype=bool)).astype(float)
     agreed = agreement(rest @ own, rest @ filters)
     if start is not None:
-        expected = agreement(start.response, solve(noise, start.response, assume_a="sym", check_finite=False))
+        expected = agreement(start.response, solve(noise, start.response, assume_a="pos", check_finite=False))
         # Lapses can agree with each other, so a few letters do not outvote the starting model.
         agreed = np.where(together.sum(axis=1) <= 4, expected, np.maximum(agreed, expected))
-    clear = np.array([np.quantile(agreed[same], 0.75, method="higher") > _CLEAR for same in together])
+    usual = np.array([np.quantile(agreed[same], 0.75, method="higher") for same in together])
+    absent = (usual > _CLEAR) & (agreed < _FAINT * usual)
     contrary = (agreed < _CONTRARY) & (together.sum(axis=1) <= 2) & (start is not None)
-    return [trial for trial, lapsed in zip(trials, (clear & (agreed < _ABSENT)) | contrary, strict=True) if lapsed]
+    return [trial for trial, lapsed in zip(trials, absent | contrary, strict=True) if lapsed]

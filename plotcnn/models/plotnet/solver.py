@@ -91,7 +91,10 @@ def learn_gate(maps: np.ndarray) -> Weights:
 
 
 def choose_simplicity(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> tuple[float, float]:
-    """The arguments of `_simplified` under which the earlier flashes best foretell the noise of the later ones."""
+    """How many flashes the simpler shapes of the noise are worth, and the Toeplitz one's part of that.
+
+    The choice is the one under which the earlier flashes best foretell the noise of the later ones.
+    """
     half, channels = len(y) // 2, maps.shape[1]
     early = Memory.of(maps[:half], y[:half], gates[:half])
     late = slice(half, None, -(-half // 500))
@@ -103,7 +106,7 @@ def choose_simplicity(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> tup
         return 2 * np.log(factor.diagonal()).sum() + np.square(whitened).sum() / len(residuals)
 
     share, steady = min(product(_SHARES, (0.0, 0.5)), key=misfit)
-    return share / (2 - share), steady  # twice the flashes need about half the help
+    return half * share / (1 - share), steady
 
 
 def _simplified(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
@@ -115,7 +118,8 @@ def _simplified(noise: np.ndarray, channels: int, share: float, steady: float) -
 
 def noise_of(memory: Memory, channels: int, simplicity: tuple[float, float], start: Belief | None) -> np.ndarray:
     """The covariance of a flash around its class's mean."""
-    own, flashes = _simplified(memory.noise, channels, *simplicity), memory.counts.sum()
+    flashes, (worth, steady) = memory.counts.sum(), simplicity
+    own = _simplified(memory.noise, channels, worth / (worth + flashes), steady)
     return own if start is None else (flashes * own + _START_FLASHES * start.noise) / (flashes + _START_FLASHES)
 
 
@@ -135,7 +139,7 @@ def believe(memory: Memory, channels: int, simplicity: tuple[float, float], star
 
 
 def _drawn_in(measured: np.ndarray, prior: np.ndarray, error: np.ndarray) -> np.ndarray:
-    return prior @ solve(prior + error, measured, assume_a="sym", check_finite=False)
+    return prior @ solve(prior + error, measured, assume_a="pos", check_finite=False)
 
 
 def _spread(responses: np.ndarray, noise: np.ndarray, channels: int, reach: float = np.inf) -> tuple[np.ndarray, ...]:
@@ -170,7 +174,7 @@ def as_start(belief: Belief, files: list[Memory], channels: int) -> Belief | Non
 
 def read_out(belief: Belief, channels: int) -> Weights:
     """The last layer."""
-    weights = solve(belief.noise, belief.response, assume_a="sym", check_finite=False)
+    weights = solve(belief.noise, belief.response, assume_a="pos", check_finite=False)
     return {
         "readout": weights.reshape(channels, -1),
         "bias": np.array(-weights @ (belief.non_target + belief.response / 2)),

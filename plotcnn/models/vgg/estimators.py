@@ -12,10 +12,10 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
 from ...averaging import average
 from ...errors import PlotcnnError, warn
-from ...flashes import match_channels, plain_name
 from ...layout import Layout
 from ...plots import SIZE, PlotSettings, draw
 from ...progress import track
+from ...readers.names import match_channels, plain_name
 from ..base import Decoder, check_choice
 from ..examples import Examples
 from .recipes import BALANCES, RECIPES, Lessons, Recipe, recipe_for
@@ -116,8 +116,8 @@ class PlotReader(Decoder):
     ) -> np.ndarray:
         """The logit of each code's averaged plot; with several nets, the votes that it got."""
         logits = self._logits(self.scaled(X), sets)
-        if len(logits) == 1:
-            return logits[0]
+        if len(logits) == 1 or not layout.spells:
+            return logits.mean(axis=0)
         votes = layout.lights.T[(logits @ layout.lights).argmax(axis=-1)].sum(axis=0)
         return votes + 0.01 * np.tanh(logits.mean(axis=0) / 10)  # the logits only break ties
 

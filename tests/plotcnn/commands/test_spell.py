@@ -33,7 +33,7 @@ def test_channels_are_matched_by_name_and_the_rate_by_resampling(msv16_run):
 
 
 def test_epochs_in_another_unit_are_spelled_with_a_warning(msv16_run):
-    epochs = plain_epochs(plotcnn.load_flashes(free_spelling()), gain=1e6, columns=["trial", "code"])
+    epochs = plain_epochs(plotcnn.load_flashes(free_spelling()), gain=1e3, columns=["trial", "code"])
     with pytest.warns(plotcnn.PlotcnnWarning) as warnings:
         assert plotcnn.spell(msv16_run, epochs).text == "HOLA"
     assert any("another unit" in str(warning.message) for warning in warnings)

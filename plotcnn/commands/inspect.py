@@ -1,0 +1,84 @@
+"""plotcnn inspect"""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import PlotcnnError
+from ..storage import check_output_file, whole_file
+from . import options
+
+if TYPE_CHECKING:
+    from ..inspection import Inspection
+
+
+@click.command("inspect")
+@options.files
+@click.option("--json", "as_json", is_flag=True, help="Print a list with an object for each file.")
+@click.option("--plot", type=options.FOLDER, metavar="OUT.png", help="Draw one file's target and non-target averages.")
+@options.reading
+def command(files: tuple[str, ...], as_json: bool, plot: Path | None, **given: Any) -> None:
+    """Show what is in recordings, and what is wrong with them."""
+    from ..inspection import inspect
+
+    reading, facts, failures = options.take_reading(given), [], []
+    if plot:
+        check_output_file(plot, inputs=files)
+        if len(files) > 1 or plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise PlotcnnError(f"{plot}: --plot draws one recording, as .png, .svg or .pdf. Give one of each.")
+    for file in files:
+        try:
+            found = inspect(file, options=reading)
+        except PlotcnnError as error:
+            failures.append(str(error))
+            continue
+        facts.append(found.facts)
+        if not as_json:
+            click.echo("\n".join(_lines(found.facts)) + "\n")
+        if plot:
+            _draw(found, plot)
+    if as_json and facts:
+        click.echo(json.dumps(facts, indent=2))
+    if failures:
+        raise PlotcnnError("\n".join(failures))
+
+
+def _lines(facts: dict[str, Any]) -> list[str]:
+    classes = (
+        f": {facts['targets']:,} targets, {facts['non_targets']:,} non-targets" if facts["targets"] else ", unlabelled"
+    )
+    rows = {
+        "Rate": f"{facts['sfreq']:g} Hz",
+        "Length": f"{facts['seconds']:,.1f} s" if facts["seconds"] else "ready-made epochs",
+        "Channels": f"{len(facts['channels'])}: {', '.join(facts['channels'])}",
+        "Bad": ", ".join(facts["bad_channels"]),
+        "Flashes": f"{facts['flashes']:,}{classes}" if facts["flashes"] else "none found",
+        "Letters": f"{facts['letters']}, each up to {facts['repetitions']} repetitions of {facts['codes']} codes"
+        if facts["letters"]
+        else facts["flashes"] and "none: an oddball task",
+        "Timing": facts["flash_interval"]
+        and f"a flash every {1000 * facts['flash_interval']:.0f} ms"
+        + (f", {facts['letter_pause']:.1f} s between letters" if facts["letter_pause"] else ""),
+        "Text": facts["text"],
+        "P300": facts["auc"] and f"single-flash AUC {facts['auc']:.2f}, cross-validated LDA",
+    }
+    lines = [f"  {name:10}{value}" for name, value in rows.items() if value]
+    return [facts["file"], *lines, *(f"  Warning   {warning}" for warning in facts["warnings"])]
+
+
+def _draw(found: "Inspection", plot: Path) -> None:
+    from ..flashes import usable
+    from ..report.figures import averages_figure, styled
+    from ..scaling import Scale
+
+    if found.flashes is None or not (found.facts["targets"] and found.facts["non_targets"]):
+        raise PlotcnnError(f"{found.facts['file']}: has no labelled targets and non-targets to draw. Leave out --plot.")
+    X, table = usable(found.flashes)
+    scale = Scale.learn(X)
+    volts = 1e-7 < scale.spread.max() < 3e-4
+    X = scale.apply(X) * (1e6 * scale.spread[:, None] if volts else 1)
+    labels, rate = table["target"].to_numpy(), found.flashes.info["sfreq"]
+    with whole_file(plot) as path, styled():
+        averages_figure(X, labels, rate, found.flashes.ch_names, "Microvolts" if volts else "Robust SDs").savefig(path)

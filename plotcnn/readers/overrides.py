@@ -1,0 +1,62 @@
+"""What holds for every format: the user's channels, rate and unit, and mending a unit that is plainly wrong."""
+
+import mne
+import numpy as np
+
+from ..errors import PlotcnnError, warn
+from . import limits
+from .names import is_auxiliary, listed, match_channels
+from .recording import UNITS, ReadOptions, Recording
+
+# Volts. Between neighbouring moments EEG changes by some microvolts; no amplifier's gain error comes near these.
+_TOO_LARGE, _TOO_SMALL = 0.02, 1e-9
+
+
+def apply(recording: Recording, options: ReadOptions) -> Recording:
+    """Change the recording in place."""
+    for part in recording.parts:
+        names = part.signal.ch_names
+        kept = (
+            match_channels(options.channels, names) if options.channels else [n for n in names if not is_auxiliary(n)]
+        )
+        if not kept:
+            raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
+        if kept != names:
+            part.signal.reorder_channels(kept)
+        if options.sfreq and options.sfreq != part.signal.info["sfreq"]:
+            if "onset" in part.flashes:
+                part.flashes["onset"] *= part.signal.info["sfreq"] / options.sfreq
+            part.signal = _at_rate(part.signal, limits.check_rate(options.sfreq))
+        limits.check_rate(part.signal.info["sfreq"])
+    factor = UNITS[options.unit] / recording.unit if options.unit else _mend(recording)
+    if not np.isclose(factor, 1):
+        for part in recording.parts:
+            part.signal.apply_function(lambda values: values * factor, picks="all")
+    return recording
+
+
+def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.BaseRaw | mne.BaseEpochs:
+    """The same samples on another clock."""
+    info, stretch = mne.create_info(signal.ch_names, sfreq, "eeg"), signal.info["sfreq"] / sfreq
+    info["bads"] = signal.info["bads"]
+    if isinstance(signal, mne.BaseEpochs):
+        return mne.EpochsArray(signal.get_data(), info, tmin=signal.tmin * stretch)
+    old = signal.annotations
+    notes = mne.Annotations((old.onset - signal.first_time) * stretch, old.duration * stretch, old.description)
+    return mne.io.RawArray(signal.get_data(), info).set_annotations(notes)
+
+
+def _mend(recording: Recording) -> float:
+    signal = recording.parts[0].signal
+    if isinstance(signal, mne.BaseEpochs):
+        values = np.hstack(list(signal.get_data(copy=False)[:200])) if len(signal) else np.zeros((1, 2))
+    else:
+        values = signal.get_data(start=max(0, signal.n_times // 2 - 10_000), stop=signal.n_times // 2 + 10_000)
+    steps = np.abs(np.diff(values[:, :: max(1, round(signal.info["sfreq"] / 25))]))
+    steps = steps[np.isfinite(steps) & (steps > 0)]
+    if not len(steps) or _TOO_SMALL <= np.median(steps) <= _TOO_LARGE:
+        return 1.0
+    large = np.median(steps) > _TOO_LARGE
+    mistake = "microvolts stored as volts" if large else "volts stored as microvolts"
+    warn(f"its values look like {mistake}, and are read so. --unit overrides this.")
+    return 1e-6 if large else 1e6

@@ -1,0 +1,189 @@
+"""Tables of numbers in text files, as people and spreadsheets really save them."""
+
+import codecs
+import csv
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..errors import PlotcnnError, brief
+from . import limits
+from .names import distinct
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_HEAD_LINES, _HEAD_BYTES = 400, 1 << 20
+_PADDING = " \t\r\n\"'\xa0\u202f\ufeff\x1a"
+_NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,\xa0\u202f ']*([eE][-+]?\d+)?|nan", re.IGNORECASE)
+_EMPTY = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?")
+
+
+def encoding_of(path: Path) -> str:
+    """What the file's mark says; or UTF-16 if every other byte is zero; or UTF-8 if it is that; or Windows' Western."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decoded(path: Path) -> str:
+    """All of a small text file, such as a header."""
+    if path.stat().st_size > limits.HEADER_BYTES:
+        raise PlotcnnError(f"is over the limit of {limits.HEADER_BYTES:,} bytes for a header. Export it again.")
+    return path.read_text(encoding_of(path), "replace")
+
+
+def delimiter_of(line: str) -> str:
+    """A comma comes last, since it may be the decimal sign."""
+    line = re.sub(r'"[^"]*"', "0", line).strip()
+    return next((sign for sign in ";|" if sign in line), None) or (
+        "\t" if re.search(r"[^,\s] *\t+ *[^,\s]", line) else "," if "," in line else "\t" if "\t" in line else " "
+    )
+
+
+def decimal_of(cells: Iterable[str]) -> str:
+    """The sign that comes last in the numbers that have any; the other one can only group thousands."""
+    signs = {found[1] for cell in cells if _NUMBER.fullmatch(cell) and (found := re.search(r"([.,])[^.,]*$", cell))}
+    return "," if signs == {","} else "."
+
+
+def numbers(column: pd.Series, decimal: str) -> np.ndarray:
+    """A column as floats, NaN where it is empty. A cell that is no number, or could be two, is an error."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy(dtype=float)
+    cells = column.fillna("").astype(str).str.strip(_PADDING)
+    if not cells.str.contains(".", regex=False).any() and cells.str.contains(r"^\W?0,|,\d\d?$|,\d{4}").any():
+        decimal = ","  # whatever the other columns use, these commas cannot group thousands
+    grouping = "." if decimal == "," else ","
+    # A group sign is dropped only where the decimal sign follows it: 1,234 alone could be either.
+    plain = cells.str.replace(
+        rf"[{grouping}\xa0\u202f '](?=\d{{3}}[\d{grouping}\xa0\u202f ']*[{decimal}]\d)", "", regex=True
+    )
+    plain = plain.str.replace("\u2212", "-")
+    values = pd.to_numeric(
+        plain.str.replace(".", "!").str.replace(",", ".") if decimal == "," else plain, errors="coerce"
+    )
+    if len(wrong := cells[values.isna() & ~cells.str.lower().isin(_EMPTY)]):
+        raise PlotcnnError(
+            f"column {column.name} holds {wrong.iloc[0][:30]!r} in data row {wrong.index[0] + 1}, which is not a "
+            f"number with '{decimal}' for its decimal sign. Mend or empty that cell."
+        )
+    return values.to_numpy(dtype=float)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`cells` has numbered columns if the file has no header. `preamble` is whatever stands above the header."""
+
+    cells: pd.DataFrame
+    has_header: bool
+    decimal: str
+    preamble: str
+
+
+def read_table(path: Path, is_heading: Callable[[str], bool]) -> Table:
+    """Read a table. One that lies on its side, with a sample a column, is turned upright."""
+    encoding = encoding_of(path)
+    with path.open(encoding=encoding, errors="replace") as file:
+        head, size = [], 0
+        while len(head) < _HEAD_LINES and size < _HEAD_BYTES and (line := file.readline(limits.HEADER_BYTES * 8)):
+            head.append(line)
+            size += len(line)
+    typical = max(head, key=lambda line: len(re.findall(r"\d[\d.]*", line[:2000])), default="")[:2000]
+    delimiter = delimiter_of(typical)
+    rows = [_cells(line[:100_000], delimiter) for line in head]
+    counts = [sum(bool(_NUMBER.fullmatch(cell)) for cell in row) for row in rows]
+    if max(counts, default=0) < 2 or "\0" in typical:
+        raise PlotcnnError("holds no table of numbers. Give a CSV or TSV file with a row a sample.")
+    headings = [n for n, row in enumerate(rows) if sum(is_heading(c) for c in row if not _NUMBER.fullmatch(c)) >= 2]
+    start = next(n for n, found in enumerate(counts) if found > max(counts) / 2 and n not in headings[:1])
+    above = [n for n in range(start) if sum(map(bool, rows[n])) >= max(2, 0.6 * max(counts))]
+    header = ([n for n in above if n in headings] or above or [None])[-1]
+    decimal = decimal_of(cell for row in rows[start:] for cell in row[:200])
+    if header is None and len(rows[start]) > limits.CHANNELS:
+        return Table(_sideways(path, encoding, start, delimiter, decimal), False, decimal, "".join(head[:start]))
+
+    width = max(map(len, rows[start if header is None else header :]))
+    limits.check_shape(width, path.stat().st_size // (2 * width) // 4)  # a value takes about eight bytes
+    _check_last_line(path, encoding, delimiter)
+    try:
+        with path.open(encoding=encoding, errors="replace") as file:
+            for _ in range(start):
+                file.readline()
+            signs = {
+                "sep": r"\s+" if delimiter == " " else delimiter,
+                "decimal": decimal if decimal != delimiter else ".",
+            }
+            cells = pd.read_csv(file, names=range(width), skipinitialspace=True, index_col=False, **signs)
+    except pd.errors.ParserError as error:
+        raise PlotcnnError(f"has a broken line ({brief(error).rpartition(': ')[2]}). Mend or delete it.") from error
+    names = [] if header is None else [rows[header][0].lstrip("#% "), *rows[header][1:]]
+    names += [""] * (width - len(names))
+    cells = _samples_only(cells)
+    kept = [column for column in cells if names[column] or cells[column].notna().any()]
+    cells = cells[kept].set_axis(distinct(names[column] for column in kept), axis=1)
+    return Table(cells, header is not None, decimal, "".join(head[: start if header is None else header]))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    line = line.replace("\0", "").strip("\r\n")
+    cells = (
+        line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    )
+    return [cell.strip(_PADDING) for cell in cells]
+
+
+def _samples_only(cells: pd.DataFrame) -> pd.DataFrame:
+    """Without the rows that hold at most one number: empty ones, footers, and the header again."""
+    found = np.zeros(len(cells), dtype=int)
+    for _, column in cells.items():
+        numeric = pd.api.types.is_numeric_dtype(column)
+        found += (column.notna() if numeric else column.astype(str).str.match(r"\W*\d").fillna(False)).to_numpy(bool)
+    first = cells.iloc[:, 0]
+    # A row with its time and nothing else is a sample whose values were lost.
+    timed = (
+        first.notna() if pd.api.types.is_numeric_dtype(first) else first.astype(str).str.match(r"\W*\d").fillna(False)
+    )
+    keep = (found > 1) | timed.to_numpy(bool)
+    return cells if keep.all() else cells[keep].reset_index(drop=True)
+
+
+def _check_last_line(path: Path, encoding: str, delimiter: str) -> None:
+    with path.open("rb") as file:
+        mark = file.read(4)[: {"utf-16": 2, "utf-32": 4}.get(encoding, 0)]
+        file.seek(max(len(mark), (path.stat().st_size - 40_000) // 4 * 4))
+        lines = re.split(r"\r\n?|\n", (mark + file.read()).decode(encoding, "replace"))
+    last, before = (_cells(line, delimiter) for line in ["", *lines][:-3:-1])
+    if last and _NUMBER.fullmatch(last[0]) and len(last) < len(before):
+        raise PlotcnnError("is cut short in the middle of its last line. Copy it again, or delete that line.")
+
+
+def _sideways(path: Path, encoding: str, start: int, delimiter: str, decimal: str) -> pd.DataFrame:
+    columns: list[np.ndarray] = []
+    with path.open(encoding=encoding, errors="replace") as file:
+        for line in islice(file, start, None):
+            cells = pd.Series(_cells(line, delimiter), name=len(columns) + 1, dtype=object)
+            if cells.str.match(r"\W*\d").sum() > 1:
+                columns.append(numbers(cells, decimal))
+                limits.check_shape(len(columns), len(cells))
+    if len({len(column) for column in columns}) > 1:
+        raise PlotcnnError("is cut short: its rows differ in length. Copy or download it again.")
+    return pd.DataFrame(dict(enumerate(columns))).dropna(how="all")
