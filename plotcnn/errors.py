@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib import import_module
 from types import ModuleType
+from typing import SupportsInt
 
 
 class PlotcnnError(ValueError):
@@ -66,7 +67,7 @@ def brief(error: BaseException) -> str:
     return lines[0][:160] if lines else type(error).__name__
 
 
-def count(number: int, noun: str) -> str:
+def count(number: SupportsInt, noun: str) -> str:
     """'1 flash', '2 flashes'."""
     ending = "" if number == 1 else "es" if noun.endswith(("sh", "ch", "s")) else "s"
-    return f"{number:,} {noun}{ending}"
+    return f"{int(number):,} {noun}{ending}"

@@ -41,7 +41,7 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
         recording = readers.read(source, options)
         first = recording.parts[0].signal
         continuous = isinstance(first, mne.io.BaseRaw)
-        facts = {
+        facts: dict[str, Any] = {
             "file": name,
             "sfreq": float(first.info["sfreq"]),
             "seconds": sum(p.signal.n_times for p in recording.parts) / first.info["sfreq"] if continuous else None,
@@ -75,7 +75,7 @@ def _check_signal(recording: Recording) -> list[str]:
                 railed[name] = share
             if mains := _mains(values[-round(60 * sfreq) :], sfreq):
                 humming[name] = mains
-        gaps, missing = gaps + np.count_nonzero(np.diff(absent, prepend=False) & absent), missing + absent.sum()
+        gaps, missing = gaps + (np.diff(absent, prepend=False) & absent).sum(), missing + absent.sum()
     if gaps:
         warn(f"has {count(gaps, 'gap')} with missing or bad EEG, {count(missing, 'sample')} in all.")
     for name, share in railed.items():

@@ -144,7 +144,7 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             codes=table["code"].to_numpy() if setup.layout.spells else None,
             groups=table["source"].to_numpy() if "source" in table else None,
             watch=watch,
-            start=settings.start and settings.start.decoder,
+            start=settings.start.decoder if settings.start else None,
             calibrate=calibrate,
         )
     _warn_of_lapses(data.train, run.decoder.facts_.get("lapsed_trials", []))

@@ -29,7 +29,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], bench: Bench) -> Outcom
     people = {number: present[name.lower()] for number, name in enumerate(ALS_FILES, 1) if name.lower() in present}
     if not people:
         raise PlotcnnError(f"{folder}: holds none of A01.mat to A08.mat. Get them with `plotcnn download als`.")
-    jobs = {}
+    jobs: dict[tuple[int, str], Job] = {}
     with collect_warnings() as found:
         if len(people) < len(ALS_FILES):
             warn(f"{folder}: holds only {len(people)} of the 8 people; the means are over those.")

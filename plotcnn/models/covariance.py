@@ -1,11 +1,14 @@
 """Simpler shapes for the covariance of (channels x times) features, which take fewer flashes to estimate."""
 
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve
 
 
 def floored(covariance: np.ndarray, share: float) -> np.ndarray:
     """With this share of the mean variance added to every direction, so that it can be inverted."""
-    return covariance + (share * np.trace(covariance) / len(covariance) + 1e-12) * np.eye(len(covariance))
+    result = covariance.copy()
+    result[np.diag_indices_from(result)] += share * np.trace(covariance) / len(covariance) + 1e-12
+    return result
 
 
 def toeplitz(covariance: np.ndarray, channels: int) -> np.ndarray:
@@ -23,3 +26,8 @@ def kronecker(covariance: np.ndarray, channels: int) -> tuple[np.ndarray, np.nda
     blocks = covariance.reshape(channels, times, channels, times)
     space = floored(np.trace(blocks, 0, 1, 3) / times, 1e-3)
     return space, np.einsum("atbs,ab->ts", blocks, np.linalg.inv(space)) / channels
+
+
+def solve(covariance: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The inverse of a covariance times `values`."""
+    return cho_solve(cho_factor(covariance, check_finite=False), values, check_finite=False)

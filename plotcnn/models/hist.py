@@ -29,11 +29,11 @@ def describe(waveforms: np.ndarray) -> np.ndarray:
     for plot, height in zip(plots, heights, strict=True):
         cv2.polylines(plot, [np.c_[x - centre + side // 2, side // 2 - height].astype(np.int32)], False, (1,))
     down, right = np.gradient(plots.astype(np.float32), axis=(1, 2))
-    number, row, column = edge = np.nonzero(np.abs(down) + np.abs(right))
+    edge = np.nonzero(np.abs(down) + np.abs(right))
     turn = np.arctan2(down[edge], right[edge])[:, None] * _ORIENTATIONS / (2 * np.pi) - np.arange(_ORIENTATIONS)
     nearness = (1 - np.abs((turn + _ORIENTATIONS / 2) % _ORIENTATIONS - _ORIENTATIONS / 2)).clip(0)
     oriented = np.zeros((len(plots), _ORIENTATIONS, side, side), dtype=np.float32)
-    oriented[number, :, row, column] = nearness * np.hypot(down[edge], right[edge])[:, None]
+    np.moveaxis(oriented, 1, -1)[edge] = nearness * np.hypot(down[edge], right[edge])[:, None]
     places = (np.arange(side) - side // 2) * _BLOCKS / _PATCH + (_BLOCKS - 1) / 2
     blocks = (1 - np.abs(places[:, None] - np.arange(_BLOCKS))).clip(0).astype(np.float32)
     return _unit(_unit((blocks.T @ oriented @ blocks).reshape(len(plots), -1)).clip(max=_CLAMP))
@@ -65,7 +65,7 @@ class HIST(Decoder):
     def _fit(self, examples: Examples, watched: Examples | None) -> None:
         others, targets = (average(examples.X, sets) for sets in examples.sets_by_class())
         labels, best = np.repeat([0, 1], [len(others), len(targets)]), -1.0
-        for channel in np.flatnonzero(self.scale_.spread):
+        for channel in np.flatnonzero(self.scale_.spread).tolist():
             templates = self._describe(targets[:, channel])
             among = templates @ templates.T
             # A template is judged by the others, and a non-target by as many.

@@ -1,11 +1,11 @@
 """What the linear methods share: features, class statistics, and a score that is a weighted sum."""
 
 import numpy as np
-from scipy.linalg import solve
 from sklearn.covariance import ledoit_wolf
 
 from ..segments import Preprocessing
 from .base import Decoder
+from .covariance import solve
 from .examples import Examples
 
 _MOST_SAMPLES = 32
@@ -36,7 +36,7 @@ def class_statistics(vectors: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np
 
 def discriminant(means: np.ndarray, covariance: np.ndarray) -> dict[str, np.ndarray]:
     """Fisher's weights, and the bias that puts 0 midway between the classes."""
-    weights = solve(covariance, means[1] - means[0], assume_a="pos", check_finite=False)
+    weights = solve(covariance, means[1] - means[0])
     return {"weights": weights, "bias": np.array(-weights @ means.mean(axis=0))}
 
 

@@ -69,7 +69,7 @@ def clock_of(seconds: np.ndarray) -> Clock:
     sizes = np.bincount(stretch)
     middles, centres = (np.bincount(stretch, values) / sizes for values in (rows, seconds))
     across = rows - middles[stretch]
-    period = across @ (seconds - centres[stretch]) / (across @ across)
+    period = float(across @ (seconds - centres[stretch]) / (across @ across))
     offsets = centres - period * middles
     lost = np.rint(np.diff(np.maximum.accumulate(offsets)) / period).astype(int)
     if lost.any():

@@ -30,7 +30,8 @@ def read(content: dict[str, Any], options: ReadOptions) -> Recording:
     states = {name: np.reshape(content[name], runs.shape[:2]) for name in _STATES if name in content}
     text, parts = content.get("TargetChar"), []
     for number, run in enumerate(runs):
-        codes, classes, lit, phase = (states[name][number] if name in states else None for name in _STATES)
+        codes = states["StimulusCode"][number]
+        classes, lit, phase = (states[name][number] if name in states else None for name in _STATES[1:])
         samples = onsets(codes if lit is None else codes * (lit > 0))
         starts = np.zeros(1) if "Signal" in content else None if phase is None else onsets(phase == 2)
         targets = None if classes is None else is_target(classes[samples], 1, options)

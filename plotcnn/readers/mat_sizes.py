@@ -41,7 +41,7 @@ def _unpacked_v5(path: Path, size: int) -> int:
 
 
 def _unpacked_hdf5(path: Path) -> int:
-    sizes = []
+    sizes: list[int] = []
 
     def visit(name: str, link: Any) -> bool | None:
         item = file[name] if isinstance(link, h5py.HardLink) else None

@@ -103,7 +103,8 @@ def read_table(path: Path, is_heading: Callable[[str], bool]) -> Table:
     """Read a table. One that lies on its side, with a sample a column, is turned upright."""
     encoding = encoding_of(path)
     with path.open(encoding=encoding, errors="replace") as file:
-        head, size = [], 0
+        head: list[str] = []
+        size = 0
         while len(head) < _HEAD_LINES and size < _HEAD_BYTES and (line := file.readline(limits.HEADER_BYTES * 8)):
             head.append(line)
             size += len(line)
@@ -116,7 +117,7 @@ def read_table(path: Path, is_heading: Callable[[str], bool]) -> Table:
     headings = [n for n, row in enumerate(rows) if sum(is_heading(c) for c in row if not _NUMBER.fullmatch(c)) >= 2]
     start = next(n for n, found in enumerate(counts) if found > max(counts) / 2 and n not in headings[:1])
     above = [n for n in range(start) if sum(map(bool, rows[n])) >= max(2, 0.6 * max(counts))]
-    header = ([n for n in above if n in headings] or above or [None])[-1]
+    header = max([n for n in above if n in headings] or above, default=None)
     decimal = decimal_of(cell for row in rows[start:] for cell in row[:200])
     if header is None and len(rows[start]) > limits.CHANNELS:
         return Table(_sideways(path, encoding, start, delimiter, decimal), False, decimal, "".join(head[:start]))

@@ -26,7 +26,7 @@ def permutation_figure(
     left.plot(*curve(real), "o-", color=ORANGE, label="real labels")
     accuracy_axes(left, chance, ylabel="Accuracy")
     left.legend(loc="center right")
-    right.hist(rivals, np.linspace(-0.025, 1.025, 22), color=BLUE)
+    right.hist(rivals, np.linspace(-0.025, 1.025, 22).tolist(), color=BLUE)
     right.axvline(score, color=ORANGE, linewidth=2, label="real labels")
     right.axvline(chance, color=GREY, linestyle=":", label="chance")
     right.set(xlabel=measure[0].upper() + measure[1:], ylabel="Shuffled runs")

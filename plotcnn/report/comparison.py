@@ -62,7 +62,7 @@ def _figure(methods: dict[str, Any], chance: float) -> Figure:
     figure, (left, right) = panels(2, max(3.3, 0.8 + 0.26 * len(methods)))
     figure.subplots_adjust(left=0.12, right=0.82, wspace=0.35)
     for number, (arch, summary) in enumerate(methods.items()):
-        style = {"color": COLOURS[number % len(COLOURS)], "marker": MARKERS[number % len(MARKERS)]}
+        style: dict[str, Any] = {"color": COLOURS[number % len(COLOURS)], "marker": MARKERS[number % len(MARKERS)]}
         areas = list(summary["auc_by_person"].values())
         left.plot(areas, [number] * len(areas), ".", color=GREY, alpha=0.6)
         left.plot(summary["auc_interval"] or [], [number] * len(summary["auc_interval"] or []), color=style["color"])

@@ -4,8 +4,8 @@ Two such letters among three would teach the opposite of the truth.
 """
 
 import numpy as np
-from scipy.linalg import solve
 
+from ..covariance import solve
 from ..examples import Examples
 from .solver import Belief
 
@@ -33,7 +33,7 @@ def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, star
     if not trials:
         return []
     own, together = np.array(responses), np.equal.outer(files, files)
-    filters = solve(noise, own.T, assume_a="pos", check_finite=False).T
+    filters = solve(noise, own.T).T
 
     def agreement(references: np.ndarray, their_filters: np.ndarray) -> np.ndarray:
         spread = np.sqrt(np.array(doubts) * (references * their_filters).sum(axis=-1).clip(0))
@@ -42,7 +42,7 @@ def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, star
     rest = (together & ~np.eye(len(own), dtype=bool)).astype(float)
     agreed = agreement(rest @ own, rest @ filters)
     if start is not None:
-        expected = agreement(start.response, solve(noise, start.response, assume_a="pos", check_finite=False))
+        expected = agreement(start.response, solve(noise, start.response))
         # Lapses can agree with each other, so a few letters do not outvote the starting model.
         agreed = np.where(together.sum(axis=1) <= 4, expected, np.maximum(agreed, expected))
     usual = np.array([np.quantile(agreed[same], 0.75, method="higher") for same in together])

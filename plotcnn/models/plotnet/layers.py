@@ -32,7 +32,7 @@ def pooled(plots: np.ndarray, columns: int) -> np.ndarray:
 def ink(plots: np.ndarray, columns: int) -> np.ndarray:
     """(plots, channels, columns): the convolution over height, which counts ink above the middle against ink below."""
     band = PLOTS.span / MIDDLE * SIZE / BANDS / 255
-    return pooled(plots, columns) @ np.repeat(np.float32([band, -band]), BANDS // 2)
+    return pooled(plots, columns) @ np.repeat(np.array([band, -band], np.float32), BANDS // 2)
 
 
 def windows(maps: np.ndarray) -> np.ndarray:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.linalg import cholesky, solve, solve_triangular
+from scipy.linalg import cholesky, solve_triangular
 
-from ..covariance import floored, kronecker, toeplitz
+from ..covariance import floored, kronecker, solve, toeplitz
 from . import layers
 from .layers import Weights
 
@@ -139,7 +139,7 @@ def believe(memory: Memory, channels: int, simplicity: tuple[float, float], star
 
 
 def _drawn_in(measured: np.ndarray, prior: np.ndarray, error: np.ndarray) -> np.ndarray:
-    return prior @ solve(prior + error, measured, assume_a="pos", check_finite=False)
+    return prior @ solve(prior + error, measured)
 
 
 def _spread(responses: np.ndarray, noise: np.ndarray, channels: int, reach: float = np.inf) -> tuple[np.ndarray, ...]:
@@ -163,7 +163,10 @@ def as_start(belief: Belief, files: list[Memory], channels: int) -> Belief | Non
     files = [memory for memory in files if memory.counts.min() >= 2]
     if len(files) < 2:
         return None
-    deviations, precision = np.stack([memory.response for memory in files]), np.linalg.inv(belief.noise)
+    deviations, precision = (
+        np.stack([memory.response for memory in files]),
+        solve(belief.noise, np.eye(len(belief.noise))),
+    )
     deviations -= deviations.mean(axis=0)
     chance = np.mean([memory.doubt * (precision * memory.noise).sum() for memory in files])
     excess = (deviations @ precision * deviations).sum() / (len(files) - 1) - chance
@@ -174,7 +177,7 @@ def as_start(belief: Belief, files: list[Memory], channels: int) -> Belief | Non
 
 def read_out(belief: Belief, channels: int) -> Weights:
     """The last layer."""
-    weights = solve(belief.noise, belief.response, assume_a="pos", check_finite=False)
+    weights = solve(belief.noise, belief.response)
     return {
         "readout": weights.reshape(channels, -1),
         "bias": np.array(-weights @ (belief.non_target + belief.response / 2)),
