@@ -43,7 +43,7 @@ class Settings:
         if self.start and self.start.arch != self.arch:
             raise PlotcnnError(f"--from names a {self.start.arch} run, and --arch is {self.arch}. Leave out --arch.")
         if self.start and not self.start.decoder.tunable:
-            raise PlotcnnError(f"{self.arch} cannot be tuned. Leave out --from, or start from a plotnet run.")
+            raise PlotcnnError(f"{self.arch} cannot be tuned. Leave out --from, or start from plotnet or mscnn.")
         if self.start and self.band:
             raise PlotcnnError("a tuned model keeps the band of its starting model. Leave out --band.")
 

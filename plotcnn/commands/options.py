@@ -88,6 +88,10 @@ method = together(
     click.option("--channel", metavar="NAME|best|vote", help="What vgg16 or sv16 reads."),
     click.option("--balance", type=click.Choice(["duplicate", "prune"]), help="Repeat targets, or drop non-targets."),
     plots,
+    click.option("--batch-norm", type=click.Choice(["both", "input", "convolution", "none"]), help="Which bn3 keeps."),
+    click.option("--stride", type=click.Choice([20, 10, 5]), help="Of bn3's temporal filters, for 160 samples."),
+    click.option("--search", type=click.Choice(["genetic", "naive"]), help="How ogmp sets its optimiser."),
+    click.option("--smoothness", type=click.FloatRange(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty."),
 )
 reading = together(
     click.option("--target", multiple=True, metavar="MARKER", help="The marker of a target; may be repeated."),

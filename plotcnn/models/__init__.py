@@ -20,6 +20,15 @@ METHODS = {
     "svm": ("svm", "LinearSVM"),
     "riemann": ("riemann", "Riemann"),
     "hist": ("hist", "HIST"),
+    "bn3": ("nets.bn3", "BN3"),
+    "mscnn": ("nets.mscnn", "MSCNN"),
+    "cnn-fe": ("nets.cecotti", "CNNFE"),
+    "cnn-re": ("nets.cecotti", "CNNRE"),
+    "cnn-rm": ("nets.cecotti", "CNNRM"),
+    "dcpm": ("dcpm", "DCPM"),
+    "ogmp": ("nets.ogmp", "OGMP"),
+    "rsvp-cnn": ("nets.rsvp_cnn", "RSVPCNN"),
+    "swfp": ("swfp", "SWFP"),
 }
 DEFAULT_ARCH = "plotnet"
 

@@ -155,6 +155,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """(sets, channels, 150): what each pixel column of each plot adds to the score of (sets, repetitions)."""
         raise PlotcnnError(f"{type(self).__name__} cannot show its evidence on a plot. Train plotnet or msv16.")
 
+    def spatial_filters(self) -> np.ndarray | None:
+        """(filters, channels): how the first layer mixes the channels, if it does."""
+        return None
+
     def count_parameters(self) -> int:
         """How many numbers were learned."""
         return sum(weight.size for weight in self.weights_.values())

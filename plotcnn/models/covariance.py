@@ -31,3 +31,17 @@ def kronecker(covariance: np.ndarray, channels: int) -> tuple[np.ndarray, np.nda
 def solve(covariance: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The inverse of a covariance times `values`."""
     return cho_solve(cho_factor(covariance, check_finite=False), values, check_finite=False)
+
+
+def whitening(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Symmetric matrices with which `space @ X @ time` is nearly white noise, for (flashes, channels, samples)."""
+    X = X[:: -(-len(X) // 3000)]
+    X = X - X.mean(axis=0)
+
+    def root(rows: np.ndarray, floor: float) -> np.ndarray:
+        values, vectors = np.linalg.eigh(floored((rows.T @ rows).astype(np.float64) / len(rows), floor))
+        return (vectors / np.sqrt(values) @ vectors.T).astype(np.float32)
+
+    space = root(X.transpose(0, 2, 1).reshape(-1, X.shape[1]), 0.01)
+    time = root((space @ X).reshape(-1, X.shape[2]), 0.05 * max(1, X.shape[2] / 16))
+    return space, time / ((space @ X @ time).std() or 1)

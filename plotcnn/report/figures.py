@@ -91,7 +91,7 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
                     shown = side if not name else None if prefix else name
                     values = [point[prefix + measure] for point in history]
                     axes.plot(
-                        [point.get("flashes", epoch) for epoch, point in enumerate(history, 1)],
+                        [point.get("flashes", point.get("epoch", epoch)) for epoch, point in enumerate(history, 1)],
                         values,
                         dash,
                         marker=MARKERS[number % 10],

@@ -12,6 +12,7 @@ from ..plots import draw
 from ..run import Run
 from .contact_sheet import contact_sheet
 from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure
+from .methods import method_sections
 from .page import Page, Section
 
 _SHOWN_CHANNELS = 10
@@ -115,7 +116,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     sections.append(
         Section("Target and non-target averages", f"Over the training flashes. {signal_summary(metrics)}", figure)
     )
-    sections += _plots_section(run, train)
+    sections += _plots_section(run, train) + method_sections(decoder, train.ch_names)
     sections.append(Section("Settings", table=_settings(run, train, test)))
     return Page(
         f"{run.arch} on {names(train)}", verdict(metrics), sections, warnings=metrics["warnings"], command=command

@@ -8,9 +8,8 @@ import numpy as np
 
 from ...plots import SIZE
 from ..backend import keras, tf
+from ..optimiser import Optimiser
 from .strips import MOST_PLOTS, Plan, plan
-
-_BETA1, _BETA2, _EPSILON = 0.9, 0.999, 1e-7  # Keras' defaults
 
 
 class FastNet:
@@ -22,8 +21,6 @@ class FastNet:
         self._convolutions = [layer for layer in model.layers if isinstance(layer, keras.layers.Conv2D)]
         self._head = model.layers[2 * len(self._convolutions) :]
         self._weights = [weight.value for weight in model.trainable_weights]
-        self._moments: list[tuple[tf.Variable, tf.Variable]] = []
-        self._steps = 0
         blocks, vector, number = len(self._convolutions), tf.TensorSpec([None]), tf.TensorSpec([])
         batch = Plan(
             tf.TensorSpec([None, SIZE, model.input_shape[-1]], tf.uint8),
@@ -32,7 +29,7 @@ class FastNet:
             tf.TensorSpec([None, self._head[0].input.shape[1]], tf.int32),
         )
         self._predict = tf.function(lambda rows: self._logits(rows, False), input_signature=[batch], autograph=False)
-        self._train = tf.function(self._step, input_signature=[batch, vector, number, number], autograph=False)
+        self._train = tf.function(self._step, input_signature=[batch, vector, number], autograph=False)
 
     def predict(self, plots: np.ndarray) -> np.ndarray:
         """The logit of each of uint8 (plots, 150, 150, planes)."""
@@ -42,11 +39,10 @@ class FastNet:
 
     def train(self, plots: np.ndarray, labels: np.ndarray, learning_rate: float) -> np.ndarray:
         """Take one Adam step on a batch, and return its logits from before the step."""
-        if not self._moments:
-            self._moments = [(tf.Variable(tf.zeros_like(w)), tf.Variable(tf.zeros_like(w))) for w in self._weights]
-        self._steps += 1
+        if not hasattr(self, "_adam"):  # a net that only predicts is spared twice its weights in memory
+            self._adam: Optimiser = Optimiser("adam", self._weights)
         batch = plan(plots, len(self._convolutions))
-        return self._train(batch, labels.astype(np.float32), np.float32(learning_rate), np.float32(self._steps)).numpy()
+        return self._train(batch, labels.astype(np.float32), np.float32(learning_rate)).numpy()
 
     def _logits(self, batch: Plan, training: bool) -> tf.Tensor:
         strip = tf.cast(batch.pixels, tf.float32) * (1 / 255)
@@ -61,27 +57,12 @@ class FastNet:
             features = layer(features, training=training)
         return tf.squeeze(features, 1)
 
-    def _step(self, batch: Plan, labels: tf.Tensor, learning_rate: tf.Tensor, step: tf.Tensor) -> tf.Tensor:
+    def _step(self, batch: Plan, labels: tf.Tensor, learning_rate: tf.Tensor) -> tf.Tensor:
         with tf.GradientTape() as tape:
             logits = self._logits(batch, True)
             if self.loss == "squared-error":
                 loss = tf.reduce_mean(tf.square(tf.sigmoid(logits) - labels))
             else:
                 loss = tf.reduce_mean(tf.nn.sigmoid_cross_entropy_with_logits(labels, logits))
-        gradients = tape.gradient(loss, self._weights)
-        # An update that starts while a gradient still reads the weights would have to copy them first.
-        with tf.control_dependencies(gradients):
-            for weight, gradient, (mean, variance) in zip(self._weights, gradients, self._moments, strict=True):
-                tf.raw_ops.ResourceApplyAdam(
-                    var=weight.handle,
-                    m=mean.handle,
-                    v=variance.handle,
-                    beta1_power=_BETA1**step,
-                    beta2_power=_BETA2**step,
-                    lr=learning_rate,
-                    beta1=_BETA1,
-                    beta2=_BETA2,
-                    epsilon=_EPSILON,
-                    grad=gradient,
-                )
+        self._adam.apply(tape.gradient(loss, self._weights), learning_rate)
         return logits

@@ -14,7 +14,9 @@ from plotcnn import models
 from plotcnn.models.vgg import recipes
 from tests.helpers import speller
 
-EPOCHS = {"vgg16": 5, "sv16": 2, "msv16": 2}
+EPOCHS = {"vgg16": 5, "sv16": 2, "msv16": 2, "rsvp-cnn": 1} | dict.fromkeys(
+    ("bn3", "mscnn", "cnn-fe", "cnn-re", "cnn-rm", "ogmp"), 2
+)
 
 
 def recording(text):
@@ -50,7 +52,7 @@ def test_the_contract(arch, tmp_path, monkeypatch):
         fresh.fit(X, np.zeros(len(X)))
 
 
-@pytest.mark.parametrize("arch", ["plotnet", "lda", "toeplitz-lda", "swlda", "svm", "riemann", "hist"])
+@pytest.mark.parametrize("arch", ["plotnet", "lda", "toeplitz-lda", "swlda", "svm", "riemann", "hist", "dcpm", "swfp"])
 def test_named_classes_a_flat_channel_and_scikit_learns_tools(arch):
     flashes = plotcnn.load_flashes(recording("GATTO5"))
     X, y = flashes.get_data(), np.where(flashes.metadata["target"], "Target", "NonTarget")
