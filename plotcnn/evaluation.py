@@ -14,11 +14,22 @@ from .run import Run, flash_scores
 from .schedule import intended
 from .spelling.bitrate import bits_per_minute
 from .spelling.confidence import decisions, reliability
-from .spelling.letters import winners
+from .spelling.letters import symbol_probabilities, winners
+from .spelling.stopping import stopping_points
 
 _MOST_AVERAGED = 10
+_THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
 _DETECTION = ("auc", "balanced_accuracy", "recall", "false_positive_rate", "precision", "f1")
-_SPELLING = ("letter_accuracy", "bits_per_minute", "decoded", "expected", "chance", "reliability")
+_SPELLING = (
+    "letter_accuracy",
+    "bits_per_minute",
+    "decoded",
+    "expected",
+    "chance",
+    "reliability",
+    "stopping",
+    "seconds_per_letter",
+)
 _UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged")
 
 
@@ -44,7 +55,8 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
     layout, sets = setup.layout, sets_of(test)
     repetitions = np.arange(1, sets.shape[-1] + 1)
     questions = first(sets[None], repetitions[:, None, None])
-    chosen = winners(run.decoder.score_codes(test.get_data(copy=False), questions, layout, scores), questions, layout)
+    code_scores = run.decoder.score_codes(test.get_data(copy=False), questions, layout, scores)
+    chosen = winners(code_scores, questions, layout)
     metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
     if "target" not in table:
         return metrics
@@ -60,12 +72,34 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
             runs = disjoint_runs(sets[known], n)
             spelled = winners(run.decoder.score_codes(test.get_data(copy=False), runs, layout, scores), runs, layout)
             accuracy[str(n)] = float((spelled == expected[known])[(runs >= 0).any(axis=(-1, -2))].mean())
+        metrics["seconds_per_letter"] = (
+            {n: seconds_per_letter(int(n), setup) for n in accuracy} if setup.interval else None
+        )
+        probabilities = symbol_probabilities(code_scores[:, known], layout, run.sharpness)
+        metrics["stopping"] = [
+            _stopping(probabilities, (chosen == expected)[:, known], at, setup) for at in _THRESHOLDS
+        ]
         if run.decoder.adds_flashes:
             metrics["reliability"] = reliability(*decisions(scores, sets, layout, expected), run.sharpness)
         metrics.update(
             expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
         )
     return metrics
+
+
+def _stopping(probabilities: np.ndarray, right: np.ndarray, threshold: float, setup: Setup) -> dict[str, float | None]:
+    """What `spell --stop-at` would have done, from (repetitions, letters, symbols) and (repetitions, letters)."""
+    stops = stopping_points(probabilities, threshold)
+    accuracy, repetitions = float(right[stops, np.arange(len(stops))].mean()), float(stops.mean() + 1)
+    seconds = seconds_per_letter(repetitions, setup)
+    bits = seconds and bits_per_minute(accuracy, len(setup.layout.symbols), seconds)
+    return {
+        "stop_at": threshold,
+        "accuracy": accuracy,
+        "repetitions": repetitions,
+        "seconds": seconds,
+        "bits_per_minute": bits,
+    }
 
 
 def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:

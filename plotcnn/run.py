@@ -13,7 +13,7 @@ from . import models, scaling
 from .errors import PlotcnnError, about, brief, warn
 from .flashes import Setup, assemble, names, usable
 from .models.base import Decoder
-from .storage import PathLike, check_version, versions, write_json
+from .storage import PathLike, check_version, versions, whole_folder, write_json
 
 FORMAT_VERSION = 1
 RUN_FILE = "run.json"
@@ -34,6 +34,11 @@ class Run:
     sharpness: float = 1.0
     seed: int = 0
     metrics: dict[str, Any] = field(default_factory=dict)
+
+    def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
+        """Write a run folder that `load_run` opens. It has no report."""
+        with whole_folder(Path(folder), RUN_FILE, overwrite=overwrite) as scratch:
+            write_run(self, scratch)
 
 
 def flash_scores(run: Run, flashes: mne.Epochs) -> np.ndarray:

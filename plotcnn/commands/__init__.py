@@ -10,7 +10,7 @@ import click
 
 from ..errors import PlotcnnError, PlotcnnWarning
 from ..progress import shown_by
-from . import compare, demo, download, drug, explain, inspect, render, reproduce, spell, train, validate
+from . import compare, demo, download, drug, explain, inspect, live, render, replay, reproduce, spell, train, validate
 from .terminal import show_note, show_progress, show_warning
 
 
@@ -47,7 +47,21 @@ def cli() -> None:
     """Decode a P300 speller from plots of the EEG. Start with `plotcnn demo`."""
 
 
-for _module in (demo, inspect, render, train, spell, explain, compare, drug, validate, download, reproduce):
+for _module in (
+    demo,
+    inspect,
+    render,
+    train,
+    spell,
+    explain,
+    compare,
+    drug,
+    validate,
+    download,
+    reproduce,
+    live,
+    replay,
+):
     cli.add_command(_module.command)
 
 

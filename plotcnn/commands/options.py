@@ -93,21 +93,34 @@ method = together(
     click.option("--search", type=click.Choice(["genetic", "naive"]), help="How ogmp sets its optimiser."),
     click.option("--smoothness", type=click.FloatRange(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty."),
 )
+unit = click.option("--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="What the file's numbers are in.")
+layout = together(
+    click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/GHI."),
+    click.option("--code-order", type=click.Choice(["rows", "columns"]), help="Which of them the codes count first."),
+    click.option("--groups", metavar="LIT/LIT/...", help="The symbols that code 1 lights, then code 2, and so on."),
+)
 reading = together(
     click.option("--target", multiple=True, metavar="MARKER", help="The marker of a target; may be repeated."),
     click.option("--non-target", multiple=True, metavar="MARKER", help="That of a non-target; may be repeated."),
     click.option("--markers", metavar="NAME", help="The column, channel or stream that holds the markers."),
     click.option("--channels", multiple=True, metavar="A,B,...", help="The EEG channels to read."),
     click.option("--rate", "--sfreq", "sfreq", type=POSITIVE, metavar="HZ", help="The file's true sampling rate."),
-    click.option("--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="What the file's numbers are in."),
-    click.option("--groups", metavar="LIT/LIT/...", help="The symbols that code 1 lights, then code 2, and so on."),
-    click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/GHI."),
-    click.option("--code-order", type=click.Choice(["rows", "columns"]), help="Which of them the codes count first."),
+    unit,
+    click.option("--part", type=click.Choice(["train", "test"]), help="Read only this part of a file with two."),
+    layout,
     click.option(
         "--flash-interval", type=POSITIVE, metavar="SECONDS", help="From one flash to the next, for the bit rate."
     ),
 )
 
+policy = together(
+    repetitions,
+    click.option("--stop-at", type=float, metavar="P", help="End a letter once a symbol's probability reaches P."),
+    click.option(
+        "--language", metavar="CODE|FILE", help="Expect en, es, it, fr, de or pt, or writing like this file's."
+    ),
+    click.option("--adapt", is_flag=True, help="Learn from each letter, and save the result as a new run."),
+)
 experiment = together(
     click.option("--out", type=FOLDER, required=True, metavar="DIR", help="The folder to write, or to resume in."),
     click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Train N models at a time."),

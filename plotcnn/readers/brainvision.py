@@ -29,6 +29,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             stated = r"\g<0>\nCodepage=UTF-8\nMarkerFile=recording.vmrk"
             (folder / f"recording{ending}").write_text(re.sub(r"(?i)\[common infos]", stated, content), "utf-8")
         raw = mne.io.read_raw_brainvision(folder / "recording.vhdr")
+        raw.info["description"] = _field(header, "plotcnn") or None  # where `live` notes the layout
         promised = [_field(header, "DataPoints") or 0, *re.findall(r"(?im)^mk\d+=[^,]*,[^,]*,(\d+)", marks)]
         limits.check_whole(max(map(int, promised)) - 1, int(raw.n_times), f"samples in {data.name}")
         unit = float(np.median([channel["range"] for channel in raw.info["chs"]]))

@@ -1,4 +1,6 @@
-"""What holds for every format: the user's channels, rate and unit, and mending a unit that is plainly wrong."""
+"""What holds for every format: the user's part, channels, rate and unit, and mending a unit that is plainly wrong."""
+
+from dataclasses import replace
 
 import mne
 import numpy as np
@@ -14,6 +16,10 @@ _TOO_LARGE, _TOO_SMALL = 0.02, 1e-9
 
 def apply(recording: Recording, options: ReadOptions) -> Recording:
     """Change the recording in place."""
+    if options.part:
+        recording.parts = [replace(part, role="") for part in recording.parts if part.role == options.part]
+        if not recording.parts:
+            raise PlotcnnError(f"has no separate {options.part} part. Leave out --part.")
     for part in recording.parts:
         names = part.signal.ch_names
         kept = (

@@ -61,6 +61,7 @@ class ReadOptions:
     channels: Sequence[str] = ()
     sfreq: float | None = None
     unit: str | None = None
+    part: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("target", "non_target", "channels"):

@@ -47,7 +47,7 @@ def encoding_of(path: Path) -> str:
 def decoded(path: Path) -> str:
     """All of a small text file, such as a header."""
     if path.stat().st_size > limits.HEADER_BYTES:
-        raise PlotcnnError(f"is over the limit of {limits.HEADER_BYTES:,} bytes for a header. Export it again.")
+        raise PlotcnnError(f"is over the limit of {limits.HEADER_BYTES:,} bytes for such a file. Shorten it.")
     return path.read_text(encoding_of(path), "replace")
 
 

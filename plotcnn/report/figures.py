@@ -64,18 +64,31 @@ def curve(by_number: dict[str, float]) -> tuple[list[int], list[float]]:
 
 
 @styled()
-def accuracy_figure(
-    accuracy: dict[str, float], bits: dict[str, float] | None, chance: float, labels: Sequence[str] = ()
-) -> Figure:
-    """Letter accuracy, and the bit rate if it is known, against repetitions."""
-    figure, axes = panels(2 if bits else 1)
-    axes[0].plot(*curve(accuracy), "o-", color=BLUE, label="test")
-    accuracy_axes(axes[0], chance, *labels)
+def accuracy_figure(accuracy: dict[str, float], chance: float, labels: Sequence[str] = ()) -> Figure:
+    """Accuracy against repetitions, or whatever the two axis `labels` say."""
+    figure, (axes,) = panels(height=2.8)
+    axes.plot(*curve(accuracy), "o-", color=BLUE, label="test")
+    accuracy_axes(axes, chance, *labels)
+    axes.legend()
+    return figure
+
+
+@styled()
+def stopping_figure(metrics: dict[str, Any], seconds: Sequence[float] | None) -> Figure:
+    """Accuracy and bit rate against the time that a letter takes, for fixed repetitions and for early stopping."""
+    figure, axes = panels(2 if seconds else 1)
+    pace, label = ("seconds", "Seconds a letter") if seconds else ("repetitions", "Mean repetitions a letter")
+    for own, fixed, early in zip(
+        axes, ("letter_accuracy", "bits_per_minute"), ("accuracy", "bits_per_minute"), strict=False
+    ):
+        repetitions, values = curve(metrics[fixed])
+        own.plot(seconds or repetitions, values, "o-", color=BLUE, label="fixed repetitions")
+        points = np.array([(point[pace], point[early]) for point in metrics["stopping"]])
+        own.plot(*points.T, "s--", color=ORANGE, label="early stopping")
+    accuracy_axes(axes[0], metrics["chance"], label)
     axes[0].legend()
-    if bits:
-        axes[1].plot(*curve(bits), "o-", color=BLUE)
-        axes[1].set(xlabel="Repetitions", ylabel="Bits a minute", ylim=(0, None))
-        axes[1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    if seconds:
+        axes[1].set(xlabel=label, ylabel="Bits a minute", ylim=(0, None))
     return figure
 
 

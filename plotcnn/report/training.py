@@ -11,7 +11,7 @@ from ..flashes import names, sets_of, usable
 from ..plots import draw
 from ..run import Run
 from .contact_sheet import contact_sheet
-from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure
+from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure, stopping_figure
 from .methods import method_sections
 from .page import Page, Section
 
@@ -84,15 +84,16 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
         texts = [["Decoded", metrics["decoded"]], ["Expected", metrics["expected"] or "unknown"]]
         sections.append(Section("Text", table=[["", "Test letters, from all repetitions"], *texts]))
     if metrics["letter_accuracy"]:
-        figure = accuracy_figure(metrics["letter_accuracy"], metrics["bits_per_minute"], metrics["chance"])
+        figure = accuracy_figure(metrics["letter_accuracy"], metrics["chance"])
         text = "Each letter is decoded from its first repetitions. "
         text += "The bit rate counts the pause between letters." if metrics["bits_per_minute"] else _NO_RATE
         columns = list(zip(*accuracy_table(metrics), strict=True))
         sections.append(
             Section("Accuracy by repetitions", text, figure, columns[: 3 if metrics["bits_per_minute"] else 2])
         )
+        sections.append(_stopping_section(run))
     if metrics["accuracy_by_averaged"]:
-        figure = accuracy_figure(metrics["accuracy_by_averaged"], None, 0.5, ("Flashes averaged", "Balanced accuracy"))
+        figure = accuracy_figure(metrics["accuracy_by_averaged"], 0.5, ("Flashes averaged", "Balanced accuracy"))
         text = "Test flashes of one class are judged n at a time."
         sections.append(
             Section("Accuracy by number averaged", text, figure, list(zip(*accuracy_table(metrics), strict=True)))
@@ -125,6 +126,18 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
 
 _CALIBRATED = "The probabilities were calibrated on held-out training letters."
 _NO_RATE = "The file does not give the flash rate, so the bit rate is unknown; --flash-interval supplies it."
+
+
+def _stopping_section(run: Run) -> Section:
+    table = [["Stop at", "Letters right", "Mean repetitions", "Bits a minute"]]
+    for point in run.metrics["stopping"]:
+        bits = "unknown" if point["bits_per_minute"] is None else f"{point['bits_per_minute']:.1f}"
+        table.append([f"{point['stop_at']:g}", f"{point['accuracy']:.0%}", f"{point['repetitions']:.1f}", bits])
+    seconds = run.metrics["seconds_per_letter"]
+    text = "With --stop-at, a letter ends at the first repetition where one symbol is that likely."
+    return Section(
+        "Accuracy against time", text, stopping_figure(run.metrics, seconds and list(seconds.values())), table
+    )
 
 
 def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:

@@ -82,6 +82,7 @@ class PlotNet(Decoder):
         maps, other = self._features(self.scaled(X)), copy(self)
         memory, start = self._recall()
         more = Memory.of(maps, np.asarray(targets, dtype=int), layers.gate(maps, self.weights_), certainty)
+        other.facts_ = self.facts_ | {"adapted_flashes": self.facts_.get("adapted_flashes", 0) + len(X)}
         other._remember(memory + more, start)
         return other
 

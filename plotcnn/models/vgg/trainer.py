@@ -16,12 +16,14 @@ from .recipes import Lessons, Recipe
 
 _BATCH = 64
 _PROBES = 96
+_last_restored: list[tuple[np.ndarray, FastNet]] = []
 
 
 def train_net(
     arch: str, recipe: Recipe, lessons: Lessons, watched: Lessons | None, seed: int, title: str
 ) -> tuple[list[np.ndarray], list[dict[str, float]], bool]:
     """Returns the weights, a point of the learning curves for each epoch, and whether the output is constant."""
+    _last_restored.clear()
     gc.collect()  # an earlier net and its optimiser hold hundreds of megabytes in reference cycles
     probes = lessons.epoch(_PROBES)[0]
     net = FastNet(build(arch, probes.shape[1], seed), recipe.loss)
@@ -47,11 +49,14 @@ def train_net(
 
 
 def restore(arch: str, weights: list[np.ndarray]) -> FastNet:
-    """A net with these weights."""
-    gc.collect()
-    model = build(arch, weights[0].shape[2])
-    model.set_weights(weights)
-    return FastNet(model)
+    """A net with these weights. The last one is kept, since spelling asks for it at every letter."""
+    if not (_last_restored and _last_restored[0][0] is weights[0]):
+        _last_restored.clear()
+        gc.collect()
+        model = build(arch, weights[0].shape[2])
+        model.set_weights(weights)
+        _last_restored.append((weights[0], FastNet(model)))
+    return _last_restored[0][1]
 
 
 def score_sets(net: FastNet, X: np.ndarray, sets: np.ndarray, plots: PlotSettings) -> np.ndarray:

@@ -1,0 +1,90 @@
+"""plotcnn live"""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import PlotcnnError, brief, collect_warnings
+from . import options, spell
+from .terminal import show_note
+
+if TYPE_CHECKING:
+    from ..live.session import Update
+
+network = click.option("--network", is_flag=True, help="Reach other computers too.  [default: this one only]")
+
+
+@click.command("live")
+@click.argument("run", type=options.FOLDER, metavar="DIR")
+@options.policy
+@click.option("--out", type=options.FOLDER, metavar="DIR", help="For the recording.  [default: a new one in outputs/]")
+@click.option("--eeg", metavar="NAME", help="The EEG stream.  [default: the only one]")
+@click.option("--markers", metavar="NAME", help="The marker stream.  [default: the only one]")
+@click.option(
+    "--wait", type=click.FloatRange(0), default=30, show_default=True, metavar="SECONDS", help="For the streams."
+)
+@network
+@options.unit
+@options.layout
+@spell.as_json
+def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any) -> None:
+    """Spell from Lab Streaming Layer with the run in DIR. Research software, not a medical device."""
+    from ..live.listener import Listener
+    from ..live.lsl import library
+    from ..live.recorder import HEADER
+    from ..readers.recording import ReadOptions
+    from ..run import load_run
+    from ..speller import Policy
+
+    out = out or options.fresh_folder("live")
+    if out.exists() and (out.is_file() or any(out.iterdir())):
+        raise PlotcnnError(f"{out}: is taken, and a recording is never replaced. Choose another --out.")
+    names = given.pop("eeg"), given.pop("markers")
+    reading = ReadOptions(**{name: given.pop(name) for name in ("unit", "matrix", "code_order", "groups")})
+    listener = None
+    try:
+        with collect_warnings():  # so that each is said once
+            listener = Listener(library(network), load_run(run), Policy(**given), out, names, wait, reading)
+            with _interruptible() as interrupted:
+                for update in listener.updates(interrupted):
+                    _show(update, "".join(letter.symbol for letter in listener.session.letters))
+    except OSError as error:
+        raise PlotcnnError(
+            f"{out}: could not be written ({error.strerror or brief(error)}). Free some space."
+        ) from error
+    finally:
+        if listener:
+            spell.show_letters(listener.session.letters, as_json)
+            show_note(f"The recording is {out / HEADER}")
+            if given["adapt"]:
+                listener.session.speller.run.save(out / "adapted")
+                show_note(f"The adapted run is in {out / 'adapted'}")
+
+
+@contextmanager
+def _interruptible() -> Iterator[Callable[[], bool]]:
+    """Ctrl-C ends the session between two writes, and not in the middle of one."""
+    asked, signals = threading.Event(), (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(number, lambda *_: asked.set()) for number in signals]
+    try:
+        yield asked.is_set
+    finally:
+        for number, handler in zip(signals, before, strict=True):
+            signal.signal(number, handler)
+
+
+def _show(update: "Update", text: str) -> None:
+    leaders = "  ".join(f"{symbol} {probability:4.0%}" for symbol, probability in update.leaders) or "no EEG to weigh"
+    line = (
+        f"{text[-40:] or '...'} | {'decided at' if update.letter else 'repetition'} {update.repetitions:2}: {leaders}"
+    )
+    # On a terminal each line overwrites the last, until a letter is decided.
+    click.echo(
+        f"{line}\x1b[K\r" if sys.stderr.isatty() else line, err=True, nl=bool(update.letter) or not sys.stderr.isatty()
+    )

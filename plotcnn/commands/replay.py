@@ -1,0 +1,26 @@
+"""plotcnn replay"""
+
+from typing import Any
+
+import click
+
+from . import live, options
+
+
+@click.command("replay")
+@click.argument("file")
+@click.option("--speed", type=click.FloatRange(0.01, 100), default=1, metavar="X", help="Play X times as fast.")
+@click.option(
+    "--name", default="plotcnn-replay", show_default=True, help="Of the EEG stream; the markers add -markers."
+)
+@click.option(
+    "--wait", type=click.FloatRange(0), default=60, show_default=True, metavar="SECONDS", help="For a listener."
+)
+@live.network
+@options.reading
+def command(file: str, name: str, speed: float, wait: float, network: bool, **given: Any) -> None:
+    """Play a recording into Lab Streaming Layer, to try `live` with no amplifier."""
+    from ..live.lsl import library
+    from ..live.player import replay
+
+    replay(library(network), file, options.take_reading(given), name, speed, wait)

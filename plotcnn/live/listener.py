@@ -1,0 +1,132 @@
+"""Connect a session to Lab Streaming Layer: EEG and markers in, decisions out, and everything onto the disk."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import PlotcnnError, about, warn
+from ..layout import Layout
+from ..progress import say
+from ..readers import limits
+from ..readers.names import distinct, match_channels
+from ..readers.recording import MICROVOLT, UNITS, ReadOptions
+from ..run import Run
+from ..schedule import choose_layout
+from ..speller import Policy, Speller
+from .lsl import Inlet, Wanted, find
+from .recorder import Recorder
+from .session import Session, Update
+
+DECISIONS = "plotcnn-decisions"
+_POLL, _STALL = 0.005, 2.0  # seconds
+_STATED_UNITS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "0": 1.0, "mv": 1e-3, "millivolts": 1e-3, "-3": 1e-3}
+
+
+class Listener:
+    """`options` may give the unit and the layout."""
+
+    def __init__(
+        self,
+        lsl: Any,
+        run: Run,
+        policy: Policy,
+        folder: Path,
+        names: tuple[str | None, str | None],
+        wait: float,
+        options: ReadOptions,
+    ) -> None:
+        policy.check(run)
+        if not run.setup.layout.spells:
+            raise PlotcnnError("this run was trained on an oddball task, which has no letters. Train on a speller's.")
+        if run.setup.preprocessing.ready_made:
+            warn("this run was trained on ready-made epochs, which were filtered differently; that may cost accuracy.")
+        speller = Speller(run, _layout(run.setup.layout, options), policy)
+        self._decisions = lsl.StreamOutlet(lsl.StreamInfo(DECISIONS, "Decisions", 1, 0, "string", DECISIONS))
+        wanted = (
+            Wanted("EEG", ("eeg", "signal"), "--eeg", names[0]),
+            Wanted("marker", ("markers",), "--markers", names[1]),
+        )
+        eeg, markers = find(lsl, wanted, wait)
+        self._markers, self._eeg = Inlet(lsl, markers, "marker"), Inlet(lsl, eeg, "EEG")
+        if stated := _stated_layout(self._markers.note):
+            speller = (
+                speller
+                if _layout(stated, options) == speller.layout
+                else Speller(run, _layout(stated, options), policy)
+            )
+        with about(self._eeg.name):
+            channels = _channel_names(self._eeg, run)
+            self._picks = [channels.index(name) for name in match_channels(run.setup.channels, channels)]
+            self.session = Session(speller, limits.check_rate(self._eeg.sfreq))
+        self._unit = UNITS[options.unit] if options.unit else _STATED_UNITS.get(self._eeg.unit.lower(), MICROVOLT)
+        self._recorder = Recorder(folder, channels, self._eeg.sfreq, speller.layout)
+        self._heard, self._stalled = time.monotonic(), False
+        say(f"Listening to {self._eeg.name} and {self._markers.name}; decisions go to {DECISIONS}. Ctrl-C ends.")
+
+    def updates(self, interrupted: Callable[[], bool]) -> Iterator[Update]:
+        """Run until a stop marker comes or `interrupted` says so."""
+        while not self.session.stopped and not interrupted():
+            self._take_markers()
+            self._take_eeg()
+            self._recorder.place_markers(self.session.buffer)
+            for update in self.session.updates(stalled=self._stalled):
+                if letter := update.letter:
+                    known = {"symbol": letter.symbol if update.leaders else None, "last_sample": update.time}
+                    self._decisions.push_sample([json.dumps(asdict(letter) | known)])
+                    self._recorder.symbol(letter.symbol)
+                yield update
+                if interrupted():
+                    return
+
+    def _take_markers(self) -> None:
+        was_lost, (samples, times) = self._markers.lost, self._markers.pull()
+        if self._markers.lost and not was_lost:
+            self.session.break_letter()
+        for sample, moment in zip(samples, times, strict=True):
+            self.session.events.hear(moment, str(sample[0]))
+            self._recorder.marker(moment, str(sample[0]))
+
+    def _take_eeg(self) -> None:
+        samples, times = self._eeg.pull(_POLL)
+        if not len(times):
+            if not self._stalled and time.monotonic() - self._heard > _STALL:
+                self._stalled = True
+                say(f"No EEG for {_STALL:g} s: {self._eeg.name} has stalled. Nothing is spelled until it comes back.")
+            return
+        if self._stalled:
+            say("The EEG is flowing again.")
+        self._heard, self._stalled = time.monotonic(), False
+        volts, times = self.session.buffer.with_gaps(samples.astype(np.float64) * self._unit, times)
+        self._recorder.samples(volts / MICROVOLT)
+        self.session.buffer.add(volts[:, self._picks], times)
+
+
+def _channel_names(eeg: Inlet, run: Run) -> list[str]:
+    if eeg.is_text:
+        raise PlotcnnError("carries text, not EEG. Name the amplifier's stream with --eeg.")
+    if len(eeg.channels) == eeg.width and any(eeg.channels):
+        return distinct(eeg.channels)
+    if eeg.width != len(run.setup.channels):
+        raise PlotcnnError(
+            f"has {eeg.width} channels without names, and the run needs {len(run.setup.channels)}. Name them."
+        )
+    warn(f"{eeg.name}: does not name its channels, so they are taken to be {', '.join(run.setup.channels)}, in order.")
+    return list(run.setup.channels)
+
+
+def _stated_layout(note: str) -> Layout | None:
+    try:
+        return Layout.from_json(json.loads(note)) if note else None
+    except (ValueError, LookupError, TypeError):
+        return None
+
+
+def _layout(usual: Layout, options: ReadOptions) -> Layout:
+    """No flash has been seen yet, so the flags are taken at their word."""
+    return choose_layout(pd.DataFrame({"code": [1]}), usual, None, options)

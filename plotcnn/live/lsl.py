@@ -1,0 +1,129 @@
+"""Find, open and reopen Lab Streaming Layer streams, through mne-lsl."""
+
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from ..errors import PlotcnnError, require
+from ..progress import say
+from ..readers.names import listed
+
+LOOPBACK = Path(__file__).with_name("loopback.cfg")
+_OWN_SETTINGS = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
+_SEARCH, _PATIENCE, _RESYNC = 1.0, 5.0, 5.0  # seconds
+
+
+def library(network: bool) -> Any:
+    """mne-lsl's low-level interface. It stays on this machine unless `network` or the user's own settings say not."""
+    if not network and not any(Path(place).expanduser().is_file() for place in _OWN_SETTINGS):
+        os.environ.setdefault("LSLAPICFG", str(LOOPBACK))
+    if "LSLAPICFG" in os.environ and not Path(os.environ["LSLAPICFG"]).is_file():
+        # liblsl would fall back on searching the whole network without a word.
+        raise PlotcnnError(f"{os.environ['LSLAPICFG']}: LSLAPICFG names this file, which is missing. Mend or unset it.")
+    return require("mne_lsl.lsl", "live", "Lab Streaming Layer")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A stream by its `name`, or else the only one of these types. `flag` is how the user can name it."""
+
+    what: str
+    types: tuple[str, ...]
+    flag: str
+    name: str | None
+
+    def among(self, streams: Sequence[Any]) -> Any:
+        """The stream, or None."""
+        found = [s for s in streams if (s.name == self.name if self.name else s.stype.lower() in self.types)]
+        if len(found) > 1:
+            raise PlotcnnError(
+                f"several {self.what} streams: {listed(s.name for s in found)}. Name one with {self.flag}."
+            )
+        return found[0] if found else None
+
+
+def find(lsl: Any, wanted: Sequence[Wanted], wait: float) -> list[Any]:
+    """Search until all are there."""
+    deadline, said = time.monotonic() + wait, False
+    while True:
+        streams = lsl.resolve_streams(_SEARCH)
+        found = [each.among(streams) for each in wanted]
+        lacking = next((each for each, stream in zip(wanted, found, strict=True) if stream is None), None)
+        if lacking is None:
+            return found
+        named = f"{lacking.what} stream" + (f" named {lacking.name}" if lacking.name else "")
+        if time.monotonic() > deadline:
+            seen = listed(f"{s.name} ({s.stype})" for s in streams if s.stype != "Decisions") or "none"
+            raise PlotcnnError(
+                f"no {named} was found; streams seen: {seen}. Start it, name it with {lacking.flag}, "
+                "or add --network if it is on another computer."
+            )
+        if not said:
+            say(f"Waiting up to {wait:g} s for the {named}.")
+            said = True
+
+
+class Inlet:
+    """A stream that may go away and come back. Times are on this computer's clock."""
+
+    def __init__(self, lsl: Any, stream: Any, what: str) -> None:
+        self._lsl, self.what, self.name, self._inlet = lsl, what, stream.name, None
+        try:
+            self._open(stream)
+        except (RuntimeError, TimeoutError) as error:
+            raise PlotcnnError(
+                f"{self.name}: the {what} stream was found but does not answer. Start it again."
+            ) from error
+        self._first_form = self._form
+
+    def _open(self, stream: Any) -> None:
+        inlet = self._lsl.StreamInlet(stream, recover=False)
+        self._offset, self._synced = inlet.time_correction(_PATIENCE), time.monotonic()
+        inlet.open_stream(_PATIENCE)
+        description = ElementTree.fromstring(inlet.get_sinfo(_PATIENCE).as_xml)
+        channels = description.findall("desc/channels/channel")
+        self.channels = [channel.findtext("label", "").strip() for channel in channels]
+        self.unit = channels[0].findtext("unit", "").strip() if channels else ""
+        self.note = description.findtext("desc/plotcnn", "")
+        self.sfreq, self.width, self.is_text = stream.sfreq, stream.n_channels, stream.dtype == "string"
+        self._inlet = inlet
+
+    @property
+    def _form(self) -> tuple[object, ...]:
+        return self.channels, self.sfreq, self.width, self.unit
+
+    @property
+    def lost(self) -> bool:
+        """Is the stream away?"""
+        return self._inlet is None
+
+    def pull(self, timeout: float = 0.0) -> tuple[Any, np.ndarray]:
+        """The samples that have arrived, and their times. If the stream is away, one search for it is made instead."""
+        try:
+            if self._inlet is None:
+                self._look_again()
+                return [], np.zeros(0)
+            if time.monotonic() > self._synced + _RESYNC:
+                self._offset, self._synced = self._inlet.time_correction(_PATIENCE), time.monotonic()
+            samples, times = self._inlet.pull_chunk(timeout)
+            return samples, times + self._offset
+        except (RuntimeError, TimeoutError):
+            if self._inlet is not None:
+                say(f"The {self.what} stream {self.name} is gone. Waiting for it to come back; Ctrl-C ends.")
+            self._inlet = None
+            return [], np.zeros(0)
+
+    def _look_again(self) -> None:
+        for stream in [
+            s for s in self._lsl.resolve_streams(_SEARCH) if s.name == self.name and bool(s.sfreq) == bool(self.sfreq)
+        ][:1]:
+            self._open(stream)
+            if self._form != self._first_form:
+                raise PlotcnnError(f"{self.name}: came back with other channels or another rate. Start `live` again.")
+            say(f"The {self.what} stream {self.name} is back.")

@@ -1,0 +1,139 @@
+"""Decode as samples and markers arrive."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import scaling
+from ..averaging import first, repetition_sets
+from ..errors import warn
+from ..progress import say
+from ..speller import Speller
+from ..spelling.letters import Letter
+from .buffer import Buffer
+from .events import END, FLASH, STOP, Event, Events
+
+_PAUSE = 2.5  # seconds without a flash that end a letter, where no marker does
+_MOST_REPETITIONS = 100
+_SURE = 0.95
+_OTHER_UNIT = 200
+
+
+@dataclass(frozen=True)
+class Update:
+    """The leading symbols after a repetition, and the `letter` once it is decided. `time` is its last sample's."""
+
+    leaders: list[tuple[str, float]]
+    repetitions: int
+    time: float
+    letter: Letter | None = None
+
+
+class Session:
+    """Feed `buffer` and `events`, then take the `updates`."""
+
+    def __init__(self, speller: Speller, sfreq: float) -> None:
+        self.speller, self.letters, self.stopped = speller, list[Letter](), False
+        self.buffer = Buffer(len(speller.run.setup.channels), sfreq, speller.run.setup.preprocessing)
+        self.events = Events(len(speller.layout.groups) - len(speller.layout.groups[0]))
+        self._ends_are_marked, self._last_flash = False, -np.inf
+        self._begin()
+        # A model's first call is slow, and should not be the one that someone waits for.
+        sets = np.zeros((len(speller.layout.groups), 1), dtype=int)
+        speller.weigh(np.zeros((1, *speller.run.decoder.shape_)), sets)
+
+    def _begin(self) -> None:
+        self._segments: list[np.ndarray | None] = []
+        self._codes: list[int] = []
+        self._complete, self._decided, self._broken = 0, False, False
+
+    def break_letter(self) -> None:
+        """Markers were lost, so the letter under way cannot be told from the next."""
+        self._broken = bool(self._codes or self.events.waiting)
+
+    def updates(self, *, stalled: bool = False) -> Iterator[Update]:
+        """What can be decided by now. A decision is yielded before the model adapts, so it can be sent at once."""
+        while self.events.waiting and not self.stopped:
+            event = self.events.waiting[0]
+            onset = self.buffer.sample_at(event.time)
+            needed = self.buffer.length if event.kind == FLASH else 0
+            ready = event.kind not in (FLASH, STOP) or (onset is not None and onset + needed <= self.buffer.count)
+            last = self.events.waiting[-1]
+            if not ready and not (last.kind == STOP and (stalled or self.buffer.sample_at(last.time) is not None)):
+                return
+            self.events.waiting.popleft()
+            if event.kind != FLASH or self._paused(event.time):
+                yield from self._close()
+            if event.kind == FLASH:
+                yield from self._flash(event, -1 if onset is None else onset)
+            self._ends_are_marked |= event.kind == END
+            self.stopped = event.kind == STOP
+        if self._paused(self.buffer.now):
+            yield from self._close()
+
+    def _paused(self, time: float) -> bool:
+        return time - self._last_flash > _PAUSE and (self._broken or not self._ends_are_marked)
+
+    def _flash(self, event: Event, onset: int) -> Iterator[Update]:
+        policy, codes = self.speller.policy, len(self.speller.layout.groups)
+        if event.code > codes:
+            warn(f"a flash has code {event.code}, and the layout has {codes} codes. It is ignored; check --matrix.")
+        self._last_flash = event.time
+        if self._decided or not 1 <= event.code <= codes:
+            return
+        self._segments.append(self.buffer.segment(onset))
+        self._codes.append(event.code)
+        complete = int(np.bincount(self._codes, minlength=codes + 1)[1:].min())
+        if len(self._codes) >= codes * _MOST_REPETITIONS or complete == policy.repetitions:
+            yield from self._weigh(policy.repetitions or _MOST_REPETITIONS, final=True)
+        elif complete > self._complete:
+            self._complete = complete
+            yield from self._weigh(complete, final=False)
+
+    def _close(self) -> Iterator[Update]:
+        if self._codes and not self._decided:
+            yield from self._weigh(self.speller.policy.repetitions or _MOST_REPETITIONS, final=True)
+        self._begin()
+
+    def _weigh(self, repetitions: int, *, final: bool) -> Iterator[Update]:
+        speller, layout = self.speller, self.speller.layout
+        usable = np.array([segment is not None for segment in self._segments])
+        X = np.zeros((len(usable), *speller.run.decoder.shape_))
+        X[usable] = self._in_unit(np.reshape([s for s in self._segments if s is not None], (-1, *X.shape[1:])))
+        sets = first(
+            repetition_sets(np.zeros(len(X)), np.array(self._codes), len(layout.groups), usable)[0], repetitions
+        )
+        used = int(np.flatnonzero((sets >= 0).any(axis=0)).max(initial=-1)) + 1
+        # A code that has not been seen could be the right one, so no symbol can win yet.
+        probabilities = speller.weigh(X, sets) if (sets >= 0).any(axis=1).all() and not self._broken else None
+        if probabilities is not None and usable.mean() < 0.5 and probabilities.max() < _SURE:
+            probabilities = None
+        leaders = (
+            []
+            if probabilities is None
+            else [(layout.symbols[p], float(probabilities[p])) for p in np.argsort(-probabilities)[:3]]
+        )
+        time = self._last_flash + (self.buffer.length - 1) / self.buffer.sfreq
+        if not final and not (leaders and leaders[0][1] >= (speller.policy.stop_at or np.inf)):
+            yield Update(leaders, repetitions, time)
+            return
+        self._decided = True
+        self.letters.append(speller.letter(probabilities, used))
+        yield Update(leaders, used, time, self.letters[-1])
+        if probabilities is None:
+            say(f"Letter {len(self.letters)} is unknown: too much of its EEG or too many of its markers are missing.")
+        speller.move_on(X, sets, probabilities)
+
+    def _in_unit(self, X: np.ndarray) -> np.ndarray:
+        """Many streams misstate their unit, always by a power of a thousand."""
+        ratio = len(X) and scaling.typical(scaling.measure(X)[1]) / scaling.typical(
+            self.speller.run.decoder.scale_.spread
+        )
+        if not ratio or 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
+            return X
+        factor = 1000.0 ** -round(np.log10(ratio) / 3)
+        warn(
+            f"the stream is in another unit than the training EEG, and is read times {factor:g}. --unit overrides this."
+        )
+        return X * factor

@@ -1,0 +1,104 @@
+"""What the letters so far say about the next one."""
+
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import PlotcnnError, about, warn
+from ..layout import Layout
+from ..readers.text import decoded
+
+LANGUAGES = {"english": "en", "spanish": "es", "italian": "it", "french": "fr", "german": "de", "portuguese": "pt"}
+_CONTEXT, _COMMONEST, _BEAM = 3, 20_000, 40
+_ANYTHING = 0.1  # of the prior is spread over all symbols, so that digits and odd strings can be spelled
+_FRESH_START = 0.1  # the chance that what came before was wrong, and again that a new word starts unannounced
+_SPACES = (" ", "_")
+Context = tuple[int, ...]
+
+
+def word_counts(language: str | Path) -> Mapping[str, float]:
+    """The words of a language that is named or abbreviated, from pyspellchecker; or those of a text file."""
+    code = LANGUAGES.get(str(language).lower(), str(language).lower())
+    if code in LANGUAGES.values():
+        from spellchecker import SpellChecker
+
+        commonest = SpellChecker(language=code).word_frequency.dictionary.most_common(_COMMONEST)
+        # People spell out the words that carry meaning, so the most frequent little words are toned down.
+        return {word: (times / commonest[-1][1]) ** 0.5 for word, times in commonest}
+    with about(language):
+        if not Path(language).is_file():
+            raise PlotcnnError(
+                f"is neither a file nor a language. Give a text file, or {', '.join(LANGUAGES.values())}."
+            )
+        text = decoded(Path(language))
+        if "\0" in text or not text.split():
+            raise PlotcnnError("is empty, or is not plain text. Save some writing in it as a .txt file.")
+    return Counter(text.split())
+
+
+class LanguagePrior:
+    """A character model of up to four letters with Witten-Bell smoothing.
+
+    It conditions on the likeliest readings of the last letters, each by its probability, and not on the one that won.
+    """
+
+    def __init__(self, words: Mapping[str, float], layout: Layout) -> None:
+        size, places = len(layout.symbols), {symbol: place for place, symbol in enumerate(layout.symbols)}
+        self._space = next((places[symbol] for symbol in _SPACES if symbol in places), -1)
+        self._counts: dict[Context, np.ndarray] = defaultdict(lambda: np.zeros(size))
+        known = total = 0.0
+        for word, times in words.items():
+            letters = [_place(letter, places) for letter in unicodedata.normalize("NFC", word) if letter.isalnum()]
+            spelled = [self._space, *(place for place in letters if place is not None), self._space]
+            known, total = known + times * (len(spelled) - 2), total + times * len(letters)
+            for at in range(1, len(spelled) - (self._space < 0) if len(spelled) > 2 else 0):
+                for start in range(max(0, at - _CONTEXT), at + 1):
+                    self._counts[tuple(spelled[start:at])][spelled[at]] += times
+        if known <= total / 2:
+            raise PlotcnnError(
+                "most letters of that language or text are not on the matrix. Check --language and --matrix."
+            )
+        if known < 200:
+            warn("the language text has under 200 letters, so it will help little.")
+        self._uniform = np.full(size, 1 / size)
+        self._readings: dict[Context, float] = {(self._space,): 1.0}
+
+    def _after(self, context: Context) -> np.ndarray:
+        shorter = self._after(context[1:]) if context else self._uniform
+        if (counts := self._counts.get(context)) is None:
+            return shorter
+        kinds = np.count_nonzero(counts)
+        return (counts + kinds * shorter) / (counts.sum() + kinds)
+
+    def _joint(self) -> tuple[list[Context], np.ndarray]:
+        """(contexts, symbols): the chance of each reading of the past together with each next symbol."""
+        readings = {context: (1 - 2 * _FRESH_START) * weight for context, weight in self._readings.items()}
+        for context in ((), (self._space,)):
+            readings[context] = readings.get(context, 0) + _FRESH_START
+        rows = [w * ((1 - _ANYTHING) * self._after(c) + _ANYTHING * self._uniform) for c, w in readings.items()]
+        return list(readings), np.array(rows)
+
+    def next_symbol(self) -> np.ndarray:
+        """Each symbol's probability before any flash."""
+        return self._joint()[1].sum(axis=0)
+
+    def observe(self, probabilities: np.ndarray) -> None:
+        """Move on by one letter, whose symbols ended with these probabilities."""
+        contexts, joint = self._joint()
+        joint *= probabilities / joint.sum(axis=0)
+        readings: dict[Context, float] = defaultdict(float)
+        for row, symbol in zip(*np.unravel_index(np.argsort(-joint, axis=None)[:_BEAM], joint.shape), strict=True):
+            context = (self._space,) if symbol == self._space else (*contexts[row], int(symbol))[-_CONTEXT:]
+            readings[context] += joint[row, symbol]
+        self._readings = {context: weight / sum(readings.values()) for context, weight in readings.items()}
+
+
+def _place(letter: str, places: Mapping[str, int]) -> int | None:
+    """A letter's place on the matrix, in either case, and without its accent if need be."""
+    bare = unicodedata.normalize("NFD", letter)[0]
+    return next(
+        (places[form] for each in (letter, bare) for form in (each, each.upper(), each.lower()) if form in places), None
+    )
