@@ -1,20 +1,22 @@
 """How well a run does on test letters."""
 
+from functools import partial
 from typing import Any
 
 import mne
 import numpy as np
+from scipy.special import softmax
 from sklearn.metrics import roc_auc_score
 
 from .averaging import deviation_ratio, disjoint_runs, first
 from .errors import warn
 from .flashes import Setup, labelled, names, sets_of, usable
 from .layout import ODDBALL
-from .run import Run, flash_scores
+from .run import Run, flash_scores, symbol_odds
 from .schedule import intended
 from .spelling.bitrate import bits_per_minute
 from .spelling.confidence import decisions, reliability
-from .spelling.letters import symbol_probabilities, winners
+from .spelling.letters import winners
 from .spelling.stopping import stopping_points
 
 _MOST_AVERAGED = 10
@@ -55,8 +57,9 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
     layout, sets = setup.layout, sets_of(test)
     repetitions = np.arange(1, sets.shape[-1] + 1)
     questions = first(sets[None], repetitions[:, None, None])
-    code_scores = run.decoder.score_codes(test.get_data(copy=False), questions, layout, scores)
-    chosen = winners(code_scores, questions, layout)
+    odds_of = partial(symbol_odds, run, test.get_data(copy=False), layout=layout, scores=scores)
+    odds = odds_of(questions)
+    chosen = winners(odds, questions)
     metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
     if "target" not in table:
         return metrics
@@ -70,17 +73,17 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
         accuracy = {str(n): float((row == expected)[known].mean()) for n, row in zip(repetitions, chosen, strict=True)}
         for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
             runs = disjoint_runs(sets[known], n)
-            spelled = winners(run.decoder.score_codes(test.get_data(copy=False), runs, layout, scores), runs, layout)
+            spelled = winners(odds_of(runs), runs)
             accuracy[str(n)] = float((spelled == expected[known])[(runs >= 0).any(axis=(-1, -2))].mean())
         metrics["seconds_per_letter"] = (
             {n: seconds_per_letter(int(n), setup) for n in accuracy} if setup.interval else None
         )
-        probabilities = symbol_probabilities(code_scores[:, known], layout, run.sharpness)
+        probabilities = softmax(odds[:, known], axis=-1)
         metrics["stopping"] = [
             _stopping(probabilities, (chosen == expected)[:, known], at, setup) for at in _THRESHOLDS
         ]
         if run.decoder.adds_flashes:
-            metrics["reliability"] = reliability(*decisions(scores, sets, layout, expected), run.sharpness)
+            metrics["reliability"] = reliability(*decisions(odds_of, sets, expected))
         metrics.update(
             expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
         )

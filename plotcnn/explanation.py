@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import mne
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.special import softmax
 
 from .averaging import average
 from .flashes import Setup
 from .plots import SIZE, standardised, to_columns
-from .run import Run
-from .spelling.letters import symbol_probabilities
+from .run import Run, symbol_odds
 
 _BLUR = 0.03  # seconds: neighbouring columns cancel each other's noise, so alone they say little
 _MOST_OF_IT, _MOST_NAMED = 0.6, 3
@@ -85,9 +85,9 @@ def _percent(probability: float) -> str:
 def explain_letters(run: Run, flashes: mne.Epochs, sets: np.ndarray, numbers: Sequence[int]) -> list[Explanation]:
     """Explain the letters whose flashes are in (letters, codes, repetitions) `sets`. No label is read."""
     decoder, layout, X = run.decoder, Setup.of(flashes).layout, flashes.get_data(copy=False)
-    code_scores = decoder.score_codes(X, sets, layout)
-    probabilities = symbol_probabilities(code_scores, layout, run.sharpness)
-    ranked = np.argsort(-(code_scores @ layout.lights), axis=-1, kind="stable")[:, :2]
+    odds = symbol_odds(run, X, sets, layout)
+    probabilities = softmax(odds, axis=-1)
+    ranked = np.argsort(-odds, axis=-1, kind="stable")[:, :2]
     lit = layout.lights.T[ranked]  # (letters, 2, codes)
     # A row that both symbols share says nothing between them, so the runner-up shows only what is its own.
     own = lit[:, 1] & ~lit[:, 0]

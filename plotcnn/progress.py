@@ -23,7 +23,17 @@ def track(items: Iterable[Item], description: str, total: int | None = None) -> 
     display = _display.get()
     if display is None:
         return items
-    return display(items, description, len(items) if isinstance(items, Sized) else total or 0)
+    return _alone(display(items, description, len(items) if isinstance(items, Sized) else total or 0))
+
+
+def _alone(items: Iterable[Item]) -> Iterator[Item]:
+    """Loops inside this one are not shown."""
+    display = _display.get()
+    _display.set(None)
+    try:
+        yield from items
+    finally:
+        _display.set(display)
 
 
 @contextmanager

@@ -12,7 +12,9 @@ import numpy as np
 from . import models, scaling
 from .errors import PlotcnnError, about, brief, warn
 from .flashes import Setup, assemble, names, usable
+from .layout import Layout
 from .models.base import Decoder
+from .spelling.recovery import Recovery
 from .storage import PathLike, check_version, versions, whole_folder, write_json
 
 FORMAT_VERSION = 1
@@ -25,7 +27,7 @@ _OTHER_UNIT = 20
 class Run:
     """A fitted estimator, the set-up of its flashes, and its `metrics.json` (empty until it has been tested).
 
-    `sharpness` turns the estimator's scores into log odds.
+    `sharpness` and `recovery` turn the estimator's scores into the log odds of symbols.
     """
 
     arch: str
@@ -34,6 +36,7 @@ class Run:
     sharpness: float = 1.0
     seed: int = 0
     metrics: dict[str, Any] = field(default_factory=dict)
+    recovery: Recovery = field(default_factory=Recovery)
 
     def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Write a run folder that `load_run` opens. It has no report."""
@@ -44,6 +47,18 @@ class Run:
 def flash_scores(run: Run, flashes: mne.Epochs) -> np.ndarray:
     """Every flash's score; 0, which says nothing, for a rejected one."""
     return np.where(flashes.metadata["rejected"], 0.0, run.decoder.decision_function(flashes.get_data(copy=False)))
+
+
+def symbol_odds(
+    run: Run, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
+) -> np.ndarray:
+    """(..., symbols) log odds from (..., codes, repetitions) sets. `scores` are the flashes' own, if known already."""
+    if scores is None and run.decoder.adds_flashes:
+        scores = run.decoder.decision_function(X)
+    sums = run.decoder.score_codes(X, sets, layout, scores) @ layout.lights
+    if run.recovery.separation and scores is not None:
+        sums = sums + run.recovery.correction(scores, sets, layout)
+    return run.sharpness * sums
 
 
 def in_unit_of(run: Run, flashes: mne.Epochs) -> mne.Epochs:
@@ -72,6 +87,7 @@ def write_run(run: Run, folder: Path) -> None:
         **asdict(run.setup),
         "level_segments": decoder.scale_.level,
         "sharpness": run.sharpness,
+        "recovery": asdict(run.recovery),
         "model": decoder.facts_,
         "history": decoder.history_,
         "versions": versions(),
@@ -113,4 +129,5 @@ def _read_run(folder: Path) -> Run:
     decoder.weights_, decoder.facts_, decoder.history_ = arrays, content["model"], content["history"]
     metrics = folder / "metrics.json"
     measured = json.loads(metrics.read_text(encoding="utf-8-sig")) if metrics.is_file() else {}
-    return Run(content["arch"], decoder, setup, content["sharpness"], content["seed"], measured)
+    recovery = Recovery(content["recovery"]["separation"], tuple(content["recovery"]["strengths"]))
+    return Run(content["arch"], decoder, setup, content["sharpness"], content["seed"], measured, recovery)

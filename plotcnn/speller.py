@@ -9,7 +9,7 @@ from scipy.special import softmax
 from .errors import PlotcnnError, warn
 from .layout import UNKNOWN, Layout
 from .models.plotnet.estimator import PlotNet
-from .run import Run
+from .run import Run, symbol_odds
 from .spelling.language import LanguagePrior, word_counts
 from .spelling.letters import Letter
 
@@ -49,7 +49,7 @@ class Speller:
 
     def weigh(self, X: np.ndarray, sets: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """(..., symbols) probabilities from (..., codes, repetitions) sets of this letter's flashes."""
-        odds = self.run.sharpness * self.run.decoder.score_codes(X, sets, self.layout, scores) @ self.layout.lights
+        odds = symbol_odds(self.run, X, sets, self.layout, scores)
         return softmax(odds + (np.log(self.prior.next_symbol()) if self.prior else 0), axis=-1)
 
     def letter(self, probabilities: np.ndarray | None, repetitions: int) -> Letter:

@@ -14,10 +14,11 @@ from .leaks import LeakCheck, check_leaks
 from .models.base import Decoder, check_choice
 from .readers import Source
 from .readers.recording import ReadOptions
-from .run import Run, in_unit_of
+from .run import Run, in_unit_of, symbol_odds
 from .schedule import intended
 from .segments import Preprocessing
 from .spelling.confidence import decisions, fit_sharpness
+from .spelling.recovery import Recovery
 from .splitting import TrainLetters, split
 
 
@@ -149,11 +150,19 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
         )
     _warn_of_lapses(data.train, run.decoder.facts_.get("lapsed_trials", []))
     if run.decoder.held_out_scores_ is not None and setup.layout.spells:
-        scores = np.zeros(len(data.train))
-        scores[table.index] = run.decoder.held_out_scores_
-        truth = intended(data.train.metadata, setup.layout)
-        run.sharpness = fit_sharpness(*decisions(scores, sets_of(data.train), setup.layout, truth))
+        _calibrate_letters(run, data.train, run.decoder.held_out_scores_)
     return run
+
+
+def _calibrate_letters(run: Run, train: mne.Epochs, held_out_scores: np.ndarray) -> None:
+    X, table, layout = train.get_data(copy=False), usable(train)[1], run.setup.layout
+    scores, truth = np.zeros(len(train)), intended(train.metadata, layout)
+    scores[table.index] = held_out_scores
+    run.recovery = Recovery.learn(held_out_scores, table["target"].to_numpy(), table.index.to_numpy())
+    if (truth >= 0).any():
+        run.sharpness = fit_sharpness(
+            *decisions(lambda s: symbol_odds(run, X, s, layout, scores), sets_of(train), truth)
+        )
 
 
 def _warn_of_lapses(train: mne.Epochs, trials: list[int]) -> None:

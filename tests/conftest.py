@@ -1,7 +1,11 @@
+import os
+import secrets
+
 import mne
 import pytest
 from hypothesis import settings
 
+from plotcnn.live.lsl import LOOPBACK
 from tests.helpers import saved, speller, succeed
 
 settings.register_profile("quick", max_examples=30, derandomize=True, deadline=None, database=None)
@@ -12,6 +16,14 @@ mne.set_log_level("error")
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _streams_stay_on_loopback(tmp_path_factory):
+    """Whatever the user's own LSL settings say. The session's name keeps other programs' streams out."""
+    settings_file = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
+    settings_file.write_text(f"{LOOPBACK.read_text()}SessionID = test-{secrets.token_hex(4)}\n")
+    os.environ["LSLAPICFG"] = str(settings_file)
 
 
 @pytest.fixture(scope="session")

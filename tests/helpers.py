@@ -13,6 +13,7 @@ from click.testing import CliRunner
 from scipy.io import savemat
 
 import drugging
+import plotcnn
 from benchmarks.common import DATA
 from plotcnn.commands import cli
 
@@ -104,3 +105,13 @@ def plain_epochs(flashes, *, gain=1.0, columns=("trial", "code", "target")):
     return mne.EpochsArray(
         flashes.get_data() * gain, info, metadata=pd.DataFrame(flashes.metadata[list(columns)]), verbose="error"
     )
+
+
+def assert_reads_or_says_why(path):
+    """However damaged, a file is described, or refused in one line that starts with its name."""
+    try:
+        outcome = plotcnn.inspect(path).facts["file"]
+    except plotcnn.PlotcnnError as error:
+        outcome = str(error)
+    assert outcome.startswith(path.name)
+    assert "\n" not in outcome

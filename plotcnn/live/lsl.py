@@ -17,6 +17,7 @@ from ..readers.names import listed
 LOOPBACK = Path(__file__).with_name("loopback.cfg")
 _OWN_SETTINGS = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
 _SEARCH, _PATIENCE, _RESYNC = 1.0, 5.0, 5.0  # seconds
+_QUIET_EEG, _QUIET_MARKERS = 3.0, 15.0
 
 
 def library(network: bool) -> Any:
@@ -92,7 +93,7 @@ class Inlet:
         self.unit = channels[0].findtext("unit", "").strip() if channels else ""
         self.note = description.findtext("desc/plotcnn", "")
         self.sfreq, self.width, self.is_text = stream.sfreq, stream.n_channels, stream.dtype == "string"
-        self._inlet = inlet
+        self._inlet, self._identity, self._checked = inlet, stream.uid, time.monotonic()
 
     @property
     def _form(self) -> tuple[object, ...]:
@@ -112,6 +113,10 @@ class Inlet:
             if time.monotonic() > self._synced + _RESYNC:
                 self._offset, self._synced = self._inlet.time_correction(_PATIENCE), time.monotonic()
             samples, times = self._inlet.pull_chunk(timeout)
+            if len(times):
+                self._checked = time.monotonic()
+            elif time.monotonic() > self._checked + (_QUIET_EEG if self.sfreq else _QUIET_MARKERS):
+                self._check_still_there()
             return samples, times + self._offset
         except (RuntimeError, TimeoutError):
             if self._inlet is not None:
@@ -119,11 +124,19 @@ class Inlet:
             self._inlet = None
             return [], np.zeros(0)
 
+    def _namesakes(self) -> list[Any]:
+        streams = self._lsl.resolve_streams(_SEARCH)
+        return [stream for stream in streams if stream.name == self.name and bool(stream.sfreq) == bool(self.sfreq)]
+
+    def _check_still_there(self) -> None:
+        """A source can vanish with its connection left open. Silent markers are normal, so those need a successor."""
+        identities, self._checked = [stream.uid for stream in self._namesakes()], time.monotonic()
+        if self._identity not in identities and (identities or self.sfreq):
+            raise TimeoutError
+
     def _look_again(self) -> None:
-        for stream in [
-            s for s in self._lsl.resolve_streams(_SEARCH) if s.name == self.name and bool(s.sfreq) == bool(self.sfreq)
-        ][:1]:
-            self._open(stream)
+        if streams := self._namesakes():
+            self._open(streams[0])
             if self._form != self._first_form:
                 raise PlotcnnError(f"{self.name}: came back with other channels or another rate. Start `live` again.")
             say(f"The {self.what} stream {self.name} is back.")

@@ -24,7 +24,9 @@ def with_sidecars(raw: mne.io.BaseRaw, path: Path, options: ReadOptions) -> Reco
                 raw.set_channel_types({row["name"]: "misc"}, on_unit_change="ignore")
             elif row["name"] in raw.ch_names and key(row.get("status")) == "bad":
                 raw.info["bads"] = list({*raw.info["bads"], row["name"]})
-    events = beside(path, f"{stem}_events.tsv", f"{path.stem}_events.tsv", "events.tsv")
+    events = beside(path, f"{stem}_events.tsv", f"{path.stem}_events.tsv")
+    if not events and not len(raw.annotations) and "stim" not in raw:  # this one may be another recording's
+        events = beside(path, "events.tsv")
     sources = _markers(events, options.sfreq or raw.info["sfreq"], int(raw.n_times)) if events else []
     return mne_objects.from_raw(raw, options, sources)
 

@@ -28,7 +28,7 @@ _CLEARLY_RARER = 0.6
 _FEWEST = 5
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096, typed=True)
 def tidy(label: object) -> str:
     """One spelling for a marker, so that "Stimulus/S  1", "1.0" and "1" are the same."""
     text = re.sub(r"^(stimulus|comment)/", "", " ".join(normalize("NFKC", str(label)).split()).casefold())
@@ -160,7 +160,7 @@ def _from_counts(said: pd.DataFrame, common: pd.Series, counts: pd.Series, start
         return flash_table(
             coded["sample"].to_numpy(), codes=_numbered(coded), letter_starts=starts if len(starts) else None
         )
-    if len(counts) == 1:
+    if len(counts) == 1 and len(said) >= _FEWEST:
         return flash_table(said["sample"].to_numpy())
     if len(common) == 2 and common.iloc[1] <= _CLEARLY_RARER * common.iloc[0]:
         warn(

@@ -31,7 +31,7 @@ def described(info: mne.Info) -> dict[str, Any]:
 
 
 def from_raw(raw: mne.io.BaseRaw, options: ReadOptions, sidecar: Sequence[pd.DataFrame] = ()) -> Recording:
-    """Take the flashes from a `sidecar`'s markers, or else the stim channels or annotations. `raw` is used up."""
+    """Take the flashes from a `sidecar`'s markers, the annotations or the stim channels. `raw` is used up."""
     limits.check_shape(len(raw.ch_names), int(raw.n_times))
     raw.load_data()
     sfreq, eeg, kinds = raw.info["sfreq"], _eeg_names(raw, options), raw.get_channel_types()
@@ -42,9 +42,7 @@ def from_raw(raw: mne.io.BaseRaw, options: ReadOptions, sidecar: Sequence[pd.Dat
             columns[name] = _as_markers(columns[name], kind)
     notes = raw.annotations
     noted = markers.table_of(np.rint((notes.onset - raw.first_time) * sfreq), notes.description)
-    flashes, problem = markers.first_that_fits(sidecar, sfreq, options)
-    if options.markers or not any(map(len, sidecar)):
-        flashes, problem = states.flashes_from(columns, sfreq, options, stims=stims, others=[noted])
+    flashes, problem = states.flashes_from(columns, sfreq, options, stims=stims, others=[*sidecar, noted])
     return Recording([Part(_only(raw, eeg), flashes, problem=problem)], _stored_layout(raw.info), unit=1.0)
 
 

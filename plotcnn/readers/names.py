@@ -11,7 +11,7 @@ _ELECTRODE = re.compile(
     r"|(eeg|exg)?(ch|chan|channel|electrode|e)?\d+"
 )
 _AUXILIARY = re.compile(
-    r"eog|ecg|ekg|emg|aux|acc|gyr|ppg|gsr|eda$|^resp|temp|batt|count|index|sample|packet|valid|quality|^cq|^eq|hsi"
+    r"eog|ecg|ekg|emg|aux|acc|gyr|ppg|gsr|eda$|^resp|temperature|^temp\d*$|^erg\d|plet|batt|count|index|sample|packet|valid|quality|^cq|^eq|hsi"
     r"|time|date|epoch|mark|trig|stim|^sti\d|event|label|class|target|status|annot|code|flash|trial|phase|photo"
     r"|analog|digital|other|notused|unnamed|interpolated|^(x|y|z|id|n|t|dt)(dir)?$"
 )

@@ -1,5 +1,6 @@
 """What holds for every format: the user's part, channels, rate and unit, and mending a unit that is plainly wrong."""
 
+import re
 from dataclasses import replace
 
 import mne
@@ -22,9 +23,7 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
             raise PlotcnnError(f"has no separate {options.part} part. Leave out --part.")
     for part in recording.parts:
         names = part.signal.ch_names
-        kept = (
-            match_channels(options.channels, names) if options.channels else [n for n in names if not is_auxiliary(n)]
-        )
+        kept = match_channels(options.channels, names) if options.channels else _eeg_among(names)
         if not kept:
             raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
         if kept != names:
@@ -39,6 +38,12 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
         for part in recording.parts:
             part.signal.apply_function(lambda values: values * factor, picks="all")
     return recording
+
+
+def _eeg_among(names: list[str]) -> list[str]:
+    """BioSemi's EXG1 to EXG8 are loose electrodes, mostly at the eyes; they count only where there is nothing else."""
+    names = [name for name in names if not is_auxiliary(name)]
+    return [name for name in names if not re.fullmatch(r"exg[1-8]", name.lower())] or names
 
 
 def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.BaseRaw | mne.BaseEpochs:

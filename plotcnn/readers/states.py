@@ -48,11 +48,9 @@ def flashes_from(
         return table, ""
     named = [name for pattern in _MARKERS for name in keyed if re.fullmatch(pattern, name)]
     sources = [_marks(keyed[name]) for name in dict.fromkeys([*map(key, stims), *named])]
-    if "targetstim" in numeric:  # MOABB's, with its own meaning
-        sources.insert(0, sources[0].iloc[:0])
+    if "targetstim" in numeric and not (options.target or options.non_target):  # MOABB's, with its own meaning
         marks = _marks(numeric["targetstim"])
-        if not (options.target or options.non_target):
-            sources[0] = marks.assign(label=marks["label"].map({"1": "nontarget", "2": "target"}).fillna(""))
+        sources.insert(0, marks.assign(label=marks["label"].map({"1": "nontarget", "2": "target"}).fillna("")))
     table, problem = markers.first_that_fits([*others, *sources], sfreq, options)
     classes = _first(numeric, (*_CLASSES, "label", "class"))
     if len(table) and "target" not in table and classes is not None:

@@ -1,11 +1,12 @@
 """Make a letter's probability mean what it says, and measure whether it does."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
-from ..averaging import disjoint_runs, total
-from ..layout import Layout
+from ..averaging import disjoint_runs
 
 _MOST_REPETITIONS = 6
 _USUAL, _PULL = 0.9, 20.0
@@ -13,11 +14,13 @@ _MISLABELLED = 0.01  # so that one letter at which the person never looked canno
 _BINS = (0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 0.99, 1.0001)
 
 
-def decisions(scores: np.ndarray, sets: np.ndarray, layout: Layout, truth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(decisions, symbols) summed scores and the right symbols, for every disjoint run of one to six repetitions."""
+def decisions(
+    odds: Callable[[np.ndarray], np.ndarray], sets: np.ndarray, truth: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """(decisions, symbols) `odds` and the right symbols, for every disjoint run of one to six repetitions."""
     sets, truth = sets[truth >= 0], truth[truth >= 0]
     runs = [disjoint_runs(sets, n) for n in range(1, min(sets.shape[-1], _MOST_REPETITIONS) + 1)]
-    sums = np.concatenate([total(scores, run) @ layout.lights for run in runs])
+    sums = np.concatenate([odds(run) for run in runs])
     present = np.concatenate([(run >= 0).any(axis=(-1, -2)) for run in runs])
     return sums[present], np.broadcast_to(truth, present.shape)[present]
 
@@ -36,9 +39,9 @@ def fit_sharpness(sums: np.ndarray, truth: np.ndarray) -> float:
     return float(minimize_scalar(loss, bounds=(0.02, 1.5)).x)
 
 
-def reliability(sums: np.ndarray, truth: np.ndarray, sharpness: float) -> list[dict[str, float]]:
+def reliability(sums: np.ndarray, truth: np.ndarray) -> list[dict[str, float]]:
     """For each band of probability given to the winning symbol: its mean, how often it was right, and the count."""
-    probability, right = softmax(sharpness * sums, axis=-1).max(axis=-1), sums.argmax(axis=-1) == truth
+    probability, right = softmax(sums, axis=-1).max(axis=-1), sums.argmax(axis=-1) == truth
     bands = np.digitize(probability, _BINS)
     return [
         {"probability": float(probability[b].mean()), "right": float(right[b].mean()), "decisions": int(b.sum())}

@@ -25,7 +25,7 @@ def word_counts(language: str | Path) -> Mapping[str, float]:
     if code in LANGUAGES.values():
         from spellchecker import SpellChecker
 
-        commonest = SpellChecker(language=code).word_frequency.dictionary.most_common(_COMMONEST)
+        commonest = Counter(SpellChecker(language=code).word_frequency.dictionary).most_common(_COMMONEST)
         # People spell out the words that carry meaning, so the most frequent little words are toned down.
         return {word: (times / commonest[-1][1]) ** 0.5 for word, times in commonest}
     with about(language):

@@ -49,14 +49,17 @@ def train_net(
 
 
 def restore(arch: str, weights: list[np.ndarray]) -> FastNet:
-    """A net with these weights. The last one is kept, since spelling asks for it at every letter."""
-    if not (_last_restored and _last_restored[0][0] is weights[0]):
-        _last_restored.clear()
+    """A net with these weights, until the next call. It is reused, since spelling asks for it at every letter."""
+    kept, net = _last_restored.pop() if _last_restored else (weights[0], None)
+    if net is None or (net.model.name, kept.shape) != (arch, weights[0].shape):
+        net = None
         gc.collect()
-        model = build(arch, weights[0].shape[2])
-        model.set_weights(weights)
-        _last_restored.append((weights[0], FastNet(model)))
-    return _last_restored[0][1]
+        net = FastNet(build(arch, weights[0].shape[2]))
+        net.model.set_weights(weights)
+    elif kept is not weights[0]:
+        net.model.set_weights(weights)
+    _last_restored.append((weights[0], net))
+    return net
 
 
 def score_sets(net: FastNet, X: np.ndarray, sets: np.ndarray, plots: PlotSettings) -> np.ndarray:

@@ -44,3 +44,10 @@ for arguments in (["--help"], ["train", "--help"], [*render, "a"], [*render, "b"
 print(sorted({"tensorflow", "keras"} & set(sys.modules)))
 """
     assert in_process_of_its_own(code, recording, msv16_run).stdout.splitlines()[-1] == "[]"
+
+
+def test_single_flashes_are_what_plotnet_would_read(recording, plotnet_run):
+    succeed("render", recording, "--out", "a", "--single", "--repetitions", 1)
+    succeed("render", recording, "--out", "b", "--run", plotnet_run, "--repetitions", 1)
+    assert np.array_equal(np.load("a/tensors.npy"), np.load("b/tensors.npy"))
+    assert pd.read_csv("a/index.csv")["flash"].tolist()[10:14] == [10, 11, 48, 49]

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn import readers
-from tests.helpers import speller
+from tests.helpers import assert_reads_or_says_why, speller
 from tests.writers import bci2000_bytes, bci2000_speller
 
 reusing_the_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -60,9 +60,4 @@ def whole():
 )
 def test_damage_gives_a_plain_error_or_a_reading(tmp_path, whole, place, junk, cut):
     (tmp_path / "a.dat").write_bytes(whole[:place] if cut else whole[:place] + junk + whole[place + len(junk) :])
-    try:
-        outcome = plotcnn.inspect(tmp_path / "a.dat").facts["file"]
-    except plotcnn.PlotcnnError as error:
-        outcome = str(error)
-    assert outcome.startswith("a.dat")
-    assert "\n" not in outcome
+    assert_reads_or_says_why(tmp_path / "a.dat")

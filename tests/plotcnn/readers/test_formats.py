@@ -9,11 +9,24 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.io import savemat
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from scipy.io import loadmat, savemat
 
 import plotcnn
 from tests import writers
-from tests.helpers import TEXT, als_struct, arrays, guger_array, metrics, refused, saved, speller, succeed
+from tests.helpers import (
+    TEXT,
+    als_struct,
+    arrays,
+    assert_reads_or_says_why,
+    guger_array,
+    metrics,
+    refused,
+    saved,
+    speller,
+    succeed,
+)
 from tests.writers import annotated, events_of
 
 
@@ -85,6 +98,41 @@ def test_a_cut_file_or_a_web_page_is_refused(tmp_path, kind):
     assert f"{path.name}: is cut short" in refused("inspect", path.name)
     path.write_text("\n<!DOCTYPE html><html><body>Not found</body></html>")
     assert f"{path.name}: is a web page" in refused("inspect", path.name)
+
+
+@pytest.fixture(scope="module")
+def small_files(tmp_path_factory):
+    folder, raw = tmp_path_factory.mktemp("small"), speller(text="A", repetitions=1)
+    savemat(folder / "a.mat", {"data": als_struct(raw)}, do_compression=True)
+    (folder / "a.xdf").write_bytes(writers.xdf_bytes(annotated(raw, coded)))
+    exported(annotated(raw, coded), folder / "a.edf")
+    saved(plotcnn.load_flashes(raw), folder / "a-epo.fif")
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("name", ["a.mat", "a.xdf", "a.edf", "a-epo.fif"])
+@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(place=st.integers(0, 2500), junk=st.binary(min_size=1, max_size=4), share=st.floats(0.001, 0.99))
+def test_damage_is_survived_and_a_cut_is_always_found(tmp_path, small_files, name, place, junk, share):
+    whole = small_files[name]
+    (tmp_path / name).write_bytes(whole[:place] + junk + whole[place + len(junk) :])
+    assert_reads_or_says_why(tmp_path / name)
+    (tmp_path / name).write_bytes(whole[: int(len(whole) * share)])
+    assert "is cut short" in refused("inspect", name)
+
+
+def test_eeglab_with_its_data_in_a_renamed_companion_or_in_epochs(tmp_path):
+    content = loadmat(write("set", tmp_path), appendmat=False)
+    content["data"].astype("<f4").T.tofile(tmp_path / "b.fdt")
+    savemat(
+        tmp_path / "b.set", {k: v for k, v in content.items() if k[0] != "_"} | {"data": "old.fdt"}, appendmat=False
+    )
+    assert plotcnn.inspect(tmp_path / "b.set").facts["text"] == TEXT
+    raw = annotated(speller())
+    epochs = mne.Epochs(raw, *mne.events_from_annotations(raw), tmin=-0.1, tmax=0.8, preload=True).set_annotations(None)
+    epochs.export(tmp_path / "c.set")
+    facts = plotcnn.inspect(tmp_path / "c.set").facts
+    assert (facts["flashes"], facts["targets"], facts["auc"] > 0.9) == (288, 48, True)
 
 
 def test_missing_companions_are_named(tmp_path):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import plotcnn
 from plotcnn import ReadOptions, readers
 from plotcnn.readers.clock import clock_of
-from tests.helpers import refused
+from tests.helpers import assert_reads_or_says_why, refused
 from tests.writers import headset_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
@@ -60,12 +60,7 @@ def test_however_it_is_saved(tmp_path, encoding, signs, ending, case, title, mar
 def test_damage_gives_a_plain_error_or_a_reading(tmp_path, place, junk, cut):
     whole = TABLE.to_csv(index=False).encode()
     (tmp_path / "a.csv").write_bytes(whole[:place] if cut else whole[:place] + junk + whole[place:])
-    try:
-        outcome = plotcnn.inspect(tmp_path / "a.csv").facts["file"]
-    except plotcnn.PlotcnnError as error:
-        outcome = str(error)
-    assert outcome.startswith("a.csv")
-    assert "\n" not in outcome
+    assert_reads_or_says_why(tmp_path / "a.csv")
 
 
 @given(

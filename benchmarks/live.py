@@ -1,0 +1,76 @@
+"""Live spelling: how soon a decision follows its last sample, how long adapting takes, and memory over an hour."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+import plotcnn
+from plotcnn import readers
+from plotcnn.flashes import sets_of
+from plotcnn.live.lsl import LOOPBACK, library
+from plotcnn.live.player import markers_of
+from plotcnn.live.recorder import Recorder
+from plotcnn.live.session import Session
+from plotcnn.speller import Policy, Speller
+
+from .common import DATA, seconds
+
+S8 = DATA / "guger" / "s8.mat"
+
+
+def latency(scratch: Path) -> None:
+    """`replay` at its true speed and `live` in two other processes; this one only listens to the decisions."""
+    os.environ["LSLAPICFG"] = str(LOOPBACK)
+    lsl, command = library(False), [sys.executable, "-m", "plotcnn"]
+    listening = [*command, "live", scratch / "run", "--stop-at", "0.95", "--adapt", "--out", scratch / "session"]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([*command, "replay", S8, "--part", "test"], **quiet), subprocess.Popen(listening, **quiet):  # type: ignore[call-overload]
+        inlet, delays = lsl.StreamInlet(lsl.resolve_streams(60, stype="Decisions")[0]), []
+        for _ in range(5):
+            decision = json.loads(inlet.pull_sample(90)[0][0])
+            delays.append(1000 * (lsl.local_clock() - decision["last_sample"]))
+    print(f"decisions follow their last sample by {np.median(delays):.0f} ms, at most {max(delays):.0f} ms")
+
+
+def adapting(files: list[Path]) -> None:
+    """One whole letter, against the pause after it."""
+    run, flashes = plotcnn.train(files, train_letters="all"), plotcnn.load_flashes(files[0])
+    speller, sets, X = Speller(run, run.setup.layout, Policy(adapt=True)), sets_of(flashes)[0], flashes.get_data()[:180]
+    took = seconds(lambda: speller.move_on(X, sets, np.eye(36)[0]), 3)
+    weighing = seconds(lambda: speller.weigh(X, sets), 3)
+    print(
+        f"{X.shape[1]} channels: adapting {took:.2f} s of {run.setup.pause:.1f} s; weighing a letter {weighing:.3f} s"
+    )
+
+
+def memory(run: plotcnn.Run, scratch: Path) -> None:
+    """The test part over and over, straight into the decoder and the recorder, adapting as it goes."""
+    part = readers.read(S8, plotcnn.ReadOptions(part="test")).parts[0]
+    values, marks = part.signal.get_data().T, markers_of(part)
+    session = Session(Speller(run, run.setup.layout, Policy(stop_at=0.95, adapt=True)), 256)
+    recorder, sizes = Recorder(scratch / "hour", part.signal.ch_names, 256, run.setup.layout), []
+    for start in range(0, 3600 * 256, len(values)):
+        for sample, label in marks:
+            session.events.hear((start + sample) / 256, label)
+            recorder.marker((start + sample) / 256, label)
+        for rows in np.array_split(np.arange(len(values)), len(values) // 64):
+            recorder.samples(values[rows] * 1e6)
+            session.buffer.add(values[rows], (start + rows) / 256)
+            recorder.place_markers(session.buffer)
+            list(session.updates())
+        sizes.append(psutil.Process().memory_info().rss / 1e6)
+    print(f"{sizes[2]:.0f} MB after 5 minutes, {sizes[-1]:.0f} MB after an hour ({len(session.letters)} letters)")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        memory(plotcnn.train(S8, out=Path(folder, "run")), Path(folder))
+        latency(Path(folder))
+    adapting([S8])
+    adapting([DATA / "competition2" / "AAS010R01.mat"])

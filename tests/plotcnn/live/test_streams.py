@@ -1,0 +1,121 @@
+"""`live` against real outlets in other processes, all on loopback."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+
+import plotcnn
+from plotcnn import readers
+from plotcnn.live.lsl import library
+from plotcnn.live.player import markers_of
+from tests.helpers import DATA, invoke, metrics, needs_data, saved, speller, succeed
+
+pytest.importorskip("mne_lsl")
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Start a command in a process of its own, with its output in NAME.out and NAME.err."""
+    with ExitStack() as stack:
+
+        def start(name, *arguments):
+            out, err = (stack.enter_context((tmp_path / f"{name}.{end}").open("w")) for end in ("out", "err"))
+            command = [sys.executable, "-m", "plotcnn", name, *map(str, arguments)]
+            process = stack.enter_context(subprocess.Popen(command, stdout=out, stderr=err))
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+def wait_for(path, words):
+    deadline = time.monotonic() + 60
+    while words not in path.read_text():
+        assert time.monotonic() < deadline, path.read_text()
+        time.sleep(0.05)
+
+
+def outlet(name, channels=None):
+    lsl = library(False)
+    if channels is None:
+        return lsl.StreamOutlet(lsl.StreamInfo(name, "Markers", 1, 0, "string", ""))
+    info = lsl.StreamInfo(name, "EEG", len(channels), 256, "float32", "")
+    info.set_channel_names(channels)
+    return lsl.StreamOutlet(info)
+
+
+def test_a_replay_is_spelled_and_recorded_for_training(tmp_path, start, plotnet_run):
+    path = saved(speller(text="HOLA"), tmp_path / "hola_raw.fif")
+    player = start("replay", path, "--speed", 20)
+    flags = ["--stop-at", 0.99, "--adapt", "--json"]
+    heard = succeed("live", plotnet_run, "--out", "session", "--wait", 90, *flags)
+    ours, theirs = (
+        json.loads(result.stdout)["letters"] for result in (heard, succeed("spell", plotnet_run, path, *flags))
+    )
+    assert [pytest.approx(letter, abs=1e-3) for letter in ours] == theirs
+    assert "HOLA | decided" in heard.stderr
+    assert player.wait(20) == 0
+    succeed("train", "session/recording.vhdr", "--from", "session/adapted", "--out", "again")
+    assert (metrics(tmp_path / "again")["expected"], (tmp_path / "session" / "text.txt").read_text()) == ("A", "HOLA")
+
+
+@needs_data
+def test_gugers_test_part_gives_the_letters_that_spell_gives(start):
+    file = DATA / "guger" / "s8.mat"
+    start("replay", file, "--part", "test", "--speed", 30)
+    succeed("train", file, "--out", "run")
+    assert (
+        succeed("live", "run", "--wait", 90).stdout
+        == succeed("spell", "run", file, "--part", "test").stdout
+        == "WATER\n"
+    )
+    assert plotcnn.inspect("outputs/live/recording.vhdr").facts["text"] == "WATER"
+
+
+def test_a_missing_stream_or_other_channels(tmp_path, plotnet_run):
+    streams = [outlet("amp", ["C3", "C4"])]
+    result = invoke("live", plotnet_run, "--wait", 1)
+    assert (result.exit_code, "no marker stream was found; streams seen: amp (EEG)" in result.stderr) == (1, True)
+    streams.append(outlet("marks"))
+    assert "amp: has no channel Fz" in invoke("live", plotnet_run).stderr
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_stream_that_stalls_goes_and_comes_back_and_then_ctrl_c(tmp_path, start, plotnet_run):
+    raw, lsl, log = speller(text="HOLA"), library(False), tmp_path / "live.err"
+    values, marks = raw.get_data("eeg").T * 1e6, markers_of(readers.read(raw, plotcnn.ReadOptions()).parts[0])
+    eeg, markers, origin = outlet("amp", raw.ch_names[:8]), outlet("marks"), lsl.local_clock()
+
+    def play(first, last, with_eeg=True):
+        for sample, label in marks:
+            if first <= sample < last:
+                markers.push_sample([label], origin + sample / 256)
+        time.sleep(0.3)
+        if with_eeg:
+            eeg.push_chunk(values[first:last], origin + np.arange(first, last) / 256)
+
+    listener = start("live", plotnet_run, "--out", "session")
+    wait_for(log, "Listening")
+    decisions = lsl.StreamInlet(lsl.resolve_streams(10, stype="Decisions")[0])
+    decisions.open_stream(10)
+    play(0, 2800)
+    wait_for(log, "has stalled")
+    eeg = None
+    wait_for(log, "amp is gone")
+    play(2800, 5200, with_eeg=False)
+    eeg = outlet("amp", raw.ch_names[:8])
+    wait_for(log, "amp is back")
+    play(5200, 8800)
+    wait_for(log, "H?L | repetition")
+    published = [json.loads(decisions.pull_sample(10)[0][0])["symbol"] for _ in range(3)]
+    listener.send_signal(signal.SIGINT)
+    assert (listener.wait(30), published, (tmp_path / "live.out").read_text()) == (0, ["H", None, "L"], "H?L\n")
+    assert "s of EEG were lost" in log.read_text()
+    facts = plotcnn.inspect("session/recording.vhdr").facts
+    assert (facts["text"][:3], round(facts["seconds"] * 256)) == ("HOL", 8800)
