@@ -49,6 +49,8 @@ def _check_tags(path: Path) -> None:
             depth += (kind == _BLOCK_START) - (kind == _BLOCK_END)
             if kind == 0:
                 raise PlotcnnError("is damaged: it has zeros where a tag should be. Copy or download it again.")
+            if following == -1 and not depth:  # the last tag; some amplifiers leave padding after it
+                return
             file.seek(end)
     if depth or (len(head) < 16 and head):
         raise PlotcnnError("is cut short. Copy or download it again.")

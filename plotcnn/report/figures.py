@@ -114,7 +114,8 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
                     )
         axes.set(xlabel="Training flashes" if "flashes" in history[0] else "Epoch", ylabel=label)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    both[0].legend(fontsize=9)
+    figure.subplots_adjust(right=0.86)
+    both[1].legend(fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
     both[1].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     return figure
 
