@@ -41,6 +41,11 @@ def _job(data: Data, settings: Settings, shuffle: int) -> Result:
     return train_and_test(data, settings)
 
 
+def _rank(score: float, result: Result) -> tuple[float, float]:
+    """With a strong P300 a lucky shuffle can spell every letter too, so perfect runs are told apart by their AUC."""
+    return score, result["auc"] if score == 1 else 0
+
+
 def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, notes: Sequence[str] = ()) -> Outcome:
     """Run the check and write its folder. `notes` are the warnings from reading the data."""
     require_test(data)
@@ -50,7 +55,7 @@ def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, not
     spells = Setup.of(data.train).layout.spells
     measure, curve = ("letter accuracy", "letter_accuracy") if spells else ("AUC", "accuracy_by_averaged")
     score, *permuted = (final_accuracy(result) if spells else result["auc"] for result in results)
-    rivals = sum(value >= score for value in permuted)
+    rivals = sum(_rank(*other) >= _rank(score, real) for other in zip(permuted, others, strict=True))
     p_value, leaks = (1 + rivals) / (1 + shuffles), real["leak_check"]
     passed = p_value <= ALPHA and leaks["passed"]
 
@@ -106,5 +111,6 @@ def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, not
 _METHOD = (
     "Each shuffle trains a new model on the same EEG with random targets, and is tested against the true labels. "
     "A shuffled model can lean toward the P300 by luck and beat chance, so the real run is judged against the "
-    "shuffles: p is the share of all runs, the real one included, that did at least as well."
+    "shuffles: p is the share of all runs, the real one included, that did at least as well. Runs that get every "
+    "letter right are ranked by their single-flash AUC."
 )

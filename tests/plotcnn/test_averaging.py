@@ -32,7 +32,7 @@ def test_the_codes_that_light_a_symbol_spell_it(rows, columns, columns_first, da
     layout = Layout.matrix([[f"{r}{c}" for c in range(columns)] for r in range(rows)], columns_first=columns_first)
     place = data.draw(st.integers(0, rows * columns - 1))
     lit = layout.lights[:, place]
-    assert winners(lit.astype(float), np.zeros((len(lit), 1)), layout) == place
+    assert winners(lit.astype(float) @ layout.lights, np.zeros((len(lit), 1))) == place
     assert layout.lit_by(np.flatnonzero(lit) + 1) == place
 
 

@@ -29,9 +29,9 @@ def test_what_is_written_is_what_the_net_sees(monkeypatch, recording, msv16_run,
 
 
 def test_a_channel_name_cannot_steer_a_path(tmp_path):
-    raw = speller(text="A").pick(["Pz", "Flash stim"]).rename_channels({"Pz": "../../x"})
+    raw = speller(text="A").pick(["Pz", "Flash stim"]).rename_channels({"Pz": "../../up"})
     succeed("render", saved(raw, tmp_path / "odd_raw.fif"), "--out", "out")
-    assert {path.parent.name for path in tmp_path.rglob("*x.png")} == {"plots"}
+    assert {path.parent.name for path in tmp_path.rglob("*up.png")} == {"plots"}
 
 
 def test_help_and_render_never_import_tensorflow(recording, msv16_run):
