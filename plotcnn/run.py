@@ -77,7 +77,8 @@ def write_run(run: Run, folder: Path) -> None:
     """Write the model into an existing folder: arrays and JSON, nothing that can run."""
     decoder = run.decoder
     arrays: dict[str, Any] = {"scale.centre": decoder.scale_.centre, "scale.spread": decoder.scale_.spread}
-    np.savez(folder / _WEIGHTS_FILE, **(arrays | decoder.weights_))
+    arrays.update(decoder.weights_)
+    np.savez(folder / _WEIGHTS_FILE, **arrays)
     write_json(folder / "metrics.json", run.metrics)
     content = {
         "format_version": FORMAT_VERSION,

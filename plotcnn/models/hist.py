@@ -28,7 +28,7 @@ def describe(waveforms: np.ndarray) -> np.ndarray:
     plots = np.zeros((len(waveforms), side, side), dtype=np.uint8)
     for plot, height in zip(plots, heights, strict=True):
         cv2.polylines(plot, [np.c_[x - centre + side // 2, side // 2 - height].astype(np.int32)], False, (1,))
-    down, right = (np.gradient(plots.astype(np.float32), axis=axis) for axis in (1, 2))
+    down, right = np.stack(np.gradient(plots.astype(np.float32), axis=(1, 2)))
     edge = np.nonzero(np.abs(down) + np.abs(right))
     turn = np.arctan2(down[edge], right[edge])[:, None] * _ORIENTATIONS / (2 * np.pi) - np.arange(_ORIENTATIONS)
     nearness = (1 - np.abs((turn + _ORIENTATIONS / 2) % _ORIENTATIONS - _ORIENTATIONS / 2)).clip(0)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .backend import tf
 
-_BETA2, _EPSILON = 0.999, 1e-7  # Keras' defaults
+BETA1, BETA2, EPSILON = 0.9, 0.999, 1e-7  # Keras' defaults
 
 
 class Optimiser:
@@ -16,7 +16,7 @@ class Optimiser:
         self._steps = tf.Variable(0.0)
         self._slots = [[tf.Variable(tf.zeros_like(w)) for _ in range(1 if kind == "sgd" else 2)] for w in weights]
 
-    def apply(self, gradients: Sequence[tf.Tensor], rate: tf.Tensor, momentum: tf.Tensor | float = 0.9) -> None:
+    def apply(self, gradients: Sequence[tf.Tensor], rate: tf.Tensor, momentum: tf.Tensor | float = BETA1) -> None:
         """One step. `momentum` is Adam's first beta, SGD's momentum or Adadelta's rho."""
         step, ops = self._steps.assign_add(1), tf.raw_ops
         # An update that starts while a gradient still reads the weights would have to copy them first.
@@ -32,7 +32,7 @@ class Optimiser:
                 elif self.kind == "adadelta":
                     ops.ResourceApplyAdadelta(accum=first, accum_update=last, rho=momentum, epsilon=1e-6, **shared)
                 else:
-                    powers = {"beta1_power": momentum**step, "beta2_power": _BETA2**step}
+                    powers = {"beta1_power": momentum**step, "beta2_power": BETA2**step}
                     ops.ResourceApplyAdam(
-                        m=first, v=last, beta1=momentum, beta2=_BETA2, epsilon=_EPSILON, **powers, **shared
+                        m=first, v=last, beta1=momentum, beta2=BETA2, epsilon=EPSILON, **powers, **shared
                     )
