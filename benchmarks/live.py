@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +13,13 @@ import psutil
 
 import plotcnn
 from plotcnn import readers
-from plotcnn.flashes import sets_of
 from plotcnn.live.lsl import LOOPBACK, library
 from plotcnn.live.player import markers_of
 from plotcnn.live.recorder import Recorder
 from plotcnn.live.session import Session
 from plotcnn.speller import Policy, Speller
 
-from .common import DATA, seconds
+from .common import DATA
 
 S8 = DATA / "guger" / "s8.mat"
 
@@ -38,14 +38,24 @@ def latency(scratch: Path) -> None:
     print(f"decisions follow their last sample by {np.median(delays):.0f} ms, at most {max(delays):.0f} ms")
 
 
-def adapting(files: list[Path]) -> None:
-    """One whole letter, against the pause after it."""
-    run, flashes = plotcnn.train(files, train_letters="all"), plotcnn.load_flashes(files[0])
-    speller, sets, X = Speller(run, run.setup.layout, Policy(adapt=True)), sets_of(flashes)[0], flashes.get_data()[:180]
-    took = seconds(lambda: speller.move_on(X, sets, np.eye(36)[0]), 3)
-    weighing = seconds(lambda: speller.weigh(X, sets), 3)
+def work(path: Path) -> None:
+    """The longest that a repetition and an adaptation take, with all 15 repetitions of each letter."""
+    run, part = plotcnn.train(path, train_letters="all"), readers.read(path, plotcnn.ReadOptions()).parts[0]
+    values, sfreq = part.signal.get_data().T, part.signal.info["sfreq"]
+    session = Session(Speller(run, run.setup.layout, Policy(repetitions=15, adapt=True)), sfreq)
+    for sample, label in markers_of(part):
+        session.events.hear(sample / sfreq, label)
+    deciding, adapting = [], []
+    for rows in np.array_split(np.arange(len(values)), len(values) // 16):
+        started = time.perf_counter()
+        session.buffer.add(values[rows], rows / sfreq)
+        for _ in session.updates():
+            deciding.append(time.perf_counter() - started)
+            started = time.perf_counter()
+        adapting.append(time.perf_counter() - started)
     print(
-        f"{X.shape[1]} channels: adapting {took:.2f} s of {run.setup.pause:.1f} s; weighing a letter {weighing:.3f} s"
+        f"{values.shape[1]} channels: deciding {1000 * max(deciding):.0f} ms;",
+        f"adapting {max(adapting):.2f} s of a {run.setup.pause:.1f} s pause",
     )
 
 
@@ -72,5 +82,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         memory(plotcnn.train(S8, out=Path(folder, "run")), Path(folder))
         latency(Path(folder))
-    adapting([S8])
-    adapting([DATA / "competition2" / "AAS010R01.mat"])
+    work(S8)
+    work(DATA / "competition2" / "AAS010R01.mat")

@@ -129,7 +129,7 @@ def _sheet(
     shown = index[:_SHEET_ROWS].fillna(-1)
     kinds = {1: "TARGET", 0: "non-target", -1: "unlabelled"}
     captions = [
-        (f"letter {row.trial}\ncode {row.code}\n" if row.code > 0 else "") + kinds[row.target]
+        (f"trial {row.trial}\ncode {row.code}\n" if row.code > 0 else "") + kinds[row.target]
         for row in shown.itertuples()
     ]
     return contact_sheet(draw(average(X, sets[:_SHEET_ROWS]), plots), channels, captions, list(shown["target"] == 1))

@@ -46,6 +46,7 @@ class Session:
     def _begin(self) -> None:
         self._segments: list[np.ndarray | None] = []
         self._codes: list[int] = []
+        self._scores = np.zeros(0)
         self._complete, self._decided, self._broken = 0, False, False
 
     def break_letter(self) -> None:
@@ -106,7 +107,8 @@ class Session:
         )
         used = int(np.flatnonzero((sets >= 0).any(axis=0)).max(initial=-1)) + 1
         # A code that has not been seen could be the right one, so no symbol can win yet.
-        probabilities = speller.weigh(X, sets) if (sets >= 0).any(axis=1).all() and not self._broken else None
+        whole = (sets >= 0).any(axis=1).all() and not self._broken
+        probabilities = speller.weigh(X, sets, self._flash_scores(X)) if whole else None
         if probabilities is not None and usable.mean() < 0.5 and probabilities.max() < _SURE:
             probabilities = None
         leaders = (
@@ -124,6 +126,15 @@ class Session:
         if probabilities is None:
             say(f"Letter {len(self.letters)} is unknown: too much of its EEG or too many of its markers are missing.")
         speller.move_on(X, sets, probabilities)
+
+    def _flash_scores(self, X: np.ndarray) -> np.ndarray | None:
+        """Only the new flashes are scored, so that a late repetition is decided as quickly as the first."""
+        decoder = self.speller.run.decoder
+        if not decoder.adds_flashes:
+            return None
+        if len(X) > len(self._scores):
+            self._scores = np.r_[self._scores, decoder.decision_function(X[len(self._scores) :])]
+        return self._scores
 
     def _in_unit(self, X: np.ndarray) -> np.ndarray:
         """Many streams misstate their unit, always by a power of a thousand."""
