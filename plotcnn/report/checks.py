@@ -25,14 +25,13 @@ def permutation_figure(
         left.plot(*curve(accuracy), color=BLUE, alpha=0.3, linewidth=0.8, label=None if number else "shuffled labels")
     left.plot(*curve(real), "o-", color=ORANGE, label="real labels")
     accuracy_axes(left, chance, ylabel="Accuracy")
-    left.legend(loc="center right")
+    figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     right.hist(rivals, np.linspace(-0.025, 1.025, 22).tolist(), color=BLUE)
-    right.axvline(score, color=ORANGE, linewidth=2, label="real labels")
-    right.axvline(chance, color=GREY, linestyle=":", label="chance")
+    right.axvline(score, color=ORANGE, linewidth=2)
+    right.axvline(chance, color=GREY, linestyle=":")
     right.set(xlabel=measure[0].upper() + measure[1:], ylabel="Shuffled runs")
     right.xaxis.set_major_formatter(PercentFormatter(1))
     right.yaxis.set_major_locator(MaxNLocator(integer=True))
-    right.legend(loc="upper center")
     return figure
 
 

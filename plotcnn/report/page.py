@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import ceil
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -12,6 +13,8 @@ from PIL import Image
 
 from ..storage import versions
 from .figures import styled
+
+_MOST_COLUMNS = 10
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,13 @@ class Section:
     text: str = ""
     picture: Figure | Image.Image | None = None
     table: Sequence[Sequence[object]] = ()
+
+    @property
+    def tables(self) -> list[list[list[object]]]:
+        """The table in pieces that fit across a printed page, each with the first column."""
+        width = len(self.table[0]) - 1 if self.table else 0
+        size = ceil(width / ceil(width / _MOST_COLUMNS)) if width else 1
+        return [[[row[0], *row[at : at + size]] for row in self.table] for at in range(1, width + 1, size)]
 
 
 @dataclass(frozen=True)

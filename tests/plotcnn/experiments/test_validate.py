@@ -49,6 +49,13 @@ def test_a_real_p300_passes_and_names_stay_text(tmp_path):
     assert page.index("PASSED") < page.index("<img") < page.index("plotcnn validate permutation")
 
 
+def test_a_table_too_wide_to_print_is_split(tmp_path):
+    permute(tmp_path, "--shuffles", 2, repetitions=12)
+    page = (tmp_path / "check" / "report.html").read_text()
+    assert page.count("<th>Repetitions</th>") == 2
+    assert all(page.count(f"<th>{n}</th>") == 1 for n in range(1, 13))
+
+
 def test_a_recording_with_no_p300_fails(tmp_path):
     assert "could be luck" in permute(tmp_path, "--shuffles", 19, boost=0).stdout
     assert not metrics(tmp_path / "check")["passed"]
