@@ -63,6 +63,8 @@ def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, not
         f"The real run's {measure} is {score:.0%}. With shuffled labels it averaged {np.mean(permuted):.0%}, and "
         f"{rivals} of {count(shuffles, 'shuffle')} did as well as the real run (p = {p_value:.2g})."
     )
+    if score == 1 and (outranked := permuted.count(1) - rivals):
+        found += f" {count(outranked, 'shuffle')} also got every letter right, with a lower single-flash AUC."
     if not leaks["passed"]:
         verdict = f"FAILED: there is a leak, so the accuracy means nothing. {leaks['summary']}"
     elif shuffles < FEWEST_SHUFFLES:
