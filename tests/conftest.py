@@ -13,6 +13,12 @@ settings.load_profile("quick")
 mne.set_log_level("error")
 
 
+def pytest_configure():
+    """The tests run in two processes, which inherit this: with more threads each they would fight over two cores."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TF_NUM_INTRAOP_THREADS"):
+        os.environ.setdefault(name, "1")
+
+
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
