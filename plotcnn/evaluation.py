@@ -117,7 +117,8 @@ def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
 def _averaged(run: Run, test: mne.Epochs, scores: np.ndarray) -> dict[str, float]:
     """Balanced accuracy on disjoint runs of n flashes of one class, while the rarer class still gives two runs."""
     accuracy, labels = {}, test.metadata["target"].to_numpy()
-    for n in range(1, max(1, min(_MOST_AVERAGED, np.bincount(usable(test)[1]["target"]).min() // 2)) + 1):
+    rarer = int(np.bincount(usable(test)[1]["target"]).min())
+    for n in range(1, max(1, min(_MOST_AVERAGED, rarer // 2)) + 1):
         sets = sets_of(test, n)[0]
         sets = sets[sets[:, -1] >= 0]
         summed = run.decoder.score_codes(test.get_data(copy=False), sets, ODDBALL, scores)

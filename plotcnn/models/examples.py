@@ -32,7 +32,8 @@ class Examples:
         units = np.arange(len(self.y))
         if self.trials is not None and len(set(self.trials)) > 1:
             units = np.unique(self.trials, return_inverse=True)[1]
-        return units * min(most, units.max() + 1) // (units.max() + 1)
+        total = int(units.max()) + 1
+        return units * min(most, total) // total
 
     def splits(self, most: int) -> list[tuple[np.ndarray, np.ndarray]]:
         """Masks of the training and the held-out flashes for each fold; none if a fold leaves too few to train on."""

@@ -26,8 +26,8 @@ class Riemann(Decoder):
     def _fit(self, examples: Examples, watched: Examples | None) -> None:
         good = self.scale_.spread > 0
         X = examples.X[:, good].astype(np.float64)
-        filters = max(1, min(_FILTERS, good.sum() // 2))  # for each class
-        xdawn = _pyriemann("spatialfilters").Xdawn(int(filters), estimator="lwf").fit(X, examples.y)
+        filters = max(1, min(_FILTERS, int(good.sum()) // 2))  # for each class
+        xdawn = _pyriemann("spatialfilters").Xdawn(filters, estimator="lwf").fit(X, examples.y)
         self.weights_ = {"filters": xdawn.filters_, "prototypes": xdawn.evokeds_}
         tangent = _pyriemann("tangentspace").TangentSpace()
         vectors = tangent.fit_transform(self._covariances(examples.X))
