@@ -43,9 +43,8 @@ class Wanted:
         """The stream, or None."""
         found = [s for s in streams if (s.name == self.name if self.name else s.stype.lower() in self.types)]
         if len(found) > 1:
-            raise PlotcnnError(
-                f"several {self.what} streams: {listed(s.name for s in found)}. Name one with {self.flag}."
-            )
+            fix = f"Name one with {self.flag}" if len({s.name for s in found}) > 1 else "Stop all but one"
+            raise PlotcnnError(f"several {self.what} streams: {listed(s.name for s in found)}. {fix}.")
         return found[0] if found else None
 
 

@@ -1,5 +1,6 @@
 """`live` against real outlets in other processes, all on loopback."""
 
+import gc
 import json
 import signal
 import subprocess
@@ -17,6 +18,12 @@ from plotcnn.live.player import markers_of
 from tests.helpers import DATA, invoke, metrics, needs_data, saved, speller, succeed
 
 pytest.importorskip("mne_lsl")
+
+
+@pytest.fixture(autouse=True)
+def _no_outlets_left_over():
+    """An outlet stays open until it is collected, and an earlier test's traceback can hold one."""
+    gc.collect()
 
 
 @pytest.fixture
