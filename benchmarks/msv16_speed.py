@@ -7,6 +7,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -16,12 +17,20 @@ from plotcnn.models.vgg.recipes import Lessons, recipe_for
 
 from .common import seconds, synthetic_examples
 
-IMAGES, ROUNDS = 96, 3
-CASES = (("tuned", 6), ("tuned", 16), ("paper", 6))  # whose plots, and the batch size
-Work = tuple[Callable[[], object], Callable[[], object]]
+TRAINED, PREDICTED, ROUNDS = 96, 288, 5
+# Whose plots, which work, and Keras' batch. It predicts in 32s by default, and plotcnn in 96s.
+CASES = (
+    ("tuned", "training", 6),
+    ("tuned", "training", 16),
+    ("paper", "training", 6),
+    ("tuned", "prediction", 32),
+    ("paper", "prediction", 32),
+    ("tuned", "prediction", 96),
+)
+Work = Callable[[], object]
 
 
-def plain(plots: np.ndarray, labels: np.ndarray, batch: int) -> Work:
+def plain(plots: np.ndarray, labels: np.ndarray, task: str, batch: int) -> Work:
     """TensorFlow is started before plotcnn can choose its settings. The images are converted beforehand."""
     import keras
     import tensorflow as tf
@@ -30,36 +39,36 @@ def plain(plots: np.ndarray, labels: np.ndarray, batch: int) -> Work:
     from plotcnn.models.vgg.networks import build
 
     model, images = build("msv16", plots.shape[-1]), np.ascontiguousarray(plots / np.float32(255))
+    if task == "prediction":
+        return partial(model.predict, images, batch_size=batch, verbose=0)
     model.compile(keras.optimizers.Adam(1e-4), keras.losses.BinaryCrossentropy(from_logits=True))
-    return lambda: model.fit(images, labels, batch_size=batch, verbose=0), lambda: model.predict(images, verbose=0)
+    return partial(model.fit, images, labels, batch_size=batch, verbose=0)
 
 
-def fast(plots: np.ndarray, labels: np.ndarray, batch: int) -> Work:
+def fast(plots: np.ndarray, labels: np.ndarray, task: str, batch: int) -> Work:
     """What `train` and `spell` use."""
     from plotcnn.models.vgg.fast import FastNet
     from plotcnn.models.vgg.networks import build
 
     net, starts = FastNet(build("msv16", plots.shape[-1])), range(0, len(plots), batch)
-    return (
-        lambda: [net.train(plots[s : s + batch], labels[s : s + batch], 1e-4) for s in starts],
-        lambda: net.predict(plots),
-    )
+    if task == "prediction":
+        return partial(net.predict, plots)
+    return lambda: [net.train(plots[s : s + batch], labels[s : s + batch], 1e-4) for s in starts]
 
 
-def measure(side: str) -> list[list[float]]:
-    """Training and prediction rates for each case."""
+def measure(side: str) -> list[float]:
+    """The rate for each case."""
     examples, rates = synthetic_examples(), []
-    for name, batch in CASES:
+    for name, task, batch in CASES:
         recipe = recipe_for("msv16", name)
-        waveforms, labels = Lessons(
-            examples, fresh=recipe.fresh, balance="duplicate", rng=np.random.default_rng(0)
-        ).epoch(IMAGES)
-        train, predict = {"plain": plain, "fast": fast}[side](draw(waveforms, recipe.plots), labels, batch)
-        rates.append([IMAGES / seconds(train, 1), IMAGES / seconds(predict, 3)])
+        lessons = Lessons(examples, fresh=recipe.fresh, balance="duplicate", rng=np.random.default_rng(0))
+        waveforms, labels = lessons.epoch(TRAINED if task == "training" else PREDICTED)
+        work = {"plain": plain, "fast": fast}[side](draw(waveforms, recipe.plots), labels, task, batch)
+        rates.append(len(labels) / seconds(work, 2))
     return rates
 
 
-def in_own_process(side: str) -> list[list[float]]:
+def in_own_process(side: str) -> list[float]:
     """`measure` in a fresh interpreter."""
     return json.loads(
         subprocess.run([sys.executable, "-m", "benchmarks.msv16_speed", side], capture_output=True, check=True).stdout
@@ -67,13 +76,12 @@ def in_own_process(side: str) -> list[list[float]]:
 
 
 def main() -> None:
-    """Print the median of the rounds."""
+    """Print the median of the rounds, and the range of the ratio."""
     rounds = np.array([[in_own_process("plain"), in_own_process("fast")] for _ in range(ROUNDS)])
-    for case, (name, batch) in enumerate(CASES):
-        for task, label in enumerate((f"training, batch {batch}", "prediction")):
-            theirs, ours = rounds[:, :, case, task].T
-            rates = f"Keras {median(theirs):.0f}, plotcnn {median(ours):.0f}"
-            print(f"{name} plots, {label}: {rates}: {median(ours / theirs):.2f} times")
+    for (name, task, batch), (theirs, ours) in zip(CASES, rounds.T, strict=True):
+        rates = f"Keras {median(theirs):.0f}, plotcnn {median(ours):.0f}"
+        low, middle, high = np.quantile(ours / theirs, [0, 0.5, 1])
+        print(f"{name} plots, {task}, batch {batch}: {rates}: {middle:.2f} times ({low:.2f} to {high:.2f})")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ from ..backend import keras, tf
 from ..optimiser import Optimiser
 from .strips import MOST_PLOTS, Plan, plan
 
+_PLANES_A_BATCH = 768  # a large batch reads the dense layer's weights less often, and this many fit in memory
+
 
 class FastNet:
     """Trains and runs `model`. `loss` is "cross-entropy" or "squared-error", both of the sigmoid output."""
@@ -45,7 +47,7 @@ class FastNet:
     def predict(self, plots: np.ndarray) -> np.ndarray:
         """The logit of each of uint8 (plots, 150, 150, planes)."""
         self._catch_up()
-        size = MOST_PLOTS // 4
+        size = max(1, min(MOST_PLOTS, _PLANES_A_BATCH // plots.shape[-1]))
         batches = (plan(plots[start : start + size], len(self._convolutions)) for start in range(0, len(plots), size))
         return np.concatenate([self._predict(batch).numpy() for batch in batches])
 

@@ -14,7 +14,7 @@ from .fast import FastNet
 from .networks import build
 from .recipes import Lessons, Recipe
 
-_BATCH = 64
+_BATCH = 96
 _PROBES = 96
 _last_restored: list[tuple[np.ndarray, FastNet]] = []
 
