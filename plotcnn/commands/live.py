@@ -60,7 +60,8 @@ def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bo
         ) from error
     finally:
         if listener:
-            click.echo("\r\x1b[K" if sys.stderr.isatty() else "", err=True, nl=False)  # an undecided letter's line
+            if sys.stderr.isatty():  # clear an undecided letter's line
+                click.echo("\r\x1b[K", err=True, nl=False)
             spell.show_letters(listener.session.letters, as_json)
             show_note(f"The recording is {out / HEADER}")
             if given["adapt"]:

@@ -1,4 +1,4 @@
-"""TensorFlow's one-pass update kernels. Keras' optimisers do the same arithmetic in many passes over the weights."""
+"""TensorFlow's fused update kernels. Keras' optimisers do the same arithmetic in many more passes over the weights."""
 
 from collections.abc import Sequence
 

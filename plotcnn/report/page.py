@@ -29,8 +29,10 @@ class Section:
     @property
     def tables(self) -> list[list[list[object]]]:
         """The table in pieces that fit across a printed page, each with the first column."""
-        width = len(self.table[0]) - 1 if self.table else 0
-        size = ceil(width / ceil(width / _MOST_COLUMNS)) if width else 1
+        if not self.table:
+            return []
+        width = max(1, len(self.table[0]) - 1)
+        size = ceil(width / ceil(width / _MOST_COLUMNS))
         return [[[row[0], *row[at : at + size]] for row in self.table] for at in range(1, width + 1, size)]
 
 
