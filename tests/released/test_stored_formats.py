@@ -1,0 +1,75 @@
+"""What an earlier release stored must open in this one. The files in tests/stored are made from synthetic EEG.
+
+They were written by the release, as were the scores in `expected.json`, and are never made again: a new format version
+adds a folder beside them.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import plotcnn
+from tests.helpers import metrics, succeed
+from tests.released.vgg_runs import NETS, write_vgg_run
+
+STORED = Path(__file__).parents[1] / "stored" / "version-1"
+RECORDING = STORED / "drugged_raw.fif.gz"
+EXPECTED = json.loads((STORED / "expected.json").read_text())
+
+pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+
+
+def assert_as_released(spelling, expected):
+    assert spelling.text == expected["text"]
+    assert [letter.probability for letter in spelling.letters] == pytest.approx(expected["probabilities"], abs=2e-3)
+    assert spelling.scores["score"][::6].tolist() == pytest.approx(expected["scores"], rel=2e-3, abs=2e-3)
+
+
+@pytest.mark.parametrize("name", EXPECTED["runs"])
+def test_a_stored_run_gives_its_old_letters_and_scores(tmp_path, name):
+    folder = write_vgg_run(name, tmp_path / name) if name in NETS else STORED / name
+    run = plotcnn.load_run(folder)
+    assert_as_released(plotcnn.spell(run, RECORDING, repetitions=1, scores=True), EXPECTED["runs"][name])
+
+    run.save("again")
+    before, after = (json.loads((each / "run.json").read_text()) for each in (folder, Path("again")))
+    assert run.decoder.facts_ == before["model"] == after["model"]
+    assert_as_released(plotcnn.spell("again", RECORDING, repetitions=1, scores=True), EXPECTED["runs"][name])
+
+
+@pytest.mark.parametrize("name", ["plotnet", "plotnet-pool"])
+def test_a_stored_plotnet_still_adapts_and_is_tuned(name):
+    assert_as_released(plotcnn.spell(STORED / name, RECORDING, adapt=True, scores=True), EXPECTED["adapted"][name])
+    assert plotcnn.train(RECORDING, start=STORED / name).metrics["decoded"] == "B"
+
+
+def test_a_stored_live_recording_is_spelled():
+    spelling = plotcnn.spell(STORED / "plotnet", STORED / "live" / "recording.vhdr", scores=True)
+    assert_as_released(spelling, EXPECTED["live"])
+
+
+def test_a_stored_run_draws_the_plots_that_it_drew():
+    shutil.unpack_archive(STORED / "rendered.zip", "plots")
+    before = np.load("plots/tensors.npy")
+    succeed("render", RECORDING, "--run", write_vgg_run("msv16", Path("run")), "--out", "plots", "--overwrite")
+    assert np.abs(np.load("plots/tensors.npy").astype(int) - before).mean() < 0.01
+
+
+def test_a_stored_explanation_is_made_again_in_its_place():
+    shutil.unpack_archive(STORED / "explanation.zip", "why")
+    (before,) = json.loads(Path("why/explanation.json").read_text())["letters"]
+    succeed("explain", STORED / "plotnet", RECORDING, "--letter", 1, "--out", "why", "--overwrite")
+    (after,) = json.loads(Path("why/explanation.json").read_text())["letters"]
+    assert after["sentence"] == before["sentence"]
+    assert np.array(after["evidence"]) == pytest.approx(np.array(before["evidence"]), abs=1e-3)
+
+
+def test_a_stored_experiment_is_kept_beside_a_new_one():
+    shutil.unpack_archive(STORED / "experiment.zip", "table")
+    before = metrics(Path("table"))
+    succeed("compare", RECORDING, "--arch", "plotnet", "--out", "table")
+    assert metrics(Path("table", "earlier-1")) == before
+    assert metrics(Path("table"))["methods"]["plotnet"]["auc"] == pytest.approx(before["methods"]["plotnet"]["auc"])
