@@ -13,7 +13,7 @@ import numpy as np
 import drugging
 import plotcnn
 from plotcnn.models.examples import Examples
-from plotcnn.scaling import Scale
+from plotcnn.preprocessing.scaling import Scale
 
 DATA = Path(os.environ.get("PLOTCNN_DATA", Path(__file__).parents[2] / "shared" / "data"))
 

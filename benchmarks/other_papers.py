@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import plotcnn
-from plotcnn.decoding import flashes_for
-from plotcnn.evaluation import evaluate
+from plotcnn.api.spell import flashes_for
+from plotcnn.runs.metrics import evaluate
 
 from .common import DATA, akimpech, pool_files
 

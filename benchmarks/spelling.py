@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 import plotcnn
-from plotcnn.decoding import flashes_for, spell_flashes
-from plotcnn.speller import Policy, Speller
+from plotcnn.api.spell import flashes_for, spell_flashes
 from plotcnn.spelling.language import LanguagePrior, word_counts
+from plotcnn.spelling.speller import Policy, Speller
 
 from .common import akimpech, pool_run
 

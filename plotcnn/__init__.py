@@ -8,16 +8,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .decoding import spell
-    from .errors import PlotcnnError, PlotcnnWarning
-    from .explaining import explain
-    from .flashes import load_flashes
-    from .inspection import inspect
-    from .pipeline import train
-    from .plots import PlotSettings, draw
+    from .api.explain import explain
+    from .api.inspect import inspect
+    from .api.render import render
+    from .api.spell import spell
+    from .api.train import train
+    from .core.errors import PlotcnnError, PlotcnnWarning
+    from .plots.drawing import PlotSettings, draw
+    from .preprocessing.flashes import load_flashes
     from .readers.recording import ReadOptions
-    from .rendering import render
-    from .run import Run, load_run
+    from .runs.run import Run, load_run
 
 __all__ = [
     "PlotSettings",
@@ -36,16 +36,16 @@ __all__ = [
 ]
 
 _MODULES = {
-    "decoding": ("spell",),
-    "errors": ("PlotcnnError", "PlotcnnWarning"),
-    "explaining": ("explain",),
-    "flashes": ("load_flashes",),
-    "inspection": ("inspect",),
-    "pipeline": ("train",),
-    "plots": ("PlotSettings", "draw"),
+    "api.spell": ("spell",),
+    "core.errors": ("PlotcnnError", "PlotcnnWarning"),
+    "api.explain": ("explain",),
+    "preprocessing.flashes": ("load_flashes",),
+    "api.inspect": ("inspect",),
+    "api.train": ("train",),
+    "plots.drawing": ("PlotSettings", "draw"),
     "readers.recording": ("ReadOptions",),
-    "rendering": ("render",),
-    "run": ("Run", "load_run"),
+    "api.render": ("render",),
+    "runs.run": ("Run", "load_run"),
 }
 
 

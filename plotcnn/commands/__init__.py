@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from ..errors import PlotcnnError, PlotcnnWarning
-from ..progress import shown_by
+from ..core.errors import PlotcnnError, PlotcnnWarning
+from ..core.progress import shown_by
 from . import compare, demo, download, drug, explain, inspect, live, render, replay, reproduce, spell, train, validate
 from .terminal import show_note, show_progress, show_warning
 

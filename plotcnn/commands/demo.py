@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..storage import whole_folder
+from ..core.storage import whole_folder
 from . import options
 from .terminal import show_table
 
@@ -26,9 +26,9 @@ def command(out: Path | None, epochs: int, seed: int, overwrite: bool) -> None:
     """Go the whole way on a synthetic recording; nothing is downloaded."""
     import drugging
 
-    from ..explaining import explain
-    from ..pipeline import train
-    from ..rendering import render
+    from ..api.explain import explain
+    from ..api.render import render
+    from ..api.train import train
     from ..report.training import accuracy_table
 
     out = out or (Path("outputs", "demo") if overwrite else options.fresh_folder("demo"))

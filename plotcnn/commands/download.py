@@ -13,7 +13,7 @@ from . import options
 @click.option("--mirror", metavar="ADDRESS", help="A web folder that holds A01.mat to A08.mat.")
 def command(name: str, out: Path, mirror: str | None) -> None:
     """Get the eight recordings of people with ALS (BNCI 008-2014, Riccio et al. 2013)."""
-    from ..download import download_als
+    from ..readers.download import download_als
 
     download_als(out, mirror)
     click.echo(f"The {name.upper()} set is in {out}. Next: plotcnn reproduce {out} --out outputs/table")

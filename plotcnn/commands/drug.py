@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import PlotcnnError, count
-from ..storage import check_output_file, whole_file
+from ..core.errors import PlotcnnError, count
+from ..core.storage import check_output_file, whole_file
 from . import options
 
 if TYPE_CHECKING:
-    from ..ingredients import Ingredients
+    from ..experiments.drugged import Ingredients
 
 flags = options.together(
     click.option("--basal", metavar="FILE", help="Add the P300s to this EEG.  [default: synthetic]"),
@@ -30,7 +30,7 @@ def take_ingredients(given: dict[str, Any]) -> "Ingredients":
     """Remove `flags` from a command's arguments. The seed stays, since training needs it too."""
     import drugging
 
-    from ..ingredients import Ingredients, basal_from, plain_errors, template_from
+    from ..experiments.drugged import Ingredients, basal_from, plain_errors, template_from
     from ..readers.recording import ReadOptions
 
     stated = {field.name: given.pop(field.name, None) for field in fields(drugging.Settings) if field.name != "seed"}

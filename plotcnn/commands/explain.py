@@ -18,7 +18,7 @@ from . import options
 @options.overwrite
 def command(run: Path, file: str, out: Path, **given: Any) -> None:
     """Show on the waveforms why the run in DIR chooses each letter of FILE."""
-    from ..explaining import explain
+    from ..api.explain import explain
 
     reading = options.take_reading(given)
     for explanation in explain(run, file, out, options=reading, command=options.command_line(), **given):

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import PlotcnnError
-from ..storage import check_output_file, whole_file
+from ..core.errors import PlotcnnError
+from ..core.storage import check_output_file, whole_file
 from . import options
 
 if TYPE_CHECKING:
-    from ..inspection import Inspection
+    from ..api.inspect import Inspection
 
 
 @click.command("inspect")
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @options.reading
 def command(files: tuple[str, ...], as_json: bool, plot: Path | None, **given: Any) -> None:
     """Show what is in recordings, and what is wrong with them."""
-    from ..inspection import inspect
+    from ..api.inspect import inspect
 
     reading, facts, failures = options.take_reading(given), [], []
     if plot:
@@ -69,9 +69,9 @@ def _lines(facts: dict[str, Any]) -> list[str]:
 
 
 def _draw(found: "Inspection", plot: Path) -> None:
-    from ..flashes import usable
+    from ..preprocessing.flashes import usable
+    from ..preprocessing.scaling import Scale
     from ..report.figures import averages_figure, styled
-    from ..scaling import Scale
 
     if found.flashes is None or not (found.facts["targets"] and found.facts["non_targets"]):
         raise PlotcnnError(f"{found.facts['file']}: has no labelled targets and non-targets to draw. Leave out --plot.")

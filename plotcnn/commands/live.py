@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import PlotcnnError, brief, collect_warnings
+from ..core.errors import PlotcnnError, brief, collect_warnings
 from . import options, spell
 from .terminal import show_note
 
@@ -39,8 +39,8 @@ def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bo
     from ..live.lsl import library
     from ..live.recorder import HEADER
     from ..readers.recording import ReadOptions
-    from ..run import load_run
-    from ..speller import Policy
+    from ..runs.run import load_run
+    from ..spelling.speller import Policy
 
     out = out or options.fresh_folder("live")
     if out.exists() and (out.is_file() or any(out.iterdir())):

@@ -12,9 +12,9 @@ import click
 from ..models import DEFAULT_ARCH, METHODS
 
 if TYPE_CHECKING:
-    from ..experiments.bench import Bench
+    from ..experiments.workspace import Bench
     from ..readers.recording import ReadOptions
-    from ..training import Settings
+    from ..runs.fitting import Settings
 
 Decorator = Callable[[Any], Any]
 FOLDER = click.Path(path_type=Path)
@@ -138,7 +138,7 @@ def take_reading(given: dict[str, Any]) -> "ReadOptions":
 
 def take_settings(given: dict[str, Any], arch: str) -> "Settings":
     """What is left of a command's arguments, which must be the `method` flags, as training settings."""
-    from ..training import Settings
+    from ..runs.fitting import Settings
 
     rest = chosen(given)
     return Settings(arch, rest.pop("recipe"), rest.pop("seed"), rest.pop("band", None), rest)
@@ -155,7 +155,7 @@ def take_several_settings(given: dict[str, Any], names: tuple[str, ...]) -> list
 
 def take_bench(given: dict[str, Any]) -> "Bench":
     """Remove the `experiment` flags from a command's arguments."""
-    from ..experiments.bench import Bench
+    from ..experiments.workspace import Bench
 
     return Bench(given.pop("out"), given.pop("jobs"), given.pop("scheduler"), given.pop("overwrite"), command_line())
 

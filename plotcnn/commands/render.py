@@ -19,7 +19,7 @@ from . import options
 @options.overwrite
 def command(files: tuple[str, ...], out: Path, **given: Any) -> None:
     """Write the 150 x 150 plots that a net reads, as PNG files and as one array."""
-    from ..rendering import render
+    from ..api.render import render
 
     reading = options.take_reading(given)
     tensors = render(files, out, options=reading, **given)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import PlotcnnError
-from ..storage import check_destination, check_output_file, safe_name, whole_file
+from ..core.errors import PlotcnnError
+from ..core.storage import check_destination, check_output_file, safe_name, whole_file
 from . import options
 from .terminal import show_note
 
@@ -39,8 +39,8 @@ def command(
     **given: Any,
 ) -> None:
     """Decode recordings with the run in DIR. They need no labels."""
-    from ..decoding import spell
-    from ..run import RUN_FILE
+    from ..api.spell import spell
+    from ..runs.run import RUN_FILE
 
     reading = options.take_reading(given)
     if scores:

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
+from ..core.storage import safe_name
 from ..models import DEFAULT_ARCH
-from ..storage import safe_name
 from . import options
 from .terminal import show_table
 
@@ -25,7 +25,7 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
 
     Without --test, a file follows its published split, or else holds out its last 30% of letters.
     """
-    from ..pipeline import train
+    from ..api.train import train
 
     reading = options.take_reading(given)
     if out is None:

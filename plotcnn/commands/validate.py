@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import PlotcnnError, collect_warnings
+from ..core.errors import PlotcnnError, collect_warnings
 from . import drug, options
 from .terminal import show_table
 
 if TYPE_CHECKING:
-    from ..experiments.bench import Bench, Outcome
+    from ..experiments.workspace import Bench, Outcome
 
 
 @click.group("validate")
@@ -35,7 +35,7 @@ def permutation(files: tuple[str, ...], arch: str, shuffles: int | None, **given
     """Train again on shuffled labels, and see whether the real run stands out."""
     from ..experiments import permutation as check
     from ..models import method
-    from ..training import prepare
+    from ..runs.fitting import prepare
 
     bench, reading = options.take_bench(given), options.take_reading(given)
     split = given.pop("test"), given.pop("train_letters")

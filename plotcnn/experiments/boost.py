@@ -5,17 +5,17 @@ from itertools import combinations
 
 import pandas as pd
 
-from ..errors import PlotcnnError, count
-from ..ingredients import Ingredients
+from ..core.errors import PlotcnnError, count
 from ..readers.recording import ReadOptions
 from ..report.checks import boost_figure
 from ..report.figures import learning_figure
 from ..report.page import Page, Section
-from ..training import Settings, prepare
-from .bench import Bench, Outcome
+from ..runs.fitting import Settings, prepare
+from .drugged import Ingredients
+from .holdout import final_accuracy, train_and_test, warnings_of
 from .jobs import Job, Result
 from .statistics import p_above_chance, p_greater, proportion_interval
-from .trial import final_accuracy, train_and_test, warnings_of
+from .workspace import Bench, Outcome
 
 _TRAINING_SHARE = 15 / 35  # as in the ALS set
 _ALARM, _ALPHA = 0.01, 0.05

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from .. import models
-from ..errors import collect_warnings
-from ..progress import track
+from ..core.errors import collect_warnings
+from ..core.progress import track
 from ..readers.recording import ReadOptions
 from ..report.comparison import comparison_page, summary_table
-from ..splitting import TrainLetters
-from ..training import Settings, checked_split, prepare
-from .bench import Bench, Outcome
+from ..runs.fitting import Settings, checked_split, prepare
+from ..runs.splitting import TrainLetters
+from .holdout import require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .people import Person
 from .statistics import mean_interval, paired_p, proportion_interval
-from .trial import require_test, train_and_test, warnings_of
+from .workspace import Bench, Outcome
 
 
 def compare(

@@ -16,9 +16,9 @@ import mne
 
 import drugging
 
-from ..errors import PlotcnnError, brief, collect_warnings, count, require
-from ..progress import say, shown_by, track
-from ..storage import versions, whole_file, write_json
+from ..core.errors import PlotcnnError, brief, collect_warnings, count, require
+from ..core.progress import say, shown_by, track
+from ..core.storage import versions, whole_file, write_json
 
 FORMAT_VERSION = 1
 Result = dict[str, Any]

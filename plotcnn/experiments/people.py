@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import PlotcnnError
+from ..core.errors import PlotcnnError
 
 
 @dataclass(frozen=True)

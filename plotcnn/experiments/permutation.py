@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..errors import count, warn
-from ..flashes import Setup, assemble, names
-from ..layout import Layout
+from ..core.errors import count, warn
+from ..core.layout import Layout
+from ..preprocessing.flashes import Setup, assemble, names
 from ..report.checks import permutation_figure
 from ..report.page import Page, Section
-from ..training import Data, Settings
-from .bench import Bench, Outcome
+from ..runs.fitting import Data, Settings
+from .holdout import final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
-from .trial import final_accuracy, require_test, train_and_test, warnings_of
+from .workspace import Bench, Outcome
 
 ALPHA = 0.05
 FEWEST_SHUFFLES = 19  # the smallest p is 1 / (shuffles + 1)

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..download import ALS_FILES
-from ..errors import PlotcnnError, collect_warnings, count, warn
+from ..core.errors import PlotcnnError, collect_warnings, count, warn
+from ..readers.download import ALS_FILES
 from ..readers.recording import ReadOptions
 from ..report.page import Page, Section
-from ..training import Settings, checked_split, prepare
-from .bench import Bench, Outcome
+from ..runs.fitting import Settings, checked_split, prepare
+from .holdout import final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job
-from .trial import final_accuracy, require_test, train_and_test, warnings_of
+from .workspace import Bench, Outcome
 
 # Percent of letters right at ten repetitions, for people 1 to 8.
 PUBLISHED = {

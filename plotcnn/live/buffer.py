@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.signal import sosfilt
 
-from ..progress import say
-from ..segments import Preprocessing, filter_sections, resampler
+from ..core.progress import say
+from ..preprocessing.segments import Preprocessing, filter_sections, resampler
 
 _KEPT, _LONGEST_GAP, _WARM_UP = 30.0, 10.0, 2.0  # seconds
 _EARLY_JITTER = 0.05

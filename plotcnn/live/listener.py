@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import PlotcnnError, about, warn
-from ..layout import Layout
-from ..progress import say
+from ..core.errors import PlotcnnError, about, warn
+from ..core.layout import Layout
+from ..core.names import distinct, match_channels
+from ..core.progress import say
+from ..preprocessing.schedule import choose_layout
 from ..readers import limits
-from ..readers.names import distinct, match_channels
 from ..readers.recording import MICROVOLT, UNITS, ReadOptions
-from ..run import Run
-from ..schedule import choose_layout
-from ..speller import Policy, Speller
+from ..runs.run import Run
+from ..spelling.speller import Policy, Speller
 from .lsl import Inlet, Wanted, find
 from .recorder import Recorder
 from .session import Session, Update

@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ..errors import PlotcnnError, require
-from ..progress import say
-from ..readers.names import listed
+from ..core.errors import PlotcnnError, require
+from ..core.names import listed
+from ..core.progress import say
 
 LOOPBACK = Path(__file__).with_name("loopback.cfg")
 _OWN_SETTINGS = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import readers, schedule
-from ..errors import PlotcnnError, about
-from ..progress import say, track
+from .. import readers
+from ..core.errors import PlotcnnError, about
+from ..core.progress import say, track
+from ..preprocessing import schedule
+from ..preprocessing.segments import marked_bad
 from ..readers import Source
 from ..readers.recording import MICROVOLT, Part, ReadOptions
-from ..segments import marked_bad
 from .events import END, LETTER, STOP
 
 _CHUNK, _LINGER, _OTHER_STREAM = 0.01, 30.0, 5.0  # seconds

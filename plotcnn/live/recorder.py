@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..layout import Layout
+from ..core.layout import Layout
 from ..readers.mne_objects import DESCRIPTION_VERSION
 from .buffer import Buffer
 

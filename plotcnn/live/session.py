@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import scaling
-from ..averaging import first, repetition_sets
-from ..errors import warn
-from ..progress import say
-from ..speller import Speller
+from ..core.errors import warn
+from ..core.progress import say
+from ..preprocessing import scaling
+from ..preprocessing.averaging import first, repetition_sets
 from ..spelling.letters import Letter
+from ..spelling.speller import Speller
 from .buffer import Buffer
 from .events import END, FLASH, STOP, Event, Events
 

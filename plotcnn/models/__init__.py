@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ..errors import PlotcnnError
+from ..core.errors import PlotcnnError
 
 if TYPE_CHECKING:
     from .base import Decoder
@@ -14,21 +14,21 @@ METHODS = {
     "vgg16": ("vgg.estimators", "VGG16"),
     "sv16": ("vgg.estimators", "SV16"),
     "msv16": ("vgg.estimators", "MSV16"),
-    "lda": ("lda", "ShrinkageLDA"),
-    "toeplitz-lda": ("toeplitz_lda", "ToeplitzLDA"),
-    "swlda": ("swlda", "StepwiseLDA"),
-    "svm": ("svm", "LinearSVM"),
-    "riemann": ("riemann", "Riemann"),
-    "hist": ("hist", "HIST"),
-    "bn3": ("nets.bn3", "BN3"),
-    "mscnn": ("nets.mscnn", "MSCNN"),
-    "cnn-fe": ("nets.cecotti", "CNNFE"),
-    "cnn-re": ("nets.cecotti", "CNNRE"),
-    "cnn-rm": ("nets.cecotti", "CNNRM"),
-    "dcpm": ("dcpm", "DCPM"),
-    "ogmp": ("nets.ogmp", "OGMP"),
-    "rsvp-cnn": ("nets.rsvp_cnn", "RSVPCNN"),
-    "swfp": ("swfp", "SWFP"),
+    "lda": ("baselines.lda", "ShrinkageLDA"),
+    "toeplitz-lda": ("baselines.toeplitz_lda", "ToeplitzLDA"),
+    "swlda": ("baselines.swlda", "StepwiseLDA"),
+    "svm": ("baselines.svm", "LinearSVM"),
+    "riemann": ("baselines.riemann", "Riemann"),
+    "hist": ("baselines.hist", "HIST"),
+    "bn3": ("signal_nets.bn3", "BN3"),
+    "mscnn": ("signal_nets.mscnn", "MSCNN"),
+    "cnn-fe": ("signal_nets.cecotti", "CNNFE"),
+    "cnn-re": ("signal_nets.cecotti", "CNNRE"),
+    "cnn-rm": ("signal_nets.cecotti", "CNNRM"),
+    "dcpm": ("baselines.dcpm", "DCPM"),
+    "ogmp": ("signal_nets.ogmp", "OGMP"),
+    "rsvp-cnn": ("signal_nets.rsvp_cnn", "RSVPCNN"),
+    "swfp": ("baselines.swfp", "SWFP"),
 }
 DEFAULT_ARCH = "plotnet"
 

@@ -8,12 +8,12 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..averaging import total
-from ..errors import PlotcnnError
-from ..layout import Layout
-from ..plots import PlotSettings
-from ..scaling import CLIP, Scale
-from ..segments import Preprocessing
+from ..core.errors import PlotcnnError
+from ..core.layout import Layout
+from ..plots.drawing import PlotSettings
+from ..preprocessing.averaging import total
+from ..preprocessing.scaling import CLIP, Scale
+from ..preprocessing.segments import Preprocessing
 from .calibration import fit_line
 from .examples import Examples
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..averaging import repetition_sets, runs_of
+from ..preprocessing.averaging import repetition_sets, runs_of
 
 _USUAL_REPETITIONS = 10
 

@@ -7,8 +7,9 @@ from typing import TypeAlias
 
 import mne
 
-from ..errors import PlotcnnError, PlotcnnWarning, brief
-from . import bci2000, brainvision, edf, eeglab, fif, headset, matlab, mne_objects, overrides, xdf
+from ..core.errors import PlotcnnError, PlotcnnWarning, brief
+from . import mne_objects, overrides
+from .formats import bci2000, brainvision, edf, eeglab, fif, headset, matlab, xdf
 from .recording import ReadOptions, Recording
 
 __all__: list[str] = []

@@ -8,10 +8,10 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..errors import PlotcnnError, about, count, warn
+from ..core.errors import PlotcnnError, about, count, warn
+from ..core.names import key
 from . import markers, mne_objects, text
 from .companions import beside
-from .names import key
 from .recording import ReadOptions, Recording
 
 

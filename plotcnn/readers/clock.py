@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ..errors import PlotcnnError, count, warn
+from ..core.errors import PlotcnnError, count, warn
 
 _USUAL_RATES = (100, 125, 128, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048, 2400, 4800)
 _WINDOW = 65

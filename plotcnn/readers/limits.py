@@ -1,6 +1,6 @@
 """Sizes past which a file is refused before anything is allocated. All are far above real use."""
 
-from ..errors import PlotcnnError
+from ..core.errors import PlotcnnError
 
 CHANNELS = 1024
 VALUES = 2_000_000_000  # channels times samples

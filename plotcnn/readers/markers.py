@@ -14,9 +14,9 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from ..errors import PlotcnnError, collect_warnings, warn
+from ..core.errors import PlotcnnError, collect_warnings, warn
+from ..core.names import listed
 from . import openvibe
-from .names import listed
 from .recording import ReadOptions, flash_table
 
 _NON_TARGET = re.compile(r"(?<![a-z])(no[nt]?[\W_]*target|standard|std|frequent|nt)s?(?![a-z])")

@@ -8,11 +8,11 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..errors import PlotcnnError
-from ..layout import Layout
-from ..storage import check_version
+from ..core.errors import PlotcnnError
+from ..core.layout import Layout
+from ..core.names import is_auxiliary, key, listed, match_channels
+from ..core.storage import check_version
 from . import limits, markers, states
-from .names import is_auxiliary, key, listed, match_channels
 from .recording import Part, ReadOptions, Recording
 
 DESCRIPTION_VERSION = 1

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..errors import PlotcnnError
+from ..core.errors import PlotcnnError
 from .recording import flash_table
 
 LETTER, LETTER_END, REST, REST_END, FLASH, TARGET, NON_TARGET = 32773, 32774, 32777, 32778, 32779, 33285, 33286

@@ -6,9 +6,9 @@ from dataclasses import replace
 import mne
 import numpy as np
 
-from ..errors import PlotcnnError, warn
+from ..core.errors import PlotcnnError, warn
+from ..core.names import is_auxiliary, listed, match_channels
 from . import limits
-from .names import is_auxiliary, listed, match_channels
 from .recording import UNITS, ReadOptions, Recording
 
 # Volts. Between neighbouring moments EEG changes by some microvolts; no amplifier's gain error comes near these.

@@ -7,10 +7,10 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..errors import PlotcnnError
-from ..layout import Layout
+from ..core.errors import PlotcnnError
+from ..core.layout import Layout
+from ..core.names import distinct
 from . import limits
-from .names import distinct
 
 MICROVOLT = 1e-6
 UNITS = {"V": 1.0, "mV": 1e-3, "uV": MICROVOLT, "nV": 1e-9}

@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ..errors import PlotcnnError
+from ..core.errors import PlotcnnError
+from ..core.names import key, listed
 from . import markers
-from .names import key, listed
 from .recording import ReadOptions, flash_table, onsets
 
 _CODES = ("flashstim", "stimuluscode", "stimcode", "flashcode", "code", "flash")

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import PlotcnnError, brief
+from ..core.errors import PlotcnnError, brief
+from ..core.names import distinct
 from . import limits
-from .names import distinct
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..errors import count
+from ..core.errors import count
 from .figures import COLOURS, GREY, MARKERS, accuracy_axes, curve, panels, styled
 from .page import Page, Section
 

@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..plots import SIZE
+from ..plots.drawing import SIZE
 
 _LEFT, _TOP, _GAP = 110, 30, 8
 _FRAME = "#E69F00"

@@ -7,7 +7,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..explanation import Explanation
+from ..runs.attribution import Explanation
 from .figures import BLUE, ORANGE, styled
 from .scalp import AGAINST_TO_FOR, has_places, scalp_map
 

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..storage import versions
+from ..core.storage import versions
 from .figures import styled
 
 _MOST_COLUMNS = 10

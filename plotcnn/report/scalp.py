@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from ..readers.names import plain_name
+from ..core.names import plain_name
 from .figures import BLUE, ORANGE, styled
 
 AGAINST_TO_FOR = LinearSegmentedColormap.from_list("evidence", [BLUE, "#f2f2f2", ORANGE])

@@ -5,11 +5,11 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..averaging import average
-from ..errors import count
-from ..flashes import names, sets_of, usable
-from ..plots import draw
-from ..run import Run
+from ..core.errors import count
+from ..plots.drawing import draw
+from ..preprocessing.averaging import average
+from ..preprocessing.flashes import names, sets_of, usable
+from ..runs.run import Run
 from .contact_sheet import contact_sheet
 from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure, stopping_figure
 from .methods import method_sections

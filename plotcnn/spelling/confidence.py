@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
-from ..averaging import disjoint_runs
+from ..preprocessing.averaging import disjoint_runs
 
 _MOST_REPETITIONS = 6
 _USUAL, _PULL = 0.9, 20.0

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import PlotcnnError, about, warn
-from ..layout import Layout
+from ..core.errors import PlotcnnError, about, warn
+from ..core.layout import Layout
 from ..readers.text import decoded
 
 LANGUAGES = {"english": "en", "spanish": "es", "italian": "it", "french": "fr", "german": "de", "portuguese": "pt"}

@@ -5,9 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...averaging import total
-from ...errors import PlotcnnError
-from ...plots import SIZE, PlotSettings, draw
+from ...core.errors import PlotcnnError
+from ...plots.drawing import SIZE, PlotSettings, draw
+from ...preprocessing.averaging import total
 from ..base import Decoder
 from ..examples import Examples
 from . import layers, solver

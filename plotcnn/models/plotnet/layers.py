@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...plots import MIDDLE, SIZE, PlotSettings
+from ...plots.drawing import MIDDLE, SIZE, PlotSettings
 
 # The span is wide because cutting a slow swing at the plot's edge cuts off the P300 that rides on it.
 PLOTS = PlotSettings("area", "fixed", 8.0)

@@ -10,12 +10,12 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
-from ...averaging import average
-from ...errors import PlotcnnError, warn
-from ...layout import Layout
-from ...plots import SIZE, PlotSettings, draw
-from ...progress import track
-from ...readers.names import match_channels, plain_name
+from ...core.errors import PlotcnnError, warn
+from ...core.layout import Layout
+from ...core.names import match_channels, plain_name
+from ...core.progress import track
+from ...plots.drawing import SIZE, PlotSettings, draw
+from ...preprocessing.averaging import average
 from ..base import Decoder, check_choice
 from ..examples import Examples
 from .recipes import BALANCES, RECIPES, Lessons, Recipe, recipe_for
@@ -123,7 +123,7 @@ class PlotReader(Decoder):
 
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Integrated gradients from an empty plot, summed down each pixel column."""
-        from .attribution import column_evidence
+        from .gradients import column_evidence
         from .trainer import restore
 
         waveforms, evidence = average(self.scaled(X), sets), np.zeros((len(sets), self.shape_[0], SIZE))

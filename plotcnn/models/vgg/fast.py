@@ -6,7 +6,7 @@ ReLU come after the pooling, where there are a quarter as many values, and Adam 
 
 import numpy as np
 
-from ...plots import SIZE
+from ...plots.drawing import SIZE
 from ..backend import keras, tf
 from ..optimiser import Optimiser
 from .strips import MOST_PLOTS, Plan, plan

@@ -1,6 +1,6 @@
 """The layers of Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks"."""
 
-from ...plots import SIZE
+from ...plots.drawing import SIZE
 from ..backend import keras
 
 _SMALL = ((32, 64, 128), (512, 256))

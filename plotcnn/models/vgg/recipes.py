@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...averaging import average, first
-from ...plots import PlotSettings
+from ...plots.drawing import PlotSettings
+from ...preprocessing.averaging import average, first
 from ..examples import Examples
 
 RECIPES = ("tuned", "paper")

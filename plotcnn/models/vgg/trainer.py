@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import expit
 
-from ...averaging import average
-from ...plots import PlotSettings, draw
-from ...progress import track
+from ...core.progress import track
+from ...plots.drawing import PlotSettings, draw
+from ...preprocessing.averaging import average
 from ..base import learning_point
 from .fast import FastNet
 from .networks import build

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plotcnn.experiments import trial
+from plotcnn.core.layout import Layout
+from plotcnn.experiments import holdout as trial
 from plotcnn.experiments.permutation import shuffled_labels
-from plotcnn.layout import Layout
-from plotcnn.schedule import intended
-from plotcnn.training import Data, fit
+from plotcnn.preprocessing.schedule import intended
+from plotcnn.runs.fitting import Data, fit
 from tests.helpers import invoke, metrics, refused, saved, speller, succeed
 
 LONG = "THEQUICKBROWNFOX"

@@ -9,7 +9,7 @@ import plotcnn
 from plotcnn import readers
 from plotcnn.live.player import markers_of
 from plotcnn.live.session import Session
-from plotcnn.speller import Policy, Speller
+from plotcnn.spelling.speller import Policy, Speller
 from tests.helpers import speller
 
 RAW = speller(text="HOLA", boost=2)

@@ -12,6 +12,7 @@ from sklearn.preprocessing import FunctionTransformer
 import plotcnn
 from plotcnn import models
 from plotcnn.models.vgg import recipes
+from plotcnn.preprocessing.flashes import load
 from tests.helpers import speller
 
 EPOCHS = {"vgg16": 5, "sv16": 2, "msv16": 2, "rsvp-cnn": 1} | dict.fromkeys(
@@ -32,7 +33,7 @@ def test_the_contract(arch, tmp_path, monkeypatch):
     assert getattr(models, type(model).__name__) is type(model)
     assert plotcnn.spell(stored, recording("HI")).text == "HI"
 
-    flashes = plotcnn.flashes.load(recording("HI"), plotcnn.ReadOptions(), run.setup)
+    flashes = load(recording("HI"), plotcnn.ReadOptions(), run.setup)
     X, y = flashes.get_data(), flashes.metadata["target"].to_numpy()
     scores = model.decision_function(X)
     assert np.array_equal(X, flashes.get_data())

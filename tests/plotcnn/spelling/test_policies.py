@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import plotcnn
-from plotcnn.flashes import subset
-from plotcnn.layout import Layout
+from plotcnn.core.layout import Layout
+from plotcnn.preprocessing.flashes import subset
 from plotcnn.spelling.bitrate import bits_per_letter
 from plotcnn.spelling.language import LanguagePrior, word_counts
-from plotcnn.spelling.recovery import Recovery
+from plotcnn.spelling.target_interval import Recovery
 from tests.helpers import metrics, refused, saved, speller, succeed
 
 LAYOUT = Layout.matrix()

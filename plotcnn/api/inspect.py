@@ -1,0 +1,143 @@
+"""What is in a recording, and what is wrong with it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.signal import welch
+from sklearn.metrics import roc_auc_score
+
+from .. import readers
+from ..core.errors import PlotcnnError, about, collect_warnings, count, warn
+from ..core.names import listed
+from ..models.baselines.toeplitz_lda import ToeplitzLDA
+from ..preprocessing.flashes import Setup, bad_channels, from_recording, sets_of, usable
+from ..preprocessing.schedule import intended
+from ..preprocessing.segments import Preprocessing, marked_bad
+from ..readers import Source
+from ..readers.recording import ReadOptions, Recording
+from ..runs.leaks import check_leaks
+
+_RAILED = 0.05
+_MOST_FLASHES = 4000
+_SURE = 2.5  # standard errors above an AUC of one half
+_NO_FLASHES = {"flashes": 0, "targets": 0, "non_targets": 0, "rejected": 0, "letters": 0, "text": None}
+_UNKNOWN = ("repetitions", "codes", "target_codes", "flash_interval", "letter_pause", "auc")
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """`facts` is an object of `inspect --json`. `flashes` is None where the markers could not be understood."""
+
+    facts: dict[str, Any]
+    flashes: mne.Epochs | None
+
+
+def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection:
+    """Describe a recording. Only one that cannot be read at all raises an error; the rest is in the warnings."""
+    name, options, flashes = readers.name_of(source), options or ReadOptions(), None
+    with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
+        recording = readers.read(source, options)
+        first = recording.parts[0].signal
+        continuous = isinstance(first, mne.io.BaseRaw)
+        facts: dict[str, Any] = {
+            "file": name,
+            "sfreq": float(first.info["sfreq"]),
+            "seconds": sum(p.signal.n_times for p in recording.parts) / first.info["sfreq"] if continuous else None,
+            "channels": list(first.ch_names),
+        }
+        bad = {*first.info["bads"], *(_check_signal(recording) if continuous else ())}
+        facts |= _NO_FLASHES | dict.fromkeys(_UNKNOWN)
+        try:
+            flashes = from_recording(recording, name, options, Preprocessing())
+            bad |= set(bad_channels(flashes))
+            facts |= _describe(flashes)
+        except PlotcnnError as error:
+            warn(str(error))
+    facts |= {"bad_channels": [channel for channel in facts["channels"] if channel in bad], "warnings": found}
+    return Inspection(facts, flashes)
+
+
+def _check_signal(recording: Recording) -> list[str]:
+    """Warn of gaps, mains noise and railing, which filtering would hide. Returns the railed channels."""
+    railed, humming, gaps, missing = {}, {}, 0, 0
+    for raw in (part.signal for part in recording.parts):
+        sfreq, absent = raw.info["sfreq"], marked_bad(raw)
+        for number, name in enumerate(raw.ch_names):
+            values = raw.get_data([number])[0]
+            present = np.isfinite(values)
+            absent |= ~present if present.mean() >= 0.5 else False
+            values = values[present]
+            if len(values) < 2 * sfreq or not np.ptp(values):
+                continue
+            if (share := ((values == values.min()) | (values == values.max())).mean()) > _RAILED:
+                railed[name] = share
+            if mains := _mains(values[-round(60 * sfreq) :], sfreq):
+                humming[name] = mains
+        gaps, missing = gaps + (np.diff(absent, prepend=False) & absent).sum(), missing + absent.sum()
+    if gaps:
+        warn(f"has {count(gaps, 'gap')} with missing or bad EEG, {count(missing, 'sample')} in all.")
+    for name, share in railed.items():
+        warn(f"channel {name} is railed: it sits at its limit {share:.0%} of the time.")
+    if humming:
+        warn(f"strong mains noise at {max(humming.values())} Hz on {listed(humming, 8)}; it is filtered out.")
+    return list(railed)
+
+
+def _mains(values: np.ndarray, sfreq: float) -> int | None:
+    """50 or 60, where a sharp peak there has half the power of the EEG from 1 to 30 Hz."""
+    frequencies, power = welch(values, sfreq, nperseg=round(2 * sfreq), average="median")
+    for mains in (50, 60):
+        away = np.abs(frequencies - mains)
+        peak, around, eeg = (
+            power[away <= 1],
+            power[(away > 2) & (away < 7)],
+            power[(frequencies >= 1) & (frequencies <= 30)],
+        )
+        if len(peak) and peak.max() > 10 * np.median(around) and peak.sum() > eeg.sum() / 2:
+            return mains
+    return None
+
+
+def _describe(flashes: mne.Epochs) -> dict[str, Any]:
+    table, setup = flashes.metadata, Setup.of(flashes)
+    labels = table["target"].to_numpy() if "target" in table else np.zeros(0)
+    facts: dict[str, Any] = {
+        "flashes": len(table),
+        "targets": int((labels == 1).sum()),
+        "non_targets": int((labels == 0).sum()),
+        "rejected": int(table["rejected"].sum()),
+        "flash_interval": setup.interval,
+    }
+    if setup.layout.spells:
+        letters, codes, repetitions = sets_of(flashes).shape
+        facts |= {"letters": letters, "codes": codes, "repetitions": repetitions, "letter_pause": setup.pause}
+    if setup.layout.spells and len(labels):
+        lit = table[table["target"] == 1].groupby("trial")["code"].unique()
+        facts |= {
+            "text": setup.layout.text(intended(table, setup.layout)),
+            "target_codes": [sorted(c.tolist()) for c in lit],
+        }
+    if len(labels):
+        facts["auc"] = _check_p300(flashes)
+        if not (leaks := check_leaks(flashes, [])).passed:
+            warn(leaks.summary.partition(": ")[2])
+    return facts
+
+
+def _check_p300(flashes: mne.Epochs) -> float | None:
+    """The cross-validated AUC of a quick linear method, with a warning if it could be luck."""
+    X, table = usable(flashes)
+    chosen = np.flatnonzero(table["target"] >= 0)[:_MOST_FLASHES]
+    y, scores = table["target"].to_numpy()[chosen], None
+    sizes = np.bincount(y, minlength=2)
+    if sizes.min() >= 2:
+        scores = ToeplitzLDA().fit(X[chosen], y, trials=table["trial"].to_numpy()[chosen]).held_out_scores_
+    if scores is None:
+        warn("has too few targets to tell whether there is a P300.")
+        return None
+    area = float(roc_auc_score(y, scores))
+    if area < 0.5 + _SURE * np.sqrt((len(y) + 1) / (12 * sizes.prod())):
+        warn(f"no detectable P300: targets and non-targets look alike (AUC {area:.2f}). Check markers and electrodes.")
+    return area

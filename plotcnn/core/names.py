@@ -1,0 +1,63 @@
+"""What the name of a channel or a column says about it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from .errors import PlotcnnError
+
+_ELECTRODE = re.compile(
+    r"(eeg|raw)?((fp|af|afp|aff|f|ffc|fft|fc|ft|fcc|ftt|c|t|ccp|ttp|cp|tp|cpp|tpp|p|ppo|po|poo|o|oi|i|a|m)(z|\d+h?))(ref)?"
+    r"|(eeg|exg)?(ch|chan|channel|electrode|e)?\d+"
+)
+_AUXILIARY = re.compile(
+    r"eog|ecg|ekg|emg|aux|acc|gyr|ppg|gsr|eda$|^resp|temperature|^temp\d*$|^erg\d|plet|batt|count|index|sample|packet|valid|quality|^cq|^eq|hsi"
+    r"|time|date|epoch|mark|trig|stim|^sti\d|event|label|class|target|status|annot|code|flash|trial|phase|photo"
+    r"|analog|digital|other|notused|unnamed|interpolated|^(x|y|z|id|n|t|dt)(dir)?$"
+)
+
+
+def key(name: object) -> str:
+    """A name without case, spaces, punctuation or a unit in brackets."""
+    return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*?[)\]]", "", str(name)).casefold())
+
+
+def plain_name(channel: str) -> str:
+    """A channel's name without what varies between amplifiers."""
+    return re.sub(r"^eeg[ _.-]+|-ref$", "", channel.strip(". ").casefold())
+
+
+def is_electrode(name: str) -> bool:
+    """Is this a name of the 10-05 system, or a numbered channel?"""
+    return bool(_ELECTRODE.fullmatch(key(name)))
+
+
+def is_auxiliary(name: str) -> bool:
+    """Does the name say that this is not EEG?"""
+    return not is_electrode(name) and bool(_AUXILIARY.search(key(name)))
+
+
+def match_channels(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
+    """The names in `present` for those `wanted`, whatever their case, dots or "EEG" prefix."""
+    known = {plain_name(name): name for name in present}
+    matched = [name if name in present else known.get(plain_name(name)) for name in wanted]
+    if missing := [name for name, match in zip(wanted, matched, strict=True) if match is None]:
+        raise PlotcnnError(f"has no channel {listed(missing)}; its channels are {listed(present)}. Use the same ones.")
+    return [name for name in matched if name is not None]
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Names on one line each, numbered where they are empty or repeated."""
+    seen: Counter[str] = Counter()
+    result = []
+    for number, name in enumerate(names, 1):
+        name = " ".join("".join(c if c.isprintable() else " " for c in name).split()) or f"Unnamed {number}"
+        seen[name] += 1
+        result.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return result
+
+
+def listed(names: Iterable[str], most: int = 16) -> str:
+    """A list that fits in a message."""
+    names = [name[:40] for name in names]
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

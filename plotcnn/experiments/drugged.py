@@ -1,0 +1,69 @@
+"""A user's recordings as what the drugging package takes: basal EEG and a template."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import mne
+import numpy as np
+
+import drugging
+
+from .. import readers
+from ..core.errors import PlotcnnError, about, warn
+from ..preprocessing import scaling
+from ..preprocessing.flashes import bad_channels, load, usable
+from ..preprocessing.segments import Preprocessing
+from ..readers import Source
+from ..readers.recording import ReadOptions
+
+_WIDE_BAND = Preprocessing((0.1, 20.0), 64.0, 1.0)
+_USUAL_SPREAD = 8e-6  # volts: the robust standard deviation of filtered EEG
+
+
+@dataclass(frozen=True)
+class Ingredients:
+    """All that makes a drugged recording."""
+
+    settings: drugging.Settings
+    basal: mne.io.BaseRaw | None = None
+    template: drugging.Template | None = None
+
+    def drugged(self, boost: float | None = None) -> mne.io.RawArray:
+        """The recording, at another boost if one is given."""
+        with plain_errors():
+            settings = self.settings if boost is None else replace(self.settings, boost=boost)
+            return drugging.drug(settings, basal=self.basal, template=self.template)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """The drugging package knows nothing of plotcnn, so its errors are passed on as ours."""
+    try:
+        yield
+    except drugging.DruggingError as error:
+        raise PlotcnnError(str(error)) from error
+
+
+def basal_from(source: Source, options: ReadOptions) -> mne.io.BaseRaw:
+    """A recording's EEG, unfiltered and without its markers. The joins between its parts are annotated as bad."""
+    with about(readers.name_of(source)):
+        signals = [part.signal for part in readers.read(source, options).parts]
+        if not all(isinstance(signal, mne.io.BaseRaw) for signal in signals):
+            raise PlotcnnError("is cut into epochs, and basal EEG must be continuous. Give the raw recording.")
+        return mne.concatenate_raws(signals, verbose="error")
+
+
+def template_from(source: Source, options: ReadOptions) -> drugging.Template:
+    """Target mean minus non-target mean, with large artefacts clipped and bad channels at zero."""
+    flashes = load(source, options, _WIDE_BAND)
+    X, table = usable(flashes)
+    centre, spread, level = scaling.measure(X)
+    X = X - (X.mean(axis=-1, keepdims=True) if level else 0) - centre[:, None]
+    limit = scaling.ARTEFACT * np.where(np.isin(flashes.ch_names, list(bad_channels(flashes))), 0, spread)[:, None]
+    X = X.clip(-limit, limit)
+    if not 1 / 20 < scaling.typical(spread) / _USUAL_SPREAD < 20:
+        warn(f"{readers.name_of(source)}: is not in volts; its template is scaled as if its EEG had the usual size.")
+        X *= _USUAL_SPREAD / scaling.typical(spread)
+    with about(readers.name_of(source)), plain_errors():
+        return drugging.Template.estimate(mne.EpochsArray(X, flashes.info, metadata=table, verbose="error"))

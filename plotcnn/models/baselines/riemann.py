@@ -1,0 +1,44 @@
+"""xDAWN covariances, tangent space and logistic regression (Barachant 2014), through pyRiemann."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+
+from ...core.errors import require
+from ...preprocessing.segments import Preprocessing
+from ..base import Decoder
+from ..examples import Examples
+
+_FILTERS = 4
+_ESTIMATOR = "oas"
+
+
+def _pyriemann(module: str) -> Any:
+    return require(f"pyriemann.{module}", "riemann", "--arch riemann")
+
+
+class Riemann(Decoder):
+    """The pipeline that leads MOABB's P300 benchmark, with MOABB's band of 1 to 24 Hz."""
+
+    preprocessing = Preprocessing((1.0, 24.0), 64.0, 0.8)
+
+    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+        good = self.scale_.spread > 0
+        X = examples.X[:, good].astype(np.float64)
+        filters = max(1, min(_FILTERS, int(good.sum()) // 2))  # for each class
+        xdawn = _pyriemann("spatialfilters").Xdawn(filters, estimator="lwf").fit(X, examples.y)
+        self.weights_ = {"filters": xdawn.filters_, "prototypes": xdawn.evokeds_}
+        tangent = _pyriemann("tangentspace").TangentSpace()
+        vectors = tangent.fit_transform(self._covariances(examples.X))
+        line = LogisticRegression(class_weight="balanced", max_iter=1000).fit(vectors, examples.y)
+        self.weights_ |= {"reference": tangent.reference_, "weights": line.coef_[0], "bias": line.intercept_}
+
+    def _covariances(self, X: np.ndarray) -> np.ndarray:
+        filtered = self.weights_["filters"] @ X[:, self.scale_.spread > 0]
+        prototypes = np.broadcast_to(self.weights_["prototypes"], filtered.shape)
+        return _pyriemann("estimation").Covariances(_ESTIMATOR).transform(np.hstack([prototypes, filtered]))
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        tangent = _pyriemann("tangentspace").TangentSpace().fit(self.weights_["reference"][None])
+        return tangent.transform(self._covariances(X)) @ self.weights_["weights"] + self.weights_["bias"]

@@ -1,0 +1,30 @@
+"""A linear support vector machine, the kind that won BCI Competition III (Rakotomamonjy and Guigue 2008)."""
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import cross_val_predict
+from sklearn.svm import LinearSVC
+
+from ..examples import Examples
+from .linear import LinearDecoder
+
+_PENALTIES = (1e-4, 1e-3, 1e-2, 1e-1)
+
+
+class LinearSVM(LinearDecoder):
+    """The classes weigh equally, and C is chosen by cross-validation over the training letters."""
+
+    def _solve(self, vectors: np.ndarray, examples: Examples) -> dict[str, np.ndarray]:
+        def machine(penalty: float) -> LinearSVC:
+            return LinearSVC(C=penalty, class_weight="balanced", dual=False, tol=1e-3, intercept_scaling=10)
+
+        def area(penalty: float) -> float:
+            scores = cross_val_predict(machine(penalty), vectors, examples.y, cv=splits, method="decision_function")
+            return roc_auc_score(examples.y, scores)
+
+        if "C" not in self.facts_:  # the fits that calibrate it keep the first choice
+            splits = [(np.flatnonzero(kept), np.flatnonzero(held_out)) for kept, held_out in examples.splits(3)]
+            self.facts_["C"] = max(_PENALTIES, key=area) if splits else _PENALTIES[1]
+        fitted = machine(self.facts_["C"]).fit(vectors, examples.y)
+        # A margin of 1 is about two units of log odds, which is where calibration starts from.
+        return {"weights": 2 * fitted.coef_[0], "bias": 2 * fitted.intercept_[0, ...]}

@@ -1,0 +1,39 @@
+"""SWFP, spatially weighted FLD-PCA (Fuhrmann Alpert et al. 2013): the baseline of the RSVP paper."""
+
+import numpy as np
+
+from ...preprocessing.segments import Preprocessing
+from ..base import check_choice
+from ..covariance import floored
+from ..examples import Examples
+from .linear import LinearDecoder, class_statistics, discriminant
+
+_COMPONENTS = {"paper": 6, "tuned": 12}
+
+
+class SWFP(LinearDecoder):
+    """A discriminant at each time weighs the channels, PCA shortens each channel, and a last discriminant decides.
+
+    The tuned `recipe` keeps twelve components and not six, and shrinks the covariances.
+    """
+
+    preprocessing = Preprocessing((0.1, 25.0), 64.0, 1.0)
+
+    def __init__(self, *, recipe: str = "tuned") -> None:
+        self.recipe = recipe
+
+    def _fisher(self, vectors: np.ndarray, y: np.ndarray) -> dict[str, np.ndarray]:
+        means, covariance = class_statistics(vectors, y)
+        if self.recipe == "paper":
+            covariance = floored((vectors - means[y]).T @ (vectors - means[y]) / len(y), 1e-6)
+        return discriminant(means, covariance)
+
+    def _solve(self, vectors: np.ndarray, examples: Examples) -> dict[str, np.ndarray]:
+        check_choice("recipe", self.recipe, tuple(_COMPONENTS))
+        X, y = vectors.reshape(len(vectors), self.shape_[0], -1), examples.y
+        emphasis = np.stack([self._fisher(X[..., time], y)["weights"] for time in range(X.shape[-1])], axis=1)
+        centred = ((X - X.mean(axis=0)) * emphasis).transpose(1, 0, 2)
+        components = np.linalg.eigh(centred.transpose(0, 2, 1) @ centred)[1][..., -_COMPONENTS[self.recipe] :]
+        steps = emphasis[..., None] * components  # (channels, times, components); every step is linear
+        last = self._fisher(np.einsum("nct,ctk->nck", X, steps).reshape(len(X), -1), y)
+        return last | {"weights": np.einsum("ctk,ck->ct", steps, last["weights"].reshape(len(steps), -1)).ravel()}

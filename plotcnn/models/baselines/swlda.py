@@ -1,0 +1,44 @@
+"""Stepwise LDA with the settings of Krusienski et al. 2006, which BCI2000 made the clinic's standard."""
+
+import numpy as np
+from scipy import stats
+
+from ..examples import Examples
+from .linear import LinearDecoder, class_statistics, discriminant
+
+_ENTER, _LEAVE, _MOST = 0.10, 0.15, 60
+
+
+class StepwiseLDA(LinearDecoder):
+    """Features enter a regression at p < 0.10 and leave it at p > 0.15, up to 60 of them."""
+
+    def _solve(self, vectors: np.ndarray, examples: Examples) -> dict[str, np.ndarray]:
+        chosen = _select(vectors, examples.y)
+        means = class_statistics(vectors[:, chosen], examples.y)[0]
+        residuals = vectors[:, chosen] - means[examples.y]
+        solved = discriminant(means, residuals.T @ residuals / len(residuals) + 1e-9 * np.eye(len(chosen)))
+        weights = np.zeros(vectors.shape[1])
+        weights[chosen] = solved["weights"]
+        return solved | {"weights": weights}
+
+
+def _select(vectors: np.ndarray, y: np.ndarray) -> list[int]:
+    centred, labels = vectors - vectors.mean(axis=0), y - y.mean()
+    gram, links = centred.T @ centred, centred.T @ labels
+    chosen = [int(np.argmax(links**2 / np.maximum(gram.diagonal(), 1e-12)))]
+    for _ in range(4 * _MOST):  # a bound, in case entering and leaving go round in circles
+        inverse = np.linalg.inv(gram[np.ix_(chosen, chosen)])
+        coefficients, freedom = inverse @ links[chosen], len(y) - len(chosen) - 1
+        error = max(labels @ labels - coefficients @ links[chosen], 1e-12)
+        losses = coefficients**2 / inverse.diagonal()
+        if len(chosen) > 1 and stats.f.sf(losses.min() * freedom / error, 1, freedom) > _LEAVE:
+            del chosen[losses.argmin()]
+            continue
+        unexplained = gram.diagonal() - (gram[:, chosen] @ inverse * gram[:, chosen]).sum(axis=1)
+        novel = unexplained > 1e-6 * gram.diagonal() + 1e-12
+        gains = np.where(novel, (links - gram[:, chosen] @ coefficients) ** 2 / np.where(novel, unexplained, 1), 0)
+        ratio = gains.max() * (freedom - 1) / max(error - gains.max(), 1e-12)
+        if len(chosen) == _MOST or not stats.f.sf(ratio, 1, freedom - 1) < _ENTER:
+            break
+        chosen.append(int(gains.argmax()))
+    return chosen

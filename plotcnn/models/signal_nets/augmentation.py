@@ -1,0 +1,48 @@
+"""What an epoch shows a net: as many targets as non-targets, made in one of the papers' ways or in ours."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...preprocessing.averaging import average, first
+
+Epoch = tuple[np.ndarray, np.ndarray]
+Lesson = Callable[[np.ndarray, np.ndarray, np.random.Generator], Epoch]
+_FRESH_FLASHES, _MOST_FRESH = 2560, 8192
+_NOISE = 0.5
+
+
+def replicated(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
+    """Each target is shown as often as it takes."""
+    chosen = np.concatenate([np.resize(np.flatnonzero(y == label), np.bincount(y).max()) for label in (0, 1)])
+    return X[chosen], y[chosen]
+
+
+def bootstrapped(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
+    """Targets are drawn with replacement."""
+    chosen = np.r_[np.flatnonzero(y == 0), rng.choice(np.flatnonzero(y == 1), (y == 0).sum())]
+    return X[chosen], y[chosen]
+
+
+def averaged(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
+    """Averages of two to six targets are added as new targets."""
+    lacking = max(1, (y == 0).sum() - y.sum())
+    sets = first(rng.choice(np.flatnonzero(y == 1), (lacking, 6)), rng.integers(2, 7, lacking))
+    return np.concatenate([X, average(X, sets)]), np.r_[y, np.ones(lacking, dtype=int)]
+
+
+def remixed(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
+    """Each class's average, under a blend of two flashes' noise at full strength and a little white noise.
+
+    No flash is ever seen twice, so there is none to learn by heart; and unlike a plain average, a new target is as
+    noisy as a real one.
+    """
+    means, size = (
+        np.stack([X[y == label].mean(axis=0) for label in (0, 1)]),
+        np.clip(len(y), _FRESH_FLASHES, _MOST_FRESH),
+    )
+    labels, angles = np.arange(size) % 2, rng.uniform(0, 2 * np.pi, (size, 1, 1)).astype(np.float32)
+    fresh = means[labels] + _NOISE * rng.standard_normal((size, *X.shape[1:]), dtype=np.float32)
+    for share, donors in zip((np.cos(angles), np.sin(angles)), rng.integers(len(y), size=(2, size)), strict=True):
+        fresh += share * (X[donors] - means[y[donors]])
+    return fresh, labels

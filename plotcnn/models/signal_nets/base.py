@@ -1,0 +1,126 @@
+"""What the nets that read the signal share: two recipes, a fixed first step, training and scoring."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from scipy.special import expit
+
+from ...core.errors import warn
+from ..base import Decoder, check_choice
+from ..covariance import whitening
+from ..examples import Examples
+from .augmentation import Lesson, remixed
+
+if TYPE_CHECKING:
+    from .trainer import Trainer
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Training lasts `epochs`, or else `steps`. The rate shrinks by `decay` each step; None is a rise and a fall."""
+
+    lesson: Lesson
+    optimiser: str
+    rate: float
+    batch: int
+    epochs: int = 0
+    steps: int = 0
+    momentum: float = 0.9
+    decay: float | None = 1.0
+
+    def rate_at(self, step: int, steps: int) -> float:
+        """The learning rate of this step."""
+        return self.rate * (min(0.1 + 10 * step / steps, 1 - step / steps) if self.decay is None else self.decay**step)
+
+
+TUNED = Recipe(remixed, "adam", 1e-2, 128, epochs=15, decay=None)
+
+
+class SignalNet(Decoder):
+    """A paper supplies its `recipes`, `_layers`, and `_as_published` for what it does to a segment first.
+
+    The tuned recipe whitens the segments in its place: EEG's large slow waves, shared by all channels, otherwise take
+    up the training while the P300 hides in the small directions.
+    """
+
+    recipes: ClassVar[dict[str, Recipe]]
+
+    def __init__(self, *, recipe: str = "tuned", epochs: int | None = None, seed: int = 0) -> None:
+        self.recipe = recipe
+        self.epochs = epochs
+        self.seed = seed
+
+    def _layers(self, keras: Any, signal: Any) -> Any:
+        """From (samples, channels) to one logit. The layer that mixes the channels is named "spatial"."""
+        raise NotImplementedError
+
+    def _as_published(self, X: np.ndarray) -> np.ndarray:
+        return X
+
+    def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        return dict(zip(("space", "time"), whitening(X), strict=True)) if self.recipe == "tuned" else {}
+
+    def _prepared(self, X: np.ndarray) -> np.ndarray:
+        """(flashes, samples, channels), as the net takes it."""
+        X = self.weights_["space"] @ X @ self.weights_["time"] if "space" in self.weights_ else self._as_published(X)
+        return np.ascontiguousarray(X.transpose(0, 2, 1), dtype=np.float32)
+
+    def _recipe(self) -> Recipe:
+        check_choice("recipe", self.recipe, tuple(self.recipes))
+        recipe = self.recipes[self.recipe]
+        return replace(recipe, epochs=self.epochs) if self.epochs else recipe
+
+    def build(self, samples: int, channels: int) -> Any:
+        """An untrained Keras model for segments of this size."""
+        from .trainer import build
+
+        return build(self._layers, samples, channels, self.seed)
+
+    def _trainer(self, model: Any, recipe: Recipe) -> "Trainer":
+        from .trainer import Trainer
+
+        return Trainer(model, recipe, self.seed)
+
+    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+        recipe, start = self._recipe(), self._start
+        inherited = {name: v for name, v in start.weights_.items() if not name.startswith("layer")} if start else {}
+        self.weights_ = inherited or self._learn_input(examples.X)
+        examples, watched = (e and replace(e, X=self._prepared(e.X)) for e in (examples, watched))  # type: ignore[assignment]
+        trainer = self._train(recipe, examples, watched)
+        self.history_ = trainer.history
+        self.weights_ |= {f"layer{number:02d}": weight for number, weight in enumerate(trainer.model.get_weights())}
+        self.facts_["trained_weights"] = sum(int(np.prod(weight.shape)) for weight in trainer.model.trainable_weights)
+        self.facts_["collapsed"] = not np.ptp(expit(trainer.logits(examples.X[:256]))) > 1e-3
+        if self.facts_["collapsed"]:
+            warn(f"{type(self).__name__} has collapsed to a constant output. Try another --recipe or --seed.")
+
+    def _train(self, recipe: Recipe, examples: Examples, watched: Examples | None) -> "Trainer":
+        trainer = self._trainer(self.build(*examples.X.shape[1:]), recipe)
+        return trainer.train(examples, watched, f"Training {type(self).__name__}")
+
+    def _layer_weights(self) -> list[np.ndarray]:
+        return [weight for name, weight in sorted(self.weights_.items()) if name.startswith("layer")]
+
+    def _model(self) -> Any:
+        """The trained Keras model, built once for as long as the weights stay the same."""
+        from .trainer import restored
+
+        def untrained() -> Any:
+            return self.build(*self._prepared(np.zeros((1, *self.shape_), np.float32)).shape[1:])
+
+        return restored(untrained, self._layer_weights())
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        from .trainer import logits
+
+        return logits(self._model(), self._prepared(X))
+
+    def spatial_filters(self) -> np.ndarray:
+        """Over the recording's channels, with the whitening folded in."""
+        filters = np.array(self._model().get_layer("spatial").kernel).T
+        return filters @ self.weights_["space"] if "space" in self.weights_ else filters
+
+    def count_parameters(self) -> int:
+        """The net's weights, batch norms' running averages included."""
+        return sum(weight.size for weight in self._layer_weights())

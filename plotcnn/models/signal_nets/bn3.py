@@ -1,0 +1,61 @@
+"""BN3: Liu, Wu, Gu, Yu, Qi and Li, "Deep learning based on batch normalization for P300 signal detection"."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy.special import expit
+
+from ...core.layout import Layout
+from ...preprocessing.averaging import total
+from ...preprocessing.segments import Preprocessing
+from ..base import check_choice
+from .augmentation import replicated
+from .base import TUNED, Recipe, SignalNet
+
+_KERNEL, _SAMPLES = 20, 160
+_DROPPED = 0.2  # the paper's rate of 0.8 is the share that is kept
+
+
+class BN3(SignalNet):
+    """`batch_norm` ("both", "input", "convolution" or "none") and `stride` (20, 10 or 5) give the paper's ablations.
+
+    The kernel and the stride are for 160 samples, and shrink or grow with the segment.
+    """
+
+    preprocessing = Preprocessing((0.1, 20.0), 240.0, 2 / 3)
+    recipes: ClassVar = {"tuned": TUNED, "paper": Recipe(replicated, "adam", 1e-5, 64, epochs=100)}
+
+    def __init__(
+        self,
+        *,
+        recipe: str = "tuned",
+        batch_norm: str = "both",
+        stride: int = 20,
+        epochs: int | None = None,
+        seed: int = 0,
+    ) -> None:
+        super().__init__(recipe=recipe, epochs=epochs, seed=seed)
+        self.batch_norm = batch_norm
+        self.stride = stride
+
+    def _layers(self, keras: Any, signal: Any) -> Any:
+        check_choice("batch_norm", self.batch_norm, ("both", "input", "convolution", "none"))
+        check_choice("stride", self.stride, (20, 10, 5))
+        layers, x = keras.layers, signal
+        kernel, stride = (max(1, round(size * signal.shape[1] / _SAMPLES)) for size in (_KERNEL, self.stride))
+        if self.batch_norm in ("both", "input"):
+            x = layers.BatchNormalization(momentum=0.9)(x)
+        x = layers.Conv1D(16, kernel, stride, name="temporal")(layers.Dense(16, name="spatial")(x))
+        if self.batch_norm in ("both", "convolution"):
+            x = layers.BatchNormalization(momentum=0.9)(x)
+        x = layers.Flatten()(layers.ReLU()(x))
+        for _ in range(2):
+            x = layers.Dense(128, "tanh")(layers.Dropout(_DROPPED)(x))
+        return layers.Dense(1, name="logit")(x)
+
+    def score_codes(
+        self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The paper adds up probabilities, and the tuned recipe log odds."""
+        scores = self.decision_function(X) if scores is None else scores
+        return total(4 * (expit(scores) - 0.5) if self.recipe == "paper" else scores, sets)

@@ -1,0 +1,65 @@
+"""CNN-FE, CNN-RE and CNN-RM: Cecotti and Gräser's nets, as the MS-CNN paper sets them up to compare with."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...core.errors import warn
+from ...core.names import plain_name
+from ..covariance import whitening
+from .mscnn import MSCNN, SAMPLES
+
+_KERNEL = 13
+_REDUCED = ("fz", "cz", "pz", "p3", "p4", "po7", "po8", "oz")
+
+
+class CNNFE(MSCNN):
+    """All electrodes: ten spatial filters, fifty temporal ones, and the output."""
+
+    maps: ClassVar[int] = 10
+
+    def _layers(self, keras: Any, signal: Any) -> Any:
+        size = max(1, round(_KERNEL * signal.shape[1] / SAMPLES))
+        x = self._activated(keras, keras.layers.Conv1D(50, size, size)(self._spatial(keras, signal, self.maps)))
+        return keras.layers.Dense(1, name="logit")(keras.layers.Flatten()(x))
+
+
+class CNNRM(CNNFE):
+    """One spatial filter."""
+
+    maps = 1
+
+
+class CNNRE(CNNFE):
+    """Eight electrodes: those of Fz, Cz, Pz, P3, P4, PO7, PO8 and Oz that are among `channel_names`."""
+
+    def __init__(
+        self,
+        *,
+        channel_names: Sequence[str] | None = None,
+        recipe: str = "tuned",
+        epochs: int | None = None,
+        seed: int = 0,
+    ) -> None:
+        super().__init__(recipe=recipe, epochs=epochs, seed=seed)
+        self.channel_names = channel_names
+
+    def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        chosen = [number for number, name in enumerate(self.channel_names or ()) if plain_name(name) in _REDUCED]
+        if not chosen:
+            chosen = np.unique(np.linspace(0, X.shape[1] - 1, len(_REDUCED)).round()).astype(int).tolist()
+            warn(f"cnn-re finds none of its eight electrodes by name, and takes {len(chosen)} spread over the list.")
+        picking = np.eye(X.shape[1], dtype=np.float32)[chosen]
+        if self.recipe == "paper":
+            return {"picking": picking}
+        space, time = whitening(picking @ X)
+        return {"space": space @ picking, "time": time}
+
+    def _as_published(self, X: np.ndarray) -> np.ndarray:
+        return self.weights_["picking"] @ super()._as_published(X)
+
+    def spatial_filters(self) -> np.ndarray:
+        """Zero on the electrodes that are left out."""
+        filters = super().spatial_filters()
+        return filters @ self.weights_["picking"] if "picking" in self.weights_ else filters

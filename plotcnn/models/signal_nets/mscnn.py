@@ -1,0 +1,79 @@
+"""MS-CNN: Wang et al. 2021, "Performance enhancement of P300 detection by multi-scale CNN"."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from scipy.signal import detrend
+
+from ...core.errors import PlotcnnError
+from ...core.layout import Layout
+from ...preprocessing.averaging import average
+from ...preprocessing.segments import Preprocessing
+from ..examples import Examples
+from .augmentation import averaged
+from .base import TUNED, Recipe, SignalNet
+
+if TYPE_CHECKING:
+    from .trainer import Trainer
+
+SAMPLES = 150
+_KERNELS = (5, 10, 15)
+_LEAK, _DROPPED = 0.2, 0.1
+
+
+class MSCNN(SignalNet):
+    """Spatial filters, then three temporal scales side by side. Trained on several people, it can be tuned to one."""
+
+    preprocessing = Preprocessing((0.1, 20.0), 250.0, 0.6)
+    recipes: ClassVar = {
+        "tuned": TUNED,
+        "paper": Recipe(averaged, "sgd", 0.01, 64, steps=30_000, momentum=0.0, decay=0.9995),
+    }
+    tunable = True
+
+    def _as_published(self, X: np.ndarray) -> np.ndarray:
+        return detrend(X - X.mean(axis=1, keepdims=True) if X.shape[1] > 1 else X)
+
+    def _activated(self, keras: Any, x: Any) -> Any:
+        return keras.layers.Dropout(_DROPPED)(keras.layers.LeakyReLU(_LEAK)(x))
+
+    def _spatial(self, keras: Any, signal: Any, filters: int) -> Any:
+        penalty = keras.regularizers.L2(0.04 / 2) if self.recipe == "paper" else None
+        return self._activated(keras, keras.layers.Dense(filters, kernel_regularizer=penalty, name="spatial")(signal))
+
+    def _layers(self, keras: Any, signal: Any) -> Any:
+        # The paper gives no strides. Its 50 final features come out if no kernels overlap and the scales join in time.
+        layers, x, samples = keras.layers, self._spatial(keras, signal, 20), signal.shape[1]
+        kernels = [min(samples, max(n, round(size * samples / SAMPLES))) for n, size in enumerate(_KERNELS, 1)]
+        x = layers.Concatenate(axis=1)([self._activated(keras, layers.Conv1D(16, size, size)(x)) for size in kernels])
+        x = layers.MaxPooling1D(2)(x)
+        size = max(1, x.shape[1] // 5)
+        x = layers.Flatten(name="features")(self._activated(keras, layers.Conv1D(10, size, size)(x)))
+        return layers.Dense(1, name="logit")(x)
+
+    def _train(self, recipe: Recipe, examples: Examples, watched: Examples | None) -> "Trainer":
+        if not isinstance(self._start, MSCNN):
+            return super()._train(recipe, examples, watched)
+        if self._start.recipe != self.recipe:
+            raise PlotcnnError(f"the starting model has the {self._start.recipe} recipe. Give the same --recipe.")
+        model, weights = self.build(*examples.X.shape[1:]), self._start._layer_weights()
+        if self.recipe == "paper":  # a new output layer, and only that one learns
+            model.set_weights(weights[:-2] + model.get_weights()[-2:])
+            for layer in model.layers[:-1]:
+                layer.trainable = False
+            recipe = replace(recipe, optimiser="adam", rate=1e-3, momentum=0.9, decay=1.0)
+        else:  # the fewer the flashes, the less they may move the weights
+            model.set_weights(weights)
+            recipe = replace(recipe, rate=recipe.rate * min(0.5, len(examples.y) / 6000), epochs=self.epochs or 4)
+        return self._trainer(model, recipe).train(examples, watched, f"Tuning {type(self).__name__}")
+
+    def score_codes(
+        self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The paper scores the average of the repetitions, and the tuned recipe adds up their scores."""
+        if self.recipe == "tuned":
+            return super().score_codes(X, sets, layout, scores)
+        scaled, flat = self.scaled(X), sets.reshape(-1, sets.shape[-1])
+        found = np.concatenate([self._score(average(scaled, flat[at : at + 512])) for at in range(0, len(flat), 512)])
+        return np.where((flat >= 0).any(axis=1), found, 0).reshape(sets.shape[:-1]).astype(np.float64)

@@ -1,0 +1,69 @@
+"""Manor and Geva 2015, "Convolutional neural network for multi-category rapid serial visual presentation BCI"."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from ...preprocessing.segments import Preprocessing, resampler
+from ..examples import Examples
+from .augmentation import bootstrapped
+from .base import TUNED, Recipe, SignalNet
+
+if TYPE_CHECKING:
+    from .trainer import Trainer
+
+_KERNEL, _SAMPLES, _FEWEST_SAMPLES = 6, 64, 32
+
+
+class RSVPCNN(SignalNet):
+    """`smoothness` weighs the penalty on steps from one sample to the next in the first layer's output."""
+
+    preprocessing = Preprocessing((0.1, 25.0), 64.0, 1.0)
+    recipes: ClassVar = {
+        "tuned": replace(TUNED, rate=1e-3, epochs=8),
+        "paper": Recipe(bootstrapped, "sgd", 1e-3, 1, epochs=2),
+    }
+
+    def __init__(
+        self, *, recipe: str = "tuned", smoothness: float = 0.01, epochs: int | None = None, seed: int = 0
+    ) -> None:
+        super().__init__(recipe=recipe, epochs=epochs, seed=seed)
+        self.smoothness = smoothness
+
+    def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        if self.recipe == "tuned":
+            return super()._learn_input(X)
+        return {"mean": _referenced(X).mean(axis=0), "deviation": np.maximum(_referenced(X).std(axis=0), 1e-3)}
+
+    def _as_published(self, X: np.ndarray) -> np.ndarray:
+        return (_referenced(X) - self.weights_["mean"]) / self.weights_["deviation"]
+
+    def _prepared(self, X: np.ndarray) -> np.ndarray:
+        # Two poolings would leave next to nothing of a short segment, and a long one would swell the dense layer.
+        length = int(np.clip(X.shape[-1], _FEWEST_SAMPLES, _SAMPLES))
+        return resampler(X.shape[-1], length).T.astype(np.float32) @ super()._prepared(X)
+
+    def _layers(self, keras: Any, signal: Any) -> Any:
+        from .smoothness import SmoothnessPenalty
+
+        layers, kernel = keras.layers, max(1, round(_KERNEL * signal.shape[1] / _SAMPLES))
+        x = layers.ReLU()(SmoothnessPenalty(self.smoothness)(layers.Dense(96, name="spatial")(signal)))
+        x = layers.Conv1D(128, kernel, activation="relu")(layers.MaxPooling1D(3, 2, "same")(x))
+        x = layers.Conv1D(128, kernel, activation="relu")(layers.MaxPooling1D(3, 2)(x))
+        x = layers.Flatten(name="features")(x)
+        for units in (2048, 4096):
+            x = layers.Dropout(0.5)(layers.Dense(units, "relu")(x))
+        return layers.Dense(1, name="logit")(x)
+
+    def _train(self, recipe: Recipe, examples: Examples, watched: Examples | None) -> "Trainer":
+        trainer = super()._train(recipe, examples, watched)
+        output = examples.X[:512] @ np.array(trainer.model.get_layer("spatial").kernel)
+        # Relative to the output's own size, so that merely shrinking the weights does not count as smoothing.
+        self.facts_["roughness"] = float(np.square(np.diff(output, axis=1)).mean() / (output.var(axis=1).mean() or 1))
+        return trainer
+
+
+def _referenced(X: np.ndarray) -> np.ndarray:
+    X = X - X.mean(axis=2, keepdims=True)
+    return X - X.mean(axis=1, keepdims=True) if X.shape[1] > 1 else X

@@ -1,0 +1,118 @@
+"""Build, train and run a Keras model that maps (samples, channels) to one logit."""
+
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Self
+
+import numpy as np
+
+from ...core.progress import track
+from ..backend import keras, tf
+from ..base import learning_point
+from ..examples import Examples
+from ..optimiser import Optimiser
+from .base import Recipe
+
+_BATCH, _MOST_WATCHED, _MOST_POINTS = 512, 768, 40
+_last_restored: list[tuple[list[np.ndarray], keras.Model]] = []
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Keras and PyGAD draw from the global generators, which the user's own program gets back as they were."""
+    states = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])  # noqa: NPY002
+
+
+def build(layers: Callable[[Any, Any], Any], samples: int, channels: int, seed: int) -> keras.Model:
+    """The same seed gives the same first weights and the same dropout."""
+    with seeded(seed):
+        signal = keras.Input((samples, channels))
+        return keras.Model(signal, layers(keras, signal))
+
+
+def restored(untrained: Callable[[], keras.Model], weights: list[np.ndarray]) -> keras.Model:
+    """A model with these weights. The last one is kept, since live spelling asks for it at every repetition."""
+    if not (_last_restored and _last_restored[0][0][0] is weights[0]):
+        model = untrained()
+        model.set_weights(weights)
+        _last_restored[:] = [(weights, model)]
+    return _last_restored[0][1]
+
+
+def _at_least_two(X: np.ndarray) -> np.ndarray:
+    """On AVX2 processors, oneDNN convolves a batch of one with a kernel that is hundreds of times slower."""
+    return np.repeat(X, 2, axis=0) if len(X) == 1 else X
+
+
+def logits(model: keras.Model, X: np.ndarray) -> np.ndarray:
+    """The model's output for each of (flashes, samples, channels)."""
+    batches = (X[start : start + _BATCH] for start in range(0, len(X), _BATCH))
+    return np.nan_to_num(
+        np.concatenate([model(_at_least_two(b), training=False).numpy()[: len(b), 0] for b in batches])
+    )
+
+
+class Trainer:
+    """Minimises cross-entropy plus the model's own penalties.
+
+    `before_epoch`, if set, gets the epoch's flashes and labels, and returns the learning rate and momentum for it.
+    """
+
+    def __init__(self, model: keras.Model, recipe: Recipe, seed: int) -> None:
+        self.model, self.recipe, self.rng = model, recipe, np.random.default_rng(seed)
+        self.history: list[dict[str, float]] = []
+        self.before_epoch: Callable[[np.ndarray, np.ndarray], tuple[float, float]] | None = None
+        self._weights = [weight.value for weight in model.trainable_weights]
+        self._optimiser = Optimiser(recipe.optimiser, self._weights)
+        batch, number = [tf.TensorSpec(model.input_shape), tf.TensorSpec([None])], tf.TensorSpec([])
+        self._step = tf.function(self._update, input_signature=[*batch, number, number], autograph=False)
+        self._probe = tf.function(self._gradients, input_signature=batch, autograph=False)
+
+    def _gradients(self, X: tf.Tensor, y: tf.Tensor) -> tuple[list[tf.Tensor], tf.Tensor]:
+        with tf.GradientTape() as tape:
+            outputs = self.model(X, training=True)[:, 0]
+            loss = tf.reduce_mean(tf.nn.sigmoid_cross_entropy_with_logits(y, outputs)) + sum(self.model.losses)
+        return tape.gradient(loss, self._weights), outputs
+
+    def _update(self, X: tf.Tensor, y: tf.Tensor, rate: tf.Tensor, momentum: tf.Tensor) -> tf.Tensor:
+        gradients, outputs = self._gradients(X, y)
+        self._optimiser.apply(gradients, rate, momentum)
+        return outputs
+
+    def gradient(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The loss's gradient on a batch, as one vector. Nothing is updated."""
+        return np.concatenate([part.numpy().ravel() for part in self._probe(X, y.astype(np.float32))[0]])
+
+    def logits(self, X: np.ndarray) -> np.ndarray:
+        """See the function."""
+        return logits(self.model, X)
+
+    def train(self, examples: Examples, watched: Examples | None, title: str) -> Self:
+        """Train as the recipe says. `watched` is scored now and then for the learning curves."""
+        recipe, step = self.recipe, 0
+        batches = max(1, len(recipe.lesson(examples.X, examples.y, self.rng)[1]) // recipe.batch)
+        epochs = recipe.epochs or -(-recipe.steps // batches)
+        for epoch in track(range(1, epochs + 1), title):
+            X, y = recipe.lesson(examples.X, examples.y, self.rng)
+            order = np.array_split(self.rng.permutation(len(y)), batches)
+            chosen = self.before_epoch(X, y) if self.before_epoch else None
+            outputs = []
+            for members in order:
+                rate, momentum = chosen or (recipe.rate_at(step, epochs * batches), recipe.momentum)
+                batch = _at_least_two(X[members]), _at_least_two(y[members]).astype(np.float32)
+                outputs.append(self._step(*batch, np.float32(rate), np.float32(momentum)).numpy()[: len(members)])
+                step += 1
+            if epoch == epochs or epoch % -(-epochs // _MOST_POINTS) == 0:
+                point = {"epoch": epoch} | learning_point(np.concatenate(outputs), y[np.concatenate(order)])
+                if watched is not None:
+                    point |= learning_point(self.logits(watched.X[:_MOST_WATCHED]), watched.y[:_MOST_WATCHED], "test_")
+                self.history.append(point)
+        return self

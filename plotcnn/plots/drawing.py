@@ -1,0 +1,93 @@
+"""Waveforms to 150 x 150 images: white ink on black, time to the right, positive up."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import cv2
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ..core.errors import PlotcnnError
+
+SIZE = 150
+MIDDLE = SIZE // 2
+STYLES = ("line", "area")
+SCALES = ("fixed", "zscore")
+_SUBPIXELS = 16
+
+
+@dataclass(frozen=True)
+class PlotSettings:
+    """How a waveform is drawn.
+
+    `style` is a one-pixel "line", or the "area" between the waveform and zero. With `scale` "zscore" each plot is
+    standardised on its own; with "fixed" it is drawn as it comes. `span` is the value at the top edge.
+    """
+
+    style: str = "area"
+    scale: str = "fixed"
+    span: float = 4.0
+
+    def __post_init__(self) -> None:
+        if self.style not in STYLES or self.scale not in SCALES or not self.span > 0:
+            raise PlotcnnError(f"plots need a style from {STYLES}, a scale from {SCALES} and a span above 0: {self}.")
+
+
+def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndarray:
+    """Draw (plots, channels, samples) as uint8 (plots, 150, 150, channels). Values past the span stay on the edge."""
+    settings = settings or PlotSettings()
+    heights = standardised(waveforms, settings) * np.float32(MIDDLE / settings.span)
+    planes = _areas(heights) if settings.style == "area" else _lines(heights)
+    return np.moveaxis(planes, 1, -1)
+
+
+def standardised(waveforms: np.ndarray, settings: PlotSettings) -> np.ndarray:
+    """The values that `draw` puts on the vertical axis. A flat waveform has no z-score, and is drawn as zero."""
+    values = np.nan_to_num(np.asarray(waveforms, dtype=np.float32), posinf=0, neginf=0)
+    if settings.scale == "fixed":
+        return values
+    centred = values - values.mean(axis=-1, keepdims=True, dtype=np.float64)
+    spread = centred.std(axis=-1, keepdims=True)
+    return np.divide(centred, spread, out=np.zeros_like(centred), where=spread > 0).astype(np.float32)
+
+
+@cache
+def to_columns(samples: int) -> np.ndarray:
+    """The (samples, 150) matrix that turns a waveform into one value for each pixel column."""
+    if samples > SIZE:
+        return cv2.resize(np.eye(samples, dtype=np.float32), (SIZE, samples), interpolation=cv2.INTER_AREA)
+    spline = CubicSpline(np.arange(samples), np.eye(samples), bc_type="natural")
+    return np.ascontiguousarray(spline(np.linspace(0, samples - 1, SIZE)).T, dtype=np.float32)
+
+
+def _lines(heights: np.ndarray) -> np.ndarray:
+    if heights.shape[-1] > SIZE:
+        heights = heights @ to_columns(heights.shape[-1])
+    samples = heights.shape[-1]
+    points = np.empty((*heights.shape, 2), dtype=np.int32)
+    points[..., 0] = np.rint(np.linspace(0, SIZE - 1, samples))
+    points[..., 1] = np.rint(MIDDLE - heights).clip(0, SIZE - 1)
+    planes = np.zeros((*heights.shape[:-1], SIZE, SIZE), dtype=np.uint8)
+    for plane, line in zip(planes.reshape(-1, SIZE, SIZE), points.reshape(-1, samples, 2), strict=True):
+        cv2.polylines(plane, [line], False, (255,))
+    return planes
+
+
+def _areas(heights: np.ndarray) -> np.ndarray:
+    # A pixel column of an area plot depends on one height alone, so every possible column is drawn once and copied.
+    samples = heights.shape[-1]
+    columns = (heights.reshape(-1, samples) @ to_columns(samples)).reshape(*heights.shape[:-1], SIZE)
+    levels = np.rint(columns.clip(-MIDDLE, MIDDLE) * _SUBPIXELS).astype(np.intp) + MIDDLE * _SUBPIXELS
+    return _every_column().take(levels, axis=0).swapaxes(-1, -2)
+
+
+@cache
+def _every_column() -> np.ndarray:
+    """(levels, 150): the pixel column, top first, for each height from the bottom edge to the top in subpixels."""
+    fine, middle = SIZE * _SUBPIXELS, MIDDLE * _SUBPIXELS
+    canvas = np.zeros((fine + 1, fine), dtype=np.uint8)
+    for level in range(fine + 1):
+        start, stop = sorted((middle, fine - level))
+        if start < stop:
+            cv2.line(canvas, (start, level), (stop - 1, level), 255)
+    return cv2.resize(canvas, (SIZE, fine + 1), interpolation=cv2.INTER_AREA)

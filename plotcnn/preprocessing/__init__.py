@@ -1,0 +1,1 @@
+"""From a recording to flashes: letters, filters, segments, scaling and averaging."""

@@ -1,0 +1,224 @@
+"""Recordings to flashes: the `mne.Epochs` that every later stage takes.
+
+The metadata has a row for every flash of the file, in file order: `trial`, `code`, `target` (if labelled), `rejected`
+(its EEG is missing, and zeros stand in), `part` (which continuous stretch), `onset` (seconds into it; NaN if unknown),
+`stretch` (a checksum of that stretch), `role` (in a published split) and `file`.
+`info["description"]` holds the `Setup`.
+
+An oddball task has no `code`, and its `trial` numbers blocks of time.
+"""
+
+import json
+import zlib
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .. import readers
+from ..core.errors import PlotcnnError, about, collect_warnings, count, warn
+from ..core.layout import Layout
+from ..core.names import match_channels
+from ..readers import Source
+from ..readers.mne_objects import DESCRIPTION_VERSION, described
+from ..readers.recording import Part, ReadOptions, Recording
+from . import scaling, schedule
+from .averaging import repetition_sets, runs_of
+from .segments import Preprocessing, segment, trim
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What flashes must share to go through one model, and their timing in seconds where it is known."""
+
+    channels: tuple[str, ...]
+    preprocessing: Preprocessing
+    layout: Layout
+    interval: float | None = None
+    pause: float | None = None
+
+    @classmethod
+    def of(cls, flashes: mne.BaseEpochs) -> "Setup":
+        """The set-up stored with flashes from `load_flashes`."""
+        return cls.from_json(described(flashes.info))
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> "Setup":
+        """The inverse of `dataclasses.asdict`."""
+        preprocessing = Preprocessing(**{**content["preprocessing"], "band": tuple(content["preprocessing"]["band"])})
+        layout = Layout.from_json(content["layout"])
+        return cls(tuple(content["channels"]), preprocessing, layout, content["interval"], content["pause"])
+
+
+def load_flashes(source: Source, *, options: ReadOptions | None = None) -> mne.Epochs:
+    """Read a file, or an MNE Raw or Epochs, as filtered flashes with the metadata `trial`, `code` and `target`."""
+    return load(source, options or ReadOptions(), Preprocessing())
+
+
+def load(source: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
+    """Read flashes with this preprocessing (which ready-made epochs skip), or so that they fit this set-up."""
+    name = readers.name_of(source)
+    with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
+        flashes = from_recording(readers.read(source, options), name, options, wanted)
+    for message in found:
+        warn(f"{name}: {message}")
+    return flashes
+
+
+def load_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preprocessing | Setup) -> list[mne.Epochs]:
+    """Read several sources, each with the channels and rate of the first."""
+    if not sources:
+        raise PlotcnnError("no recording was given. Name at least one file.")
+    first = load(sources[0], options, wanted)
+    setup = wanted if isinstance(wanted, Setup) else Setup.of(first)
+    return [first, *(load(source, options, setup) for source in sources[1:])]
+
+
+def from_recording(recording: Recording, name: str, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
+    """`load` for a recording that has been read already, and which is used up."""
+    if problem := next((part.problem for part in recording.parts if part.problem), ""):
+        raise PlotcnnError(problem)
+    like = wanted if isinstance(wanted, Setup) else None
+    preprocessing = wanted.preprocessing if isinstance(wanted, Setup) else wanted
+    channels = like.channels if like else tuple(recording.parts[0].signal.ch_names)
+    arrays, tables = zip(
+        *(_cut(part, channels, preprocessing, like is not None) for part in recording.parts), strict=True
+    )
+    X, table = np.concatenate(arrays) if len(arrays) > 1 else arrays[0], _stacked(tables).assign(file=name)
+
+    first = recording.parts[0].signal
+    # Flashes that plotcnn cut earlier carry their own preprocessing.
+    stored = Setup.of(first) if "preprocessing" in described(first.info) else None
+    ready_made = isinstance(first, mne.BaseEpochs) and (stored is None or stored.preprocessing.ready_made)
+    if like is None and isinstance(first, mne.BaseEpochs):
+        band, sfreq = (stored.preprocessing if stored else preprocessing).band, first.info["sfreq"]
+        preprocessing = Preprocessing(band, sfreq, X.shape[-1] / sfreq, ready_made)
+    elif ready_made != preprocessing.ready_made:
+        warn("ready-made epochs meet continuous EEG here; they were filtered differently, which may cost accuracy.")
+
+    if recording.train_letters is not None and table["trial"].nunique() > recording.train_letters:
+        table["role"] = np.where(pd.factorize(table["trial"])[0] < recording.train_letters, "train", "test")
+    layout = schedule.choose_layout(table, recording.layout, like.layout if like else None, options)
+    interval, pause = schedule.timing(table)
+    flashes = assemble(X, table, Setup(channels, preprocessing, layout, options.flash_interval or interval, pause))
+    _check(flashes)
+    return flashes
+
+
+def _cut(
+    part: Part, channels: Sequence[str], preprocessing: Preprocessing, fit: bool
+) -> tuple[np.ndarray, pd.DataFrame]:
+    signal, table = part.signal, schedule.checked(part.flashes)
+    signal.reorder_channels(match_channels(channels, signal.ch_names))
+    if isinstance(signal, mne.BaseEpochs):
+        X, rejected = trim(signal, preprocessing if fit else None)
+    else:
+        table = table.drop_duplicates("sample").sort_values("sample", ignore_index=True)
+        samples = table.pop("sample").to_numpy(dtype=int)
+        X, rejected = segment(signal, samples, preprocessing)
+        table["onset"] = samples / signal.info["sfreq"]
+    if signal.info["bads"]:
+        warn(f"the file marks {', '.join(signal.info['bads'])} as bad.")
+        X[:, np.isin(signal.ch_names, signal.info["bads"])] = 0
+    table["trial"] = schedule.number_letters(table)
+    table["rejected"] = rejected | table.get("rejected", False)
+    defaults = {"part": 0, "onset": np.nan, "role": part.role, "stretch": zlib.crc32(np.ascontiguousarray(X).data)}
+    return X, table.assign(**{column: value for column, value in defaults.items() if column not in table})
+
+
+def _check(flashes: mne.Epochs) -> None:
+    rejected = flashes.metadata["rejected"].to_numpy()
+    if rejected.all():
+        raise PlotcnnError("no flash has EEG to go with it: the signal is flat or missing. Check the recording.")
+    if rejected.any():
+        warn(f"{count(rejected.sum(), 'flash')} of {len(rejected):,} rejected for missing EEG; every letter is kept.")
+    *earlier, last = flashes.metadata["trial"].value_counts(sort=False)
+    if "code" in flashes.metadata and len(set(earlier)) == 1 and last < earlier[0]:
+        warn(f"the last letter is cut off: it has {count(last, 'flash')}, and the others {earlier[0]:,}.")
+    for channel, fault in bad_channels(flashes).items():
+        warn(f"channel {channel} is {fault}.")
+
+
+def bad_channels(flashes: mne.Epochs) -> dict[str, str]:
+    """The names of the channels that are "flat", "dead" or "wild" over these flashes."""
+    spread = scaling.measure(usable(flashes)[0])[1]
+    return {flashes.ch_names[channel]: fault for channel, fault in scaling.faults(spread).items()}
+
+
+def assemble(X: np.ndarray, table: pd.DataFrame, setup: Setup) -> mne.Epochs:
+    """Flashes from their parts. Nothing else of the source's header, such as a person's name, comes along."""
+    info = mne.create_info(list(setup.channels), setup.preprocessing.sfreq, "eeg")
+    info["description"] = json.dumps(
+        {"format": "plotcnn flashes", "format_version": DESCRIPTION_VERSION, **asdict(setup)}
+    )
+    return mne.EpochsArray(X, info, metadata=table.reset_index(drop=True), verbose="error")
+
+
+def subset(flashes: mne.Epochs, keep: np.ndarray) -> mne.Epochs:
+    """The flashes where `keep` is true."""
+    return assemble(flashes.get_data(copy=False)[keep], flashes.metadata[keep], Setup.of(flashes))
+
+
+def join(sets: Sequence[mne.Epochs]) -> mne.Epochs:
+    """One set of flashes from several that share a layout, with the letters numbered on."""
+    setup = Setup.of(sets[0])
+    for other in sets[1:]:
+        if Setup.of(other).layout != setup.layout:
+            raise PlotcnnError(
+                f"{names(other)}: has another task, matrix or code order than {names(sets[0])}. Use them one at a time."
+            )
+    if len(sets) == 1:
+        return sets[0]
+    X = np.concatenate([flashes.get_data(copy=False) for flashes in sets])
+    same_pace = all(
+        np.isclose(Setup.of(other).interval or np.nan, setup.interval or np.nan, rtol=0.1) for other in sets
+    )
+    return assemble(
+        X, _stacked([flashes.metadata for flashes in sets]), setup if same_pace else replace(setup, interval=None)
+    )
+
+
+def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    shifted, trial, part = [], 0, 0
+    for table in tables:
+        shifted.append(table.assign(trial=table["trial"] + trial, part=table["part"] + part))
+        trial, part = shifted[-1]["trial"].max() + 1, shifted[-1]["part"].max() + 1
+    stacked = pd.concat(shifted, ignore_index=True)
+    if "target" in stacked:  # -1 marks the flashes of an unlabelled part among labelled ones
+        stacked["target"] = stacked["target"].fillna(-1).astype(int)
+    return stacked
+
+
+def usable(flashes: mne.Epochs) -> tuple[np.ndarray, pd.DataFrame]:
+    """The data and metadata of the flashes that were not rejected."""
+    X, keep = flashes.get_data(copy=False), ~flashes.metadata["rejected"].to_numpy()
+    return (X, flashes.metadata) if keep.all() else (X[keep], flashes.metadata[keep])
+
+
+def labelled(flashes: mne.Epochs) -> bool:
+    """Does every flash have a label?"""
+    return "target" in flashes.metadata and bool((flashes.metadata["target"] >= 0).all())
+
+
+def sets_of(flashes: mne.Epochs, size: int = 10) -> np.ndarray:
+    """(letters, codes, repetitions): where each code's usable flashes are.
+
+    An oddball task gives (1, sets, size): runs of flashes of one class, in time order; or single ones, if unlabelled.
+    """
+    table, codes = flashes.metadata, len(Setup.of(flashes).layout.groups)
+    if not codes:
+        kept = ~table["rejected"].to_numpy()
+        if not labelled(flashes):
+            return np.flatnonzero(kept)[None, :, None]
+        runs = np.vstack([runs_of(np.flatnonzero(kept & (table["target"] == label)), size) for label in (0, 1)])
+        return runs[None, np.argsort(runs[:, 0])]
+    return repetition_sets(table["trial"].to_numpy(), table["code"].to_numpy(), codes, ~table["rejected"].to_numpy())
+
+
+def names(flashes: mne.Epochs) -> str:
+    """The files that these flashes came from."""
+    files = list(flashes.metadata["file"].unique())
+    return ", ".join(files) if len(files) <= 4 else f"{', '.join(files[:3])} and {len(files) - 3} more"

@@ -1,0 +1,81 @@
+"""Put channels on one unit-free scale, which is also where artefacts and bad channels are dealt with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.errors import PlotcnnError
+
+CLIP = 4.0
+ARTEFACT = 8.0
+WILD = 25.0
+DEAD = 1 / 100
+_MOST_FLASHES = 4000
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Each channel's median and robust standard deviation. A bad channel's `spread` is 0, and it is scaled to zeros.
+
+    With `level`, each segment's own mean is removed first: unfiltered epochs ride on offsets that dwarf a P300.
+    """
+
+    centre: np.ndarray
+    spread: np.ndarray
+    level: bool
+
+    @classmethod
+    def learn(cls, X: np.ndarray, level: bool | None = None) -> "Scale":
+        """Measure (flashes, channels, samples), levelling the segments if they need it or if `level` says so."""
+        centre, spread, level = measure(X, level)
+        spread[list(faults(spread))] = 0
+        if not spread.any():
+            raise PlotcnnError("every channel is flat. Check that the recording holds EEG.")
+        return cls(centre, spread, level)
+
+    def unclipped(self, X: np.ndarray) -> np.ndarray:
+        """X in robust standard deviations, as float32."""
+        if self.level:
+            X = X - X.mean(axis=-1, keepdims=True)
+        gain = np.divide(1, self.spread, out=np.zeros_like(self.spread), where=self.spread > 0)
+        return ((X - self.centre[:, None]) * gain[:, None]).clip(-1e15, 1e15).astype(np.float32)
+
+    def apply(self, X: np.ndarray, clip: float = CLIP) -> np.ndarray:
+        """X in robust standard deviations, clipped. A channel that is wild during a flash is zero for that flash."""
+        scaled = self.unclipped(X)
+        scaled[np.abs(scaled).mean(axis=-1) > WILD] = 0
+        return scaled.clip(-clip, clip, out=scaled)
+
+    def artefacts(self, X: np.ndarray) -> int:
+        """How many flashes hold a large artefact on a good channel."""
+        return int((np.abs(self.unclipped(X)) > ARTEFACT).any(axis=(1, 2)).sum())
+
+
+def measure(X: np.ndarray, level: bool | None = None) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Each channel's median and robust standard deviation, and whether segments had to be levelled to get them."""
+    X = X[:: -(-len(X) // _MOST_FLASHES)].astype(np.float64)
+    offsets = X.mean(axis=-1, keepdims=True)
+    if level is None:
+        level = bool((_median_and_spread(offsets)[1] > 2 * np.median(X.std(axis=-1), axis=0)).mean() > 0.5)
+    return *_median_and_spread(X - offsets if level else X), level
+
+
+def _median_and_spread(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    values = X.transpose(1, 0, 2).reshape(X.shape[1], -1)
+    centre = np.median(values, axis=1)
+    return centre, 1.4826 * np.median(np.abs(values - centre[:, None]), axis=1)
+
+
+def typical(spread: np.ndarray) -> float:
+    """The spread of the middle channel, flat ones aside."""
+    return float(np.exp(np.median(np.log(spread[spread > 0])))) if spread.any() else 0.0
+
+
+def faults(spread: np.ndarray) -> dict[int, str]:
+    """The positions of the bad channels, each with "flat", "dead" or "wild"."""
+    middle = typical(spread)
+    return {
+        channel: "flat" if value == 0 else "dead" if value < DEAD * middle else "wild"
+        for channel, value in enumerate(spread)
+        if value == 0 or not DEAD * middle <= value <= WILD * middle
+    }

@@ -1,0 +1,143 @@
+"""Continuous EEG to filtered segments.
+
+The filters run forward in time only, and each segment is resampled on its own, so nothing that comes after a segment
+can change it.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import mne
+import numpy as np
+from scipy.signal import sosfilt
+
+from ..core.errors import PlotcnnError, count, warn
+
+_MAINS = (50.0, 60.0)
+_VALUES_A_BATCH = 4_000_000
+
+
+@dataclass(frozen=True)
+class Preprocessing:
+    """The pass band in Hz, then the rate and length in seconds of a segment. `ready_made` epochs were not filtered."""
+
+    band: tuple[float, float] = (0.5, 15.0)
+    sfreq: float = 40.0
+    seconds: float = 0.8
+    ready_made: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 < self.band[0] < self.band[1]:
+            raise PlotcnnError(f"--band needs 0 < LOW < HIGH, not {self.band[0]:g} and {self.band[1]:g}.")
+
+    @property
+    def samples(self) -> int:
+        """The length of a segment."""
+        return round(self.seconds * self.sfreq)
+
+
+@cache
+def filter_sections(sfreq: float, band: tuple[float, float]) -> np.ndarray:
+    """Second-order sections of the mains notches and the Butterworth band-pass, as MNE designs them."""
+    top = 0.45 * sfreq
+    if band[0] >= top:
+        raise PlotcnnError(f"a rate of {sfreq:g} Hz is too low for a band from {band[0]:g} Hz. Check the rate.")
+    notches = [(mains + 2, mains - 2, 2) for mains in _MAINS if mains + 2 < top]
+    return np.vstack(
+        [
+            mne.filter.create_filter(
+                None,
+                sfreq,
+                low,
+                high,
+                method="iir",
+                iir_params={"order": order, "ftype": "butter", "output": "sos", "padlen": 0},
+                phase="forward",
+                verbose="error",
+            )["sos"]
+            for low, high, order in [*notches, (band[0], None, 2), (None, min(band[1], top), 4)]
+        ]
+    )
+
+
+@cache
+def resampler(before: int, after: int) -> np.ndarray:
+    """MNE's polyphase resampling of one segment, as a (before, after) matrix."""
+    if before == after:
+        return np.eye(before)
+    return mne.filter.resample(np.eye(before), after, before, method="polyphase", pad="edge", verbose="error")
+
+
+def segment(raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessing) -> tuple[np.ndarray, np.ndarray]:
+    """Filter `raw` in place and cut it at `onsets`, in samples.
+
+    Returns (flashes, channels, samples), and which flashes are rejected because their EEG is not all there.
+    """
+    sfreq = raw.info["sfreq"]
+    length = max(2, round(preprocessing.seconds * sfreq))
+    sections = filter_sections(sfreq, preprocessing.band)
+    missing, moving = marked_bad(raw), np.zeros(raw.n_times, dtype=bool)
+    for channel in range(len(raw.ch_names)):
+        values = raw.get_data([channel])[0]
+        absent = ~np.isfinite(values)
+        if absent.mean() > 0.5:  # a lost channel, not lost flashes
+            values[:] = 0
+        elif absent.any():
+            missing |= absent
+            values = values[np.maximum.accumulate(np.where(absent, absent.argmin(), np.arange(len(values))))]
+        moving[1:] |= values[1:] != values[:-1]
+        # Starting from zero keeps an amplifier's offset from ringing through the first seconds.
+        raw[channel, :] = sosfilt(sections, values - values[0])
+
+    def touched(mask: np.ndarray) -> np.ndarray:
+        sums = np.r_[0, mask.cumsum()]
+        return sums[(onsets + length).clip(0, len(mask))] - sums[onsets.clip(0, len(mask))]
+
+    outside = (onsets < 0) | (onsets + length > raw.n_times)
+    rejected = outside | (touched(missing) > 0) | (touched(moving) < length / 4)
+    if outside.any():
+        warn(f"{count(outside.sum(), 'flash')} cut off by the end of the recording.")
+    X = np.zeros((len(onsets), len(raw.ch_names), preprocessing.samples))
+    kept = np.flatnonzero(~rejected)
+    if len(kept):
+        events = np.c_[onsets[kept] + raw.first_samp, np.zeros_like(kept), np.ones_like(kept)]
+        window = {"tmin": 0, "tmax": (length - 1) / sfreq, "baseline": None}
+        epochs = mne.Epochs(raw, events, **window, proj=False, reject_by_annotation=False, verbose="error")
+        batch = max(1, _VALUES_A_BATCH // (length * len(raw.ch_names)))
+        for start in range(0, len(kept), batch):
+            cut = epochs[start : start + batch].get_data(verbose="error")
+            X[kept[start : start + batch]] = cut @ resampler(length, preprocessing.samples)
+    return X, rejected
+
+
+def marked_bad(raw: mne.io.BaseRaw) -> np.ndarray:
+    """Which samples lie in a span that is annotated as bad."""
+    bad = np.zeros(raw.n_times, dtype=bool)
+    for note in raw.annotations:
+        if note["description"].lower().startswith("bad") and not note.get("ch_names"):
+            span = (note["onset"] - raw.first_time + np.array([0, note["duration"]])) * raw.info["sfreq"]
+            bad[slice(*np.rint(span).astype(int).clip(0))] = True
+    return bad
+
+
+def trim(epochs: mne.BaseEpochs, preprocessing: Preprocessing | None) -> tuple[np.ndarray, np.ndarray]:
+    """Like `segment` for ready-made epochs: up to a second from the flash, resampled only to meet `preprocessing`."""
+    sfreq = epochs.info["sfreq"]
+    start = int(np.searchsorted(epochs.times, -0.5 / sfreq))
+    available = len(epochs.times) - start
+    length = min(available, round(sfreq)) if preprocessing is None else round(preprocessing.seconds * sfreq)
+    if epochs.times[0] > 0.5 / sfreq:
+        raise PlotcnnError(f"its epochs start {epochs.times[0]:g} s after the flash. Cut them again from 0 s.")
+    # The last sample that the model takes may fall a fraction of a sample past the end.
+    slack = 0 if preprocessing is None else int(sfreq / preprocessing.sfreq) - (sfreq == preprocessing.sfreq)
+    if length < 4 or length > available + slack:
+        needed = f"{preprocessing.seconds:g} s" if preprocessing else "at least 4 samples"
+        raise PlotcnnError(
+            f"its epochs hold {available / sfreq:g} s after the flash, and {needed} are needed. Recut them."
+        )
+    X = epochs.get_data(copy=False)[..., np.minimum(start + np.arange(length), len(epochs.times) - 1)]
+    absent = ~np.isfinite(X).all(axis=-1)
+    X[absent] = 0
+    rejected = absent[:, absent.mean(axis=0) <= 0.5].any(axis=1) | (np.ptp(X, axis=-1) == 0).all(axis=1)
+    X[rejected] = 0
+    return (X if preprocessing is None else X @ resampler(length, preprocessing.samples)), rejected

@@ -1,0 +1,99 @@
+"""BCI2000's own .dat. MNE's reader drops the gains, the channel names and the labels, so this one is ours."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...core.errors import PlotcnnError
+from ...core.layout import Layout
+from .. import limits, markers
+from ..recording import MICROVOLT, Part, ReadOptions, Recording, flash_table, labels_from_text, onsets, raw_from
+from .bci2000_header import Header, quantity, read_header
+
+_COPY_MODE = "2"
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    """Each sample is a value for every channel, then the state vector."""
+    header = read_header(path)
+    frame = np.dtype([("eeg", header.sample_type, (header.channels,)), ("states", "u1", (header.state_bytes,))])
+    samples, rest = divmod(path.stat().st_size - header.length, frame.itemsize)
+    if rest:
+        raise PlotcnnError("is cut short: it ends in the middle of a sample. Copy or download it again.")
+    limits.check_shape(header.channels, samples)
+    if not header.get("SamplingRate") and not options.sfreq:
+        raise PlotcnnError("its header gives no SamplingRate. Give --rate.")
+    frames = np.fromfile(path, frame, offset=header.length)
+    gains = _per_channel(
+        [quantity(gain, "V", MICROVOLT) / MICROVOLT for gain in _stated(header, "SourceChGain")], 1, header
+    )
+    offsets = _per_channel([float(offset) for offset in _stated(header, "SourceChOffset")], 0, header)
+    names = (header.get("ChannelNames") + [""] * header.channels)[: header.channels]
+    raw = raw_from(
+        (frames["eeg"].T - offsets) * gains,
+        options.sfreq or quantity(header.get("SamplingRate")[0], "Hz"),
+        [name or f"Ch{number}" for number, name in enumerate(names, 1)],
+    )
+
+    codes, classes, phase, begins = (
+        _state(frames["states"], header, name)
+        for name in ("StimulusCode", "StimulusType", "PhaseInSequence", "StimulusBegin")
+    )
+    # With no pause between flashes, only StimulusBegin shows that one code came twice.
+    starts = np.union1d(onsets(codes), onsets(begins))
+    starts, layout = starts[codes[starts] > 0], _layout(header)
+    if layout is None and not (options.matrix or options.groups):  # a presentation of stimuli, not a speller
+        named = classes.any() and not (options.target or options.non_target)
+        labels = np.where(classes[starts], "target", "nontarget") if named else codes[starts]
+        flashes, problem = markers.first_that_fits(
+            [markers.table_of(starts, labels.tolist())], raw.info["sfreq"], options
+        )
+        return Recording([Part(raw, flashes, problem=problem)])
+    flashes = flash_table(
+        starts,
+        codes=codes[starts],
+        targets=markers.is_target(classes[starts], 1, options),
+        letter_starts=onsets(phase == 2) if (phase == 2).any() else None,
+    )
+    if layout and header.get("InterpretMode") == [_COPY_MODE]:
+        flashes = labels_from_text(flashes, "".join(header.get("TextToSpell")), layout)
+    return Recording([Part(raw, flashes)], layout)
+
+
+def _stated(header: Header, name: str) -> list[str]:
+    return [] if "auto" in header.get(name) else header.get(name)
+
+
+def _per_channel(values: list[float], usual: float, header: Header) -> np.ndarray:
+    if 0 < len(values) < header.channels:
+        raise PlotcnnError(
+            f"its header has {len(values)} gains or offsets for {header.channels} channels. Export it again."
+        )
+    return np.array(values[: header.channels] or [usual], dtype=float)[:, None]
+
+
+def _state(vectors: np.ndarray, header: Header, name: str) -> np.ndarray:
+    """A state's value at every sample; zeros if the file lacks it."""
+    start, bits = header.states.get(name, (0, 0))
+    bits, values = min(bits, 32), np.zeros(len(vectors), dtype=np.int64)
+    for place, byte in enumerate(range(start // 8, (start + bits + 7) // 8)):
+        values |= vectors[:, byte].astype(np.int64) << 8 * place
+    return values >> start % 8 & (1 << bits) - 1
+
+
+def _layout(header: Header) -> Layout | None:
+    """The speller's matrix; of nested menus, the one that is shown first. Codes count rows, then columns."""
+    # A row holds what is shown and what is entered. Old versions put a number before them.
+    targets = header.get("TargetDefinitions") or [row[1:] for row in header.get("TargetDefinitionMatrix")]
+    menu = 0
+    if targets and isinstance(targets[0][0], list):
+        menu = int((header.get("FirstActiveMenu") or ["1"])[0]) - 1
+        targets = targets[menu][0]
+    if not targets:
+        return None
+    rows, columns = (int(header.get(name)[menu]) for name in ("NumMatrixRows", "NumMatrixColumns"))
+    if not 2 <= rows * columns <= len(targets):
+        raise PlotcnnError(f"its header has {len(targets)} symbols for a {rows} x {columns} matrix. Export it again.")
+    symbols = tuple(str(row[1] if len(row) > 1 and row[1] else row[0]) or " " for row in targets)
+    places = np.arange(rows * columns).reshape(rows, columns)
+    return Layout(symbols[: places.size], tuple(map(tuple, places.tolist() + places.T.tolist())))

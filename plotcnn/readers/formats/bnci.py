@@ -1,0 +1,48 @@
+"""BNCI Horizon 2020 sets 008-2014 (people with ALS; Riccio et al. 2013) and 009-2014 (Aricò et al. 2014)."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import PlotcnnError
+from ...core.layout import Layout
+from ..markers import is_target
+from ..recording import MICROVOLT, Part, ReadOptions, Recording, flash_table, onsets, raw_from
+
+_SFREQ = 256.0
+_CALIBRATION_LETTERS = 15
+_TARGET = 2
+_GAIN_009 = 10  # that set's numbers are ten times too large, as MOABB found
+
+
+def matches(content: dict[str, Any]) -> bool:
+    """Is this a .mat file's content in the sets' layout?"""
+    return bool(runs := _runs(content.get("data"))) and all({"X", "y_stim", "channels"} <= run.keys() for run in runs)
+
+
+def _runs(data: Any) -> list[dict[str, Any]]:
+    """One struct, a cell array of them, or a struct array, which arrives as a dict of lists."""
+    if isinstance(data, dict) and isinstance(data.get("X"), list):
+        return [{name: values[run] for name, values in data.items()} for run in range(len(data["X"]))]
+    runs = list(data) if isinstance(data, list) or (isinstance(data, np.ndarray) and data.dtype == object) else [data]
+    return runs if all(isinstance(run, dict) for run in runs) else []
+
+
+def read(content: dict[str, Any], options: ReadOptions) -> Recording:
+    """One run is the ALS set, with its published split; several are 009-2014."""
+    runs = _runs(content["data"])
+    if len(runs) == 1:
+        return Recording([_part(runs[0], 1, options)], Layout.matrix(), _CALIBRATION_LETTERS)
+    return Recording([_part(run, _GAIN_009, options) for run in runs], Layout.matrix(), unit=MICROVOLT / _GAIN_009)
+
+
+def _part(run: dict[str, Any], gain: float, options: ReadOptions) -> Part:
+    signal, codes = np.asarray(run["X"]), np.ravel(run["y_stim"])
+    labels = np.ravel(run["y"]) if np.size(run.get("y", [])) else np.zeros_like(codes)
+    if not len(signal) == len(codes) == len(labels):
+        raise PlotcnnError("X, y and y_stim differ in length. Download or export the file again.")
+    samples = onsets(codes)
+    starts = np.ravel(run["trial"]).astype(int) - 1 if np.size(run.get("trial", [])) else None
+    targets = is_target(labels[samples], _TARGET, options)
+    flashes = flash_table(samples, codes=codes[samples], targets=targets, letter_starts=starts)
+    return Part(raw_from(signal.T / gain, _SFREQ, [str(name) for name in run["channels"]]), flashes)

@@ -1,0 +1,41 @@
+"""BCI Competition II set IIb (one continuous run) and III set II (one row a letter), from the Wadsworth Center."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import PlotcnnError
+from ...core.layout import Layout
+from ..markers import is_target
+from ..recording import Part, ReadOptions, Recording, flash_table, labels_from_text, onsets, raw_from
+
+_SFREQ = 240.0
+_CAP = """FC5 FC3 FC1 FCz FC2 FC4 FC6 C5 C3 C1 Cz C2 C4 C6 CP5 CP3 CP1 CPz CP2 CP4 CP6 Fp1 Fpz Fp2 AF7 AF3 AFz AF4 AF8
+F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FT8 T7 T8 T9 T10 TP7 TP8 P7 P5 P3 P1 Pz P2 P4 P6 P8 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz"""
+_LAYOUT = Layout.matrix(columns_first=True)
+_STATES = ("StimulusCode", "StimulusType", "Flashing", "PhaseInSequence")
+
+
+def matches(content: dict[str, Any]) -> bool:
+    """Is this a .mat file's content in either layout?"""
+    return "StimulusCode" in content and bool({"signal", "Signal"} & content.keys())
+
+
+def read(content: dict[str, Any], options: ReadOptions) -> Recording:
+    """The signal is in the amplifier's own steps, which no file converts to volts."""
+    signal = np.asarray(content.get("signal", content.get("Signal")))
+    runs = signal[None] if signal.ndim == 2 else signal
+    if runs.ndim != 3 or any(np.size(content[name]) != runs[..., 0].size for name in _STATES if name in content):
+        raise PlotcnnError("its signal and its stimulus codes differ in length. Download or export the file again.")
+    states = {name: np.reshape(content[name], runs.shape[:2]) for name in _STATES if name in content}
+    text, parts = content.get("TargetChar"), []
+    for number, run in enumerate(runs):
+        codes = states["StimulusCode"][number]
+        classes, lit, phase = (states[name][number] if name in states else None for name in _STATES[1:])
+        samples = onsets(codes if lit is None else codes * (lit > 0))
+        starts = np.zeros(1) if "Signal" in content else None if phase is None else onsets(phase == 2)
+        targets = None if classes is None else is_target(classes[samples], 1, options)
+        flashes = flash_table(samples, codes=codes[samples], targets=targets, letter_starts=starts)
+        flashes = labels_from_text(flashes, text[number:], _LAYOUT) if isinstance(text, str) else flashes
+        parts.append(Part(raw_from(run.T, _SFREQ, _CAP.split() if run.shape[1] == 64 else None), flashes))
+    return Recording(parts, _LAYOUT)

@@ -1,0 +1,56 @@
+"""MNE's own format, continuous or cut into epochs."""
+
+import gzip
+import struct
+from pathlib import Path
+
+import mne
+
+from ...core.errors import PlotcnnError
+from .. import bids, limits, mne_objects
+from ..companions import renamed
+from ..recording import ReadOptions, Recording
+
+_FILE_ID, _BLOCK_START, _BLOCK_END = 100, 104, 105
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    """Read a FIF file by what it holds, whatever its name ends in."""
+    _check_tags(path)
+    if path.name.endswith((".fif", ".fif.gz")):
+        return _read(path, path, options)
+    with renamed({path.name.lower(): path}) as folder:
+        return _read(folder / path.name.lower(), path, options)
+
+
+def _read(readable: Path, path: Path, options: ReadOptions) -> Recording:
+    kind = mne.what(readable)
+    if kind == "epochs":
+        return mne_objects.from_epochs(mne.read_epochs(readable, preload=False), options)
+    if kind == "raw":
+        return bids.with_sidecars(mne.io.read_raw_fif(readable), path, options)
+    cause = "is damaged" if kind == "unknown" else f"holds MNE's {kind} data"
+    raise PlotcnnError(f"{cause}. Give a whole raw or epochs file.")
+
+
+def _check_tags(path: Path) -> None:
+    """Walk the chain of tags: MNE takes the front of a cut file for a shorter file, or for another kind."""
+    size, depth, packed = path.stat().st_size, 0, path.suffix.lower() == ".gz"
+    with gzip.open(path) if packed else path.open("rb") as file:
+        while len(head := file.read(16)) == 16:
+            kind, _, length, following = struct.unpack(">iIIi", head)
+            if file.tell() == 16 and kind != _FILE_ID:
+                raise PlotcnnError("is not a FIF file. Save it with MNE, or give it its own extension.")
+            end = max(following, file.tell() + length)
+            if packed:
+                limits.check_unpacked(end, size)
+            else:
+                limits.check_whole(end, size)
+            depth += (kind == _BLOCK_START) - (kind == _BLOCK_END)
+            if kind == 0:
+                raise PlotcnnError("is damaged: it has zeros where a tag should be. Copy or download it again.")
+            if following == -1 and not depth:  # the last tag; some amplifiers leave padding after it
+                return
+            file.seek(end)
+    if depth or (len(head) < 16 and head):
+        raise PlotcnnError("is cut short. Copy or download it again.")

@@ -1,0 +1,1 @@
+"""From flashes to a tested, stored run: the split, the leak check, fitting, metrics and attribution."""

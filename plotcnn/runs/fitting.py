@@ -1,0 +1,180 @@
+"""From files and settings to a fitted run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from .. import models
+from ..core.errors import PlotcnnError, about, warn
+from ..models.base import Decoder, check_choice
+from ..preprocessing import scaling
+from ..preprocessing.flashes import Setup, assemble, join, labelled, load, load_alike, names, sets_of, usable
+from ..preprocessing.schedule import intended
+from ..preprocessing.segments import Preprocessing
+from ..readers import Source
+from ..readers.recording import ReadOptions
+from ..spelling.confidence import decisions, fit_sharpness
+from ..spelling.target_interval import Recovery
+from .leaks import LeakCheck, check_leaks
+from .run import Run, in_unit_of, symbol_odds
+from .splitting import TrainLetters, split
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Which method, and how. `options` are arguments of its estimator; `band` replaces its pass band.
+
+    `start` is a run to be tuned, whose channels and preprocessing then hold.
+    """
+
+    arch: str = models.DEFAULT_ARCH
+    recipe: str = "tuned"
+    seed: int = 0
+    band: tuple[float, float] | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    start: Run | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("--recipe", self.recipe, ("tuned", "paper"))
+        accepted = models.method(self.arch)().get_params()
+        for name in self.options.keys() - accepted.keys():
+            raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {self.arch}. Leave it out.")
+        if self.start and self.start.arch != self.arch:
+            raise PlotcnnError(f"--from names a {self.start.arch} run, and --arch is {self.arch}. Leave out --arch.")
+        if self.start and not self.start.decoder.tunable:
+            raise PlotcnnError(f"{self.arch} cannot be tuned. Leave out --from, or start from plotnet or mscnn.")
+        if self.start and self.band:
+            raise PlotcnnError("a tuned model keeps the band of its starting model. Leave out --band.")
+
+    @property
+    def preprocessing(self) -> Preprocessing | Setup:
+        """How continuous EEG is prepared for this method."""
+        if self.start:
+            return self.start.setup
+        usual = models.method(self.arch).preprocessing
+        return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
+
+    def decoder(self, setup: Setup) -> Decoder:
+        """An unfitted estimator for flashes with this set-up."""
+        decoder = models.method(self.arch)()
+        if self.recipe == "paper" and "recipe" not in decoder.get_params():
+            warn(f"{self.arch} has only one recipe, so --recipe paper changes nothing.")
+        known = {
+            "recipe": self.recipe,
+            "seed": self.seed,
+            "channel_names": list(setup.channels),
+            "sfreq": setup.preprocessing.sfreq,
+        }
+        return decoder.set_params(
+            **{name: known[name] for name in known.keys() & decoder.get_params().keys()} | self.options
+        )
+
+
+@dataclass(frozen=True)
+class Data:
+    """Training flashes, and test flashes file by file (none if nothing is held out)."""
+
+    train: mne.Epochs
+    tests: list[mne.Epochs]
+
+
+def prepare(
+    files: Sequence[Source],
+    tests: Sequence[Source],
+    train_letters: TrainLetters,
+    options: ReadOptions,
+    wanted: Preprocessing | Setup,
+) -> Data:
+    """Read the files and split their letters."""
+    recordings = load_alike(files, options, wanted)
+    setup = Setup.of(recordings[0])
+    training, testing = split(recordings, [load(source, options, setup) for source in tests], train_letters)
+    for flashes in training:
+        if not labelled(flashes):
+            raise PlotcnnError(
+                f"{names(flashes)}: has no labels to train on. Train on a labelled recording, then `spell` this one."
+            )
+    return Data(_numbered_by_source(on_one_scale(training)), testing)
+
+
+def _numbered_by_source(files: list[mne.Epochs]) -> mne.Epochs:
+    flashes = join(files)
+    flashes.metadata["source"] = np.repeat(np.arange(len(files)), list(map(len, files)))
+    return flashes
+
+
+def checked_split(data: Data) -> LeakCheck:
+    """Refuse test letters that are in training, and warn of a channel that gives the label away."""
+    leaks = check_leaks(data.train, data.tests)
+    if leaks.shared_letters:
+        raise PlotcnnError(f"{leaks.summary} Test on other letters than those that train.")
+    if not leaks.passed:
+        warn(leaks.summary)
+    return leaks
+
+
+def on_one_scale(files: list[mne.Epochs]) -> list[mne.Epochs]:
+    """Give each file's channels the spread that they have in the middle file: people, days and units differ."""
+    if len(files) == 1:
+        return files
+    spreads = np.stack([scaling.Scale.learn(usable(flashes)[0]).spread for flashes in files])
+    common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
+    gains = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)
+    return [
+        assemble(flashes.get_data(copy=False) * gain[:, None], flashes.metadata, Setup.of(flashes))
+        for flashes, gain in zip(files, gains, strict=True)
+    ]
+
+
+def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool = True) -> Run:
+    """Train on `data.train`. With `curves` the test flashes are watched, for the learning curves and nothing else."""
+    setup = Setup.of(data.train)
+    X, table = usable(data.train)
+    run = Run(settings.arch, settings.decoder(setup), setup, seed=settings.seed)
+    watch = None
+    if curves and data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
+        held_out, labels = usable(data.tests[0])
+        watch = (held_out, labels["target"].to_numpy())
+    with about(names(data.train)):
+        run.decoder.fit(
+            X,
+            table["target"].to_numpy(),
+            trials=table["trial"].to_numpy(),
+            codes=table["code"].to_numpy() if setup.layout.spells else None,
+            groups=table["source"].to_numpy() if "source" in table else None,
+            watch=watch,
+            start=settings.start.decoder if settings.start else None,
+            calibrate=calibrate,
+        )
+    _warn_of_lapses(data.train, run.decoder.facts_.get("lapsed_trials", []))
+    if run.decoder.held_out_scores_ is not None and setup.layout.spells:
+        _calibrate_letters(run, data.train, run.decoder.held_out_scores_)
+    return run
+
+
+def _calibrate_letters(run: Run, train: mne.Epochs, held_out_scores: np.ndarray) -> None:
+    X, table, layout = train.get_data(copy=False), usable(train)[1], run.setup.layout
+    scores, truth = np.zeros(len(train)), intended(train.metadata, layout)
+    scores[table.index] = held_out_scores
+    run.recovery = Recovery.learn(held_out_scores, table["target"].to_numpy(), table.index.to_numpy())
+    if (truth >= 0).any():
+        run.sharpness = fit_sharpness(
+            *decisions(lambda s: symbol_odds(run, X, s, layout, scores), sets_of(train), truth)
+        )
+
+
+def _warn_of_lapses(train: mne.Epochs, trials: list[int]) -> None:
+    unit = "letter" if Setup.of(train).layout.spells else "block"
+    for file, own in train.metadata.groupby("file", sort=False)["trial"]:
+        if numbers := ", ".join(map(str, np.flatnonzero(np.isin(own.unique(), trials)) + 1)):
+            warn(
+                f"{file}: left out training {unit} {numbers}, whose targets show no response. Did the person look away?"
+            )
+
+
+def joined_tests(run: Run, data: Data) -> mne.Epochs | None:
+    """All test flashes, in the run's unit."""
+    return join([in_unit_of(run, flashes) for flashes in data.tests]) if data.tests else None

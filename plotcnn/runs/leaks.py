@@ -1,0 +1,94 @@
+"""Checks that a test is a test: nothing of it was in training, and the labels are not written into the signal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import mne
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.stats import rankdata
+
+from ..core.errors import count
+from ..preprocessing.flashes import labelled, names, usable
+
+_SAME, _ALIKE = 1e-4, 0.05  # distances between segments of unit length
+_NEIGHBOURS = 8
+_BEFORE_THE_BRAIN = 0.1  # seconds
+_FEWEST_TARGETS = 20
+
+
+@dataclass(frozen=True)
+class LeakCheck:
+    """`shared_letters` test letters had segments in training; `marked_channels` give the label away at once."""
+
+    shared_letters: int
+    marked_channels: list[str]
+    passed: bool
+    summary: str
+
+
+def check_leaks(train: mne.Epochs, tests: Sequence[mne.Epochs]) -> LeakCheck:
+    """Look at the data themselves, so that a copy under another name, format or unit is found too."""
+    shared, problems = 0, []
+    for test in tests:
+        leaked = _overlapping(train, test) | _copied(train, test)
+        if leaked.any():
+            shared += test.metadata["trial"][leaked].nunique()
+            problems.append(f"{names(test)}: {count(leaked.sum(), 'test flash')} also in the training data.")
+    marked = _marked_channels(train)
+    if marked:
+        problems.append(
+            f"{names(train)}: {', '.join(marked)} shows the label within 100 ms of the flash, before a brain could. "
+            "If that is a marker or a stimulus artefact, leave the channel out."
+        )
+    clean = "No test letter, nor a segment overlapping one, was in training." if tests else "Nothing was held out."
+    return LeakCheck(int(shared), marked, not problems, " ".join(problems) or clean)
+
+
+def _overlapping(train: mne.Epochs, test: mne.Epochs) -> np.ndarray:
+    """Test flashes that share samples with a training flash from the same stretch of EEG."""
+    close = np.zeros(len(test), dtype=bool)
+    for stretch, theirs in train.metadata.groupby("stretch")["onset"]:
+        here = (test.metadata["stretch"] == stretch).to_numpy()
+        close[here] = within(test.metadata["onset"].to_numpy()[here], theirs.to_numpy(), train.times[-1])
+    return close
+
+
+def within(onsets: np.ndarray, others: np.ndarray, seconds: float) -> np.ndarray:
+    """Which onsets lie less than `seconds` from one of the others."""
+    others = np.sort(others[np.isfinite(others)])
+    return np.searchsorted(others, onsets + seconds) > np.searchsorted(others, onsets - seconds, "right")
+
+
+def _copied(train: mne.Epochs, test: mne.Epochs) -> np.ndarray:
+    """Test flashes whose waveform is in training."""
+    copied = np.zeros(len(test), dtype=bool)
+    ours, theirs = usable(train)[0], usable(test)[0]
+    if len(theirs) == 0 or len(ours) < _NEIGHBOURS:
+        return copied
+    distances = KDTree(_sketch(ours)).query(_sketch(theirs), [1, _NEIGHBOURS], distance_upper_bound=10 * _ALIKE)[0]
+    # A huge P300 makes many segments alike; a copy is close to one segment and to no other.
+    alike = (distances[:, 0] < _ALIKE) & (10 * distances[:, 0] < distances[:, 1])
+    # In a sketch of few dimensions one segment may lie near another by chance, but not three in a row.
+    running = np.convolve(alike, np.ones(3), "full")[1:-1] == 3
+    copied[~test.metadata["rejected"].to_numpy()] = (alike & (distances[:, 0] < _SAME)) | running
+    return copied
+
+
+def _sketch(X: np.ndarray) -> np.ndarray:
+    """Ten random projections of each segment, after taking out each channel's offset and gain."""
+    X = X - X.mean(axis=-1, keepdims=True)
+    X /= np.maximum(np.linalg.norm(X, axis=-1, keepdims=True), 1e-300)
+    directions = np.random.default_rng(0).standard_normal((X[0].size, 10)) / np.sqrt(10 * X.shape[1])
+    return X.reshape(len(X), -1) @ directions
+
+
+def _marked_channels(flashes: mne.Epochs) -> list[str]:
+    X, table = usable(flashes)
+    targets = table["target"].to_numpy() == 1 if labelled(flashes) else np.zeros(0, dtype=bool)
+    if min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
+        return []
+    early = X[..., flashes.times < _BEFORE_THE_BRAIN]
+    ranks = rankdata(early[..., :: -(-early.shape[-1] // 4)], axis=0)
+    areas = (ranks[targets].mean(axis=0) - (targets.sum() + 1) / 2) / (~targets).sum()
+    return [name for name, area in zip(flashes.ch_names, areas, strict=True) if np.abs(area - 0.5).max() > 0.47]

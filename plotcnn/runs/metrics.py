@@ -1,0 +1,161 @@
+"""How well a run does on test letters."""
+
+from functools import partial
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.special import softmax
+from sklearn.metrics import roc_auc_score
+
+from ..core.errors import warn
+from ..core.layout import ODDBALL
+from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
+from ..preprocessing.flashes import Setup, labelled, names, sets_of, usable
+from ..preprocessing.schedule import intended
+from ..spelling.bitrate import bits_per_minute
+from ..spelling.confidence import decisions, reliability
+from ..spelling.letters import winners
+from ..spelling.stopping import stopping_points
+from .run import Run, flash_scores, symbol_odds
+
+_MOST_AVERAGED = 10
+_THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
+_DETECTION = ("auc", "balanced_accuracy", "recall", "false_positive_rate", "precision", "f1")
+_SPELLING = (
+    "letter_accuracy",
+    "bits_per_minute",
+    "decoded",
+    "expected",
+    "chance",
+    "reliability",
+    "stopping",
+    "seconds_per_letter",
+)
+_UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged")
+
+
+def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> dict[str, Any]:
+    """The test fields of `metrics.json`; None for each that cannot be known.
+
+    With `every_run`, accuracy at n repetitions is over every disjoint run of n, and not only each letter's first.
+    """
+    metrics: dict[str, Any] = dict.fromkeys(_UNTESTED) | {"test_letters": 0}
+    if test is None:
+        return metrics
+    setup, scores, table = Setup.of(test), flash_scores(run, test), test.metadata
+    counted = ((table.get("target", -1) >= 0) & ~table["rejected"]).to_numpy()
+    if counted.any() and table["target"][counted].nunique() == 2:
+        metrics |= _detection(table["target"][counted].to_numpy() == 1, scores[counted])
+    if not setup.layout.spells:
+        known_classes = metrics["auc"] is not None and labelled(test)
+        return metrics | {
+            "chance": 0.5,
+            "accuracy_by_averaged": _averaged(run, test, scores) if known_classes else None,
+        }
+
+    layout, sets = setup.layout, sets_of(test)
+    repetitions = np.arange(1, sets.shape[-1] + 1)
+    questions = first(sets[None], repetitions[:, None, None])
+    odds_of = partial(symbol_odds, run, test.get_data(copy=False), layout=layout, scores=scores)
+    odds = odds_of(questions)
+    chosen = winners(odds, questions)
+    metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
+    if "target" not in table:
+        return metrics
+    expected = intended(table, layout)
+    known = expected >= 0
+    if labelled(test) and not known.all():
+        warn(
+            f"{names(test)}: the labels of {(~known).sum()} test letters point at no one symbol; they are not counted."
+        )
+    if known.any():
+        accuracy = {str(n): float((row == expected)[known].mean()) for n, row in zip(repetitions, chosen, strict=True)}
+        for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
+            runs = disjoint_runs(sets[known], n)
+            spelled = winners(odds_of(runs), runs)
+            accuracy[str(n)] = float((spelled == expected[known])[(runs >= 0).any(axis=(-1, -2))].mean())
+        metrics["seconds_per_letter"] = (
+            {n: seconds_per_letter(int(n), setup) for n in accuracy} if setup.interval else None
+        )
+        probabilities = softmax(odds[:, known], axis=-1)
+        metrics["stopping"] = [
+            _stopping(probabilities, (chosen == expected)[:, known], at, setup) for at in _THRESHOLDS
+        ]
+        if run.decoder.adds_flashes:
+            metrics["reliability"] = reliability(*decisions(odds_of, sets, expected))
+        metrics.update(
+            expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
+        )
+    return metrics
+
+
+def _stopping(probabilities: np.ndarray, right: np.ndarray, threshold: float, setup: Setup) -> dict[str, float | None]:
+    """What `spell --stop-at` would have done, from (repetitions, letters, symbols) and (repetitions, letters)."""
+    stops = stopping_points(probabilities, threshold)
+    accuracy, repetitions = float(right[stops, np.arange(len(stops))].mean()), float(stops.mean() + 1)
+    seconds = seconds_per_letter(repetitions, setup)
+    bits = seconds and bits_per_minute(accuracy, len(setup.layout.symbols), seconds)
+    return {
+        "stop_at": threshold,
+        "accuracy": accuracy,
+        "repetitions": repetitions,
+        "seconds": seconds,
+        "bits_per_minute": bits,
+    }
+
+
+def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
+    """How well single flashes are told apart. A flash is called a target where its score is above 0."""
+    called = scores > 0
+    recall, false_alarms, hits = called[targets].mean(), called[~targets].mean(), (called & targets).sum()
+    precision, f1 = hits / max(1, called.sum()), 2 * hits / (called.sum() + targets.sum())
+    values = (roc_auc_score(targets, scores), (recall + 1 - false_alarms) / 2, recall, false_alarms, precision, f1)
+    return dict(zip(_DETECTION, map(float, values), strict=True))
+
+
+def _averaged(run: Run, test: mne.Epochs, scores: np.ndarray) -> dict[str, float]:
+    """Balanced accuracy on disjoint runs of n flashes of one class, while the rarer class still gives two runs."""
+    accuracy, labels = {}, test.metadata["target"].to_numpy()
+    rarer = int(np.bincount(usable(test)[1]["target"]).min())
+    for n in range(1, max(1, min(_MOST_AVERAGED, rarer // 2)) + 1):
+        sets = sets_of(test, n)[0]
+        sets = sets[sets[:, -1] >= 0]
+        summed = run.decoder.score_codes(test.get_data(copy=False), sets, ODDBALL, scores)
+        accuracy[str(n)] = _detection(labels[sets[:, 0]] == 1, summed)["balanced_accuracy"]
+    return accuracy
+
+
+def seconds_per_letter(repetitions: float, setup: Setup) -> float | None:
+    """The flashing and the pause after it; None if the flash rate is unknown."""
+    return repetitions * len(setup.layout.groups) * setup.interval + (setup.pause or 0) if setup.interval else None
+
+
+def bit_rates(accuracy: dict[str, float], setup: Setup) -> dict[str, float] | None:
+    """Bits a minute for each number of repetitions; None if the flash rate is unknown."""
+    seconds = {n: seconds_per_letter(int(n), setup) for n in accuracy}
+    return {n: bits_per_minute(accuracy[n], len(setup.layout.symbols), s) for n, s in seconds.items() if s} or None
+
+
+def describe_training(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> dict[str, Any]:
+    """The fields of `metrics.json` that say what went in and what had to be left out."""
+    scale, sides = run.decoder.scale_, [train] if test is None else [train, test]
+    return {
+        "train_letters": int(train.metadata["trial"].nunique()) if run.setup.layout.spells else 0,
+        "train_flashes": len(train),
+        "flashes": sum(map(len, sides)),
+        "rejected_flashes": sum(int(side.metadata["rejected"].sum()) for side in sides),
+        "clipped_flashes": sum(scale.artefacts(usable(side)[0]) for side in sides),
+        "bad_channels": [name for name, spread in zip(train.ch_names, scale.spread, strict=True) if not spread],
+        "averaging_ratio": check_averaging(scale.apply(train.get_data(copy=False)), sets_of(train), names(train)),
+    }
+
+
+def check_averaging(X: np.ndarray, sets: np.ndarray, name: str) -> float | None:
+    """`deviation_ratio`, with a warning if averaging did not lower the standard deviation."""
+    ratio = deviation_ratio(X, sets)
+    if ratio is not None and ratio > 0.99:
+        warn(
+            f"{name}: averaging did not lower the standard deviation, so the repetitions are copies. Check the export."
+        )
+    return ratio

@@ -1,0 +1,135 @@
+"""A trained model with all that it needs to read a new recording, and how it is stored."""
+
+import json
+import zipfile
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from .. import models
+from ..core.errors import PlotcnnError, about, brief, warn
+from ..core.layout import Layout
+from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
+from ..models.base import Decoder
+from ..preprocessing import scaling
+from ..preprocessing.flashes import Setup, assemble, names, usable
+from ..spelling.target_interval import Recovery
+
+FORMAT_VERSION = 1
+RUN_FILE = "run.json"
+_WEIGHTS_FILE = "weights.npz"
+_OTHER_UNIT = 20
+
+
+@dataclass
+class Run:
+    """A fitted estimator, the set-up of its flashes, and its `metrics.json` (empty until it has been tested).
+
+    `sharpness` and `recovery` turn the estimator's scores into the log odds of symbols.
+    """
+
+    arch: str
+    decoder: Decoder
+    setup: Setup
+    sharpness: float = 1.0
+    seed: int = 0
+    metrics: dict[str, Any] = field(default_factory=dict)
+    recovery: Recovery = field(default_factory=Recovery)
+
+    def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
+        """Write a run folder that `load_run` opens. It has no report."""
+        with whole_folder(Path(folder), RUN_FILE, overwrite=overwrite) as scratch:
+            write_run(self, scratch)
+
+
+def flash_scores(run: Run, flashes: mne.Epochs) -> np.ndarray:
+    """Every flash's score; 0, which says nothing, for a rejected one."""
+    return np.where(flashes.metadata["rejected"], 0.0, run.decoder.decision_function(flashes.get_data(copy=False)))
+
+
+def symbol_odds(
+    run: Run, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
+) -> np.ndarray:
+    """(..., symbols) log odds from (..., codes, repetitions) sets. `scores` are the flashes' own, if known already."""
+    if scores is None and run.decoder.adds_flashes:
+        scores = run.decoder.decision_function(X)
+    sums = run.decoder.score_codes(X, sets, layout, scores) @ layout.lights
+    if run.recovery.separation and scores is not None:
+        sums = sums + run.recovery.correction(scores, sets, layout)
+    return run.sharpness * sums
+
+
+def in_unit_of(run: Run, flashes: mne.Epochs) -> mne.Epochs:
+    """The flashes, times a power of ten if they are plainly in another unit than the training flashes."""
+    ratio = scaling.typical(scaling.measure(usable(flashes)[0])[1]) / scaling.typical(run.decoder.scale_.spread)
+    if not ratio or 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
+        return flashes
+    factor = 10.0 ** -round(np.log10(ratio))
+    warn(
+        f"{names(flashes)}: is {ratio:.2g} times as large as the training EEG; read as another unit, times {factor:g}."
+    )
+    return assemble(flashes.get_data(copy=False) * factor, flashes.metadata, Setup.of(flashes))
+
+
+def write_run(run: Run, folder: Path) -> None:
+    """Write the model into an existing folder: arrays and JSON, nothing that can run."""
+    decoder = run.decoder
+    arrays: dict[str, Any] = {"scale.centre": decoder.scale_.centre, "scale.spread": decoder.scale_.spread}
+    arrays.update(decoder.weights_)
+    np.savez(folder / _WEIGHTS_FILE, **arrays)
+    write_json(folder / "metrics.json", run.metrics)
+    content = {
+        "format_version": FORMAT_VERSION,
+        "arch": run.arch,
+        "seed": run.seed,
+        "options": decoder.get_params(),
+        **asdict(run.setup),
+        "level_segments": decoder.scale_.level,
+        "sharpness": run.sharpness,
+        "recovery": asdict(run.recovery),
+        "model": decoder.facts_,
+        "history": decoder.history_,
+        "versions": versions(),
+    }
+    write_json(folder / RUN_FILE, content)
+
+
+def load_run(folder: PathLike) -> Run:
+    """Open a run folder that `train` wrote."""
+    folder = Path(folder)
+    with about(folder):
+        if not (folder / RUN_FILE).is_file():
+            raise PlotcnnError(
+                f"is not a run folder: it has no {RUN_FILE}. Give the folder that `plotcnn train` wrote."
+            )
+        try:
+            return _read_run(folder)
+        except PlotcnnError:
+            raise
+        except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile) as error:
+            raise PlotcnnError(f"is damaged ({brief(error)}). Restore it from a copy, or train again.") from error
+
+
+def as_run(run: Run | PathLike) -> Run:
+    """A run, whether it was given or its folder."""
+    return run if isinstance(run, Run) else load_run(run)
+
+
+def _read_run(folder: Path) -> Run:
+    content = json.loads((folder / RUN_FILE).read_text(encoding="utf-8-sig"))
+    check_version(content, FORMAT_VERSION)
+    setup = Setup.from_json(content)
+    with (folder / _WEIGHTS_FILE).open("rb") as file, np.load(file, allow_pickle=False) as stored:
+        arrays = dict(stored)
+    decoder = models.method(content["arch"])(**content["options"])
+    decoder.classes_ = np.array([0, 1])
+    decoder.shape_ = (len(setup.channels), setup.preprocessing.samples)
+    decoder.scale_ = scaling.Scale(arrays.pop("scale.centre"), arrays.pop("scale.spread"), content["level_segments"])
+    decoder.weights_, decoder.facts_, decoder.history_ = arrays, content["model"], content["history"]
+    metrics = folder / "metrics.json"
+    measured = json.loads(metrics.read_text(encoding="utf-8-sig")) if metrics.is_file() else {}
+    recovery = Recovery(content["recovery"]["separation"], tuple(content["recovery"]["strengths"]))
+    return Run(content["arch"], decoder, setup, content["sharpness"], content["seed"], measured, recovery)
