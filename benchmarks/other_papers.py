@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import plotcnn
-from plotcnn.api.spell import flashes_for
+from plotcnn.runs.matching import flashes_for
 from plotcnn.runs.metrics import evaluate
 
 from .common import DATA, akimpech, pool_files

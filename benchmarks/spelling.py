@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 import plotcnn
-from plotcnn.api.spell import flashes_for, spell_flashes
+from plotcnn.runs.matching import flashes_for
 from plotcnn.spelling.language import LanguagePrior, word_counts
-from plotcnn.spelling.speller import Policy, Speller
+from plotcnn.spelling.speller import Policy, Speller, spell_flashes
 
 from .common import akimpech, pool_run
 
@@ -24,10 +24,10 @@ def measure(name: str, runs: dict[str, plotcnn.Run], policy: Policy, words: dict
     for person, run in runs.items():
         speller, flashes = Speller(run, run.setup.layout, policy), TESTS[person]
         speller.prior = LanguagePrior(words, run.setup.layout) if words else None
-        spelling = spell_flashes(speller, flashes, scores=True)
-        right += [ours == theirs for ours, theirs in zip(spelling.text, TEXTS[person], strict=True)]
-        repetitions += [letter.repetitions for letter in spelling.letters]
-        areas.append(roc_auc_score(flashes.metadata["target"], np.array(spelling.scores)[:, -1]))
+        letters, scores = spell_flashes(speller, flashes, scores=True)
+        right += [ours.symbol == theirs for ours, theirs in zip(letters, TEXTS[person], strict=True)]
+        repetitions += [letter.repetitions for letter in letters]
+        areas.append(roc_auc_score(flashes.metadata["target"], scores))
     each = " ".join(f"{area:.3f}" for area in areas)
     print(f"{name}: {np.mean(right):.1%} in {np.mean(repetitions):.2f} repetitions; AUC {np.mean(areas):.3f} ({each})")
 

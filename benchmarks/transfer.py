@@ -3,7 +3,7 @@
 import numpy as np
 
 import plotcnn
-from plotcnn.api.spell import flashes_for
+from plotcnn.runs.matching import flashes_for
 from plotcnn.runs.metrics import evaluate
 
 from .common import akimpech, pool_run

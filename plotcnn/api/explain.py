@@ -10,6 +10,7 @@ from PIL import Image
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..core.storage import PathLike, check_destination, whole_folder, write_json
+from ..preprocessing.averaging import limited
 from ..preprocessing.flashes import names, sets_of
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -17,8 +18,8 @@ from ..report.evidence import evidence_figure
 from ..report.figures import styled
 from ..report.page import Page, Section
 from ..runs.attribution import Explanation, explain_letters
+from ..runs.matching import flashes_for
 from ..runs.run import Run, as_run
-from .spell import flashes_for, limited
 
 FORMAT_VERSION = 1
 _MARKER = "explanation.json"

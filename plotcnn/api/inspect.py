@@ -5,21 +5,19 @@ from typing import Any
 
 import mne
 import numpy as np
-from scipy.signal import welch
 from sklearn.metrics import roc_auc_score
 
 from .. import readers
-from ..core.errors import PlotcnnError, about, collect_warnings, count, warn
-from ..core.names import listed
+from ..core.errors import PlotcnnError, about, collect_warnings, warn
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
 from ..preprocessing.flashes import Setup, bad_channels, from_recording, sets_of, usable
+from ..preprocessing.quality import check_signal
 from ..preprocessing.schedule import intended
-from ..preprocessing.segments import Preprocessing, marked_bad
+from ..preprocessing.segments import Preprocessing
 from ..readers import Source
-from ..readers.recording import ReadOptions, Recording
+from ..readers.recording import ReadOptions
 from ..runs.leaks import check_leaks
 
-_RAILED = 0.05
 _MOST_FLASHES = 4000
 _SURE = 2.5  # standard errors above an AUC of one half
 _NO_FLASHES = {"flashes": 0, "targets": 0, "non_targets": 0, "rejected": 0, "letters": 0, "text": None}
@@ -47,7 +45,7 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
             "seconds": sum(p.signal.n_times for p in recording.parts) / first.info["sfreq"] if continuous else None,
             "channels": list(first.ch_names),
         }
-        bad = {*first.info["bads"], *(_check_signal(recording) if continuous else ())}
+        bad = {*first.info["bads"], *(check_signal(recording) if continuous else ())}
         facts |= _NO_FLASHES | dict.fromkeys(_UNKNOWN)
         try:
             flashes = from_recording(recording, name, options, Preprocessing())
@@ -57,47 +55,6 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
             warn(str(error))
     facts |= {"bad_channels": [channel for channel in facts["channels"] if channel in bad], "warnings": found}
     return Inspection(facts, flashes)
-
-
-def _check_signal(recording: Recording) -> list[str]:
-    """Warn of gaps, mains noise and railing, which filtering would hide. Returns the railed channels."""
-    railed, humming, gaps, missing = {}, {}, 0, 0
-    for raw in (part.signal for part in recording.parts):
-        sfreq, absent = raw.info["sfreq"], marked_bad(raw)
-        for number, name in enumerate(raw.ch_names):
-            values = raw.get_data([number])[0]
-            present = np.isfinite(values)
-            absent |= ~present if present.mean() >= 0.5 else False
-            values = values[present]
-            if len(values) < 2 * sfreq or not np.ptp(values):
-                continue
-            if (share := ((values == values.min()) | (values == values.max())).mean()) > _RAILED:
-                railed[name] = share
-            if mains := _mains(values[-round(60 * sfreq) :], sfreq):
-                humming[name] = mains
-        gaps, missing = gaps + (np.diff(absent, prepend=False) & absent).sum(), missing + absent.sum()
-    if gaps:
-        warn(f"has {count(gaps, 'gap')} with missing or bad EEG, {count(missing, 'sample')} in all.")
-    for name, share in railed.items():
-        warn(f"channel {name} is railed: it sits at its limit {share:.0%} of the time.")
-    if humming:
-        warn(f"strong mains noise at {max(humming.values())} Hz on {listed(humming, 8)}; it is filtered out.")
-    return list(railed)
-
-
-def _mains(values: np.ndarray, sfreq: float) -> int | None:
-    """50 or 60, where a sharp peak there has half the power of the EEG from 1 to 30 Hz."""
-    frequencies, power = welch(values, sfreq, nperseg=round(2 * sfreq), average="median")
-    for mains in (50, 60):
-        away = np.abs(frequencies - mains)
-        peak, around, eeg = (
-            power[away <= 1],
-            power[(away > 2) & (away < 7)],
-            power[(frequencies >= 1) & (frequencies <= 30)],
-        )
-        if len(peak) and peak.max() > 10 * np.median(around) and peak.sum() > eeg.sum() / 2:
-            return mains
-    return None
 
 
 def _describe(flashes: mne.Epochs) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ..models.base import Decoder
 from ..models.plotnet.estimator import PlotNet
 from ..models.vgg.estimators import MSV16
 from ..plots.drawing import SIZE, PlotSettings, draw
-from ..preprocessing.averaging import average
+from ..preprocessing.averaging import average, limited
 from ..preprocessing.flashes import Setup, join, load_alike, names, sets_of, usable
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
@@ -24,10 +24,10 @@ from ..readers import Source, as_sources
 from ..readers.recording import ReadOptions
 from ..report.contact_sheet import contact_sheet
 from ..runs.fitting import on_one_scale
+from ..runs.matching import flashes_for
 from ..runs.metrics import check_averaging
 from ..runs.run import Run, as_run
 from ..runs.splitting import split
-from .spell import flashes_for, limited
 
 FORMAT_VERSION = 1
 _MARKER = "render.json"

@@ -4,21 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import mne
-import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, count, warn
-from ..core.progress import track
+from ..core.errors import PlotcnnError
 from ..core.storage import PathLike
-from ..preprocessing.averaging import first
-from ..preprocessing.flashes import Setup, join, load_alike, names, sets_of
+from ..preprocessing.flashes import Setup, names
 from ..readers import Source, as_sources
 from ..readers.recording import ReadOptions
-from ..runs.run import Run, as_run, flash_scores, in_unit_of
+from ..runs.matching import flashes_for
+from ..runs.run import Run, as_run
 from ..spelling.letters import Letter
-from ..spelling.speller import Policy, Speller
-from ..spelling.stopping import stopping_points
+from ..spelling.odds import flash_scores
+from ..spelling.speller import Policy, Speller, spell_flashes
 
 
 @dataclass(frozen=True)
@@ -56,46 +53,12 @@ def spell(
     flashes = flashes_for(run, as_sources(files), options or ReadOptions())
     layout = Setup.of(flashes).layout
     if layout.spells:
-        return spell_flashes(Speller(run, layout, policy), flashes, scores)
+        letters, single = spell_flashes(speller := Speller(run, layout, policy), flashes, scores)
+        return Spelling(
+            letters, speller.run, flashes.metadata[["trial", "code"]].assign(score=single) if scores else None
+        )
     if policy != Policy():
         raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no letters. Leave out the flags for letters.")
     return Spelling(
         [], run, flashes.metadata.reindex(columns=["trial", "code"]).assign(score=flash_scores(run, flashes))
     )
-
-
-def spell_flashes(speller: Speller, flashes: mne.Epochs, scores: bool = False) -> Spelling:
-    """Each letter is scored by the model as it stood before that letter."""
-    policy, table, letters = speller.policy, flashes.metadata, []
-    all_sets, single = limited(sets_of(flashes), policy.repetitions, names(flashes)), np.zeros(len(flashes))
-    for own, sets in zip(
-        track(list(table.groupby("trial", sort=False).indices.values()), "Spelling"), all_sets, strict=True
-    ):
-        X, sets = flashes.get_data(copy=False)[own], np.where(sets >= 0, np.searchsorted(own, sets), -1)
-        known = scores or speller.run.decoder.adds_flashes
-        if known:
-            single[own] = np.where(table["rejected"].to_numpy()[own], 0, speller.run.decoder.decision_function(X))
-        # Only repetitions that hold some EEG can end a letter.
-        ends = np.flatnonzero((sets >= 0).any(axis=0))[0 if policy.stop_at else -1 :] + 1
-        probabilities, used = None, 0
-        if len(ends):
-            weighed = speller.weigh(X, first(sets[None], ends[:, None]), single[own] if known else None)
-            stop = stopping_points(weighed, policy.stop_at or 1)
-            probabilities, used = weighed[stop], int(ends[stop])
-        letters.append(speller.letter(probabilities, used))
-        speller.move_on(X, first(sets, used), probabilities)
-    if empty := sum(not letter.repetitions for letter in letters):
-        warn(f"{names(flashes)}: {count(empty, 'letter')} with no EEG at all shown as '?'.")
-    return Spelling(letters, speller.run, table[["trial", "code"]].assign(score=single) if scores else None)
-
-
-def flashes_for(run: Run, files: Sequence[Source], options: ReadOptions) -> mne.Epochs:
-    """Read files with a run's channels, preprocessing and unit."""
-    return join([in_unit_of(run, flashes) for flashes in load_alike(files, options, run.setup)])
-
-
-def limited(sets: np.ndarray, repetitions: int | None, name: str) -> np.ndarray:
-    """`sets` cut to the number of repetitions that the user asked for."""
-    if repetitions is not None and not 1 <= repetitions <= sets.shape[-1]:
-        raise PlotcnnError(f"{name}: has {sets.shape[-1]} repetitions. Give --repetitions from 1 to {sets.shape[-1]}.")
-    return sets if repetitions is None else first(sets, repetitions)

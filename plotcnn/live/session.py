@@ -9,6 +9,7 @@ from ..core.errors import warn
 from ..core.progress import say
 from ..preprocessing import scaling
 from ..preprocessing.averaging import first, repetition_sets
+from ..runs.run import Run
 from ..spelling.letters import Letter
 from ..spelling.speller import Speller
 from .buffer import Buffer
@@ -33,7 +34,7 @@ class Update:
 class Session:
     """Feed `buffer` and `events`, then take the `updates`."""
 
-    def __init__(self, speller: Speller, sfreq: float) -> None:
+    def __init__(self, speller: Speller[Run], sfreq: float) -> None:
         self.speller, self.letters, self.stopped = speller, list[Letter](), False
         self.buffer = Buffer(len(speller.run.setup.channels), sfreq, speller.run.setup.preprocessing)
         self.events = Events(len(speller.layout.groups) - len(speller.layout.groups[0]))

@@ -6,6 +6,8 @@ Flashes that belong together are named by a *set*: a row of positions in the fla
 import numpy as np
 import pandas as pd
 
+from ..core.errors import PlotcnnError
+
 
 def repetition_sets(
     trials: np.ndarray, codes: np.ndarray, n_codes: int, usable: np.ndarray | None = None
@@ -60,3 +62,10 @@ def deviation_ratio(X: np.ndarray, sets: np.ndarray) -> float | None:
     sets = sets[(sets >= 0).sum(axis=-1) > 1]
     before = X[sets[sets >= 0]].std(axis=-1).mean() if len(sets) else 0
     return float(average(X, sets).std(axis=-1).mean() / before) if before else None
+
+
+def limited(sets: np.ndarray, repetitions: int | None, name: str) -> np.ndarray:
+    """`sets` cut to the number of repetitions that the user asked for."""
+    if repetitions is not None and not 1 <= repetitions <= sets.shape[-1]:
+        raise PlotcnnError(f"{name}: has {sets.shape[-1]} repetitions. Give --repetitions from 1 to {sets.shape[-1]}.")
+    return sets if repetitions is None else first(sets, repetitions)

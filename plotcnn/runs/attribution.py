@@ -11,7 +11,8 @@ from scipy.special import softmax
 from ..plots.drawing import SIZE, standardised, to_columns
 from ..preprocessing.averaging import average
 from ..preprocessing.flashes import Setup
-from .run import Run, symbol_odds
+from ..spelling.odds import symbol_odds
+from .run import Run
 
 _BLUR = 0.03  # seconds: neighbouring columns cancel each other's noise, so alone they say little
 _MOST_OF_IT, _MOST_NAMED = 0.6, 3

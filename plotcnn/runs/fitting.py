@@ -17,9 +17,11 @@ from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..spelling.confidence import decisions, fit_sharpness
+from ..spelling.odds import symbol_odds
 from ..spelling.target_interval import Recovery
 from .leaks import LeakCheck, check_leaks
-from .run import Run, in_unit_of, symbol_odds
+from .matching import in_unit_of
+from .run import Run
 from .splitting import TrainLetters, split
 
 

@@ -16,8 +16,9 @@ from ..preprocessing.schedule import intended
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.confidence import decisions, reliability
 from ..spelling.letters import winners
+from ..spelling.odds import flash_scores, symbol_odds
 from ..spelling.stopping import stopping_points
-from .run import Run, flash_scores, symbol_odds
+from .run import Run
 
 _MOST_AVERAGED = 10
 _THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)

@@ -2,26 +2,24 @@
 
 import json
 import zipfile
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import mne
 import numpy as np
 
 from .. import models
-from ..core.errors import PlotcnnError, about, brief, warn
-from ..core.layout import Layout
+from ..core.errors import PlotcnnError, about, brief
 from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
 from ..models.base import Decoder
 from ..preprocessing import scaling
-from ..preprocessing.flashes import Setup, assemble, names, usable
+from ..preprocessing.flashes import Setup
 from ..spelling.target_interval import Recovery
 
 FORMAT_VERSION = 1
 RUN_FILE = "run.json"
 _WEIGHTS_FILE = "weights.npz"
-_OTHER_UNIT = 20
+_LASTING = ("format_version", "arch", "parameters")
 
 
 @dataclass
@@ -44,34 +42,11 @@ class Run:
         with whole_folder(Path(folder), RUN_FILE, overwrite=overwrite) as scratch:
             write_run(self, scratch)
 
-
-def flash_scores(run: Run, flashes: mne.Epochs) -> np.ndarray:
-    """Every flash's score; 0, which says nothing, for a rejected one."""
-    return np.where(flashes.metadata["rejected"], 0.0, run.decoder.decision_function(flashes.get_data(copy=False)))
-
-
-def symbol_odds(
-    run: Run, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
-) -> np.ndarray:
-    """(..., symbols) log odds from (..., codes, repetitions) sets. `scores` are the flashes' own, if known already."""
-    if scores is None and run.decoder.adds_flashes:
-        scores = run.decoder.decision_function(X)
-    sums = run.decoder.score_codes(X, sets, layout, scores) @ layout.lights
-    if run.recovery.separation and scores is not None:
-        sums = sums + run.recovery.correction(scores, sets, layout)
-    return run.sharpness * sums
-
-
-def in_unit_of(run: Run, flashes: mne.Epochs) -> mne.Epochs:
-    """The flashes, times a power of ten if they are plainly in another unit than the training flashes."""
-    ratio = scaling.typical(scaling.measure(usable(flashes)[0])[1]) / scaling.typical(run.decoder.scale_.spread)
-    if not ratio or 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
-        return flashes
-    factor = 10.0 ** -round(np.log10(ratio))
-    warn(
-        f"{names(flashes)}: is {ratio:.2g} times as large as the training EEG; read as another unit, times {factor:g}."
-    )
-    return assemble(flashes.get_data(copy=False) * factor, flashes.metadata, Setup.of(flashes))
+    def with_decoder(self, decoder: Decoder) -> "Run":
+        """A copy with a decoder that has learned more, and without the test figures, which no longer hold."""
+        return replace(
+            self, decoder=decoder, metrics={k: v if k in _LASTING else None for k, v in self.metrics.items()}
+        )
 
 
 def write_run(run: Run, folder: Path) -> None:

@@ -1,19 +1,25 @@
 """Spell one letter after another. Files and live streams both go through here, so they agree."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Generic, TypeVar
 
+import mne
 import numpy as np
 from scipy.special import softmax
 
-from ..core.errors import PlotcnnError, warn
+from ..core.errors import PlotcnnError, count, warn
 from ..core.layout import UNKNOWN, Layout
+from ..core.progress import track
 from ..models.plotnet.estimator import PlotNet
-from ..runs.run import Run, symbol_odds
+from ..preprocessing.averaging import first, limited
+from ..preprocessing.flashes import names, sets_of
 from .language import LanguagePrior, word_counts
 from .letters import Letter
+from .odds import Trained, symbol_odds
+from .stopping import stopping_points
 
-_LASTING = ("format_version", "arch", "parameters")
+AnyRun = TypeVar("AnyRun", bound=Trained)
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,7 @@ class Policy:
     language: str | Path | None = None
     adapt: bool = False
 
-    def check(self, run: Run) -> None:
+    def check(self, run: Trained) -> None:
         """Refuse what this run cannot do, and warn of what it does badly."""
         if self.stop_at is not None and not 0 < self.stop_at <= 1:
             raise PlotcnnError(f"--stop-at is a probability above 0 and up to 1, such as 0.95, not {self.stop_at:g}.")
@@ -37,13 +43,13 @@ class Policy:
             warn(f"this {run.arch} run is not calibrated, so its probabilities are only a rough guide.")
 
 
-class Speller:
+class Speller(Generic[AnyRun]):
     """Holds what carries over from letter to letter: the language prior, and the model if it adapts.
 
     `run` is replaced as it adapts; the run that was given is never changed.
     """
 
-    def __init__(self, run: Run, layout: Layout, policy: Policy) -> None:
+    def __init__(self, run: AnyRun, layout: Layout, policy: Policy) -> None:
         self.run, self.layout, self.policy = run, layout, policy
         self.prior = LanguagePrior(word_counts(policy.language), layout) if policy.language else None
 
@@ -65,6 +71,29 @@ class Speller:
         if self.policy.adapt and probabilities is not None and isinstance(self.run.decoder, PlotNet):
             targets = self.layout.lights[np.nonzero(sets >= 0)[0], probabilities.argmax()]
             decoder = self.run.decoder.adapted(X[sets[sets >= 0]], targets, float(probabilities.max()))
-            # The test figures of the run that it came from no longer hold.
-            kept = {name: value if name in _LASTING else None for name, value in self.run.metrics.items()}
-            self.run = replace(self.run, decoder=decoder, metrics=kept)
+            self.run = self.run.with_decoder(decoder)
+
+
+def spell_flashes(speller: Speller, flashes: mne.Epochs, scores: bool = False) -> tuple[list[Letter], np.ndarray]:
+    """The letters, and with `scores` each flash's, from the model as it stood before that letter."""
+    policy, table, letters = speller.policy, flashes.metadata, []
+    all_sets, single = limited(sets_of(flashes), policy.repetitions, names(flashes)), np.zeros(len(flashes))
+    for own, sets in zip(
+        track(list(table.groupby("trial", sort=False).indices.values()), "Spelling"), all_sets, strict=True
+    ):
+        X, sets = flashes.get_data(copy=False)[own], np.where(sets >= 0, np.searchsorted(own, sets), -1)
+        known = scores or speller.run.decoder.adds_flashes
+        if known:
+            single[own] = np.where(table["rejected"].to_numpy()[own], 0, speller.run.decoder.decision_function(X))
+        # Only repetitions that hold some EEG can end a letter.
+        ends = np.flatnonzero((sets >= 0).any(axis=0))[0 if policy.stop_at else -1 :] + 1
+        probabilities, used = None, 0
+        if len(ends):
+            weighed = speller.weigh(X, first(sets[None], ends[:, None]), single[own] if known else None)
+            stop = stopping_points(weighed, policy.stop_at or 1)
+            probabilities, used = weighed[stop], int(ends[stop])
+        letters.append(speller.letter(probabilities, used))
+        speller.move_on(X, first(sets, used), probabilities)
+    if empty := sum(not letter.repetitions for letter in letters):
+        warn(f"{names(flashes)}: {count(empty, 'letter')} with no EEG at all shown as '?'.")
+    return letters, single

@@ -1,0 +1,39 @@
+"""From a trained model's scores of flashes to the log odds of symbols."""
+
+from typing import Protocol, Self
+
+import mne
+import numpy as np
+
+from ..core.layout import Layout
+from ..models.base import Decoder
+from .target_interval import Recovery
+
+
+class Trained(Protocol):
+    """What spelling needs of a run."""
+
+    arch: str
+    decoder: Decoder
+    sharpness: float
+    recovery: Recovery
+
+    def with_decoder(self, decoder: Decoder) -> Self:
+        """A copy with a decoder that has learned more."""
+
+
+def flash_scores(run: Trained, flashes: mne.Epochs) -> np.ndarray:
+    """Every flash's score; 0, which says nothing, for a rejected one."""
+    return np.where(flashes.metadata["rejected"], 0.0, run.decoder.decision_function(flashes.get_data(copy=False)))
+
+
+def symbol_odds(
+    run: Trained, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
+) -> np.ndarray:
+    """(..., symbols) log odds from (..., codes, repetitions) sets. `scores` are the flashes' own, if known already."""
+    if scores is None and run.decoder.adds_flashes:
+        scores = run.decoder.decision_function(X)
+    sums = run.decoder.score_codes(X, sets, layout, scores) @ layout.lights
+    if run.recovery.separation and scores is not None:
+        sums = sums + run.recovery.correction(scores, sets, layout)
+    return run.sharpness * sums
