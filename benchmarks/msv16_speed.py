@@ -13,7 +13,7 @@ from statistics import median
 import numpy as np
 
 from plotcnn import draw
-from plotcnn.models.vgg.recipes import Lessons, recipe_for
+from plotcnn.models.vgg.recipes import Augmentation, recipe_for
 
 from .common import seconds, synthetic_examples
 
@@ -61,8 +61,8 @@ def measure(side: str) -> list[float]:
     examples, rates = synthetic_examples(), []
     for name, task, batch in CASES:
         recipe = recipe_for("msv16", name)
-        lessons = Lessons(examples, fresh=recipe.fresh, balance="duplicate", rng=np.random.default_rng(0))
-        waveforms, labels = lessons.epoch(TRAINED if task == "training" else PREDICTED)
+        augmentation = Augmentation(examples, fresh=recipe.fresh, balance="duplicate", rng=np.random.default_rng(0))
+        waveforms, labels = augmentation.epoch(TRAINED if task == "training" else PREDICTED)
         work = {"plain": plain, "fast": fast}[side](draw(waveforms, recipe.plots), labels, task, batch)
         rates.append(len(labels) / seconds(work, 2))
     return rates

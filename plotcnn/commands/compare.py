@@ -25,7 +25,7 @@ def command(files: tuple[str, ...], archs: tuple[str, ...], one_person: bool, se
     from ..experiments.comparison import compare
     from ..experiments.people import people_from
 
-    bench, reading = options.take_bench(given), options.take_reading(given)
+    workspace, reading = options.take_workspace(given), options.take_reading(given)
     people, train_letters = people_from(files, given.pop("test"), one_person), given.pop("train_letters")
     methods = options.take_several_settings(given, archs)
-    show_outcome(compare(people, methods, train_letters, reading, seeds, bench), bench)
+    show_outcome(compare(people, methods, train_letters, reading, seeds, workspace), workspace)

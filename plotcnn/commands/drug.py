@@ -11,7 +11,7 @@ from ..core.storage import check_output_file, whole_file
 from . import options
 
 if TYPE_CHECKING:
-    from ..experiments.drugged import Ingredients
+    from ..experiments.drugged import DruggingInputs
 
 flags = options.together(
     click.option("--basal", metavar="FILE", help="Add the P300s to this EEG.  [default: synthetic]"),
@@ -26,18 +26,18 @@ flags = options.together(
 )
 
 
-def take_ingredients(given: dict[str, Any]) -> "Ingredients":
+def take_inputs(given: dict[str, Any]) -> "DruggingInputs":
     """Remove `flags` from a command's arguments. The seed stays, since training needs it too."""
     import drugging
 
-    from ..experiments.drugged import Ingredients, basal_from, plain_errors, template_from
+    from ..experiments.drugged import DruggingInputs, basal_from, plain_errors, template_from
     from ..readers.recording import ReadOptions
 
     stated = {field.name: given.pop(field.name, None) for field in fields(drugging.Settings) if field.name != "seed"}
     with plain_errors():
         settings = drugging.Settings(**options.chosen(stated), seed=given["seed"])
     basal, template = given.pop("basal"), given.pop("template")
-    return Ingredients(
+    return DruggingInputs(
         settings,
         basal_from(basal, ReadOptions()) if basal else None,
         template_from(template, ReadOptions()) if template else None,
@@ -57,7 +57,7 @@ def command(out: Path, overwrite: bool, **given: Any) -> None:
     if not out.name.endswith((".fif", ".fif.gz")):
         raise PlotcnnError(f"{out}: MNE's files end in .fif. Use a name such as drugged_raw.fif.")
     check_output_file(out, inputs=filter(None, (given["basal"], given["template"])), overwrite=overwrite)
-    raw = take_ingredients(given).drugged()
+    raw = take_inputs(given).drugged()
     if raw.n_times * len(raw.ch_names) * 8 > 2e9:
         raise PlotcnnError(f"{out}: would pass the 2 GB that one FIF file holds. Shorten the text or the basal EEG.")
     with whole_file(out) as path:

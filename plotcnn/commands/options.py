@@ -12,7 +12,7 @@ import click
 from ..models import DEFAULT_ARCH, METHODS
 
 if TYPE_CHECKING:
-    from ..experiments.workspace import Bench
+    from ..experiments.workspace import Workspace
     from ..readers.recording import ReadOptions
     from ..runs.fitting import Settings
 
@@ -153,11 +153,13 @@ def take_several_settings(given: dict[str, Any], names: tuple[str, ...]) -> list
     return [take_settings({f: given[f] for f in given if f in own | unused}, name) for name, own in accepted.items()]
 
 
-def take_bench(given: dict[str, Any]) -> "Bench":
+def take_workspace(given: dict[str, Any]) -> "Workspace":
     """Remove the `experiment` flags from a command's arguments."""
-    from ..experiments.workspace import Bench
+    from ..experiments.workspace import Workspace
 
-    return Bench(given.pop("out"), given.pop("jobs"), given.pop("scheduler"), given.pop("overwrite"), command_line())
+    return Workspace(
+        given.pop("out"), given.pop("jobs"), given.pop("scheduler"), given.pop("overwrite"), command_line()
+    )
 
 
 def chosen(given: dict[str, Any]) -> dict[str, Any]:

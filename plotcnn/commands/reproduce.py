@@ -18,5 +18,5 @@ def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:
     """Build the plot paper's Table I from the ALS files in FOLDER."""
     from ..experiments.reproduction import reproduce
 
-    bench = options.take_bench(given)
-    show_outcome(reproduce(folder, options.take_several_settings(given, archs), bench), bench)
+    workspace = options.take_workspace(given)
+    show_outcome(reproduce(folder, options.take_several_settings(given, archs), workspace), workspace)

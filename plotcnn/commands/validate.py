@@ -9,7 +9,7 @@ from . import drug, options
 from .terminal import show_table
 
 if TYPE_CHECKING:
-    from ..experiments.workspace import Bench, Outcome
+    from ..experiments.workspace import Outcome, Workspace
 
 
 @click.group("validate")
@@ -37,14 +37,14 @@ def permutation(files: tuple[str, ...], arch: str, shuffles: int | None, **given
     from ..models import method
     from ..runs.fitting import prepare
 
-    bench, reading = options.take_bench(given), options.take_reading(given)
+    workspace, reading = options.take_workspace(given), options.take_reading(given)
     split = given.pop("test"), given.pop("train_letters")
     settings = options.take_settings(given, arch)
     shuffles = shuffles or (99 if method(arch).quick else check.FEWEST_SHUFFLES)
     with collect_warnings() as found:
         data = prepare(files, *split, reading, settings.preprocessing)
-    outcome = check.permutation(data, settings, shuffles, bench, found)
-    show_outcome(outcome, bench)
+    outcome = check.permutation(data, settings, shuffles, workspace, found)
+    show_outcome(outcome, workspace)
     if outcome.metrics["leak_check"]["shared_letters"]:
         raise PlotcnnError(f"{outcome.metrics['leak_check']['summary']} Test on other letters than those that train.")
 
@@ -66,13 +66,13 @@ def boost(arch: str, levels: list[float], **given: Any) -> None:
     """Train on drugged EEG with no P300, then with stronger and stronger ones."""
     from ..experiments import boost as check
 
-    bench, ingredients = options.take_bench(given), drug.take_ingredients(given)
-    show_outcome(check.boost(ingredients, options.take_settings(given, arch), levels, bench), bench)
+    workspace, inputs = options.take_workspace(given), drug.take_inputs(given)
+    show_outcome(check.boost(inputs, options.take_settings(given, arch), levels, workspace), workspace)
 
 
-def show_outcome(outcome: "Outcome", bench: "Bench") -> None:
+def show_outcome(outcome: "Outcome", workspace: "Workspace") -> None:
     """Print an experiment's table and verdict."""
     show_table(outcome.table)
     leaks = outcome.metrics["leak_check"]
     click.echo(f"\n{outcome.page.verdict}" + (f"\n{leaks['summary']}" if leaks["passed"] else ""))
-    click.echo(f"Report: {bench.out / 'report.html'}")
+    click.echo(f"Report: {workspace.out / 'report.html'}")

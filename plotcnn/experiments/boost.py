@@ -11,18 +11,18 @@ from ..report.checks import boost_figure
 from ..report.figures import learning_figure
 from ..report.page import Page, Section
 from ..runs.fitting import Settings, prepare
-from .drugged import Ingredients
+from .drugged import DruggingInputs
 from .holdout import final_accuracy, train_and_test, warnings_of
 from .jobs import Job, Result
 from .statistics import p_above_chance, p_greater, proportion_interval
-from .workspace import Bench, Outcome
+from .workspace import Outcome, Workspace
 
 _TRAINING_SHARE = 15 / 35  # as in the ALS set
 _ALARM, _ALPHA = 0.01, 0.05
 
 
-def _job(ingredients: Ingredients, settings: Settings, level: float) -> Result:
-    raw = ingredients.drugged(level)
+def _job(inputs: DruggingInputs, settings: Settings, level: float) -> Result:
+    raw = inputs.drugged(level)
     letters = int(raw.get_data(["Trial stim"]).max())
     if letters < 2:
         raise PlotcnnError("one letter cannot both train and test. Give a longer --text, or longer basal EEG.")
@@ -30,12 +30,12 @@ def _job(ingredients: Ingredients, settings: Settings, level: float) -> Result:
     return train_and_test(data, settings, curves=True)
 
 
-def boost(ingredients: Ingredients, settings: Settings, levels: Sequence[float], bench: Bench) -> Outcome:
+def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], workspace: Workspace) -> Outcome:
     """Run the check and write its folder."""
     levels = sorted(set(levels))
     if len(levels) < 2 or levels[0] != 0 or not all(level <= 1000 for level in levels):
         raise PlotcnnError("--levels needs 0 and at least one boost above it, up to 1000, as in 0,0.5,1,2,4.")
-    results = bench.run([Job(_job, (ingredients, settings, level)) for level in levels])
+    results = workspace.run([Job(_job, (inputs, settings, level)) for level in levels])
     accuracy, letters, chance = list(map(final_accuracy, results)), results[0]["test_letters"], results[0]["chance"]
     leaks = next((r["leak_check"] for r in results if not r["leak_check"]["passed"]), results[0]["leak_check"])
 
@@ -77,7 +77,7 @@ def boost(ingredients: Ingredients, settings: Settings, levels: Sequence[float],
     table = [["Boost", "Letters right", "95% interval", "Single-flash AUC"]]
     for level, value, (low, high), result in zip(levels, accuracy, intervals, results, strict=True):
         table.append([f"{level:g}", f"{value:.0%}", f"{low:.0%} to {high:.0%}", f"{result['auc']:.3f}"])
-    basal = "synthetic" if ingredients.basal is None else "recorded"
+    basal = "synthetic" if inputs.basal is None else "recorded"
     text = (
         f"The same {basal} basal EEG and flashes at every level; only the P300 changes. Bars and bands: 95% intervals."
     )
@@ -88,4 +88,4 @@ def boost(ingredients: Ingredients, settings: Settings, levels: Sequence[float],
         sections.append(Section("Learning curves", text, learning_figure(histories)))
     sections.append(Section("Leak check", leaks["summary"]))
     page = Page(f"Boost check of {settings.arch} on drugged EEG", verdict, sections, not faults, warnings_of(results))
-    return bench.publish(Outcome(metrics, rows, page, table))
+    return workspace.publish(Outcome(metrics, rows, page, table))

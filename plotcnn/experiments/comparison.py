@@ -18,7 +18,7 @@ from .holdout import require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .people import Person
 from .statistics import mean_interval, paired_p, proportion_interval
-from .workspace import Bench, Outcome
+from .workspace import Outcome, Workspace
 
 
 def compare(
@@ -27,7 +27,7 @@ def compare(
     train_letters: TrainLetters,
     options: ReadOptions,
     seeds: int,
-    bench: Bench,
+    workspace: Workspace,
 ) -> Outcome:
     """Run the comparison and write its folder. Each method gets its own filters, and every method the same letters."""
     jobs = {}
@@ -41,7 +41,7 @@ def compare(
                     for seed in range(settings.seed, settings.seed + (seeds if random else 1)):
                         job = Job(train_and_test, (data, replace(settings, seed=seed), False, True))
                         jobs[settings.arch, person.name, seed] = job
-    results = dict(zip(jobs, bench.run(list(jobs.values())), strict=True))
+    results = dict(zip(jobs, workspace.run(list(jobs.values())), strict=True))
 
     rows = pd.DataFrame(row for key, result in results.items() for row in _rows(*key, result))
     summaries = {settings.arch: _summary(rows[rows["arch"] == settings.arch]) for settings in methods}
@@ -52,7 +52,7 @@ def compare(
     leaks = min((result["leak_check"] for result in results.values()), key=lambda check: check["passed"])
     metrics = {"people": [person.name for person in people], "best": best, "methods": summaries, "leak_check": leaks}
     page = comparison_page(metrics, next(iter(results.values()))["chance"], [*found, *warnings_of(results.values())])
-    return bench.publish(Outcome(metrics, rows, page, summary_table(metrics)))
+    return workspace.publish(Outcome(metrics, rows, page, summary_table(metrics)))
 
 
 def _rows(arch: str, person: str, seed: int, result: Result) -> list[dict[str, Any]]:

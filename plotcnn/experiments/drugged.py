@@ -22,7 +22,7 @@ _USUAL_SPREAD = 8e-6  # volts: the robust standard deviation of filtered EEG
 
 
 @dataclass(frozen=True)
-class Ingredients:
+class DruggingInputs:
     """All that makes a drugged recording."""
 
     settings: drugging.Settings

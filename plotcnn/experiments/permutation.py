@@ -1,4 +1,7 @@
-"""The random-label check: is the real run better than runs that were trained on shuffled labels?"""
+"""The random-label check: is the real run better than runs that were trained on shuffled labels?
+
+It is a permutation test of a classifier, with the p-value of scikit-learn's `permutation_test_score`.
+"""
 
 from collections.abc import Sequence
 
@@ -13,7 +16,7 @@ from ..report.page import Page, Section
 from ..runs.fitting import Data, Settings
 from .holdout import final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
-from .workspace import Bench, Outcome
+from .workspace import Outcome, Workspace
 
 ALPHA = 0.05
 FEWEST_SHUFFLES = 19  # the smallest p is 1 / (shuffles + 1)
@@ -46,12 +49,14 @@ def _rank(score: float, result: Result) -> tuple[float, float]:
     return score, result["auc"] if score == 1 else 0
 
 
-def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, notes: Sequence[str] = ()) -> Outcome:
+def permutation(
+    data: Data, settings: Settings, shuffles: int, workspace: Workspace, notes: Sequence[str] = ()
+) -> Outcome:
     """Run the check and write its folder. `notes` are the warnings from reading the data."""
     require_test(data)
     if shuffles < FEWEST_SHUFFLES:
         warn(f"with {count(shuffles, 'shuffle')}, p cannot reach {ALPHA}. Use {FEWEST_SHUFFLES} or more for a verdict.")
-    real, *others = results = bench.run([Job(_job, (data, settings, shuffle)) for shuffle in range(shuffles + 1)])
+    real, *others = results = workspace.run([Job(_job, (data, settings, shuffle)) for shuffle in range(shuffles + 1)])
     spells = Setup.of(data.train).layout.spells
     measure, curve = ("letter accuracy", "letter_accuracy") if spells else ("AUC", "accuracy_by_averaged")
     score, *permuted = (final_accuracy(result) if spells else result["auc"] for result in results)
@@ -105,7 +110,7 @@ def permutation(data: Data, settings: Settings, shuffles: int, bench: Bench, not
         Section("Leak check", leaks["summary"]),
     ]
     title = f"Random-label check of {settings.arch} on {names(data.train)}"
-    return bench.publish(
+    return workspace.publish(
         Outcome(metrics, rows, Page(title, verdict, sections, passed, [*notes, *warnings_of([real])]), table)
     )
 

@@ -12,7 +12,7 @@ from ..report.page import Page, Section
 from ..runs.fitting import Settings, checked_split, prepare
 from .holdout import final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job
-from .workspace import Bench, Outcome
+from .workspace import Outcome, Workspace
 
 # Percent of letters right at ten repetitions, for people 1 to 8.
 PUBLISHED = {
@@ -23,7 +23,7 @@ PUBLISHED = {
 }
 
 
-def reproduce(folder: Path, methods: Sequence[Settings], bench: Bench) -> Outcome:
+def reproduce(folder: Path, methods: Sequence[Settings], workspace: Workspace) -> Outcome:
     """Train each method on each person's first 15 letters, and test it on the other 20."""
     present = {path.name.lower(): path for path in folder.glob("*")}
     people = {number: present[name.lower()] for number, name in enumerate(ALS_FILES, 1) if name.lower() in present}
@@ -38,7 +38,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], bench: Bench) -> Outcom
                 data = require_test(prepare([path], [], None, ReadOptions(), steps))
                 checked_split(data)
                 jobs |= {(person, s.arch): Job(train_and_test, (data, s)) for s in methods if s.preprocessing == steps}
-    results = dict(zip(jobs, bench.run(list(jobs.values())), strict=True))
+    results = dict(zip(jobs, workspace.run(list(jobs.values())), strict=True))
 
     records = [
         {
@@ -68,6 +68,6 @@ def reproduce(folder: Path, methods: Sequence[Settings], bench: Bench) -> Outcom
     leaks = min((result["leak_check"] for result in results.values()), key=lambda check: check["passed"])
     sections = [Section("Table I", text, table=table), Section("Leak check", leaks["summary"])]
     page = Page("The plot paper's Table I", verdict, sections, None, [*found, *warnings_of(results.values())])
-    return bench.publish(
+    return workspace.publish(
         Outcome({"recipe": methods[0].recipe, "results": records, "leak_check": leaks}, rows, page, table)
     )

@@ -32,7 +32,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Bench:
+class Workspace:
     """`command` is quoted in the report as what made it."""
 
     out: Path

@@ -18,7 +18,7 @@ from .calibration import fit_line
 from .examples import Examples
 
 _FOLDS = 4
-_MOST_WATCHED = 600
+_MOST_VALIDATED = 600
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
@@ -65,16 +65,16 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.history_: list[dict[str, float]] = []
         self.held_out_scores_: np.ndarray | None = None
         known = (None if values is None else np.asarray(values) for values in (trials, codes, groups))
-        examples, watched = Examples(self._features(self.scaled(X)), labels, *known), None
+        examples, validation = Examples(self._features(self.scaled(X)), labels, *known), None
         if watch is not None:
-            seen = slice(_MOST_WATCHED if self.quick else None)
+            seen = slice(_MOST_VALIDATED if self.quick else None)
             targets = np.asarray(watch[1]) == self.classes_[1]
-            watched = Examples(self._features(self.scaled(watch[0][seen])), targets[seen].astype(int))
+            validation = Examples(self._features(self.scaled(watch[0][seen])), targets[seen].astype(int))
         self._start = start
         try:
-            self._fit(examples, watched)
-            if self.quick and watched is not None:
-                self._trace(examples, watched)
+            self._fit(examples, validation)
+            if self.quick and validation is not None:
+                self._trace(examples, validation)
             if self.quick and calibrate:
                 self._calibrate(examples)
         finally:
@@ -87,14 +87,14 @@ class Decoder(ClassifierMixin, BaseEstimator):
         other._fit(examples, None)
         return other
 
-    def _trace(self, examples: Examples, watched: Examples) -> None:
+    def _trace(self, examples: Examples, validation: Examples) -> None:
         """A method without epochs gets learning curves against the number of training flashes."""
         folds = examples.folds(_FOLDS)
         for fold in np.unique(folds):
             if (seen := examples[folds <= fold]).has_both_classes():
                 model = self if fold == folds.max() else self._trained_on(seen)
                 point = learning_point(model._score(seen.X), seen.y) | {"flashes": len(seen.y)}
-                self.history_.append(point | learning_point(model._score(watched.X), watched.y, "test_"))
+                self.history_.append(point | learning_point(model._score(validation.X), validation.y, "test_"))
 
     def _calibrate(self, examples: Examples) -> None:
         scores, splits = np.zeros(len(examples.y)), examples.splits(_FOLDS)
@@ -167,7 +167,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """Work on scaled flashes that needs no weights, and so is done once. `_fit` and `_score` get its result."""
         return X
 
-    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+    def _fit(self, examples: Examples, validation: Examples | None) -> None:
         raise NotImplementedError
 
     def _score(self, X: np.ndarray) -> np.ndarray:

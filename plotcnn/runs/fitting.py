@@ -16,9 +16,9 @@ from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
-from ..spelling.confidence import decisions, fit_sharpness
+from ..spelling.confidence import decisions, fit_inverse_temperature
 from ..spelling.odds import symbol_odds
-from ..spelling.target_interval import Recovery
+from ..spelling.target_interval import TargetInterval
 from .leaks import LeakCheck, check_leaks
 from .matching import in_unit_of
 from .run import Run
@@ -161,9 +161,9 @@ def _calibrate_letters(run: Run, train: mne.Epochs, held_out_scores: np.ndarray)
     X, table, layout = train.get_data(copy=False), usable(train)[1], run.setup.layout
     scores, truth = np.zeros(len(train)), intended(train.metadata, layout)
     scores[table.index] = held_out_scores
-    run.recovery = Recovery.learn(held_out_scores, table["target"].to_numpy(), table.index.to_numpy())
+    run.recovery = TargetInterval.learn(held_out_scores, table["target"].to_numpy(), table.index.to_numpy())
     if (truth >= 0).any():
-        run.sharpness = fit_sharpness(
+        run.sharpness = fit_inverse_temperature(
             *decisions(lambda s: symbol_odds(run, X, s, layout, scores), sets_of(train), truth)
         )
 

@@ -14,7 +14,7 @@ from ..core.storage import PathLike, check_version, versions, whole_folder, writ
 from ..models.base import Decoder
 from ..preprocessing import scaling
 from ..preprocessing.flashes import Setup
-from ..spelling.target_interval import Recovery
+from ..spelling.target_interval import TargetInterval
 
 FORMAT_VERSION = 1
 RUN_FILE = "run.json"
@@ -35,7 +35,7 @@ class Run:
     sharpness: float = 1.0
     seed: int = 0
     metrics: dict[str, Any] = field(default_factory=dict)
-    recovery: Recovery = field(default_factory=Recovery)
+    recovery: TargetInterval = field(default_factory=TargetInterval)
 
     def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Write a run folder that `load_run` opens. It has no report."""
@@ -106,5 +106,5 @@ def _read_run(folder: Path) -> Run:
     decoder.weights_, decoder.facts_, decoder.history_ = arrays, content["model"], content["history"]
     metrics = folder / "metrics.json"
     measured = json.loads(metrics.read_text(encoding="utf-8-sig")) if metrics.is_file() else {}
-    recovery = Recovery(content["recovery"]["separation"], tuple(content["recovery"]["strengths"]))
+    recovery = TargetInterval(content["recovery"]["separation"], tuple(content["recovery"]["strengths"]))
     return Run(content["arch"], decoder, setup, content["sharpness"], content["seed"], measured, recovery)

@@ -25,16 +25,16 @@ def decisions(
     return sums[present], np.broadcast_to(truth, present.shape)[present]
 
 
-def fit_sharpness(sums: np.ndarray, truth: np.ndarray) -> float:
-    """The factor on summed scores under which the right symbols are likeliest.
+def fit_inverse_temperature(sums: np.ndarray, truth: np.ndarray) -> float:
+    """Temperature scaling: the factor on summed scores under which the right symbols are likeliest.
 
     It is below 1 where flashes err together, as when attention lapses or a neighbouring row distracts.
     """
 
-    def loss(sharpness: float) -> float:
-        right = softmax(sharpness * sums, axis=-1)[np.arange(len(truth)), truth]
+    def loss(factor: float) -> float:
+        right = softmax(factor * sums, axis=-1)[np.arange(len(truth)), truth]
         right = np.log((1 - _MISLABELLED) * right + _MISLABELLED / sums.shape[-1])
-        return -right.sum() / 2 + _PULL / 2 * (sharpness - _USUAL) ** 2  # halved, since the runs share flashes
+        return -right.sum() / 2 + _PULL / 2 * (factor - _USUAL) ** 2  # halved, since the runs share flashes
 
     return float(minimize_scalar(loss, bounds=(0.02, 1.5)).x)
 

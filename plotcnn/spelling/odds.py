@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.layout import Layout
 from ..models.base import Decoder
-from .target_interval import Recovery
+from .target_interval import TargetInterval
 
 
 class Trained(Protocol):
@@ -16,7 +16,7 @@ class Trained(Protocol):
     arch: str
     decoder: Decoder
     sharpness: float
-    recovery: Recovery
+    recovery: TargetInterval
 
     def with_decoder(self, decoder: Decoder) -> Self:
         """A copy with a decoder that has learned more."""

@@ -1,4 +1,4 @@
-"""When to stop flashing."""
+"""Dynamic stopping: when to stop flashing."""
 
 import numpy as np
 

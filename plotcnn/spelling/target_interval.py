@@ -1,4 +1,4 @@
-"""A P300 is smaller soon after another. Each symbol implies which flashes those were, and that sharpens the odds."""
+"""The target-to-target interval: a P300 is smaller soon after another, and each symbol implies which those were."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ _PULL = 30  # targets: with fewer at a gap, its strength stays near 1
 
 
 @dataclass(frozen=True)
-class Recovery:
+class TargetInterval:
     """`strengths` is the response at 1, 2, ... flashes after a target, against the mean one.
 
     `separation` is how far the mean target's log odds lie above the mean non-target's.
@@ -21,7 +21,7 @@ class Recovery:
     strengths: tuple[float, ...] = (1.0,)
 
     @classmethod
-    def learn(cls, scores: np.ndarray, y: np.ndarray, positions: np.ndarray) -> "Recovery":
+    def learn(cls, scores: np.ndarray, y: np.ndarray, positions: np.ndarray) -> "TargetInterval":
         """From held-out log odds, their labels, and each flash's position in its recording."""
         above = scores[y == 1] - scores[y == 0].mean()
         if not above.mean() > 0.1:

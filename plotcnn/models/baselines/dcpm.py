@@ -28,7 +28,7 @@ class DCPM(Decoder):
         X = binned(X).astype(np.float64)
         return X - X.mean(axis=-1, keepdims=True)
 
-    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+    def _fit(self, examples: Examples, validation: Examples | None) -> None:
         check_choice("recipe", self.recipe, ("tuned", "paper"))
         time = whitening(examples.X)[1] if self.recipe == "tuned" else np.eye(examples.X.shape[-1])
         X, y = examples.X @ time, examples.y

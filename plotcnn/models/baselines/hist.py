@@ -62,7 +62,7 @@ class HIST(Decoder):
         slow = waveforms @ resampler(samples, max(2, round(samples * _RATE / self.sfreq)))
         return np.concatenate([describe(slow[start : start + _BATCH]) for start in range(0, len(slow), _BATCH)])
 
-    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+    def _fit(self, examples: Examples, validation: Examples | None) -> None:
         others, targets = (average(examples.X, sets) for sets in examples.sets_by_class())
         labels, best = np.repeat([0, 1], [len(others), len(targets)]), -1.0
         for channel in np.flatnonzero(self.scale_.spread).tolist():

@@ -49,7 +49,7 @@ class LinearDecoder(Decoder):
     def _features(self, X: np.ndarray) -> np.ndarray:
         return features(X)
 
-    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+    def _fit(self, examples: Examples, validation: Examples | None) -> None:
         self.weights_ = self._solve(examples.X, examples)
 
     def _solve(self, vectors: np.ndarray, examples: Examples) -> dict[str, np.ndarray]:

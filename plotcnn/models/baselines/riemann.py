@@ -23,7 +23,7 @@ class Riemann(Decoder):
 
     preprocessing = Preprocessing((1.0, 24.0), 64.0, 0.8)
 
-    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+    def _fit(self, examples: Examples, validation: Examples | None) -> None:
         good = self.scale_.spread > 0
         X = examples.X[:, good].astype(np.float64)
         filters = max(1, min(_FILTERS, int(good.sum()) // 2))  # for each class

@@ -12,7 +12,7 @@ from ..base import Decoder
 from ..examples import Examples
 from . import layers, solver
 from .lapses import lapsed_trials
-from .solver import Belief, Memory
+from .solver import Posterior, SufficientStatistics
 
 _PLOTS_A_BATCH = 256  # about what the processor's cache holds
 
@@ -42,48 +42,53 @@ class PlotNet(Decoder):
     def _score(self, X: np.ndarray) -> np.ndarray:
         return layers.scores(X, self.weights_)
 
-    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+    def _fit(self, examples: Examples, validation: Examples | None) -> None:
         maps, y, channels = examples.X, examples.y, self.shape_[0]
         self.weights_ = solver.learn_gate(maps)
         gates = layers.gate(maps, self.weights_)
         if "simplicity" not in self.facts_:  # it hardly depends on labels, so the fits that calibrate it share it
-            self.facts_["simplicity"] = solver.choose_simplicity(maps, y, gates)
-        start = self._start._belief() if isinstance(self._start, PlotNet) else None
-        noise = solver.noise_of(Memory.of(maps, y, gates), channels, self.facts_["simplicity"], start)
-        self.facts_["lapsed_trials"] = lapsed_trials(examples, gates, noise, start)
+            self.facts_["simplicity"] = solver.choose_shrinkage(maps, y, gates)
+        prior = self._start._posterior() if isinstance(self._start, PlotNet) else None
+        noise = solver.noise_of(SufficientStatistics.of(maps, y, gates), channels, self.facts_["simplicity"], prior)
+        self.facts_["lapsed_trials"] = lapsed_trials(examples, gates, noise, prior)
         kept, groups = self._attended(examples), np.zeros(len(y)) if examples.groups is None else examples.groups
-        files = [Memory.of(maps[own], y[own], gates[own]) for own in (kept & (groups == g) for g in np.unique(groups))]
-        belief = self._remember(sum(files[1:], files[0]), start)
-        if pooled := solver.as_start(belief, files, channels):
+        files = [
+            SufficientStatistics.of(maps[own], y[own], gates[own])
+            for own in (kept & (groups == g) for g in np.unique(groups))
+        ]
+        posterior = self._remember(sum(files[1:], files[0]), prior)
+        if pooled := solver.population_prior(posterior, files, channels):
             # Several people's flashes are a place to start from, not the next person's own.
-            self._remember(Memory.empty(maps[0].size), pooled)
+            self._remember(SufficientStatistics.empty(maps[0].size), pooled)
 
-    def _remember(self, memory: Memory, start: Belief | None) -> Belief:
+    def _remember(self, statistics: SufficientStatistics, prior: Posterior | None) -> Posterior:
         """Keep these, and solve the read-out from them."""
-        stored = {f"memory.{name}": value for name, value in vars(memory).items()}
-        stored |= {f"start.{name}": value for name, value in vars(start).items()} if start else {}
+        stored = {f"memory.{name}": value for name, value in vars(statistics).items()}
+        stored |= {f"start.{name}": value for name, value in vars(prior).items()} if prior else {}
         self.weights_ = self.weights_ | stored
-        belief = self._belief()
-        self.weights_ |= solver.read_out(belief, self.shape_[0])
-        return belief
+        posterior = self._posterior()
+        self.weights_ |= solver.read_out(posterior, self.shape_[0])
+        return posterior
 
-    def _recall(self) -> tuple[Memory, Belief | None]:
+    def _recall(self) -> tuple[SufficientStatistics, Posterior | None]:
         def part(prefix: str) -> dict[str, Any]:
             return {name.removeprefix(prefix): v for name, v in self.weights_.items() if name.startswith(prefix)}
 
-        return Memory(**part("memory.")), Belief(**start) if (start := part("start.")) else None
+        return SufficientStatistics(**part("memory.")), Posterior(**prior) if (prior := part("start.")) else None
 
-    def _belief(self) -> Belief:
-        memory, start = self._recall()
-        return solver.believe(memory, self.shape_[0], self.facts_["simplicity"], start)
+    def _posterior(self) -> Posterior:
+        statistics, prior = self._recall()
+        return solver.update(statistics, self.shape_[0], self.facts_["simplicity"], prior)
 
     def adapted(self, X: np.ndarray, targets: np.ndarray, certainty: float = 1.0) -> Self:
         """A copy that has also learned these flashes, each counting `certainty` times as much as a labelled one."""
         maps, other = self._features(self.scaled(X)), copy(self)
-        memory, start = self._recall()
-        more = Memory.of(maps, np.asarray(targets, dtype=int), layers.gate(maps, self.weights_), certainty)
+        statistics, prior = self._recall()
+        more = SufficientStatistics.of(
+            maps, np.asarray(targets, dtype=int), layers.gate(maps, self.weights_), certainty
+        )
         other.facts_ = self.facts_ | {"adapted_flashes": self.facts_.get("adapted_flashes", 0) + len(X)}
-        other._remember(memory + more, start)
+        other._remember(statistics + more, prior)
         return other
 
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:

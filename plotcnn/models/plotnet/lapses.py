@@ -7,7 +7,7 @@ import numpy as np
 
 from ..covariance import solve
 from ..examples import Examples
-from .solver import Belief
+from .solver import Posterior
 
 # A letter's agreement is a z-score: how far its targets lie from its non-targets, along what the rest call a response.
 _CLEAR, _CONTRARY = 4.0, -1.0
@@ -15,12 +15,12 @@ _FAINT = 0.25  # of the agreement of a good letter
 _FEWEST_TARGETS = 5
 
 
-def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, start: Belief | None) -> list[int]:
+def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, prior: Posterior | None) -> list[int]:
     """Letters that show no response though the others of their file, or the starting model, show a clear one."""
     if examples.trials is None:
         return []
     vectors, y = examples.X.reshape(len(gates), -1), examples.y
-    trials, responses, doubts, files = [], [], [], []
+    trials, responses, variances, files = [], [], [], []
     for trial in np.unique(examples.trials):
         others, targets = (np.flatnonzero((examples.trials == trial) & (y == label)) for label in (0, 1))
         if min(len(others), len(targets)) >= _FEWEST_TARGETS:
@@ -28,7 +28,7 @@ def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, star
             responses.append(
                 np.average(vectors[targets], 0, gates[targets]) - np.average(vectors[others], 0, gates[others])
             )
-            doubts.append(1 / gates[targets].sum() + 1 / gates[others].sum())
+            variances.append(1 / gates[targets].sum() + 1 / gates[others].sum())
             files.append(0 if examples.groups is None else examples.groups[targets[0]])
     if not trials:
         return []
@@ -36,16 +36,16 @@ def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, star
     filters = solve(noise, own.T).T
 
     def agreement(references: np.ndarray, their_filters: np.ndarray) -> np.ndarray:
-        spread = np.sqrt(np.array(doubts) * (references * their_filters).sum(axis=-1).clip(0))
+        spread = np.sqrt(np.array(variances) * (references * their_filters).sum(axis=-1).clip(0))
         return np.divide((own * their_filters).sum(axis=-1), spread, out=np.full(len(own), -np.inf), where=spread > 0)
 
     rest = (together & ~np.eye(len(own), dtype=bool)).astype(float)
     agreed = agreement(rest @ own, rest @ filters)
-    if start is not None:
-        expected = agreement(start.response, solve(noise, start.response))
+    if prior is not None:
+        expected = agreement(prior.response, solve(noise, prior.response))
         # Lapses can agree with each other, so a few letters do not outvote the starting model.
         agreed = np.where(together.sum(axis=1) <= 4, expected, np.maximum(agreed, expected))
     usual = np.array([np.quantile(agreed[same], 0.75, method="higher") for same in together])
     absent = (usual > _CLEAR) & (agreed < _FAINT * usual)
-    contrary = (agreed < _CONTRARY) & (together.sum(axis=1) <= 2) & (start is not None)
+    contrary = (agreed < _CONTRARY) & (together.sum(axis=1) <= 2) & (prior is not None)
     return [trial for trial, lapsed in zip(trials, absent | contrary, strict=True) if lapsed]

@@ -41,14 +41,14 @@ def windows(maps: np.ndarray) -> np.ndarray:
     return seen.reshape(*seen.shape[:2], -1)
 
 
-def surprise(maps: np.ndarray, weights: Weights) -> np.ndarray:
-    """The mean square of filters that answer to what a column's two predecessors do not foretell; 1 is usual."""
+def residual_power(maps: np.ndarray, weights: Weights) -> np.ndarray:
+    """The mean square of the autoregressive residual, which a column's two predecessors do not foretell; 1 is usual."""
     return np.square(windows(maps - weights["usual"]) @ weights["filters"]).mean(axis=(1, 2))
 
 
 def gate(maps: np.ndarray, weights: Weights) -> np.ndarray:
     """How far each plot is trusted: 1 for a usual one, and toward 0 for one that is full of artefact."""
-    return (1 + _SOFTNESS) / (_SOFTNESS + surprise(maps, weights))
+    return (1 + _SOFTNESS) / (_SOFTNESS + residual_power(maps, weights))
 
 
 def scores(maps: np.ndarray, weights: Weights) -> np.ndarray:

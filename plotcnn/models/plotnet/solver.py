@@ -24,7 +24,7 @@ _OTHER_PEOPLE = 0.35
 
 
 @dataclass(frozen=True)
-class Memory:
+class SufficientStatistics:
     """All that is kept of the flashes: for each class their number, gated number and sum; and their second moment."""
 
     counts: np.ndarray
@@ -33,19 +33,21 @@ class Memory:
     moment: np.ndarray
 
     @classmethod
-    def of(cls, maps: np.ndarray, y: np.ndarray, gates: np.ndarray, certainty: float = 1.0) -> "Memory":
+    def of(cls, maps: np.ndarray, y: np.ndarray, gates: np.ndarray, certainty: float = 1.0) -> "SufficientStatistics":
         """From (flashes, channels, columns)."""
         vectors, classes = maps.reshape(len(maps), maps.shape[1] * maps.shape[2]), certainty * np.eye(2)[y].T
         rooted = vectors * np.sqrt(certainty * gates, dtype=np.float64)[:, None]
         return cls(classes.sum(axis=1), classes @ gates, (classes * gates) @ vectors, rooted.T @ rooted)
 
     @classmethod
-    def empty(cls, size: int) -> "Memory":
+    def empty(cls, size: int) -> "SufficientStatistics":
         """Of no flashes."""
         return cls(np.zeros(2), np.zeros(2), np.zeros((2, size)), np.zeros((size, size)))
 
-    def __add__(self, other: "Memory") -> "Memory":
-        return Memory(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+    def __add__(self, other: "SufficientStatistics") -> "SufficientStatistics":
+        return SufficientStatistics(
+            *(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
     @property
     def means(self) -> np.ndarray:
@@ -63,13 +65,13 @@ class Memory:
         return (self.moment - self.sums.T @ self.means) / max(self.counts.sum(), 1e-9)
 
     @property
-    def doubt(self) -> float:
+    def variance_factor(self) -> float:
         """The covariance of `response` is `noise` times this."""
         return float((1 / np.maximum(self.masses, 1e-9)).sum())
 
 
 @dataclass(frozen=True)
-class Belief:
+class Posterior:
     """The noise, the non-target mean and the response; and the two factors of how a person's response may differ."""
 
     noise: np.ndarray
@@ -86,22 +88,22 @@ def learn_gate(maps: np.ndarray) -> Weights:
     rows = layers.windows(maps - usual).reshape(-1, layers.KERNEL * maps.shape[1]).astype(np.float64)
     whitening = np.linalg.inv(np.linalg.cholesky(floored(rows.T @ rows / len(rows), 1e-3)))
     weights = {"usual": usual, "filters": whitening[-maps.shape[1] :].T.astype(np.float32)}
-    weights["filters"] /= np.sqrt(np.median(layers.surprise(maps, weights))) or 1
+    weights["filters"] /= np.sqrt(np.median(layers.residual_power(maps, weights))) or 1
     return weights
 
 
-def choose_simplicity(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> tuple[float, float]:
+def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> tuple[float, float]:
     """How many flashes the simpler shapes of the noise are worth, and the Toeplitz one's part of that.
 
     The choice is the one under which the earlier flashes best foretell the noise of the later ones.
     """
     half, channels = len(y) // 2, maps.shape[1]
-    early = Memory.of(maps[:half], y[:half], gates[:half])
+    early = SufficientStatistics.of(maps[:half], y[:half], gates[:half])
     late = slice(half, None, -(-half // 500))
     residuals = (maps[late].reshape(len(y[late]), -1) - early.means[y[late]]) * np.sqrt(gates[late])[:, None]
 
     def misfit(choice: tuple[float, float]) -> float:
-        factor = cholesky(_simplified(early.noise, channels, *choice), lower=True, check_finite=False)
+        factor = cholesky(_shrunk(early.noise, channels, *choice), lower=True, check_finite=False)
         whitened = solve_triangular(factor, residuals.T, lower=True, check_finite=False)
         return 2 * np.log(factor.diagonal()).sum() + np.square(whitened).sum() / len(residuals)
 
@@ -109,36 +111,42 @@ def choose_simplicity(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> tup
     return half * share / (1 - share), steady
 
 
-def _simplified(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
+def _shrunk(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
     """`share` of the noise is replaced by simpler shapes: `steady` of that by the Toeplitz one."""
     noise = floored(noise, _FLOOR / 2)
     simple = (1 - steady) * np.kron(*kronecker(noise, channels)) + (steady and steady * toeplitz(noise, channels))
     return floored((1 - share) * noise + share * simple, _FLOOR / 2)
 
 
-def noise_of(memory: Memory, channels: int, simplicity: tuple[float, float], start: Belief | None) -> np.ndarray:
+def noise_of(
+    statistics: SufficientStatistics, channels: int, shrinkage: tuple[float, float], prior: Posterior | None
+) -> np.ndarray:
     """The covariance of a flash around its class's mean."""
-    flashes, (worth, steady) = memory.counts.sum(), simplicity
-    own = _simplified(memory.noise, channels, worth / (worth + flashes), steady)
-    return own if start is None else (flashes * own + _START_FLASHES * start.noise) / (flashes + _START_FLASHES)
+    flashes, (worth, steady) = statistics.counts.sum(), shrinkage
+    own = _shrunk(statistics.noise, channels, worth / (worth + flashes), steady)
+    return own if prior is None else (flashes * own + _START_FLASHES * prior.noise) / (flashes + _START_FLASHES)
 
 
-def believe(memory: Memory, channels: int, simplicity: tuple[float, float], start: Belief | None) -> Belief:
+def update(
+    statistics: SufficientStatistics, channels: int, shrinkage: tuple[float, float], prior: Posterior | None
+) -> Posterior:
     """What the remembered flashes and the starting model say together."""
-    if start is not None and memory.counts.min() < 1e-6:
-        return start
-    noise = noise_of(memory, channels, simplicity, start)
-    if start is None:
-        response = memory.response
+    if prior is not None and statistics.counts.min() < 1e-6:
+        return prior
+    noise = noise_of(statistics, channels, shrinkage, prior)
+    if prior is None:
+        response = statistics.response
         for _ in range(2):
             spread = _spread(response[None], noise, channels, _REACH)
-            response = _drawn_in(memory.response, np.kron(*spread), memory.doubt * noise)
-        return Belief(noise, memory.means.mean(axis=0) - response / 2, response, spread[0] / 2, spread[1])
-    change = _drawn_in(memory.response - start.response, np.kron(start.space, start.time), memory.doubt * noise)
-    return Belief(noise, memory.means[0], start.response + change, start.space, start.time)
+            response = _empirical_bayes(statistics.response, np.kron(*spread), statistics.variance_factor * noise)
+        return Posterior(noise, statistics.means.mean(axis=0) - response / 2, response, spread[0] / 2, spread[1])
+    change = _empirical_bayes(
+        statistics.response - prior.response, np.kron(prior.space, prior.time), statistics.variance_factor * noise
+    )
+    return Posterior(noise, statistics.means[0], prior.response + change, prior.space, prior.time)
 
 
-def _drawn_in(measured: np.ndarray, prior: np.ndarray, error: np.ndarray) -> np.ndarray:
+def _empirical_bayes(measured: np.ndarray, prior: np.ndarray, error: np.ndarray) -> np.ndarray:
     return prior @ solve(prior + error, measured)
 
 
@@ -158,28 +166,30 @@ def _spread(responses: np.ndarray, noise: np.ndarray, channels: int, reach: floa
     )
 
 
-def as_start(belief: Belief, files: list[Memory], channels: int) -> Belief | None:
-    """A belief that knows how people differ, if these files' responses differ as much as people's do."""
-    files = [memory for memory in files if memory.counts.min() >= 2]
+def population_prior(posterior: Posterior, files: list[SufficientStatistics], channels: int) -> Posterior | None:
+    """A posterior that knows how people differ, if these files' responses differ as much as people's do."""
+    files = [statistics for statistics in files if statistics.counts.min() >= 2]
     if len(files) < 2:
         return None
     deviations, precision = (
-        np.stack([memory.response for memory in files]),
-        solve(belief.noise, np.eye(len(belief.noise))),
+        np.stack([statistics.response for statistics in files]),
+        solve(posterior.noise, np.eye(len(posterior.noise))),
     )
     deviations -= deviations.mean(axis=0)
-    chance = np.mean([memory.doubt * (precision * memory.noise).sum() for memory in files])
+    chance = np.mean([statistics.variance_factor * (precision * statistics.noise).sum() for statistics in files])
     excess = (deviations @ precision * deviations).sum() / (len(files) - 1) - chance
-    if excess < _OTHER_PEOPLE * max(belief.response @ precision @ belief.response, chance):
+    if excess < _OTHER_PEOPLE * max(posterior.response @ precision @ posterior.response, chance):
         return None
-    return Belief(belief.noise, belief.non_target, belief.response, *_spread(deviations, belief.noise, channels))
+    return Posterior(
+        posterior.noise, posterior.non_target, posterior.response, *_spread(deviations, posterior.noise, channels)
+    )
 
 
-def read_out(belief: Belief, channels: int) -> Weights:
+def read_out(posterior: Posterior, channels: int) -> Weights:
     """The last layer."""
-    weights = solve(belief.noise, belief.response)
+    weights = solve(posterior.noise, posterior.response)
     return {
         "readout": weights.reshape(channels, -1),
-        "bias": np.array(-weights @ (belief.non_target + belief.response / 2)),
-        "non_target": belief.non_target.reshape(channels, -1),
+        "bias": np.array(-weights @ (posterior.non_target + posterior.response / 2)),
+        "non_target": posterior.non_target.reshape(channels, -1),
     }

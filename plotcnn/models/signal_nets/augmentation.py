@@ -7,7 +7,7 @@ import numpy as np
 from ...preprocessing.averaging import average, first
 
 Epoch = tuple[np.ndarray, np.ndarray]
-Lesson = Callable[[np.ndarray, np.ndarray, np.random.Generator], Epoch]
+Augmentation = Callable[[np.ndarray, np.ndarray, np.random.Generator], Epoch]
 _FRESH_FLASHES, _MOST_FRESH = 2560, 8192
 _NOISE = 0.5
 

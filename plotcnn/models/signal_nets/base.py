@@ -10,7 +10,7 @@ from ...core.errors import warn
 from ..base import Decoder, check_choice
 from ..covariance import whitening
 from ..examples import Examples
-from .augmentation import Lesson, remixed
+from .augmentation import Augmentation, remixed
 
 if TYPE_CHECKING:
     from .trainer import Trainer
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Recipe:
     """Training lasts `epochs`, or else `steps`. The rate shrinks by `decay` each step; None is a rise and a fall."""
 
-    lesson: Lesson
+    augment: Augmentation
     optimiser: str
     rate: float
     batch: int
@@ -82,12 +82,12 @@ class SignalNet(Decoder):
 
         return Trainer(model, recipe, self.seed)
 
-    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+    def _fit(self, examples: Examples, validation: Examples | None) -> None:
         recipe, start = self._recipe(), self._start
         inherited = {name: v for name, v in start.weights_.items() if not name.startswith("layer")} if start else {}
         self.weights_ = inherited or self._learn_input(examples.X)
-        examples, watched = (e and replace(e, X=self._prepared(e.X)) for e in (examples, watched))  # type: ignore[assignment]
-        trainer = self._train(recipe, examples, watched)
+        examples, validation = (e and replace(e, X=self._prepared(e.X)) for e in (examples, validation))  # type: ignore[assignment]
+        trainer = self._train(recipe, examples, validation)
         self.history_ = trainer.history
         self.weights_ |= {f"layer{number:02d}": weight for number, weight in enumerate(trainer.model.get_weights())}
         self.facts_["trained_weights"] = sum(int(np.prod(weight.shape)) for weight in trainer.model.trainable_weights)
@@ -95,9 +95,9 @@ class SignalNet(Decoder):
         if self.facts_["collapsed"]:
             warn(f"{type(self).__name__} has collapsed to a constant output. Try another --recipe or --seed.")
 
-    def _train(self, recipe: Recipe, examples: Examples, watched: Examples | None) -> "Trainer":
+    def _train(self, recipe: Recipe, examples: Examples, validation: Examples | None) -> "Trainer":
         trainer = self._trainer(self.build(*examples.X.shape[1:]), recipe)
-        return trainer.train(examples, watched, f"Training {type(self).__name__}")
+        return trainer.train(examples, validation, f"Training {type(self).__name__}")
 
     def _layer_weights(self) -> list[np.ndarray]:
         return [weight for name, weight in sorted(self.weights_.items()) if name.startswith("layer")]

@@ -52,9 +52,9 @@ class MSCNN(SignalNet):
         x = layers.Flatten(name="features")(self._activated(keras, layers.Conv1D(10, size, size)(x)))
         return layers.Dense(1, name="logit")(x)
 
-    def _train(self, recipe: Recipe, examples: Examples, watched: Examples | None) -> "Trainer":
+    def _train(self, recipe: Recipe, examples: Examples, validation: Examples | None) -> "Trainer":
         if not isinstance(self._start, MSCNN):
-            return super()._train(recipe, examples, watched)
+            return super()._train(recipe, examples, validation)
         if self._start.recipe != self.recipe:
             raise PlotcnnError(f"the starting model has the {self._start.recipe} recipe. Give the same --recipe.")
         model, weights = self.build(*examples.X.shape[1:]), self._start._layer_weights()
@@ -66,7 +66,7 @@ class MSCNN(SignalNet):
         else:  # the fewer the flashes, the less they may move the weights
             model.set_weights(weights)
             recipe = replace(recipe, rate=recipe.rate * min(0.5, len(examples.y) / 6000), epochs=self.epochs or 4)
-        return self._trainer(model, recipe).train(examples, watched, f"Tuning {type(self).__name__}")
+        return self._trainer(model, recipe).train(examples, validation, f"Tuning {type(self).__name__}")
 
     def score_codes(
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None

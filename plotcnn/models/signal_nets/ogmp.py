@@ -44,17 +44,20 @@ class OGMP(SignalNet):
         x = layers.Conv1D(16, max(2, round(signal.shape[1] / 6)), padding="same", activation="relu")(x)
         return layers.Dense(1, name="logit")(layers.Flatten()(layers.AveragePooling1D(2)(x)))
 
-    def _train(self, recipe: Recipe, examples: Examples, watched: Examples | None) -> "Trainer":
+    def _train(self, recipe: Recipe, examples: Examples, validation: Examples | None) -> "Trainer":
         check_choice("search", self.search, ("genetic", "naive"))
         trainers = {}
-        for search in ("genetic", "naive") if watched else (self.search,):
+        for search in ("genetic", "naive") if validation else (self.search,):
             trainer = trainers[search] = self._trainer(self.build(*examples.X.shape[1:]), recipe)
             if search == "genetic":
                 self._add_search(trainer)
-            trainer.train(examples, watched, f"Training OGMP, {search}")
-            if watched and watched.has_both_classes(1):
-                called = trainer.logits(watched.X) > 0
-                rates = {"true": float(called[watched.y == 1].mean()), "false": float(called[watched.y == 0].mean())}
+            trainer.train(examples, validation, f"Training OGMP, {search}")
+            if validation and validation.has_both_classes(1):
+                called = trainer.logits(validation.X) > 0
+                rates = {
+                    "true": float(called[validation.y == 1].mean()),
+                    "false": float(called[validation.y == 0].mean()),
+                }
                 self.facts_.setdefault("settings", {})[search] = rates | {"history": trainer.history}
         return trainers[self.search]
 

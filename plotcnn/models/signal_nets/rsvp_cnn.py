@@ -56,8 +56,8 @@ class RSVPCNN(SignalNet):
             x = layers.Dropout(0.5)(layers.Dense(units, "relu")(x))
         return layers.Dense(1, name="logit")(x)
 
-    def _train(self, recipe: Recipe, examples: Examples, watched: Examples | None) -> "Trainer":
-        trainer = super()._train(recipe, examples, watched)
+    def _train(self, recipe: Recipe, examples: Examples, validation: Examples | None) -> "Trainer":
+        trainer = super()._train(recipe, examples, validation)
         output = examples.X[:512] @ np.array(trainer.model.get_layer("spatial").kernel)
         # Relative to the output's own size, so that merely shrinking the weights does not count as smoothing.
         self.facts_["roughness"] = float(np.square(np.diff(output, axis=1)).mean() / (output.var(axis=1).mean() or 1))

@@ -14,7 +14,7 @@ from ..examples import Examples
 from ..optimiser import Optimiser
 from .base import Recipe
 
-_BATCH, _MOST_WATCHED, _MOST_POINTS = 512, 768, 40
+_BATCH, _MOST_VALIDATED, _MOST_POINTS = 512, 768, 40
 _last_restored: list[tuple[list[np.ndarray], keras.Model]] = []
 
 
@@ -95,13 +95,13 @@ class Trainer:
         """See the function."""
         return logits(self.model, X)
 
-    def train(self, examples: Examples, watched: Examples | None, title: str) -> Self:
+    def train(self, examples: Examples, validation: Examples | None, title: str) -> Self:
         """Train as the recipe says. `watched` is scored now and then for the learning curves."""
         recipe, step = self.recipe, 0
-        batches = max(1, len(recipe.lesson(examples.X, examples.y, self.rng)[1]) // recipe.batch)
+        batches = max(1, len(recipe.augment(examples.X, examples.y, self.rng)[1]) // recipe.batch)
         epochs = recipe.epochs or -(-recipe.steps // batches)
         for epoch in track(range(1, epochs + 1), title):
-            X, y = recipe.lesson(examples.X, examples.y, self.rng)
+            X, y = recipe.augment(examples.X, examples.y, self.rng)
             order = np.array_split(self.rng.permutation(len(y)), batches)
             chosen = self.before_epoch(X, y) if self.before_epoch else None
             outputs = []
@@ -112,7 +112,9 @@ class Trainer:
                 step += 1
             if epoch == epochs or epoch % -(-epochs // _MOST_POINTS) == 0:
                 point = {"epoch": epoch} | learning_point(np.concatenate(outputs), y[np.concatenate(order)])
-                if watched is not None:
-                    point |= learning_point(self.logits(watched.X[:_MOST_WATCHED]), watched.y[:_MOST_WATCHED], "test_")
+                if validation is not None:
+                    point |= learning_point(
+                        self.logits(validation.X[:_MOST_VALIDATED]), validation.y[:_MOST_VALIDATED], "test_"
+                    )
                 self.history.append(point)
         return self

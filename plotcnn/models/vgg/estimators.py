@@ -18,7 +18,7 @@ from ...plots.drawing import SIZE, PlotSettings, draw
 from ...preprocessing.averaging import average
 from ..base import Decoder, check_choice
 from ..examples import Examples
-from .recipes import BALANCES, RECIPES, Lessons, Recipe, recipe_for
+from .recipes import BALANCES, RECIPES, Augmentation, Recipe, recipe_for
 
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
 
@@ -62,13 +62,13 @@ class PlotReader(Decoder):
     def _planes(self, examples: Examples) -> list[list[int]]:
         return [list(range(examples.X.shape[1]))]
 
-    def _fit(self, examples: Examples, watched: Examples | None) -> None:
+    def _fit(self, examples: Examples, validation: Examples | None) -> None:
         recipe = self._recipe()
         self.facts_.update(plots=vars(recipe.plots), planes=self._planes(examples), collapsed=False)
         histories = []
         for net, planes in enumerate(self.facts_["planes"]):
             title = f"Training {self.arch}" + (f", net {net + 1}" if len(self.facts_["planes"]) > 1 else "")
-            weights, history, collapsed = self._train(recipe, examples, watched, planes, title)
+            weights, history, collapsed = self._train(recipe, examples, validation, planes, title)
             self.weights_ |= {f"net{net}_{layer:02d}": weight for layer, weight in enumerate(weights)}
             self.facts_["collapsed"] |= collapsed
             histories += [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
@@ -78,16 +78,22 @@ class PlotReader(Decoder):
             warn(f"{self.arch} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
 
     def _train(
-        self, recipe: Recipe, examples: Examples, watched: Examples | None, planes: list[int], title: str
+        self, recipe: Recipe, examples: Examples, validation: Examples | None, planes: list[int], title: str
     ) -> tuple[list[np.ndarray], list[dict[str, float]], bool]:
         from .trainer import train_net
 
-        held_out = None if watched is None or len(set(watched.y)) < 2 else self._lessons(watched, planes, recipe, 1)
-        return train_net(self.arch, recipe, self._lessons(examples, planes, recipe, 0), held_out, self.seed, title)
+        held_out = (
+            None
+            if validation is None or len(set(validation.y)) < 2
+            else self._augmentation(validation, planes, recipe, 1)
+        )
+        return train_net(self.arch, recipe, self._augmentation(examples, planes, recipe, 0), held_out, self.seed, title)
 
-    def _lessons(self, examples: Examples, planes: list[int], recipe: Recipe, stream: int) -> Lessons:
+    def _augmentation(self, examples: Examples, planes: list[int], recipe: Recipe, stream: int) -> Augmentation:
         rng = np.random.default_rng([self.seed, stream])
-        return Lessons(replace(examples, X=examples.X[:, planes]), fresh=recipe.fresh, balance=self.balance, rng=rng)
+        return Augmentation(
+            replace(examples, X=examples.X[:, planes]), fresh=recipe.fresh, balance=self.balance, rng=rng
+        )
 
     def net_weights(self, net: int) -> list[np.ndarray]:
         """The arrays of one net, in the order of its layers."""

@@ -45,7 +45,7 @@ def recipe_for(arch: str, name: str) -> Recipe:
     return _PAPER[arch] if name == "paper" else TUNED
 
 
-class Lessons:
+class Augmentation:
     """The averaged waveforms that a net trains on, with as many targets as non-targets.
 
     "duplicate" gets there by showing targets again, "prune" by leaving out non-targets for good.

@@ -12,7 +12,7 @@ from ...preprocessing.averaging import average
 from ..base import learning_point
 from .fast import FastNet
 from .networks import build
-from .recipes import Lessons, Recipe
+from .recipes import Augmentation, Recipe
 
 _BATCH = 96
 _PROBES = 96
@@ -20,19 +20,19 @@ _last_restored: list[tuple[np.ndarray, FastNet]] = []
 
 
 def train_net(
-    arch: str, recipe: Recipe, lessons: Lessons, watched: Lessons | None, seed: int, title: str
+    arch: str, recipe: Recipe, augmentation: Augmentation, validation: Augmentation | None, seed: int, title: str
 ) -> tuple[list[np.ndarray], list[dict[str, float]], bool]:
     """Returns the weights, a point of the learning curves for each epoch, and whether the output is constant."""
     _last_restored.clear()
     gc.collect()  # an earlier net and its optimiser hold hundreds of megabytes in reference cycles
-    probes = lessons.epoch(_PROBES)[0]
+    probes = augmentation.epoch(_PROBES)[0]
     net = FastNet(build(arch, probes.shape[1], seed), recipe.loss)
-    held_out = None if watched is None else watched.epoch(_PROBES)
+    held_out = None if validation is None else validation.epoch(_PROBES)
     history: list[dict[str, float]] = []
 
     def batches() -> Iterator[tuple[np.ndarray, np.ndarray, list[np.ndarray]]]:
         for _ in range(recipe.epochs):
-            waveforms, labels = lessons.epoch()
+            waveforms, labels = augmentation.epoch()
             logits: list[np.ndarray] = []
             for start in range(0, len(labels), recipe.batch):
                 yield waveforms[start : start + recipe.batch], labels[start : start + recipe.batch], logits
@@ -41,7 +41,7 @@ def train_net(
                 point |= learning_point(_logits(net, held_out[0], recipe.plots), held_out[1], "test_", recipe.loss)
             history.append(point)
 
-    steps = recipe.epochs * -(-len(lessons) // recipe.batch)
+    steps = recipe.epochs * -(-len(augmentation) // recipe.batch)
     for step, (waveforms, labels, logits) in enumerate(track(batches(), title, steps)):
         logits.append(net.train(draw(waveforms, recipe.plots), labels, recipe.rate_at(step / steps)))
     collapsed = not np.ptp(expit(_logits(net, probes, recipe.plots))) > 1e-3

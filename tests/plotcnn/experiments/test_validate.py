@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plotcnn.core.layout import Layout
-from plotcnn.experiments import holdout as trial
+from plotcnn.experiments import holdout
 from plotcnn.experiments.permutation import shuffled_labels
 from plotcnn.preprocessing.schedule import intended
 from plotcnn.runs.fitting import Data, fit
@@ -24,7 +24,7 @@ def permute(tmp_path, *flags, name="p_raw.fif", **design):
 @pytest.fixture
 def planted_leak(monkeypatch):
     """A pipeline with a bug: it trains on the test letters."""
-    monkeypatch.setattr(trial, "fit", lambda data, settings, **_: fit(Data(data.tests[0], []), settings))
+    monkeypatch.setattr(holdout, "fit", lambda data, settings, **_: fit(Data(data.tests[0], []), settings))
 
 
 @given(st.integers(0, 10**6))
@@ -86,7 +86,7 @@ def test_finished_jobs_are_reused_and_only_for_the_same_settings_and_data(tmp_pa
             raise KeyboardInterrupt
         return fit(data, settings, **how)
 
-    monkeypatch.setattr(trial, "fit", interrupted_once)
+    monkeypatch.setattr(holdout, "fit", interrupted_once)
     assert permute(tmp_path, "--shuffles", 3).exit_code == 130
     assert not (tmp_path / "check" / "metrics.json").exists()
     assert "2 of 4 jobs are already done" in permute(tmp_path, "--shuffles", 3).stderr

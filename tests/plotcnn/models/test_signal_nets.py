@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn.models import BN3, MSCNN, RSVPCNN, method
-from plotcnn.models.signal_nets import augmentation as lessons
+from plotcnn.models.signal_nets import augmentation
 from plotcnn.models.signal_nets.genetic import Landscape, search
 from tests.helpers import DATA, metrics, needs_data, refused, speller, succeed
 
@@ -57,10 +57,12 @@ def test_the_published_recipes_learn(arch, epochs):
     assert np.corrcoef(scores, y)[0, 1] > 0.4
 
 
-@pytest.mark.parametrize("lesson", [lessons.replicated, lessons.bootstrapped, lessons.averaged, lessons.remixed])
-def test_every_lesson_balances_the_classes_and_keeps_their_means(lesson):
+@pytest.mark.parametrize(
+    "augment", [augmentation.replicated, augmentation.bootstrapped, augmentation.averaged, augmentation.remixed]
+)
+def test_every_augmentation_balances_the_classes_and_keeps_their_means(augment):
     X, y = toy(flashes=400)
-    shown, labels = lesson(X.astype(np.float32), y.astype(int), np.random.default_rng(0))
+    shown, labels = augment(X.astype(np.float32), y.astype(int), np.random.default_rng(0))
     assert labels.mean() == 0.5
     assert np.abs(shown[labels == 1].mean(axis=0) - X[y].mean(axis=0)).max() < 0.25
 
@@ -78,7 +80,7 @@ def test_the_penalty_smooths_the_first_layer(monkeypatch):
     monkeypatch.setitem(
         RSVPCNN.recipes,
         "paper",
-        replace(RSVPCNN.recipes["tuned"], rate=0.01, lesson=lessons.bootstrapped, batch=32, epochs=4),
+        replace(RSVPCNN.recipes["tuned"], rate=0.01, augment=augmentation.bootstrapped, batch=32, epochs=4),
     )
     X, y = toy(6, 32, 160)
     X[:, :3] = X[:, :3].cumsum(axis=-1)

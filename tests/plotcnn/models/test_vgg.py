@@ -65,8 +65,8 @@ def test_a_collapsed_net_is_called_so(monkeypatch):
 def test_both_ways_of_balancing(balance, size, non_targets):
     trials, codes = np.repeat([0, 1], 36), np.tile(np.arange(1, 13), 6)
     examples = Examples((100.0 * trials + codes)[:, None, None], np.isin(codes, [2, 9]).astype(int), trials, codes)
-    lessons = recipes.Lessons(examples, fresh=False, balance=balance, rng=np.random.default_rng(0))
-    waveforms, labels = map(np.concatenate, zip(lessons.epoch(), lessons.epoch(), strict=True))
-    assert (len(lessons), labels.mean()) == (size, 0.5)
+    augmentation = recipes.Augmentation(examples, fresh=False, balance=balance, rng=np.random.default_rng(0))
+    waveforms, labels = map(np.concatenate, zip(augmentation.epoch(), augmentation.epoch(), strict=True))
+    assert (len(augmentation), labels.mean()) == (size, 0.5)
     assert set(waveforms[labels == 1].ravel()) == {2, 9, 102, 109}
     assert len(set(waveforms[labels == 0].ravel())) == non_targets

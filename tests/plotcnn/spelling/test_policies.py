@@ -13,7 +13,7 @@ from plotcnn.core.layout import Layout
 from plotcnn.preprocessing.flashes import subset
 from plotcnn.spelling.bitrate import bits_per_letter
 from plotcnn.spelling.language import LanguagePrior, word_counts
-from plotcnn.spelling.target_interval import Recovery
+from plotcnn.spelling.target_interval import TargetInterval
 from tests.helpers import metrics, refused, saved, speller, succeed
 
 LAYOUT = Layout.matrix()
@@ -59,7 +59,7 @@ def test_the_report_and_spell_agree_on_early_stopping(tmp_path):
 
 def test_a_weak_response_soon_after_another_is_learned_and_forgiven():
     y = np.tile([1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], 100)
-    recovery = Recovery.learn(np.tile([3.0, -1.0, *[-2.0] * 10], 100), y, np.arange(len(y)))
+    recovery = TargetInterval.learn(np.tile([3.0, -1.0, *[-2.0] * 10], 100), y, np.arange(len(y)))
     assert recovery.strengths[0] < 0.6 < 1.4 < recovery.strengths[-1]
     scores, layout = np.array([3.0, -2, -2, -2, -2, -2, -2]), Layout.matrix("AB/CD")
     near, far = (recovery.correction(scores, np.array([[0], [3], [column], [4]]), layout)[0] for column in (1, 6))
