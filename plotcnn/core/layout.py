@@ -51,11 +51,15 @@ class Layout:
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Layout":
-        """The inverse of `dataclasses.asdict`."""
+        """The inverse of `to_json`."""
         layout = cls(tuple(map(str, content["symbols"])), tuple(tuple(map(int, group)) for group in content["groups"]))
         if any(not 0 <= place < len(layout.symbols) for group in layout.groups for place in group):
             raise PlotcnnError("its stored layout lights symbols that it does not list. Write the file again.")
         return layout
+
+    def to_json(self) -> dict[str, Any]:
+        """As runs, rendered sets and live recordings store it."""
+        return {"symbols": self.symbols, "groups": self.groups}
 
     @property
     def spells(self) -> bool:

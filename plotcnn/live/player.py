@@ -2,7 +2,6 @@
 
 import json
 import time
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -49,7 +48,7 @@ def replay(lsl: Any, source: Source, options: ReadOptions, name: str, speed: flo
     about_eeg.set_channel_units("microvolts")
     about_markers = lsl.StreamInfo(f"{name}-markers", "Markers", 1, 0, "string", f"{name}-markers")
     if layout:
-        about_markers.desc.append_child_value("plotcnn", json.dumps(asdict(layout)))
+        about_markers.desc.append_child_value("plotcnn", json.dumps(layout.to_json()))
     # A fast replay runs far ahead of its listener, and nothing may be dropped meanwhile.
     outlets = eeg, markers = lsl.StreamOutlet(about_eeg, max_buffered=3600), lsl.StreamOutlet(about_markers)
     say(f"Streams {name} and {name}-markers are open. Waiting up to {wait:g} s for a listener.")

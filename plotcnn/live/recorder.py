@@ -3,7 +3,6 @@
 import json
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +23,7 @@ class Recorder:
 
     def __init__(self, folder: Path, channels: Sequence[str], sfreq: float, layout: Layout) -> None:
         self._folder, self._marks, self._waiting = folder, 0, deque[tuple[float, str]]()
-        note = {"format": "plotcnn live recording", "format_version": DESCRIPTION_VERSION, "layout": asdict(layout)}
+        note = {"format": "plotcnn live recording", "format_version": DESCRIPTION_VERSION, "layout": layout.to_json()}
         common = ["[Common Infos]", "Codepage=UTF-8", "DataFile=recording.eeg"]
         header = [
             "Brain Vision Data Exchange Header File Version 1.0",

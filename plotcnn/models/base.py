@@ -1,6 +1,6 @@
 """What every method shares: a scikit-learn classifier of (flashes, channels, samples) that can score codes."""
 
-from copy import copy
+from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,28 +11,57 @@ from sklearn.utils.validation import check_is_fitted
 from ..core.errors import PlotcnnError
 from ..core.layout import Layout
 from ..plots.drawing import PlotSettings
-from ..preprocessing.averaging import total
+from ..preprocessing.averaging import average, total
 from ..preprocessing.scaling import CLIP, Scale
 from ..preprocessing.segments import Preprocessing
-from .calibration import fit_line
+from .calibration import PlattScaling
 from .examples import Examples
+from .protocols import Tunable
+from .state import state_to_json
 
-_FOLDS = 4
-_MOST_VALIDATED = 600
+_BATCH = 512
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
-    """A method supplies `_fit`, which fills `weights_`, and `_score`. During `_fit`, `_start` is the model to tune.
+    """A method supplies `_fit`, which fills `weights_`, and `_score`. `protocols` lists what else it may offer.
 
     Scores are log odds at equal class sizes, up to a factor, so 0 says nothing and a missing flash can count as 0.
-    All that is learned sits in `scale_`, `weights_` (arrays) and `facts_` (JSON), which is what a run folder stores.
+
+    Attributes
+    ----------
+    scale_ : Scale
+        Each channel's median and robust standard deviation in training.
+    weights_ : dict of arrays
+        The learned weights, under the names that a run stores.
+    history_ : list of dict
+        The learning curves: `loss` and `accuracy`, and with `watch` also `test_loss` and `test_accuracy`.
+    calibration_ : PlattScaling or None
+        What turns raw scores into log odds, if the method was calibrated.
+    held_out_scores_ : array (flashes,) or None
+        The training flashes' cross-validated log odds.
+    channels_ : list of str or None
+        The channels that are read, if not all are.
+    lapsed_trials_ : list of int
+        Training letters that were left out, since they show no response.
+    collapsed_ : bool
+        Whether a net ended with a constant output.
     """
 
     preprocessing: ClassVar[Preprocessing] = Preprocessing()
     adds_flashes: ClassVar[bool] = True  # False where a code's score comes from the plot of its average
-    quick: ClassVar[bool] = False  # True where it costs little to train again, which calibration needs
-    tunable: ClassVar[bool] = False  # True where `fit` can go on from a `start`
+    quick: ClassVar[bool] = False  # True where the random-label check can afford a hundred trainings
+    tunable: ClassVar[bool]
     clip: ClassVar[float] = CLIP
+
+    calibration_: PlattScaling | None = None
+    held_out_scores_: np.ndarray | None = None
+    channels_: list[str] | None = None
+    lapsed_trials_: Sequence[int] = ()
+    collapsed_ = False
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls.tunable = issubclass(cls, Tunable)
 
     def fit(
         self,
@@ -46,13 +75,30 @@ class Decoder(ClassifierMixin, BaseEstimator):
         start: "Decoder | None" = None,
         calibrate: bool = True,
     ) -> Self:
-        """Learn from flashes in time order; the greater of the two labels is the target.
+        """Learn from labelled flashes.
 
-        `trials`, `codes` and `groups` give each flash's letter, code and recording. `watch` is held-out (X, y) for the
-        learning curves: it is scored and changes nothing. `start` is a fitted model of the same kind, to be tuned.
-        With `calibrate`, a quick method is cross-validated over these flashes to turn its scores into log odds.
+        Parameters
+        ----------
+        X : array (flashes, channels, samples), or mne.Epochs
+            Filtered segments that start at the flash, in time order and in any unit.
+        y : array (flashes,)
+            Two classes, of which the greater is the target.
+        trials, codes, groups : array (flashes,), optional
+            Each flash's letter, stimulus code and recording. Folds are made of whole letters.
+        watch : (X, y), optional
+            Validation data for the learning curves. It is scored, and changes nothing.
+        start : estimator, optional
+            A fitted model of the same class to be tuned, if the class is `tunable`.
+        calibrate : bool
+            Whether to turn the scores into log odds by cross-validation, where the method can.
+
+        Returns
+        -------
+        self
         """
         X = _checked(X)
+        for learned in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, learned)
         self.classes_, labels = np.unique(y, return_inverse=True)
         if len(self.classes_) != 2 or len(labels) != len(X) or np.bincount(labels).min() < 2:
             raise PlotcnnError("training needs a label for each flash, with at least two targets and two non-targets.")
@@ -61,58 +107,28 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.shape_: tuple[int, ...] = X.shape[1:]
         self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)
         self.weights_: dict[str, np.ndarray] = {}
-        self.facts_: dict[str, Any] = {}
         self.history_: list[dict[str, float]] = []
-        self.held_out_scores_: np.ndarray | None = None
         known = (None if values is None else np.asarray(values) for values in (trials, codes, groups))
         examples, validation = Examples(self._features(self.scaled(X)), labels, *known), None
         if watch is not None:
-            seen = slice(_MOST_VALIDATED if self.quick else None)
             targets = np.asarray(watch[1]) == self.classes_[1]
-            validation = Examples(self._features(self.scaled(watch[0][seen])), targets[seen].astype(int))
-        self._start = start
-        try:
-            self._fit(examples, validation)
-            if self.quick and validation is not None:
-                self._trace(examples, validation)
-            if self.quick and calibrate:
-                self._calibrate(examples)
-        finally:
-            del self._start
+            validation = Examples(self._features(self.scaled(watch[0])), targets.astype(int))
+        self._learn(examples, validation, start, calibrate)
         return self
 
-    def _trained_on(self, examples: Examples) -> Self:
-        other = copy(self)
-        other.weights_, other.facts_ = {}, dict(self.facts_)
-        other._fit(examples, None)
-        return other
-
-    def _trace(self, examples: Examples, validation: Examples) -> None:
-        """A method without epochs gets learning curves against the number of training flashes."""
-        folds = examples.folds(_FOLDS)
-        for fold in np.unique(folds):
-            if (seen := examples[folds <= fold]).has_both_classes():
-                model = self if fold == folds.max() else self._trained_on(seen)
-                point = learning_point(model._score(seen.X), seen.y) | {"flashes": len(seen.y)}
-                self.history_.append(point | learning_point(model._score(validation.X), validation.y, "test_"))
-
-    def _calibrate(self, examples: Examples) -> None:
-        scores, splits = np.zeros(len(examples.y)), examples.splits(_FOLDS)
-        for kept, held_out in splits:
-            scores[held_out] = self._trained_on(examples[kept])._score(examples.X[held_out])
-        attended = self._attended(examples)
-        if splits and attended.any():
-            self.facts_["calibration"] = fit_line(scores[attended], examples.y[attended])
-            self.held_out_scores_ = self._calibrated(scores)
-
-    def _attended(self, examples: Examples) -> np.ndarray:
-        """False for the flashes of letters that `_fit` set aside in `facts_["lapsed_trials"]`."""
-        trials = np.full(len(examples.y), np.nan) if examples.trials is None else examples.trials
-        return ~np.isin(trials, self.facts_.get("lapsed_trials", []))
+    def _learn(self, examples: Examples, validation: Examples | None, start: Any, calibrate: bool) -> None:
+        if start is not None and isinstance(self, Tunable):
+            self._tune(start, examples, validation)
+        else:
+            self._fit(examples, validation)
 
     def _calibrated(self, scores: np.ndarray) -> np.ndarray:
-        slope, offset = self.facts_.get("calibration", (1, 0))
-        return slope * scores.astype(np.float64) + offset
+        return (self.calibration_ or PlattScaling())(scores)
+
+    @property
+    def facts_(self) -> dict[str, Any]:
+        """The learned attributes that are not arrays, as `run.json` holds them."""
+        return state_to_json(self)
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         """Each single flash's score; higher is more target-like."""
@@ -138,6 +154,12 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """
         return total(self.decision_function(X) if scores is None else scores, sets)
 
+    def _score_averages(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """`score_codes` for a method that reads the average of the repetitions."""
+        scaled, flat = self.scaled(X), sets.reshape(-1, sets.shape[-1])
+        found = [self._score(average(scaled, flat[at : at + _BATCH])) for at in range(0, len(flat), _BATCH)]
+        return np.where((flat >= 0).any(axis=1), self._calibrated(np.concatenate(found)), 0).reshape(sets.shape[:-1])
+
     def scaled(self, X: np.ndarray) -> np.ndarray:
         """X on the scale that was learned in training."""
         check_is_fitted(self)
@@ -150,10 +172,6 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def plot_settings(self) -> PlotSettings | None:
         """How this method draws what it reads; None if it reads the signal."""
         return None
-
-    def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        """(sets, channels, 150): what each pixel column of each plot adds to the score of (sets, repetitions)."""
-        raise PlotcnnError(f"{type(self).__name__} cannot show its evidence on a plot. Train plotnet or msv16.")
 
     def spatial_filters(self) -> np.ndarray | None:
         """(filters, channels): how the first layer mixes the channels, if it does."""
@@ -193,16 +211,3 @@ def check_choice(name: str, value: object, allowed: tuple[object, ...]) -> None:
     """Refuse an option's value that is not among those allowed."""
     if value not in allowed:
         raise PlotcnnError(f"{name} must be one of {', '.join(map(str, allowed))}, not {value!r}.")
-
-
-def learning_point(
-    logits: np.ndarray, labels: np.ndarray, prefix: str = "", loss: str = "cross-entropy"
-) -> dict[str, float]:
-    """One epoch's entry in `history_`: loss and accuracy, with both classes counting equally."""
-    logits = np.nan_to_num(logits.astype(np.float64))
-    errors = (expit(logits) - labels) ** 2 if loss == "squared-error" else np.logaddexp(0, logits) - labels * logits
-    classes = [labels == label for label in np.unique(labels)]
-    return {
-        f"{prefix}loss": float(np.mean([errors[members].mean() for members in classes])),
-        f"{prefix}accuracy": float(np.mean([((logits > 0) == labels)[members].mean() for members in classes])),
-    }

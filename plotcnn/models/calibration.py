@@ -1,16 +1,33 @@
-"""Turn scores that a model gave to flashes it had not seen into log odds."""
+"""Platt scaling, scikit-learn's sigmoid calibration: turn the scores of held-out flashes into log odds."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from .examples import Examples
+
+FOLDS = 4
 # With only a letter or two held out, the fit should stay near the scores as they came.
 _PULL = 8.0
 _FLATTEST = 1e-3
+Scorer = Callable[[np.ndarray], np.ndarray]
 
 
-def fit_line(scores: np.ndarray, y: np.ndarray) -> list[float]:
-    """The slope and offset of a logistic regression in which both classes count equally. The slope stays positive."""
+class PlattScaling(NamedTuple):
+    """Log odds are `slope` times the score, plus `offset`."""
+
+    slope: float = 1.0
+    offset: float = 0.0
+
+    def __call__(self, scores: np.ndarray) -> np.ndarray:
+        return self.slope * scores.astype(np.float64) + self.offset
+
+
+def fit_platt(scores: np.ndarray, y: np.ndarray) -> PlattScaling:
+    """A logistic regression in which both classes count equally. The slope stays positive."""
     sizes = np.bincount(y)
     weights, design = 2 * sizes.min() / sizes[y], np.c_[scores, np.ones(len(y))]
 
@@ -19,4 +36,18 @@ def fit_line(scores: np.ndarray, y: np.ndarray) -> list[float]:
         value = weights @ (np.logaddexp(0, logits) - y * logits) + _PULL / 2 * away @ away
         return value, (weights * (expit(logits) - y)) @ design + _PULL * away
 
-    return minimize(loss, np.array([1.0, 0.0]), jac=True, bounds=[(_FLATTEST, None), (None, None)]).x.tolist()
+    line = minimize(loss, np.array([1.0, 0.0]), jac=True, bounds=[(_FLATTEST, None), (None, None)]).x
+    return PlattScaling(*line.tolist())
+
+
+def cross_validate(
+    train: Callable[[Examples], Scorer], examples: Examples, counted: np.ndarray
+) -> tuple[PlattScaling, np.ndarray] | tuple[None, None]:
+    """The scaling that suits the `counted` flashes, and every flash's held-out log odds; None if there are too few."""
+    scores, splits = np.zeros(len(examples.y)), examples.splits(FOLDS)
+    if not (splits and counted.any()):
+        return None, None
+    for kept, held_out in splits:
+        scores[held_out] = train(examples[kept])(examples.X[held_out])
+    scaling = fit_platt(scores[counted], examples.y[counted])
+    return scaling, scaling(scores)

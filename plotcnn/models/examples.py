@@ -1,5 +1,6 @@
 """What a method trains on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,10 @@ class Examples:
     def has_both_classes(self, fewest: int = 2) -> bool:
         """Are there enough targets and non-targets to learn from?"""
         return bool(np.bincount(self.y, minlength=2).min() >= fewest)
+
+    def outside(self, trials: Sequence[int]) -> np.ndarray:
+        """Which flashes belong to none of these letters."""
+        return np.ones(len(self.y), dtype=bool) if self.trials is None else ~np.isin(self.trials, trials)
 
     def folds(self, most: int) -> np.ndarray:
         """Number the flashes by up to `most` blocks of time, made of whole letters if there are several."""

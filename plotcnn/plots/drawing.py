@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import cv2
 import numpy as np
@@ -20,8 +21,20 @@ _SUBPIXELS = 16
 class PlotSettings:
     """How a waveform is drawn.
 
-    `style` is a one-pixel "line", or the "area" between the waveform and zero. With `scale` "zscore" each plot is
-    standardised on its own; with "fixed" it is drawn as it comes. `span` is the value at the top edge.
+    Parameters
+    ----------
+    style : {"area", "line"}
+        The area between the waveform and zero, or a line one pixel wide.
+    scale : {"fixed", "zscore"}
+        Draw the values as they come, or standardise each plot on its own.
+    span : float
+        The value at the top edge.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> int(draw(np.zeros((1, 1, 32)), PlotSettings("line")).astype(bool).sum())
+    150
     """
 
     style: str = "area"
@@ -32,9 +45,37 @@ class PlotSettings:
         if self.style not in STYLES or self.scale not in SCALES or not self.span > 0:
             raise PlotcnnError(f"plots need a style from {STYLES}, a scale from {SCALES} and a span above 0: {self}.")
 
+    def to_json(self) -> dict[str, Any]:
+        """As runs and rendered sets store it."""
+        return {"style": self.style, "scale": self.scale, "span": self.span}
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> "PlotSettings":
+        """The inverse of `to_json`."""
+        return cls(content["style"], content["scale"], content["span"])
+
 
 def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndarray:
-    """Draw (plots, channels, samples) as uint8 (plots, 150, 150, channels). Values past the span stay on the edge."""
+    """Draw waveforms as white ink on black, with time to the right and positive up.
+
+    Parameters
+    ----------
+    waveforms : array (plots, channels, samples)
+        Values past the span stay on the edge.
+    settings : PlotSettings, optional
+        By default filled, from -4 to 4.
+
+    Returns
+    -------
+    uint8 array (plots, 150, 150, channels)
+
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> draw(np.zeros((2, 8, 32))).shape
+    (2, 150, 150, 8)
+    """
     settings = settings or PlotSettings()
     heights = standardised(waveforms, settings) * np.float32(MIDDLE / settings.span)
     planes = _areas(heights) if settings.style == "area" else _lines(heights)

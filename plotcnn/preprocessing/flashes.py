@@ -11,7 +11,7 @@ An oddball task has no `code`, and its `trial` numbers blocks of time.
 import json
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mne
@@ -47,14 +47,41 @@ class Setup:
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Setup":
-        """The inverse of `dataclasses.asdict`."""
-        preprocessing = Preprocessing(**{**content["preprocessing"], "band": tuple(content["preprocessing"]["band"])})
-        layout = Layout.from_json(content["layout"])
+        """The inverse of `to_json`."""
+        steps, layout = content["preprocessing"], Layout.from_json(content["layout"])
+        preprocessing = Preprocessing(tuple(steps["band"]), steps["sfreq"], steps["seconds"], steps["ready_made"])
         return cls(tuple(content["channels"]), preprocessing, layout, content["interval"], content["pause"])
+
+    def to_json(self) -> dict[str, Any]:
+        """As runs, rendered sets and saved flashes store it."""
+        steps = self.preprocessing
+        stored = {"band": steps.band, "sfreq": steps.sfreq, "seconds": steps.seconds, "ready_made": steps.ready_made}
+        timing = {"interval": self.interval, "pause": self.pause}
+        return {"channels": self.channels, "preprocessing": stored, "layout": self.layout.to_json(), **timing}
 
 
 def load_flashes(source: Source, *, options: ReadOptions | None = None) -> mne.Epochs:
-    """Read a file, or an MNE Raw or Epochs, as filtered flashes with the metadata `trial`, `code` and `target`."""
+    """Read a recording as filtered flashes.
+
+    Parameters
+    ----------
+    source : path, mne.io.Raw or mne.Epochs
+        Continuous EEG is filtered from 0.5 to 15 Hz, and cut into 0.8 s at 40 Hz. Epochs are taken as they are.
+    options : ReadOptions, optional
+        What the file does not say, or says wrongly.
+
+    Returns
+    -------
+    mne.Epochs
+        With the metadata columns `trial`, `code` and, if it is labelled, `target`.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> plotcnn.load_flashes(recording).get_data().shape
+    (240, 8, 32)
+    """
     return load(source, options or ReadOptions(), Preprocessing())
 
 
@@ -152,7 +179,7 @@ def assemble(X: np.ndarray, table: pd.DataFrame, setup: Setup) -> mne.Epochs:
     """Flashes from their parts. Nothing else of the source's header, such as a person's name, comes along."""
     info = mne.create_info(list(setup.channels), setup.preprocessing.sfreq, "eeg")
     info["description"] = json.dumps(
-        {"format": "plotcnn flashes", "format_version": DESCRIPTION_VERSION, **asdict(setup)}
+        {"format": "plotcnn flashes", "format_version": DESCRIPTION_VERSION, **setup.to_json()}
     )
     return mne.EpochsArray(X, info, metadata=table.reset_index(drop=True), verbose="error")
 

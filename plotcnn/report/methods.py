@@ -1,13 +1,14 @@
 """The parts of a training report that only some methods have."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..models.base import Decoder
+from ..models.state import Search, Validated
 from .figures import BLUE, ORANGE, learning_figure, panels, styled
 from .page import Section
 from .scalp import filters_figure
@@ -15,9 +16,20 @@ from .scalp import filters_figure
 _MOST_FILTERS = 16
 
 
+@runtime_checkable
+class _Searching(Protocol):
+    searches_: list[Search] | None
+    validated_: dict[str, Validated] | None
+
+
+@runtime_checkable
+class _Smoothed(Protocol):
+    roughness_: float
+
+
 def method_sections(decoder: Decoder, channels: Sequence[str]) -> list[Section]:
     """Spatial filters, the genetic search, and smoothness."""
-    sections, facts, filters = [], decoder.facts_, decoder.spatial_filters()
+    sections, filters = [], decoder.spatial_filters()
     if filters is not None:
         strongest = filters[np.argsort(-np.linalg.norm(filters, axis=1))[:_MOST_FILTERS]]
         text = (
@@ -25,21 +37,19 @@ def method_sections(decoder: Decoder, channels: Sequence[str]) -> list[Section]:
             "orange for positive and blue for negative. A large weight may only be cancelling noise."
         )
         sections.append(Section("Spatial filters", text, filters_figure(strongest, channels)))
-    if "searches" in facts:
+    if isinstance(decoder, _Searching) and decoder.searches_:
         text = "Before each epoch, 20 generations of 10 look for the setting that the loss's curvature calls for."
-        sections.append(Section("The genetic search", text, _search_figure(facts["searches"])))
-    if "settings" in facts:
+        sections.append(Section("The genetic search", text, _search_figure(decoder.searches_)))
+    if isinstance(decoder, _Searching) and decoder.validated_:
         table = [["Setting", "True positive rate", "False positive rate", "Balanced accuracy"]]
-        for name, own in facts["settings"].items():
-            table.append(
-                [name, *(f"{v:.1%}" for v in (own["true"], own["false"], (own["true"] + 1 - own["false"]) / 2))]
-            )
-        figure = learning_figure({name: own["history"] for name, own in facts["settings"].items()})
+        for name, (true, false, _) in decoder.validated_.items():
+            table.append([name, *(f"{rate:.1%}" for rate in (true, false, (true + 1 - false) / 2))])
+        figure = learning_figure({name: own.history for name, own in decoder.validated_.items()})
         text = "The same net from the same start, on the first test file. Solid: training. Dashed: test."
         sections.append(Section("Genetic against naive settings", text, figure, table))
-    if "roughness" in facts:
+    if isinstance(decoder, _Smoothed):
         text = (
-            f"From one sample to the next, the first layer's output changes by {facts['roughness']:.3f} of its "
+            f"From one sample to the next, the first layer's output changes by {decoder.roughness_:.3f} of its "
             "variance. Train with --smoothness 0 to see it without the penalty."
         )
         sections.append(Section("Smoothness", text))
@@ -47,15 +57,15 @@ def method_sections(decoder: Decoder, channels: Sequence[str]) -> list[Section]:
 
 
 @styled()
-def _search_figure(searches: list[dict[str, Any]]) -> Figure:
+def _search_figure(searches: list[Search]) -> Figure:
     figure, (left, right) = panels(2)
     for number, search in enumerate(searches):
-        costs = np.array(search["costs"]) / search["costs"][0]
+        costs = np.array(search.costs) / search.costs[0]
         left.plot(costs, color=BLUE, alpha=0.4, label=None if number else "one line an epoch")
     left.set(xlabel="Generation", ylabel="Best cost, against the first generation's")
     epochs = np.arange(1, len(searches) + 1)
-    right.plot(epochs, [search["rate"] for search in searches], "o-", color=BLUE, label="learning rate")
-    right.plot(epochs, [search["momentum"] for search in searches], "s--", color=ORANGE, label="momentum")
+    right.plot(epochs, [search.rate for search in searches], "o-", color=BLUE, label="learning rate")
+    right.plot(epochs, [search.momentum for search in searches], "s--", color=ORANGE, label="momentum")
     right.set(xlabel="Epoch", ylabel="Chosen value")
     for axes in (left, right):
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))

@@ -105,7 +105,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
         )
     if metrics["reliability"]:
         text = "Every disjoint run of one to six repetitions is a decision; a larger dot holds more of them. "
-        text += _CALIBRATED if "calibration" in decoder.facts_ else f"{run.arch} is not calibrated."
+        text += _CALIBRATED if decoder.calibration_ else f"{run.arch} is not calibrated."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if decoder.history_:
         text = "Test flashes are only watched: no weight, setting or stopping point depends on them."
@@ -150,7 +150,7 @@ def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:
     shown = np.r_[np.flatnonzero(labels == 1)[:2], np.flatnonzero(labels == 0)[:2]]
     if not len(shown):
         return []
-    read = run.decoder.facts_.get("channels", train.ch_names)[:_SHOWN_CHANNELS]
+    read = (run.decoder.channels_ or train.ch_names)[:_SHOWN_CHANNELS]
     single = run.decoder.adds_flashes
     members = sets[shown].max(axis=1, keepdims=True) if single else sets[shown]
     waveforms = average(run.decoder.scaled(train.get_data(copy=False)[: members.max() + 1]), members)
@@ -175,7 +175,7 @@ def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list
         ["Training", names(train)],
         ["Test", "none" if test is None else names(test)],
         ["Leak check", run.metrics["leak_check"]["summary"]],
-        ["Channels read", ", ".join(run.decoder.facts_.get("channels", train.ch_names))],
+        ["Channels read", ", ".join(run.decoder.channels_ or train.ch_names)],
         ["Filters", filters],
         ["Segments", f"{steps.samples} samples at {steps.sfreq:g} Hz"],
         ["Options", ", ".join(f"{name} {value}" for name, value in options.items()) or "none"],

@@ -8,6 +8,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
+from ..core.errors import PlotcnnError
+from ..models.protocols import Explainable
 from ..plots.drawing import SIZE, standardised, to_columns
 from ..preprocessing.averaging import average
 from ..preprocessing.flashes import Setup
@@ -86,6 +88,8 @@ def _percent(probability: float) -> str:
 def explain_letters(run: Run, flashes: mne.Epochs, sets: np.ndarray, numbers: Sequence[int]) -> list[Explanation]:
     """Explain the letters whose flashes are in (letters, codes, repetitions) `sets`. No label is read."""
     decoder, layout, X = run.decoder, Setup.of(flashes).layout, flashes.get_data(copy=False)
+    if not isinstance(decoder, Explainable):
+        raise PlotcnnError(f"{type(decoder).__name__} cannot show its evidence on a plot. Train plotnet or msv16.")
     odds = symbol_odds(run, X, sets, layout)
     probabilities = softmax(odds, axis=-1)
     ranked = np.argsort(-odds, axis=-1, kind="stable")[:, :2]

@@ -151,7 +151,7 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             start=settings.start.decoder if settings.start else None,
             calibrate=calibrate,
         )
-    _warn_of_lapses(data.train, run.decoder.facts_.get("lapsed_trials", []))
+    _warn_of_lapses(data.train, run.decoder.lapsed_trials_)
     if run.decoder.held_out_scores_ is not None and setup.layout.spells:
         _calibrate_letters(run, data.train, run.decoder.held_out_scores_)
     return run
@@ -168,7 +168,7 @@ def _calibrate_letters(run: Run, train: mne.Epochs, held_out_scores: np.ndarray)
         )
 
 
-def _warn_of_lapses(train: mne.Epochs, trials: list[int]) -> None:
+def _warn_of_lapses(train: mne.Epochs, trials: Sequence[int]) -> None:
     unit = "letter" if Setup.of(train).layout.spells else "block"
     for file, own in train.metadata.groupby("file", sort=False)["trial"]:
         if numbers := ", ".join(map(str, np.flatnonzero(np.isin(own.unique(), trials)) + 1)):

@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from .. import models
 from ..core.errors import PlotcnnError, about, brief
 from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
 from ..models.base import Decoder
+from ..models.state import restore_state
 from ..preprocessing import scaling
 from ..preprocessing.flashes import Setup
 from ..spelling.target_interval import TargetInterval
@@ -24,9 +25,32 @@ _LASTING = ("format_version", "arch", "parameters")
 
 @dataclass
 class Run:
-    """A fitted estimator, the set-up of its flashes, and its `metrics.json` (empty until it has been tested).
+    """A fitted estimator, with all that it needs to read a new recording.
 
-    `sharpness` and `recovery` turn the estimator's scores into the log odds of symbols.
+    Attributes
+    ----------
+    arch : str
+        The method's name.
+    decoder : estimator
+        One of `plotcnn.models`.
+    setup : Setup
+        The channels, preprocessing, layout and timing of its flashes.
+    sharpness : float
+        The inverse temperature on a symbol's summed scores.
+    seed : int
+        That of its training.
+    metrics : dict
+        Its `metrics.json`; empty until it has been tested.
+    recovery : TargetInterval
+        How much smaller the P300 is soon after another.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> run = plotcnn.train(recording)
+    >>> type(run.decoder).__name__, run.setup.channels[:3]
+    ('PlotNet', ('Fz', 'Cz', 'Pz'))
     """
 
     arch: str
@@ -61,10 +85,10 @@ def write_run(run: Run, folder: Path) -> None:
         "arch": run.arch,
         "seed": run.seed,
         "options": decoder.get_params(),
-        **asdict(run.setup),
+        **run.setup.to_json(),
         "level_segments": decoder.scale_.level,
         "sharpness": run.sharpness,
-        "recovery": asdict(run.recovery),
+        "recovery": {"separation": run.recovery.separation, "strengths": run.recovery.strengths},
         "model": decoder.facts_,
         "history": decoder.history_,
         "versions": versions(),
@@ -73,7 +97,26 @@ def write_run(run: Run, folder: Path) -> None:
 
 
 def load_run(folder: PathLike) -> Run:
-    """Open a run folder that `train` wrote."""
+    """Open a run folder of this release or an earlier one. Nothing in it can run as code.
+
+    Parameters
+    ----------
+    folder : path
+        What `train` or `Run.save` wrote.
+
+    Returns
+    -------
+    Run
+
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> plotcnn.train(recording).save("my-run")
+    >>> plotcnn.load_run("my-run").arch
+    'plotnet'
+    """
     folder = Path(folder)
     with about(folder):
         if not (folder / RUN_FILE).is_file():
@@ -103,7 +146,8 @@ def _read_run(folder: Path) -> Run:
     decoder.classes_ = np.array([0, 1])
     decoder.shape_ = (len(setup.channels), setup.preprocessing.samples)
     decoder.scale_ = scaling.Scale(arrays.pop("scale.centre"), arrays.pop("scale.spread"), content["level_segments"])
-    decoder.weights_, decoder.facts_, decoder.history_ = arrays, content["model"], content["history"]
+    decoder.weights_, decoder.history_ = arrays, content["history"]
+    restore_state(decoder, content["model"])
     metrics = folder / "metrics.json"
     measured = json.loads(metrics.read_text(encoding="utf-8-sig")) if metrics.is_file() else {}
     recovery = TargetInterval(content["recovery"]["separation"], tuple(content["recovery"]["strengths"]))

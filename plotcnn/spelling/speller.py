@@ -11,7 +11,7 @@ from scipy.special import softmax
 from ..core.errors import PlotcnnError, count, warn
 from ..core.layout import UNKNOWN, Layout
 from ..core.progress import track
-from ..models.plotnet.estimator import PlotNet
+from ..models.protocols import Adaptable
 from ..preprocessing.averaging import first, limited
 from ..preprocessing.flashes import names, sets_of
 from .language import LanguagePrior, word_counts
@@ -35,11 +35,11 @@ class Policy:
         """Refuse what this run cannot do, and warn of what it does badly."""
         if self.stop_at is not None and not 0 < self.stop_at <= 1:
             raise PlotcnnError(f"--stop-at is a probability above 0 and up to 1, such as 0.95, not {self.stop_at:g}.")
-        if self.adapt and not isinstance(run.decoder, PlotNet):
+        if self.adapt and not isinstance(run.decoder, Adaptable):
             raise PlotcnnError(f"{run.arch} cannot adapt. Train plotnet, or leave out --adapt.")
-        if run.decoder.facts_.get("collapsed"):
+        if run.decoder.collapsed_:
             warn("this run's net has collapsed to a constant output, so its letters are guesses. Train it again.")
-        if (self.stop_at or self.language) and "calibration" not in run.decoder.facts_:
+        if (self.stop_at or self.language) and run.decoder.calibration_ is None:
             warn(f"this {run.arch} run is not calibrated, so its probabilities are only a rough guide.")
 
 
@@ -68,7 +68,7 @@ class Speller(Generic[AnyRun]):
         """Learn from a finished letter, whose (codes, repetitions) sets hold just the flashes that were used."""
         if self.prior:
             self.prior.observe(self.prior.next_symbol() if probabilities is None else probabilities)
-        if self.policy.adapt and probabilities is not None and isinstance(self.run.decoder, PlotNet):
+        if self.policy.adapt and probabilities is not None and isinstance(self.run.decoder, Adaptable):
             targets = self.layout.lights[np.nonzero(sets >= 0)[0], probabilities.argmax()]
             decoder = self.run.decoder.adapted(X[sets[sets >= 0]], targets, float(probabilities.max()))
             self.run = self.run.with_decoder(decoder)

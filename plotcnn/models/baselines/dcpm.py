@@ -4,7 +4,8 @@ import numpy as np
 from scipy.linalg import eigh
 
 from ...preprocessing.segments import Preprocessing
-from ..base import Decoder, check_choice
+from ..base import check_choice
+from ..closed_form import ClosedForm
 from ..covariance import floored, whitening
 from ..examples import Examples
 from .linear import binned
@@ -12,14 +13,28 @@ from .linear import binned
 _FILTERS = 4
 
 
-class DCPM(Decoder):
+class DCPM(ClosedForm):
     """Discriminative spatial filters, then a match with each class's average: by correlation, distance and CCA.
 
-    The tuned `recipe` first whitens over time, and leaves out CCA, which a single flash is too short to support.
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        The tuned one first whitens over time, and leaves out CCA, which a single flash is too short to support.
+
+    References
+    ----------
+    A comparator of Wang et al. 2021, "Performance enhancement of P300 detection by multi-scale CNN".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> DCPM().fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
     """
 
     preprocessing = Preprocessing((0.1, 20.0), 50.0, 0.6)
-    quick = True
 
     def __init__(self, *, recipe: str = "tuned") -> None:
         self.recipe = recipe

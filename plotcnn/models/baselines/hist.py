@@ -48,7 +48,32 @@ def _distance(similarities: np.ndarray) -> np.ndarray:
 
 
 class HIST(Decoder):
-    """Reads the one channel that does best on the training letters. `sfreq` is the rate of X; by default 16 Hz."""
+    """Histograms of the gradient orientations of one channel's plot, matched against target templates.
+
+    Parameters
+    ----------
+    sfreq : float
+        The rate of X, in Hz.
+    channel_names : list of str, optional
+        The names of the channels of X.
+
+    Attributes
+    ----------
+    plane_ : int
+        The channel that did best on the training letters.
+
+    References
+    ----------
+    The comparator of Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> HIST(sfreq=40).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     preprocessing = Preprocessing((0.1, 10.0), 16.0, 1.0)
     adds_flashes = False
@@ -74,16 +99,15 @@ class HIST(Decoder):
             if (area := roc_auc_score(labels, -distances)) > best:
                 best, middle = area, np.mean([distances[labels == label].mean() for label in (0, 1)])
                 self.weights_ = {"templates": templates, "middle": np.array(middle)}
-                self.facts_["plane"] = int(channel)
-                self.facts_["channels"] = [self.channel_names[channel] if self.channel_names else str(channel)]
+                self.plane_ = int(channel)
+                self.channels_ = [self.channel_names[channel] if self.channel_names else str(channel)]
 
     def _score(self, X: np.ndarray) -> np.ndarray:
-        descriptors = self._describe(X[:, self.facts_["plane"]])
+        descriptors = self._describe(X[:, self.plane_])
         return self.weights_["middle"] - _distance(descriptors @ self.weights_["templates"].T)
 
     def score_codes(
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
     ) -> np.ndarray:
         """From the plot of each code's average."""
-        flat = sets.reshape(-1, sets.shape[-1])
-        return np.where((flat >= 0).any(axis=1), self._score(average(self.scaled(X), flat)), 0).reshape(sets.shape[:-1])
+        return self._score_averages(X, sets)

@@ -4,7 +4,7 @@ import numpy as np
 from sklearn.covariance import ledoit_wolf
 
 from ...preprocessing.segments import Preprocessing
-from ..base import Decoder
+from ..closed_form import ClosedForm
 from ..covariance import solve
 from ..examples import Examples
 
@@ -40,11 +40,10 @@ def discriminant(means: np.ndarray, covariance: np.ndarray) -> dict[str, np.ndar
     return {"weights": weights, "bias": np.array(-weights @ means.mean(axis=0))}
 
 
-class LinearDecoder(Decoder):
+class LinearDecoder(ClosedForm):
     """A method supplies `_solve`, which returns "weights" over `features` and a "bias"."""
 
     preprocessing = Preprocessing((0.5, 12.0), 32.0, 0.8)
-    quick = True
 
     def _features(self, X: np.ndarray) -> np.ndarray:
         return features(X)

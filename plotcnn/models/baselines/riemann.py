@@ -19,7 +19,23 @@ def _pyriemann(module: str) -> Any:
 
 
 class Riemann(Decoder):
-    """The pipeline that leads MOABB's P300 benchmark, with MOABB's band of 1 to 24 Hz."""
+    """xDAWN covariances, tangent space and logistic regression, with MOABB's band of 1 to 24 Hz.
+
+    It needs pyRiemann, which the `riemann` extra installs.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+        xDAWN's "filters" and "prototypes", the tangent space's "reference", and the "weights" and "bias".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> Riemann().fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     preprocessing = Preprocessing((1.0, 24.0), 64.0, 0.8)
 

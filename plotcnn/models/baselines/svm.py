@@ -12,7 +12,25 @@ _PENALTIES = (1e-4, 1e-3, 1e-2, 1e-1)
 
 
 class LinearSVM(LinearDecoder):
-    """The classes weigh equally, and C is chosen by cross-validation over the training letters."""
+    """A linear support vector machine in which the classes weigh equally.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+        "weights", one for each channel and sample (at most 32 a channel), and "bias".
+    penalty_ : float
+        C, chosen by cross-validation over the training letters.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> LinearSVM().fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
+
+    penalty_: float | None = None
 
     def _solve(self, vectors: np.ndarray, examples: Examples) -> dict[str, np.ndarray]:
         def machine(penalty: float) -> LinearSVC:
@@ -22,9 +40,9 @@ class LinearSVM(LinearDecoder):
             scores = cross_val_predict(machine(penalty), vectors, examples.y, cv=splits, method="decision_function")
             return roc_auc_score(examples.y, scores)
 
-        if "C" not in self.facts_:  # the fits that calibrate it keep the first choice
+        if self.penalty_ is None:  # the fits that calibrate it keep the first choice
             splits = [(np.flatnonzero(kept), np.flatnonzero(held_out)) for kept, held_out in examples.splits(3)]
-            self.facts_["C"] = max(_PENALTIES, key=area) if splits else _PENALTIES[1]
-        fitted = machine(self.facts_["C"]).fit(vectors, examples.y)
+            self.penalty_ = max(_PENALTIES, key=area) if splits else _PENALTIES[1]
+        fitted = machine(self.penalty_).fit(vectors, examples.y)
         # A margin of 1 is about two units of log odds, which is where calibration starts from.
         return {"weights": 2 * fitted.coef_[0], "bias": 2 * fitted.intercept_[0, ...]}

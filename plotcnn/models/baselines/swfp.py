@@ -14,7 +14,28 @@ _COMPONENTS = {"paper": 6, "tuned": 12}
 class SWFP(LinearDecoder):
     """A discriminant at each time weighs the channels, PCA shortens each channel, and a last discriminant decides.
 
-    The tuned `recipe` keeps twelve components and not six, and shrinks the covariances.
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        The tuned one keeps twelve components and not six, and shrinks the covariances.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+        "weights", one for each channel and sample (at most 32 a channel), and "bias".
+
+    References
+    ----------
+    The baseline of Manor and Geva 2015, "Convolutional neural network for multi-category rapid serial visual
+    presentation BCI".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> SWFP().fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
     """
 
     preprocessing = Preprocessing((0.1, 25.0), 64.0, 1.0)

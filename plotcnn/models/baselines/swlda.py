@@ -10,7 +10,21 @@ _ENTER, _LEAVE, _MOST = 0.10, 0.15, 60
 
 
 class StepwiseLDA(LinearDecoder):
-    """Features enter a regression at p < 0.10 and leave it at p > 0.15, up to 60 of them."""
+    """Stepwise LDA: features enter a regression at p < 0.10 and leave it at p > 0.15, up to 60 of them.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+        "weights", one for each channel and sample (at most 32 a channel), and "bias".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> StepwiseLDA().fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     def _solve(self, vectors: np.ndarray, examples: Examples) -> dict[str, np.ndarray]:
         chosen = _select(vectors, examples.y)

@@ -8,7 +8,25 @@ from .linear import LinearDecoder, class_statistics, discriminant
 
 
 class ToeplitzLDA(LinearDecoder):
-    """Shrinkage LDA that takes the noise to be the same at all times of a segment."""
+    """Shrinkage LDA with a tapered block-Toeplitz covariance: the noise is the same at all times of a segment.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+        "weights", one for each channel and sample (at most 32 a channel), and "bias".
+
+    References
+    ----------
+    Sosulski and Tangermann's toeplitzlda package, https://github.com/jsosulski/toeplitzlda.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> ToeplitzLDA().fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     def _solve(self, vectors: np.ndarray, examples: Examples) -> dict[str, np.ndarray]:
         means, covariance = class_statistics(vectors, examples.y)

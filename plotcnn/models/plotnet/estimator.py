@@ -1,15 +1,16 @@
 """PlotNet as an estimator."""
 
 from copy import copy
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from ...core.errors import PlotcnnError
 from ...plots.drawing import SIZE, PlotSettings, draw
 from ...preprocessing.averaging import total
-from ..base import Decoder
+from ..closed_form import ClosedForm
 from ..examples import Examples
+from ..state import Shrinkage
 from . import layers, solver
 from .lapses import lapsed_trials
 from .solver import Posterior, SufficientStatistics
@@ -17,11 +18,36 @@ from .solver import Posterior, SufficientStatistics
 _PLOTS_A_BATCH = 256  # about what the processor's cache holds
 
 
-class PlotNet(Decoder):
-    """Reads the plots of single flashes, and nothing else. It has nothing to tune and uses no random numbers."""
+class PlotNet(ClosedForm):
+    """A regularised linear read-out of the plots of single flashes, under a gate that turns down artefacts.
 
-    quick = tunable = True
+    It is solved in closed form, has nothing to tune and uses no random numbers. It can be tuned from other people
+    (`start` of `fit`), go on learning (`adapted`) and show its evidence exactly (`evidence`). docs/plotnet.md gives the
+    method.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+        "readout" is (channels, columns). The rest are the gate, and the sufficient statistics for adapting.
+    shrinkage_ : Shrinkage
+        How far the noise covariance is drawn toward Kronecker and Toeplitz shapes.
+    lapsed_trials_ : list of int
+        Training letters that were left out, since they show no response.
+    adapted_flashes_ : int
+        How many flashes it has learned since `fit`.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> PlotNet().fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
+
     clip = layers.PLOTS.span
+    shrinkage_: Shrinkage
+    adapted_flashes_ = 0
 
     @property
     def plot_settings(self) -> PlotSettings:
@@ -42,60 +68,52 @@ class PlotNet(Decoder):
     def _score(self, X: np.ndarray) -> np.ndarray:
         return layers.scores(X, self.weights_)
 
-    def _fit(self, examples: Examples, validation: Examples | None) -> None:
+    def _tune(self, start: Self, examples: Examples, validation: Examples | None) -> None:
+        self._fit(examples, validation, start._posterior())
+
+    def _fit(self, examples: Examples, validation: Examples | None, prior: Posterior | None = None) -> None:
         maps, y, channels = examples.X, examples.y, self.shape_[0]
         self.weights_ = solver.learn_gate(maps)
         gates = layers.gate(maps, self.weights_)
-        if "simplicity" not in self.facts_:  # it hardly depends on labels, so the fits that calibrate it share it
-            self.facts_["simplicity"] = solver.choose_shrinkage(maps, y, gates)
-        prior = self._start._posterior() if isinstance(self._start, PlotNet) else None
-        noise = solver.noise_of(SufficientStatistics.of(maps, y, gates), channels, self.facts_["simplicity"], prior)
-        self.facts_["lapsed_trials"] = lapsed_trials(examples, gates, noise, prior)
-        kept, groups = self._attended(examples), np.zeros(len(y)) if examples.groups is None else examples.groups
-        files = [
-            SufficientStatistics.of(maps[own], y[own], gates[own])
-            for own in (kept & (groups == g) for g in np.unique(groups))
-        ]
-        posterior = self._remember(sum(files[1:], files[0]), prior)
+        if not hasattr(self, "shrinkage_"):  # it hardly depends on labels, so the fits that calibrate it share it
+            self.shrinkage_ = solver.choose_shrinkage(maps, y, gates)
+        noise = solver.noise_of(SufficientStatistics.of(maps, y, gates), channels, self.shrinkage_, prior)
+        self.lapsed_trials_ = lapsed_trials(examples, gates, noise, prior)
+        kept = examples.outside(self.lapsed_trials_)
+        groups = np.zeros(len(y)) if examples.groups is None else examples.groups
+        owns = (kept & (groups == group) for group in np.unique(groups))
+        files = [SufficientStatistics.of(maps[own], y[own], gates[own]) for own in owns]
+        posterior = self._solve(sum(files[1:], files[0]), prior)
         if pooled := solver.population_prior(posterior, files, channels):
             # Several people's flashes are a place to start from, not the next person's own.
-            self._remember(SufficientStatistics.empty(maps[0].size), pooled)
+            self._solve(SufficientStatistics.empty(maps[0].size), pooled)
 
-    def _remember(self, statistics: SufficientStatistics, prior: Posterior | None) -> Posterior:
+    def _solve(self, statistics: SufficientStatistics, prior: Posterior | None) -> Posterior:
         """Keep these, and solve the read-out from them."""
-        stored = {f"memory.{name}": value for name, value in vars(statistics).items()}
-        stored |= {f"start.{name}": value for name, value in vars(prior).items()} if prior else {}
-        self.weights_ = self.weights_ | stored
+        self.weights_ = self.weights_ | statistics.to_arrays() | (prior.to_arrays() if prior else {})
         posterior = self._posterior()
         self.weights_ |= solver.read_out(posterior, self.shape_[0])
         return posterior
 
-    def _recall(self) -> tuple[SufficientStatistics, Posterior | None]:
-        def part(prefix: str) -> dict[str, Any]:
-            return {name.removeprefix(prefix): v for name, v in self.weights_.items() if name.startswith(prefix)}
-
-        return SufficientStatistics(**part("memory.")), Posterior(**prior) if (prior := part("start.")) else None
-
     def _posterior(self) -> Posterior:
-        statistics, prior = self._recall()
-        return solver.update(statistics, self.shape_[0], self.facts_["simplicity"], prior)
+        statistics, prior = SufficientStatistics.from_arrays(self.weights_), Posterior.from_arrays(self.weights_)
+        return solver.update(statistics, self.shape_[0], self.shrinkage_, prior)
 
     def adapted(self, X: np.ndarray, targets: np.ndarray, certainty: float = 1.0) -> Self:
         """A copy that has also learned these flashes, each counting `certainty` times as much as a labelled one."""
         maps, other = self._features(self.scaled(X)), copy(self)
-        statistics, prior = self._recall()
         more = SufficientStatistics.of(
             maps, np.asarray(targets, dtype=int), layers.gate(maps, self.weights_), certainty
         )
-        other.facts_ = self.facts_ | {"adapted_flashes": self.facts_.get("adapted_flashes", 0) + len(X)}
-        other._remember(statistics + more, prior)
+        other.adapted_flashes_ += len(X)
+        other._solve(SufficientStatistics.from_arrays(self.weights_) + more, Posterior.from_arrays(self.weights_))
         return other
 
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Exact: the score is a gated sum over columns."""
         used, places = np.unique(sets.clip(0), return_inverse=True)
         parts = layers.contributions(self._features(self.scaled(X[used])), self.weights_)
-        sums = self.facts_.get("calibration", (1, 0))[0] * total(parts, np.where(sets >= 0, places, -1))
+        sums = total(parts, np.where(sets >= 0, places, -1)) * (self.calibration_.slope if self.calibration_ else 1)
         return np.repeat(sums, SIZE // sums.shape[-1], axis=-1) / (SIZE // sums.shape[-1])
 
     def count_parameters(self) -> int:

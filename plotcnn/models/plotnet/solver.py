@@ -1,7 +1,8 @@
 """PlotNet's training. Each layer is solved from running sums, so learning one more letter is as good as starting over.
 
-The read-out matches the target response against the noise. A few letters give a poor estimate of either, so both are
-drawn toward something simpler: the starting model if there is one, and otherwise a smooth version of themselves.
+The read-out is Fisher's discriminant. A few letters give a poor estimate of its two parts, so the noise is shrunk
+toward Kronecker and block-Toeplitz shapes, and the response gets a Gaussian prior: the starting model's posterior if
+there is one, and otherwise, by empirical Bayes, a smooth version of itself.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
 from ..covariance import floored, kronecker, solve, toeplitz
+from ..state import Shrinkage
 from . import layers
 from .layers import Weights
 
@@ -44,10 +46,18 @@ class SufficientStatistics:
         """Of no flashes."""
         return cls(np.zeros(2), np.zeros(2), np.zeros((2, size)), np.zeros((size, size)))
 
+    @classmethod
+    def from_arrays(cls, stored: Weights) -> "SufficientStatistics":
+        """The inverse of `to_arrays`."""
+        return cls(stored["memory.counts"], stored["memory.masses"], stored["memory.sums"], stored["memory.moment"])
+
+    def to_arrays(self) -> Weights:
+        """As `weights.npz` holds them."""
+        sizes = {"memory.counts": self.counts, "memory.masses": self.masses}
+        return sizes | {"memory.sums": self.sums, "memory.moment": self.moment}
+
     def __add__(self, other: "SufficientStatistics") -> "SufficientStatistics":
-        return SufficientStatistics(
-            *(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
+        return SufficientStatistics(*map(np.add, vars(self).values(), vars(other).values()))
 
     @property
     def means(self) -> np.ndarray:
@@ -72,13 +82,24 @@ class SufficientStatistics:
 
 @dataclass(frozen=True)
 class Posterior:
-    """The noise, the non-target mean and the response; and the two factors of how a person's response may differ."""
+    """The noise, the non-target mean, and a Gaussian over the response: its mean and its two Kronecker factors."""
 
     noise: np.ndarray
     non_target: np.ndarray
     response: np.ndarray
     space: np.ndarray
     time: np.ndarray
+
+    @classmethod
+    def from_arrays(cls, stored: Weights) -> "Posterior | None":
+        """The inverse of `to_arrays`; None for a model that started afresh."""
+        keys = ("start.noise", "start.non_target", "start.response", "start.space", "start.time")
+        return cls(*(stored[key] for key in keys)) if "start.noise" in stored else None
+
+    def to_arrays(self) -> Weights:
+        """As `weights.npz` holds a model's prior."""
+        means = {"start.non_target": self.non_target, "start.response": self.response}
+        return {"start.noise": self.noise, **means, "start.space": self.space, "start.time": self.time}
 
 
 def learn_gate(maps: np.ndarray) -> Weights:
@@ -92,11 +113,8 @@ def learn_gate(maps: np.ndarray) -> Weights:
     return weights
 
 
-def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> tuple[float, float]:
-    """How many flashes the simpler shapes of the noise are worth, and the Toeplitz one's part of that.
-
-    The choice is the one under which the earlier flashes best foretell the noise of the later ones.
-    """
+def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> Shrinkage:
+    """The Kronecker and Toeplitz shrinkage under which the earlier flashes best foretell the later ones' noise."""
     half, channels = len(y) // 2, maps.shape[1]
     early = SufficientStatistics.of(maps[:half], y[:half], gates[:half])
     late = slice(half, None, -(-half // 500))
@@ -108,7 +126,7 @@ def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> tupl
         return 2 * np.log(factor.diagonal()).sum() + np.square(whitened).sum() / len(residuals)
 
     share, steady = min(product(_SHARES, (0.0, 0.5)), key=misfit)
-    return half * share / (1 - share), steady
+    return Shrinkage(half * share / (1 - share), steady)
 
 
 def _shrunk(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
@@ -119,7 +137,7 @@ def _shrunk(noise: np.ndarray, channels: int, share: float, steady: float) -> np
 
 
 def noise_of(
-    statistics: SufficientStatistics, channels: int, shrinkage: tuple[float, float], prior: Posterior | None
+    statistics: SufficientStatistics, channels: int, shrinkage: Shrinkage, prior: Posterior | None
 ) -> np.ndarray:
     """The covariance of a flash around its class's mean."""
     flashes, (worth, steady) = statistics.counts.sum(), shrinkage
@@ -127,9 +145,7 @@ def noise_of(
     return own if prior is None else (flashes * own + _START_FLASHES * prior.noise) / (flashes + _START_FLASHES)
 
 
-def update(
-    statistics: SufficientStatistics, channels: int, shrinkage: tuple[float, float], prior: Posterior | None
-) -> Posterior:
+def update(statistics: SufficientStatistics, channels: int, shrinkage: Shrinkage, prior: Posterior | None) -> Posterior:
     """What the remembered flashes and the starting model say together."""
     if prior is not None and statistics.counts.min() < 1e-6:
         return prior
@@ -167,7 +183,7 @@ def _spread(responses: np.ndarray, noise: np.ndarray, channels: int, reach: floa
 
 
 def population_prior(posterior: Posterior, files: list[SufficientStatistics], channels: int) -> Posterior | None:
-    """A posterior that knows how people differ, if these files' responses differ as much as people's do."""
+    """A prior for a new person, if these files' responses differ as much as people's do."""
     files = [statistics for statistics in files if statistics.counts.min() >= 2]
     if len(files) < 2:
         return None

@@ -1,6 +1,7 @@
 """What the nets that read the signal share: two recipes, a fixed first step, training and scoring."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -10,31 +11,13 @@ from ...core.errors import warn
 from ..base import Decoder, check_choice
 from ..covariance import whitening
 from ..examples import Examples
-from .augmentation import Augmentation, remixed
+from .recipes import Recipe
 
 if TYPE_CHECKING:
     from .trainer import Trainer
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """Training lasts `epochs`, or else `steps`. The rate shrinks by `decay` each step; None is a rise and a fall."""
-
-    augment: Augmentation
-    optimiser: str
-    rate: float
-    batch: int
-    epochs: int = 0
-    steps: int = 0
-    momentum: float = 0.9
-    decay: float | None = 1.0
-
-    def rate_at(self, step: int, steps: int) -> float:
-        """The learning rate of this step."""
-        return self.rate * (min(0.1 + 10 * step / steps, 1 - step / steps) if self.decay is None else self.decay**step)
-
-
-TUNED = Recipe(remixed, "adam", 1e-2, 128, epochs=15, decay=None)
+Training = Callable[[Recipe, Examples, Examples | None], "Trainer"]
 
 
 class SignalNet(Decoder):
@@ -82,17 +65,16 @@ class SignalNet(Decoder):
 
         return Trainer(model, recipe, self.seed)
 
-    def _fit(self, examples: Examples, validation: Examples | None) -> None:
-        recipe, start = self._recipe(), self._start
-        inherited = {name: v for name, v in start.weights_.items() if not name.startswith("layer")} if start else {}
-        self.weights_ = inherited or self._learn_input(examples.X)
+    def _fit(self, examples: Examples, validation: Examples | None, train: Training | None = None) -> None:
+        recipe = self._recipe()
+        self.weights_ = self.weights_ or self._learn_input(examples.X)
         examples, validation = (e and replace(e, X=self._prepared(e.X)) for e in (examples, validation))  # type: ignore[assignment]
-        trainer = self._train(recipe, examples, validation)
+        trainer = (train or self._train)(recipe, examples, validation)
         self.history_ = trainer.history
         self.weights_ |= {f"layer{number:02d}": weight for number, weight in enumerate(trainer.model.get_weights())}
-        self.facts_["trained_weights"] = sum(int(np.prod(weight.shape)) for weight in trainer.model.trainable_weights)
-        self.facts_["collapsed"] = not np.ptp(expit(trainer.logits(examples.X[:256]))) > 1e-3
-        if self.facts_["collapsed"]:
+        self.trained_weights_ = sum(int(np.prod(weight.shape)) for weight in trainer.model.trainable_weights)
+        self.collapsed_ = not np.ptp(expit(trainer.logits(examples.X[:256]))) > 1e-3
+        if self.collapsed_:
             warn(f"{type(self).__name__} has collapsed to a constant output. Try another --recipe or --seed.")
 
     def _train(self, recipe: Recipe, examples: Examples, validation: Examples | None) -> "Trainer":

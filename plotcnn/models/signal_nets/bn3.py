@@ -10,16 +10,40 @@ from ...preprocessing.averaging import total
 from ...preprocessing.segments import Preprocessing
 from ..base import check_choice
 from .augmentation import replicated
-from .base import TUNED, Recipe, SignalNet
+from .base import SignalNet
+from .recipes import TUNED, Recipe
 
 _KERNEL, _SAMPLES = 20, 160
 _DROPPED = 0.2  # the paper's rate of 0.8 is the share that is kept
 
 
 class BN3(SignalNet):
-    """`batch_norm` ("both", "input", "convolution" or "none") and `stride` (20, 10 or 5) give the paper's ablations.
+    """Spatial and temporal filters with batch normalisation, then two dense layers.
 
-    The kernel and the stride are for 160 samples, and shrink or grow with the segment.
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    batch_norm : {"both", "input", "convolution", "none"}
+        Which batch normalisations are kept: the paper's ablations.
+    stride : {20, 10, 5}
+        Of the temporal filters. It and the kernel are for 160 samples, and shrink or grow with the segment.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    References
+    ----------
+    Liu, Wu, Gu, Yu, Qi and Li 2018, "Deep learning based on batch normalization for P300 signal detection".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> BN3(epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
     """
 
     preprocessing = Preprocessing((0.1, 20.0), 240.0, 2 / 3)

@@ -15,7 +15,29 @@ _REDUCED = ("fz", "cz", "pz", "p3", "p4", "po7", "po8", "oz")
 
 
 class CNNFE(MSCNN):
-    """All electrodes: ten spatial filters, fifty temporal ones, and the output."""
+    """All electrodes: ten spatial filters, fifty temporal ones, and the output.
+
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    References
+    ----------
+    A comparator of Wang et al. 2021, "Performance enhancement of P300 detection by multi-scale CNN".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> CNNFE(epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     maps: ClassVar[int] = 10
 
@@ -26,13 +48,59 @@ class CNNFE(MSCNN):
 
 
 class CNNRM(CNNFE):
-    """One spatial filter."""
+    """CNNFE with one spatial filter.
+
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    References
+    ----------
+    A comparator of Wang et al. 2021, "Performance enhancement of P300 detection by multi-scale CNN".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> CNNRM(epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     maps = 1
 
 
 class CNNRE(CNNFE):
-    """Eight electrodes: those of Fz, Cz, Pz, P3, P4, PO7, PO8 and Oz that are among `channel_names`."""
+    """CNNFE on eight electrodes: Fz, Cz, Pz, P3, P4, PO7, PO8 and Oz.
+
+    Parameters
+    ----------
+    channel_names : list of str, optional
+        The names of the channels of X. If none is among the eight, eight are taken spread over the list.
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    References
+    ----------
+    A comparator of Wang et al. 2021, "Performance enhancement of P300 detection by multi-scale CNN".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> CNNRE(channel_names=flashes.ch_names, epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     def __init__(
         self,

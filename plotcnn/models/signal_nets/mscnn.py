@@ -1,18 +1,19 @@
 """MS-CNN: Wang et al. 2021, "Performance enhancement of P300 detection by multi-scale CNN"."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from scipy.signal import detrend
 
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
-from ...preprocessing.averaging import average
 from ...preprocessing.segments import Preprocessing
 from ..examples import Examples
 from .augmentation import averaged
-from .base import TUNED, Recipe, SignalNet
+from .base import SignalNet
+from .recipes import TUNED, Recipe
 
 if TYPE_CHECKING:
     from .trainer import Trainer
@@ -23,14 +24,35 @@ _LEAK, _DROPPED = 0.2, 0.1
 
 
 class MSCNN(SignalNet):
-    """Spatial filters, then three temporal scales side by side. Trained on several people, it can be tuned to one."""
+    """Spatial filters, then three temporal scales side by side. Trained on several people, it can be tuned to one.
+
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    References
+    ----------
+    Wang et al. 2021, "Performance enhancement of P300 detection by multi-scale CNN".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> MSCNN(epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     preprocessing = Preprocessing((0.1, 20.0), 250.0, 0.6)
     recipes: ClassVar = {
         "tuned": TUNED,
         "paper": Recipe(averaged, "sgd", 0.01, 64, steps=30_000, momentum=0.0, decay=0.9995),
     }
-    tunable = True
 
     def _as_published(self, X: np.ndarray) -> np.ndarray:
         return detrend(X - X.mean(axis=1, keepdims=True) if X.shape[1] > 1 else X)
@@ -52,12 +74,16 @@ class MSCNN(SignalNet):
         x = layers.Flatten(name="features")(self._activated(keras, layers.Conv1D(10, size, size)(x)))
         return layers.Dense(1, name="logit")(x)
 
-    def _train(self, recipe: Recipe, examples: Examples, validation: Examples | None) -> "Trainer":
-        if not isinstance(self._start, MSCNN):
-            return super()._train(recipe, examples, validation)
-        if self._start.recipe != self.recipe:
-            raise PlotcnnError(f"the starting model has the {self._start.recipe} recipe. Give the same --recipe.")
-        model, weights = self.build(*examples.X.shape[1:]), self._start._layer_weights()
+    def _tune(self, start: Self, examples: Examples, validation: Examples | None) -> None:
+        if start.recipe != self.recipe:
+            raise PlotcnnError(f"the starting model has the {start.recipe} recipe. Give the same --recipe.")
+        self.weights_ = {name: weight for name, weight in start.weights_.items() if not name.startswith("layer")}
+        self._fit(examples, validation, partial(self._train_on, start._layer_weights()))
+
+    def _train_on(
+        self, weights: list[np.ndarray], recipe: Recipe, examples: Examples, validation: Examples | None
+    ) -> "Trainer":
+        model = self.build(*examples.X.shape[1:])
         if self.recipe == "paper":  # a new output layer, and only that one learns
             model.set_weights(weights[:-2] + model.get_weights()[-2:])
             for layer in model.layers[:-1]:
@@ -72,8 +98,4 @@ class MSCNN(SignalNet):
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
     ) -> np.ndarray:
         """The paper scores the average of the repetitions, and the tuned recipe adds up their scores."""
-        if self.recipe == "tuned":
-            return super().score_codes(X, sets, layout, scores)
-        scaled, flat = self.scaled(X), sets.reshape(-1, sets.shape[-1])
-        found = np.concatenate([self._score(average(scaled, flat[at : at + 512])) for at in range(0, len(flat), 512)])
-        return np.where((flat >= 0).any(axis=1), found, 0).reshape(sets.shape[:-1]).astype(np.float64)
+        return super().score_codes(X, sets, layout, scores) if self.recipe == "tuned" else self._score_averages(X, sets)

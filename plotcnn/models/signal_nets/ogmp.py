@@ -7,8 +7,10 @@ import numpy as np
 from ...preprocessing.segments import Preprocessing
 from ..base import check_choice
 from ..examples import Examples
+from ..state import Search, Validated
 from .augmentation import remixed, replicated
-from .base import Recipe, SignalNet
+from .base import SignalNet
+from .recipes import Recipe
 
 if TYPE_CHECKING:
     from .trainer import Trainer
@@ -18,9 +20,37 @@ _PROBES = 20
 
 
 class OGMP(SignalNet):
-    """`search` is "genetic", or "naive" for Adadelta's usual settings. The search runs before every epoch.
+    """A small CNN trained by Adadelta, whose momentum and learning rate a genetic algorithm chooses.
 
-    Where test flashes are watched, the other setting is trained too, and both are kept in `facts_["settings"]`.
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    search : {"genetic", "naive"}
+        Search before every epoch, or take Adadelta's usual settings.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    Attributes
+    ----------
+    searches_ : list of Search
+        What each epoch's search chose.
+    validated_ : dict
+        With validation data both settings are trained, and this says how each did.
+
+    References
+    ----------
+    Optimum Genetic Model Parameter, J Biomed Phys Eng 2021, 11(3).
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> OGMP(epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
     """
 
     preprocessing = Preprocessing((1.0, 12.0), 32.0, 1.0)
@@ -28,6 +58,8 @@ class OGMP(SignalNet):
         "tuned": Recipe(remixed, "adadelta", _NAIVE_RATE, 32, epochs=25, momentum=_NAIVE_MOMENTUM),
         "paper": Recipe(replicated, "adadelta", _NAIVE_RATE, 64, epochs=25, momentum=_NAIVE_MOMENTUM),
     }
+    searches_: list[Search] | None = None
+    validated_: dict[str, Validated] | None = None
 
     def __init__(
         self, *, recipe: str = "tuned", search: str = "genetic", epochs: int | None = None, seed: int = 0
@@ -54,11 +86,8 @@ class OGMP(SignalNet):
             trainer.train(examples, validation, f"Training OGMP, {search}")
             if validation and validation.has_both_classes(1):
                 called = trainer.logits(validation.X) > 0
-                rates = {
-                    "true": float(called[validation.y == 1].mean()),
-                    "false": float(called[validation.y == 0].mean()),
-                }
-                self.facts_.setdefault("settings", {})[search] = rates | {"history": trainer.history}
+                true, false = (float(called[validation.y == label].mean()) for label in (1, 0))
+                self.validated_ = (self.validated_ or {}) | {search: Validated(true, false, trainer.history)}
         return trainers[self.search]
 
     def _add_search(self, trainer: "Trainer") -> None:
@@ -70,7 +99,7 @@ class OGMP(SignalNet):
             landscape = Landscape.of(np.stack([trainer.gradient(X[batch], y[batch]) for batch in batches]))
             with seeded(self.seed):
                 rate, momentum, costs = search(landscape, trainer.rng)
-            self.facts_.setdefault("searches", []).append({"rate": rate, "momentum": momentum, "costs": costs})
+            self.searches_ = [*(self.searches_ or ()), Search(rate, momentum, costs)]
             return rate, momentum
 
         trainer.before_epoch = choose

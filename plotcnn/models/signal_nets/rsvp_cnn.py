@@ -8,7 +8,8 @@ import numpy as np
 from ...preprocessing.segments import Preprocessing, resampler
 from ..examples import Examples
 from .augmentation import bootstrapped
-from .base import TUNED, Recipe, SignalNet
+from .base import SignalNet
+from .recipes import TUNED, Recipe
 
 if TYPE_CHECKING:
     from .trainer import Trainer
@@ -17,7 +18,36 @@ _KERNEL, _SAMPLES, _FEWEST_SAMPLES = 6, 64, 32
 
 
 class RSVPCNN(SignalNet):
-    """`smoothness` weighs the penalty on steps from one sample to the next in the first layer's output."""
+    """Three convolutions and two wide dense layers, with a penalty that keeps the first layer's output smooth.
+
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    smoothness : float
+        The weight of the penalty on steps from one sample to the next.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    Attributes
+    ----------
+    roughness_ : float
+        The first layer's mean squared step, over its variance.
+
+    References
+    ----------
+    Manor and Geva 2015, "Convolutional neural network for multi-category rapid serial visual presentation BCI".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> RSVPCNN(epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     preprocessing = Preprocessing((0.1, 25.0), 64.0, 1.0)
     recipes: ClassVar = {
@@ -60,7 +90,7 @@ class RSVPCNN(SignalNet):
         trainer = super()._train(recipe, examples, validation)
         output = examples.X[:512] @ np.array(trainer.model.get_layer("spatial").kernel)
         # Relative to the output's own size, so that merely shrinking the weights does not count as smoothing.
-        self.facts_["roughness"] = float(np.square(np.diff(output, axis=1)).mean() / (output.var(axis=1).mean() or 1))
+        self.roughness_ = float(np.square(np.diff(output, axis=1)).mean() / (output.var(axis=1).mean() or 1))
         return trainer
 
 

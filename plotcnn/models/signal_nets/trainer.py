@@ -9,10 +9,10 @@ import numpy as np
 
 from ...core.progress import track
 from ..backend import keras, tf
-from ..base import learning_point
+from ..curves import learning_point
 from ..examples import Examples
 from ..optimiser import Optimiser
-from .base import Recipe
+from .recipes import Recipe
 
 _BATCH, _MOST_VALIDATED, _MOST_POINTS = 512, 768, 40
 _last_restored: list[tuple[list[np.ndarray], keras.Model]] = []

@@ -24,10 +24,11 @@ _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net
 
 
 class PlotReader(Decoder):
-    """One or more nets, each reading the plots of some channels; `facts_["planes"]` lists which."""
+    """One or more nets, each reading the plots of some channels; `planes_` lists which."""
 
     arch: ClassVar[str]
     adds_flashes = False
+    plots_: PlotSettings | None = None
 
     def __init__(
         self,
@@ -49,8 +50,7 @@ class PlotReader(Decoder):
     @property
     def plot_settings(self) -> PlotSettings:
         """As trained, so a stored model keeps its plots even if a recipe changes."""
-        stored = getattr(self, "facts_", {}).get("plots")
-        return PlotSettings(**stored) if stored else self._recipe().plots
+        return self.plots_ or self._recipe().plots
 
     def _recipe(self) -> Recipe:
         check_choice("recipe", self.recipe, RECIPES)
@@ -64,16 +64,16 @@ class PlotReader(Decoder):
 
     def _fit(self, examples: Examples, validation: Examples | None) -> None:
         recipe = self._recipe()
-        self.facts_.update(plots=vars(recipe.plots), planes=self._planes(examples), collapsed=False)
+        self.plots_, self.planes_, self.collapsed_ = recipe.plots, self._planes(examples), False
         histories = []
-        for net, planes in enumerate(self.facts_["planes"]):
-            title = f"Training {self.arch}" + (f", net {net + 1}" if len(self.facts_["planes"]) > 1 else "")
+        for net, planes in enumerate(self.planes_):
+            title = f"Training {self.arch}" + (f", net {net + 1}" if len(self.planes_) > 1 else "")
             weights, history, collapsed = self._train(recipe, examples, validation, planes, title)
             self.weights_ |= {f"net{net}_{layer:02d}": weight for layer, weight in enumerate(weights)}
-            self.facts_["collapsed"] |= collapsed
+            self.collapsed_ |= collapsed
             histories += [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
         self.history_ = pd.DataFrame(histories).groupby("epoch").mean().to_dict("records")
-        if self.facts_["collapsed"]:
+        if self.collapsed_:
             fix = "Use --recipe tuned." if self.recipe == "paper" else "Try another --seed, or more letters."
             warn(f"{self.arch} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
 
@@ -107,7 +107,7 @@ class PlotReader(Decoder):
         logits = np.stack(
             [
                 score_sets(restore(self.arch, self.net_weights(net)), X[:, planes], flat, self.plot_settings)
-                for net, planes in enumerate(self.facts_["planes"])
+                for net, planes in enumerate(self.planes_)
             ]
         )
         limit = _SATURATED if self.recipe == "paper" else 1e6
@@ -133,16 +133,46 @@ class PlotReader(Decoder):
         from .trainer import restore
 
         waveforms, evidence = average(self.scaled(X), sets), np.zeros((len(sets), self.shape_[0], SIZE))
-        for net, planes in enumerate(self.facts_["planes"]):
+        for net, planes in enumerate(self.planes_):
             plots = (draw(waveform[None, planes], self.plot_settings)[0] for waveform in track(waveforms, "Explaining"))
             evidence[:, planes] = column_evidence(restore(self.arch, self.net_weights(net)).model, plots)
-        return evidence / len(self.facts_["planes"])
+        return evidence / len(self.planes_)
 
 
 class MSV16(PlotReader):
-    """The small net with a plane for every channel.
+    """Three convolutions and three dense layers over the plots of averages, with a plane for every channel.
 
-    `recipe` is "tuned" or "paper"; `epochs`, `style` and `scale` override it. `balance` is "duplicate" or "prune".
+    Parameters
+    ----------
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    balance : {"duplicate", "prune"}
+        Level the classes by showing targets again, or by dropping non-targets.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    style, scale : str, optional
+        Replace those of the recipe's `PlotSettings`.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    Attributes
+    ----------
+    plots_ : PlotSettings
+        How its plots are drawn.
+    planes_ : list of list of int
+        The channels that each net reads.
+
+    References
+    ----------
+    Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> MSV16(epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
     """
 
     arch = "msv16"
@@ -183,7 +213,7 @@ class _OneChannel(PlotReader):
             chosen = [names.index(name)]
             if chosen[0] not in good:
                 raise PlotcnnError(f"channel {name} is flat, dead or wild. Choose another, or --channel best.")
-        self.facts_["channels"] = [names[channel] for channel in chosen]
+        self.channels_ = [names[channel] for channel in chosen]
         return [[channel] for channel in chosen]
 
     def _best(self, examples: Examples, good: list[int], names: list[str]) -> int:
@@ -200,18 +230,93 @@ class _OneChannel(PlotReader):
                 probe, examples.X[:, channel], examples.y, cv=PredefinedSplit(folds), method="decision_function"
             )
             areas[channel] = float(roc_auc_score(examples.y, scores))
-        self.facts_["channel_auc"] = {names[channel]: area for channel, area in areas.items()}
+        self.channel_auc_ = {names[channel]: area for channel, area in areas.items()}
         return max(areas, key=areas.__getitem__)
 
 
 class VGG16(_OneChannel):
-    """The deeper net, on one channel: a name from `channel_names`, a position, "best" (the default) or "vote"."""
+    """Five convolutions and four dense layers over the plot of one channel's average.
+
+    Parameters
+    ----------
+    channel : str, int, "best" or "vote", optional
+        A name or a position; the best on the training letters; or a net a channel and a vote. By default "best".
+    channel_names : list of str, optional
+        The names of the channels of X.
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    balance : {"duplicate", "prune"}
+        Level the classes by showing targets again, or by dropping non-targets.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    style, scale : str, optional
+        Replace those of the recipe's `PlotSettings`.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    Attributes
+    ----------
+    plots_ : PlotSettings
+        How its plots are drawn.
+    planes_ : list of list of int
+        The channels that each net reads.
+
+    References
+    ----------
+    Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> VGG16(channel=2, epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     arch = "vgg16"
 
 
 class SV16(_OneChannel):
-    """The small net, on one channel as for VGG16. The default is PO8, or "best" where there is none."""
+    """Three convolutions and three dense layers over the plot of one channel's average.
+
+    Parameters
+    ----------
+    channel : str, int, "best" or "vote", optional
+        A name or a position; the best on the training letters; or a net a channel and a vote. By default PO8, or
+        "best" where there is none.
+    channel_names : list of str, optional
+        The names of the channels of X.
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    balance : {"duplicate", "prune"}
+        Level the classes by showing targets again, or by dropping non-targets.
+    epochs : int, optional
+        How long to train; by default as the recipe says.
+    style, scale : str, optional
+        Replace those of the recipe's `PlotSettings`.
+    seed : int
+        Decides the first weights, the examples and the dropout.
+
+    Attributes
+    ----------
+    plots_ : PlotSettings
+        How its plots are drawn.
+    planes_ : list of list of int
+        The channels that each net reads.
+
+    References
+    ----------
+    Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks".
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> flashes = plotcnn.load_flashes(drugging.drug(drugging.Settings(text="HI", repetitions=5)))
+    >>> X, y = flashes.get_data(), flashes.metadata["target"]
+    >>> SV16(channel=2, epochs=1).fit(X[:60], y[:60]).predict_proba(X[60:]).shape
+    (60, 2)
+    """
 
     arch = "sv16"
     usual_channel = "po8"

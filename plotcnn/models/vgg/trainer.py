@@ -9,7 +9,7 @@ from scipy.special import expit
 from ...core.progress import track
 from ...plots.drawing import PlotSettings, draw
 from ...preprocessing.averaging import average
-from ..base import learning_point
+from ..curves import learning_point
 from .fast import FastNet
 from .networks import build
 from .recipes import Augmentation, Recipe

@@ -1,0 +1,31 @@
+"""What only some methods can do. A caller asks for the ability, and never for a class."""
+
+from typing import Protocol, Self, runtime_checkable
+
+import numpy as np
+
+from .examples import Examples
+
+
+@runtime_checkable
+class Adaptable(Protocol):
+    """It can learn from more flashes without the earlier ones."""
+
+    def adapted(self, X: np.ndarray, targets: np.ndarray, certainty: float = 1.0) -> Self:
+        """A copy that has also learned these flashes, each counting `certainty` times as much as a labelled one."""
+
+
+@runtime_checkable
+class Tunable(Protocol):
+    """It can start from a model of other people or another day."""
+
+    def _tune(self, start: Self, examples: Examples, validation: Examples | None) -> None:
+        """Takes the place of `_fit`."""
+
+
+@runtime_checkable
+class Explainable(Protocol):
+    """It can say which part of a waveform gave a score."""
+
+    def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """(sets, channels, 150): what each pixel column of each plot adds to the score of (sets, repetitions)."""

@@ -1,0 +1,40 @@
+"""The methods by their `--arch` names."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ..core.errors import PlotcnnError
+
+if TYPE_CHECKING:
+    from .base import Decoder
+
+# Each class is exported by `__init__.pyi`, and imported when it is asked for.
+METHODS = {
+    "plotnet": "PlotNet",
+    "vgg16": "VGG16",
+    "sv16": "SV16",
+    "msv16": "MSV16",
+    "lda": "ShrinkageLDA",
+    "toeplitz-lda": "ToeplitzLDA",
+    "swlda": "StepwiseLDA",
+    "svm": "LinearSVM",
+    "riemann": "Riemann",
+    "hist": "HIST",
+    "bn3": "BN3",
+    "mscnn": "MSCNN",
+    "cnn-fe": "CNNFE",
+    "cnn-re": "CNNRE",
+    "cnn-rm": "CNNRM",
+    "dcpm": "DCPM",
+    "ogmp": "OGMP",
+    "rsvp-cnn": "RSVPCNN",
+    "swfp": "SWFP",
+}
+DEFAULT_ARCH = "plotnet"
+
+
+def method(arch: str) -> type["Decoder"]:
+    """The class behind an `--arch` name."""
+    if arch not in METHODS:
+        raise PlotcnnError(f"there is no arch {arch!r}. Choose one of {', '.join(METHODS)}.")
+    return getattr(import_module("plotcnn.models"), METHODS[arch])
