@@ -23,8 +23,26 @@ def drug(
 ) -> mne.io.RawArray:
     """Add `settings.boost` times the template to the basal EEG at every target flash.
 
-    The basal EEG is synthetic and the template parametric, unless given. The markers of `basal` are dropped, and no
-    letter falls on a span that it annotates as bad. Nothing but the added part depends on the boost.
+    Nothing but the added part depends on the boost.
+
+    Parameters
+    ----------
+    settings : Settings, optional
+        By default the design of the ALS set.
+    basal : mne.io.Raw, optional
+        By default synthetic. Its markers are dropped, and no letter falls on a span that it annotates as bad.
+    template : Template, optional
+        By default `Template.parametric`.
+
+    Returns
+    -------
+    mne.io.RawArray
+        The EEG, then "Target stim", "Flash stim" and "Trial stim".
+
+    Examples
+    --------
+    >>> drug(Settings(text="HI", boost=0.5)).ch_names[-4:]
+    ['PO8', 'Target stim', 'Flash stim', 'Trial stim']
     """
     settings = settings or Settings()
     # Another text gets other noise, so that one recording can test a model trained on another.

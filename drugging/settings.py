@@ -12,10 +12,30 @@ class DruggingError(ValueError):
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The defaults are the design of the ALS set. Times are in seconds.
+    """What is spelled, how fast, and how strong the P300 is. The defaults are the design of the ALS set.
 
-    Without `text`, the ALS set's 35 letters are spelled, or as many as a basal recording has room for; on a matrix that
-    lacks them, random symbols. The jitters are standard deviations: of latency, and of the logarithm of amplitude.
+    Parameters
+    ----------
+    boost : float
+        The P300's strength; 1 is as hard as a real person.
+    text : str, optional
+        By default the ALS set's 35 letters, or as many as a basal recording has room for; on a matrix that lacks
+        them, random symbols.
+    matrix : str
+        The symbols, row by row.
+    repetitions : int
+        Of every row and column.
+    flash_interval, letter_pause : float
+        Seconds from flash to flash, and between letters.
+    latency_jitter, amplitude_jitter : float
+        The standard deviations of the latency in seconds, and of the logarithm of the amplitude.
+    seed : int
+        With the text, it decides the noise and the order of the flashes.
+
+    Examples
+    --------
+    >>> Settings(text="hi there").spelled
+    'HI_THERE'
     """
 
     boost: float = 1.0

@@ -15,7 +15,22 @@ _SFREQ, _SECONDS = 256.0, 1.0
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """`data` is (channels, samples) in volts at `sfreq`, starting at the flash."""
+    """The waveform that is added at a target flash.
+
+    Parameters
+    ----------
+    data : array (channels, samples)
+        In volts, starting at the flash.
+    sfreq : float
+        Its rate in Hz.
+    channels : tuple of str
+        They are matched by name to those of the basal EEG.
+
+    Examples
+    --------
+    >>> Template.parametric(["Cz", "Pz"], latency=0.3).data.shape
+    (2, 256)
+    """
 
     data: np.ndarray
     sfreq: float

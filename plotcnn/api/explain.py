@@ -41,7 +41,40 @@ def explain(
     overwrite: bool = False,
     command: str = "",
 ) -> list[Explanation]:
-    """Say why a run spells each letter of a recording as it does, or only these `letters`, counted from 1."""
+    """Say why a run spells each letter of a recording as it does.
+
+    Parameters
+    ----------
+    run : Run or path
+        A run, or its folder.
+    file : path, mne.io.Raw or mne.Epochs
+        It needs no labels.
+    out : path, optional
+        A folder for the pictures, `report.html` and `explanation.json`.
+    letters : list of int
+        Only these, counted from 1.
+    repetitions : int, optional
+        Use only each letter's first N.
+    options : ReadOptions, optional
+        What the file does not say, or says wrongly.
+    overwrite : bool
+        Replace a finished result at `out`.
+    command : str
+        Quoted in the report as what made it.
+
+    Returns
+    -------
+    list of Explanation
+        Each has a `sentence`, each channel's `shares`, and the `winner` and `runner_up` with their evidence.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> (why,) = plotcnn.explain(plotcnn.train(recording), recording, letters=[5])
+    >>> why.winner.symbol, why.winner.evidence.shape
+    ('O', (8, 150))
+    """
     if out is not None:
         check_destination(Path(out), _MARKER, overwrite=overwrite)
     run = as_run(run)

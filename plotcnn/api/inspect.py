@@ -33,7 +33,28 @@ class Inspection:
 
 
 def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection:
-    """Describe a recording. Only one that cannot be read at all raises an error; the rest is in the warnings."""
+    """Describe a recording. Only one that cannot be read at all raises an error; the rest is in the warnings.
+
+    Parameters
+    ----------
+    source : path, mne.io.Raw or mne.Epochs
+        The recording.
+    options : ReadOptions, optional
+        What the file does not say, or says wrongly.
+
+    Returns
+    -------
+    Inspection
+        `facts` has the fields of `inspect --json`, and `flashes` what `load_flashes` gives.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> facts = plotcnn.inspect(recording).facts
+    >>> facts["text"], facts["flashes"], facts["warnings"]
+    ('HELLO', 240, [])
+    """
     name, options, flashes = readers.name_of(source), options or ReadOptions(), None
     with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
         recording = readers.read(source, options)

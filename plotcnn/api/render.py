@@ -1,7 +1,7 @@
 """Write the plots of a recording to a folder, exactly as a net gets them."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import mne
@@ -46,10 +46,38 @@ def render(
     options: ReadOptions | None = None,
     overwrite: bool = False,
 ) -> int:
-    """Draw plots into the folder `out`, and return how many tensors that made.
+    """Write the 150 x 150 plots that a net reads, as PNG files and as one array.
 
-    They are what `run` reads. Without one, they are what a net trained on the same files would read: for MSV16 the
-    average of each code of each letter, or with `single`, for PlotNet, every flash.
+    Parameters
+    ----------
+    files : path, mne.io.Raw or mne.Epochs, or a list of them
+        The recordings.
+    out : path
+        The folder to write.
+    repetitions : int, optional
+        Use only each letter's first N.
+    style, scale : str, optional
+        As in `PlotSettings`.
+    single : bool
+        Draw every flash, as PlotNet reads it, and not the average of each code of each letter.
+    run : Run or path, optional
+        Draw the very plots that this run reads.
+    options : ReadOptions, optional
+        What the file does not say, or says wrongly.
+    overwrite : bool
+        Replace a finished result at `out`.
+
+    Returns
+    -------
+    int
+        How many tensors were drawn, each with a plane a channel.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> plotcnn.render(recording, "plots")
+    60
     """
     check_destination(Path(out), _MARKER, overwrite=overwrite)
     options = options or ReadOptions()
@@ -76,8 +104,8 @@ def render(
         index.to_csv(folder / "index.csv", index_label="index")
         content = {
             "format_version": FORMAT_VERSION,
-            "plots": asdict(plots),
-            **asdict(Setup.of(flashes)),
+            "plots": plots.to_json(),
+            **Setup.of(flashes).to_json(),
             "centre": units.centre.tolist(),
             "spread": units.spread.tolist(),
             "averaging_ratio": ratio,

@@ -43,10 +43,40 @@ def spell(
     scores: bool = False,
     options: ReadOptions | None = None,
 ) -> Spelling:
-    """Decode recordings with a run or its folder, from the first `repetitions` of each letter (by default all).
+    """Decode recordings with a run. They need no labels, and none is read.
 
-    A letter ends early once a symbol's probability reaches `stop_at`. `language` is a language or a text file to take
-    a prior from. With `adapt` the model learns from each letter, and the result's `run` is the adapted one.
+    Parameters
+    ----------
+    run : Run or path
+        A run, or its folder.
+    files : path, mne.io.Raw or mne.Epochs, or a list of them
+        They are read with the run's channels and preprocessing.
+    repetitions : int, optional
+        Use only each letter's first N.
+    stop_at : float, optional
+        Dynamic stopping: a letter ends once a symbol's probability reaches this.
+    language : str or path, optional
+        A language such as "en", or a text file, to take a prior from.
+    adapt : bool
+        Learn from each letter after deciding it. The given run is never changed.
+    scores : bool
+        Also give every flash's score.
+    options : ReadOptions, optional
+        What the file does not say, or says wrongly.
+
+    Returns
+    -------
+    Spelling
+        `text`; `letters`, each with `symbol`, `probability` and `repetitions`; `scores`; and `run`, adapted if
+        asked.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> message = drugging.drug(drugging.Settings(text="HI", boost=4))
+    >>> plotcnn.spell(plotcnn.train(recording), message, stop_at=0.99).text
+    'HI'
     """
     run, policy = as_run(run), Policy(repetitions, stop_at, language, adapt)
     policy.check(run)

@@ -34,10 +34,50 @@ def train(
     command: str = "",
     **method_options: Any,
 ) -> Run:
-    """Train a method on recordings, test it on held-out letters, and write a run folder if `out` is given.
+    """Train a method on labelled recordings, and test it on held-out letters.
 
-    The arguments are the flags of `plotcnn train`; `start` is `--from`. `arch` is by default that of `start`, or else
-    PlotNet. `method_options` go to the estimator, such as `epochs`. `command` is quoted in the report as what made it.
+    Parameters
+    ----------
+    files : path, mne.io.Raw or mne.Epochs, or a list of them
+        The recordings. Without `test` or `train_letters`, each follows its published split or holds out its last
+        30%.
+    arch : str, optional
+        A name from `plotcnn train --help`. By default that of `start`, or else "plotnet".
+    out : path, optional
+        The run folder to write, with its report.
+    test : recording or list
+        Test on these, and train on all of `files`.
+    train_letters : int or "all", optional
+        Train on only the first N letters, or on all.
+    recipe : {"tuned", "paper"}
+        Train as well as we can, or as published.
+    start : Run or path, optional
+        Tune this run, and do not start afresh. It is `--from`.
+    seed : int
+        The same seed gives the same result.
+    band : (float, float), optional
+        The pass band in Hz, in place of the method's own.
+    options : ReadOptions, optional
+        What the file does not say, or says wrongly.
+    overwrite : bool
+        Replace a finished result at `out`.
+    command : str
+        Quoted in the report as what made it.
+    **method_options
+        Arguments of the estimator, such as `epochs` or `channel`.
+
+    Returns
+    -------
+    Run
+        Its `metrics` are the fields of `metrics.json`.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> run = plotcnn.train(recording, train_letters=3)
+    >>> run.metrics["decoded"], run.metrics["letter_accuracy"]["4"]
+    ('LO', 1.0)
     """
     start = None if start is None else as_run(start)
     arch = arch or (start.arch if start else DEFAULT_ARCH)

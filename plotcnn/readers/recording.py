@@ -48,7 +48,35 @@ class Recording:
 class ReadOptions:
     """What the user knows about a recording. Each field overrides what the file says or what would be inferred.
 
-    They are the reading flags of the command line; docs/reading.md describes them. `sfreq` is `--rate`.
+    Parameters
+    ----------
+    matrix : str, optional
+        The symbols, row by row, as in "ABC/DEF".
+    code_order : {"rows", "columns"}, optional
+        Which of them the codes count first.
+    groups : str, optional
+        The symbols that code 1 lights, then code 2 and so on, as in "AB/CD/AC/BD".
+    flash_interval : float, optional
+        Seconds from one flash to the next, for the bit rate.
+    target, non_target : list of str
+        The markers of each class.
+    markers : str, optional
+        The column, channel or stream that holds the markers.
+    channels : list of str
+        The EEG channels to read.
+    sfreq : float, optional
+        The true sampling rate. It is `--rate`.
+    unit : {"V", "mV", "uV", "nV"}, optional
+        What the file's numbers are in.
+    part : {"train", "test"}, optional
+        One part of a file that has two.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> plotcnn.load_flashes(recording, options=ReadOptions(channels=["Pz", "Oz"])).ch_names
+    ['Pz', 'Oz']
     """
 
     matrix: str | None = None

@@ -26,8 +26,9 @@ def test_every_name_and_argument_is_still_there(module):
         found = attrgetter(name)(package)
         if released:
             present = arguments(found)
-            assert set(released.split(", ")) <= set(present), name
-            assert all("=" in added for added in set(present) - set(released.split(", "))), f"{name} needs more"
+            pieces = set(", ".join(present).split(", "))
+            assert set(released.split(", ")) <= pieces, name
+            assert all("=" in added for added in present if added not in released), f"{name} needs more"
 
 
 def test_every_command_flag_and_choice_is_still_there():

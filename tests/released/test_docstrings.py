@@ -1,0 +1,21 @@
+"""Every public name has an example that runs."""
+
+import doctest
+from importlib import import_module
+
+import pytest
+
+from plotcnn.models.vgg import recipes
+
+NAMES = [
+    (package, name) for package in ("plotcnn", "plotcnn.models", "drugging") for name in import_module(package).__all__
+]
+
+
+@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+@pytest.mark.parametrize(("package", "name"), [pair for pair in NAMES if not pair[1].endswith(("Error", "Warning"))])
+def test_the_example_runs(package, name, monkeypatch):
+    monkeypatch.setattr(recipes, "_PLOTS_AN_EPOCH", 16)
+    (example,) = doctest.DocTestFinder(recurse=False).find(getattr(import_module(package), name))
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)
