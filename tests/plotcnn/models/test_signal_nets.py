@@ -50,11 +50,12 @@ def test_the_layers_fit_any_segment(arch, channels, samples):
     [("bn3", 60), ("mscnn", 60), ("cnn-re", 60), ("ogmp", 12), ("rsvp-cnn", 1), ("dcpm", 0), ("swfp", 0)],
 )
 def test_the_published_recipes_learn(arch, epochs):
-    X, y = toy(flashes=40 if arch == "rsvp-cnn" else 400)
+    trained = 40 if arch == "rsvp-cnn" else 400
+    X, y = toy(flashes=trained + 200)
     options = {"epochs": epochs} if epochs else {}
     options |= {"channel_names": ["Pz", "Cz", "T7"]} if arch == "cnn-re" else {}
-    scores = method(arch)(recipe="paper", **options).fit(X, y).decision_function(X)
-    assert np.corrcoef(scores, y)[0, 1] > 0.4
+    scores = method(arch)(recipe="paper", **options).fit(X[:trained], y[:trained]).decision_function(X[trained:])
+    assert np.corrcoef(scores, y[trained:])[0, 1] > 0.4
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_the_penalty_smooths_the_first_layer(monkeypatch):
     )
     X, y = toy(6, 32, 160)
     X[:, :3] = X[:, :3].cumsum(axis=-1)
-    free, penalised = (RSVPCNN(recipe="paper", smoothness=weight).fit(X, y).facts_["roughness"] for weight in (0, 100))
+    free, penalised = (RSVPCNN(recipe="paper", smoothness=weight).fit(X, y).roughness_ for weight in (0, 100))
     assert penalised < 0.9 * free
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import plotcnn
-from plotcnn.models import MSV16, SV16
+from plotcnn.core.layout import Layout
+from plotcnn.models import MSV16, SV16, VGG16
 from plotcnn.models.examples import Examples
 from plotcnn.models.vgg import recipes
 from tests.helpers import speller
@@ -37,12 +38,12 @@ def test_the_best_channel_is_chosen_on_training_letters():
     run = plotcnn.train(
         only_pz_responds(), test=test.apply_function(lambda x: x[::-1], picks=["Pz"]), arch="vgg16", epochs=4
     )
-    assert run.decoder.facts_["channels"] == ["Pz"]
+    assert run.decoder.channels_ == ["Pz"]
     assert run.metrics["parameters"] == 7_746_433
 
 
 def test_sv16_reads_po8_unless_told_otherwise():
-    assert plotcnn.train(speller(), arch="sv16", epochs=1).decoder.facts_["channels"] == ["PO8"]
+    assert plotcnn.train(speller(), arch="sv16", epochs=1).decoder.channels_ == ["PO8"]
     with pytest.raises(plotcnn.PlotcnnError, match="no channel T9; its channels are Fz, Cz"):
         plotcnn.train(speller(), arch="sv16", channel="T9")
 
@@ -52,6 +53,15 @@ def test_the_channels_vote(tmp_path):
     run = plotcnn.train(raw, arch="vgg16", channel="vote", epochs=4, out=tmp_path / "run")
     assert run.metrics["parameters"] == 2 * 7_746_433
     assert run.metrics["decoded"] == plotcnn.spell(tmp_path / "run", raw).text[-2:] == "O5"
+
+
+def test_two_hesitant_channels_outvote_one_that_is_sure(monkeypatch):
+    layout, net = Layout.matrix("AB/CD"), VGG16(channel="vote")
+    logits = np.array([[0.2, 0, 0.2, 0], [0.1, 0, 0.1, 0], [0, 9, 0, 9]])
+    monkeypatch.setattr(net, "scaled", lambda X: X)
+    monkeypatch.setattr(net, "_logits", lambda X, sets: logits)
+    assert layout.text([(logits.mean(axis=0) @ layout.lights).argmax()]) == "D"
+    assert layout.text([(net.score_codes(None, np.zeros((4, 1), int), layout) @ layout.lights).argmax()]) == "A"
 
 
 def test_a_collapsed_net_is_called_so(monkeypatch):

@@ -12,6 +12,7 @@ import plotcnn
 from drugging import Settings, Template, drug
 from drugging.scalp import ALS_CHANNELS
 from drugging.template import wave
+from plotcnn.models.plotnet import layers
 from plotcnn.preprocessing.flashes import sets_of
 from tests.helpers import refused, succeed
 
@@ -74,8 +75,13 @@ def test_the_pattern_goes_with_random_weights(arch):
 def test_plotnets_evidence_adds_up_to_its_score():
     run, test = experiment("plotnet", "Pz", 0.3)
     X = plotcnn.load_flashes(test).get_data()[:60]
-    evidence = run.decoder.evidence(X, np.arange(60)[:, None]).sum(axis=(1, 2))
-    assert np.corrcoef(evidence, run.decoder.decision_function(X))[0, 1] > 0.9
+    net, (slope, offset) = run.decoder, run.decoder.calibration_
+    evidence = net.evidence(X, np.arange(60)[:, None]).sum(axis=(1, 2))
+    # Evidence is measured from the usual non-target, whose own score goes through each flash's gate.
+    usual = (net.weights_["readout"] * net.weights_["non_target"]).sum() + net.weights_["bias"]
+    gates = layers.gate(layers.ink(plotcnn.draw(net.scaled(X), net.plot_settings), 25), net.weights_)
+    assert evidence + slope * gates * usual + offset == pytest.approx(net.decision_function(X), abs=1e-4)
+    assert net.evidence(X, np.array([[3, 7, -1]])).sum() == pytest.approx(evidence[[3, 7]].sum(), abs=1e-4)
 
 
 def test_the_command_writes_a_picture_and_a_sentence_a_letter(tmp_path, plotnet_run, recording):

@@ -119,7 +119,7 @@ def test_the_adapted_model_is_a_new_run(tmp_path, plotnet_run):
     assert succeed("spell", plotnet_run, path, "--adapt", "--out", "next").stdout == "HOLA\n"
     assert before == {file.name: file.read_bytes() for file in plotnet_run.iterdir()}
     assert succeed("spell", "next", path, "--adapt").stdout == "HOLA\n"
-    assert plotcnn.load_run("outputs/next-adapted").decoder.facts_["adapted_flashes"] == 2 * 4 * 48
+    assert plotcnn.load_run("outputs/next-adapted").decoder.adapted_flashes_ == 2 * 4 * 48
     assert metrics(tmp_path / "next")["auc"] is None
     assert "stays as it is" in refused("spell", "next", path, "--adapt", "--out", "next", "--overwrite")
     succeed("train", path, "--arch", "lda", "--out", "lda")
