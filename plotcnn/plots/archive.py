@@ -1,0 +1,93 @@
+"""The files of a set of pictures, in a folder or a zip. Nothing outside the set is ever opened."""
+
+import io
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import IO
+from unicodedata import normalize
+
+import numpy as np
+from PIL import Image
+
+from ..core.errors import PlotcnnError, brief
+from ..readers import limits
+
+INDEX = "index.csv"
+MOST_FILES, MOST_PIXELS = 1_000_000, 16_000_000
+_KINDS = ("PNG", "TIFF", "JPEG")
+
+
+def _plain(name: str) -> str:
+    return normalize("NFC", name).casefold()
+
+
+class Archive:
+    """Names are relative to `index.csv`, which may lie in a folder inside the zip. Their case need not match."""
+
+    def __init__(self, path: Path, stack: ExitStack) -> None:
+        self._folder, self._zip = path.resolve(), None
+        if path.is_dir():
+            names = [file.relative_to(path).as_posix() for file in path.rglob("*")] if _has_index(path) else []
+        else:
+            self._zip = stack.enter_context(zipfile.ZipFile(path))
+            names = [name for name in self._zip.namelist() if not name.startswith("__MACOSX/")]
+            limits.check_unpacked(sum(member.file_size for member in self._zip.infolist()), path.stat().st_size)
+        if len(names) > MOST_FILES:
+            raise PlotcnnError(f"holds {len(names):,} files, over the limit of {MOST_FILES:,}. Split the set.")
+        indexes = sorted((name for name in names if _plain(f"/{name}").endswith(f"/{INDEX}")), key=len)
+        if not indexes:
+            kind = "a folder" if path.is_dir() else "a zip"
+            raise PlotcnnError(f"is {kind} with no {INDEX} of pictures. Name the recordings in it, or add that file.")
+        root = indexes[0][: -len(INDEX)]
+        if root and len(indexes) > 1:
+            raise PlotcnnError(f"holds {len(indexes)} sets of pictures. Unpack it, and name one.")
+        self.names = {name.removeprefix(root): name for name in names if name.startswith(root)}
+        self._any_case = {_plain(name): stored for name, stored in self.names.items()}
+
+    @contextmanager
+    def open(self, name: str) -> Iterator[IO[bytes]]:
+        """A file of the set."""
+        relative = PurePosixPath(name.replace("\\", "/"))
+        stored = self.names.get(str(relative)) or self._any_case.get(_plain(str(relative)))
+        linked = stored and not self._zip and not (self._folder / stored).resolve().is_relative_to(self._folder)
+        if relative.is_absolute() or PureWindowsPath(name).drive or ".." in relative.parts or linked:
+            raise PlotcnnError(f"lies outside the set. Move it in, and name it from where {INDEX} is.")
+        if not stored or not (self._zip or (self._folder / stored).is_file()):
+            raise PlotcnnError(f"is missing. Restore it, or take its rows out of {INDEX}.")
+        try:
+            with self._zip.open(stored) if self._zip else (self._folder / stored).open("rb") as file:
+                yield file
+        except (OSError, RuntimeError, EOFError, SyntaxError, zlib.error, zipfile.BadZipFile) as error:
+            raise PlotcnnError(f"is damaged or cannot be read ({brief(error)}). Copy or export it again.") from error
+
+    def content(self, name: str) -> bytes:
+        """All of a small file."""
+        with self.open(name) as file:
+            content = file.read(8 * limits.HEADER_BYTES + 1)
+        if len(content) > 8 * limits.HEADER_BYTES:
+            raise PlotcnnError(f"is over the limit of {8 * limits.HEADER_BYTES:,} bytes. Split the set.")
+        return content
+
+    def pixels(self, name: str) -> np.ndarray:
+        """(rows, columns, colours). Of a picture on a transparent ground, only the opacity."""
+        content = self.content(name)
+        try:
+            with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(content), formats=_KINDS) as picture:
+                if picture.width * picture.height > MOST_PIXELS:
+                    raise Image.DecompressionBombError
+                if picture.mode in ("L", "I", "I;16", "I;16B", "F") and not picture.has_transparency_data:
+                    return np.nan_to_num(np.asarray(picture, np.float32))[..., None]
+                colours = np.asarray(picture.convert("RGBA"), np.float32)
+        except Image.DecompressionBombError as error:
+            raise PlotcnnError(f"has over {MOST_PIXELS:,} pixels. Export it smaller.") from error
+        except Exception as error:  # Pillow's decoders fail on damaged files with every kind of exception
+            raise PlotcnnError("is damaged, or is not a PNG, TIFF or JPEG picture. Export it again.") from error
+        return colours[..., 3:] if np.median(colours[0, :, 3]) == 0 else colours[..., :3]
+
+
+def _has_index(folder: Path) -> bool:
+    return any(_plain(file.name) == INDEX for file in folder.iterdir())

@@ -1,0 +1,108 @@
+"""The sets of pictures that `render` writes, and reading them back."""
+
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+from ..core.errors import PlotcnnError, about
+from ..core.progress import track
+from ..core.storage import check_version, safe_name
+from . import tracing
+from .archive import Archive
+from .drawing import MIDDLE, SIZE, PlotSettings, draw, to_columns
+
+FORMAT_VERSION = 2  # a set that is not whitened is still written as version 1
+MARKER, TENSORS, UNWHITENING = "render.json", "tensors.npy", "unwhitening.npy"
+
+
+def picture_name(number: int, plane: int, name: str) -> str:
+    """Where one plane of one tensor is kept."""
+    return f"plots/{number:06d}_{plane:03d}_{safe_name(name)}.png"
+
+
+def write_pictures(folder: Path, waveforms: np.ndarray, planes: list[str], settings: PlotSettings) -> None:
+    """Draw (plots, planes, samples), as one array and as a PNG file a plane."""
+    (folder / "plots").mkdir()
+    with (folder / TENSORS).open("wb") as tensors:
+        shape = (len(waveforms), SIZE, SIZE, len(planes))
+        np.lib.format.write_array_header_1_0(tensors, {"descr": "|u1", "fortran_order": False, "shape": shape})
+        for row, waveform in enumerate(track(waveforms, "Drawing plots")):
+            tensors.write((tensor := draw(waveform[None], settings)[0]).tobytes())
+            for plane, name in enumerate(planes):
+                picture = Image.fromarray(np.ascontiguousarray(tensor[..., plane]))
+                picture.save(folder / picture_name(row, plane, name), compress_level=1)
+
+
+def description(archive: Archive) -> dict[str, Any]:
+    """The set's `render.json`."""
+    with about(MARKER):
+        content = json.loads(archive.content(MARKER))
+        check_version(content, FORMAT_VERSION)
+    return content
+
+
+def undraw(pictures: np.ndarray, samples: int, settings: PlotSettings) -> np.ndarray:
+    """The inverse of `draw`: (pictures, samples) from (pictures, 150, 150) ink, within a pixel if not clipped."""
+    if settings.style == "area":
+        heights = np.array([tracing.trace_area(ink, MIDDLE) for ink in pictures]) @ np.linalg.pinv(to_columns(samples))
+    else:
+        lines = np.array([_whole_line(ink) for ink in pictures])
+        corners = np.rint(np.linspace(0, SIZE - 1, min(samples, SIZE)))
+        straight = np.array([np.interp(np.arange(SIZE), corners, one) for one in np.eye(len(corners))])
+        heights = (MIDDLE - tracing.trace_lines(lines)) @ np.linalg.pinv(straight)
+        # A corner lies on a whole pixel, and where it is a peak, on the end of its column's stroke.
+        tops, bottoms = MIDDLE - lines[:, :2, corners.astype(int)].transpose(1, 0, 2)
+        for end in (tops, bottoms):
+            heights = np.where((np.abs(heights - end) < 1) & (tops - bottoms > 1), end, heights)
+        heights = heights if samples <= SIZE else heights @ np.linalg.pinv(to_columns(samples))
+    return heights * settings.span / MIDDLE
+
+
+def _whole_line(ink: np.ndarray) -> np.ndarray:
+    starts, stops = tracing.strokes(ink)
+    if not stops.all():
+        raise PlotcnnError("has a break in its line. Render the set again.")
+    return np.array([starts, stops - 1, (starts + stops - 1) / 2])
+
+
+def read_rendered(archive: Archive, content: dict[str, Any], index: pd.DataFrame, samples: int) -> np.ndarray:
+    """(plots, channels, samples) for the rows of the index, in the recording's unit where the plots keep it."""
+    settings, planes = PlotSettings.from_json(content["plots"]), content.get("planes", content["channels"])
+    X = np.zeros((len(index), len(planes), content.get("samples", samples)))
+    for row, number in enumerate(track(index["index"].astype(int).tolist(), "Tracing pictures")):
+        pictures = np.array([_picture(archive, number, plane, planes) for plane in range(len(planes))])
+        with about(picture_name(number, 0, planes[0])):
+            X[row] = undraw(pictures, X.shape[-1], settings)
+    if "planes" in content:
+        with about(UNWHITENING):
+            affine = np.load(io.BytesIO(archive.content(UNWHITENING)), allow_pickle=False)
+        X = X.reshape(len(X), -1) / np.sqrt(index["repetitions"].to_numpy(float).clip(1))[:, None]
+        X = (X @ affine[1:] + affine[0]).reshape(len(X), len(content["channels"]), samples)
+    return X * np.array(content["spread"])[:, None] + np.array(content["centre"])[:, None]
+
+
+def _picture(archive: Archive, number: int, plane: int, planes: list[str]) -> np.ndarray:
+    with about(name := picture_name(number, plane, planes[plane])):
+        ink = archive.pixels(name).max(axis=-1) / 255
+        if ink.shape != (SIZE, SIZE):
+            raise PlotcnnError(f"is not {SIZE} x {SIZE} pixels, as it was drawn. Render the set again.")
+        if np.ptp(ink) == 0 and (ink.any() or _was_inked(archive, number, plane, len(planes))):
+            raise PlotcnnError("is blank. Render the set again.")
+        tracing.strokes(ink)
+    return ink
+
+
+def _was_inked(archive: Archive, number: int, plane: int, planes: int) -> bool:
+    """A bad channel is drawn with no ink at all, so only the array can tell that a picture was wiped."""
+    if TENSORS not in archive.names:
+        return False
+    with archive.open(TENSORS) as file:
+        np.lib.format.read_magic(file)
+        np.lib.format.read_array_header_1_0(file)
+        file.seek(number * SIZE * SIZE * planes, io.SEEK_CUR)
+        return any(file.read(SIZE * SIZE * planes)[plane::planes])
