@@ -1,5 +1,6 @@
 from .api.explain import explain as explain
 from .api.inspect import inspect as inspect
+from .api.load import load_flashes as load_flashes
 from .api.render import render as render
 from .api.spell import spell as spell
 from .api.train import train as train
@@ -7,7 +8,6 @@ from .core.errors import PlotcnnError as PlotcnnError
 from .core.errors import PlotcnnWarning as PlotcnnWarning
 from .plots.drawing import PlotSettings as PlotSettings
 from .plots.drawing import draw as draw
-from .preprocessing.flashes import load_flashes as load_flashes
 from .readers.recording import ReadOptions as ReadOptions
 from .runs.run import Run as Run
 from .runs.run import load_run as load_run

@@ -10,6 +10,7 @@ from PIL import Image
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..core.storage import PathLike, check_destination, whole_folder, write_json
+from ..plots.sets import as_sources
 from ..preprocessing.averaging import limited
 from ..preprocessing.flashes import names, sets_of
 from ..readers import Source
@@ -79,7 +80,7 @@ def explain(
         check_destination(Path(out), _MARKER, overwrite=overwrite)
     run = as_run(run)
     with collect_warnings() as found:
-        flashes = flashes_for(run, [file], options or ReadOptions())
+        flashes = flashes_for(run, as_sources(file), options or ReadOptions())
         if "code" not in flashes.metadata:
             raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no letters to explain. Give a speller's.")
         sets = limited(sets_of(flashes), repetitions, names(flashes))

@@ -10,6 +10,7 @@ from sklearn.metrics import roc_auc_score
 from .. import readers
 from ..core.errors import PlotcnnError, about, collect_warnings, warn
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
+from ..plots.sets import as_source
 from ..preprocessing.flashes import Setup, bad_channels, from_recording, sets_of, usable
 from ..preprocessing.quality import check_signal
 from ..preprocessing.schedule import intended
@@ -55,6 +56,7 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
     >>> facts["text"], facts["flashes"], facts["warnings"]
     ('HELLO', 240, [])
     """
+    source = as_source(source)
     name, options, flashes = readers.name_of(source), options or ReadOptions(), None
     with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
         recording = readers.read(source, options)

@@ -1,1 +1,1 @@
-"""Waveforms to pictures."""
+"""Waveforms to pictures, pictures back to waveforms, and sets of pictures on disk."""

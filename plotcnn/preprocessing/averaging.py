@@ -69,3 +69,8 @@ def limited(sets: np.ndarray, repetitions: int | None, name: str) -> np.ndarray:
     if repetitions is not None and not 1 <= repetitions <= sets.shape[-1]:
         raise PlotcnnError(f"{name}: has {sets.shape[-1]} repetitions. Give --repetitions from 1 to {sets.shape[-1]}.")
     return sets if repetitions is None else first(sets, repetitions)
+
+
+def rooted_average(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """Each set's average times the root of its size, so that the noise is as large for any number of repetitions."""
+    return total(X, sets) / np.sqrt(np.maximum((sets >= 0).sum(axis=-1), 1, dtype=np.float32))[..., None, None]

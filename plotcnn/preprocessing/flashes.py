@@ -32,13 +32,17 @@ from .segments import Preprocessing, segment, trim
 
 @dataclass(frozen=True)
 class Setup:
-    """What flashes must share to go through one model, and their timing in seconds where it is known."""
+    """What flashes must share to go through one model, and their timing in seconds where it is known.
+
+    With `averaged`, each flash is a picture of an average of repetitions.
+    """
 
     channels: tuple[str, ...]
     preprocessing: Preprocessing
     layout: Layout
     interval: float | None = None
     pause: float | None = None
+    averaged: bool = False
 
     @classmethod
     def of(cls, flashes: mne.BaseEpochs) -> "Setup":
@@ -50,39 +54,21 @@ class Setup:
         """The inverse of `to_json`."""
         steps, layout = content["preprocessing"], Layout.from_json(content["layout"])
         preprocessing = Preprocessing(tuple(steps["band"]), steps["sfreq"], steps["seconds"], steps["ready_made"])
-        return cls(tuple(content["channels"]), preprocessing, layout, content["interval"], content["pause"])
+        return cls(
+            tuple(content["channels"]),
+            preprocessing,
+            layout,
+            content["interval"],
+            content["pause"],
+            content.get("averaged", False),
+        )
 
     def to_json(self) -> dict[str, Any]:
         """As runs, rendered sets and saved flashes store it."""
         steps = self.preprocessing
         stored = {"band": steps.band, "sfreq": steps.sfreq, "seconds": steps.seconds, "ready_made": steps.ready_made}
-        timing = {"interval": self.interval, "pause": self.pause}
+        timing = {"interval": self.interval, "pause": self.pause, "averaged": self.averaged}
         return {"channels": self.channels, "preprocessing": stored, "layout": self.layout.to_json(), **timing}
-
-
-def load_flashes(source: Source, *, options: ReadOptions | None = None) -> mne.Epochs:
-    """Read a recording as filtered flashes.
-
-    Parameters
-    ----------
-    source : path, mne.io.Raw or mne.Epochs
-        Continuous EEG is filtered from 0.5 to 15 Hz, and cut into 0.8 s at 40 Hz. Epochs are taken as they are.
-    options : ReadOptions, optional
-        What the file does not say, or says wrongly.
-
-    Returns
-    -------
-    mne.Epochs
-        With the metadata columns `trial`, `code` and, if it is labelled, `target`.
-
-    Examples
-    --------
-    >>> import drugging, plotcnn
-    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
-    >>> plotcnn.load_flashes(recording).get_data().shape
-    (240, 8, 32)
-    """
-    return load(source, options or ReadOptions(), Preprocessing())
 
 
 def load(source: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
@@ -130,7 +116,14 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
         table["role"] = np.where(pd.factorize(table["trial"])[0] < recording.train_letters, "train", "test")
     layout = schedule.choose_layout(table, recording.layout, like.layout if like else None, options)
     interval, pause = schedule.timing(table)
-    flashes = assemble(X, table, Setup(channels, preprocessing, layout, options.flash_interval or interval, pause))
+    if stored and interval is None:
+        interval, pause = stored.interval, stored.pause
+    averaged = recording.averaged or bool(stored and stored.averaged)
+    if like and averaged != like.averaged:
+        warn("pictures of averages meet single flashes here, so the probabilities are off and accuracy may suffer.")
+    pause = pause if options.letter_pause is None else options.letter_pause
+    timing = (None, None) if averaged else (options.flash_interval or interval, pause)
+    flashes = assemble(X, table, Setup(channels, preprocessing, layout, *timing, averaged))
     _check(flashes)
     return flashes
 
@@ -203,9 +196,9 @@ def join(sets: Sequence[mne.Epochs]) -> mne.Epochs:
     same_pace = all(
         np.isclose(Setup.of(other).interval or np.nan, setup.interval or np.nan, rtol=0.1) for other in sets
     )
-    return assemble(
-        X, _stacked([flashes.metadata for flashes in sets]), setup if same_pace else replace(setup, interval=None)
-    )
+    pause = next((each.pause for each in map(Setup.of, sets) if each.pause is not None), None)
+    setup = replace(setup, interval=setup.interval if same_pace else None, pause=pause)
+    return assemble(X, _stacked([flashes.metadata for flashes in sets]), setup)
 
 
 def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:

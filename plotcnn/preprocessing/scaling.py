@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.errors import PlotcnnError
 
-CLIP = 4.0
+CLIP = 8.0  # a narrower limit would cut off the P300 that rides on a slow swing
 ARTEFACT = 8.0
 WILD = 25.0
 DEAD = 1 / 100

@@ -1,9 +1,9 @@
 """Files to MNE objects in volts. A new format is one module and one line in `_READERS`."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from typing import TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import mne
 
@@ -14,7 +14,20 @@ from .recording import ReadOptions, Recording
 
 __all__: list[str] = []
 
-Source: TypeAlias = str | Path | mne.io.BaseRaw | mne.BaseEpochs
+
+@runtime_checkable
+class Readable(Protocol):
+    """A source that reads itself, as a set of pictures does."""
+
+    @property
+    def name(self) -> str:
+        """What to call it."""
+
+    def read(self, options: ReadOptions) -> Recording:
+        """As a format's reader."""
+
+
+Source: TypeAlias = str | Path | mne.io.BaseRaw | mne.BaseEpochs | Readable
 
 _READERS: dict[str, Callable[[Path, ReadOptions], Recording]] = {
     ".fif": fif.read,
@@ -40,6 +53,8 @@ _IMPOSTORS = {
 
 def name_of(source: Source) -> str:
     """What to call a source in messages and reports: its file name, without the folders."""
+    if isinstance(source, Readable):
+        return source.name
     return Path(source).name or str(source) if isinstance(source, str | Path) else f"<{type(source).__name__}>"
 
 
@@ -52,6 +67,8 @@ def read(source: Source, options: ReadOptions) -> Recording:
             recording = mne_objects.from_raw(source.copy(), options)
         elif isinstance(source, mne.BaseEpochs):
             recording = mne_objects.from_epochs(source.copy(), options)
+        elif isinstance(source, Readable):
+            recording = source.read(options)
         else:
             recording = _read_file(Path(source), options)
         return overrides.apply(recording, options)
@@ -82,8 +99,3 @@ def _read_file(path: Path, options: ReadOptions) -> Recording:
         raise PlotcnnError(
             f"is cut short, damaged or not a {ending} file ({brief(error)}). Copy or download it again."
         ) from error
-
-
-def as_sources(given: Source | Sequence[Source]) -> list[Source]:
-    """One source or several, as a list."""
-    return [given] if isinstance(given, str | Path | mne.io.BaseRaw | mne.BaseEpochs) else list(given)

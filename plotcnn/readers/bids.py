@@ -1,6 +1,5 @@
 """The events.tsv and channels.tsv that BIDS keeps beside a recording."""
 
-import io
 import re
 from pathlib import Path
 
@@ -32,21 +31,12 @@ def with_sidecars(raw: mne.io.BaseRaw, path: Path, options: ReadOptions) -> Reco
 
 
 def _table(path: Path, needed: str) -> pd.DataFrame:
-    """Cells as text, under the first line that has the `needed` column."""
     with about(path.name):
-        lines = text.decoded(path).splitlines()
-        start = next((n for n, line in enumerate(lines) if needed in map(key, re.split(r"[\t;,|]", line))), None)
-        if start is None:
-            raise PlotcnnError(f"has no column '{needed}'. Mend it, or move it away.")
-        delimiter = text.delimiter_of(lines[start])
-        content = io.StringIO("\n".join(lines[start:]))
-        table = pd.read_csv(content, sep=delimiter, dtype=str, keep_default_na=False, index_col=False)
-    return table.rename(columns=key).fillna("").map(str.strip).replace(r"(?i)^n/?a$", "", regex=True)
+        return text.named_columns(text.decoded(path), [needed])
 
 
 def _markers(path: Path, sfreq: float, length: int) -> list[pd.DataFrame]:
     table = _table(path, "onset")
-    table = table[(table != "").any(axis=1) & (table["onset"].map(key) != "onset")]
     with about(path.name):
         samples = np.rint(text.numbers(table["onset"], text.decimal_of(table["onset"])) * sfreq)
         if len(samples) and np.median(samples) > length:

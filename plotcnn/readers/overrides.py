@@ -28,7 +28,7 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
             raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
         if kept != names:
             part.signal.reorder_channels(kept)
-        if options.sfreq and options.sfreq != part.signal.info["sfreq"]:
+        if options.sfreq and not recording.rate_is_true and options.sfreq != part.signal.info["sfreq"]:
             if "onset" in part.flashes:
                 part.flashes["onset"] *= part.signal.info["sfreq"] / options.sfreq
             part.signal = _at_rate(part.signal, limits.check_rate(options.sfreq))

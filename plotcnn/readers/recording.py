@@ -35,13 +35,16 @@ class Part:
 class Recording:
     """One file. `layout` is None where the format does not say; the first `train_letters` are a published split.
 
-    `unit` is what the reader took the file's numbers to be, in volts.
+    `unit` is what the reader took the file's numbers to be, in volts. With `averaged`, each flash stands for an
+    average of repetitions. With `rate_is_true`, the reader has allowed for `--rate` already.
     """
 
     parts: list[Part]
     layout: Layout | None = None
     train_letters: int | None = None
     unit: float = MICROVOLT
+    averaged: bool = False
+    rate_is_true: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,8 +59,8 @@ class ReadOptions:
         Which of them the codes count first.
     groups : str, optional
         The symbols that code 1 lights, then code 2 and so on, as in "AB/CD/AC/BD".
-    flash_interval : float, optional
-        Seconds from one flash to the next, for the bit rate.
+    flash_interval, letter_pause : float, optional
+        Seconds from one flash to the next, and between letters, for the bit rate.
     target, non_target : list of str
         The markers of each class.
     markers : str, optional
@@ -90,6 +93,7 @@ class ReadOptions:
     sfreq: float | None = None
     unit: str | None = None
     part: str | None = None
+    letter_pause: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("target", "non_target", "channels"):

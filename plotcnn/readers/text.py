@@ -3,7 +3,7 @@
 import codecs
 import csv
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, brief
-from ..core.names import distinct
+from ..core.names import distinct, key
 from . import limits
 
 _MARKS = (
@@ -23,15 +23,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _HEAD_LINES, _HEAD_BYTES = 400, 1 << 20
+_SPACES = " \t\xa0\u202f\ufeff\u200b\x1a"
 _PADDING = " \t\r\n\"'\xa0\u202f\ufeff\x1a"
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,\xa0\u202f ']*([eE][-+]?\d+)?|nan", re.IGNORECASE)
 _EMPTY = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?")
 
 
-def encoding_of(path: Path) -> str:
+def encoding_of(head: bytes) -> str:
     """What the file's mark says; or UTF-16 if every other byte is zero; or UTF-8 if it is that; or Windows' Western."""
-    with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -48,7 +47,32 @@ def decoded(path: Path) -> str:
     """All of a small text file, such as a header."""
     if path.stat().st_size > limits.HEADER_BYTES:
         raise PlotcnnError(f"is over the limit of {limits.HEADER_BYTES:,} bytes for such a file. Shorten it.")
-    return path.read_text(encoding_of(path), "replace")
+    return decode(path.read_bytes())
+
+
+def decode(content: bytes) -> str:
+    """Text in any of those encodings, with any line ending."""
+    return re.sub(r"\r\n?", "\n", content.decode(encoding_of(content), "replace"))
+
+
+def named_columns(content: str, needed: Sequence[str]) -> pd.DataFrame:
+    """A small table's cells as text, under the first line that has a `needed` column. Each name becomes its `key`."""
+    lines = content.splitlines()
+    start = next((n for n, line in enumerate(lines) if set(needed) & set(map(key, re.split(r"[\t;,|]", line)))), None)
+    if start is None:
+        raise PlotcnnError(f"has no column '{needed[0]}'. Mend its header.")
+    delimiter = delimiter_of(lines[start]).replace(" ", ",")
+    try:
+        names, *rows = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
+    except csv.Error as error:
+        raise PlotcnnError(f"has a broken line ({brief(error)}). Mend it.") from error
+    names = distinct(map(key, names))
+    if long := next((row for row in rows if any(cell.strip() for cell in row[len(names) :])), None):
+        raise PlotcnnError(f"has more cells than columns in the line {delimiter.join(long)[:60]!r}. Mend or quote it.")
+    cells = [[cell.strip(_SPACES) for cell in (row + [""] * len(names))[: len(names)]] for row in rows]
+    # Empty rows, a footer, and the header again.
+    cells = [row for row in cells if sum(map(bool, row)) >= min(2, len(names)) and list(map(key, row[:2])) != names[:2]]
+    return pd.DataFrame(cells, columns=names, dtype=object).replace(r"(?i)^n/?a$", "", regex=True)
 
 
 def delimiter_of(line: str) -> str:
@@ -101,7 +125,8 @@ class Table:
 
 def read_table(path: Path, is_heading: Callable[[str], bool]) -> Table:
     """Read a table. One that lies on its side, with a sample a column, is turned upright."""
-    encoding = encoding_of(path)
+    with path.open("rb") as front:
+        encoding = encoding_of(front.read(_HEAD_BYTES))
     with path.open(encoding=encoding, errors="replace") as file:
         head: list[str] = []
         size = 0

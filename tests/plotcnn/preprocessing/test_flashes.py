@@ -65,7 +65,7 @@ def test_scaling_clipping_and_counting_do_not_depend_on_the_unit(power):
     X[[3, 7], 1, 5] = 40
     scale = Scale.learn(X * 10.0**power)
     assert scale.apply(X * 10.0**power) == pytest.approx(Scale.learn(X).apply(X), abs=1e-5)
-    assert scale.apply(X * 10.0**power).max() == 4
+    assert scale.apply(X * 10.0**power).max() == 8
     assert scale.artefacts(X * 10.0**power) == 2
 
 

@@ -1,0 +1,124 @@
+"""Other people's pictures: a folder or zip with an `index.csv` that has a row a picture."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+import pandas as pd
+
+from ..core.errors import PlotcnnError, about, warn
+from ..core.names import distinct, listed
+from ..core.progress import track
+from ..readers.recording import ReadOptions
+from . import tracing
+from .archive import INDEX, Archive
+
+UNKNOWN_LENGTH = (
+    "its pictures do not say how long they are, so each is taken as a second. --rate gives columns a second."
+)
+_SURVEYED = 48
+_FEWEST_SAMPLES, _MOST_SAMPLES = 8, 32
+_FAINT = 0.15  # of the set's usual contrast
+
+
+@dataclass(frozen=True)
+class _Look:
+    """What the pictures of a set share. `span` is the part of their width that areas fill; None for lines.
+
+    `zero` is where in their height the areas' baseline usually is.
+    """
+
+    background: np.ndarray
+    contrast: float
+    span: tuple[float, float] | None = None
+    zero: float = 0.5
+
+    def ink(self, pixels: np.ndarray) -> np.ndarray:
+        ink = (np.abs(pixels - self.background).max(axis=-1) / self.contrast).clip(max=1)
+        if ink.max() < _FAINT:
+            raise PlotcnnError(f"is blank. Export it again, or take its code's rows out of {INDEX}.")
+        return ink * (ink > _FAINT / 2)
+
+
+def _survey(archive: Archive, names: list[str]) -> _Look:
+    def each() -> Iterator[tuple[str, np.ndarray]]:
+        for name in names[:: -(-len(names) // _SURVEYED)]:
+            with about(name):
+                pixels = archive.pixels(name)
+            yield name, pixels
+
+    background = np.median([np.median(pixels[0], axis=0) * np.ones(3) for _, pixels in each()], axis=0)
+    contrast = float(np.quantile([np.abs(pixels - background).max() for _, pixels in each()], 0.75)) or 1
+    look, zeros, edges = _Look(background, contrast), [], list[float]()
+    for name, pixels in each():
+        with about(name):
+            starts, stops = tracing.strokes(look.ink(pixels))
+        zero = tracing.baseline(starts, stops, len(pixels))
+        zeros.append(np.nan if zero is None else zero / len(pixels))
+        edges += ((np.flatnonzero(stops)[[0, -1]] + (0, 1)) / len(stops)).tolist() if stops.any() else []
+    if np.isnan(zeros).mean() > 0.25:
+        return look
+    return _Look(
+        background, contrast, (np.quantile(edges[::2], 0.25), np.quantile(edges[1::2], 0.75)), np.nanmean(zeros)
+    )
+
+
+def _area(ink: np.ndarray, span: tuple[float, float], usual: float) -> np.ndarray:
+    starts, stops = tracing.strokes(ink)
+    if (zero := tracing.baseline(starts, stops, len(ink))) is None:
+        raise PlotcnnError("is not a filled plot, as the others are. Export them all alike, with no axes or text.")
+    # An outline hides the baseline, by more on the side that has less area.
+    zero = round(usual * len(ink)) if abs(usual * len(ink) - zero) <= tracing.NEAR else zero
+    heights = tracing.trace_area(tracing.without_specks(ink, starts, stops), zero)
+    return heights[round(span[0] * ink.shape[1]) : round(span[1] * ink.shape[1])]
+
+
+def trace_all(archive: Archive, names: list[str]) -> list[np.ndarray]:
+    """Each picture's height in pixels, column by column: from an area's baseline, or from a line picture's middle."""
+    look, traced, lines = _survey(archive, names), {}, defaultdict(list)
+    for number, name in enumerate(track(names, "Tracing pictures")):
+        with about(name):
+            ink = look.ink(archive.pixels(name))
+            if look.span:
+                traced[number] = _area(ink, look.span, look.zero)
+            else:
+                strokes = tracing.line_strokes(ink)
+                lines[strokes.shape].append((number, len(ink) // 2, strokes))
+    for numbers, middles, stacked in (zip(*alike, strict=True) for alike in lines.values()):
+        traced |= zip(numbers, np.array(middles)[:, None] - tracing.trace_lines(np.array(stacked)), strict=True)
+    return [traced[number] for number in range(len(names))]
+
+
+def read_foreign(
+    archive: Archive, index: pd.DataFrame, options: ReadOptions
+) -> tuple[np.ndarray, pd.DataFrame, list[str], float]:
+    """(plots, channels, samples) in pixels, their rows, the channels and the rate."""
+    if lacking := [
+        name for name in ("file", "trial", "code", "channel") if name not in index or index[name].eq("").any()
+    ]:
+        raise PlotcnnError(f"{INDEX}: lacks {listed(lacking)} in some or all rows. Give each picture all four.")
+    if len(twice := index["file"][index["file"].duplicated()]):
+        raise PlotcnnError(f"{INDEX}: lists {twice.iloc[0]} twice. Give each picture one row.")
+    # Several pictures of one code and channel are its repetitions.
+    index = index.assign(repetition=index.groupby(["trial", "code", "channel"]).cumcount())
+    plots = index.groupby(["trial", "code", "repetition"], sort=False)
+    plot, (plane, channels) = plots.ngroup().to_numpy(), pd.factorize(index["channel"])
+    for _, rows in plots:
+        first, absent = rows.iloc[0], sorted(set(channels) - set(rows["channel"]))
+        if absent or ("target" in rows and rows["target"].nunique() > 1):
+            fault = f"no picture of {listed(absent)}" if absent else "channels with different targets"
+            raise PlotcnnError(f"{INDEX}: trial {first['trial']}, code {first['code']} has {fault}. Mend its rows.")
+
+    traced = trace_all(archive, index["file"].tolist())
+    width = float(np.median([len(waveform) for waveform in traced]))
+    samples = int(np.clip(width, _FEWEST_SAMPLES, _MOST_SAMPLES))
+    X = np.zeros((plots.ngroups, len(channels), samples))
+    for row, column, waveform in zip(plot, plane, traced, strict=True):
+        how = cv2.INTER_AREA if len(waveform) >= samples else cv2.INTER_LINEAR
+        X[row, column] = cv2.resize(waveform[None].astype(np.float64), (samples, 1), interpolation=how)
+    if not options.sfreq:
+        warn(UNKNOWN_LENGTH)
+    table = index.iloc[np.unique(plot, return_index=True)[1]].filter(["trial", "code", "target"])
+    return X, table, distinct(channels), samples * (options.sfreq or width) / width
