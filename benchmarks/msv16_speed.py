@@ -7,17 +7,20 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from statistics import median
 
 import numpy as np
 
 from plotcnn import draw
-from plotcnn.models.vgg.recipes import Augmentation, recipe_for
+from plotcnn.models.vgg.augmentation import Averages, Drugged
+from plotcnn.models.vgg.recipes import recipe_for
+from plotcnn.models.vgg.whitening import Teacher, shortening
 
 from .common import seconds, synthetic_examples
 
-TRAINED, PREDICTED, ROUNDS = 96, 288, 5
+TRAINED, PREDICTED, ROUNDS = 96, 288, 3
 # Whose plots, which work, and Keras' batch. It predicts in 32s by default, and plotcnn in 96s.
 CASES = (
     ("tuned", "training", 6),
@@ -58,11 +61,18 @@ def fast(plots: np.ndarray, labels: np.ndarray, task: str, batch: int) -> Work:
 
 def measure(side: str) -> list[float]:
     """The rate for each case."""
-    examples, rates = synthetic_examples(), []
+    examples, rates, rng = synthetic_examples(), [], np.random.default_rng(0)
+    short = examples.X @ shortening(examples.X.shape[-1])
+    whitening = Teacher().fit(short, examples.y, calibrate=False).whitening()
+    whitened = replace(examples, X=whitening.whiten(whitening.deviations(short)))
     for name, task, batch in CASES:
         recipe = recipe_for("msv16", name)
-        augmentation = Augmentation(examples, fresh=recipe.fresh, balance="duplicate", rng=np.random.default_rng(0))
-        waveforms, labels = augmentation.epoch(TRAINED if task == "training" else PREDICTED)
+        shown: Averages | Drugged = Averages(
+            whitened if recipe.whitened else examples, "duplicate", rng, rooted=recipe.whitened
+        )
+        if recipe.whitened and task == "training":
+            shown = Drugged(whitened, whitening.response, "duplicate", rng)
+        waveforms, labels = (values[: TRAINED if task == "training" else PREDICTED] for values in shown.epoch())
         work = {"plain": plain, "fast": fast}[side](draw(waveforms, recipe.plots), labels, task, batch)
         rates.append(len(labels) / seconds(work, 2))
     return rates

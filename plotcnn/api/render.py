@@ -10,17 +10,18 @@ import pandas as pd
 from PIL import Image
 
 from ..core.errors import PlotcnnError
-from ..core.progress import track
-from ..core.storage import PathLike, check_destination, safe_name, whole_folder, write_json
-from ..models.base import Decoder
+from ..core.storage import PathLike, check_destination, whole_folder, write_json
 from ..models.plotnet.estimator import PlotNet
-from ..models.vgg.estimators import MSV16
-from ..plots.drawing import SIZE, PlotSettings, draw
+from ..models.protocols import Whitens
+from ..plots.archive import INDEX
+from ..plots.drawing import PlotSettings, draw
+from ..plots.rendered import FORMAT_VERSION, MARKER, UNWHITENING, write_pictures
+from ..plots.sets import as_sources
 from ..preprocessing.averaging import average, limited
 from ..preprocessing.flashes import Setup, join, load_alike, names, sets_of, usable
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
-from ..readers import Source, as_sources
+from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.contact_sheet import contact_sheet
 from ..runs.fitting import on_one_scale
@@ -29,8 +30,7 @@ from ..runs.metrics import check_averaging
 from ..runs.run import Run, as_run
 from ..runs.splitting import split
 
-FORMAT_VERSION = 1
-_MARKER = "render.json"
+_AVERAGES, _AVERAGES_CLIP = PlotSettings("area", "fixed", 3.0), 4.0
 _SHEET_ROWS = 24
 
 
@@ -61,7 +61,7 @@ def render(
     single : bool
         Draw every flash, as PlotNet reads it, and not the average of each code of each letter.
     run : Run or path, optional
-        Draw the very plots that this run reads.
+        Draw the very plots that this run reads, which are whitened for a tuned VGG16, SV16 or MSV16.
     options : ReadOptions, optional
         What the file does not say, or says wrongly.
     overwrite : bool
@@ -79,38 +79,45 @@ def render(
     >>> plotcnn.render(recording, "plots")
     60
     """
-    check_destination(Path(out), _MARKER, overwrite=overwrite)
-    options = options or ReadOptions()
+    check_destination(Path(out), MARKER, overwrite=overwrite)
+    options, decoder = options or ReadOptions(), None
     if run is None:
         recordings = load_alike(as_sources(files), options, Preprocessing())
         splittable = all(flashes.metadata["trial"].nunique() > 1 for flashes in recordings)
         training = split(recordings, [], None if splittable else "all")[0]
         flashes, units = join(recordings), Scale.learn(usable(join(on_one_scale(training)))[0])
-        reader: Decoder = PlotNet() if single else MSV16()
+        plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (_AVERAGES, _AVERAGES_CLIP)
     else:
-        run = as_run(run)
-        flashes, units, reader = flashes_for(run, as_sources(files), options), run.decoder.scale_, run.decoder
-    if (plots := reader.plot_settings) is None:
-        raise PlotcnnError(f"{type(reader).__name__} does not read 150 x 150 plots. Leave out --run.")
+        decoder = (run := as_run(run)).decoder
+        if decoder.plot_settings is None:
+            raise PlotcnnError(f"{type(decoder).__name__} does not read 150 x 150 plots. Leave out --run.")
+        flashes, units = flashes_for(run, as_sources(files), options), decoder.scale_
+        plots, clip, single = decoder.plot_settings, decoder.clip_, single or decoder.adds_flashes
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
-    X = units.apply(flashes.get_data(copy=False), reader.clip)
+    X = units.apply(flashes.get_data(copy=False), clip)
     sets = limited(sets_of(flashes, repetitions or 10), repetitions, names(flashes))
-    ratio = check_averaging(X, sets, names(flashes))
-    sets, index = _singles(flashes, sets) if single or reader.adds_flashes else _averages(flashes, sets)
+    content = {
+        "format_version": 1,
+        "plots": plots.to_json(),
+        **Setup.of(flashes).to_json(),
+        "centre": units.centre.tolist(),
+        "spread": units.spread.tolist(),
+        "averaging_ratio": check_averaging(X, sets, names(flashes)),
+    }
+    sets, index = _singles(flashes, sets) if single else _averages(flashes, sets)
+    waveforms, planes = average(X, sets), flashes.ch_names
+    unwhitening = decoder.unwhitening() if isinstance(decoder, Whitens) else None
+    if decoder and unwhitening is not None:
+        waveforms, planes = decoder.waveforms(flashes.get_data(copy=False), sets), decoder.channels_ or planes
+        content |= {"format_version": FORMAT_VERSION, "planes": planes, "samples": waveforms.shape[-1]}
 
-    with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
-        _write_plots(folder, X, sets, flashes.ch_names, plots)
-        _sheet(X, sets, index, flashes.ch_names, plots).save(folder / "contact_sheet.png")
-        index.to_csv(folder / "index.csv", index_label="index")
-        content = {
-            "format_version": FORMAT_VERSION,
-            "plots": plots.to_json(),
-            **Setup.of(flashes).to_json(),
-            "centre": units.centre.tolist(),
-            "spread": units.spread.tolist(),
-            "averaging_ratio": ratio,
-        }
-        write_json(folder / _MARKER, content)
+    with whole_folder(Path(out), MARKER, overwrite=overwrite) as folder:
+        write_pictures(folder, waveforms, planes, plots)
+        _sheet(waveforms, index, planes, plots).save(folder / "contact_sheet.png")
+        index.to_csv(folder / INDEX, index_label="index")
+        write_json(folder / MARKER, content)
+        if unwhitening is not None:
+            np.save(folder / UNWHITENING, unwhitening)
     return len(index)
 
 
@@ -120,9 +127,9 @@ def _averages(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.Dat
     if "code" not in table:
         return sets[0], _index(table.iloc[sets[0, :, 0]], sets[0])
     places = pd.MultiIndex.from_product([table["trial"].unique(), range(1, sets.shape[1] + 1)], names=["trial", "code"])
-    labels = table.groupby(["trial", "code"])["target"].max().reindex(places) if "target" in table else -1
+    known = table.groupby(["trial", "code"])[[name for name in ("target", "role") if name in table]].last()
     sets = sets.reshape(len(places), -1)
-    return sets, _index(pd.DataFrame({"target": labels}, places).reset_index(), sets)
+    return sets, _index(known.reindex(places).reset_index(), sets)
 
 
 def _singles(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
@@ -133,31 +140,15 @@ def _singles(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.Data
 
 def _index(table: pd.DataFrame, sets: np.ndarray) -> pd.DataFrame:
     index = table.reindex(columns=["trial", "code", "target"]).reset_index(drop=True)
-    return index.where(index >= 0).astype("Int64").assign(repetitions=(sets >= 0).sum(axis=-1))
+    index = index.where(index >= 0).astype("Int64").assign(repetitions=(sets >= 0).sum(axis=-1))
+    return index.assign(role=table["role"].to_numpy()) if table["role"].eq("test").any() else index
 
 
-def _write_plots(folder: Path, X: np.ndarray, sets: np.ndarray, channels: list[str], plots: PlotSettings) -> None:
-    (folder / "plots").mkdir()
-    with (folder / "tensors.npy").open("wb") as tensors:
-        shape = (len(sets), SIZE, SIZE, len(channels))
-        np.lib.format.write_array_header_1_0(tensors, {"descr": "|u1", "fortran_order": False, "shape": shape})
-        for number, members in enumerate(track(sets, "Drawing plots")):
-            tensor = draw(average(X, members[None]), plots)[0]
-            tensors.write(tensor.tobytes())
-            for plane, channel in enumerate(channels):
-                name = f"{number:06d}_{plane:03d}_{safe_name(channel)}.png"
-                Image.fromarray(np.ascontiguousarray(tensor[..., plane])).save(
-                    folder / "plots" / name, compress_level=1
-                )
-
-
-def _sheet(
-    X: np.ndarray, sets: np.ndarray, index: pd.DataFrame, channels: list[str], plots: PlotSettings
-) -> Image.Image:
+def _sheet(waveforms: np.ndarray, index: pd.DataFrame, channels: list[str], plots: PlotSettings) -> Image.Image:
     shown = index[:_SHEET_ROWS].fillna(-1)
     kinds = {1: "TARGET", 0: "non-target", -1: "unlabelled"}
     captions = [
         (f"trial {row.trial}\ncode {row.code}\n" if row.code > 0 else "") + kinds[row.target]
         for row in shown.itertuples()
     ]
-    return contact_sheet(draw(average(X, sets[:_SHEET_ROWS]), plots), channels, captions, list(shown["target"] == 1))
+    return contact_sheet(draw(waveforms[:_SHEET_ROWS], plots), channels, captions, list(shown["target"] == 1))

@@ -1,6 +1,6 @@
 """What every method shares: a scikit-learn classifier of (flashes, channels, samples) that can score codes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -31,6 +31,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
     ----------
     scale_ : Scale
         Each channel's median and robust standard deviation in training.
+    clip_ : float
+        Scaled values are clipped at this many standard deviations.
     weights_ : dict of arrays
         The learned weights, under the names that a run stores.
     history_ : list of dict
@@ -106,6 +108,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
             raise PlotcnnError(f"{type(self).__name__} cannot be tuned from this starting model. Train it afresh.")
         self.shape_: tuple[int, ...] = X.shape[1:]
         self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)
+        self.clip_: float = self.clip if start is None else start.clip_
         self.weights_: dict[str, np.ndarray] = {}
         self.history_: list[dict[str, float]] = []
         known = (None if values is None else np.asarray(values) for values in (trials, codes, groups))
@@ -154,7 +157,9 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """
         return total(self.decision_function(X) if scores is None else scores, sets)
 
-    def _score_averages(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    def _score_averages(
+        self, X: np.ndarray, sets: np.ndarray, average: Callable[..., np.ndarray] = average
+    ) -> np.ndarray:
         """`score_codes` for a method that reads the average of the repetitions."""
         scaled, flat = self.scaled(X), sets.reshape(-1, sets.shape[-1])
         found = [self._score(average(scaled, flat[at : at + _BATCH])) for at in range(0, len(flat), _BATCH)]
@@ -166,12 +171,16 @@ class Decoder(ClassifierMixin, BaseEstimator):
         X = _checked(X)
         if X.shape[1:] != self.shape_:
             raise PlotcnnError(f"X has (channels, samples) {X.shape[1:]}, and the model was trained on {self.shape_}.")
-        return self.scale_.apply(X, self.clip)
+        return self.scale_.apply(X, self.clip_)
 
     @property
     def plot_settings(self) -> PlotSettings | None:
         """How this method draws what it reads; None if it reads the signal."""
         return None
+
+    def waveforms(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """(sets, planes, samples): what a method that reads plots draws for (sets, repetitions)."""
+        return average(self.scaled(X), sets)
 
     def spatial_filters(self) -> np.ndarray | None:
         """(filters, channels): how the first layer mixes the channels, if it does."""

@@ -24,6 +24,14 @@ class Tunable(Protocol):
 
 
 @runtime_checkable
+class Whitens(Protocol):
+    """It may draw something other than the electrodes' own waveforms."""
+
+    def unwhitening(self) -> np.ndarray | None:
+        """The offset, then the matrix, from a flat whitened flash to a flat scaled one; None for plain plots."""
+
+
+@runtime_checkable
 class Explainable(Protocol):
     """It can say which part of a waveform gave a score."""
 

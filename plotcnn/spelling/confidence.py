@@ -8,7 +8,7 @@ from scipy.special import softmax
 
 from ..preprocessing.averaging import disjoint_runs
 
-_MOST_REPETITIONS = 6
+MOST_REPETITIONS = 6
 _USUAL, _PULL = 0.9, 20.0
 _MISLABELLED = 0.01  # so that one letter at which the person never looked cannot flatten all the others
 _BINS = (0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 0.99, 1.0001)
@@ -19,7 +19,7 @@ def decisions(
 ) -> tuple[np.ndarray, np.ndarray]:
     """(decisions, symbols) `odds` and the right symbols, for every disjoint run of one to six repetitions."""
     sets, truth = sets[truth >= 0], truth[truth >= 0]
-    runs = [disjoint_runs(sets, n) for n in range(1, min(sets.shape[-1], _MOST_REPETITIONS) + 1)]
+    runs = [disjoint_runs(sets, n) for n in range(1, min(sets.shape[-1], MOST_REPETITIONS) + 1)]
     sums = np.concatenate([odds(run) for run in runs])
     present = np.concatenate([(run >= 0).any(axis=(-1, -2)) for run in runs])
     return sums[present], np.broadcast_to(truth, present.shape)[present]

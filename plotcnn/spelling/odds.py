@@ -34,6 +34,6 @@ def symbol_odds(
     if scores is None and run.decoder.adds_flashes:
         scores = run.decoder.decision_function(X)
     sums = run.decoder.score_codes(X, sets, layout, scores) @ layout.lights
-    if run.recovery.separation and scores is not None:
+    if run.recovery.separation and run.decoder.adds_flashes and scores is not None:
         sums = sums + run.recovery.correction(scores, sets, layout)
     return run.sharpness * sums

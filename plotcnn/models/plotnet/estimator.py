@@ -45,7 +45,6 @@ class PlotNet(ClosedForm):
     (60, 2)
     """
 
-    clip = layers.PLOTS.span
     shrinkage_: Shrinkage
     adapted_flashes_ = 0
 

@@ -8,44 +8,49 @@ from scipy.special import expit
 
 from ...core.progress import track
 from ...plots.drawing import PlotSettings, draw
-from ...preprocessing.averaging import average
 from ..curves import learning_point
+from .augmentation import Averages, Drugged
 from .fast import FastNet
 from .networks import build
-from .recipes import Augmentation, Recipe
+from .recipes import Recipe
 
 _BATCH = 96
-_PROBES = 96
+_PROBES = 64
 _last_restored: list[tuple[np.ndarray, FastNet]] = []
 
 
 def train_net(
-    arch: str, recipe: Recipe, augmentation: Augmentation, validation: Augmentation | None, seed: int, title: str
-) -> tuple[list[np.ndarray], list[dict[str, float]], bool]:
-    """Returns the weights, a point of the learning curves for each epoch, and whether the output is constant."""
+    arch: str,
+    recipe: Recipe,
+    shown: Averages | Drugged,
+    real: Averages,
+    validation: Averages | None,
+    seed: int,
+    title: str,
+) -> tuple[FastNet, list[dict[str, float]], bool]:
+    """Returns the net, a point of the learning curves for each epoch, and whether its output is constant.
+
+    The curves are of `real` averages, whatever the net is `shown`.
+    """
     _last_restored.clear()
     gc.collect()  # an earlier net and its optimiser hold hundreds of megabytes in reference cycles
-    probes = augmentation.epoch(_PROBES)[0]
-    net = FastNet(build(arch, probes.shape[1], seed), recipe.loss)
-    held_out = None if validation is None else validation.epoch(_PROBES)
+    probes = {"": real.epoch(_PROBES)} | ({"test_": validation.epoch(_PROBES)} if validation else {})
+    net = FastNet(build(arch, probes[""][0].shape[1], seed), recipe.loss)
     history: list[dict[str, float]] = []
 
-    def batches() -> Iterator[tuple[np.ndarray, np.ndarray, list[np.ndarray]]]:
+    def batches() -> Iterator[tuple[np.ndarray, np.ndarray]]:
         for _ in range(recipe.epochs):
-            waveforms, labels = augmentation.epoch()
-            logits: list[np.ndarray] = []
+            waveforms, labels = shown.epoch()
             for start in range(0, len(labels), recipe.batch):
-                yield waveforms[start : start + recipe.batch], labels[start : start + recipe.batch], logits
-            point = learning_point(np.concatenate(logits), labels, loss=recipe.loss)
-            if held_out is not None:
-                point |= learning_point(_logits(net, held_out[0], recipe.plots), held_out[1], "test_", recipe.loss)
-            history.append(point)
+                yield waveforms[start : start + recipe.batch], labels[start : start + recipe.batch]
+            history.append({})
+            for prefix, (waveforms, labels) in probes.items():
+                history[-1] |= learning_point(net.predict(draw(waveforms, recipe.plots)), labels, prefix, recipe.loss)
 
-    steps = recipe.epochs * -(-len(augmentation) // recipe.batch)
-    for step, (waveforms, labels, logits) in enumerate(track(batches(), title, steps)):
-        logits.append(net.train(draw(waveforms, recipe.plots), labels, recipe.rate_at(step / steps)))
-    collapsed = not np.ptp(expit(_logits(net, probes, recipe.plots))) > 1e-3
-    return net.model.get_weights(), history, collapsed
+    steps = recipe.epochs * -(-len(shown) // recipe.batch)
+    for step, (waveforms, labels) in enumerate(track(batches(), title, steps)):
+        net.train(draw(waveforms, recipe.plots), labels, recipe.rate_at(step / steps))
+    return net, history, not np.ptp(expit(logits(net, probes[""][0], recipe.plots))) > 1e-3
 
 
 def restore(arch: str, weights: list[np.ndarray]) -> FastNet:
@@ -62,11 +67,7 @@ def restore(arch: str, weights: list[np.ndarray]) -> FastNet:
     return net
 
 
-def score_sets(net: FastNet, X: np.ndarray, sets: np.ndarray, plots: PlotSettings) -> np.ndarray:
-    """The logit of the plot of each of (sets, repetitions) averages of X."""
-    starts = track(range(0, len(sets), _BATCH), "Reading plots")
-    return np.concatenate([_logits(net, average(X, sets[start : start + _BATCH]), plots) for start in starts])
-
-
-def _logits(net: FastNet, waveforms: np.ndarray, plots: PlotSettings) -> np.ndarray:
-    return net.predict(draw(waveforms, plots))
+def logits(net: FastNet, waveforms: np.ndarray, plots: PlotSettings) -> np.ndarray:
+    """The logit of the plot of each of (plots, planes, samples)."""
+    starts = track(range(0, len(waveforms), _BATCH), "Reading plots")
+    return np.concatenate([net.predict(draw(waveforms[start : start + _BATCH], plots)) for start in starts])

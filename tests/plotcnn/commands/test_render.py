@@ -1,6 +1,5 @@
 import numpy as np
 import pandas as pd
-import pytest
 from PIL import Image
 
 import plotcnn
@@ -19,12 +18,11 @@ def test_pngs_tensors_and_index_agree(tmp_path, recording):
     assert Image.open("plots/contact_sheet.png").width > 8 * 150
 
 
-@pytest.mark.parametrize("with_run", [False, True])
-def test_what_is_written_is_what_the_net_sees(monkeypatch, recording, msv16_run, with_run):
+def test_what_is_written_is_what_the_net_sees(monkeypatch, recording, msv16_run):
     seen, predict = [], FastNet.predict
     monkeypatch.setattr(FastNet, "predict", lambda net, plots: seen.append(plots) or predict(net, plots))
     plotcnn.spell(msv16_run, recording, repetitions=3)
-    plotcnn.render(recording, "plots", repetitions=3, run=msv16_run if with_run else None)
+    plotcnn.render(recording, "plots", repetitions=3, run=msv16_run)
     assert np.array_equal(np.concatenate(seen), np.load("plots/tensors.npy"))
 
 

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -7,13 +5,13 @@ import plotcnn
 from plotcnn.core.layout import Layout
 from plotcnn.models import MSV16, SV16, VGG16
 from plotcnn.models.examples import Examples
-from plotcnn.models.vgg import recipes
+from plotcnn.models.vgg import augmentation
 from tests.helpers import speller
 
 
 @pytest.fixture(autouse=True)
 def _short_epochs(monkeypatch):
-    monkeypatch.setattr(recipes, "_PLOTS_AN_EPOCH", 64)
+    monkeypatch.setattr(augmentation, "_PLOTS_AN_EPOCH", 64)
 
 
 def only_pz_responds():
@@ -29,7 +27,7 @@ def test_the_seed_alone_decides_the_weights_and_watching_changes_nothing():
     watched = MSV16(epochs=2).fit(X[:200], y[:200], watch=(X[200:], y[200:]))
     other = MSV16(epochs=2, seed=1).fit(X[:200], y[:200])
     assert all(np.array_equal(weight, watched.weights_[name]) for name, weight in plain.weights_.items())
-    assert not any(np.array_equal(weight, other.weights_[name]) for name, weight in plain.weights_.items())
+    assert not any(map(np.array_equal, plain.net_weights(0), other.net_weights(0)))
     assert "test_loss" in watched.history_[1]
 
 
@@ -64,19 +62,39 @@ def test_two_hesitant_channels_outvote_one_that_is_sure(monkeypatch):
     assert layout.text([(net.score_codes(None, np.zeros((4, 1), int), layout) @ layout.lights).argmax()]) == "A"
 
 
-def test_a_collapsed_net_is_called_so(monkeypatch):
-    monkeypatch.setitem(recipes._PAPER, "sv16", replace(recipes._PAPER["sv16"], learning_rate=0.1))
+def test_a_collapsed_net_is_called_so():
     flashes = plotcnn.load_flashes(speller())
     with pytest.warns(plotcnn.PlotcnnWarning, match="collapsed"):
-        SV16(channel=2, recipe="paper", epochs=1).fit(flashes.get_data(), flashes.metadata["target"])
+        SV16(channel=2, recipe="paper", epochs=1, learning_rate=0.1).fit(flashes.get_data(), flashes.metadata["target"])
+
+
+def test_the_papers_recipe_learns():
+    run = plotcnn.train(speller(text="CALIBRATHI"), arch="msv16", recipe="paper", epochs=2, repetitions=3)
+    assert (run.metrics["decoded"], list(run.metrics["letter_accuracy"])) == ("THI", ["1", "2", "3"])
+    assert run.decoder.history_[-1]["test_accuracy"] > 0.8
+    assert not run.decoder.collapsed_
+
+
+@pytest.mark.filterwarnings("error::plotcnn.PlotcnnWarning")
+def test_one_mixed_plot_shows_what_no_channel_does_and_its_probabilities_hold(tmp_path):
+    raw = speller(text="CALIBRATIONWORDS", boost=2, letter_pause=1).pick(["Fz", "Pz", "Flash stim", "Target stim"])
+    raw[:2, :] = raw.get_data([0, 1]) + 6 * speller(text="X" * 16, boost=0, letter_pause=1).get_data(["Oz"])
+    mixed = plotcnn.train(raw, arch="sv16", channel="mix", epochs=8, train_letters=6, out="run")
+    single = plotcnn.train(raw, arch="lda", train_letters=6, options=plotcnn.ReadOptions(channels="Pz"))
+    assert mixed.metrics["auc"] > single.metrics["auc"] + 0.08
+    given, right, sizes = np.array([list(band.values()) for band in mixed.metrics["reliability"]]).T
+    assert np.average(given, weights=sizes) == pytest.approx(np.average(right, weights=sizes), abs=0.15)
+    assert len(plotcnn.spell("run", raw, stop_at=0.9, language="en").letters) == 16
+    plotcnn.render(raw, "plots", run="run", repetitions=1)
+    assert np.load("plots/tensors.npy").shape == (16 * 12, 150, 150, 1)
 
 
 @pytest.mark.parametrize(("balance", "size", "non_targets"), [("duplicate", 40, 20), ("prune", 8, 4)])
 def test_both_ways_of_balancing(balance, size, non_targets):
     trials, codes = np.repeat([0, 1], 36), np.tile(np.arange(1, 13), 6)
     examples = Examples((100.0 * trials + codes)[:, None, None], np.isin(codes, [2, 9]).astype(int), trials, codes)
-    augmentation = recipes.Augmentation(examples, fresh=False, balance=balance, rng=np.random.default_rng(0))
-    waveforms, labels = map(np.concatenate, zip(augmentation.epoch(), augmentation.epoch(), strict=True))
-    assert (len(augmentation), labels.mean()) == (size, 0.5)
+    shown = augmentation.Averages(examples, balance, np.random.default_rng(0))
+    waveforms, labels = map(np.concatenate, zip(shown.epoch(), shown.epoch(), strict=True))
+    assert (len(shown), labels.mean()) == (size, 0.5)
     assert set(waveforms[labels == 1].ravel()) == {2, 9, 102, 109}
     assert len(set(waveforms[labels == 0].ravel())) == non_targets

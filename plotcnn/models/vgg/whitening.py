@@ -1,0 +1,127 @@
+"""What the tuned recipe draws: flashes whose noise has been made white, so that the response stands out in a plot.
+
+EEG's large slow waves are shared by all channels and fill a plain plot, while the P300 lies in small differences
+between them. PlotNet's solver gives that noise's covariance and the response, and so the whitening and a teacher.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ...preprocessing.segments import resampler
+from ..covariance import solve
+from ..examples import Examples
+from ..plotnet import layers
+from ..plotnet.estimator import PlotNet
+from ..plotnet.layers import Weights
+
+_FEWEST_SAMPLES, _MOST_SAMPLES = 4, 25
+_ROUNDS = 20
+
+
+def shortening(samples: int) -> np.ndarray:
+    """The (samples, columns) matrix that leaves no more values than a few letters can support."""
+    return resampler(samples, int(np.clip(samples, _FEWEST_SAMPLES, _MOST_SAMPLES))).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class Whitening:
+    """From (flashes, channels, columns) to (flashes, planes, columns), in which a target lies at `response` / 2.
+
+    `centre` is midway between the classes. `root` is the symmetric inverse root of the noise (ZCA whitening), which
+    leaves each value nearest to its own electrode and time. `gate` is PlotNet's, and draws an artefact small.
+    """
+
+    centre: np.ndarray
+    mix: np.ndarray
+    root: np.ndarray
+    response: np.ndarray
+    gate: Weights
+
+    @classmethod
+    def from_arrays(cls, stored: Weights) -> "Whitening | None":
+        """The inverse of `to_arrays`; None for a net that reads plain plots."""
+        if "whitening.root" not in stored:
+            return None
+        gate = {"usual": stored["whitening.usual"], "filters": stored["whitening.filters"]}
+        means = stored["whitening.centre"], stored["whitening.response"]
+        return cls(means[0], stored["whitening.mix"], stored["whitening.root"], means[1], gate)
+
+    def to_arrays(self) -> Weights:
+        """As `weights.npz` holds it."""
+        return {
+            "whitening.centre": self.centre,
+            "whitening.mix": self.mix,
+            "whitening.root": self.root,
+            "whitening.response": self.response,
+            "whitening.usual": self.gate["usual"],
+            "whitening.filters": self.gate["filters"],
+        }
+
+    def deviations(self, X: np.ndarray) -> np.ndarray:
+        """The flashes from the centre and through the gate, still on their own electrodes."""
+        return layers.gate(X, self.gate)[:, None, None] * (X - self.centre)
+
+    def whiten(self, deviations: np.ndarray) -> np.ndarray:
+        """The waveforms that are drawn."""
+        mixed = self.mix @ deviations
+        return (mixed.reshape(len(mixed), -1) @ self.root).reshape(mixed.shape).astype(np.float32)
+
+    def to_electrodes(self, slopes: np.ndarray) -> np.ndarray:
+        """How a score changes with each electrode's value, from how it changes with each drawn value."""
+        return self.mix.T @ (slopes.reshape(len(slopes), -1) @ self.root).reshape(slopes.shape)
+
+
+class Teacher(PlotNet):
+    """PlotNet on the values themselves, with nothing drawn or scaled.
+
+    `planes` is "together", "apart" to whiten each channel by itself, or "mix" for one plane, the best mix of all.
+    """
+
+    def __init__(self, planes: str = "together") -> None:
+        self.planes = planes
+
+    def scaled(self, X: np.ndarray) -> np.ndarray:
+        """The net's own scaling has been done."""
+        return X
+
+    def _features(self, X: np.ndarray) -> np.ndarray:
+        return X
+
+    def _fit(self, examples: Examples, validation: Examples | None, prior: None = None) -> None:  # type: ignore[override]
+        super()._fit(examples, validation)
+        if self.planes == "mix":
+            mix, noise, response = self._mixed()
+            readout, centre = mix.T @ solve(noise, response)[None], self._centre()
+            self.weights_ |= {"readout": readout, "bias": -(readout * centre).sum()}
+
+    def _centre(self) -> np.ndarray:
+        posterior = self._posterior()
+        return (posterior.non_target + posterior.response / 2).reshape(self.shape_)
+
+    def _mixed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The (planes, channels) mix, and the noise and the response in those planes."""
+        posterior, (channels, columns) = self._posterior(), self.shape_
+        noise, response = posterior.noise.reshape(2 * self.shape_), posterior.response.reshape(self.shape_)
+        if self.planes == "apart":
+            return np.eye(channels), block_diag(*np.einsum("atas->ats", noise)), posterior.response
+        if self.planes == "together":
+            return np.eye(channels), posterior.noise, posterior.response
+        # Fisher's criterion for one spatial and one temporal filter, each solved in turn with the other held.
+        mix = np.linalg.svd(solve(posterior.noise, posterior.response).reshape(channels, columns))[0][:, 0]
+        for _ in range(_ROUNDS):
+            times = solve(np.tensordot(mix, noise, 1).transpose(0, 2, 1) @ mix, mix @ response)
+            mix = solve((noise @ times).transpose(0, 2, 1) @ times, response @ times)
+            mix /= np.linalg.norm(mix) or 1
+        mix *= np.sign((mix @ response)[np.abs(mix @ response).argmax()]) or 1
+        return mix[None], np.tensordot(mix, noise, 1).transpose(0, 2, 1) @ mix, mix @ response
+
+    def whitening(self) -> Whitening:
+        """In its planes, the teacher's score of a flash is the sum of its product with the response."""
+        mix, noise, response = self._mixed()
+        values, vectors = np.linalg.eigh(noise)
+        root = vectors / np.sqrt(values) @ vectors.T
+        arrays = (self._centre(), mix, root, (root @ response).reshape(len(mix), -1))
+        centre, mix, root, response = (array.astype(np.float32) for array in arrays)
+        return Whitening(centre, mix, root, response, {name: self.weights_[name] for name in ("usual", "filters")})
