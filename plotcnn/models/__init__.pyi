@@ -11,6 +11,7 @@ from .signal_nets.bn3 import BN3 as BN3
 from .signal_nets.cecotti import CNNFE as CNNFE
 from .signal_nets.cecotti import CNNRE as CNNRE
 from .signal_nets.cecotti import CNNRM as CNNRM
+from .signal_nets.eegnet import EEGNet as EEGNet
 from .signal_nets.mscnn import MSCNN as MSCNN
 from .signal_nets.ogmp import OGMP as OGMP
 from .signal_nets.rsvp_cnn import RSVPCNN as RSVPCNN

@@ -28,6 +28,7 @@ METHODS = {
     "dcpm": "DCPM",
     "ogmp": "OGMP",
     "rsvp-cnn": "RSVPCNN",
+    "eegnet": "EEGNet",
     "swfp": "SWFP",
 }
 DEFAULT_ARCH = "plotnet"

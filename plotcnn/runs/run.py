@@ -17,7 +17,7 @@ from ..preprocessing import scaling
 from ..preprocessing.flashes import Setup
 from ..spelling.target_interval import TargetInterval
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RUN_FILE = "run.json"
 _WEIGHTS_FILE = "weights.npz"
 _LASTING = ("format_version", "arch", "parameters")
@@ -86,6 +86,7 @@ def write_run(run: Run, folder: Path) -> None:
         "seed": run.seed,
         "options": decoder.get_params(),
         **run.setup.to_json(),
+        "clip": decoder.clip_,
         "level_segments": decoder.scale_.level,
         "sharpness": run.sharpness,
         "recovery": {"separation": run.recovery.separation, "strengths": run.recovery.strengths},
@@ -136,14 +137,25 @@ def as_run(run: Run | PathLike) -> Run:
     return run if isinstance(run, Run) else load_run(run)
 
 
+def _migrate_from_1(content: dict[str, Any]) -> None:
+    """Format 1 left unsaid what was then the only choice."""
+    content["clip"] = 8.0 if content["arch"] == "plotnet" else 4.0
+    if content["arch"] == "hist":
+        content["options"]["recipe"] = "paper"
+    if content["arch"] == "msv16" and content["options"]["recipe"] == "paper":
+        content["options"]["learning_rate"] = 3e-3
+
+
 def _read_run(folder: Path) -> Run:
     content = json.loads((folder / RUN_FILE).read_text(encoding="utf-8-sig"))
     check_version(content, FORMAT_VERSION)
+    if content["format_version"] == 1:
+        _migrate_from_1(content)
     setup = Setup.from_json(content)
     with (folder / _WEIGHTS_FILE).open("rb") as file, np.load(file, allow_pickle=False) as stored:
         arrays = dict(stored)
     decoder = models.method(content["arch"])(**content["options"])
-    decoder.classes_ = np.array([0, 1])
+    decoder.classes_, decoder.clip_ = np.array([0, 1]), float(content["clip"])
     decoder.shape_ = (len(setup.channels), setup.preprocessing.samples)
     decoder.scale_ = scaling.Scale(arrays.pop("scale.centre"), arrays.pop("scale.spread"), content["level_segments"])
     decoder.weights_, decoder.history_ = arrays, content["history"]

@@ -4,47 +4,63 @@ from collections.abc import Sequence
 
 import cv2
 import numpy as np
+from scipy.ndimage import gaussian_filter
 from sklearn.metrics import roc_auc_score
 
 from ...core.layout import Layout
 from ...plots.drawing import PlotSettings, standardised
-from ...preprocessing.averaging import average
+from ...preprocessing.averaging import average, rooted_average
 from ...preprocessing.segments import Preprocessing, resampler
-from ..base import Decoder
+from ..base import Decoder, check_choice
 from ..examples import Examples
 
 _RATE, _ZOOM, _PATCH, _CENTRE = 16, 4, 36, 35
 _BLOCKS, _ORIENTATIONS, _CLAMP, _NEIGHBOURS = 4, 8, 0.2, 7
+_GAIN = 50  # brings the difference of two mean cosine distances near to log odds
 _BATCH = 256
 
 
-def describe(waveforms: np.ndarray) -> np.ndarray:
-    """(plots, 128) descriptors of unit length for (plots, samples) at 16 Hz."""
-    heights = np.rint(_ZOOM * standardised(waveforms, PlotSettings(scale="zscore"))).astype(np.int32)
+def describe(waveforms: np.ndarray, tuned: bool) -> np.ndarray:
+    """(plots, values) descriptors of unit length for (plots, samples) at 16 Hz, in standard deviations."""
     x = _ZOOM * np.arange(waveforms.shape[-1], dtype=np.int32)
-    # In a segment shorter than a second, the patch moves left as far as it must to stay on the plot.
-    centre = min(_CENTRE, max(x[-1] - _PATCH // 2, x[-1] // 2))
-    side = _PATCH + _PATCH // _BLOCKS + 2  # interpolation reaches half a block past the patch
-    plots = np.zeros((len(waveforms), side, side), dtype=np.uint8)
-    for plot, height in zip(plots, heights, strict=True):
-        cv2.polylines(plot, [np.c_[x - centre + side // 2, side // 2 - height].astype(np.int32)], False, (1,))
-    down, right = np.stack(np.gradient(plots.astype(np.float32), axis=(1, 2)))
+    # In a segment shorter than a second, the paper's patch moves left as far as it must to stay on the plot.
+    centre, width, across = min(_CENTRE, max(x[-1] - _PATCH // 2, x[-1] // 2)), _PATCH, _BLOCKS
+    if tuned:
+        centre, width, across = x[-1] // 2, x[-1], 2 * _BLOCKS
+    rows, columns = _blocks(_PATCH, _BLOCKS), _blocks(width, across)
+    plots = np.zeros((len(waveforms), len(rows), len(columns)), dtype=np.float32)
+    for plot, height in zip(plots, np.rint(_ZOOM * waveforms), strict=True):
+        line = np.c_[x - centre + len(columns) // 2, len(rows) // 2 - height]
+        cv2.polylines(plot, [line.astype(np.int32)], False, (1,))
+    down, right = np.stack(np.gradient(gaussian_filter(plots, (0, 1, 1)) if tuned else plots, axis=(1, 2)))
     edge = np.nonzero(np.abs(down) + np.abs(right))
     turn = np.arctan2(down[edge], right[edge])[:, None] * _ORIENTATIONS / (2 * np.pi) - np.arange(_ORIENTATIONS)
     nearness = (1 - np.abs((turn + _ORIENTATIONS / 2) % _ORIENTATIONS - _ORIENTATIONS / 2)).clip(0)
-    oriented = np.zeros((len(plots), _ORIENTATIONS, side, side), dtype=np.float32)
+    oriented = np.zeros((len(plots), _ORIENTATIONS, *plots.shape[1:]), dtype=np.float32)
     np.moveaxis(oriented, 1, -1)[edge] = nearness * np.hypot(down[edge], right[edge])[:, None]
-    places = (np.arange(side) - side // 2) * _BLOCKS / _PATCH + (_BLOCKS - 1) / 2
-    blocks = (1 - np.abs(places[:, None] - np.arange(_BLOCKS))).clip(0).astype(np.float32)
-    return _unit(_unit((blocks.T @ oriented @ blocks).reshape(len(plots), -1)).clip(max=_CLAMP))
+    return _unit(_unit((rows.T @ oriented @ columns).reshape(len(plots), -1)).clip(max=_CLAMP))
+
+
+def _blocks(size: int, blocks: int) -> np.ndarray:
+    """(pixels, blocks): how much each pixel counts for each block. It reaches half a block past the patch."""
+    pixels = size + size // blocks + 2
+    places = (np.arange(pixels) - pixels // 2) * blocks / size + (blocks - 1) / 2
+    return (1 - np.abs(places[:, None] - np.arange(blocks))).clip(0).astype(np.float32)
 
 
 def _unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
 
 
-def _distance(similarities: np.ndarray) -> np.ndarray:
-    return np.sort(1 - similarities, axis=1)[:, :_NEIGHBOURS].sum(axis=1)
+def _distance(similarities: np.ndarray, neighbours: int = _NEIGHBOURS) -> np.ndarray:
+    return np.sort(1 - similarities, axis=1)[:, :neighbours].sum(axis=1)
+
+
+def _nearer_to_targets(to_targets: np.ndarray, to_others: np.ndarray) -> np.ndarray:
+    """The naive Bayes nearest-neighbour rule: the mean distance to each class's nearer half, one less the other."""
+    halves = (max(1, similarities.shape[1] // 2) for similarities in (to_others, to_targets))
+    far, near = (_distance(each, k) / k for each, k in zip((to_others, to_targets), halves, strict=True))
+    return _GAIN * (far - near)
 
 
 class HIST(Decoder):
@@ -52,6 +68,8 @@ class HIST(Decoder):
 
     Parameters
     ----------
+    recipe : {"tuned", "paper"}
+        The tuned one draws on one scale, smooths the plot, describes all of it, and matches non-targets too.
     sfreq : float
         The rate of X, in Hz.
     channel_names : list of str, optional
@@ -78,36 +96,58 @@ class HIST(Decoder):
     preprocessing = Preprocessing((0.1, 10.0), 16.0, 1.0)
     adds_flashes = False
 
-    def __init__(self, *, sfreq: float = 16.0, channel_names: Sequence[str] | None = None) -> None:
+    def __init__(
+        self, *, recipe: str = "tuned", sfreq: float = 16.0, channel_names: Sequence[str] | None = None
+    ) -> None:
+        self.recipe = recipe
         self.sfreq = sfreq
         self.channel_names = channel_names
 
-    def _describe(self, waveforms: np.ndarray) -> np.ndarray:
-        samples = waveforms.shape[-1]
+    def _describe(self, waveforms: np.ndarray, spread: float | np.ndarray) -> np.ndarray:
+        samples, tuned = waveforms.shape[-1], self.recipe == "tuned"
         slow = waveforms @ resampler(samples, max(2, round(samples * _RATE / self.sfreq)))
-        return np.concatenate([describe(slow[start : start + _BATCH]) for start in range(0, len(slow), _BATCH)])
+        slow = slow / spread if tuned else standardised(slow, PlotSettings(scale="zscore"))
+        return np.concatenate([describe(slow[start : start + _BATCH], tuned) for start in range(0, len(slow), _BATCH)])
+
+    def _averages(self, scaled: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        return (rooted_average if self.recipe == "tuned" else average)(scaled, sets)
 
     def _fit(self, examples: Examples, validation: Examples | None) -> None:
-        others, targets = (average(examples.X, sets) for sets in examples.sets_by_class())
+        check_choice("recipe", self.recipe, ("tuned", "paper"))
+        others, targets = (self._averages(examples.X, sets) for sets in examples.sets_by_class())
         labels, best = np.repeat([0, 1], [len(others), len(targets)]), -1.0
         for channel in np.flatnonzero(self.scale_.spread).tolist():
-            templates = self._describe(targets[:, channel])
-            among = templates @ templates.T
-            # A template is judged by the others, and a non-target by as many.
-            own = _distance(among[~np.eye(len(among), dtype=bool)].reshape(len(among), -1))
-            distances = np.r_[_distance(self._describe(others[:, channel]) @ templates[1:].T), own]
-            if (area := roc_auc_score(labels, -distances)) > best:
-                best, middle = area, np.mean([distances[labels == label].mean() for label in (0, 1)])
-                self.weights_ = {"templates": templates, "middle": np.array(middle)}
-                self.plane_ = int(channel)
+            spread = others[:, channel].std() or 1
+            described = self._describe(np.r_[others[:, channel], targets[:, channel]], spread)
+            weights = {"templates": described[labels == 1]}
+            # A template is judged by the others of its class, and the other class by as many.
+            to_others, to_targets = (_without_itself(described, labels == label) for label in (0, 1))
+            if self.recipe == "tuned":
+                scores = _nearer_to_targets(to_targets, to_others)
+                weights |= {"others": described[labels == 0], "spread": np.array(spread)}
+            else:
+                scores = -_distance(to_targets)
+            if (area := roc_auc_score(labels, scores)) > best:
+                best, middle = area, -np.mean([scores[labels == label].mean() for label in (0, 1)])
+                self.weights_, self.plane_ = weights | {"middle": np.array(middle)}, int(channel)
                 self.channels_ = [self.channel_names[channel] if self.channel_names else str(channel)]
 
     def _score(self, X: np.ndarray) -> np.ndarray:
-        descriptors = self._describe(X[:, self.plane_])
-        return self.weights_["middle"] - _distance(descriptors @ self.weights_["templates"].T)
+        descriptors = self._describe(X[:, self.plane_], self.weights_.get("spread", 1))
+        to_targets = descriptors @ self.weights_["templates"].T
+        if self.recipe == "tuned":
+            return self.weights_["middle"] + _nearer_to_targets(to_targets, descriptors @ self.weights_["others"].T)
+        return self.weights_["middle"] - _distance(to_targets)
 
     def score_codes(
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
     ) -> np.ndarray:
         """From the plot of each code's average."""
-        return self._score_averages(X, sets)
+        return self._score_averages(X, sets, self._averages)
+
+
+def _without_itself(descriptors: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """Each descriptor's similarity to all `members` but one: itself if it is among them, and otherwise the first."""
+    left_out = np.where(members, members.cumsum() - 1, 0)
+    kept = np.arange(members.sum()) != left_out[:, None]
+    return (descriptors @ descriptors[members].T)[kept].reshape(len(descriptors), -1)

@@ -98,9 +98,12 @@ class SignalNet(Decoder):
 
         return logits(self._model(), self._prepared(X))
 
+    def _spatial_kernel(self) -> np.ndarray:
+        return np.array(self._model().get_layer("spatial").kernel)
+
     def spatial_filters(self) -> np.ndarray:
         """Over the recording's channels, with the whitening folded in."""
-        filters = np.array(self._model().get_layer("spatial").kernel).T
+        filters = self._spatial_kernel().T
         return filters @ self.weights_["space"] if "space" in self.weights_ else filters
 
     def count_parameters(self) -> int:

@@ -67,8 +67,14 @@ class OGMP(SignalNet):
         super().__init__(recipe=recipe, epochs=epochs, seed=seed)
         self.search = search
 
+    def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        if self.recipe == "tuned":
+            return super()._learn_input(X)
+        return {"lowest": X.min(axis=(0, 2))[:, None], "range": np.ptp(X, axis=(0, 2)).clip(1e-3)[:, None]}
+
     def _as_published(self, X: np.ndarray) -> np.ndarray:
-        return (X + self.clip) / (2 * self.clip)
+        """Each channel from 0 to 1. A run of format 1 has the limits of the clipping in place of its own range."""
+        return (X - self.weights_.get("lowest", -self.clip_)) / self.weights_.get("range", 2 * self.clip_)
 
     def _layers(self, keras: Any, signal: Any) -> Any:
         # The paper names the kinds of layer and gives no sizes.

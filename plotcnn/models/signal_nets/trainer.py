@@ -85,6 +85,9 @@ class Trainer:
     def _update(self, X: tf.Tensor, y: tf.Tensor, rate: tf.Tensor, momentum: tf.Tensor) -> tf.Tensor:
         gradients, outputs = self._gradients(X, y)
         self._optimiser.apply(gradients, rate, momentum)
+        for weight in self.model.trainable_weights:
+            if weight.constraint:
+                weight.assign(weight.constraint(weight))
         return outputs
 
     def gradient(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -11,12 +11,12 @@ from sklearn.preprocessing import FunctionTransformer
 
 import plotcnn
 from plotcnn import models
-from plotcnn.models.vgg import recipes
+from plotcnn.models.vgg import augmentation
 from plotcnn.preprocessing.flashes import load
 from tests.helpers import speller
 
 EPOCHS = {"vgg16": 5, "sv16": 2, "msv16": 2, "rsvp-cnn": 1} | dict.fromkeys(
-    ("bn3", "mscnn", "cnn-fe", "cnn-re", "cnn-rm", "ogmp"), 2
+    ("bn3", "mscnn", "cnn-fe", "cnn-re", "cnn-rm", "ogmp", "eegnet"), 2
 )
 
 
@@ -26,7 +26,7 @@ def recording(text):
 
 @pytest.mark.parametrize("arch", models.METHODS)
 def test_the_contract(arch, tmp_path, monkeypatch):
-    monkeypatch.setattr(recipes, "_PLOTS_AN_EPOCH", 64)
+    monkeypatch.setattr(augmentation, "_PLOTS_AN_EPOCH", 64)
     options = {"epochs": EPOCHS[arch]} if arch in EPOCHS else {}
     run = plotcnn.train(recording("GATTO5"), arch=arch, train_letters="all", out=tmp_path / "run", **options)
     model, stored = run.decoder, plotcnn.load_run(tmp_path / "run")
