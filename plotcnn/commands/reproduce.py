@@ -15,8 +15,13 @@ from .validate import show_outcome
 @options.experiment
 @options.method
 def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:
-    """Build the plot paper's Table I from the ALS files in FOLDER."""
+    """Build the plot paper's Table I from the ALS files, or their pictures, in FOLDER.
+
+    Without --recipe, both recipes stand beside the published figures.
+    """
     from ..experiments.reproduction import reproduce
 
     workspace = options.take_workspace(given)
-    show_outcome(reproduce(folder, options.take_several_settings(given, archs), workspace), workspace)
+    both = click.get_current_context().get_parameter_source("recipe") == click.core.ParameterSource.DEFAULT
+    recipes = ("paper", "tuned") if both else (given["recipe"],)
+    show_outcome(reproduce(folder, options.take_several_settings(given, archs), recipes, workspace), workspace)

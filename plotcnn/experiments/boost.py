@@ -12,7 +12,7 @@ from ..report.figures import learning_figure
 from ..report.page import Page, Section
 from ..runs.fitting import Settings, prepare
 from .drugged import DruggingInputs
-from .holdout import final_accuracy, train_and_test, warnings_of
+from .holdout import checks_of, final_accuracy, train_and_test, warnings_of
 from .jobs import Job, Result
 from .statistics import p_above_chance, p_greater, proportion_interval
 from .workspace import Outcome, Workspace
@@ -37,7 +37,8 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
         raise PlotcnnError("--levels needs 0 and at least one boost above it, up to 1000, as in 0,0.5,1,2,4.")
     results = workspace.run([Job(_job, (inputs, settings, level)) for level in levels])
     accuracy, letters, chance = list(map(final_accuracy, results)), results[0]["test_letters"], results[0]["chance"]
-    leaks = next((r["leak_check"] for r in results if not r["leak_check"]["passed"]), results[0]["leak_check"])
+    checks, checked = checks_of(results)
+    leaks = checks["leak_check"]
 
     faults = [] if leaks["passed"] else [f"There is a leak. {leaks['summary']}"]
     if p_above_chance(accuracy[0], letters, chance) < _ALARM:
@@ -64,7 +65,7 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
         "chance": chance,
         "passed": not faults,
         "test_letters": letters,
-        "leak_check": leaks,
+        **checks,
     }
     rows = pd.DataFrame(
         [
@@ -86,6 +87,6 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
         histories = {f"boost {level:g}": result["history"] for level, result in zip(levels, results, strict=True)}
         text = "Solid: training letters. Dashed: test letters, which at boost 0 should stay near 50%."
         sections.append(Section("Learning curves", text, learning_figure(histories)))
-    sections.append(Section("Leak check", leaks["summary"]))
+    sections += checked
     page = Page(f"Boost check of {settings.arch} on drugged EEG", verdict, sections, not faults, warnings_of(results))
     return workspace.publish(Outcome(metrics, rows, page, table))

@@ -14,7 +14,7 @@ from ..readers.recording import ReadOptions
 from ..report.comparison import comparison_page, summary_table
 from ..runs.fitting import Settings, checked_split, prepare
 from ..runs.splitting import TrainLetters
-from .holdout import require_test, train_and_test, warnings_of
+from .holdout import checks_of, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .people import Person
 from .statistics import mean_interval, paired_p, proportion_interval
@@ -49,9 +49,10 @@ def compare(
     for arch, summary in summaries.items():
         pair = (list(summaries[name]["auc_by_person"].values()) for name in (best, arch))
         summary["p_value"] = None if arch == best else paired_p(*pair)
-    leaks = min((result["leak_check"] for result in results.values()), key=lambda check: check["passed"])
-    metrics = {"people": [person.name for person in people], "best": best, "methods": summaries, "leak_check": leaks}
+    checks, checked = checks_of(results.values())
+    metrics = {"people": [person.name for person in people], "best": best, "methods": summaries, **checks}
     page = comparison_page(metrics, next(iter(results.values()))["chance"], [*found, *warnings_of(results.values())])
+    page.sections.extend(checked)
     return workspace.publish(Outcome(metrics, rows, page, summary_table(metrics)))
 
 

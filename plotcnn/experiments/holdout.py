@@ -1,14 +1,16 @@
 """The job at the heart of every experiment: train, then test."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict
+from typing import Any
 
 from ..core.errors import PlotcnnError
-from ..preprocessing.flashes import labelled, names, usable
+from ..preprocessing.flashes import labelled, names, sets_of, usable
+from ..report.page import Section
 from ..runs.fitting import Data, Settings, fit, joined_tests
 from ..runs.leaks import check_leaks
-from ..runs.metrics import evaluate
+from ..runs.metrics import COPIES, check_averaging, evaluate
 from .jobs import Result
 
 
@@ -21,6 +23,7 @@ def train_and_test(data: Data, settings: Settings, curves: bool = False, thoroug
         "parameters": run.decoder.count_parameters(),
         **evaluate(run, joined_tests(run, data), every_run=thorough),
         "fit_seconds": seconds,
+        "averaging_ratio": check_averaging(run.decoder.scaled(data.train), sets_of(data.train), names(data.train)),
         "history": run.decoder.history_,
         "leak_check": asdict(check_leaks(data.train, data.tests)),
     }
@@ -38,6 +41,20 @@ def require_test(data: Data) -> Data:
             "Hold some out, or give a labelled --test FILE."
         )
     return data
+
+
+def checks_of(results: Collection[Result]) -> tuple[dict[str, Any], list[Section]]:
+    """The worst leak check and averaging check among the jobs, as fields of `metrics.json` and as parts of a report."""
+    leaks = min((result["leak_check"] for result in results), key=lambda check: check["passed"])
+    ratio = max((result["averaging_ratio"] for result in results if result["averaging_ratio"]), default=None)
+    averaging = "Each code has one flash or picture a letter, so nothing was averaged here."
+    if ratio:
+        averaging = (
+            f"{'Failed' if ratio > COPIES else 'Passed'}: averaging the repetitions took the standard deviation "
+        )
+        averaging += f"to at most {ratio:.0%} of a single flash's."
+    sections = [Section("Leak check", leaks["summary"]), Section("Averaging check", averaging)]
+    return {"leak_check": leaks, "averaging_ratio": ratio}, sections
 
 
 def warnings_of(results: Iterable[Result]) -> list[str]:

@@ -29,7 +29,7 @@ class Job:
     """A function that returns JSON. Its arguments hold the data themselves, so a worker needs no shared disk."""
 
     function: Callable[..., Result]
-    arguments: tuple[object, ...]
+    arguments: tuple[Any, ...]
 
 
 def run_jobs(jobs: Sequence[Job], store: Path, workers: int = 1, scheduler: str | None = None) -> list[Result]:

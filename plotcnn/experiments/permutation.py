@@ -14,7 +14,7 @@ from ..preprocessing.flashes import Setup, assemble, names
 from ..report.checks import permutation_figure
 from ..report.page import Page, Section
 from ..runs.fitting import Data, Settings
-from .holdout import final_accuracy, require_test, train_and_test, warnings_of
+from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .workspace import Outcome, Workspace
 
@@ -35,7 +35,7 @@ def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generato
     return layout.lights[table["code"].to_numpy() - 1, symbols[letters]].astype(int)
 
 
-def _job(data: Data, settings: Settings, shuffle: int) -> Result:
+def shuffled_run(data: Data, settings: Settings, shuffle: int) -> Result:
     """Shuffle 0 is the real run."""
     if shuffle:
         setup, table = Setup.of(data.train), data.train.metadata
@@ -56,12 +56,15 @@ def permutation(
     require_test(data)
     if shuffles < FEWEST_SHUFFLES:
         warn(f"with {count(shuffles, 'shuffle')}, p cannot reach {ALPHA}. Use {FEWEST_SHUFFLES} or more for a verdict.")
-    real, *others = results = workspace.run([Job(_job, (data, settings, shuffle)) for shuffle in range(shuffles + 1)])
+    real, *others = results = workspace.run(
+        [Job(shuffled_run, (data, settings, shuffle)) for shuffle in range(shuffles + 1)]
+    )
     spells = Setup.of(data.train).layout.spells
     measure, curve = ("letter accuracy", "letter_accuracy") if spells else ("AUC", "accuracy_by_averaged")
     score, *permuted = (final_accuracy(result) if spells else result["auc"] for result in results)
     rivals = sum(_rank(*other) >= _rank(score, real) for other in zip(permuted, others, strict=True))
-    p_value, leaks = (1 + rivals) / (1 + shuffles), real["leak_check"]
+    checks, checked = checks_of([real])
+    p_value, leaks = (1 + rivals) / (1 + shuffles), checks["leak_check"]
     passed = p_value <= ALPHA and leaks["passed"]
 
     found = (
@@ -91,7 +94,7 @@ def permutation(
         "measure": measure,
         "auc": real["auc"],
         "permuted_auc": [other["auc"] for other in others],
-        "leak_check": leaks,
+        **checks,
     }
     rows = pd.DataFrame(
         {"shuffle": shuffle, "labels": "shuffled" if shuffle else "real", "repetitions": int(n), "accuracy": value}
@@ -107,7 +110,7 @@ def permutation(
     )
     sections = [
         Section("Real against shuffled labels", _METHOD, figure, list(zip(*table, strict=True))),
-        Section("Leak check", leaks["summary"]),
+        *checked,
     ]
     title = f"Random-label check of {settings.arch} on {names(data.train)}"
     return workspace.publish(

@@ -1,17 +1,27 @@
-"""Table I of the plot paper, from the ALS set, with the published figures beside ours."""
+"""The plot paper's Table I and figures 5 to 8, from the ALS set or its pictures, beside the published figures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from .. import models
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
+from ..core.progress import track
+from ..models.vgg.recipes import RECIPES
+from ..plots.foreign import UNKNOWN_LENGTH
+from ..preprocessing.flashes import Setup, sets_of
+from ..preprocessing.segments import Preprocessing
 from ..readers.download import ALS_FILES
 from ..readers.recording import ReadOptions
+from ..report.checks import people_figure, shuffled_figure
+from ..report.figures import learning_figure
 from ..report.page import Page, Section
-from ..runs.fitting import Settings, checked_split, prepare
-from .holdout import final_accuracy, require_test, train_and_test, warnings_of
-from .jobs import Job
+from ..runs.fitting import Data, Settings, checked_split, prepare
+from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
+from .jobs import Job, Result
+from .permutation import shuffled_run
 from .workspace import Outcome, Workspace
 
 # Percent of letters right at ten repetitions, for people 1 to 8.
@@ -21,24 +31,40 @@ PUBLISHED = {
     "msv16": (0, 75, 40, 30, 50, 50, 80, 100),
     "hist": (35, 85, 25, 55, 40, 60, 80, 95),
 }
+_TRAIN_LETTERS = 15
+_LEARNER, _LEVEL, _SHUFFLED = 5, 4, 8  # figure 6 is of person 5 at four repetitions, and figure 7 of person 8
+_TABLE = (
+    "Letters right from all repetitions. The paper took VGG16's best channel by its test accuracy, which flatters it; "
+    "ours is chosen on the training letters. A mean over 160 letters is good to about 8 points."
+)
 
 
-def reproduce(folder: Path, methods: Sequence[Settings], workspace: Workspace) -> Outcome:
-    """Train each method on each person's first 15 letters, and test it on the other 20."""
-    present = {path.name.lower(): path for path in folder.glob("*")}
-    people = {number: present[name.lower()] for number, name in enumerate(ALS_FILES, 1) if name.lower() in present}
-    if not people:
-        raise PlotcnnError(f"{folder}: holds none of A01.mat to A08.mat. Get them with `plotcnn download als`.")
-    jobs: dict[tuple[int, str], Job] = {}
+def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str], workspace: Workspace) -> Outcome:
+    """Train each method with each of its recipes on each person's first 15 letters, and test it on the other 20."""
+    trainings = {
+        (settings.arch, recipe): replace(settings, recipe=recipe)
+        for settings in methods
+        for recipe in (recipes if "recipe" in models.method(settings.arch)().get_params() else recipes[-1:])
+        if recipe == "tuned" or len(recipes) == 1 or settings.options.get("channel") != "mix"
+    }
+    jobs: dict[tuple[int, str, str], Job] = {}
     with collect_warnings() as found:
-        if len(people) < len(ALS_FILES):
-            warn(f"{folder}: holds only {len(people)} of the 8 people; the means are over those.")
-        for person, path in people.items():
-            for steps in dict.fromkeys(settings.preprocessing for settings in methods):
-                data = require_test(prepare([path], [], None, ReadOptions(), steps))
-                checked_split(data)
-                jobs |= {(person, s.arch): Job(train_and_test, (data, s)) for s in methods if s.preprocessing == steps}
-    results = dict(zip(jobs, workspace.run(list(jobs.values())), strict=True))
+        for person, path in track(_people(folder).items(), "Reading"):
+            prepared: dict[object, Data] = {}
+            for key, settings in trainings.items():
+                steps = settings.preprocessing if path.suffix.lower() == ".mat" else Preprocessing()
+                if steps not in prepared:
+                    # Whoever drew these pictures took one second of the signal, as the reader assumes.
+                    with collect_warnings(quiet=True) as notes:
+                        prepared[steps] = require_test(prepare([path], [], _TRAIN_LETTERS, ReadOptions(), steps))
+                    for note in notes:
+                        if UNKNOWN_LENGTH not in note:
+                            warn(note)
+                    checked_split(prepared[steps])
+                jobs[person, *key] = Job(train_and_test, (prepared[steps], settings))
+    extra = _figure_jobs(jobs)
+    finished = workspace.run([*jobs.values(), *extra.values()])
+    results = dict(zip(jobs, finished, strict=False))
 
     records = [
         {
@@ -47,27 +73,104 @@ def reproduce(folder: Path, methods: Sequence[Settings], workspace: Workspace) -
             "letter_accuracy": final_accuracy(result),
             "published": PUBLISHED[arch][person - 1] / 100 if arch in PUBLISHED else None,
             "auc": result["auc"],
+            **{
+                f"{r}_recipe": final_accuracy(results[person, arch, r]) if (arch, r) in trainings else None
+                for r in RECIPES
+            },
         }
-        for (person, arch), result in results.items()
+        for (person, arch, recipe), result in results.items()
+        if recipe == recipes[-1]
     ]
     rows = pd.DataFrame(records)
-    columns = {}
-    for arch, own in rows.set_index("person").groupby("arch", sort=False):
-        columns[f"{arch}, ours"] = own["letter_accuracy"]
-        if arch in PUBLISHED:
-            columns[f"{arch}, paper"] = own["published"]
-    wide = pd.DataFrame(columns)
-    wide.loc["mean"] = wide.mean()
-    table = [["Person", *wide], *([str(person), *(f"{v:.0%}" for v in row)] for person, row in wide.iterrows())]
-    means = "; ".join(f"{name} {value:.0%}" for name, value in wide.loc["mean"].items())
-    verdict = f"Mean letter accuracy over {count(len(people), 'recording')}, {methods[0].recipe} recipe: {means}."
-    text = (
-        "Letters right at ten repetitions. The paper took VGG16's best channel by its test accuracy, which flatters "
-        "it; ours is chosen on the training letters."
-    )
-    leaks = min((result["leak_check"] for result in results.values()), key=lambda check: check["passed"])
-    sections = [Section("Table I", text, table=table), Section("Leak check", leaks["summary"])]
+    tables = {arch: _table(own) for arch, own in rows.set_index("person").groupby("arch", sort=False)}
+    people = count(rows["person"].nunique(), "recording")
+    means = "; ".join(f"{arch}, " + ", ".join(f"{row[0]} {row[-1]}" for row in own[1:]) for arch, own in tables.items())
+    header = next(iter(tables.values()))[0]
+    table = [header, *([f"{arch}, {row[0]}", *row[1:]] for arch, own in tables.items() for row in own[1:])]
+    checks, checked = checks_of(results.values())
+    sections = [
+        Section("Table I", _TABLE, table=table),
+        *_figures(results, dict(zip(extra, finished[len(jobs) :], strict=True))),
+        *checked,
+    ]
+    verdict = f"Mean letter accuracy over {people}: {means}."
     page = Page("The plot paper's Table I", verdict, sections, None, [*found, *warnings_of(results.values())])
-    return workspace.publish(
-        Outcome({"recipe": methods[0].recipe, "results": records, "leak_check": leaks}, rows, page, table)
+    metrics = {"recipe": recipes[-1], "recipes": list(recipes), "results": records, **checks}
+    return workspace.publish(Outcome(metrics, rows, page, table))
+
+
+def _people(folder: Path) -> dict[int, Path]:
+    """Each person's recording, or else their zip or folder of pictures."""
+    present = {path.name.lower(): path for path in folder.glob("*")}
+    people = {
+        number: present[name]
+        for number, file in enumerate(ALS_FILES, 1)
+        for name in (Path(file.lower()).with_suffix(ending).name for ending in ("", ".zip", ".mat"))
+        if name in present
+    }
+    if not people:
+        raise PlotcnnError(
+            f"{folder}: holds none of A01.mat to A08.mat, or their pictures as A01.zip and so on. "
+            "Get them with `plotcnn download als`."
+        )
+    if len(people) < len(ALS_FILES):
+        warn(f"{folder}: holds only {len(people)} of the 8 people; the means are over those.")
+    return people
+
+
+def _table(own: pd.DataFrame) -> list[list[str]]:
+    """One method: a column a person, and a row for the published figures and for each recipe."""
+    names = {"published": "paper", "paper_recipe": "our paper recipe", "tuned_recipe": "our tuned recipe"}
+    filled = [column for column in names if own[column].notna().all()]
+    rows = [[names[column], *(f"{value:.0%}" for value in (*own[column], own[column].mean()))] for column in filled]
+    return [["Person", *map(str, own.index), "mean"], *rows]
+
+
+def _figure_jobs(jobs: dict[tuple[int, str, str], Job]) -> dict[tuple[int, str, str, str], Job]:
+    """The two more trainings that figures 6 and 7 need, of MSV16 if it is there. Averages allow neither."""
+    raw = [key for key, job in jobs.items() if not Setup.of(job.arguments[0].train).averaged]
+    extra = {}
+    for figure, person in (("learning", _LEARNER), ("shuffled", _SHUFFLED)) if raw else ():
+        key = max(raw, key=lambda key: (key[1] == "msv16", key[0] == person))
+        data, settings = jobs[key].arguments
+        fewer = data.first(min(_LEVEL, sets_of(data.train).shape[-1]))
+        job = (
+            Job(train_and_test, (fewer, settings, True))
+            if figure == "learning"
+            else Job(shuffled_run, (data, settings, 1))
+        )
+        extra[*key, figure] = job
+    return extra
+
+
+def _figures(
+    results: dict[tuple[int, str, str], Result], extra: dict[tuple[int, str, str, str], Result]
+) -> list[Section]:
+    if not extra:
+        return [Section("Figures 5 to 8", "They need single flashes, and these pictures are of averages.")]
+    curves: dict[str, dict[int, dict[str, float]]] = {}
+    for (person, arch, recipe), result in results.items():
+        curves.setdefault(f"{arch}, {recipe} recipe", {})[person] = result["letter_accuracy"]
+    (learner, learning), (shuffler, shuffled) = extra.items()
+    chance, name = shuffled["chance"], f"{learner[1]}, {learner[2]} recipe"
+    sections = [
+        Section(
+            "Figure 5: accuracy by repetitions",
+            f"{name}; a line a person.",
+            people_figure({name: curves[name]}, chance),
+        )
+    ]
+    if learning["history"]:
+        text = f"{name}, on person {learner[0]} at {count(len(learning['letter_accuracy']), 'repetition')}."
+        sections.append(Section("Figure 6: learning curves", text, learning_figure({"": learning["history"]})))
+    real = results[shuffler[:3]]["letter_accuracy"]
+    text = (
+        f"{name}, on person {shuffler[0]}. One shuffle can be lucky; `plotcnn validate permutation` is the full check."
     )
+    return [
+        *sections,
+        Section("Figure 7: random labels", text, shuffled_figure(real, shuffled["letter_accuracy"], chance)),
+        Section(
+            "Figure 8: the methods side by side", "A line a person, and their mean.", people_figure(curves, chance)
+        ),
+    ]

@@ -1,6 +1,7 @@
-"""The figures of the two `validate` experiments."""
+"""The figures of the two `validate` experiments, and of `reproduce`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -51,4 +52,32 @@ def boost_figure(rows: pd.DataFrame, chance: float) -> Figure:
         right.fill_between(own["repetitions"], own["low"], own["high"], color=colour, alpha=0.1, linewidth=0)
     accuracy_axes(right, chance)
     right.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
+    return figure
+
+
+@styled()
+def shuffled_figure(real: dict[str, float], shuffled: dict[str, float], chance: float) -> Figure:
+    """Accuracy by repetitions after training on the real labels, and on random ones."""
+    figure, (axes,) = panels(height=2.8)
+    axes.plot(*curve(real), "o-", color=ORANGE, label="real labels")
+    axes.plot(*curve(shuffled), "s--", color=BLUE, label="random labels")
+    accuracy_axes(axes, chance)
+    axes.legend()
+    return figure
+
+
+@styled()
+def people_figure(methods: dict[str, dict[int, dict[str, float]]], chance: float) -> Figure:
+    """A panel a method, with each person's accuracy by repetitions."""
+    columns = min(len(methods), 2)
+    rows = -(-len(methods) // columns)
+    figure = Figure(figsize=(8.6, 0.8 + 2.2 * rows), layout="constrained")
+    for place, (name, people) in enumerate(methods.items(), 1):
+        axes = figure.add_subplot(rows, columns, place, title=name)
+        for person, accuracy in people.items():
+            style: dict[str, Any] = {"color": COLOURS[person % 6], "marker": MARKERS[person % len(MARKERS)]}
+            axes.plot(*curve(accuracy), linewidth=0.8, label=f"person {person}", **style)
+        axes.plot(*curve(pd.DataFrame(people.values()).mean().to_dict()), color="black", linewidth=2, label="mean")
+        accuracy_axes(axes, chance)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5, fontsize=9)
     return figure

@@ -52,7 +52,6 @@ def comparison_page(metrics: dict[str, Any], chance: float, warnings: Sequence[s
         Section("Summary", _METHOD, table=summary_table(metrics)),
         Section("Accuracy", "Grey dots are people; bars and bands are 95% intervals.", _figure(methods, chance)),
         Section("AUC by person", table=[["Person", *methods], *by_person]),
-        Section("Leak check", metrics["leak_check"]["summary"]),
     ]
     return Page(f"{count(len(methods), 'method')} side by side", verdict, sections, warnings=warnings)
 

@@ -55,4 +55,7 @@ def test_the_table_sets_the_published_figures_beside_ours(tmp_path, als_file):
     output = succeed("reproduce", "als", "--out", "table", "--arch", "sv16", "--arch", "lda", "--epochs", 1).stdout
     rows = pd.read_csv("table/results.csv").set_index("arch")
     assert (rows["published"]["sv16"], rows["letter_accuracy"]["lda"]) == (0.65, 1)
-    assert "sv16, paper 65%" in output
+    assert "sv16, paper 65%, our paper recipe" in output
+    assert rows["tuned_recipe"]["sv16"] == rows["letter_accuracy"]["sv16"]
+    page = (tmp_path / "table" / "report.html").read_text()
+    assert all(words in page for words in ("Figure 5:", "Figure 6:", "Figure 7:", "Figure 8:", "Passed: averaging"))
