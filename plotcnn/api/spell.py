@@ -8,8 +8,9 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError
 from ..core.storage import PathLike
+from ..plots.sets import as_sources
 from ..preprocessing.flashes import Setup, names
-from ..readers import Source, as_sources
+from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..runs.matching import flashes_for
 from ..runs.run import Run, as_run

@@ -9,7 +9,7 @@ from typing import Any
 from ..core.errors import collect_warnings
 from ..core.storage import PathLike, check_destination, whole_folder
 from ..models import DEFAULT_ARCH
-from ..readers import Source, as_sources
+from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.training import training_page
 from ..runs.fitting import Settings, checked_split, fit, joined_tests, prepare
@@ -25,6 +25,7 @@ def train(
     out: PathLike | None = None,
     test: Source | Sequence[Source] = (),
     train_letters: TrainLetters = None,
+    repetitions: int | None = None,
     recipe: str = "tuned",
     start: Run | PathLike | None = None,
     seed: int = 0,
@@ -49,6 +50,8 @@ def train(
         Test on these, and train on all of `files`.
     train_letters : int or "all", optional
         Train on only the first N letters, or on all.
+    repetitions : int, optional
+        Train and test on only each letter's first N.
     recipe : {"tuned", "paper"}
         Train as well as we can, or as published.
     start : Run or path, optional
@@ -85,10 +88,8 @@ def train(
     if out is not None:
         check_destination(Path(out), RUN_FILE, overwrite=overwrite)
     with collect_warnings() as found:
-        data = prepare(
-            as_sources(files), as_sources(test), train_letters, options or ReadOptions(), settings.preprocessing
-        )
-        leaks = checked_split(data)
+        data = prepare(files, test, train_letters, options or ReadOptions(), settings.preprocessing)
+        leaks, data = checked_split(data), data.first(repetitions)
         started = time.perf_counter()
         run = fit(data, settings)
         seconds = time.perf_counter() - started

@@ -85,7 +85,8 @@ method = together(
     seed,
     click.option("--band", type=(float, float), metavar="LOW HIGH", help="The pass band in Hz, for continuous EEG."),
     click.option("--epochs", type=click.IntRange(1), metavar="N", help="Train a net for this many epochs."),
-    click.option("--channel", metavar="NAME|best|vote", help="What vgg16 or sv16 reads."),
+    click.option("--learning-rate", type=POSITIVE, metavar="X", help="Adam's, for vgg16, sv16 and msv16."),
+    click.option("--channel", metavar="NAME|best|mix|vote", help="What vgg16 or sv16 reads."),
     click.option("--balance", type=click.Choice(["duplicate", "prune"]), help="Repeat targets, or drop non-targets."),
     plots,
     click.option("--batch-norm", type=click.Choice(["both", "input", "convolution", "none"]), help="Which bn3 keeps."),
@@ -110,6 +111,9 @@ reading = together(
     layout,
     click.option(
         "--flash-interval", type=POSITIVE, metavar="SECONDS", help="From one flash to the next, for the bit rate."
+    ),
+    click.option(
+        "--letter-pause", type=click.FloatRange(0, 1e9), metavar="SECONDS", help="Between letters, for the bit rate."
     ),
 )
 

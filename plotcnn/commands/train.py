@@ -17,6 +17,7 @@ from .terminal import show_table
 @click.option("--from", "start", type=options.FOLDER, metavar="DIR", help="Tune this run, and do not start afresh.")
 @click.option("--out", type=options.FOLDER, metavar="DIR", help="The run folder.  [default: a new one in outputs/]")
 @options.splitting
+@options.repetitions
 @options.method
 @options.reading
 @options.overwrite

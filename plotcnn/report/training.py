@@ -7,7 +7,6 @@ import numpy as np
 
 from ..core.errors import count
 from ..plots.drawing import draw
-from ..preprocessing.averaging import average
 from ..preprocessing.flashes import names, sets_of, usable
 from ..runs.run import Run
 from .contact_sheet import contact_sheet
@@ -33,7 +32,7 @@ def verdict(metrics: dict[str, Any]) -> str:
         if metrics["train_letters"]
         else count(metrics["train_flashes"], "flash")
     )
-    trained = f"Trained on {amount}"
+    trained, unit = f"Trained on {amount}", "plot" if metrics["averaged"] else "flash"
     if metrics["letter_accuracy"] is None and metrics["auc"] is not None:
         return (
             f"{trained}, {metrics['arch']} tells single test flashes apart with AUC {metrics['auc']:.3f} "
@@ -45,10 +44,11 @@ def verdict(metrics: dict[str, Any]) -> str:
         )
         return f"{trained}. The accuracy is unknown, since {reason}."
     repetitions, accuracy = list(metrics["letter_accuracy"].items())[-1]
+    basis = "from pictures of averages" if metrics["averaged"] else f"at {count(int(repetitions), 'repetition')}"
     return (
         f"{trained}, {metrics['arch']} spelled {accuracy:.0%} of {count(metrics['test_letters'], 'test letter')} right "
-        f"at {count(int(repetitions), 'repetition')} (chance is {metrics['chance']:.1%})."
-        + (f" Single-flash AUC is {metrics['auc']:.3f}." if metrics["auc"] is not None else "")
+        f"{basis} (chance is {metrics['chance']:.1%})."
+        + (f" Single-{unit} AUC is {metrics['auc']:.3f}." if metrics["auc"] is not None else "")
     )
 
 
@@ -63,7 +63,7 @@ def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
     rows = [
         [n, f"{value:.0%}", f"{bits[n]:.1f}" if bits else "unknown"] for n, value in metrics["letter_accuracy"].items()
     ]
-    return [["Repetitions", "Letters right", "Bits a minute"], *rows]
+    return [["Averages a code" if metrics["averaged"] else "Repetitions", "Letters right", "Bits a minute"], *rows]
 
 
 def signal_summary(metrics: dict[str, Any]) -> str:
@@ -91,7 +91,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
         sections.append(
             Section("Accuracy by repetitions", text, figure, columns[: 3 if metrics["bits_per_minute"] else 2])
         )
-        sections.append(_stopping_section(run))
+        sections += [] if metrics["averaged"] else [_stopping_section(run)]
     if metrics["accuracy_by_averaged"]:
         figure = accuracy_figure(metrics["accuracy_by_averaged"], 0.5, ("Flashes averaged", "Balanced accuracy"))
         text = "Test flashes of one class are judged n at a time."
@@ -104,7 +104,8 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
             Section("Single test flashes", "A flash is called a target if its score is above 0.", table=table)
         )
     if metrics["reliability"]:
-        text = "Every disjoint run of one to six repetitions is a decision; a larger dot holds more of them. "
+        runs = "Every disjoint run" if decoder.adds_flashes else "Each letter's first run"
+        text = f"{runs} of one to six repetitions is a decision; a larger dot holds more of them. "
         text += _CALIBRATED if decoder.calibration_ else f"{run.arch} is not calibrated."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if decoder.history_:
@@ -125,7 +126,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
 
 
 _CALIBRATED = "The probabilities were calibrated on held-out training letters."
-_NO_RATE = "The file does not give the flash rate, so the bit rate is unknown; --flash-interval supplies it."
+_NO_RATE = "The bit rate needs the flash rate and the pause between letters: give --flash-interval and --letter-pause."
 
 
 def _stopping_section(run: Run) -> Section:
@@ -153,8 +154,8 @@ def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:
     read = (run.decoder.channels_ or train.ch_names)[:_SHOWN_CHANNELS]
     single = run.decoder.adds_flashes
     members = sets[shown].max(axis=1, keepdims=True) if single else sets[shown]
-    waveforms = average(run.decoder.scaled(train.get_data(copy=False)[: members.max() + 1]), members)
-    tensors = draw(waveforms[:, [train.ch_names.index(name) for name in read]], settings)
+    waveforms = run.decoder.waveforms(train.get_data(copy=False)[: members.max() + 1], members)
+    tensors = draw(waveforms[:, : len(read)], settings)
     captions = ["TARGET" if label else "non-target" for label in labels[shown]]
     text = f"{'Single flashes' if single else 'Averages'} from the start of training, drawn as the net gets them."
     return [

@@ -10,14 +10,15 @@ import numpy as np
 from .. import models
 from ..core.errors import PlotcnnError, about, warn
 from ..models.base import Decoder, check_choice
+from ..plots.sets import as_sources
 from ..preprocessing import scaling
-from ..preprocessing.flashes import Setup, assemble, join, labelled, load, load_alike, names, sets_of, usable
+from ..preprocessing.averaging import limited, total
+from ..preprocessing.flashes import Setup, assemble, join, labelled, load, load_alike, names, sets_of, subset, usable
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..spelling.confidence import decisions, fit_inverse_temperature
-from ..spelling.odds import symbol_odds
 from ..spelling.target_interval import TargetInterval
 from .leaks import LeakCheck, check_leaks
 from .matching import in_unit_of
@@ -82,18 +83,31 @@ class Data:
     train: mne.Epochs
     tests: list[mne.Epochs]
 
+    def first(self, repetitions: int | None) -> "Data":
+        """Only each letter's first repetitions, if a number is given."""
+        if repetitions is None:
+            return self
+        if not Setup.of(self.train).layout.spells:
+            raise PlotcnnError(f"{names(self.train)}: is an oddball task, with no letters. Leave out --repetitions.")
+        limited(sets_of(self.train), repetitions, names(self.train))
+        train, *tests = (
+            subset(flashes, flashes.metadata.groupby(["trial", "code"]).cumcount().to_numpy() < repetitions)
+            for flashes in (self.train, *self.tests)
+        )
+        return Data(train, tests)
+
 
 def prepare(
-    files: Sequence[Source],
-    tests: Sequence[Source],
+    files: Source | Sequence[Source],
+    tests: Source | Sequence[Source],
     train_letters: TrainLetters,
     options: ReadOptions,
     wanted: Preprocessing | Setup,
 ) -> Data:
     """Read the files and split their letters."""
-    recordings = load_alike(files, options, wanted)
+    recordings = load_alike(as_sources(files), options, wanted)
     setup = Setup.of(recordings[0])
-    training, testing = split(recordings, [load(source, options, setup) for source in tests], train_letters)
+    training, testing = split(recordings, [load(source, options, setup) for source in as_sources(tests)], train_letters)
     for flashes in training:
         if not labelled(flashes):
             raise PlotcnnError(
@@ -158,14 +172,17 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
 
 
 def _calibrate_letters(run: Run, train: mne.Epochs, held_out_scores: np.ndarray) -> None:
-    X, table, layout = train.get_data(copy=False), usable(train)[1], run.setup.layout
+    table, layout = usable(train)[1], run.setup.layout
     scores, truth = np.zeros(len(train)), intended(train.metadata, layout)
     scores[table.index] = held_out_scores
-    run.recovery = TargetInterval.learn(held_out_scores, table["target"].to_numpy(), table.index.to_numpy())
+    if run.decoder.adds_flashes and not run.setup.averaged:
+        run.recovery = TargetInterval.learn(held_out_scores, table["target"].to_numpy(), table.index.to_numpy())
+
+    def odds(sets: np.ndarray) -> np.ndarray:
+        return total(scores, sets) @ layout.lights + run.recovery.correction(scores, sets, layout)
+
     if (truth >= 0).any():
-        run.sharpness = fit_inverse_temperature(
-            *decisions(lambda s: symbol_odds(run, X, s, layout, scores), sets_of(train), truth)
-        )
+        run.sharpness = fit_inverse_temperature(*decisions(odds, sets_of(train), truth))
 
 
 def _warn_of_lapses(train: mne.Epochs, trials: Sequence[int]) -> None:

@@ -14,12 +14,13 @@ from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
 from ..preprocessing.flashes import Setup, labelled, names, sets_of, usable
 from ..preprocessing.schedule import intended
 from ..spelling.bitrate import bits_per_minute
-from ..spelling.confidence import decisions, reliability
+from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability
 from ..spelling.letters import winners
 from ..spelling.odds import flash_scores, symbol_odds
 from ..spelling.stopping import stopping_points
 from .run import Run
 
+COPIES = 0.99  # averaging lowers the standard deviation further than this, unless the repetitions are the same
 _MOST_AVERAGED = 10
 _THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
 _DETECTION = ("auc", "balanced_accuracy", "recall", "false_positive_rate", "precision", "f1")
@@ -77,7 +78,7 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
             spelled = winners(odds_of(runs), runs)
             accuracy[str(n)] = float((spelled == expected[known])[(runs >= 0).any(axis=(-1, -2))].mean())
         metrics["seconds_per_letter"] = (
-            {n: seconds_per_letter(int(n), setup) for n in accuracy} if setup.interval else None
+            {n: seconds_per_letter(int(n), setup) for n in accuracy} if seconds_per_letter(1, setup) else None
         )
         probabilities = softmax(odds[:, known], axis=-1)
         metrics["stopping"] = [
@@ -85,6 +86,9 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
         ]
         if run.decoder.adds_flashes:
             metrics["reliability"] = reliability(*decisions(odds_of, sets, expected))
+        elif run.decoder.calibration_:  # every other run of repetitions would need its own plots
+            early = odds[:MOST_REPETITIONS, known]
+            metrics["reliability"] = reliability(np.concatenate(early), np.tile(expected[known], len(early)))
         metrics.update(
             expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
         )
@@ -128,12 +132,14 @@ def _averaged(run: Run, test: mne.Epochs, scores: np.ndarray) -> dict[str, float
 
 
 def seconds_per_letter(repetitions: float, setup: Setup) -> float | None:
-    """The flashing and the pause after it; None if the flash rate is unknown."""
-    return repetitions * len(setup.layout.groups) * setup.interval + (setup.pause or 0) if setup.interval else None
+    """The flashing and the pause after it; None if either is unknown."""
+    if setup.interval is None or setup.pause is None:
+        return None
+    return repetitions * len(setup.layout.groups) * setup.interval + setup.pause
 
 
 def bit_rates(accuracy: dict[str, float], setup: Setup) -> dict[str, float] | None:
-    """Bits a minute for each number of repetitions; None if the flash rate is unknown."""
+    """Bits a minute for each number of repetitions; None if the flash rate or the pause is unknown."""
     seconds = {n: seconds_per_letter(int(n), setup) for n in accuracy}
     return {n: bits_per_minute(accuracy[n], len(setup.layout.symbols), s) for n, s in seconds.items() if s} or None
 
@@ -144,6 +150,7 @@ def describe_training(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> d
     return {
         "train_letters": int(train.metadata["trial"].nunique()) if run.setup.layout.spells else 0,
         "train_flashes": len(train),
+        "averaged": run.setup.averaged,
         "flashes": sum(map(len, sides)),
         "rejected_flashes": sum(int(side.metadata["rejected"].sum()) for side in sides),
         "clipped_flashes": sum(scale.artefacts(usable(side)[0]) for side in sides),
@@ -155,7 +162,7 @@ def describe_training(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> d
 def check_averaging(X: np.ndarray, sets: np.ndarray, name: str) -> float | None:
     """`deviation_ratio`, with a warning if averaging did not lower the standard deviation."""
     ratio = deviation_ratio(X, sets)
-    if ratio is not None and ratio > 0.99:
+    if ratio is not None and ratio > COPIES:
         warn(
             f"{name}: averaging did not lower the standard deviation, so the repetitions are copies. Check the export."
         )

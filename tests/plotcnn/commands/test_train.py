@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from tests.helpers import in_process_of_its_own, metrics, refused, saved, speller, succeed, write_als
+import plotcnn
+from tests.helpers import in_process_of_its_own, metrics, plain_epochs, refused, saved, speller, succeed, write_als
 
 
 def test_a_run_folder_holds_the_model_its_figures_and_a_report(msv16_run):
@@ -24,8 +25,8 @@ def test_a_run_folder_holds_the_model_its_figures_and_a_report(msv16_run):
     assert found["bits_per_minute"]["4"] == pytest.approx(np.log2(36) * 60 / (4 * 12 * 0.125 + 4))
     assert found["auc"] > 0.9
     assert found["averaging_ratio"] < 0.9
-    assert json.loads((msv16_run / "run.json").read_text())["format_version"] == 1
-    assert (msv16_run / "report.html").read_text().count("<img") == 5
+    assert json.loads((msv16_run / "run.json").read_text())["format_version"] == 2
+    assert (msv16_run / "report.html").read_text().count("<img") == 6
 
 
 def test_the_demo_goes_the_whole_way(tmp_path):
@@ -113,3 +114,12 @@ def test_stopping_while_files_are_written_harms_nothing(tmp_path, recording, fin
         process.send_signal(signal.SIGTERM)  # handled as Ctrl-C, which a background shell would mask
         assert "Stopped" in process.communicate()[1]
     assert process.returncode == 130
+
+
+def test_no_bit_rate_is_given_until_the_pause_is_known(tmp_path):
+    file = saved(plain_epochs(plotcnn.load_flashes(speller())), tmp_path / "a-epo.fif")
+    succeed("train", file, "--flash-interval", 0.125, "--out", "a")
+    assert metrics(tmp_path / "a")["bits_per_minute"] is metrics(tmp_path / "a")["stopping"][0]["seconds"] is None
+    assert "--letter-pause" in (tmp_path / "a" / "report.html").read_text()
+    succeed("train", file, "--flash-interval", 0.125, "--letter-pause", 4, "--out", "b")
+    assert metrics(tmp_path / "b")["bits_per_minute"]["4"] == pytest.approx(np.log2(36) * 60 / 10)
