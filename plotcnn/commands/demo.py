@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
+from ..core.ownership import DEMO_RECORDING
 from ..core.storage import whole_folder
 from . import options
 from .terminal import show_table
 
-_RECORDING = "synthetic_raw.fif"
 _TRAIN_LETTERS = 15
 
 
@@ -32,9 +32,9 @@ def command(out: Path | None, epochs: int, seed: int, overwrite: bool) -> None:
     from ..report.training import accuracy_table
 
     out = out or (Path("outputs", "demo") if overwrite else options.fresh_folder("demo"))
-    with whole_folder(out, _RECORDING, overwrite=overwrite) as folder:
+    with whole_folder(out, DEMO_RECORDING, overwrite=overwrite) as folder:
         click.echo("Making a synthetic recording: 8 channels, 35 letters, 10 repetitions.", err=True)
-        recording = folder / _RECORDING
+        recording = folder / DEMO_RECORDING
         drugging.drug(drugging.Settings(seed=seed)).save(recording, verbose="error")
         shared: dict[str, Any] = {"train_letters": _TRAIN_LETTERS, "seed": seed, "command": options.command_line()}
         runs = [
@@ -53,7 +53,7 @@ def command(out: Path | None, epochs: int, seed: int, overwrite: bool) -> None:
         lines.append((name, f"{run.metrics['decoded']}  (trained in {run.metrics['fit_seconds']:.0f} s)"))
     lines += [
         ("Why", why[0].sentence),
-        ("Recording", out / _RECORDING),
+        ("Recording", out / DEMO_RECORDING),
         ("Plots", out / "plots" / "contact_sheet.png"),
         ("Reports", "  ".join(str(out / name / "report.html") for name in ("plotnet", "msv16", "explanation"))),
     ]

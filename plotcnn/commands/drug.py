@@ -56,7 +56,9 @@ def command(out: Path, overwrite: bool, **given: Any) -> None:
 
     if not out.name.endswith((".fif", ".fif.gz")):
         raise PlotcnnError(f"{out}: MNE's files end in .fif. Use a name such as drugged_raw.fif.")
-    check_output_file(out, inputs=filter(None, (given["basal"], given["template"])), overwrite=overwrite)
+    check_output_file(
+        out, "plotcnn drugged recording", inputs=filter(None, (given["basal"], given["template"])), overwrite=overwrite
+    )
     raw = take_inputs(given).drugged()
     if raw.n_times * len(raw.ch_names) * 8 > 2e9:
         raise PlotcnnError(f"{out}: would pass the 2 GB that one FIF file holds. Shorten the text or the basal EEG.")

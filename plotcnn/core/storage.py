@@ -1,84 +1,157 @@
-"""Outputs that appear whole or not at all."""
+"""Outputs that appear whole or not at all, and never in the place of a file that plotcnn did not write."""
 
+import errno
 import json
 import re
 import secrets
 import shutil
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
+
 from .errors import PlotcnnError, brief
+from .ownership import ANY_NAME, holds, written
 
 PathLike = str | Path
+_SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}(\.lock)?")
+_ABANDONED = 3600  # seconds
+_LONGEST_NAME = 255
 
 
-def check_destination(folder: Path, marker: str, *, overwrite: bool) -> None:
-    """Refuse, before any work is done, a folder that `whole_folder` could not or must not replace.
+def check_destination(folder: Path, marker: str, *, overwrite: bool) -> list[Path]:
+    """Refuse, before any work is done, a folder that `whole_folder` could not or must not write.
 
-    `marker` is the file by which an earlier output of the same kind is known; no other folder is ever replaced.
+    `marker` is the file by which an earlier result of the same kind is known. Returns that result's files.
     """
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir():
-        raise PlotcnnError(f"{existing}: is a file, not a folder. Choose another --out.")
-    if folder.resolve() == Path.cwd().resolve():
-        raise PlotcnnError(f"{folder}: is the current folder. Give --out a folder of its own.")
-    if not folder.exists() or not any(folder.iterdir()):
-        return
-    if not (folder / marker).is_file():
-        raise PlotcnnError(f"{folder}: holds files that this command did not write. Choose another --out.")
+    with _writing(folder):
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if any(len(part.encode(errors="replace")) > _LONGEST_NAME for part in folder.parts):
+            raise OSError(errno.ENAMETOOLONG, "File name too long")
+        if not existing.is_dir():
+            raise PlotcnnError(f"{existing}: is a file, not a folder. Choose another --out.")
+        if folder.resolve() == Path.cwd().resolve():
+            raise PlotcnnError(f"{folder}: is the current folder. Give --out a folder of its own.")
+        if not folder.exists() or all(_SCRATCH.fullmatch(path.name) for path in folder.iterdir()):
+            return []
+        if not (ours := written(folder, marker)):
+            raise PlotcnnError(f"{folder}: holds files that this command did not write. Choose another --out.")
     if not overwrite:
         raise PlotcnnError(f"{folder}: already holds a finished result. Add --overwrite, or choose another --out.")
+    return ours
+
+
+def check_free(paths: Iterable[Path], ours: Iterable[Path]) -> None:
+    """Refuse to write where there is something that is not `ours`."""
+    for path in set(paths) - set(ours):
+        if path.is_symlink() or path.exists():
+            raise PlotcnnError(
+                f"{path}: was not written by plotcnn, and is in the way. Move it, or choose another --out."
+            )
 
 
 @contextmanager
 def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path]:
-    """Yield a scratch folder that becomes `folder` if the block ends well, and vanishes if it does not."""
+    """Yield a scratch folder whose files go to `folder` if the block ends well, and vanish if it does not.
+
+    They replace an earlier result's. Any other file in the folder stays where it is.
+    """
     check_destination(folder, marker, overwrite=overwrite)
     final = folder.resolve()
-    scratch, old = _beside(final), _beside(final)
+    with _writing(folder), _scratch(final.parent) as new:
+        yield new
+        ours = check_destination(folder, marker, overwrite=overwrite)  # another run may have finished meanwhile
+        if not final.exists():
+            new.rename(final)
+            return
+        # The marker goes first and comes last, so that a folder which has one is whole.
+        names = sorted(
+            (p.relative_to(new) for p in new.rglob("*") if p.is_file()), key=lambda name: str(name) == marker
+        )
+        check_free((folder / name for name in names), ours)
+        with _scratch(final.parent) as old:
+            _move_all(
+                [*((path, old / path.relative_to(folder)) for path in ours), *((new / n, folder / n) for n in names)]
+            )
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """All of them, or after an error or Ctrl-C none."""
+    done = 0
     try:
-        with _writing(folder):
-            scratch.mkdir(parents=True)
-            yield scratch
-            check_destination(folder, marker, overwrite=overwrite)  # another run may have finished meanwhile
-            if final.exists():
-                final.rename(old)
-            scratch.rename(final)
-    finally:
-        if old.exists() and not final.exists():
-            old.rename(final)
-        shutil.rmtree(old, ignore_errors=True)
-        shutil.rmtree(scratch, ignore_errors=True)
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            done += 1
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(moves[:done]):
+            if target.exists() and not source.exists():
+                target.rename(source)
+        raise
 
 
-def check_output_file(path: Path, *, inputs: Iterable[PathLike] = (), overwrite: bool = True) -> None:
-    """Refuse, before any work is done, a file that must not be replaced."""
-    if path.is_dir():
-        raise PlotcnnError(f"{path}: is a folder. Give a file name.")
-    if path.exists() and any(Path(other).exists() and path.samefile(other) for other in inputs):
-        raise PlotcnnError(f"{path}: is an input of this command. Choose another name for the output.")
-    if path.exists() and not overwrite:
+def check_output_file(path: Path, signature: str, *, inputs: Iterable[PathLike] = (), overwrite: bool = True) -> None:
+    """Refuse, before any work is done, a file that must not be replaced. One of ours holds the words `signature`."""
+    with _writing(path):
+        if path.is_dir():
+            raise PlotcnnError(f"{path}: is a folder. Give a file name.")
+        if not path.exists():
+            return
+        if any(Path(other).exists() and path.samefile(other) for other in inputs):
+            raise PlotcnnError(f"{path}: is an input of this command. Choose another name for the output.")
+        if path.stat().st_size and not holds(path, signature):
+            raise PlotcnnError(
+                f"{path}: exists, and this command did not write it. Choose another name for the output."
+            )
+    if not overwrite:
         raise PlotcnnError(f"{path}: already exists. Add --overwrite, or choose another --out.")
 
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path with the same file name, which replaces `path` if the block ends well."""
-    scratch = _beside(path.absolute())
+    with _writing(path), _scratch(path.absolute().parent) as scratch:
+        yield scratch / path.name
+        (scratch / path.name).replace(path)
+
+
+@contextmanager
+def _scratch(parent: Path) -> Iterator[Path]:
+    """A hidden folder. Its lock, which the system drops however the command ends, tells others that it is in use."""
+    parent.mkdir(parents=True, exist_ok=True)
+    _clear_stale(parent)
+    folder = parent / f".partial-{secrets.token_hex(6)}"
+    lock = FileLock(f"{folder}.lock")
     try:
-        with _writing(path):
-            scratch.mkdir(parents=True)
-            yield scratch / path.name
-            (scratch / path.name).replace(path)
+        with suppress(NotImplementedError):  # a file system without locks; the folder is then never taken for stale
+            lock.acquire()
+        folder.mkdir()
+        yield folder
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)
+        lock.release()
+        Path(lock.lock_file).unlink(missing_ok=True)
 
 
-def _beside(path: Path) -> Path:
-    return path.with_name(f".partial-{secrets.token_hex(6)}")
+def _clear_stale(parent: Path) -> None:
+    for folder in parent.glob(".partial-*"):
+        with suppress(OSError, NotImplementedError):
+            if not (_SCRATCH.fullmatch(folder.name) and folder.is_dir()):
+                continue
+            if (lock := Path(f"{folder}.lock")).exists():
+                with FileLock(lock, timeout=0):
+                    shutil.rmtree(folder)
+                lock.unlink(missing_ok=True)
+                continue
+            # Release 0.1 took no lock, and set whole folders aside, whatever they held.
+            inside = list(folder.rglob("*"))
+            idle = time.time() - max(path.stat().st_mtime for path in (folder, *inside))
+            if idle > _ABANDONED and all(path.is_dir() or ANY_NAME.fullmatch(path.name) for path in inside):
+                shutil.rmtree(folder)
 
 
 @contextmanager
@@ -86,8 +159,11 @@ def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        fix = (
+            "Free some space or choose another place." if error.errno != errno.ENAMETOOLONG else "Give a shorter name."
+        )
         raise PlotcnnError(
-            f"{path}: could not be written ({error.strerror or brief(error)}). Free some space or choose another place."
+            f"{str(path)[:200]}: could not be written ({error.strerror or brief(error)}). {fix}"
         ) from error
 
 
@@ -102,11 +178,6 @@ def check_version(content: dict[str, Any], newest: int) -> None:
         raise PlotcnnError(
             f"has format version {content['format_version']}, and this plotcnn reads up to {newest}. Upgrade plotcnn."
         )
-
-
-def safe_name(text: str) -> str:
-    """Text from a recording as one harmless piece of a file name."""
-    return re.sub(r"[^\w-]+", "_", text).strip("_-")[:40] or "unnamed"
 
 
 def safe_cell(text: str) -> str:

@@ -11,8 +11,9 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import PlotcnnError
+from ..core.ownership import written
 from ..core.progress import say
-from ..core.storage import check_destination, safe_cell, whole_file, write_json
+from ..core.storage import check_destination, check_free, safe_cell, whole_file, write_json
 from ..report.page import Page
 from .jobs import Job, Result, keys, run_jobs
 
@@ -49,6 +50,7 @@ class Workspace:
     def run(self, jobs: Sequence[Job]) -> list[Result]:
         """The jobs' results. A finished experiment with other jobs is moved to a subfolder first."""
         plan = {"format_version": FORMAT_VERSION, "jobs": keys(jobs)}
+        self._check_free()
         if not self.overwrite and (self.out / "metrics.json").exists() and self._plan() != plan:
             aside = next(path for n in itertools.count(1) if not (path := self.out / f"earlier-{n}").exists())
             aside.mkdir()
@@ -60,6 +62,9 @@ class Workspace:
             write_json(path, plan)
         return run_jobs(jobs, self.out / "jobs", self.workers, self.scheduler)
 
+    def _check_free(self) -> None:
+        check_free((self.out / name for name in _OUTPUTS), written(self.out, _MARKER))
+
     def _plan(self) -> object:
         try:
             return json.loads((self.out / _MARKER).read_text(encoding="utf-8"))
@@ -68,6 +73,7 @@ class Workspace:
 
     def publish(self, outcome: Outcome) -> Outcome:
         """Write all three files before any takes its place."""
+        self._check_free()
         with (
             whole_file(self.out / "metrics.json") as metrics,
             whole_file(self.out / "report.html") as report,

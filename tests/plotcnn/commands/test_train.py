@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -86,13 +87,13 @@ def test_only_a_finished_run_is_replaced_and_only_when_asked(tmp_path, recording
 
 
 @pytest.fixture
-def finished(tmp_path):
-    (tmp_path / "run").mkdir()
-    for name in ("run.json", "render.json"):
-        (tmp_path / "run" / name).write_text("finished")
+def finished(tmp_path, plotnet_run):
+    shutil.copytree(plotnet_run, tmp_path / "run")
+    (tmp_path / "run" / "render.json").write_text('{"format_version": 1, "spread": [], "channels": []}')
+    before = {path.name: path.read_bytes() for path in (tmp_path / "run").iterdir()}
     yield "run"
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
-    assert [path.read_text() for path in (tmp_path / "run").iterdir()] == ["finished"] * 2
+    assert {path.name: path.read_bytes() for path in (tmp_path / "run").iterdir()} == before
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX file size limits")

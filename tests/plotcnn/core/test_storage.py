@@ -1,0 +1,73 @@
+"""No command removes or replaces a file that plotcnn did not write."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from plotcnn.core.storage import whole_folder
+from tests.helpers import metrics, refused, succeed
+
+STORED = Path(__file__).parents[2] / "stored" / "version-1"
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_a_recording_and_notes_in_a_run_folder_outlive_it(recording, plotnet_run, released):
+    shutil.copytree(STORED / "plotnet" if released else plotnet_run, "me")
+    shutil.copy(recording, "me/cal_raw.fif")
+    Path("me/notes").mkdir()
+    Path("me/notes/monday.txt").write_text("tired")
+    succeed("train", "me/cal_raw.fif", "--arch", "lda", "--out", "me", "--overwrite")
+    assert (metrics(Path("me"))["arch"], Path("me/notes/monday.txt").read_text()) == ("lda", "tired")
+    assert Path("me/cal_raw.fif").read_bytes() == recording.read_bytes()
+    assert [path.name for path in Path().iterdir()] == ["me"]
+
+
+def test_the_old_pictures_go_and_the_users_stay(recording):
+    shutil.unpack_archive(STORED / "rendered.zip", "set")
+    mine = Path(shutil.copy("set/plots/000001_000_Cz.png", "set/plots/000001_000_Cz_marked.png"))
+    succeed("render", recording, "--channels", "Oz", "--out", "set", "--overwrite")
+    assert list(Path("set/plots").glob("*Cz*")) == [mine]
+
+
+def test_files_that_only_have_our_names_are_left_alone(recording):
+    Path("theirs").mkdir()
+    Path("theirs/run.json").write_text('{"format_version": 1, "steps": 9}')
+    assert "did not write" in refused("train", recording, "--out", "theirs", "--overwrite")
+    shutil.copytree(STORED / "lda", "run")
+    shutil.unpack_archive(STORED / "experiment.zip", "table")
+    mine = [Path(name) for name in ("run/report.html", "table/results.csv", "a.csv", "a.png", "a_raw.fif")]
+    for path in mine:
+        path.write_text("mine")
+    assert "report.html: was not written by" in refused("train", recording, "--out", "run", "--overwrite")
+    assert "results.csv: was not written by" in refused("compare", recording, "--out", "table", "--overwrite")
+    assert "did not write" in refused("spell", "run", recording, "--scores", "a.csv")
+    assert "did not write" in refused("inspect", recording, "--plot", "a.png")
+    assert "did not write" in refused("drug", "--out", "a_raw.fif", "--overwrite")
+    assert {path.read_text() for path in mine} == {"mine"}
+
+
+def test_our_own_single_files_are_replaced(recording, plotnet_run):
+    for _ in range(2):
+        succeed("spell", plotnet_run, recording, "--scores", "a.csv")
+        succeed("drug", "--out", "a_raw.fif.gz", "--text", "A", "--overwrite")
+        for ending in ("png", "svg", "pdf"):
+            succeed("inspect", recording, "--plot", f"a.{ending}")
+
+
+def test_a_killed_commands_scratch_is_cleared_and_a_running_ones_is_not():
+    code = "import os, pathlib, plotcnn.core.storage as s\nwith s.whole_file(pathlib.Path('x')): os._exit(0)"
+    with whole_folder(Path("running"), "run.json", overwrite=False) as running:
+        subprocess.run([sys.executable, "-c", code], check=True)
+        for name, file in (("0123456789ab", "weights.npz"), ("ba9876543210", "thesis.txt")):
+            (old := Path(f".partial-{name}")).mkdir()
+            (old / file).touch()
+            for path in (old / file, old):
+                os.utime(path, (0, 0))
+        assert len(list(Path().glob(".partial-*/"))) == 4
+        succeed("drug", "--out", "a_raw.fif", "--text", "A")
+        assert running.is_dir()
+    assert [path.name for path in Path().glob(".partial-*")] == [".partial-ba9876543210"]
