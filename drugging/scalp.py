@@ -19,8 +19,9 @@ def _standard() -> dict[str, np.ndarray]:
 
 
 def plain(channel: str) -> str:
-    """A channel's name without case, dots or an "EEG" prefix."""
-    return channel.strip(". ").lower().removeprefix("eeg ")
+    """A channel's name in the 10-10 system, without case, dots or an "EEG" prefix."""
+    name = channel.strip(". ").lower().removeprefix("eeg ")
+    return {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}.get(name, name)
 
 
 def positions(channels: Sequence[str]) -> np.ndarray:

@@ -116,7 +116,7 @@ def explain(
 
 def _picture(explanation: Explanation, folder: Path) -> Section:
     path = folder / f"letter-{explanation.number:03d}.png"
-    with styled():
+    with styled("".join([explanation.winner.symbol, explanation.runner_up.symbol, *explanation.channels])):
         evidence_figure(explanation).savefig(path, dpi=110)
     with Image.open(path) as picture:
         heading = f"Letter {explanation.number}: {explanation.winner.symbol}"

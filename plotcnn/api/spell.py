@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..core.errors import PlotcnnError
+from ..core.layout import typed
 from ..core.storage import PathLike
 from ..plots.sets import as_sources
 from ..preprocessing.flashes import Setup, names
@@ -31,6 +32,11 @@ class Spelling:
     def text(self) -> str:
         """The letters in a row."""
         return "".join(letter.symbol for letter in self.letters)
+
+    @property
+    def typed(self) -> str:
+        """The text after its backspaces have been obeyed."""
+        return typed(letter.symbol for letter in self.letters)
 
 
 def spell(
@@ -68,7 +74,8 @@ def spell(
     Returns
     -------
     Spelling
-        `text`; `letters`, each with `symbol`, `probability` and `repetitions`; `scores`; and `run`, adapted if
+        `text` and `typed`; `letters`, each with `symbol`, `probability` and `repetitions`; `scores`; and `run`,
+        adapted if
         asked.
 
     Examples

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core.errors import PlotcnnError
-from ..core.storage import check_destination, check_output_file, safe_name, whole_file
+from ..core.layout import typed
+from ..core.ownership import safe_name
+from ..core.storage import check_destination, check_output_file, whole_file
 from . import options
 from .terminal import show_note
 
@@ -44,7 +46,7 @@ def command(
 
     reading = options.take_reading(given)
     if scores:
-        check_output_file(scores, inputs=[*files, *run.glob("*.*"), given["language"] or run])
+        check_output_file(scores, "trial,code,score", inputs=[*files, *run.glob("*.*"), given["language"] or run])
     if out and not given["adapt"]:
         raise PlotcnnError("--out is where an adapted run goes. Add --adapt, or leave it out.")
     if given["adapt"]:
@@ -69,6 +71,7 @@ def command(
 
 
 def show_letters(letters: list["Letter"], as_json: bool) -> None:
-    """Print the text, or JSON."""
-    text = "".join(letter.symbol for letter in letters)
-    click.echo(json.dumps({"text": text, "letters": list(map(asdict, letters))}, indent=2) if as_json else text)
+    """Print what was typed, or JSON."""
+    symbols = [letter.symbol for letter in letters]
+    content = {"text": "".join(symbols), "typed": typed(symbols), "letters": list(map(asdict, letters))}
+    click.echo(json.dumps(content, indent=2) if as_json else content["typed"])

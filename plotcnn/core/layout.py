@@ -1,5 +1,6 @@
 """Which symbols each stimulus code lights."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,22 +11,52 @@ from .errors import PlotcnnError
 
 STANDARD_MATRIX = "ABCDEF/GHIJKL/MNOPQR/STUVWX/YZ1234/56789_"
 UNKNOWN = "?"
+_BACKSPACES, _SPACES = ("bs", "bksp", "bkspc", "backspace", "del", "delete", "⌫", "\b"), ("sp", "spc", "space", "␣")
 _STAND_INS = STANDARD_MATRIX.replace("/", "") + "0abcdefghijklmnopqrstuvwxyz"
+
+
+def keys_of(text: str) -> list[list[str]]:
+    """The rows of "AB[ ]/C[/][BS]". Each character is a key, and so is whatever stands in square brackets."""
+    rows = re.findall(r"((?:\[[^][]+]|[^/])*)/", f"{text}/")
+    return [[bracketed or plain for bracketed, plain in re.findall(r"\[([^][]+)]|(.)", row.strip())] for row in rows]
+
+
+def typed(symbols: Iterable[str]) -> str:
+    """What these keys leave on the screen: a backspace takes back the key before it, and a space key gives a space."""
+    keys: list[str] = []
+    for symbol in symbols:
+        name = symbol.strip("<>{}").casefold() if len(symbol) > 1 else symbol
+        if name in _BACKSPACES:
+            del keys[-1:]
+        else:
+            keys.append(" " if name in _SPACES else symbol)
+    return "".join(keys)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The symbols on the screen, and for code 1, 2, ... the positions in `symbols` of those that it lights."""
+    """The symbols on the screen, and for code 1, 2, ... the positions in `symbols` of those that it lights.
+
+    With `changing`, a flash lights another set each time, and belongs to the code of every symbol in it.
+    """
 
     symbols: tuple[str, ...]
     groups: tuple[tuple[int, ...], ...]
+    changing: bool = False
+
+    @classmethod
+    def by_flash(cls, symbols: Sequence[str]) -> "Layout":
+        """For flashes that each say which symbols they lit. Every symbol is then a code of its own, as in one of N."""
+        return cls(tuple(symbols), tuple((place,) for place in range(len(symbols))), True)
 
     @classmethod
     def matrix(cls, rows: str | Sequence[Sequence[str]] = STANDARD_MATRIX, *, columns_first: bool = False) -> "Layout":
         """A matrix whose rows and columns flash. `rows` is a list of rows, or text such as "ABC/DEF"."""
-        grid = [list(row.strip()) for row in rows.split("/")] if isinstance(rows, str) else rows
+        grid = keys_of(rows) if isinstance(rows, str) else rows
+        if isinstance(rows, str) and len(set(map(len, grid))) > 1:  # the brackets may be symbols themselves
+            grid = [list(row.strip()) for row in rows.split("/")]
         if len({len(row) for row in grid}) != 1 or len(grid) * len(grid[0]) < 2:
-            raise PlotcnnError("a matrix needs rows of equal length and at least two symbols, as in ABC/DEF.")
+            raise PlotcnnError("a matrix needs rows of equal length and at least two symbols, as in ABC/DE[BS].")
         places = np.arange(len(grid) * len(grid[0])).reshape(len(grid), -1)
         # A single row or column lights everything, so it is never flashed: that is a choice of one in N.
         across, down = (lines.tolist() if len(lines) > 1 else [] for lines in (places, places.T))
@@ -40,10 +71,10 @@ class Layout:
         return cls.matrix([symbols[row * columns : (row + 1) * columns] for row in range(rows)])
 
     @classmethod
-    def free(cls, groups: str) -> "Layout":
+    def free(cls, groups: str | Sequence[Sequence[str]]) -> "Layout":
         """Any groups. "AB/CD/AC/BD" says that code 1 lights A and B, code 2 C and D, and so on."""
-        lists = [group.strip() for group in groups.split("/")]
-        symbols = tuple(dict.fromkeys("".join(lists)))
+        lists = keys_of(groups) if isinstance(groups, str) else groups
+        symbols = tuple(dict.fromkeys(symbol for group in lists for symbol in group))
         layout = cls(symbols, tuple(tuple(map(symbols.index, group)) for group in lists))
         if len(symbols) < 2 or len(np.unique(layout.lights, axis=1).T) < len(symbols):
             raise PlotcnnError("--groups must light each symbol with its own set of codes, as in AB/CD/AC/BD.")
@@ -52,14 +83,15 @@ class Layout:
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Layout":
         """The inverse of `to_json`."""
-        layout = cls(tuple(map(str, content["symbols"])), tuple(tuple(map(int, group)) for group in content["groups"]))
+        groups = tuple(tuple(map(int, group)) for group in content["groups"])
+        layout = cls(tuple(map(str, content["symbols"])), groups, content.get("changing", False))
         if any(not 0 <= place < len(layout.symbols) for group in layout.groups for place in group):
             raise PlotcnnError("its stored layout lights symbols that it does not list. Write the file again.")
         return layout
 
     def to_json(self) -> dict[str, Any]:
         """As runs, rendered sets and live recordings store it."""
-        return {"symbols": self.symbols, "groups": self.groups}
+        return {"symbols": self.symbols, "groups": self.groups} | ({"changing": True} if self.changing else {})
 
     @property
     def spells(self) -> bool:

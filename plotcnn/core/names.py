@@ -10,10 +10,11 @@ _ELECTRODE = re.compile(
     r"(eeg|raw)?((fp|af|afp|aff|f|ffc|fft|fc|ft|fcc|ftt|c|t|ccp|ttp|cp|tp|cpp|tpp|p|ppo|po|poo|o|oi|i|a|m)(z|\d+h?))(ref)?"
     r"|(eeg|exg)?(ch|chan|channel|electrode|e)?\d+"
 )
+_RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}  # from the 10-20 system to the 10-10
 _AUXILIARY = re.compile(
     r"eog|ecg|ekg|emg|aux|acc|gyr|ppg|gsr|eda$|^resp|temperature|^temp\d*$|^erg\d|plet|batt|count|index|sample|packet|valid|quality|^cq|^eq|hsi"
     r"|time|date|epoch|mark|trig|stim|^sti\d|event|label|class|target|status|annot|code|flash|trial|phase|photo"
-    r"|analog|digital|other|notused|unnamed|interpolated|^(x|y|z|id|n|t|dt)(dir)?$"
+    r"|analog|digital|other|notused|unnamed|interpolated|selected|^running|^recording|^feedback|^result|^keydown|^keyup|^state|^seq|^(x|y|z|id|n|t|dt)(dir)?$"
 )
 
 
@@ -24,7 +25,8 @@ def key(name: object) -> str:
 
 def plain_name(channel: str) -> str:
     """A channel's name without what varies between amplifiers."""
-    return re.sub(r"^eeg[ _.-]+|-ref$", "", channel.strip(". ").casefold())
+    name = re.sub(r"^eeg[ _.-]+|-ref$", "", channel.strip(". ").casefold())
+    return _RENAMED.get(name, name)
 
 
 def is_electrode(name: str) -> bool:

@@ -1,13 +1,12 @@
 """Many plots on one labelled picture."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
-import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from ..plots.drawing import SIZE
+from .fonts import USUAL, families_for, file_of
 
 _LEFT, _TOP, _GAP = 110, 30, 8
 _FRAME = "#E69F00"
@@ -20,9 +19,10 @@ def contact_sheet(
     step = SIZE + _GAP
     sheet = Image.new("RGB", (_LEFT + step * len(channels), _TOP + step * len(tensors)), "white")
     pen = ImageDraw.Draw(sheet)
-    font = ImageFont.truetype(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"), 15)
+    font = ImageFont.truetype(file_of(USUAL), 15)
     for column, name in enumerate(channels):
-        pen.text((_LEFT + column * step + SIZE / 2, _TOP / 2), " ".join(name.split())[:16], "black", font, anchor="mm")
+        own = ImageFont.truetype(file_of(families_for(name)[-1]), 15)
+        pen.text((_LEFT + column * step + SIZE / 2, _TOP / 2), " ".join(name.split())[:16], "black", own, anchor="mm")
     for row, (tensor, caption, frame) in enumerate(zip(tensors, captions, framed, strict=True)):
         top = _TOP + row * step
         if frame:

@@ -11,6 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from .fonts import families_for
+
 # Okabe and Ito's colours, which stay apart with any kind of colour blindness.
 BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, GREY = (
     "#0072B2",
@@ -36,9 +38,13 @@ _STYLE: Any = {
 
 
 @contextmanager
-def styled() -> Iterator[None]:
-    """Our look, without touching the user's own matplotlib settings. Also works as a decorator."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+def styled(text: str = "") -> Iterator[None]:
+    """Our look, without touching the user's own matplotlib settings. Also works as a decorator.
+
+    `text` is what a picture of pixels must be able to show.
+    """
+    fonts: Any = {"font.family": families_for(text)} if text else {}
+    with matplotlib.rc_context(_STYLE | fonts), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text with its own fonts
         yield
 

@@ -8,14 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import PlotcnnError, about, warn
-from ..core.layout import Layout
+from ..core.layout import Layout, typed
 from ..readers.text import decoded
 
 LANGUAGES = {"english": "en", "spanish": "es", "italian": "it", "french": "fr", "german": "de", "portuguese": "pt"}
 _CONTEXT, _COMMONEST, _BEAM = 3, 20_000, 40
 _ANYTHING = 0.1  # of the prior is spread over all symbols, so that digits and odd strings can be spelled
 _FRESH_START = 0.1  # the chance that what came before was wrong, and again that a new word starts unannounced
-_SPACES = (" ", "_")
 Context = tuple[int, ...]
 
 
@@ -47,7 +46,7 @@ class LanguagePrior:
 
     def __init__(self, words: Mapping[str, float], layout: Layout) -> None:
         size, places = len(layout.symbols), {symbol: place for place, symbol in enumerate(layout.symbols)}
-        self._space = next((places[symbol] for symbol in _SPACES if symbol in places), -1)
+        self._space = next((places[key] for shown in " _" for key in places if typed([key]) == shown), -1)
         self._counts: dict[Context, np.ndarray] = defaultdict(lambda: np.zeros(size))
         known = total = 0.0
         for word, times in words.items():

@@ -61,6 +61,7 @@ def test_an_oddball_task_goes_through_every_command(tmp_path):
     assert 0.7 < found["balanced_accuracy"] == found["accuracy_by_averaged"]["1"] < found["accuracy_by_averaged"]["4"]
     assert json.loads(succeed("spell", "run", path, "--json", "--scores", "s.csv").stdout) == {
         "text": "",
+        "typed": "",
         "letters": [],
     }
     assert pd.read_csv("s.csv").count().to_dict() == {"trial": 480, "code": 0, "score": 480}

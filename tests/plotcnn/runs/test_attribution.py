@@ -93,3 +93,9 @@ def test_the_command_writes_a_picture_and_a_sentence_a_letter(tmp_path, plotnet_
     assert "from 1 to 6" in refused("explain", plotnet_run, recording, "--out", "x", "--letter", 7)
     succeed("train", recording, "--arch", "lda", "--out", "lda")
     assert "Train plotnet" in refused("explain", "lda", recording, "--out", "x")
+
+
+def test_a_symbol_that_no_font_has_is_said(plotnet_run, recording):
+    matrix = "ABCDEF/\U00030edeHIJKL/MNOPQR/STUVWX/YZ1234/56789_"
+    result = succeed("explain", plotnet_run, recording, "--matrix", matrix, "--letter", 1, "--out", "why")
+    assert "no font on this computer has \U00030ede" in result.stderr
