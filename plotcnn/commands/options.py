@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
 import itertools
+import math
 import shlex
 from collections.abc import Callable
 from dataclasses import fields
@@ -19,7 +20,18 @@ if TYPE_CHECKING:
 Decorator = Callable[[Any], Any]
 FOLDER = click.Path(path_type=Path)
 ARCH = click.Choice(list(METHODS), case_sensitive=False)
-POSITIVE = click.FloatRange(0, 1e9, min_open=True)
+
+
+class Number(click.FloatRange):
+    """click's range lets NaN through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a number.", param, ctx)
+        return number
+
+
+POSITIVE = Number(0, 1e9, min_open=True)
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -92,18 +104,21 @@ method = together(
     click.option("--batch-norm", type=click.Choice(["both", "input", "convolution", "none"]), help="Which bn3 keeps."),
     click.option("--stride", type=click.Choice([20, 10, 5]), help="Of bn3's temporal filters, for 160 samples."),
     click.option("--search", type=click.Choice(["genetic", "naive"]), help="How ogmp sets its optimiser."),
-    click.option("--smoothness", type=click.FloatRange(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty."),
+    click.option("--smoothness", type=Number(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty."),
 )
 unit = click.option("--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="What the file's numbers are in.")
 layout = together(
-    click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/GHI."),
+    click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/G[ ][BS]."),
     click.option("--code-order", type=click.Choice(["rows", "columns"]), help="Which of them the codes count first."),
     click.option("--groups", metavar="LIT/LIT/...", help="The symbols that code 1 lights, then code 2, and so on."),
 )
+marker_table = click.option("--marker-table", metavar="FILE", help="A table of what each marker means.")
 reading = together(
     click.option("--target", multiple=True, metavar="MARKER", help="The marker of a target; may be repeated."),
     click.option("--non-target", multiple=True, metavar="MARKER", help="That of a non-target; may be repeated."),
     click.option("--markers", metavar="NAME", help="The column, channel or stream that holds the markers."),
+    click.option("--events", metavar="FILE", help="A table of the markers, for EEG that has none of its own."),
+    marker_table,
     click.option("--channels", multiple=True, metavar="A,B,...", help="The EEG channels to read."),
     click.option("--rate", "--sfreq", "sfreq", type=POSITIVE, metavar="HZ", help="The file's true sampling rate."),
     unit,
@@ -112,9 +127,7 @@ reading = together(
     click.option(
         "--flash-interval", type=POSITIVE, metavar="SECONDS", help="From one flash to the next, for the bit rate."
     ),
-    click.option(
-        "--letter-pause", type=click.FloatRange(0, 1e9), metavar="SECONDS", help="Between letters, for the bit rate."
-    ),
+    click.option("--letter-pause", type=Number(0, 1e9), metavar="SECONDS", help="Between letters, for the bit rate."),
 )
 
 policy = together(

@@ -4,42 +4,24 @@ Markers are a table with a `sample` and a `label` each. They may name their clas
 numbers; docs/reading.md gives the rules.
 """
 
+import itertools
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
-from functools import lru_cache
-from unicodedata import normalize
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, collect_warnings, warn
+from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.names import listed
 from . import openvibe
-from .recording import ReadOptions, flash_table
+from .classes import FEWEST, balanced, drawn_at_random, frequent, other_flashes, two_ranges
+from .labels import counted_from, described_markers, lit_marker, meaning, taken_as, tidy
+from .marker_table import read_marker_table
+from .recording import ReadOptions, flash_table, lit_columns
 
-_NON_TARGET = re.compile(r"(?<![a-z])(no[nt]?[\W_]*target|standard|std|frequent|nt)s?(?![a-z])")
-_TARGET = re.compile(r"(?<![a-z])(target|oddball|deviant|rare)s?(?![a-z])")
-_LETTER = re.compile(r"(new[\W_]*)?(letter|trial|char(acter)?)([\W_]*(start|begin))?([\W_]+(\d+|\S))?")
-_CODE = re.compile(r"(?:(row|col|column|flash|code|group|stimulus|stim)[\W_]*)?(\d{1,4})")
 _BOOKKEEPING = re.compile(r"bad|edge|boundary|new segment|response|sync|$")
 _CLEARLY_RARER = 0.6
-_FEWEST = 5
-
-
-@lru_cache(maxsize=4096, typed=True)
-def tidy(label: object) -> str:
-    """One spelling for a marker, so that "Stimulus/S  1", "1.0" and "1" are the same."""
-    text = re.sub(r"^(stimulus|comment)/", "", " ".join(normalize("NFKC", str(label)).split()).casefold())
-    text = re.sub(r"^s ?(\d+)$", r"\1", openvibe.NAMES.get(text, text))
-    return str(int(float(text))) if re.fullmatch(r"[+-]?\d{1,15}(\.0*)?", text) else text
-
-
-def table_of(samples: Iterable[int], labels: Iterable[object]) -> pd.DataFrame:
-    """Markers in time order."""
-    table = pd.DataFrame({"sample": np.fromiter(samples, int), "label": pd.Series(map(tidy, labels), dtype=object)})
-    return table.sort_values("sample", kind="stable", ignore_index=True)
+_ECHO = 0.016  # seconds
 
 
 def is_target(values: np.ndarray, usual: object, options: ReadOptions) -> np.ndarray:
@@ -53,47 +35,57 @@ def is_target(values: np.ndarray, usual: object, options: ReadOptions) -> np.nda
     return ~np.isin(labels, list(map(tidy, options.non_target)))
 
 
-@dataclass(frozen=True)
-class Meaning:
-    """What a label says by its words. `kind` is "row" or "col" where the code counts only those."""
-
-    target: float = np.nan
-    code: float = np.nan
-    kind: str = ""
-    starts_letter: bool = False
-
-
-def meaning(label: str) -> Meaning:
-    """Read a tidy label, such as "target", "flash/3/nontarget", "col 2" or "letter"."""
-    target = 0 if _NON_TARGET.search(label) else 1 if _TARGET.search(label) else np.nan
-    code = _CODE.fullmatch(_TARGET.sub("", _NON_TARGET.sub("", label)).strip(" /_,;:"))
-    if code and int(code[2]):
-        return Meaning(target, int(code[2]), (code[1] or "")[:3])
-    return Meaning(target, starts_letter=bool(_LETTER.fullmatch(label)))
+def echoes(samples: pd.Series, labels: pd.Series, sfreq: float) -> np.ndarray:
+    """Which markers repeat one of the same label within a few samples, with a warning if any is on another sample."""
+    since = samples.groupby(labels.to_numpy()).diff().to_numpy()
+    found = since <= max(_ECHO * sfreq, 3 * (sfreq >= 100))
+    if again := (found & (since > 0)).sum():
+        warn(f"{count(again, 'marker')} came again within a few samples; each is counted once.")
+    return found
 
 
 def first_that_fits(sources: Sequence[pd.DataFrame], sfreq: float, options: ReadOptions) -> tuple[pd.DataFrame, str]:
     """The flashes of the source of markers that says most, the earlier of equals; or no flashes and the reason."""
     readings, problems = [], []
-    for markers in sources:
-        markers = markers[[not _BOOKKEEPING.match(label) for label in markers["label"]]] if len(markers) else markers
+    own = read_marker_table(options.marker_table) if options.marker_table else None
+    named = {*map(tidy, (*options.target, *options.non_target)), *(own.meanings if own else ())}
+    for markers in (markers for markers in sources if len(markers)):
+        markers = markers[[label in named or not _BOOKKEEPING.match(label) for label in markers["label"]]]
         if len(markers):
             try:
                 with collect_warnings(quiet=True) as guesses:
-                    readings.append((interpret(markers, sfreq, options), guesses))
+                    markers = markers[~echoes(markers["sample"], markers["label"], sfreq)].reset_index(drop=True)
+                    readings.append(
+                        (own.flashes(markers) if own else interpret(markers, sfreq, options), guesses, markers)
+                    )
             except PlotcnnError as error:
                 problems.append(str(error))
     # One kind of marker, or a handful, says less than markers that merely need a flag to be understood.
-    readings = [r for r in readings if not problems or (len(r[0]) >= _FEWEST and {"code", "target"} & set(r[0]))]
+    readings = [r for r in readings if not problems or (len(r[0]) >= FEWEST and {"code", "target"} & set(r[0]))]
     if not readings:
-        return pd.DataFrame(), [*problems, "has no flashes. Check that its markers were recorded, or give --markers."][
-            0
-        ]
-    most = max(len(table) for table, _ in readings)
-    table, guesses = max(readings, key=lambda r: (2 * len(r[0]) > most, "code" in r[0], "target" in r[0], not r[1]))
+        return pd.DataFrame(), next(
+            iter(problems), "has no flashes. Check that its markers were recorded, or give --markers or --events."
+        )
+    most = max(len(table) for table, *_ in readings)
+    table, guesses, markers = max(
+        readings, key=lambda r: (2 * len(r[0]) > most, "code" in r[0], "target" in r[0], not r[1])
+    )
     for guess in guesses:
         warn(guess)
-    return table, ""
+    return _accounted(table, markers, options), ""
+
+
+def _accounted(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """The table with each flash's markers, and a warning wherever some were left out or given a class unasked."""
+    used, understood = markers["sample"].isin(table["sample"]), table.attrs.get("understood", ())
+    table["marker"] = table["sample"].map(markers[used].groupby("sample")["label"].agg(" + ".join))
+    rest = markers["label"][~used].value_counts()
+    rest = rest[[label not in understood and not meaning(label).starts_letter for label in rest.index]]
+    table.attrs["ignored"] = rest.index.tolist()
+    if len(rest) or (bool(options.target) != bool(options.non_target)):
+        ignored = f"; ignored: {_found(rest)}" if len(rest) else ""
+        warn(f"its markers are read as {described_markers(taken_as(table))}{ignored}. --marker-table overrides this.")
+    return table
 
 
 def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.DataFrame:
@@ -106,29 +98,54 @@ def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.D
     said = markers.join(pd.DataFrame.from_dict(meanings, "index"), on="label")
     starts = said["sample"][said["starts_letter"]].to_numpy()
     said = said[~said["starts_letter"]]
-    counts = said["label"].value_counts()
-    common = counts[counts >= min(counts.max(), max(_FEWEST, counts.max() / 50))]
+    if len(lit := said["label"].map(lit_marker).dropna()):
+        return _lit_flashes(said["sample"][lit.index].to_numpy(), lit.tolist(), starts)
+    counts, named = said["label"].value_counts(), set(said.dropna(subset="target")["label"])
     if classes:
-        others = int(not options.target) if not (options.target and options.non_target) else np.nan
-        said = said.assign(
-            target=[classes.get(label, others if label in common else np.nan) for label in said["label"]]
-        )
-    elif (
-        set(said["target"].dropna()) == {1}
-        and len(rest := set(common.index) - set(said.dropna(subset="target")["label"])) == 1
-    ):
+        if not (options.target and options.non_target):
+            classes |= dict.fromkeys(_rest(said, set(classes)), int(not options.target))
+        said = said.assign(target=said["label"].map(classes))
+    elif set(said["target"].dropna()) == {1} and len(rest := _rest(said, named)) == 1:
         said = said.assign(target=said["target"].mask(said["label"].isin(rest), 0))
+    if not named and (ranges := two_ranges(said["code"].dropna())):
+        usual, other = ranges
+        rare = (said["code"] - other).between(1, abs(other - usual)) if other < usual else said["code"] > other
+        said = said.assign(code=said["code"] - np.where(rare, other, usual))
+        if not classes:
+            warn(f"markers from {usual + 1} are taken as non-target codes, and from {other + 1} as target codes.")
+            said = said.assign(target=rare.astype(float).where(said["code"].notna()))
     if said["target"].nunique() == 2 or (classes and said["target"].notna().any()):
         flashes = said.dropna(subset="target").drop_duplicates("sample")
-        used = list(flashes["label"].unique())
-        if strays := [
-            label for label in counts.index[:100] if label not in used and get_close_matches(label, used, 1, 0.8)
-        ]:
-            warn(f"markers {listed(strays, 4)} are not read as flashes. If they are, give --target and --non-target.")
         return flash_table(
             flashes["sample"].to_numpy(), **_codes_of(flashes, said, starts), targets=flashes["target"].to_numpy()
         )
-    return _from_counts(said[said["label"].isin(common.index)], common, counts, starts)
+    return _from_counts(said, counts, starts)
+
+
+def _rest(said: pd.DataFrame, named: set[str]) -> set[str]:
+    """The other class's markers. The file's own `group`, such as BIDS' trial type, comes first."""
+    if "group" in said:
+        groups = set(said["group"][said["label"].isin(named)])
+        alike = said[said["group"].isin(groups) | said["group"].map(lambda group: meaning(group).target >= 0)]
+        if not set(alike["label"]) <= named:
+            return set(alike["label"]) - named
+        said = said[
+            said["label"].isin(named) | said["group"].isin(other_flashes(said.assign(label=said["group"]), groups))
+        ]
+    return other_flashes(said, named)
+
+
+def _lit_flashes(samples: np.ndarray, said: list[tuple[int, int, list[int]]], starts: np.ndarray) -> pd.DataFrame:
+    choices, seen = said[0][0], {place for *_, lit in said for place in lit}
+    first = counted_from(choices, seen)
+    if first is None or max(seen) - first >= choices or any(other != choices for other, *_ in said):
+        raise PlotcnnError(f"its markers do not count symbols 0 to {choices - 1}, or 1 to {choices}. Split the file.")
+    labelled = all(0 <= target - first < choices for _, target, _ in said)
+    targets = np.array([target in lit for _, target, lit in said]) if labelled else None
+    if not labelled and any(0 <= target - first < choices for _, target, _ in said):
+        warn("only some of its letters name a target, so all are read as unlabelled.")
+    table = flash_table(samples, targets=targets, letter_starts=starts if len(starts) else None)
+    return table.assign(**lit_columns(([place - first for place in lit] for *_, lit in said), choices))
 
 
 def _codes_of(flashes: pd.DataFrame, said: pd.DataFrame, starts: np.ndarray) -> dict[str, np.ndarray]:
@@ -137,7 +154,7 @@ def _codes_of(flashes: pd.DataFrame, said: pd.DataFrame, starts: np.ndarray) -> 
         coded = coded.dropna(subset="code").drop_duplicates("sample")
         codes = pd.Series(_numbered(coded), coded["sample"]).reindex(flashes["sample"])
         both_classes = flashes["target"].groupby(codes.to_numpy()).nunique().eq(2).any()
-        if codes.notna().all() and _balanced(codes.value_counts()) and (both_classes or len(starts)):
+        if codes.notna().all() and _are_codes(codes.value_counts()) and (both_classes or len(starts)):
             return {"codes": codes.to_numpy(), **({"letter_starts": starts} if len(starts) else {})}
     return {}
 
@@ -149,18 +166,24 @@ def _numbered(coded: pd.DataFrame) -> np.ndarray:
     return (coded["code"] + (coded["kind"] == "col") * (rows.max() if restart else 0)).to_numpy()
 
 
-def _balanced(counts: pd.Series) -> bool:
-    """Are these the codes 1 to N, each about as often as the others?"""
-    return len(counts) > 2 and counts.index.max() == len(counts) and counts.max() <= 1.25 * counts.min() + 1
+def _are_codes(counts: pd.Series) -> bool:
+    return balanced(counts) or drawn_at_random(counts)
 
 
-def _from_counts(said: pd.DataFrame, common: pd.Series, counts: pd.Series, starts: np.ndarray) -> pd.DataFrame:
-    coded = said.dropna(subset="code")
-    if _balanced(pd.Series(_numbered(coded)).value_counts()):
+def _from_counts(said: pd.DataFrame, counts: pd.Series, starts: np.ndarray) -> pd.DataFrame:
+    common, numbered = frequent(counts) if len(counts) else counts, said.dropna(subset="code")
+    said = said[said["label"].isin(common.index)]
+    # A code that is drawn at random may come only once or twice, so rare ones count if they continue the numbers.
+    highest = next(n for n in itertools.count(1) if not {n, n + 1} & set(numbered["code"]))
+    whole, every = said.dropna(subset="code"), numbered[numbered["code"] < highest]
+    in_rounds = balanced(pd.Series(_numbered(whole)).value_counts())
+    at_random = drawn_at_random(every["code"].value_counts()) and 2 * len(every) > len(said)
+    if in_rounds or at_random:
+        coded = whole if in_rounds and not (at_random and len(every) > len(whole)) else every
         return flash_table(
             coded["sample"].to_numpy(), codes=_numbered(coded), letter_starts=starts if len(starts) else None
         )
-    if len(counts) == 1 and len(said) >= _FEWEST:
+    if len(counts) == 1 and len(said) >= FEWEST:
         return flash_table(said["sample"].to_numpy())
     if len(common) == 2 and common.iloc[1] <= _CLEARLY_RARER * common.iloc[0]:
         warn(
@@ -168,7 +191,9 @@ def _from_counts(said: pd.DataFrame, common: pd.Series, counts: pd.Series, start
             f"({common.iloc[1]:,} against {common.iloc[0]:,} of {common.index[0]}). --target overrides this."
         )
         return flash_table(said["sample"].to_numpy(), targets=(said["label"] == common.index[1]).to_numpy())
-    raise PlotcnnError(f"its markers do not say which is the target: {_found(counts)}. Give --target and --non-target.")
+    raise PlotcnnError(
+        f"its markers do not say which is the target: {_found(counts)}. Give --target, or --marker-table."
+    )
 
 
 def _check_present(options: ReadOptions, labels: pd.Series) -> None:

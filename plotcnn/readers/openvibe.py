@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError
+from ..core.layout import Layout
 from .recording import flash_table
 
 LETTER, LETTER_END, REST, REST_END, FLASH, TARGET, NON_TARGET = 32773, 32774, 32777, 32778, 32779, 33285, 33286
+LAYOUT = Layout.matrix("ABCDEF/GHIJKL/MNOPQR/STUVWX/YZ1234/567890")
+FIRST_CODE = 32769
 GROUP_ZERO, GROUPS = 33024, 255
 SAME_TIME = 0.02  # seconds: a group or class mark belongs to a flash if it comes before it or this soon after
 _NAMED = {
@@ -52,9 +55,12 @@ def flashes(markers: pd.DataFrame, sfreq: float, classes: dict[str, int]) -> pd.
         during = np.searchsorted(samples[numbers == REST], marks["sample"], "right")
         marks["target"] = [pair in cued for pair in zip(during.tolist(), marks["code"], strict=True)]
     starts = samples[numbers == LETTER]
-    return flash_table(
+    table = flash_table(
         marks["sample"].to_numpy(),
         codes=marks["code"].to_numpy() if "code" in marks else None,
         targets=marks["target"].to_numpy() if "target" in marks else None,
         letter_starts=starts if len(starts) and "code" in marks else None,
     )
+    table.attrs["understood"] = set(markers["label"][numbers >= FIRST_CODE])
+    table.attrs["guess"] = LAYOUT
+    return table

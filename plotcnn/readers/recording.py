@@ -1,7 +1,9 @@
 """What every reader returns, and the pieces that they build it from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
@@ -11,6 +13,7 @@ from ..core.errors import PlotcnnError
 from ..core.layout import Layout
 from ..core.names import distinct
 from . import limits
+from .clock import Clock
 
 MICROVOLT = 1e-6
 UNITS = {"V": 1.0, "mV": 1e-3, "uV": MICROVOLT, "nV": 1e-9}
@@ -22,13 +25,18 @@ class Part:
 
     `flashes` has a row a flash: `sample` for continuous EEG, and whichever of `trial`, `code` and `target` the file
     gives. `role` is "train" or "test" where the data set publishes a split. `problem` says why there are no flashes:
-    the EEG can still be inspected or drugged.
+    the EEG can still be inspected or drugged. `clock` places timestamps, where the file has them.
+
+    Flashes that light another set each time have `lit`, the places of those symbols as text, and `choices`, how many
+    symbols there are. Those that came from markers have their `marker`, and `attrs` hold the markers that were
+    `ignored` and a `layout` that they imply.
     """
 
     signal: mne.io.BaseRaw | mne.BaseEpochs
     flashes: pd.DataFrame
     role: str = ""
     problem: str = ""
+    clock: Clock | None = None
 
 
 @dataclass
@@ -37,6 +45,7 @@ class Recording:
 
     `unit` is what the reader took the file's numbers to be, in volts. With `averaged`, each flash stands for an
     average of repetitions. With `rate_is_true`, the reader has allowed for `--rate` already.
+    `guess` is the layout that such files usually have, which gives way to a run's.
     """
 
     parts: list[Part]
@@ -45,6 +54,7 @@ class Recording:
     unit: float = MICROVOLT
     averaged: bool = False
     rate_is_true: bool = False
+    guess: Layout | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +83,10 @@ class ReadOptions:
         What the file's numbers are in.
     part : {"train", "test"}, optional
         One part of a file that has two.
+    events : path, optional
+        A table of the markers, for EEG that has none of its own.
+    marker_table : path, optional
+        A table of what each marker means.
 
     Examples
     --------
@@ -94,6 +108,8 @@ class ReadOptions:
     unit: str | None = None
     part: str | None = None
     letter_pause: float | None = None
+    events: str | Path | None = None
+    marker_table: str | Path | None = None
 
     def __post_init__(self) -> None:
         for name in ("target", "non_target", "channels"):
@@ -106,6 +122,20 @@ class ReadOptions:
             raise PlotcnnError(f"the unit must be one of {', '.join(UNITS)}, and the code order rows or columns.")
         if self.groups and self.code_order:
             raise PlotcnnError("--groups already lists the codes in order. Leave out --code-order.")
+        if not all(0 < value < np.inf for value in (self.flash_interval, self.sfreq) if value is not None):
+            raise PlotcnnError("the rate and the flash interval must be numbers above 0.")
+        if not 0 <= (self.letter_pause or 0) < np.inf:
+            raise PlotcnnError("the pause between letters must be a number of seconds, 0 or more.")
+        if self.marker_table and (self.target or self.non_target):
+            raise PlotcnnError("--marker-table already gives the classes. Leave out --target and --non-target.")
+
+    def check_for(self, recordings: int) -> None:
+        """Refuse to give one recording's events to another."""
+        if self.events and recordings > 1:
+            raise PlotcnnError(
+                f"{self.events}: can hold the markers of only one of these {recordings} recordings. "
+                "Put each one's beside it as NAME_events.tsv, and leave out --events."
+            )
 
 
 def raw_from(microvolts: np.ndarray, sfreq: float, names: Sequence[str] | None = None) -> mne.io.RawArray:
@@ -144,12 +174,28 @@ def flash_table(
     return table
 
 
+def lit_columns(lit: Iterable[Iterable[int]], choices: int) -> dict[str, Any]:
+    """The columns of flashes that each list their symbols, counted from 0. Each different set gets a code."""
+    sets = [" ".join(map(str, sorted(places))) for places in lit]
+    return {"code": pd.factorize(np.array(sets, dtype=object))[0] + 1, "lit": sets, "choices": choices}
+
+
+def lit_by_flash(table: pd.DataFrame, layout: Layout) -> np.ndarray:
+    """Boolean (flashes, symbols): did this flash light this symbol?"""
+    if "lit" not in table:
+        return layout.lights[table["code"].to_numpy(dtype=int) - 1]
+    lit = np.zeros((len(table), len(layout.symbols)), dtype=bool)
+    for row, places in zip(lit, table["lit"], strict=True):
+        row[list(map(int, str(places).split()))] = True
+    return lit
+
+
 def labels_from_text(table: pd.DataFrame, text: str, layout: Layout) -> pd.DataFrame:
     """Label an unlabelled table from the text that was to be copied, if that has a known symbol for every letter."""
     letters = pd.factorize(table["trial"])[0] if "trial" in table and len(table) else None
-    if "target" in table or letters is None or letters.max() >= len(text) or table["code"].max() > len(layout.groups):
+    if "target" in table or letters is None or letters.max() >= len(text):
         return table
-    if not set(text) <= set(layout.symbols):
+    if not set(text) <= set(layout.symbols) or ("lit" not in table and table["code"].max() > len(layout.groups)):
         return table
     wanted = np.array([layout.symbols.index(symbol) for symbol in text])
-    return table.assign(target=layout.lights[table["code"].to_numpy(dtype=int) - 1, wanted[letters]].astype(int))
+    return table.assign(target=lit_by_flash(table, layout)[np.arange(len(table)), wanted[letters]].astype(int))

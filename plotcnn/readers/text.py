@@ -45,6 +45,8 @@ def encoding_of(head: bytes) -> str:
 
 def decoded(path: Path) -> str:
     """All of a small text file, such as a header."""
+    if not path.is_file():
+        raise PlotcnnError("no such file. Check the path.")
     if path.stat().st_size > limits.HEADER_BYTES:
         raise PlotcnnError(f"is over the limit of {limits.HEADER_BYTES:,} bytes for such a file. Shorten it.")
     return decode(path.read_bytes())

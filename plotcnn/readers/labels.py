@@ -1,0 +1,77 @@
+"""What one marker says by itself."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+
+from ..core.names import listed
+from . import openvibe
+
+_NON_TARGET = re.compile(r"(?<![a-z])(no[nt]?[\W_]*target|standard|std|frequent|nt)s?(?![a-z])")
+_TARGET = re.compile(r"(?<![a-z])(target|oddball|deviant|rare)s?(?![a-z])")
+_LETTER = re.compile(r"(new[\W_]*)?(letter|trial|char(acter)?)([\W_]*(start(ed|s)?|begins?))?([\W_]+(\d+|\S))?")
+_CODE = re.compile(r"(?:(row|col|column|flash|code|group|stimulus|stim)[\W_]*)?(\d{1,4})")
+_LIT = re.compile(r"p300,[sm],(\d{1,4}),(-?\d{1,4})((?:,\d{1,4})+),?")
+
+
+@lru_cache(maxsize=4096, typed=True)
+def tidy(label: object) -> str:
+    """One spelling for a marker, so that "Stimulus/S  1", "1.0" and "1" are the same."""
+    text = re.sub(r"^(stimulus|comment)/", "", " ".join(normalize("NFKC", str(label)).split()).casefold())
+    text = re.sub(r"^s ?(\d+)$", r"\1", openvibe.NAMES.get(text, text))
+    return str(int(float(text))) if re.fullmatch(r"[+-]?\d{1,15}(\.0*)?", text) else text
+
+
+def table_of(samples: Iterable[int], labels: Iterable[object]) -> pd.DataFrame:
+    """Markers in time order."""
+    table = pd.DataFrame({"sample": np.fromiter(samples, int), "label": pd.Series(map(tidy, labels), dtype=object)})
+    return table.sort_values("sample", kind="stable", ignore_index=True)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a label says by its words. `kind` is "row" or "col" where the code counts only those."""
+
+    target: float = np.nan
+    code: float = np.nan
+    kind: str = ""
+    starts_letter: bool = False
+
+
+def meaning(label: str) -> Meaning:
+    """Read a tidy label, such as "target", "flash/3/nontarget", "col 2" or "letter"."""
+    target = 0 if _NON_TARGET.search(label) else 1 if _TARGET.search(label) else np.nan
+    code = _CODE.fullmatch(_TARGET.sub("", _NON_TARGET.sub("", label)).strip(" /_,;:"))
+    if code and int(code[2]):
+        return Meaning(target, int(code[2]), (code[1] or "")[:3])
+    return Meaning(target, starts_letter=bool(_LETTER.fullmatch(label)))
+
+
+def lit_marker(label: str) -> tuple[int, int, list[int]] | None:
+    """bci-essentials' "p300,m,16,1,2,15,5": the number of symbols, the target and those that are lit."""
+    found = _LIT.fullmatch(label.replace(" ", ""))
+    return (int(found[1]), int(found[2]), list(map(int, found[3][1:].split(",")))) if found else None
+
+
+def counted_from(choices: int, lit: Iterable[int]) -> int | None:
+    """Its older versions count the symbols from 0 and its newer ones from 1; None until the numbers show which."""
+    seen = set(lit)
+    return 0 if 0 in seen else 1 if choices in seen else None
+
+
+def taken_as(table: pd.DataFrame) -> dict[str, list[str]]:
+    """The markers behind a table of flashes, by what they were taken as."""
+    known = table.dropna(subset="marker") if "marker" in table else table[:0].assign(marker="")
+    classes = known["target"] if "target" in known else pd.Series(-1, known.index)
+    kinds = {"target": 1, "non_target": 0, "unlabelled": -1}
+    return {name: sorted(known["marker"][classes == kind].unique()) for name, kind in kinds.items()}
+
+
+def described_markers(markers: dict[str, list[str]]) -> str:
+    """`taken_as`, in a line."""
+    return "; ".join(f"{name.replace('_', '-')}: {listed(each, 6)}" for name, each in markers.items() if each)
