@@ -119,3 +119,56 @@ def write_mat73(path, variables):
     with path.open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
     return path
+
+
+KEYS = [*"ABCDEFGHIJ", "Sp", "BS"]
+
+
+def checkerboard(keys, rounds=4):
+    """In bigP3BCI's layout. Before each round the twelve keys are dealt anew into three rows and four columns."""
+    rng, lit, targets, samples = np.random.default_rng(0), [], [], []
+    for number, key in enumerate(keys):
+        for _ in range(rounds):
+            board = rng.permutation(12).reshape(3, 4)
+            for group in rng.permutation(np.array([*board, *board.T], dtype=object)):
+                samples.append(512 + 64 * len(samples) + 768 * number)
+                lit.append(np.isin(np.arange(12), group))
+                targets.append(KEYS.index(key) in group)
+    eeg, states = rng.normal(0, 1e-5, (2, samples[-1] + 512)), np.zeros((14, samples[-1] + 512))
+    for sample, target, row in zip(samples, targets, lit, strict=True):
+        eeg[:, sample + 60 : sample + 110] += 1e-5 * target * np.hanning(50)
+        states[:, sample : sample + 16] = np.r_[1, target, row][:, None]
+    names = ["EEG_Cz", "EEG_Pz", "StimulusBegin", "StimulusType"]
+    names += [f"{key}_{place // 4 + 1}_{place % 4 + 1}" for place, key in enumerate(KEYS)]
+    return mne.io.RawArray(np.r_[eeg, states], mne.create_info(names, 256, ["eeg"] * 2 + ["stim"] * 14))
+
+
+def ov_bytes(raw):
+    """A signal stream in blocks of 32 samples, and the annotations as stimulations."""
+
+    def element(name, *content):
+        body = b"".join(part if isinstance(part, bytes) else int(part).to_bytes(8, "big") for part in content)
+        return (name | 1 << 70).to_bytes(10, "big") + (len(body) | 1 << 28).to_bytes(4, "big") + body
+
+    def chunk(stream, seconds, content):
+        start = element(0x093E6A0AC5A9467B, seconds * 2**32)
+        return element(
+            0x2E60AD1887A29BDF, element(0x30A56D8AB9C12238, stream), start, element(0x8D4B0BE87051265C, content)
+        )
+
+    def dimension(size, names):
+        labels = (element(0x153E40190227E0, name.encode()) for name in names)
+        return element(0xE3C03A7D5141, element(0x1302F736D8438A, size), *labels)
+
+    matrix = element(0x72F5607ED2CBED, dimension(len(raw.ch_names), raw.ch_names), dimension(32, [""] * 32))
+    parts = [element(0x0A45DFA3, b"OpenViBE_Stream_File")]
+    parts.append(
+        chunk(0, 0, element(0x2B395F108ADFAE, element(0x7855DE3748D375, element(0x141C430C37006B, 256)), matrix))
+    )
+    for start in range(0, raw.n_times - 31, 32):
+        values = element(0xB18C10427D098C, (raw.get_data(start=start, stop=start + 32) * 1e6).astype("<f8").tobytes())
+        parts.append(chunk(0, start / 256, element(0xCF210102375310, element(0x12066308FBC165, values))))
+    for note in raw.annotations:
+        one = element(0x6FA5DB4BAC31E9, int(note["description"])), element(0xB866D814DA5374, note["onset"] * 2**32)
+        parts.append(chunk(1, 0, element(0xCF210102375310, element(0x6DEABE7FC05A20, element(0x16EAC629FBCAA1, *one)))))
+    return b"".join(parts)

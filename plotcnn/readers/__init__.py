@@ -8,8 +8,8 @@ from typing import Protocol, TypeAlias, runtime_checkable
 import mne
 
 from ..core.errors import PlotcnnError, PlotcnnWarning, brief
-from . import mne_objects, overrides
-from .formats import bci2000, brainvision, edf, eeglab, fif, headset, matlab, xdf
+from . import events, mne_objects, overrides
+from .formats import bci2000, brainvision, edf, eeglab, fif, headset, matlab, ov, xdf
 from .recording import ReadOptions, Recording
 
 __all__: list[str] = []
@@ -40,6 +40,7 @@ _READERS: dict[str, Callable[[Path, ReadOptions], Recording]] = {
     ".vhdr": brainvision.read,
     ".set": eeglab.read,
     ".xdf": xdf.read,
+    ".ov": ov.read,
     ".csv": headset.read,
     ".tsv": headset.read,
     ".txt": headset.read,
@@ -71,6 +72,10 @@ def read(source: Source, options: ReadOptions) -> Recording:
             recording = source.read(options)
         else:
             recording = _read_file(Path(source), options)
+        if options.events:
+            events.with_events(recording, options)
+        if options.marker_table and not any(part.problem or "marker" in part.flashes for part in recording.parts):
+            raise PlotcnnError("has codes and classes of its own, and no markers to look up. Leave out --marker-table.")
         return overrides.apply(recording, options)
 
 
@@ -83,7 +88,10 @@ def _read_file(path: Path, options: ReadOptions) -> Recording:
     if header := _HEADERS.get(path.suffix.lower()):
         raise PlotcnnError(f"is only a part of a recording. Give its header, {path.stem}{header}.")
     if ending is None:
-        raise PlotcnnError(f"is not a kind of file that plotcnn reads. Give one of {', '.join(_READERS)}.")
+        raise PlotcnnError(
+            f"is not a kind of file that plotcnn reads ({', '.join(_READERS)}). If MNE reads it, convert it: "
+            "mne.io.read_raw(FILE).save('eeg_raw.fif')"
+        )
     try:
         with path.open("rb") as file:
             front = file.read(1024).lstrip(b"\xef\xbb\xbf \t\r\n").lower()

@@ -1,5 +1,6 @@
 """Fetch the ALS set, BNCI 008-2014."""
 
+import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -15,6 +16,9 @@ ALS_ADDRESS = "https://lampx.tugraz.at/~bci/database/008-2014/"  # as in MOABB 1
 ALS_FILES = tuple(f"A{number:02d}.mat" for number in range(1, 9))
 
 
+_TRIES = 4
+
+
 def download_als(folder: Path, mirror: str | None = None) -> None:
     """Get the files that `folder` lacks. The set publishes no checksums, so a file counts once it can be read."""
     address = (mirror or ALS_ADDRESS).rstrip("/")
@@ -28,12 +32,19 @@ def download_als(folder: Path, mirror: str | None = None) -> None:
             say(f"{name} is already there.")
             continue
         with whole_file(folder / name) as path, about(f"{address}/{name}"):
-            try:
-                pooch.retrieve(
-                    f"{address}/{name}", None, name, path.parent, downloader=pooch.HTTPDownloader(timeout=60)
-                )
-            except (OSError, ValueError) as error:
+            _fetch(f"{address}/{name}", path)
+            readers.read(path, ReadOptions())
+
+
+def _fetch(address: str, path: Path) -> None:
+    """A transfer that breaks is tried again. A server that answers that it has no such file is believed."""
+    for tried in range(1, _TRIES + 1):
+        try:
+            pooch.retrieve(address, None, path.name, path.parent, downloader=pooch.HTTPDownloader(timeout=60))
+            return
+        except (OSError, ValueError) as error:
+            if tried == _TRIES or 400 <= getattr(getattr(error, "response", None), "status_code", 0) < 500:
                 raise PlotcnnError(
                     f"could not be fetched ({brief(error)}). Try again later, or give --mirror ADDRESS."
                 ) from error
-            readers.read(path, ReadOptions())
+            time.sleep(0.2 * 2**tried)

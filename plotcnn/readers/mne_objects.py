@@ -13,6 +13,7 @@ from ..core.layout import Layout
 from ..core.names import is_auxiliary, key, listed, match_channels
 from ..core.storage import check_version
 from . import limits, markers, states
+from .labels import meaning, table_of, tidy
 from .recording import Part, ReadOptions, Recording
 
 DESCRIPTION_VERSION = 1
@@ -41,7 +42,7 @@ def from_raw(raw: mne.io.BaseRaw, options: ReadOptions, sidecar: Sequence[pd.Dat
         if name in columns:
             columns[name] = _as_markers(columns[name], kind)
     notes = raw.annotations
-    noted = markers.table_of(np.rint((notes.onset - raw.first_time) * sfreq), notes.description)
+    noted = table_of(np.rint((notes.onset - raw.first_time) * sfreq), notes.description)
     flashes, problem = states.flashes_from(columns, sfreq, options, stims=stims, others=[*sidecar, noted])
     return Recording([Part(_only(raw, eeg), flashes, problem=problem)], _stored_layout(raw.info), unit=1.0)
 
@@ -64,22 +65,26 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     epochs.load_data()
     metadata = pd.DataFrame() if epochs.metadata is None else epochs.metadata.reset_index(drop=True)
     metadata = metadata.rename(columns=key)
-    ours = ("part", "onset", "role", "rejected", "stretch") if described(epochs.info) else ()
+    ours = ("part", "onset", "role", "rejected", "stretch", "lit", "choices") if described(epochs.info) else ()
     flashes, problem = metadata.filter(["trial", "code", "target", *ours]).reindex(range(len(epochs))), ""
     if "target" in flashes:
         flashes = flashes.drop(columns="target").assign(**_labels(flashes["target"], options))
     elif len(np.unique(epochs.events[:, 2])) > 1:
         named = {number: name for name, number in epochs.event_id.items()}
-        events = markers.table_of(range(len(epochs)), map(named.get, epochs.events[:, 2]))
+        events = table_of(range(len(epochs)), map(named.get, epochs.events[:, 2]))
         found, problem = markers.first_that_fits([events], 1.0, options)
         if "code" in flashes:
-            problem, found = "", found.filter(["sample", "target"]) if len(found) == len(epochs) else pd.DataFrame()
+            problem, found = (
+                "",
+                found.filter(["sample", "target", "marker"]) if len(found) == len(epochs) else pd.DataFrame(),
+            )
         if len(found):
             epochs, flashes = (
                 epochs[found["sample"].to_numpy()],
                 flashes.iloc[found.pop("sample")].reset_index(drop=True),
             )
             flashes = flashes.assign(**found)
+            flashes.attrs = found.attrs
     steps = np.diff(epochs.events[:, 0])
     # Events that step evenly from the first letter to the last were numbered, not timed.
     if (
@@ -88,6 +93,8 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
         and (steps > 0).all()
     ):
         flashes["onset"] = epochs.events[:, 0] / getattr(epochs, "_raw_sfreq", epochs.info["sfreq"])
+        if np.median(steps) == 1:  # numbered too, and some were dropped since
+            flashes["place"] = flashes.pop("onset")
     part = Part(_only(epochs, _eeg_names(epochs, options)), flashes, problem=problem)
     return Recording([part], _stored_layout(epochs.info), unit=1.0)
 
@@ -98,7 +105,7 @@ def _labels(column: pd.Series, options: ReadOptions) -> dict[str, pd.Series | np
         return {"target": markers.is_target(column.to_numpy(), 1, options).astype(int)}
     numbers = pd.to_numeric(column, errors="coerce")
     if numbers.isna().all():
-        numbers = column.map(lambda label: markers.meaning(markers.tidy(label)).target)
+        numbers = column.map(lambda label: meaning(tidy(label)).target)
     return {"target": numbers} if (numbers > 0).any() else {}
 
 
@@ -108,6 +115,8 @@ def _eeg_names(signal: Any, options: ReadOptions) -> list[str]:
     kinds = zip(signal.ch_names, signal.get_channel_types(), strict=True)
     # EDF and others call every channel EEG.
     names = [n for n, kind in kinds if kind == "eeg" and not is_auxiliary(n) and key(n) != key(options.markers or "?")]
+    if "stimulusbegin" in map(key, signal.ch_names):
+        names = [name for name in names if not states.KEY_CHANNEL.fullmatch(name)]
     if not names:
         raise PlotcnnError(f"has no EEG channel among {listed(signal.ch_names)}. Name them with --channels.")
     return names

@@ -7,10 +7,11 @@ import mne
 import numpy as np
 
 from ..core.errors import PlotcnnError, warn
-from ..core.names import is_auxiliary, listed, match_channels
+from ..core.names import is_auxiliary, is_electrode, listed, match_channels
 from . import limits
 from .recording import UNITS, ReadOptions, Recording
 
+_LOOKS = 24
 # Volts. Between neighbouring moments EEG changes by some microvolts; no amplifier's gain error comes near these.
 _TOO_LARGE, _TOO_SMALL = 0.02, 1e-9
 
@@ -23,7 +24,7 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
             raise PlotcnnError(f"has no separate {options.part} part. Leave out --part.")
     for part in recording.parts:
         names = part.signal.ch_names
-        kept = match_channels(options.channels, names) if options.channels else _eeg_among(names)
+        kept = match_channels(options.channels, names) if options.channels else _eeg_among(part.signal)
         if not kept:
             raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
         if kept != names:
@@ -40,10 +41,27 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
     return recording
 
 
-def _eeg_among(names: list[str]) -> list[str]:
+def _eeg_among(signal: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
     """BioSemi's EXG1 to EXG8 are loose electrodes, mostly at the eyes; they count only where there is nothing else."""
-    names = [name for name in names if not is_auxiliary(name)]
+    names = [name for name in signal.ch_names if not is_auxiliary(name)]
+    if isinstance(signal, mne.io.BaseRaw) and (states := [name for name in names if _is_state(signal, name)]):
+        warn(f"{listed(states, 6)} left out, as a state or a counter and not EEG. --channels overrides this.")
+        names = [name for name in names if name not in states]
     return [name for name in names if not re.fullmatch(r"exg[1-8]", name.lower())] or names
+
+
+def _is_state(raw: mne.io.BaseRaw, name: str) -> bool:
+    """A counter keeps taking the same step. A state seldom takes one, but nor does an electrode at its limit."""
+    steps = np.diff(raw.get_data([raw.ch_names.index(name)], stop=200_000)[0])
+    steps = steps[np.isfinite(steps)]
+    usual = np.median(steps) if len(steps) else 0
+    if usual:
+        return bool((np.abs(steps - usual) <= 0.1 * abs(usual)).mean() > 0.9)
+    return (
+        not is_electrode(name)
+        and bool(np.count_nonzero(steps) < 0.1 * len(steps))
+        and any(map(is_electrode, raw.ch_names))
+    )
 
 
 def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.BaseRaw | mne.BaseEpochs:
@@ -57,13 +75,18 @@ def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.Ba
     return mne.io.RawArray(signal.get_data(), info).set_annotations(notes)
 
 
-def _mend(recording: Recording) -> float:
-    signal = recording.parts[0].signal
+def _steps(signal: mne.io.BaseRaw | mne.BaseEpochs) -> np.ndarray:
+    """How much the values change in 40 ms, all through the recording."""
     if isinstance(signal, mne.BaseEpochs):
-        values = np.hstack(list(signal.get_data(copy=False)[:200])) if len(signal) else np.zeros((1, 2))
+        values = signal.get_data(copy=False)[:: max(1, len(signal) // 200)]
     else:
-        values = signal.get_data(start=max(0, signal.n_times // 2 - 10_000), stop=signal.n_times // 2 + 10_000)
-    steps = np.abs(np.diff(values[:, :: max(1, round(signal.info["sfreq"] / 25))]))
+        starts = np.linspace(0, max(0, signal.n_times - 2000), _LOOKS).astype(int)
+        values = np.array([signal.get_data(start=start, stop=start + 2000) for start in starts])
+    return np.abs(np.diff(values[..., :: max(1, round(signal.info["sfreq"] / 25))])).ravel()
+
+
+def _mend(recording: Recording) -> float:
+    steps = np.concatenate([_steps(part.signal) for part in recording.parts[:: -(-len(recording.parts) // _LOOKS)]])
     steps = steps[np.isfinite(steps) & (steps > 0)]
     if not len(steps) or _TOO_SMALL <= np.median(steps) <= _TOO_LARGE:
         return 1.0

@@ -6,10 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError
+from ..core.errors import PlotcnnError, count, warn
+from ..core.layout import Layout
 from ..core.names import key, listed
 from . import markers
-from .recording import ReadOptions, flash_table, onsets
+from .labels import table_of, tidy
+from .recording import ReadOptions, flash_table, lit_columns, onsets
 
 _CODES = ("flashstim", "stimuluscode", "stimcode", "flashcode", "code", "flash")
 _CLASSES = ("targetstim", "stimulustype", "istarget", "target")
@@ -22,6 +24,7 @@ _MARKERS = (
     r"labels?|class|(is)?target|(flash)?code|flash",
 )
 _MOABB_OFFSET = 2
+KEY_CHANNEL = re.compile(r"(.+)_(\d{1,2})_(\d{1,2})")  # the key, its row and its column
 
 
 def is_marker(name: str) -> bool:
@@ -44,11 +47,15 @@ def flashes_from(
             raise PlotcnnError(f"has no column or channel {options.markers}; it has {listed(columns)}. Mend --markers.")
         return markers.first_that_fits([_marks(keyed[key(options.markers)])], sfreq, options)
     numeric = {name: np.nan_to_num(values) for name, values in keyed.items() if values.dtype.kind in "fiub"}
-    if (table := _speller(numeric, options)) is not None:
+    if not options.marker_table and (table := _lit_channels(columns, numeric, options)) is not None:
+        return table, ""
+    if not options.marker_table and (table := _speller(numeric, options)) is not None:
         return table, ""
     named = [name for pattern in _MARKERS for name in keyed if re.fullmatch(pattern, name)]
     sources = [_marks(keyed[name]) for name in dict.fromkeys([*map(key, stims), *named])]
-    if "targetstim" in numeric and not (options.target or options.non_target):  # MOABB's, with its own meaning
+    if "targetstim" in numeric and not (
+        options.target or options.non_target or options.marker_table
+    ):  # MOABB's, with its own meaning
         marks = _marks(numeric["targetstim"])
         sources.insert(0, marks.assign(label=marks["label"].map({"1": "nontarget", "2": "target"}).fillna("")))
     table, problem = markers.first_that_fits([*others, *sources], sfreq, options)
@@ -69,31 +76,76 @@ def _speller(numeric: Mapping[str, np.ndarray], options: ReadOptions) -> pd.Data
     name = next((name for name in _CODES if name in numeric and len(np.unique(numeric[name])) > 3), None)
     if name is None:
         return None
-    samples, classes, letters = onsets(numeric[name]), _first(numeric, _CLASSES), _first(numeric, _LETTERS)
-    codes = numeric[name][samples]
+    line, classes = settled(numeric[name]), _first(numeric, _CLASSES)
+    # With no pause between flashes, only StimulusBegin shows that one code came twice.
+    samples = np.union1d(onsets(line), onsets(numeric.get("stimulusbegin", line) * (line != 0)))
+    codes = line[samples]
     moabb = name == "flashstim" or (name == "flash" and codes.min() == 1 + _MOABB_OFFSET)
     targets = (
         None
         if classes is None
-        else markers.is_target(classes[samples], 2 if moabb or classes.max() == 2 else 1, options)
+        else markers.is_target(_soon_after(classes, samples), 2 if moabb or classes.max() == 2 else 1, options)
     )
-    if "phaseinsequence" in numeric:
-        letters = numeric["phaseinsequence"] == 2
-    starts = None if letters is None or not letters.any() else onsets(letters)
-    return flash_table(samples, codes=codes - _MOABB_OFFSET * moabb, targets=targets, letter_starts=starts)
+    return flash_table(
+        samples, codes=codes - _MOABB_OFFSET * moabb, targets=targets, letter_starts=_letter_starts(numeric)
+    )
+
+
+def _soon_after(values: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """A line's value at each sample, or at the next if it had not risen yet."""
+    return np.where(values[samples] != 0, values[samples], values[np.minimum(samples + 1, len(values) - 1)])
+
+
+def _letter_starts(numeric: Mapping[str, np.ndarray]) -> np.ndarray | None:
+    letters = numeric["phaseinsequence"] == 2 if "phaseinsequence" in numeric else _first(numeric, _LETTERS)
+    return None if letters is None or not letters.any() else onsets(letters)
+
+
+def _lit_channels(
+    columns: Mapping[str, np.ndarray], numeric: Mapping[str, np.ndarray], options: ReadOptions
+) -> pd.DataFrame | None:
+    """bigP3BCI's layout: StimulusBegin, and for each key a channel that is on while it is lit."""
+    keys = sorted(
+        (int(found[2]), int(found[3]), found[1], name) for name in columns if (found := KEY_CHANNEL.fullmatch(name))
+    )
+    if len(keys) < 2 or "stimulusbegin" not in numeric:
+        return None
+    samples = onsets(numeric["stimulusbegin"] > 0.5)
+    lit = np.array([_soon_after(columns[name] > 0.5, samples) for *_, name in keys]).T
+    classes = numeric.get("stimulustype")
+    targets = None if classes is None else markers.is_target(classes[samples], 1, options)
+    table = flash_table(samples, targets=targets, letter_starts=_letter_starts(numeric))
+    table = table.assign(**lit_columns((np.flatnonzero(row).tolist() for row in lit), len(keys)))
+    table.attrs["layout"] = Layout.by_flash([symbol for _, _, symbol, _ in keys])
+    return table
+
+
+def settled(line: np.ndarray) -> np.ndarray:
+    """A trigger line without the values that it passes through while its bits change, which last a sample or two."""
+    line = np.nan_to_num(line)
+    starts = np.flatnonzero(np.r_[True, line[1:] != line[:-1]])
+    values, lengths = line[starts], np.diff(starts, append=len(line))
+    held = np.quantile(lengths[values != 0], 0.75) if values.any() else 0
+    beside = np.convolve(values != 0, [1, 0, 1], "full")[1:-1] > 0
+    passing = (values != 0) & beside & (lengths <= min(3, held / 3))
+    passing[-1] = False
+    if not passing.any():
+        return line
+    warn(f"its trigger line took a moment to settle {count(passing.sum(), 'time')}; its last value is read.")
+    return np.repeat(pd.Series(values).mask(passing).bfill().to_numpy(), lengths)
 
 
 def _marks(values: np.ndarray) -> pd.DataFrame:
     """A marker wherever a column takes a new value other than zero or empty. OpenViBE joins several with colons."""
     if values.dtype.kind in "fiub":
-        samples = onsets(values)
-        return markers.table_of(samples, values[samples].astype(float).tolist())
+        samples = onsets(values := settled(values))
+        return table_of(samples, values[samples].astype(float).tolist())
     numbers, labels = pd.factorize(values)
     samples = onsets(numbers + 1)
     pairs = [
         (sample, piece)
-        for sample, label in zip(samples, map(markers.tidy, labels[numbers[samples]]), strict=True)
+        for sample, label in zip(samples, map(tidy, labels[numbers[samples]]), strict=True)
         for piece in (label.split(":") if re.fullmatch(r"[\d:]+", label) else [label])
         if piece != "0"
     ]
-    return markers.table_of((sample for sample, _ in pairs), (label for _, label in pairs))
+    return table_of((sample for sample, _ in pairs), (label for _, label in pairs))

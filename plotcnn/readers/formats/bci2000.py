@@ -7,7 +7,18 @@ import numpy as np
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
 from .. import limits, markers
-from ..recording import MICROVOLT, Part, ReadOptions, Recording, flash_table, labels_from_text, onsets, raw_from
+from ..labels import table_of
+from ..recording import (
+    MICROVOLT,
+    Part,
+    ReadOptions,
+    Recording,
+    flash_table,
+    labels_from_text,
+    lit_columns,
+    onsets,
+    raw_from,
+)
 from .bci2000_header import Header, quantity, read_header
 
 _COPY_MODE = "2"
@@ -42,12 +53,12 @@ def read(path: Path, options: ReadOptions) -> Recording:
     # With no pause between flashes, only StimulusBegin shows that one code came twice.
     starts = np.union1d(onsets(codes), onsets(begins))
     starts, layout = starts[codes[starts] > 0], _layout(header)
-    if layout is None and not (options.matrix or options.groups):  # a presentation of stimuli, not a speller
-        named = classes.any() and not (options.target or options.non_target)
+    if options.marker_table or (
+        layout is None and not (options.matrix or options.groups)
+    ):  # a presentation of stimuli, not a speller
+        named = classes.any() and not (options.target or options.non_target or options.marker_table)
         labels = np.where(classes[starts], "target", "nontarget") if named else codes[starts]
-        flashes, problem = markers.first_that_fits(
-            [markers.table_of(starts, labels.tolist())], raw.info["sfreq"], options
-        )
+        flashes, problem = markers.first_that_fits([table_of(starts, labels.tolist())], raw.info["sfreq"], options)
         return Recording([Part(raw, flashes, problem=problem)])
     flashes = flash_table(
         starts,
@@ -55,6 +66,12 @@ def read(path: Path, options: ReadOptions) -> Recording:
         targets=markers.is_target(classes[starts], 1, options),
         letter_starts=onsets(phase == 2) if (phase == 2).any() else None,
     )
+    if layout and (counts := _state(frames["states"][starts], header, "Targ00")).any():  # a checkerboard speller
+        places = [_state(frames["states"][starts], header, f"Targ{n:02d}") - 1 for n in range(1, counts.max() + 1)]
+        lit = [row[:number].tolist() for row, number in zip(np.transpose(places), counts, strict=True)]
+        # Its board may have empty cells, which are lit too.
+        lit = [[place for place in row if 0 <= place < len(layout.symbols)] for row in lit]
+        flashes, layout = flashes.assign(**lit_columns(lit, len(layout.symbols))), Layout.by_flash(layout.symbols)
     if layout and header.get("InterpretMode") == [_COPY_MODE]:
         flashes = labels_from_text(flashes, "".join(header.get("TextToSpell")), layout)
     return Recording([Part(raw, flashes)], layout)

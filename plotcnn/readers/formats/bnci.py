@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import PlotcnnError
+from ...core.errors import PlotcnnError, warn
 from ...core.layout import Layout
 from ..markers import is_target
 from ..recording import MICROVOLT, Part, ReadOptions, Recording, flash_table, onsets, raw_from
@@ -31,6 +31,10 @@ def _runs(data: Any) -> list[dict[str, Any]]:
 def read(content: dict[str, Any], options: ReadOptions) -> Recording:
     """One run is the ALS set, with its published split; several are 009-2014."""
     runs = _runs(content["data"])
+    if np.shape(runs[0]["X"])[-1] != (8 if len(runs) == 1 else 16):  # someone else's recording in the sets' layout
+        if not options.sfreq:
+            warn(f"does not give its rate, which is taken as BNCI's {_SFREQ:g} Hz. If it is not, give --rate.")
+        return Recording([_part(run, 1, options) for run in runs], guess=Layout.matrix())
     if len(runs) == 1:
         return Recording([_part(runs[0], 1, options)], Layout.matrix(), _CALIBRATION_LETTERS)
     return Recording([_part(run, _GAIN_009, options) for run in runs], Layout.matrix(), unit=MICROVOLT / _GAIN_009)

@@ -1,14 +1,19 @@
 """EDF, BDF and GDF through MNE. It reads a cut file without complaint, so the sizes are checked here."""
 
+import re
 from pathlib import Path
 
 import mne
 import numpy as np
 
-from .. import bids, limits
+from ...core.errors import PlotcnnError
+from .. import bids, limits, text
 from ..companions import renamed
 from ..recording import ReadOptions, Recording
 
+_TIMEKEEPING = re.compile(rb"([+-]\d+\.?\d*)\x14\x14")
+_NOTES = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)\x00")
+_LONGEST_PAUSES = 3600  # seconds
 _GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
 
 
@@ -16,13 +21,54 @@ def read(path: Path, options: ReadOptions) -> Recording:
     """The three share the shape of their header."""
     ending = path.suffix.lower()
     _check_sizes(path, ending)
-    extra = {} if ending == ".gdf" else {"encoding": "latin1"}
     with renamed({f"recording{ending}": path}) as folder:
-        raw = mne.io.read_raw(folder / f"recording{ending}", **extra)
+        readable = folder / f"recording{ending}"
+        lists = [] if ending == ".gdf" else _annotation_lists(path, ending)
+        # The standard says UTF-8, and some programs write Latin-1.
+        encoding = "utf8" if text.encoding_of(b"".join(lists).replace(b"\0", b"")) == "utf-8" else "latin1"
+        raw = mne.io.read_raw(readable, **({} if ending == ".gdf" else {"encoding": encoding}))
         unit = float(np.median(raw._raw_extras[0]["units"]))
+        raw = _with_pauses(raw, lists, encoding)
         recording = bids.with_sidecars(raw, path, options)
     recording.unit = unit
     return recording
+
+
+def _annotation_lists(path: Path, ending: str) -> list[bytes]:
+    """The annotation channels' bytes, for each data record."""
+    with path.open("rb") as file:
+        channels = int(file.read(256)[252:].strip(b"\0 "))
+        header = file.read(256 * channels)
+    noted = [b"DF Annotations" in header[16 * n : 16 * n + 16] for n in range(channels)]
+    sizes = [(3 if ending == ".bdf" else 2) * int(header[216 * channels + 8 * n :][:8]) for n in range(channels)]
+    if not any(noted):
+        return []
+    content = np.memmap(path, np.uint8, "r", 256 * (channels + 1))
+    records = content[: len(content) // sum(sizes) * sum(sizes)].reshape(-1, sum(sizes))
+    return [row.tobytes() for row in records[:, np.repeat(noted, sizes)]]
+
+
+def _with_pauses(raw: mne.io.BaseRaw, lists: list[bytes], encoding: str) -> mne.io.BaseRaw:
+    """EDF+D's records each say when they start. MNE joins them, while the annotations keep the true times."""
+    stamps = [found and float(found[1]) for found in map(_TIMEKEEPING.match, lists)]
+    if len(stamps) < 2 or None in stamps or raw.n_times % len(stamps):
+        return raw
+    sfreq, size, starts = raw.info["sfreq"], raw.n_times // len(stamps), np.array(stamps, dtype=float)
+    gaps = np.rint(np.diff(starts) * sfreq).astype(int) - size
+    gaps[np.abs(gaps) <= 1] = 0
+    if not gaps.any() or gaps.min() < 0:
+        return raw
+    if gaps.sum() > _LONGEST_PAUSES * sfreq:
+        raise PlotcnnError("has over an hour of pauses between its records. Export each stretch as a file of its own.")
+    limits.check_shape(len(raw.ch_names), int(raw.n_times + gaps.sum()))
+    held = np.ones(raw.n_times, dtype=int)
+    held[size - 1 : -1 : size] += gaps
+    spread = mne.io.RawArray(np.repeat(raw.get_data(), held, axis=1), raw.info)
+    notes = mne.Annotations((starts[:-1] - starts[0] + size / sfreq)[gaps > 0], gaps[gaps > 0] / sfreq, "bad pause")
+    for onset, duration, names in _NOTES.findall(b"".join(lists)):
+        for name in filter(None, names.split(b"\x14")):
+            notes.append(float(onset) - starts[0], float(duration or 0), name.decode(encoding, "replace"))
+    return spread.set_annotations(notes)
 
 
 def _check_sizes(path: Path, ending: str) -> None:

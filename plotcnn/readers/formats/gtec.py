@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.errors import PlotcnnError
 from .. import markers
+from ..labels import table_of
 from ..recording import Part, ReadOptions, Recording, onsets, raw_from
 
 _UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
@@ -26,5 +27,5 @@ def read(content: dict[str, Any], options: ReadOptions) -> Recording:
     labels = trigger[samples].tolist()
     if set(labels) == {1, -1} and not (options.target or options.non_target):
         labels = ["target" if label == 1 else "nontarget" for label in labels]
-    flashes, problem = markers.first_that_fits([markers.table_of(samples, labels)], sfreq, options)
+    flashes, problem = markers.first_that_fits([table_of(samples, labels)], sfreq, options)
     return Recording([Part(raw_from(signal, sfreq, _UNICORN if len(signal) == 8 else None), flashes, problem=problem)])

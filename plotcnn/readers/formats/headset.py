@@ -1,6 +1,7 @@
 """CSV and TSV with a row a sample, as headsets such as Muse, Unicorn and OpenBCI write them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,10 @@ import pandas as pd
 from ...core.errors import PlotcnnError, collect_warnings, warn
 from ...core.names import is_auxiliary, is_electrode, key, listed, match_channels
 from .. import states, text
+from ..bids import sidecar_markers
 from ..clock import Clock, clock_of, period_of
 from ..recording import Part, ReadOptions, Recording, raw_from
-from . import guger
+from . import boards, guger
 
 _TIME = re.compile(r"(lsl|unix|original)?(timestamps?|times?|t|seconds|secs?)(s|sec|ms|us|ns|unix|\d+hz)?|datetime")
 _STATED_RATE = re.compile(r"sampl\w*[ _]?(?:rate|frequency)\W+(\d+(?:\.\d+)?)|time:(\d+)hz", re.IGNORECASE)
@@ -20,10 +22,12 @@ _GUGER_ROWS = 11
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """A file with no header can only be g.tec's array."""
+    """A file with no header is BrainFlow's, the OpenBCI GUI's or g.tec's array."""
     table = text.read_table(path, lambda name: is_electrode(name) or is_auxiliary(name))
     cells = table.cells
-    if not table.has_header:
+    if not table.has_header and (named := boards.named(table, bool(options.channels))) is not None:
+        table = replace(table, cells=(cells := named))
+    elif not table.has_header:
         if cells.shape[1] != _GUGER_ROWS:
             raise PlotcnnError(
                 f"has no header, and {cells.shape[1]} series where g.tec's has 11. "
@@ -42,10 +46,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
     }
     if not columns and options.markers:
         raise PlotcnnError(f"has no column {options.markers}; it has {listed(cells)}. Mend --markers.")
-    flashes, problem = states.flashes_from(columns, clock.sfreq, options)
-    if not columns:
-        problem = f"has no marker column among {listed(cells)}. Name it with --markers."
-    return Recording([Part(raw, flashes, problem=problem)])
+    sidecar = sidecar_markers(path, raw, options, clock)
+    flashes, problem = states.flashes_from(columns, clock.sfreq, options, others=sidecar)
+    if not columns and not sidecar:
+        problem = f"has no marker column among {listed(cells)}. Name it with --markers, or give --events."
+    return Recording([Part(raw, flashes, problem=problem, clock=clock)])
 
 
 def _holds_markers(name: str, options: ReadOptions) -> bool:

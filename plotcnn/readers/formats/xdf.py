@@ -10,7 +10,9 @@ import numpy as np
 from ...core.errors import PlotcnnError, require
 from ...core.names import is_auxiliary, key, listed, match_channels
 from .. import limits, markers, states
+from ..bids import sidecar_markers
 from ..clock import clock_of
+from ..labels import table_of
 from ..recording import MICROVOLT, Part, ReadOptions, Recording, raw_from
 
 _STREAM_HEADER, _SAMPLES = 2, 3
@@ -29,7 +31,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     ]
     if not steady:
         raise PlotcnnError("has no stream with a steady rate, so no EEG. Record the amplifier's stream too.")
-    stream = max(steady, key=lambda s: (key(_text(s["info"], "type")) == "eeg", s["time_series"].size))
+    stream = max(steady, key=lambda s: (key(_text(s["info"], "type")) in ("eeg", "signal"), s["time_series"].size))
     clock, signal = clock_of(stream["time_stamps"]), stream["time_series"].T
     nominal = float(_text(stream["info"], "nominal_srate"))
     sfreq = nominal if abs(nominal / clock.sfreq - 1) < 0.05 else clock.sfreq
@@ -38,7 +40,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
     described = [entry or {} for entry in described] if len(described) == len(signal) else [{}] * len(signal)
     names = [_text(entry, "label") or f"Ch{number}" for number, entry in enumerate(described, 1)]
     kinds = [key(_text(entry, "type")) for entry in described]
-    eeg = [name for name, kind in zip(names, kinds, strict=True) if kind in ("", "eeg") and not is_auxiliary(name)]
+    eeg = [
+        name
+        for name, kind in zip(names, kinds, strict=True)
+        if kind in ("", "eeg", "signal") and not is_auxiliary(name)
+    ]
     eeg = match_channels(options.channels, names) if options.channels else eeg
     if not eeg:
         raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
@@ -47,7 +53,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     raw = raw_from(clock.spread(signal[rows] * (unit / MICROVOLT)), sfreq, eeg)
 
     marked = {
-        _text(other["info"], "name"): markers.table_of(
+        _text(other["info"], "name"): table_of(
             clock.samples_at(other["time_stamps"]), [values[0] for values in other["time_series"]]
         )
         for other in streams
@@ -57,8 +63,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
         flashes, problem = markers.first_that_fits([marked[options.markers]], sfreq, options)
     else:
         columns = {name: clock.spread(values) for name, values in zip(names, signal, strict=True) if name not in eeg}
-        flashes, problem = states.flashes_from(columns, sfreq, options, others=list(marked.values()))
-    return Recording([Part(raw, flashes, problem=problem)], unit=unit)
+        flashes, problem = states.flashes_from(
+            columns, sfreq, options, others=[*sidecar_markers(path, raw, options, clock), *marked.values()]
+        )
+    return Recording([Part(raw, flashes, problem=problem, clock=clock)], unit=unit)
 
 
 def _first(element: dict[str, Any], name: str) -> Any:

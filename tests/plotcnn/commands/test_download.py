@@ -1,4 +1,5 @@
 import threading
+from collections.abc import Iterator
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pandas as pd
@@ -21,6 +22,7 @@ def mirror(als_file, monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             fault = faults.get(self.path.split("/")[-1])
+            fault = next(fault, None) if isinstance(fault, Iterator) else fault
             body = b"<!DOCTYPE html><html>Please sign in</html>" if fault == "page" else als_file
             self.send_response(404 if fault == "missing" else 200)
             self.send_header("Content-Length", str(0 if fault == "missing" else len(body)))
@@ -46,6 +48,13 @@ def test_a_failed_download_leaves_no_partial_file_and_resumes(tmp_path, mirror, 
     faults.update({"A03.mat": None, "A01.mat": "missing"})
     succeed("download", "als", "--out", "als", "--mirror", address)
     assert len(list((tmp_path / "als").iterdir())) == 8
+
+
+def test_a_transfer_that_breaks_is_tried_again(tmp_path, mirror, als_file):
+    address, faults = mirror
+    faults["A02.mat"] = iter(["cut", "cut"])
+    succeed("download", "als", "--out", "als", "--mirror", address)
+    assert (tmp_path / "als" / "A02.mat").read_bytes() == als_file
 
 
 def test_the_table_sets_the_published_figures_beside_ours(tmp_path, als_file):

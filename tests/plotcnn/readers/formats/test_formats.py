@@ -56,6 +56,8 @@ def write(kind, folder):
         )
     elif kind == "fif openvibe":
         saved(annotated(raw, lambda code, target: [33024 + code, 33286 - target, 32779]), path)
+    elif kind == "ov":
+        path.write_bytes(writers.ov_bytes(annotated(raw, lambda code, target: [33024 + code, 33286 - target, 32779])))
     elif kind == "fif.gz":
         path.write_bytes(gzip.compress(saved(raw, folder / "plain_raw.fif").read_bytes(), 1))
     elif kind == "xdf":
@@ -73,7 +75,20 @@ def write(kind, folder):
     return path
 
 
-KINDS = ["edf", "bdf", "set", "vhdr", "fif openvibe", "fif.gz", "xdf", "dat", "mat 7.3", "csv gtec", "tsv columns"]
+KINDS = [
+    "edf",
+    "bdf",
+    "set",
+    "vhdr",
+    "fif openvibe",
+    "fif.gz",
+    "xdf",
+    "ov",
+    "dat",
+    "mat 7.3",
+    "csv gtec",
+    "tsv columns",
+]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -217,6 +232,58 @@ def test_bids_events_give_the_class_in_either_column(tmp_path, column):
     (tmp_path / "sub-1_task-p3_channels.tsv").write_text("name\ttype\tstatus\nFz\tVEOG\tgood\nCz\tEEG\tbad\n")
     facts = plotcnn.inspect(tmp_path / "sub-1_task-p3_eeg.edf").facts
     assert (facts["targets"], facts["letters"], facts["channels"][0], facts["bad_channels"]) == (48, 0, "Cz", ["Cz"])
+
+
+def test_sidecars_are_inherited_from_the_root_of_a_data_set(tmp_path):
+    (folder := tmp_path / "sub-1" / "eeg").mkdir(parents=True)
+    file = exported(annotated(speller()), folder / "sub-1_task-p3_run-2_eeg.edf")
+    (tmp_path / "dataset_description.json").write_text("{}")
+    (tmp_path / "task-p3_channels.tsv").write_text("name\ttype\tstatus\nCz\tEEG\tbad\n")
+    (folder / "sub-1_task-p3_run-1_channels.tsv").write_text("name\ttype\tstatus\nPz\tEEG\tbad\n")
+    assert plotcnn.inspect(file).facts["bad_channels"] == ["Cz"]
+
+
+def test_a_paused_edf_with_accents(tmp_path):
+    raw = annotated(speller(), lambda code, target: "déviant" if target else "fréquent")
+    content = exported(raw, tmp_path / "whole.edf").read_bytes()
+    header, records = int(content[184:192]), int(content[236:244])
+    size = (len(content) - header) // records
+    rest = content[header : header + 9 * size] + content[header + 11 * size :]
+    (tmp_path / "a.edf").write_bytes(
+        content[:192] + b"EDF+D".ljust(44) + f"{records - 2:<8}".encode() + content[244:header] + rest
+    )
+    options = plotcnn.ReadOptions(target="déviant")
+    ours, theirs = (plotcnn.inspect(tmp_path / name, options=options).flashes for name in ("a.edf", "whole.edf"))
+    assert ours.metadata[["onset", "target"]].equals(theirs.metadata[["onset", "target"]])
+    assert np.abs(ours.get_data() - theirs.get_data())[60:].max() < 1e-7
+
+
+def test_an_eeglab_epoch_does_not_take_its_neighbours_event(tmp_path):
+    raw = annotated(speller())
+    epochs = mne.Epochs(raw, *mne.events_from_annotations(raw), tmin=-0.125, tmax=0.8, preload=True).set_annotations(
+        None
+    )
+    epochs.export(tmp_path / "a.set")
+    content = {k: v for k, v in loadmat(tmp_path / "a.set", appendmat=False).items() if k[0] != "_"}
+    names, length = raw.annotations.description.tolist(), len(epochs.times)
+    own = [[(names[n - 1], 1), (names[n], 33)] for n in range(288)]
+    events = [(name, float(n * length + at), float(n + 1)) for n, each in enumerate(own) for name, at in each]
+    content["event"] = np.array(events, dtype=[("type", object), ("latency", object), ("epoch", object)])
+    savemat(tmp_path / "a.set", content, appendmat=False)
+    assert plotcnn.load_flashes(tmp_path / "a.set").metadata["target"].tolist() == [name == "Target" for name in names]
+
+
+def test_a_guessed_matrix_gives_way_to_the_runs_and_idle_blocks_train(tmp_path):
+    run, starts = competition2(speller()), events_of(speller())[3]
+    blocks = {name: np.stack([values[at : at + 1800] for at in starts]).squeeze() for name, values in run.items()}
+    blocks["Signal"] = blocks.pop("signal")
+    savemat(tmp_path / "whole.mat", blocks)
+    blocks["StimulusType"][1] = 0
+    savemat(tmp_path / "idle.mat", blocks)
+    warnings = " ".join(plotcnn.inspect(tmp_path / "idle.mat").facts["warnings"])
+    assert ("--rate" in warnings, "--matrix" in warnings) == (True, True)
+    succeed("train", "idle.mat", "--rate", 256, "--matrix", "abcdef/ghijkl/mnopqr/stuvwx/yz1234/56789_", "--out", "run")
+    assert succeed("spell", "run", "whole.mat", "--rate", 256).stdout == TEXT.lower() + "\n"
 
 
 def test_a_subjects_name_goes_nowhere(tmp_path):

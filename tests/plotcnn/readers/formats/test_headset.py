@@ -131,3 +131,17 @@ def test_what_cannot_be_known_names_its_flag(tmp_path):
     assert np.allclose(part.signal.get_data()[0] * 1e3, TABLE["AF7"])
     TABLE.astype({"AF8": object}).replace({"AF8": {TABLE["AF8"][9]: "1,234"}}).to_csv(tmp_path / "b.csv", index=False)
     assert "column AF8 holds '1,234' in data row 10" in refused("inspect", "b.csv")
+
+
+def test_brainflow_and_the_older_openbci_gui_write_no_header(tmp_path):
+    eeg, count = np.tile(TABLE.iloc[:, 1:5], 2), np.arange(len(TABLE))
+    stamps = 1.7e9 + count // 10 / 25
+    rows = np.c_[count % 256, eeg, np.zeros((len(eeg), 13)), stamps, TABLE["Marker"]]
+    np.savetxt(tmp_path / "a.csv", rows, "%.6f", "\t")
+    old = pd.DataFrame(rows[:, :12]).assign(clock="12:00:53.329", unix=(stamps * 1000).astype(int))
+    title = "%OpenBCI Raw EEG Data\n%Number of channels = 8\n%Sample Rate = 250.0 Hz\n%First Column = SampleIndex\n"
+    (tmp_path / "b.txt").write_text(title + old.to_csv(header=False, index=False).replace(",", ", "))
+    for part in (part_of(tmp_path / "a.csv"), part_of(tmp_path / "b.txt")):
+        assert part.signal.info["sfreq"] == 250
+        assert np.allclose(part.signal.get_data().T * 1e6, eeg)
+    assert part_of(tmp_path / "a.csv").flashes["target"].sum() == 8

@@ -1,0 +1,50 @@
+"""Names for the columns of the tables that BrainFlow and the older OpenBCI GUI write without a header."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import PlotcnnError
+from ..text import Table
+
+# BrainFlow's boards, by the column of their timestamp: the columns of the EEG.
+_BOARDS = {
+    22: range(1, 9),  # Cyton
+    30: range(1, 17),  # Cyton with Daisy
+    13: range(1, 5),  # Ganglion
+}
+_UNIX_SECONDS = (1e9, 4e9)
+
+
+def named(table: Table, chosen: bool) -> pd.DataFrame | None:
+    """The cells under names that say what they are; None if they are from neither. `chosen` is for `--channels`."""
+    cells = table.cells
+    middles = [
+        float(np.nan_to_num(pd.to_numeric(cells[name][:500], errors="coerce").dropna().quantile(0.5))) for name in cells
+    ]
+    stamp = next(
+        (
+            n
+            for n in reversed(range(len(middles)))
+            for k in (1, 1000)
+            if _UNIX_SECONDS[0] < middles[n] / k < _UNIX_SECONDS[1]
+        ),
+        None,
+    )
+    stated = re.search(r"(?i)number of channels\W+(\d+)", table.preamble)
+    if stated or "openbci" in table.preamble.casefold():
+        eeg = range(1, 1 + (int(stated[1]) if stated else 16 if len(middles) > 18 else 8 if len(middles) > 11 else 4))
+    elif stamp is None or stamp < len(middles) - 2:
+        return None
+    elif stamp in _BOARDS or chosen:
+        eeg = _BOARDS.get(stamp, range(len(middles)))
+    else:
+        raise PlotcnnError(
+            "looks like BrainFlow's table, from a board that plotcnn does not know. "
+            "Name the EEG's columns, counted from 0, as in --channels Ch1,Ch2."
+        )
+    names = [f"Ch{n}" if n in eeg and n != stamp else f"Other {n}" for n in range(len(middles))]
+    if stamp is not None:
+        names[stamp:] = ["Timestamp", "Marker", *names[stamp + 2 :]][: len(names) - stamp]
+    return cells.set_axis(names, axis=1)

@@ -1,0 +1,100 @@
+"""OpenViBE's own .ov: EBML, in which each element is a number that names it, a length and its content."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ...core.errors import PlotcnnError, warn
+from ...core.names import listed
+from .. import limits, markers
+from ..labels import table_of
+from ..recording import Part, ReadOptions, Recording, raw_from
+
+_CHUNK, _STREAM, _START, _CONTENT = 0x2E60AD1887A29BDF, 0x30A56D8AB9C12238, 0x093E6A0AC5A9467B, 0x8D4B0BE87051265C
+_RATE, _SIZE, _LABEL, _VALUES = 0x141C430C37006B, 0x1302F736D8438A, 0x153E40190227E0, 0xB18C10427D098C
+_STIMULATION, _DATE = 0x6FA5DB4BAC31E9, 0xB866D814DA5374
+# The elements that hold others, on the way to those above.
+_NESTS = {_CHUNK, _CONTENT, 0x2B395F108ADFAE, 0x7855DE3748D375, 0x72F5607ED2CBED, 0xE3C03A7D5141, 0xCF210102375310}
+_NESTS |= {0x12066308FBC165, 0x6DEABE7FC05A20, 0x16EAC629FBCAA1}
+_SECOND, _DEEPEST = 2**32, 8
+
+
+@dataclass
+class _Stream:
+    rate: int = 0
+    sizes: list[int] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+    starts: list[float] = field(default_factory=list)
+    blocks: list[memoryview] = field(default_factory=list)
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    """The largest signal stream, and the stimulations of all streams."""
+    limits.check_shape(1, path.stat().st_size // 8)
+    content = path.read_bytes()
+    if b"OpenViBE" not in content[:64]:
+        raise ValueError("it does not start with OpenViBE's name")
+    streams, stream, start, codes, dates = dict[int, _Stream](), _Stream(), 0.0, [], []
+    for name, value in _leaves(memoryview(content)):
+        number = int.from_bytes(value[:8], "big")
+        if name == _STREAM:
+            stream = streams.setdefault(number, _Stream())
+        elif name == _START:
+            start = number / _SECOND
+        elif name == _RATE:
+            stream.rate = number
+        elif name == _SIZE:
+            stream.sizes.append(number)
+        elif name == _LABEL:
+            stream.labels.append(bytes(value).decode("utf-8", "replace"))
+        elif name == _VALUES:
+            stream.starts.append(start)
+            stream.blocks.append(value)
+        elif name == _STIMULATION:
+            codes.append(number)
+        elif name == _DATE:
+            dates.append(number / _SECOND)
+    signals = [each for each in streams.values() if each.rate and each.blocks and len(each.sizes) == 2]
+    if not signals:
+        raise PlotcnnError("has no signal stream. Connect the EEG to the Generic stream writer, and record again.")
+    stream = max(signals, key=lambda each: sum(map(len, each.blocks)))
+    limits.check_shape(stream.sizes[0], 0)
+    signal = np.hstack([np.frombuffer(block, "<f8").reshape(stream.sizes) for block in stream.blocks])
+    names = [name or f"Channel {n}" for n, name in enumerate(stream.labels[: len(signal)], 1)]
+    unnamed = [name for name in names if name.startswith("Channel ")]
+    if 0 < len(unnamed) < len(names) / 2 and not options.channels:  # an amplifier's motion or auxiliary inputs
+        warn(f"{listed(unnamed, 6)} left out, as not named like the others. --channels overrides this.")
+        signal, names = signal[~np.isin(names, unnamed)], [name for name in names if name not in unnamed]
+    raw = raw_from(signal, stream.rate, names)
+
+    # Each block says when it starts, so a marker is placed from its own block, even after one was lost.
+    starts, times = np.array(stream.starts), np.array(dates)
+    block = (np.searchsorted(starts, times, "right") - 1).clip(0)
+    samples = np.rint(block * stream.sizes[1] + (times - starts[block]) * stream.rate).clip(-1, 2 * raw.n_times)
+    for lost in np.flatnonzero(np.diff(starts) * stream.rate > 1.5 * stream.sizes[1]):
+        raw.annotations.append((lost + 1) * stream.sizes[1] / stream.rate, (starts[lost + 1] - starts[lost]), "bad gap")
+    flashes, problem = markers.first_that_fits([table_of(samples, codes)], stream.rate, options)
+    return Recording([Part(raw, flashes, problem=problem)])
+
+
+def _leaves(content: memoryview, depth: int = 0) -> Iterator[tuple[int, memoryview]]:
+    at = 0
+    while at < len(content):
+        name, at = _number(content, at)
+        length, at = _number(content, at)
+        limits.check_whole(at + length, len(content), "bytes in an element")
+        if name in _NESTS and depth < _DEEPEST:
+            yield from _leaves(content[at : at + length], depth + 1)
+        else:
+            yield name, content[at : at + length]
+        at += length
+
+
+def _number(content: memoryview, at: int) -> tuple[int, int]:
+    """Its leading zero bits say how many bytes follow. Returns the number and where it ends."""
+    width = 17 - int.from_bytes(bytes(content[at : at + 2]).ljust(2, b"\0"), "big").bit_length()
+    if width > 10 or at + width > len(content):
+        raise ValueError("an element has no name or length")
+    return int.from_bytes(content[at : at + width], "big") & (1 << 7 * width) - 1, at + width
