@@ -5,6 +5,7 @@ The metadata has a row for every flash of the file, in file order: `trial`, `cod
 `stretch` (a checksum of that stretch), `role` (in a published split) and `file`.
 `info["description"]` holds the `Setup`.
 
+Where the lit symbols change from flash to flash, `lit` lists their places and `code` only tells the sets apart.
 An oddball task has no `code`, and its `trial` numbers blocks of time.
 """
 
@@ -23,10 +24,12 @@ from ..core.errors import PlotcnnError, about, collect_warnings, count, warn
 from ..core.layout import Layout
 from ..core.names import match_channels
 from ..readers import Source
+from ..readers.markers import echoes
 from ..readers.mne_objects import DESCRIPTION_VERSION, described
-from ..readers.recording import Part, ReadOptions, Recording
+from ..readers.recording import Part, ReadOptions, Recording, lit_by_flash
 from . import scaling, schedule
 from .averaging import repetition_sets, runs_of
+from .letters import number_letters
 from .segments import Preprocessing, segment, trim
 
 
@@ -47,7 +50,10 @@ class Setup:
     @classmethod
     def of(cls, flashes: mne.BaseEpochs) -> "Setup":
         """The set-up stored with flashes from `load_flashes`."""
-        return cls.from_json(described(flashes.info))
+        try:
+            return cls.from_json(described(flashes.info))
+        except (LookupError, TypeError) as error:
+            raise PlotcnnError("is damaged: its account of how it was cut is not whole. Save it again.") from error
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Setup":
@@ -85,6 +91,7 @@ def load_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preproce
     """Read several sources, each with the channels and rate of the first."""
     if not sources:
         raise PlotcnnError("no recording was given. Name at least one file.")
+    options.check_for(len(sources))
     first = load(sources[0], options, wanted)
     setup = wanted if isinstance(wanted, Setup) else Setup.of(first)
     return [first, *(load(source, options, setup) for source in sources[1:])]
@@ -114,7 +121,7 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
 
     if recording.train_letters is not None and table["trial"].nunique() > recording.train_letters:
         table["role"] = np.where(pd.factorize(table["trial"])[0] < recording.train_letters, "train", "test")
-    layout = schedule.choose_layout(table, recording.layout, like.layout if like else None, options)
+    layout = schedule.layout_of(table, recording, like.layout if like else None, options)
     interval, pause = schedule.timing(table)
     if stored and interval is None:
         interval, pause = stored.interval, stored.pause
@@ -137,13 +144,16 @@ def _cut(
         X, rejected = trim(signal, preprocessing if fit else None)
     else:
         table = table.drop_duplicates("sample").sort_values("sample", ignore_index=True)
+        table = table[~echoes(table["sample"], table["sample"] * 0, signal.info["sfreq"])].reset_index(drop=True)
         samples = table.pop("sample").to_numpy(dtype=int)
         X, rejected = segment(signal, samples, preprocessing)
         table["onset"] = samples / signal.info["sfreq"]
     if signal.info["bads"]:
         warn(f"the file marks {', '.join(signal.info['bads'])} as bad.")
         X[:, np.isin(signal.ch_names, signal.info["bads"])] = 0
-    table["trial"] = schedule.number_letters(table)
+    table["trial"] = number_letters(table)
+    table = table.drop(columns="place", errors="ignore")
+    table.attrs = {}
     table["rejected"] = rejected | table.get("rejected", False)
     defaults = {"part": 0, "onset": np.nan, "role": part.role, "stretch": zlib.crc32(np.ascontiguousarray(X).data)}
     return X, table.assign(**{column: value for column, value in defaults.items() if column not in table})
@@ -235,6 +245,12 @@ def sets_of(flashes: mne.Epochs, size: int = 10) -> np.ndarray:
             return np.flatnonzero(kept)[None, :, None]
         runs = np.vstack([runs_of(np.flatnonzero(kept & (table["target"] == label)), size) for label in (0, 1)])
         return runs[None, np.argsort(runs[:, 0])]
+    if "lit" in table:
+        flash, symbol = np.nonzero(lit_by_flash(table, Setup.of(flashes).layout))
+        sets = repetition_sets(
+            table["trial"].to_numpy()[flash], symbol + 1, codes, ~table["rejected"].to_numpy()[flash]
+        )
+        return np.where(sets >= 0, flash[sets], -1)
     return repetition_sets(table["trial"].to_numpy(), table["code"].to_numpy(), codes, ~table["rejected"].to_numpy())
 
 

@@ -1,14 +1,14 @@
-"""What a table of flashes implies: where the letters start, which layout flashed, how fast, and what was meant."""
+"""What a table of flashes implies: which layout flashed, how fast, and what was meant."""
 
 import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, warn
 from ..core.layout import ODDBALL, Layout
-from ..readers.recording import ReadOptions
+from ..readers.classes import drawn_at_random
+from ..readers.recording import ReadOptions, Recording, lit_by_flash
 
-_MOST_REPETITIONS, _MOST_CODES = 30, 256
-_BLOCKS = 10
+_MOST_CODES = 256
 _GIVE_LAYOUT = "Give the symbols row by row with --matrix ABC/DEF/..., or code by code with --groups."
 
 
@@ -17,7 +17,7 @@ def checked(table: pd.DataFrame) -> pd.DataFrame:
     if not len(table):
         raise PlotcnnError("has no flashes. Check that the stimulus markers were recorded.")
     table = table.copy()
-    if "code" in table:
+    if "code" in table and "lit" not in table:
         codes = pd.to_numeric(table["code"], errors="coerce")
         if not ((codes >= 1) & (codes <= _MOST_CODES) & (codes % 1 == 0)).all():
             raise PlotcnnError(f"its flash codes are not all whole numbers from 1 to {_MOST_CODES}. Number them so.")
@@ -29,62 +29,40 @@ def checked(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def number_letters(table: pd.DataFrame) -> np.ndarray:
-    """Each flash's letter, counting up: from the file's own numbers, or else from the pauses, or else the labels.
-
-    An oddball task has no letters, and gets ten blocks of time in their place.
-    """
-    if "code" not in table:
-        return np.arange(len(table)) * _BLOCKS // len(table)
-    n_codes = table["code"].nunique()
-    if "trial" in table:
-        return _own_numbers(table["trial"], n_codes)
-    starts = _after_pauses(table["onset"].to_numpy(), n_codes) if "onset" in table else np.array([], dtype=int)
-    if not len(starts) and "target" in table:
-        starts = _at_new_targets(table, n_codes)
-    if not len(starts) and len(table) > _MOST_REPETITIONS * n_codes:
-        raise PlotcnnError("shows no pause or marker between letters. Add the metadata column 'trial'.")
-    return np.searchsorted(starts, np.arange(len(table)), side="right")
-
-
-def _own_numbers(trials: pd.Series, n_codes: int) -> np.ndarray:
-    if trials.isna().any():
-        raise PlotcnnError("some flashes have no 'trial'. Give each the number of its letter.")
-    if pd.api.types.is_integer_dtype(trials) and trials.is_monotonic_increasing and trials.iloc[0] >= 0:
-        return trials.to_numpy(dtype=int)
-    runs = (trials != trials.shift()).cumsum().to_numpy() - 1
-    # Joined sessions start their numbers again; epochs that were sorted or shuffled scatter each letter.
-    joined = np.bincount(runs).min() >= n_codes and np.bincount(runs).max() < 2 * np.bincount(runs).min()
-    return runs if joined else pd.factorize(trials, sort=True)[0]
-
-
-def _after_pauses(onsets: np.ndarray, n_codes: int) -> np.ndarray:
-    steps = np.diff(onsets)
-    pauses = np.flatnonzero(steps > 2.5 * np.median(steps)) if len(steps) else np.array([], dtype=int)
-    if len(pauses) > 1 and np.median(np.diff(pauses)) <= n_codes:
-        # The speller rests after every repetition; a letter ends at a longer rest.
-        longer = pauses[steps[pauses] > 1.5 * steps[pauses].min()]
-        pauses = longer if len(longer) else pauses[:0]
-    return pauses + 1
-
-
-def _at_new_targets(table: pd.DataFrame, n_codes: int) -> np.ndarray:
-    whole = len(table) // n_codes * n_codes
-    lit = np.sort((table["code"] * table["target"]).to_numpy()[:whole].reshape(-1, n_codes), axis=1)
-    changes = np.flatnonzero((lit[1:] != lit[:-1]).any(axis=1)) + 1
-    # A doubled letter shows no change, but letters are equally long.
-    return np.arange(0, len(table), np.gcd.reduce(changes) * n_codes)[1:] if len(changes) else changes
+def layout_of(table: pd.DataFrame, recording: Recording, usual: Layout | None, options: ReadOptions) -> Layout:
+    """`choose_layout`, with all that a file and its markers say or suggest."""
+    implied = recording.parts[0].flashes.attrs
+    if (listed := implied.get("layout")) and not listed.changing:  # a marker table that gives the symbols
+        return listed
+    guess, stated = recording.guess or implied.get("guess"), listed or recording.layout
+    if guess and not stated and "code" in table and table["code"].max() == len(guess.groups):
+        if options.matrix or options.groups or not (usual and len(usual.groups) == len(guess.groups)):
+            stated = guess
+        if recording.guess and stated and not (options.matrix or options.groups):
+            first = options.code_order or ("columns" if _columns_first(guess) else "rows")
+            warn(
+                f"does not give its matrix. It is read as the usual 6 x 6, {first} first; "
+                "--matrix and --code-order override this."
+            )
+    return choose_layout(table, stated, usual, options)
 
 
 def choose_layout(table: pd.DataFrame, stated: Layout | None, usual: Layout | None, options: ReadOptions) -> Layout:
     """The user's flags, or else the layout that the file states, or else the `usual` one, or else what fits."""
     if "code" not in table:
         return ODDBALL
+    if "lit" in table:
+        return changing_layout(int(table["choices"].iloc[0]), stated or usual, options)
     highest = int(table["code"].max())
     if options.groups:
         layout = Layout.free(options.groups)
     else:
-        known = stated or (usual if usual and usual.spells else None)
+        counts = table["code"].value_counts()
+        at_random = counts.max() > 1.25 * counts.min() + 1 and drawn_at_random(
+            counts
+        )  # never a matrix's rows and columns
+        fits = usual and usual.spells and not usual.changing and (highest == len(usual.groups) or not at_random)
+        known = stated or (usual if fits else None)
         layout = known or (Layout.matrix() if options.matrix else _fitting(table, highest, options))
         if options.matrix or options.code_order:
             order = options.code_order or ("columns" if _columns_first(layout) else "rows")
@@ -94,6 +72,17 @@ def choose_layout(table: pd.DataFrame, stated: Layout | None, usual: Layout | No
     if highest > len(layout.groups) or (highest < len(layout.groups) and len(table) >= 3 * len(layout.groups)):
         raise PlotcnnError(f"has codes up to {highest}, but its layout has {len(layout.groups)}. {_GIVE_LAYOUT}")
     return layout
+
+
+def changing_layout(choices: int, known: Layout | None, options: ReadOptions) -> Layout:
+    """The symbols for flashes that each list theirs."""
+    symbols = Layout.matrix(options.matrix).symbols if options.matrix else known.symbols if known else ()
+    if options.groups or (options.matrix and len(symbols) != choices):
+        raise PlotcnnError(f"its flashes say which of {choices} symbols they light. Give just that many with --matrix.")
+    if len(symbols) != choices:
+        warn(f"does not give its {choices} symbols. It is read with stand-ins; --matrix gives the real ones.")
+        symbols = Layout.stand_in(1, choices).symbols
+    return Layout.by_flash(symbols)
 
 
 def _fitting(table: pd.DataFrame, highest: int, options: ReadOptions) -> Layout:
@@ -109,7 +98,9 @@ def _fitting(table: pd.DataFrame, highest: int, options: ReadOptions) -> Layout:
         rows = highest // 2 if highest / 2 in splits else splits[0]
         shape = (highest - rows, rows) if options.code_order == "columns" else (rows, highest - rows)
     else:
-        shape = (highest // 2,) * 2 if not len(lit) and highest % 2 == 0 and 8 <= highest <= 20 else (1, highest)
+        counts = table["code"].value_counts()
+        square = not len(lit) and highest % 2 == 0 and 8 <= highest <= 20 and counts.max() <= 1.5 * counts.min() + 2
+        shape = (highest // 2,) * 2 if square or (highest == 12 and not len(lit)) else (1, highest)
     if shape != (6, 6):
         what = f"a choice of one in {highest}" if shape[0] == 1 else f"a {shape[0]} x {shape[1]} matrix"
         warn(f"does not give its symbols. It is read as {what} with stand-ins; --matrix gives the real ones.")
@@ -132,12 +123,20 @@ def timing(table: pd.DataFrame) -> tuple[float | None, float | None]:
     if steps[within].isna().all():
         return None, None
     letters = table.groupby("trial")["onset"]
-    interval = float(((letters.max() - letters.min()) / (letters.count() - 1)).median())
+    spans = letters.max() - letters.min()
+    interval = float((spans / (letters.count() - 1)).median())
+    if "code" in table and "lit" not in table and (letters.count() % table["code"].nunique()).iloc[:-1].any():
+        usual = steps[within]  # flashes are missing, and their gaps are not the speller's pace
+        interval = float(usual[usual < 1.5 * usual.median()].mean())
     pause = steps[~within].median() - interval if steps[~within].notna().any() else None
     return interval, None if pause is None else max(0.0, float(pause))
 
 
 def intended(table: pd.DataFrame, layout: Layout) -> np.ndarray:
     """For each letter, the position of the symbol that its labels point at, or -1."""
+    if "lit" in table:
+        agrees = lit_by_flash(table, layout) == (table["target"].to_numpy() == 1)[:, None]
+        fits = pd.DataFrame(agrees).groupby(table["trial"].to_numpy(), sort=False).all().to_numpy()
+        return np.where(fits.sum(axis=1) == 1, fits.argmax(axis=1), -1)
     codes = table[table["target"] == 1].groupby("trial")["code"].unique()
     return np.array([layout.lit_by(codes.get(trial, ())) for trial in table["trial"].unique()], dtype=int)

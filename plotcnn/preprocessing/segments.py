@@ -27,8 +27,10 @@ class Preprocessing:
     ready_made: bool = False
 
     def __post_init__(self) -> None:
-        if not 0 < self.band[0] < self.band[1]:
-            raise PlotcnnError(f"--band needs 0 < LOW < HIGH, not {self.band[0]:g} and {self.band[1]:g}.")
+        if not 0 < self.band[0] < self.band[1] < np.inf:
+            raise PlotcnnError(
+                f"--band needs two numbers with 0 < LOW < HIGH, not {self.band[0]:g} and {self.band[1]:g}."
+            )
 
     @property
     def samples(self) -> int:

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import plotcnn
 from plotcnn import PlotcnnError, PlotcnnWarning, load_flashes
 from plotcnn.preprocessing.flashes import Setup
 from plotcnn.preprocessing.scaling import Scale
@@ -105,3 +106,29 @@ def test_training_segments_that_overlap_a_test_segment_are_left_out():
 def test_epochs_that_start_late_are_refused():
     with pytest.raises(PlotcnnError, match="after the flash"):
         load_flashes(plain_epochs(load_flashes(speller())).crop(0.2))
+
+
+def test_each_files_test_letters_get_that_files_gain():
+    def auc(gain):
+        loud = speller(seed=2, boost=1.5).apply_function(lambda x: gain * x, picks="eeg")
+        return plotcnn.train([speller(boost=1.5), loud], arch="lda").metrics["auc"]
+
+    assert auc(15) == pytest.approx(auc(1), abs=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+def test_the_unit_is_judged_from_the_whole_file_and_counters_are_not_eeg():
+    raw = (
+        speller(repetitions=20)
+        .rename_channels({"Fz": "Ch9", "Cz": "Mode"})
+        .apply_function(lambda x: x * 1e6, picks="eeg")
+    )
+    raw[:8, len(raw) // 2 - 11_000 : len(raw) // 2 + 11_000] = 0
+    raw[0, :], raw[1, :] = np.arange(len(raw)) % 256, np.arange(len(raw)) // 5000
+    flashes = load_flashes(raw)
+    assert (flashes.ch_names[0], flashes.get_data().std() < 1e-4) == ("Pz", True)
+
+
+def test_old_and_new_names_of_an_electrode_match():
+    run = plotcnn.train(speller().rename_channels({"P3": "T5", "P4": "T8"}))
+    assert plotcnn.spell(run, speller().rename_channels({"P3": "P7", "P4": "EEG T4"})).text == TEXT
