@@ -34,6 +34,10 @@ class _Commands(click.Group):
         except click.UsageError as error:
             command = error.ctx.command_path if error.ctx else "plotcnn"
             raise click.UsageError(f"{error.format_message()} See `{command} --help`.") from error
+        except OSError as error:
+            if not error.filename:
+                raise
+            raise click.ClickException(f"{str(error.filename)[:200]}: {error.strerror}. Check the path.") from error
         except MemoryError as error:
             raise click.ClickException("ran out of memory. Use fewer files or channels at a time.") from error
         except KeyboardInterrupt:
@@ -66,8 +70,13 @@ for _module in (
 
 
 def main() -> None:
-    """The `plotcnn` program."""
+    """Where the `plotcnn` script of an install made with release 0.1 starts."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that `kill` tidies up like Ctrl-C
+    run()
+
+
+def run() -> None:
+    """Parse the command line, and run the command."""
     os.environ.setdefault("MPLBACKEND", "agg")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -9,12 +9,12 @@ from . import live, options
 
 @click.command("replay")
 @click.argument("file")
-@click.option("--speed", type=click.FloatRange(0.01, 100), default=1, metavar="X", help="Play X times as fast.")
+@click.option("--speed", type=options.Number(0.01, 100), default=1, metavar="X", help="Play X times as fast.")
 @click.option(
     "--name", default="plotcnn-replay", show_default=True, help="Of the EEG stream; the markers add -markers."
 )
 @click.option(
-    "--wait", type=click.FloatRange(0), default=60, show_default=True, metavar="SECONDS", help="For a listener."
+    "--wait", type=options.Number(0), default=60, show_default=True, metavar="SECONDS", help="For a listener."
 )
 @live.network
 @options.reading

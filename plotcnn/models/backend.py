@@ -5,8 +5,10 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from unittest.mock import patch
 
-os.environ.setdefault("KERAS_BACKEND", "tensorflow")
+from ..core.errors import PlotcnnError
+
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 # TensorFlow leaves oneDNN off on many processors where it doubles the speed.
 os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
@@ -31,11 +33,32 @@ def _start_up_messages_hidden() -> Iterator[None]:
         os.close(saved)
 
 
-with _start_up_messages_hidden():
+# Keras reads its backend once, as it loads. The user's own choice is put back for the programs that they start.
+with _start_up_messages_hidden(), patch.dict(os.environ, KERAS_BACKEND="tensorflow"):
     import keras
     import tensorflow as tf
 
     tf.config.list_physical_devices()
 tf.get_logger().setLevel("ERROR")
+if keras.backend.backend() != "tensorflow":
+    raise PlotcnnError(
+        f"Keras is already running on {keras.backend.backend()}, and plotcnn's nets need TensorFlow. "
+        "Use them in a process of their own, or set KERAS_BACKEND=tensorflow."
+    )
 
-__all__ = ["keras", "tf"]
+
+@contextmanager
+def usual_settings() -> Iterator[None]:
+    """Layers take their axis order and precision from the user's keras.json, unless they are made in here."""
+    before = keras.config.image_data_format(), keras.config.floatx(), keras.config.dtype_policy()
+    setters = keras.config.set_image_data_format, keras.config.set_floatx, keras.config.set_dtype_policy
+    try:
+        for setter, value in zip(setters, ("channels_last", "float32", "float32"), strict=True):
+            setter(value)
+        yield
+    finally:
+        for setter, value in zip(setters, before, strict=True):
+            setter(value)
+
+
+__all__ = ["keras", "tf", "usual_settings"]

@@ -101,7 +101,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         X = _checked(X)
         for learned in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, learned)
-        self.classes_, labels = np.unique(y, return_inverse=True)
+        self.classes_, labels = np.unique(_flat(y), return_inverse=True)
         if len(self.classes_) != 2 or len(labels) != len(X) or np.bincount(labels).min() < 2:
             raise PlotcnnError("training needs a label for each flash, with at least two targets and two non-targets.")
         if start is not None and not (self.tunable and type(start) is type(self) and start.shape_ == X.shape[1:]):
@@ -111,10 +111,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.clip_: float = self.clip if start is None else start.clip_
         self.weights_: dict[str, np.ndarray] = {}
         self.history_: list[dict[str, float]] = []
-        known = (None if values is None else np.asarray(values) for values in (trials, codes, groups))
+        known = (None if values is None else _flat(values) for values in (trials, codes, groups))
         examples, validation = Examples(self._features(self.scaled(X)), labels, *known), None
         if watch is not None:
-            targets = np.asarray(watch[1]) == self.classes_[1]
+            targets = _flat(watch[1]) == self.classes_[1]
             validation = Examples(self._features(self.scaled(watch[0])), targets.astype(int))
         self._learn(examples, validation, start, calibrate)
         return self
@@ -205,6 +205,16 @@ class Decoder(ClassifierMixin, BaseEstimator):
         tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
         tags.classifier_tags.multi_class = False
         return tags
+
+
+def _flat(values: Any) -> np.ndarray:
+    """A value a flash, even from a column such as `table[["target"]]`."""
+    values = np.asarray(values)
+    if values.shape[1:] not in ((), (1,)) or not values.ndim:
+        raise PlotcnnError(
+            f"labels, trials, codes and groups must each hold one value a flash, not shape {values.shape}."
+        )
+    return values.ravel()
 
 
 def _checked(X: Any) -> np.ndarray:

@@ -2,6 +2,9 @@
 
 import json
 import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -86,6 +89,7 @@ def write_run(run: Run, folder: Path) -> None:
         "seed": run.seed,
         "options": decoder.get_params(),
         **run.setup.to_json(),
+        "weights_checksum": _checksum(arrays),
         "clip": decoder.clip_,
         "level_segments": decoder.scale_.level,
         "sharpness": run.sharpness,
@@ -124,17 +128,36 @@ def load_run(folder: PathLike) -> Run:
             raise PlotcnnError(
                 f"is not a run folder: it has no {RUN_FILE}. Give the folder that `plotcnn train` wrote."
             )
-        try:
+        with _damage_explained():
             return _read_run(folder)
-        except PlotcnnError:
-            raise
-        except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile) as error:
-            raise PlotcnnError(f"is damaged ({brief(error)}). Restore it from a copy, or train again.") from error
 
 
-def as_run(run: Run | PathLike) -> Run:
-    """A run, whether it was given or its folder."""
-    return run if isinstance(run, Run) else load_run(run)
+def as_run(run: Run | PathLike, *, tried: bool = True) -> Run:
+    """A run, whether it was given or its folder. A stored one is `tried` on a flash, which may start TensorFlow."""
+    if isinstance(run, Run):
+        return run
+    loaded = load_run(run)
+    with about(run), _damage_explained():
+        flash = np.zeros((1, *loaded.decoder.shape_))
+        if tried and not np.isfinite(loaded.decoder.decision_function(flash)).all():
+            raise ValueError("its scores are not numbers")
+    return loaded
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
+    try:
+        yield
+    except PlotcnnError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, EOFError, zipfile.BadZipFile) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else brief(error)
+        raise PlotcnnError(f"is damaged ({cause}). Restore it from a copy, or train again.") from error
+
+
+def _checksum(arrays: dict[str, Any]) -> str:
+    each = [(name, zlib.crc32(np.ascontiguousarray(array).data)) for name, array in sorted(arrays.items())]
+    return f"{zlib.crc32(repr(each).encode()):08x}"
 
 
 def _migrate_from_1(content: dict[str, Any]) -> None:
@@ -154,6 +177,11 @@ def _read_run(folder: Path) -> Run:
     setup = Setup.from_json(content)
     with (folder / _WEIGHTS_FILE).open("rb") as file, np.load(file, allow_pickle=False) as stored:
         arrays = dict(stored)
+    if not all(np.isfinite(array).all() for array in (*arrays.values(), content["sharpness"])):
+        raise ValueError(f"{_WEIGHTS_FILE} holds values that are not numbers")
+    checksum = content.get("weights_checksum")
+    if arrays["scale.spread"].shape != (len(setup.channels),) or (checksum and checksum != _checksum(arrays)):
+        raise ValueError(f"{_WEIGHTS_FILE} is not whole, or is another run's")
     decoder = models.method(content["arch"])(**content["options"])
     decoder.classes_, decoder.clip_ = np.array([0, 1]), float(content["clip"])
     decoder.shape_ = (len(setup.channels), setup.preprocessing.samples)

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.progress import track
-from ..backend import keras, tf
+from ..backend import keras, tf, usual_settings
 from ..curves import learning_point
 from ..examples import Examples
 from ..optimiser import Optimiser
@@ -33,7 +33,7 @@ def seeded(seed: int) -> Iterator[None]:
 
 def build(layers: Callable[[Any, Any], Any], samples: int, channels: int, seed: int) -> keras.Model:
     """The same seed gives the same first weights and the same dropout."""
-    with seeded(seed):
+    with seeded(seed), usual_settings():
         signal = keras.Input((samples, channels))
         return keras.Model(signal, layers(keras, signal))
 

@@ -1,12 +1,13 @@
 """The layers of Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks"."""
 
 from ...plots.drawing import SIZE
-from ..backend import keras
+from ..backend import keras, usual_settings
 
 _SMALL = ((32, 64, 128), (512, 256))
 _WIDTHS = {"vgg16": ((32, 64, 128, 128, 256), (1024, 512, 256)), "sv16": _SMALL, "msv16": _SMALL}
 
 
+@usual_settings()
 def build(arch: str, planes: int, seed: int = 0) -> keras.Sequential:
     """A net from (150, 150, planes) pixels in 0..1 to one logit; the paper's closing sigmoid is left to the loss."""
     filters, units = _WIDTHS[arch]
