@@ -1,6 +1,5 @@
 """MSV16's tuned recipe against that of release 0.1, which drew plain averages of random flashes: time and AUC."""
 
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -71,4 +70,3 @@ if __name__ == "__main__":
     means = np.reshape(rows, (-1, len(recipes), 2)).mean(axis=0)
     for name, (seconds, area) in zip(recipes, means, strict=True):
         print(f"{name}: AUC {area:.3f} in {seconds:.0f} s, {seconds / means[0, 0]:.2f} times the released time")
-    print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.1f} GB")

@@ -16,6 +16,7 @@ from ..preprocessing.quality import check_signal
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
+from ..readers.labels import taken_as
 from ..readers.recording import ReadOptions
 from ..runs.leaks import check_leaks
 
@@ -69,7 +70,9 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
             "channels": list(first.ch_names),
         }
         bad = {*first.info["bads"], *(check_signal(recording) if continuous else ())}
+        marked = recording.parts[0].flashes
         facts |= _NO_FLASHES | dict.fromkeys(_UNKNOWN)
+        facts["markers"] = taken_as(marked) | {"ignored": marked.attrs.get("ignored", [])}
         try:
             flashes = from_recording(recording, name, options, Preprocessing())
             bad |= set(bad_channels(flashes))

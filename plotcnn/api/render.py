@@ -22,9 +22,9 @@ from ..preprocessing.flashes import Setup, join, load_alike, names, sets_of, usa
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
-from ..readers.recording import ReadOptions
+from ..readers.recording import ReadOptions, lit_by_flash
 from ..report.contact_sheet import contact_sheet
-from ..runs.fitting import on_one_scale
+from ..runs.fitting import numbered, on_one_scale
 from ..runs.matching import flashes_for
 from ..runs.metrics import check_averaging
 from ..runs.run import Run, as_run
@@ -82,13 +82,14 @@ def render(
     check_destination(Path(out), MARKER, overwrite=overwrite)
     options, decoder = options or ReadOptions(), None
     if run is None:
-        recordings = load_alike(as_sources(files), options, Preprocessing())
+        recordings = numbered(load_alike(as_sources(files), options, Preprocessing()))
         splittable = all(flashes.metadata["trial"].nunique() > 1 for flashes in recordings)
         training = split(recordings, [], None if splittable else "all")[0]
-        flashes, units = join(recordings), Scale.learn(usable(join(on_one_scale(training)))[0])
+        flashes = join(on_one_scale(training, recordings))
+        units = Scale.learn(usable(join(on_one_scale(training, training)))[0])
         plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (_AVERAGES, _AVERAGES_CLIP)
     else:
-        decoder = (run := as_run(run)).decoder
+        decoder = (run := as_run(run, tried=False)).decoder
         if decoder.plot_settings is None:
             raise PlotcnnError(f"{type(decoder).__name__} does not read 150 x 150 plots. Leave out --run.")
         flashes, units = flashes_for(run, as_sources(files), options), decoder.scale_
@@ -105,6 +106,8 @@ def render(
         "averaging_ratio": check_averaging(X, sets, names(flashes)),
     }
     sets, index = _singles(flashes, sets) if single else _averages(flashes, sets)
+    if "lit" not in index:
+        content["layout"] = replace(Setup.of(flashes).layout, changing=False).to_json()
     waveforms, planes = average(X, sets), flashes.ch_names
     unwhitening = decoder.unwhitening() if isinstance(decoder, Whitens) else None
     if decoder and unwhitening is not None:
@@ -127,15 +130,19 @@ def _averages(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.Dat
     if "code" not in table:
         return sets[0], _index(table.iloc[sets[0, :, 0]], sets[0])
     places = pd.MultiIndex.from_product([table["trial"].unique(), range(1, sets.shape[1] + 1)], names=["trial", "code"])
-    known = table.groupby(["trial", "code"])[[name for name in ("target", "role") if name in table]].last()
+    if "lit" in table:  # a plot a symbol, which is a target if all its flashes are
+        flash, symbol = np.nonzero(lit_by_flash(table, Setup.of(flashes).layout))
+        table = table.iloc[flash].assign(code=symbol + 1)
+    known = table.groupby(["trial", "code"])[[name for name in ("target", "role") if name in table]].min()
     sets = sets.reshape(len(places), -1)
     return sets, _index(known.reindex(places).reset_index(), sets)
 
 
 def _singles(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """The same for each flash that `sets` holds, in file order."""
-    chosen = np.sort(sets[sets >= 0])[:, None]
-    return chosen, _index(flashes.metadata.iloc[chosen[:, 0]], chosen).assign(flash=chosen[:, 0])
+    chosen = np.unique(sets[sets >= 0])[:, None]
+    table = flashes.metadata.iloc[chosen[:, 0]].reset_index(drop=True)
+    return chosen, _index(table, chosen).assign(flash=chosen[:, 0], **table.filter(["lit", "choices"]))
 
 
 def _index(table: pd.DataFrame, sets: np.ndarray) -> pd.DataFrame:

@@ -13,6 +13,8 @@ from . import options
 if TYPE_CHECKING:
     from ..api.inspect import Inspection
 
+_CREATOR = "plotcnn inspect"
+
 
 @click.command("inspect")
 @options.files
@@ -24,8 +26,9 @@ def command(files: tuple[str, ...], as_json: bool, plot: Path | None, **given: A
     from ..api.inspect import inspect
 
     reading, facts, failures = options.take_reading(given), [], []
+    reading.check_for(len(files))
     if plot:
-        check_output_file(plot, inputs=files)
+        check_output_file(plot, _CREATOR, inputs=files)
         if len(files) > 1 or plot.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise PlotcnnError(f"{plot}: --plot draws one recording, as .png, .svg or .pdf. Give one of each.")
     for file in files:
@@ -46,6 +49,8 @@ def command(files: tuple[str, ...], as_json: bool, plot: Path | None, **given: A
 
 
 def _lines(facts: dict[str, Any]) -> list[str]:
+    from ..readers.labels import described_markers
+
     classes = (
         f": {facts['targets']:,} targets, {facts['non_targets']:,} non-targets" if facts["targets"] else ", unlabelled"
     )
@@ -61,6 +66,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
         "Timing": facts["flash_interval"]
         and f"a flash every {1000 * facts['flash_interval']:.0f} ms"
         + (f", {facts['letter_pause']:.1f} s between letters" if facts["letter_pause"] else ""),
+        "Markers": described_markers(facts["markers"]),
         "Text": facts["text"],
         "P300": facts["auc"] and f"single-flash AUC {facts['auc']:.2f}, cross-validated LDA",
     }
@@ -80,5 +86,7 @@ def _draw(found: "Inspection", plot: Path) -> None:
     volts = 1e-7 < scale.spread.max() < 3e-4
     X = scale.apply(X) * (1e6 * scale.spread[:, None] if volts else 1)
     labels, rate = table["target"].to_numpy(), found.flashes.info["sfreq"]
-    with whole_file(plot) as path, styled():
-        averages_figure(X, labels, rate, found.flashes.ch_names, "Microvolts" if volts else "Robust SDs").savefig(path)
+    with whole_file(plot) as path, styled("".join(found.flashes.ch_names)):
+        averages_figure(X, labels, rate, found.flashes.ch_names, "Microvolts" if volts else "Robust SDs").savefig(
+            path, metadata={"Creator": _CREATOR}
+        )

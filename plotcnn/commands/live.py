@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core.errors import PlotcnnError, brief, collect_warnings
+from ..core.layout import typed
 from . import options, spell
 from .terminal import show_note
 
@@ -27,11 +28,12 @@ network = click.option("--network", is_flag=True, help="Reach other computers to
 @click.option("--eeg", metavar="NAME", help="The EEG stream.  [default: the only one]")
 @click.option("--markers", metavar="NAME", help="The marker stream.  [default: the only one]")
 @click.option(
-    "--wait", type=click.FloatRange(0), default=30, show_default=True, metavar="SECONDS", help="For the streams."
+    "--wait", type=options.Number(0), default=30, show_default=True, metavar="SECONDS", help="For the streams."
 )
 @network
 @options.unit
 @options.layout
+@options.marker_table
 @spell.as_json
 def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any) -> None:
     """Spell from Lab Streaming Layer with the run in DIR. Research software, not a medical device."""
@@ -39,21 +41,23 @@ def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bo
     from ..live.lsl import library
     from ..live.recorder import HEADER
     from ..readers.recording import ReadOptions
-    from ..runs.run import load_run
+    from ..runs.run import as_run
     from ..spelling.speller import Policy
 
     out = out or options.fresh_folder("live")
     if out.exists() and (out.is_file() or any(out.iterdir())):
         raise PlotcnnError(f"{out}: is taken, and a recording is never replaced. Choose another --out.")
     names = given.pop("eeg"), given.pop("markers")
-    reading = ReadOptions(**{name: given.pop(name) for name in ("unit", "matrix", "code_order", "groups")})
+    reading = ReadOptions(
+        **{name: given.pop(name) for name in ("unit", "matrix", "code_order", "groups", "marker_table")}
+    )
     listener = None
     try:
         with collect_warnings():  # so that each is said once
-            listener = Listener(library(network), load_run(run), Policy(**given), out, names, wait, reading)
+            listener = Listener(library(network), as_run(run), Policy(**given), out, names, wait, reading)
             with _interruptible() as interrupted:
                 for update in listener.updates(interrupted):
-                    _show(update, "".join(letter.symbol for letter in listener.session.letters))
+                    _show(update, typed(letter.symbol for letter in listener.session.letters))
     except OSError as error:
         raise PlotcnnError(
             f"{out}: could not be written ({error.strerror or brief(error)}). Free some space."

@@ -30,6 +30,7 @@ def compare(
     workspace: Workspace,
 ) -> Outcome:
     """Run the comparison and write its folder. Each method gets its own filters, and every method the same letters."""
+    options.check_for(len(people))
     jobs = {}
     with collect_warnings() as found:
         for person in track(people, "Reading"):

@@ -11,6 +11,7 @@ import pandas as pd
 from ..core.errors import count, warn
 from ..core.layout import Layout
 from ..preprocessing.flashes import Setup, assemble, names
+from ..readers.recording import lit_by_flash
 from ..report.checks import permutation_figure
 from ..report.page import Page, Section
 from ..runs.fitting import Data, Settings
@@ -32,7 +33,7 @@ def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generato
         return table.groupby("trial")["target"].transform(lambda block: rng.permutation(block.to_numpy())).to_numpy()
     letters = pd.factorize(table["trial"])[0]
     symbols = rng.integers(len(layout.symbols), size=letters.max() + 1)
-    return layout.lights[table["code"].to_numpy() - 1, symbols[letters]].astype(int)
+    return lit_by_flash(table, layout)[np.arange(len(table)), symbols[letters]].astype(int)
 
 
 def shuffled_run(data: Data, settings: Settings, shuffle: int) -> Result:

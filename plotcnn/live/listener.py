@@ -16,6 +16,7 @@ from ..core.names import distinct, match_channels
 from ..core.progress import say
 from ..preprocessing.schedule import choose_layout
 from ..readers import limits
+from ..readers.marker_table import read_marker_table
 from ..readers.recording import MICROVOLT, UNITS, ReadOptions
 from ..runs.run import Run
 from ..spelling.speller import Policy, Speller
@@ -29,7 +30,7 @@ _STATED_UNITS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "0": 1.0, "mv": 1e-3, "mil
 
 
 class Listener:
-    """`options` may give the unit and the layout."""
+    """`options` may give the unit, the layout and a marker table."""
 
     def __init__(
         self,
@@ -46,24 +47,21 @@ class Listener:
             raise PlotcnnError("this run was trained on an oddball task, which has no letters. Train on a speller's.")
         if run.setup.preprocessing.ready_made:
             warn("this run was trained on ready-made epochs, which were filtered differently; that may cost accuracy.")
-        speller = Speller(run, _layout(run.setup.layout, options), policy)
+        table = read_marker_table(options.marker_table) if options.marker_table else None
+        speller = Speller(run, (table and table.layout) or _layout(run.setup.layout, options), policy)
         self._decisions = lsl.StreamOutlet(lsl.StreamInfo(DECISIONS, "Decisions", 1, 0, "string", DECISIONS))
         wanted = (
             Wanted("EEG", ("eeg", "signal"), "--eeg", names[0]),
-            Wanted("marker", ("markers",), "--markers", names[1]),
+            Wanted("marker", ("markers", "lsl_marker_strings"), "--markers", names[1]),
         )
         eeg, markers = find(lsl, wanted, wait)
         self._markers, self._eeg = Inlet(lsl, markers, "marker"), Inlet(lsl, eeg, "EEG")
-        if stated := _stated_layout(self._markers.note):
-            speller = (
-                speller
-                if _layout(stated, options) == speller.layout
-                else Speller(run, _layout(stated, options), policy)
-            )
+        if (stated := _stated_layout(self._markers.note)) and not (table and table.layout):
+            speller.use(_layout(stated, options))
         with about(self._eeg.name):
             channels = _channel_names(self._eeg, run)
             self._picks = [channels.index(name) for name in match_channels(run.setup.channels, channels)]
-            self.session = Session(speller, limits.check_rate(self._eeg.sfreq))
+            self.session = Session(speller, limits.check_rate(self._eeg.sfreq), table)
         self._unit = UNITS[options.unit] if options.unit else _STATED_UNITS.get(self._eeg.unit.lower(), MICROVOLT)
         self._recorder = Recorder(folder, channels, self._eeg.sfreq, speller.layout)
         self._heard, self._stalled = time.monotonic(), False
@@ -129,4 +127,6 @@ def _stated_layout(note: str) -> Layout | None:
 
 def _layout(usual: Layout, options: ReadOptions) -> Layout:
     """No flash has been seen yet, so the flags are taken at their word."""
+    if usual.changing and not options.groups:
+        return Layout.by_flash(Layout.matrix(options.matrix).symbols) if options.matrix else usual
     return choose_layout(pd.DataFrame({"code": [1]}), usual, None, options)

@@ -8,8 +8,10 @@ import numpy as np
 
 from .. import readers
 from ..core.errors import PlotcnnError, about
+from ..core.layout import Layout
 from ..core.progress import say, track
 from ..preprocessing import schedule
+from ..preprocessing.letters import number_letters
 from ..preprocessing.segments import marked_bad
 from ..readers import Source
 from ..readers.recording import MICROVOLT, Part, ReadOptions
@@ -23,9 +25,13 @@ def markers_of(part: Part) -> list[tuple[int, str]]:
     """A part's flashes as (sample, marker), with labels where it has them."""
     table = schedule.checked(part.flashes).sort_values("sample", ignore_index=True)
     table["onset"], marks = table["sample"] / part.signal.info["sfreq"], []
-    for _, letter in table.groupby(schedule.number_letters(table)):
+    for _, letter in table.groupby(number_letters(table)):
         classes = letter["target"].map({0: "/nontarget", 1: "/target"}) if "target" in letter else ""
         samples, labels = letter["sample"].tolist(), "flash/" + letter["code"].astype(str) + classes
+        if "lit" in letter:  # as bci-essentials sends them
+            layout = Layout.by_flash([""] * letter["choices"].iloc[0])
+            target = schedule.intended(letter.assign(trial=0), layout)[0] if "target" in letter else -1
+            labels = f"p300,m,{len(layout.symbols)},{target}," + letter["lit"].str.replace(" ", ",")
         marks += [(samples[0], LETTER), *zip(samples, labels, strict=True), (samples[-1], END)]
     return marks
 
@@ -38,8 +44,9 @@ def replay(lsl: Any, source: Source, options: ReadOptions, name: str, speed: flo
             if part.problem or not {"sample", "code"} <= set(part.flashes):
                 raise PlotcnnError(part.problem or "is not a continuous speller recording, so it cannot be replayed.")
         marks = [markers_of(part) for part in recording.parts]
-        stated = recording.layout or options.matrix or options.groups or options.code_order
-        layout = stated and schedule.choose_layout(schedule.checked(part.flashes), recording.layout, None, options)
+        known = recording.layout or recording.guess or part.flashes.attrs.get("layout")
+        stated = known or options.matrix or options.groups or options.code_order
+        layout = stated and schedule.layout_of(schedule.checked(part.flashes), recording, None, options)
 
     first = recording.parts[0].signal
     sfreq, channels = first.info["sfreq"], first.ch_names

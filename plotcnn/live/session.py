@@ -9,6 +9,9 @@ from ..core.errors import warn
 from ..core.progress import say
 from ..preprocessing import scaling
 from ..preprocessing.averaging import first, repetition_sets
+from ..preprocessing.schedule import changing_layout
+from ..readers.marker_table import MarkerTable
+from ..readers.recording import ReadOptions
 from ..runs.run import Run
 from ..spelling.letters import Letter
 from ..spelling.speller import Speller
@@ -34,10 +37,10 @@ class Update:
 class Session:
     """Feed `buffer` and `events`, then take the `updates`."""
 
-    def __init__(self, speller: Speller[Run], sfreq: float) -> None:
+    def __init__(self, speller: Speller[Run], sfreq: float, table: MarkerTable | None = None) -> None:
         self.speller, self.letters, self.stopped = speller, list[Letter](), False
         self.buffer = Buffer(len(speller.run.setup.channels), sfreq, speller.run.setup.preprocessing)
-        self.events = Events(len(speller.layout.groups) - len(speller.layout.groups[0]))
+        self.events = Events(speller.layout, table)
         self._ends_are_marked, self._last_flash = False, -np.inf
         self._begin()
         # A model's first call is slow, and should not be the one that someone waits for.
@@ -46,7 +49,7 @@ class Session:
 
     def _begin(self) -> None:
         self._segments: list[np.ndarray | None] = []
-        self._codes: list[int] = []
+        self._codes: list[tuple[int, ...]] = []
         self._scores = np.zeros(0)
         self._complete, self._decided, self._broken = 0, False, False
 
@@ -78,15 +81,20 @@ class Session:
         return time - self._last_flash > _PAUSE and (self._broken or not self._ends_are_marked)
 
     def _flash(self, event: Event, onset: int) -> Iterator[Update]:
+        if event.choices and (not self.speller.layout.changing or event.choices != len(self.speller.layout.symbols)):
+            self.speller.use(changing_layout(event.choices, self.speller.layout, ReadOptions()))
+            self._begin()
         policy, codes = self.speller.policy, len(self.speller.layout.groups)
-        if event.code > codes:
-            warn(f"a flash has code {event.code}, and the layout has {codes} codes. It is ignored; check --matrix.")
+        if max(event.codes) > codes:
+            warn(
+                f"a flash has code {max(event.codes)}, and the layout has {codes} codes. It is ignored; check --matrix."
+            )
         self._last_flash = event.time
-        if self._decided or not 1 <= event.code <= codes:
+        if self._decided or not all(1 <= code <= codes for code in event.codes):
             return
         self._segments.append(self.buffer.segment(onset))
-        self._codes.append(event.code)
-        complete = int(np.bincount(self._codes, minlength=codes + 1)[1:].min())
+        self._codes.append(event.codes)
+        complete = int(np.bincount(np.concatenate(self._codes), minlength=codes + 1)[1:].min())
         if len(self._codes) >= codes * _MOST_REPETITIONS or complete == policy.repetitions:
             yield from self._weigh(policy.repetitions or _MOST_REPETITIONS, final=True)
         elif complete > self._complete:
@@ -103,9 +111,9 @@ class Session:
         usable = np.array([segment is not None for segment in self._segments])
         X = np.zeros((len(usable), *speller.run.decoder.shape_))
         X[usable] = self._in_unit(np.reshape([s for s in self._segments if s is not None], (-1, *X.shape[1:])))
-        sets = first(
-            repetition_sets(np.zeros(len(X)), np.array(self._codes), len(layout.groups), usable)[0], repetitions
-        )
+        flash = np.repeat(np.arange(len(X)), list(map(len, self._codes)))
+        sets = repetition_sets(np.zeros(len(flash)), np.concatenate(self._codes), len(layout.groups), usable[flash])[0]
+        sets = first(np.where(sets >= 0, flash[sets], -1), repetitions)
         used = int(np.flatnonzero((sets >= 0).any(axis=0)).max(initial=-1)) + 1
         # A code that has not been seen could be the right one, so no symbol can win yet.
         whole = (sets >= 0).any(axis=1).all() and not self._broken

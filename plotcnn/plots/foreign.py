@@ -61,7 +61,7 @@ def _survey(archive: Archive, names: list[str]) -> _Look:
     if np.isnan(zeros).mean() > 0.25:
         return look
     return _Look(
-        background, contrast, (np.quantile(edges[::2], 0.25), np.quantile(edges[1::2], 0.75)), np.nanmean(zeros)
+        background, contrast, (np.quantile(edges[::2], 0.25), np.quantile(edges[1::2], 0.75)), float(np.nanmean(zeros))
     )
 
 

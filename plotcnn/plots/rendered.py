@@ -10,8 +10,9 @@ import pandas as pd
 from PIL import Image
 
 from ..core.errors import PlotcnnError, about
+from ..core.ownership import safe_name
 from ..core.progress import track
-from ..core.storage import check_version, safe_name
+from ..core.storage import check_version
 from . import tracing
 from .archive import Archive
 from .drawing import MIDDLE, SIZE, PlotSettings, draw, to_columns

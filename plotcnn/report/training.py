@@ -8,6 +8,7 @@ import numpy as np
 from ..core.errors import count
 from ..plots.drawing import draw
 from ..preprocessing.flashes import names, sets_of, usable
+from ..readers.labels import described_markers
 from ..runs.run import Run
 from .contact_sheet import contact_sheet
 from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure, stopping_figure
@@ -147,7 +148,9 @@ def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:
         return []
     sets = sets_of(train)[0]
     sets = sets[(sets >= 0).any(axis=1)]
-    labels = train.metadata["target"].to_numpy()[sets.max(axis=1)]
+    labels = np.where(sets >= 0, train.metadata["target"].to_numpy()[sets], 1).min(axis=1)
+    if run.decoder.adds_flashes:
+        labels = train.metadata["target"].to_numpy()[sets.max(axis=1)]
     shown = np.r_[np.flatnonzero(labels == 1)[:2], np.flatnonzero(labels == 0)[:2]]
     if not len(shown):
         return []
@@ -177,6 +180,7 @@ def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list
         ["Test", "none" if test is None else names(test)],
         ["Leak check", run.metrics["leak_check"]["summary"]],
         ["Channels read", ", ".join(run.decoder.channels_ or train.ch_names)],
+        ["Markers", described_markers(run.metrics["markers"]) or "as the format defines them"],
         ["Filters", filters],
         ["Segments", f"{steps.samples} samples at {steps.sfreq:g} Hz"],
         ["Options", ", ".join(f"{name} {value}" for name, value in options.items()) or "none"],

@@ -91,7 +91,7 @@ class Data:
             raise PlotcnnError(f"{names(self.train)}: is an oddball task, with no letters. Leave out --repetitions.")
         limited(sets_of(self.train), repetitions, names(self.train))
         train, *tests = (
-            subset(flashes, flashes.metadata.groupby(["trial", "code"]).cumcount().to_numpy() < repetitions)
+            subset(flashes, np.isin(np.arange(len(flashes)), sets_of(flashes)[..., :repetitions]))
             for flashes in (self.train, *self.tests)
         )
         return Data(train, tests)
@@ -107,19 +107,23 @@ def prepare(
     """Read the files and split their letters."""
     recordings = load_alike(as_sources(files), options, wanted)
     setup = Setup.of(recordings[0])
-    training, testing = split(recordings, [load(source, options, setup) for source in as_sources(tests)], train_letters)
+    options.check_for(len(recordings) + len(as_sources(tests)))
+    others = [load(source, options, setup) for source in as_sources(tests)]
+    training, testing = split(recordings := numbered(recordings), others, train_letters)
     for flashes in training:
         if not labelled(flashes):
             raise PlotcnnError(
                 f"{names(flashes)}: has no labels to train on. Train on a labelled recording, then `spell` this one."
             )
-    return Data(_numbered_by_source(on_one_scale(training)), testing)
+    scaled = on_one_scale(training, [*training, *testing])
+    return Data(join(scaled[: len(training)]), scaled[len(training) :])
 
 
-def _numbered_by_source(files: list[mne.Epochs]) -> mne.Epochs:
-    flashes = join(files)
-    flashes.metadata["source"] = np.repeat(np.arange(len(files)), list(map(len, files)))
-    return flashes
+def numbered(files: list[mne.Epochs]) -> list[mne.Epochs]:
+    """The files, each with its number in the column `source`, by which its parts are known after a split."""
+    for number, flashes in enumerate(files):
+        flashes.metadata["source"] = number
+    return files
 
 
 def checked_split(data: Data) -> LeakCheck:
@@ -132,16 +136,21 @@ def checked_split(data: Data) -> LeakCheck:
     return leaks
 
 
-def on_one_scale(files: list[mne.Epochs]) -> list[mne.Epochs]:
-    """Give each file's channels the spread that they have in the middle file: people, days and units differ."""
-    if len(files) == 1:
-        return files
-    spreads = np.stack([scaling.Scale.learn(usable(flashes)[0]).spread for flashes in files])
+def on_one_scale(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Epochs]:
+    """Give each file's channels the spread that they have in the middle file: people, days and units differ.
+
+    A file's gain comes from its `training` letters, and goes on each of the `parts` that is from that file.
+    """
+    if len(training) == 1:
+        return parts
+    spreads = np.stack([scaling.Scale.learn(usable(flashes)[0]).spread for flashes in training])
     common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
-    gains = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)
+    each = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)[..., None]
+    gains = {flashes.metadata["source"].iloc[0]: gain for flashes, gain in zip(training, each, strict=True)}
+    sources = [flashes.metadata["source"].iloc[0] if "source" in flashes.metadata else None for flashes in parts]
     return [
-        assemble(flashes.get_data(copy=False) * gain[:, None], flashes.metadata, Setup.of(flashes))
-        for flashes, gain in zip(files, gains, strict=True)
+        assemble(flashes.get_data(copy=False) * gains.get(source, 1), flashes.metadata, Setup.of(flashes))
+        for flashes, source in zip(parts, sources, strict=True)
     ]
 
 
@@ -159,7 +168,7 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             X,
             table["target"].to_numpy(),
             trials=table["trial"].to_numpy(),
-            codes=table["code"].to_numpy() if setup.layout.spells else None,
+            codes=table["code"].to_numpy() if setup.layout.spells and "lit" not in table else None,
             groups=table["source"].to_numpy() if "source" in table else None,
             watch=watch,
             start=settings.start.decoder if settings.start else None,

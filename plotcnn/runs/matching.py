@@ -12,7 +12,7 @@ from ..readers import Source
 from ..readers.recording import ReadOptions
 from .run import Run
 
-_OTHER_UNIT = 20
+_OTHER_GAIN, _OTHER_UNIT = 5, 20
 
 
 def flashes_for(run: Run, files: Sequence[Source], options: ReadOptions) -> mne.Epochs:
@@ -21,12 +21,12 @@ def flashes_for(run: Run, files: Sequence[Source], options: ReadOptions) -> mne.
 
 
 def in_unit_of(run: Run, flashes: mne.Epochs) -> mne.Epochs:
-    """The flashes, times a power of ten if they are plainly in another unit than the training flashes."""
+    """The flashes, brought to the size of the training flashes if they plainly have another unit or gain."""
     ratio = scaling.typical(scaling.measure(usable(flashes)[0])[1]) / scaling.typical(run.decoder.scale_.spread)
-    if not ratio or 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
+    if not ratio or 1 / _OTHER_GAIN < ratio < _OTHER_GAIN:
         return flashes
-    factor = 10.0 ** -round(np.log10(ratio))
-    warn(
-        f"{names(flashes)}: is {ratio:.2g} times as large as the training EEG; read as another unit, times {factor:g}."
-    )
+    cause, factor = "another unit", 10.0 ** -round(np.log10(ratio))
+    if 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
+        cause, factor = "another gain", 1 / ratio
+    warn(f"{names(flashes)}: is {ratio:.2g} times as large as the training EEG; read as {cause}, times {factor:.3g}.")
     return assemble(flashes.get_data(copy=False) * factor, flashes.metadata, Setup.of(flashes))

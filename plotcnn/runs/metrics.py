@@ -1,5 +1,6 @@
 """How well a run does on test letters."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,8 @@ from ..core.layout import ODDBALL
 from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
 from ..preprocessing.flashes import Setup, labelled, names, sets_of, usable
 from ..preprocessing.schedule import intended
+from ..readers.labels import taken_as
+from ..readers.recording import lit_by_flash
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability
 from ..spelling.letters import winners
@@ -57,6 +60,8 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
         }
 
     layout, sets = setup.layout, sets_of(test)
+    if layout.changing and setup.interval:  # a repetition has fewer flashes than there are symbols
+        setup = replace(setup, interval=setup.interval * len(table) / lit_by_flash(table, layout).sum())
     repetitions = np.arange(1, sets.shape[-1] + 1)
     questions = first(sets[None], repetitions[:, None, None])
     odds_of = partial(symbol_odds, run, test.get_data(copy=False), layout=layout, scores=scores)
@@ -67,10 +72,9 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
         return metrics
     expected = intended(table, layout)
     known = expected >= 0
-    if labelled(test) and not known.all():
-        warn(
-            f"{names(test)}: the labels of {(~known).sum()} test letters point at no one symbol; they are not counted."
-        )
+    idle = ~(table["target"] == 1).groupby(table["trial"], sort=False).any().to_numpy()
+    if labelled(test) and (unclear := (~known & ~idle).sum()):
+        warn(f"{names(test)}: the labels of {unclear} test letters point at no one symbol; they are not counted.")
     if known.any():
         accuracy = {str(n): float((row == expected)[known].mean()) for n, row in zip(repetitions, chosen, strict=True)}
         for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
@@ -151,6 +155,7 @@ def describe_training(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> d
         "train_letters": int(train.metadata["trial"].nunique()) if run.setup.layout.spells else 0,
         "train_flashes": len(train),
         "averaged": run.setup.averaged,
+        "markers": taken_as(train.metadata),
         "flashes": sum(map(len, sides)),
         "rejected_flashes": sum(int(side.metadata["rejected"].sum()) for side in sides),
         "clipped_flashes": sum(scale.artefacts(usable(side)[0]) for side in sides),

@@ -50,8 +50,13 @@ class Speller(Generic[AnyRun]):
     """
 
     def __init__(self, run: AnyRun, layout: Layout, policy: Policy) -> None:
-        self.run, self.layout, self.policy = run, layout, policy
-        self.prior = LanguagePrior(word_counts(policy.language), layout) if policy.language else None
+        self.run, self.policy = run, policy
+        self.use(layout)
+
+    def use(self, layout: Layout) -> None:
+        """Go on with this layout. A live stream may show only with its first flash which it has."""
+        self.layout, language = layout, self.policy.language
+        self.prior = LanguagePrior(word_counts(language), layout) if language else None
 
     def weigh(self, X: np.ndarray, sets: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """(..., symbols) probabilities from (..., codes, repetitions) sets of this letter's flashes."""
@@ -69,8 +74,9 @@ class Speller(Generic[AnyRun]):
         if self.prior:
             self.prior.observe(self.prior.next_symbol() if probabilities is None else probabilities)
         if self.policy.adapt and probabilities is not None and isinstance(self.run.decoder, Adaptable):
-            targets = self.layout.lights[np.nonzero(sets >= 0)[0], probabilities.argmax()]
-            decoder = self.run.decoder.adapted(X[sets[sets >= 0]], targets, float(probabilities.max()))
+            used = np.unique(sets[sets >= 0])
+            targets = np.isin(used, sets[self.layout.lights[:, probabilities.argmax()]])
+            decoder = self.run.decoder.adapted(X[used], targets, float(probabilities.max()))
             self.run = self.run.with_decoder(decoder)
 
 

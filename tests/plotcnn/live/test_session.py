@@ -7,10 +7,12 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn import readers
+from plotcnn.core.layout import Layout
 from plotcnn.live.player import markers_of
 from plotcnn.live.session import Session
 from plotcnn.spelling.speller import Policy, Speller
 from tests.helpers import speller
+from tests.writers import KEYS, checkerboard
 
 RAW = speller(text="HOLA", boost=2)
 MARKS = markers_of(readers.read(RAW, plotcnn.ReadOptions()).parts[0])
@@ -81,3 +83,15 @@ def test_a_few_lost_samples_cost_a_few_flashes_and_a_lost_letter_is_not_made_up(
     assert ("".join(letter.symbol for letter in few.letters), few.buffer.count) == ("HOLA", len(RAW))
     letters = listen(plotnet_run, Policy(adapt=True), lost=range(3300, 4700)).letters
     assert ("".join(letter.symbol for letter in letters), letters[1].probability) == ("H?LA", 0)
+
+
+def test_flashes_that_light_another_set_each_time():
+    raw = checkerboard("CAB")
+    run = plotcnn.train(raw, train_letters="all")
+    session = Session(Speller(run, Layout.matrix([KEYS[:6], KEYS[6:]]), Policy(stop_at=0.999)), 256)
+    for sample, label in markers_of(readers.read(raw, plotcnn.ReadOptions()).parts[0]):
+        session.events.hear(sample / 256, label)
+    session.buffer.add(raw.get_data("eeg").T, raw.times)
+    list(session.updates())
+    same(session.letters, plotcnn.spell(run, raw, stop_at=0.999).letters)
+    assert [letter.symbol for letter in session.letters] == list("CAB")
