@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import PlotcnnError
+from ..core.errors import PlotcnnError, collect_warnings
 from ..core.layout import typed
 from ..core.storage import PathLike
 from ..plots.sets import as_sources
@@ -27,6 +27,7 @@ class Spelling:
     letters: list[Letter]
     run: Run
     scores: pd.DataFrame | None = None
+    delay: float = 0.0
 
     @property
     def text(self) -> str:
@@ -47,6 +48,8 @@ def spell(
     stop_at: float | None = None,
     language: str | Path | None = None,
     adapt: bool = False,
+    always_answer: bool = False,
+    delay: float | None = None,
     scores: bool = False,
     options: ReadOptions | None = None,
 ) -> Spelling:
@@ -66,6 +69,10 @@ def spell(
         A language such as "en", or a text file, to take a prior from.
     adapt : bool
         Learn from each letter after deciding it. The given run is never changed.
+    always_answer : bool
+        Give the likeliest symbol even where nobody seems to be choosing.
+    delay : float, optional
+        How many seconds later than in training the markers come. By default it is found.
     scores : bool
         Also give every flash's score.
     options : ReadOptions, optional
@@ -74,9 +81,8 @@ def spell(
     Returns
     -------
     Spelling
-        `text` and `typed`; `letters`, each with `symbol`, `probability` and `repetitions`; `scores`; and `run`,
-        adapted if
-        asked.
+        `text` and `typed`; `letters`, each with `symbol`, `probability`, `repetitions`, `idle` and `unsure`;
+        `scores`; the `delay` in seconds; and `run`, adapted if asked.
 
     Examples
     --------
@@ -86,17 +92,16 @@ def spell(
     >>> plotcnn.spell(plotcnn.train(recording), message, stop_at=0.99).text
     'HI'
     """
-    run, policy = as_run(run), Policy(repetitions, stop_at, language, adapt)
+    run, policy = as_run(run), Policy(repetitions, stop_at, language, adapt, always_answer, delay)
     policy.check(run)
-    flashes = flashes_for(run, as_sources(files), options or ReadOptions())
-    layout = Setup.of(flashes).layout
-    if layout.spells:
-        letters, single = spell_flashes(speller := Speller(run, layout, policy), flashes, scores)
-        return Spelling(
-            letters, speller.run, flashes.metadata[["trial", "code"]].assign(score=single) if scores else None
-        )
+    with collect_warnings():  # so that each is said once
+        flashes = flashes_for(run, as_sources(files), options or ReadOptions())
+        setup, table = Setup.of(flashes), flashes.metadata.reindex(columns=["trial", "code"])
+        if setup.layout.spells:
+            letters, single = spell_flashes(
+                speller := Speller(run, setup.layout, policy, setup.averaged), flashes, scores
+            )
+            return Spelling(letters, speller.run, table.assign(score=single) if scores else None, speller.delay)
     if policy != Policy():
         raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no letters. Leave out the flags for letters.")
-    return Spelling(
-        [], run, flashes.metadata.reindex(columns=["trial", "code"]).assign(score=flash_scores(run, flashes))
-    )
+    return Spelling([], run, table.assign(score=flash_scores(run, flashes)))

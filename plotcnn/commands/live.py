@@ -66,7 +66,7 @@ def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bo
         if listener:
             if sys.stderr.isatty():  # clear an undecided letter's line
                 click.echo("\r\x1b[K", err=True, nl=False)
-            spell.show_letters(listener.session.letters, as_json)
+            spell.show_letters(listener.session.letters, listener.session.speller.delay, as_json)
             show_note(f"The recording is {out / HEADER}")
             if given["adapt"]:
                 listener.session.speller.run.save(out / "adapted")
@@ -86,7 +86,10 @@ def _interruptible() -> Iterator[Callable[[], bool]]:
 
 
 def _show(update: "Update", text: str) -> None:
-    leaders = "  ".join(f"{symbol} {probability:4.0%}" for symbol, probability in update.leaders) or "no EEG to weigh"
+    idle = "nobody is choosing; " * bool(update.letter and update.letter.idle)
+    leaders = (
+        idle + "  ".join(f"{symbol} {probability:4.0%}" for symbol, probability in update.leaders) or "no EEG to weigh"
+    )
     line = (
         f"{text[-40:] or '...'} | {'decided at' if update.letter else 'repetition'} {update.repetitions:2}: {leaders}"
     )

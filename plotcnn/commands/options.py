@@ -137,6 +137,14 @@ policy = together(
         "--language", metavar="CODE|FILE", help="Expect en, es, it, fr, de or pt, or writing like this file's."
     ),
     click.option("--adapt", is_flag=True, help="Learn from each letter, and save the result as a new run."),
+    click.option("--always-answer", is_flag=True, help="Give a symbol even where nobody seems to be choosing."),
+    click.option(
+        "--delay",
+        type=float,
+        callback=lambda _, __, value: value and value / 1000,
+        metavar="MS",
+        help="How much later than in training the markers come.  [default: found]",
+    ),
 )
 experiment = together(
     click.option("--out", type=FOLDER, required=True, metavar="DIR", help="The folder to write, or to resume in."),

@@ -9,6 +9,7 @@ import click
 
 from ..core.errors import PlotcnnError
 from ..core.layout import typed
+from ..core.names import listed
 from ..core.ownership import safe_name
 from ..core.storage import check_destination, check_output_file, whole_file
 from . import options
@@ -67,11 +68,17 @@ def command(
     if not spelling.letters and spelling.scores is not None:
         called = f"{(spelling.scores['score'] > 0).sum():,} of {len(spelling.scores):,} flashes look like targets"
         show_note(f"This is an oddball task, with no letters. {called}; --scores writes each one's score.")
-    show_letters(spelling.letters, as_json)
+    show_letters(spelling.letters, spelling.delay, as_json)
 
 
-def show_letters(letters: list["Letter"], as_json: bool) -> None:
+def show_letters(letters: list["Letter"], delay: float, as_json: bool) -> None:
     """Print what was typed, or JSON."""
     symbols = [letter.symbol for letter in letters]
     content = {"text": "".join(symbols), "typed": typed(symbols), "letters": list(map(asdict, letters))}
-    click.echo(json.dumps(content, indent=2) if as_json else content["typed"])
+    click.echo(json.dumps(content | {"delay": delay}, indent=2) if as_json else content["typed"])
+    doubts = [
+        f"{n} ({letter.symbol}, {letter.probability:.0%})" for n, letter in enumerate(letters, 1) if letter.unsure
+    ]
+    if doubts and not as_json:
+        marked = "".join(f"({letter.symbol})" if letter.unsure else letter.symbol for letter in letters)
+        show_note(f"Unsure of letter {listed(doubts, 10)}: {marked}")

@@ -1,7 +1,7 @@
 """Decode as samples and markers arrive."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -45,12 +45,14 @@ class Session:
         self._begin()
         # A model's first call is slow, and should not be the one that someone waits for.
         sets = np.zeros((len(speller.layout.groups), 1), dtype=int)
-        speller.weigh(np.zeros((1, *speller.run.decoder.shape_)), sets)
+        Speller(speller.run, speller.layout, replace(speller.policy, language=None)).weigh(
+            np.zeros((1, *speller.run.decoder.shape_)), sets
+        )
 
     def _begin(self) -> None:
         self._segments: list[np.ndarray | None] = []
         self._codes: list[tuple[int, ...]] = []
-        self._scores = np.zeros(0)
+        self.speller.begin()
         self._complete, self._decided, self._broken = 0, False, False
 
     def break_letter(self) -> None:
@@ -117,33 +119,21 @@ class Session:
         used = int(np.flatnonzero((sets >= 0).any(axis=0)).max(initial=-1)) + 1
         # A code that has not been seen could be the right one, so no symbol can win yet.
         whole = (sets >= 0).any(axis=1).all() and not self._broken
-        probabilities = speller.weigh(X, sets, self._flash_scores(X)) if whole else None
-        if probabilities is not None and usable.mean() < 0.5 and probabilities.max() < _SURE:
-            probabilities = None
-        leaders = (
-            []
-            if probabilities is None
-            else [(layout.symbols[p], float(probabilities[p])) for p in np.argsort(-probabilities)[:3]]
-        )
+        weighed = speller.weigh(X, sets) if whole else None
+        if weighed and usable.mean() < 0.5 and (1 - weighed.idle) * weighed.symbols.max() < _SURE:
+            weighed = None
+        probabilities = (1 - weighed.idle) * weighed.symbols if weighed else np.zeros(0)
+        leaders = [(layout.symbols[p], float(probabilities[p])) for p in np.argsort(-probabilities)[:3]]
         time = self._last_flash + (self.buffer.length - 1) / self.buffer.sfreq
-        if not final and not (leaders and leaders[0][1] >= (speller.policy.stop_at or np.inf)):
+        if not final and not (weighed and speller.stops(weighed)):
             yield Update(leaders, repetitions, time)
             return
         self._decided = True
-        self.letters.append(speller.letter(probabilities, used))
+        self.letters.append(speller.letter(weighed, used))
         yield Update(leaders, used, time, self.letters[-1])
-        if probabilities is None:
+        if weighed is None:
             say(f"Letter {len(self.letters)} is unknown: too much of its EEG or too many of its markers are missing.")
-        speller.move_on(X, sets, probabilities)
-
-    def _flash_scores(self, X: np.ndarray) -> np.ndarray | None:
-        """Only the new flashes are scored, so that a late repetition is decided as quickly as the first."""
-        decoder = self.speller.run.decoder
-        if not decoder.adds_flashes:
-            return None
-        if len(X) > len(self._scores):
-            self._scores = np.r_[self._scores, decoder.decision_function(X[len(self._scores) :])]
-        return self._scores
+        speller.move_on(X, sets, weighed)
 
     def _in_unit(self, X: np.ndarray) -> np.ndarray:
         """Many streams misstate their unit, always by a power of a thousand."""

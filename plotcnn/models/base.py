@@ -60,6 +60,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     channels_: list[str] | None = None
     lapsed_trials_: Sequence[int] = ()
     collapsed_ = False
+    covariance_: np.ndarray | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -112,7 +113,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.weights_: dict[str, np.ndarray] = {}
         self.history_: list[dict[str, float]] = []
         known = (None if values is None else _flat(values) for values in (trials, codes, groups))
-        examples, validation = Examples(self._features(self.scaled(X)), labels, *known), None
+        scaled = self.scaled(X)
+        self.covariance_ = (
+            np.einsum("nct,ndt->cd", scaled, scaled, optimize=True).astype(np.float64) / scaled[:, 0].size
+        )
+        examples, validation = Examples(self._features(scaled), labels, *known), None
         if watch is not None:
             targets = _flat(watch[1]) == self.classes_[1]
             validation = Examples(self._features(self.scaled(watch[0])), targets.astype(int))
@@ -181,6 +186,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def waveforms(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """(sets, planes, samples): what a method that reads plots draws for (sets, repetitions)."""
         return average(self.scaled(X), sets)
+
+    def channel_covariance(self) -> np.ndarray | None:
+        """That of the scaled training flashes, for telling a noisy channel; None if an older run did not keep it."""
+        return self.covariance_
 
     def spatial_filters(self) -> np.ndarray | None:
         """(filters, channels): how the first layer mixes the channels, if it does."""

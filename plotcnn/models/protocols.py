@@ -24,6 +24,14 @@ class Tunable(Protocol):
 
 
 @runtime_checkable
+class Taught(Protocol):
+    """Where it is calibrated, it learned from a linear teacher, which is far quicker to ask."""
+
+    def teacher_scores(self, X: np.ndarray) -> np.ndarray:
+        """The teacher's log odds of each flash."""
+
+
+@runtime_checkable
 class Whitens(Protocol):
     """It may draw something other than the electrodes' own waveforms."""
 

@@ -80,7 +80,7 @@ def write_run(run: Run, folder: Path) -> None:
     """Write the model into an existing folder: arrays and JSON, nothing that can run."""
     decoder = run.decoder
     arrays: dict[str, Any] = {"scale.centre": decoder.scale_.centre, "scale.spread": decoder.scale_.spread}
-    arrays.update(decoder.weights_)
+    arrays |= decoder.weights_ | ({} if decoder.covariance_ is None else {"scale.covariance": decoder.covariance_})
     np.savez(folder / _WEIGHTS_FILE, **arrays)
     write_json(folder / "metrics.json", run.metrics)
     content = {
@@ -186,6 +186,7 @@ def _read_run(folder: Path) -> Run:
     decoder.classes_, decoder.clip_ = np.array([0, 1]), float(content["clip"])
     decoder.shape_ = (len(setup.channels), setup.preprocessing.samples)
     decoder.scale_ = scaling.Scale(arrays.pop("scale.centre"), arrays.pop("scale.spread"), content["level_segments"])
+    decoder.covariance_ = arrays.pop("scale.covariance", None)
     decoder.weights_, decoder.history_ = arrays, content["history"]
     restore_state(decoder, content["model"])
     metrics = folder / "metrics.json"

@@ -7,11 +7,16 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Letter:
-    """A decoded symbol, the model's probability for it, and the repetitions that it took."""
+    """A decoded symbol, the model's probability for it, and the repetitions that it took.
+
+    With `idle`, nobody seemed to be choosing, and the symbol is a question mark. `unsure` marks a doubtful one.
+    """
 
     symbol: str
     probability: float
     repetitions: int
+    idle: bool = False
+    unsure: bool = False
 
 
 def winners(odds: np.ndarray, sets: np.ndarray) -> np.ndarray:

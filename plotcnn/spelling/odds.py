@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.layout import Layout
 from ..models.base import Decoder
+from ..preprocessing.flashes import Setup
 from .target_interval import TargetInterval
 
 
@@ -15,6 +16,7 @@ class Trained(Protocol):
 
     arch: str
     decoder: Decoder
+    setup: Setup
     sharpness: float
     recovery: TargetInterval
 

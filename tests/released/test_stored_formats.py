@@ -17,6 +17,7 @@ from tests.released.vgg_runs import NETS, write_vgg_run
 
 STORED = Path(__file__).parents[1] / "stored" / "version-1"
 RECORDING = STORED / "drugged_raw.fif.gz"
+UNGUARDED = {"always_answer": True, "delay": 0}  # the release weighed neither idling nor a delay
 EXPECTED = json.loads((STORED / "expected.json").read_text())
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
@@ -32,22 +33,26 @@ def assert_as_released(spelling, expected):
 def test_a_stored_run_gives_its_old_letters_and_scores(tmp_path, name):
     folder = write_vgg_run(name, tmp_path / name) if name in NETS else STORED / name
     run = plotcnn.load_run(folder)
-    assert_as_released(plotcnn.spell(run, RECORDING, repetitions=1, scores=True), EXPECTED["runs"][name])
+    assert_as_released(plotcnn.spell(run, RECORDING, repetitions=1, scores=True, **UNGUARDED), EXPECTED["runs"][name])
 
     run.save("again")
     before, after = (json.loads((each / "run.json").read_text()) for each in (folder, Path("again")))
     assert run.decoder.facts_ == before["model"] == after["model"]
-    assert_as_released(plotcnn.spell("again", RECORDING, repetitions=1, scores=True), EXPECTED["runs"][name])
+    assert_as_released(
+        plotcnn.spell("again", RECORDING, repetitions=1, scores=True, **UNGUARDED), EXPECTED["runs"][name]
+    )
 
 
 @pytest.mark.parametrize("name", ["plotnet", "plotnet-pool"])
 def test_a_stored_plotnet_still_adapts_and_is_tuned(name):
-    assert_as_released(plotcnn.spell(STORED / name, RECORDING, adapt=True, scores=True), EXPECTED["adapted"][name])
+    assert_as_released(
+        plotcnn.spell(STORED / name, RECORDING, adapt=True, scores=True, **UNGUARDED), EXPECTED["adapted"][name]
+    )
     assert plotcnn.train(RECORDING, start=STORED / name).metrics["decoded"] == "B"
 
 
 def test_a_stored_live_recording_is_spelled():
-    spelling = plotcnn.spell(STORED / "plotnet", STORED / "live" / "recording.vhdr", scores=True)
+    spelling = plotcnn.spell(STORED / "plotnet", STORED / "live" / "recording.vhdr", scores=True, **UNGUARDED)
     assert_as_released(spelling, EXPECTED["live"])
 
 

@@ -9,6 +9,7 @@ from ...core.errors import PlotcnnError
 from ...plots.drawing import SIZE, PlotSettings, draw
 from ...preprocessing.averaging import total
 from ..closed_form import ClosedForm
+from ..covariance import kronecker
 from ..examples import Examples
 from ..state import Shrinkage
 from . import layers, solver
@@ -114,6 +115,12 @@ class PlotNet(ClosedForm):
         parts = layers.contributions(self._features(self.scaled(X[used])), self.weights_)
         sums = total(parts, np.where(sets >= 0, places, -1)) * (self.calibration_.slope if self.calibration_ else 1)
         return np.repeat(sums, SIZE // sums.shape[-1], axis=-1) / (SIZE // sums.shape[-1])
+
+    def channel_covariance(self) -> np.ndarray | None:
+        """A run of format 1 has it in the noise of its plots."""
+        if self.covariance_ is not None:
+            return self.covariance_
+        return kronecker(self._posterior().noise, self.shape_[0])[0]
 
     def count_parameters(self) -> int:
         """The weights of the forward pass; the running sums that adapting needs are not among them."""

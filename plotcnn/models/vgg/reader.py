@@ -138,6 +138,10 @@ class PlotReader(Decoder):
         """(sets, planes, samples): what is drawn for (sets, repetitions), whitened if the recipe says so."""
         return self._waveforms(self.scaled(X), sets)
 
+    def teacher_scores(self, X: np.ndarray) -> np.ndarray:
+        """The teacher's log odds of each flash, for a net that had one."""
+        return self._calibrated((self._flashes(self.scaled(X)) * self.weights_["whitening.response"]).sum(axis=(1, 2)))
+
     def unwhitening(self) -> np.ndarray | None:
         """The offset, then the matrix, from a flat whitened flash to a flat scaled one; None for plain plots."""
         if not (whitening := self._whitening):

@@ -18,6 +18,7 @@ from tests.helpers import metrics, refused, saved, speller, succeed
 
 LAYOUT = Layout.matrix()
 WORDS = "THE_OTHER_THING_IS_HERE_"
+FORCED = ["--always-answer", "--delay", 0]
 HARD = {"boost": 1.2, "repetitions": 8, "letter_pause": 1}
 
 
@@ -49,7 +50,7 @@ def test_the_report_and_spell_agree_on_early_stopping(tmp_path):
     test = saved(speller(text=WORDS, **HARD), tmp_path / "test_raw.fif")
     succeed("train", saved(speller(**HARD), tmp_path / "train_raw.fif"), "--test", test, "--out", "run")
     point = next(point for point in metrics(tmp_path / "run")["stopping"] if point["stop_at"] == 0.95)
-    letters = json.loads(succeed("spell", "run", test, "--stop-at", 0.95, "--json").stdout)["letters"]
+    letters = json.loads(succeed("spell", "run", test, "--stop-at", 0.95, "--json", *FORCED).stdout)["letters"]
     assert point["repetitions"] == pytest.approx(np.mean([letter["repetitions"] for letter in letters]))
     assert point["bits_per_minute"] == pytest.approx(
         60 * bits_per_letter(point["accuracy"], 36) / (1.5 * point["repetitions"] + 1)
