@@ -16,11 +16,17 @@ from . import live, options
 @click.option(
     "--wait", type=options.Number(0), default=60, show_default=True, metavar="SECONDS", help="For a listener."
 )
+@click.option(
+    "--burst", type=options.Number(0, 5), default=0, metavar="SECONDS", help="Send and stamp this much at once."
+)
+@click.option("--jitter", type=options.Number(0, 1), default=0, metavar="SECONDS", help="Be up to this late each time.")
 @live.network
 @options.reading
-def command(file: str, name: str, speed: float, wait: float, network: bool, **given: Any) -> None:
+def command(
+    file: str, name: str, speed: float, wait: float, burst: float, jitter: float, network: bool, **given: Any
+) -> None:
     """Play a recording into Lab Streaming Layer, to try `live` with no amplifier."""
     from ..live.lsl import library
     from ..live.player import replay
 
-    replay(library(network), file, options.take_reading(given), name, speed, wait)
+    replay(library(network), file, options.take_reading(given), name, speed, wait, burst, jitter)

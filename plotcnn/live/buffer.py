@@ -3,11 +3,10 @@
 import numpy as np
 from scipy.signal import sosfilt
 
-from ..core.progress import say
 from ..preprocessing.segments import Preprocessing, filter_sections, resampler
+from .clock import StreamClock
 
-_KEPT, _LONGEST_GAP, _WARM_UP = 30.0, 10.0, 2.0  # seconds
-_EARLY_JITTER = 0.05
+_KEPT = 30.0  # seconds
 
 
 class Buffer:
@@ -20,7 +19,7 @@ class Buffer:
         self._sections = filter_sections(sfreq, preprocessing.band)
         self._state = np.zeros((len(self._sections), 2, channels))
         self._origin, self._last = np.full((2, channels), np.nan)
-        self._jitter, self._held, size = 0.0, 0, round(2 * _KEPT * sfreq)
+        self.clock, self._held, size = StreamClock(sfreq), 0, round(2 * _KEPT * sfreq)
         self._values, self._times = np.zeros((size, channels)), np.zeros(size)
         self._missing, self._moving = np.zeros((2, size), dtype=bool)
 
@@ -30,20 +29,10 @@ class Buffer:
         return float(self._times[self._held - 1]) if self._held else -np.inf
 
     def with_gaps(self, samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(samples, channels) and their times, with rows of NaN where the times show that samples were lost."""
-        period = 1 / self.sfreq
-        excess = np.diff(times, prepend=self.now if self._held else times[0] - period) - period
-        # Jitter makes as many steps too short as too long, and a loss only makes one too long.
-        self._jitter = max(self._jitter * 0.5 ** (len(times) * period / _KEPT), min(-excess.min(), 0.25))
-        jitter = max(self._jitter, _EARLY_JITTER * (self.count < _WARM_UP * self.sfreq))
-        if excess.min() < -1:
-            say("The EEG's clock jumped back; flashes across the jump are left out.")
-            self._held = 0
-        for at in np.flatnonzero(excess > max(0.75 * period, 2 * jitter))[::-1]:
-            lost = round(min(excess[at], _LONGEST_GAP) * self.sfreq)
-            say(f"{excess[at]:.2f} s of EEG were lost; flashes that needed them are left out.")
-            samples = np.insert(samples, [at] * lost, np.nan, axis=0)
-            times = np.insert(times, at, np.linspace(times[at] - excess[at], times[at], lost, endpoint=False))
+        """Those (samples, channels) whose true times are known by now, and the times, with NaN where some were lost."""
+        samples, times = self.clock.push(samples, times)
+        if self.clock.jumped:
+            self.clock.jumped, self._held = False, 0
         return samples, times
 
     def add(self, samples: np.ndarray, times: np.ndarray) -> None:

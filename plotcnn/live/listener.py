@@ -75,7 +75,10 @@ class Listener:
             self._recorder.place_markers(self.session.buffer)
             for update in self.session.updates(stalled=self._stalled):
                 if letter := update.letter:
-                    known = {"symbol": letter.symbol if update.leaders else None, "last_sample": update.time}
+                    known = {
+                        "symbol": letter.symbol if update.leaders and not letter.idle else None,
+                        "last_sample": update.time,
+                    }
                     self._decisions.push_sample([json.dumps(asdict(letter) | known)])
                     self._recorder.symbol(letter.symbol)
                 yield update
@@ -95,12 +98,17 @@ class Listener:
         if not len(times):
             if not self._stalled and time.monotonic() - self._heard > _STALL:
                 self._stalled = True
+                self._keep(*self.session.buffer.clock.flush())
                 say(f"No EEG for {_STALL:g} s: {self._eeg.name} has stalled. Nothing is spelled until it comes back.")
             return
         if self._stalled:
             say("The EEG is flowing again.")
         self._heard, self._stalled = time.monotonic(), False
-        volts, times = self.session.buffer.with_gaps(samples.astype(np.float64) * self._unit, times)
+        self._keep(*self.session.buffer.with_gaps(samples.astype(np.float64) * self._unit, times))
+
+    def _keep(self, volts: np.ndarray, times: np.ndarray) -> None:
+        if not len(times):
+            return
         self._recorder.samples(volts / MICROVOLT)
         self.session.buffer.add(volts[:, self._picks], times)
 

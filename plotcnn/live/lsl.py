@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, require
+from ..core.errors import PlotcnnError, require, warn
 from ..core.names import listed
 from ..core.progress import say
 
@@ -111,7 +111,7 @@ class Inlet:
                 return [], np.zeros(0)
             if time.monotonic() > self._synced + _RESYNC:
                 self._offset, self._synced = self._inlet.time_correction(_PATIENCE), time.monotonic()
-            samples, times = self._inlet.pull_chunk(timeout)
+            samples, times = self._texts(self._inlet) if self.is_text else self._inlet.pull_chunk(timeout)
             if len(times):
                 self._checked = time.monotonic()
             elif time.monotonic() > self._checked + (_QUIET_EEG if self.sfreq else _QUIET_MARKERS):
@@ -122,6 +122,21 @@ class Inlet:
                 say(f"The {self.what} stream {self.name} is gone. Waiting for it to come back; Ctrl-C ends.")
             self._inlet = None
             return [], np.zeros(0)
+
+    def _texts(self, inlet: Any) -> tuple[list[list[str]], np.ndarray]:
+        """One at a time, so that a marker which is not UTF-8 does not take the others with it."""
+        samples, times = [], []
+        while len(times) < 1024:
+            try:
+                sample, moment = inlet.pull_sample(0.0)
+            except UnicodeDecodeError as error:
+                warn(f"{self.name}: the marker {bytes(error.object)[:40]!r} is not UTF-8, and is ignored.")
+                continue
+            if not moment:
+                break
+            samples.append(sample)
+            times.append(moment)
+        return samples, np.array(times)
 
     def _namesakes(self) -> list[Any]:
         streams = self._lsl.resolve_streams(_SEARCH)

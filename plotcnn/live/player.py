@@ -36,8 +36,20 @@ def markers_of(part: Part) -> list[tuple[int, str]]:
     return marks
 
 
-def replay(lsl: Any, source: Source, options: ReadOptions, name: str, speed: float, wait: float) -> None:
-    """Wait for a listener, play every part in turn, and stay until the listener has taken it all."""
+def replay(
+    lsl: Any,
+    source: Source,
+    options: ReadOptions,
+    name: str,
+    speed: float,
+    wait: float,
+    burst: float = 0,
+    jitter: float = 0,
+) -> None:
+    """Wait for a listener, play every part in turn, and stay until the listener has taken it all.
+
+    With `burst` or `jitter`, in seconds, samples are sent and stamped as a USB amplifier's are: together, and late.
+    """
     with about(readers.name_of(source)):
         recording = readers.read(source, options)
         for part in recording.parts:
@@ -62,18 +74,21 @@ def replay(lsl: Any, source: Source, options: ReadOptions, name: str, speed: flo
     _until(lambda: any(outlet.has_consumers for outlet in outlets), wait)
     _until(lambda: all(outlet.has_consumers for outlet in outlets), min(wait, _OTHER_STREAM))
 
-    started, played, step = lsl.local_clock(), 0, max(2, round(_CHUNK * speed * sfreq))
+    started, played, step = lsl.local_clock(), 0, max(2, round((burst or _CHUNK * speed) * sfreq))
+    rng = np.random.default_rng(0)
     for part, waiting in zip(recording.parts, marks, strict=True):
         values = (part.signal.get_data().T / MICROVOLT).astype(np.float32, order="C")
         values[marked_bad(part.signal)] = np.nan
         for chunk in track(np.array_split(np.arange(len(values)), max(1, len(values) // step)), "Playing"):
-            time.sleep(max(0, started + (played + chunk[-1]) / sfreq / speed - lsl.local_clock()))
+            late = rng.uniform(0, jitter)
+            time.sleep(max(0, started + ((played + chunk[-1]) / sfreq + late) / speed - lsl.local_clock()))
             while waiting and (
                 waiting[0][0] <= chunk[-1] + _LEAD * sfreq * max(0, speed - 1) or chunk[-1] == len(values) - 1
             ):
                 sample, label = waiting.pop(0)
                 markers.push_sample([label], started + (played + sample) / sfreq)
-            eeg.push_chunk(values[chunk], started + (played + chunk) / sfreq)
+            stamped = np.full(len(chunk), chunk[-1]) if burst else chunk
+            eeg.push_chunk(values[chunk], started + (played + stamped) / sfreq + late)
         played += len(values)
     markers.push_sample([STOP], started + (played - 1) / sfreq)
     _until(lambda: not _still_listening(markers, started + (played - 1) / sfreq), _LINGER)

@@ -57,6 +57,14 @@ def outlet(name, channels=None):
     return lsl.StreamOutlet(info)
 
 
+def push_bytes(outlet, content):
+    class Raw(str):
+        def encode(self, *_):
+            return content
+
+    outlet.push_sample([Raw()])
+
+
 def test_a_replay_is_spelled_and_recorded_for_training(tmp_path, start, plotnet_run):
     path = saved(speller(text="HOLA"), tmp_path / "hola_raw.fif")
     player = start("replay", path, "--speed", 20)
@@ -70,6 +78,13 @@ def test_a_replay_is_spelled_and_recorded_for_training(tmp_path, start, plotnet_
     assert player.wait(20) == 0
     succeed("train", "session/recording.vhdr", "--from", "session/adapted", "--out", "again")
     assert (metrics(tmp_path / "again")["expected"], (tmp_path / "session" / "text.txt").read_text()) == ("A", "HOLA")
+
+
+def test_a_replay_in_bursts_with_jitter_is_spelled(tmp_path, start, plotnet_run):
+    path = saved(speller(text="HOLA"), tmp_path / "hola_raw.fif")
+    start("replay", path, "--speed", 20, "--burst", 0.5, "--jitter", 0.01)
+    heard = succeed("live", plotnet_run, "--wait", 90)
+    assert (heard.stdout, "were lost" in heard.stderr) == ("HOLA\n", False)
 
 
 @needs_data
@@ -111,6 +126,8 @@ def test_a_stream_that_stalls_goes_and_comes_back_and_then_ctrl_c(tmp_path, star
     wait_for(log, "Listening")
     decisions = lsl.StreamInlet(lsl.resolve_streams(10, stype="Decisions")[0])
     decisions.open_stream(10)
+    markers.push_sample(["é"], origin)
+    push_bytes(markers, "é".encode("latin-1"))
     play(0, 2800)
     wait_for(log, "has stalled")
     eeg = None
@@ -123,6 +140,6 @@ def test_a_stream_that_stalls_goes_and_comes_back_and_then_ctrl_c(tmp_path, star
     published = [json.loads(decisions.pull_sample(10)[0][0])["symbol"] for _ in range(3)]
     listener.send_signal(signal.SIGINT)
     assert (listener.wait(30), published, (tmp_path / "live.out").read_text()) == (0, ["H", None, "L"], "H?L\n")
-    assert "s of EEG were lost" in log.read_text()
+    assert all(words in log.read_text() for words in ("s of EEG were lost", "is not UTF-8", "'é' is no flash"))
     facts = plotcnn.inspect("session/recording.vhdr").facts
     assert (facts["text"][:3], round(facts["seconds"] * 256)) == ("HOL", 8800)
