@@ -107,7 +107,9 @@ def _parallel(workers: int, scheduler: str | None) -> Iterator[tuple[joblib.Para
     """A joblib runner that yields results as they finish, and how many jobs it runs at once."""
     how = {"return_as": "generator_unordered", "batch_size": 1}
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph|.* tasks which were still being processed")
+        warnings.filterwarnings(
+            "ignore", "Sending large graph|A worker stopped while|.* tasks which were still being processed"
+        )
         if scheduler is None:
             yield joblib.Parallel(workers, max_nbytes=None, **how), workers
             return

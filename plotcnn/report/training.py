@@ -78,6 +78,16 @@ def signal_summary(metrics: dict[str, Any]) -> str:
     )
 
 
+def idle_summary(idle: dict[str, Any]) -> str:
+    """What became of the test's idle blocks."""
+    rate = idle["false_letters_per_minute"]
+    return (
+        f"Stopping at {idle['stop_at']:g}, {idle['left_alone']} of {count(idle['blocks'], 'idle block')} were left alone"
+        + ("" if rate is None else f" ({rate:.2f} false letters a minute of idling)")
+        + f", and {idle['choices_right']} of {count(idle['choices'], 'choice')} were right."
+    )
+
+
 def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command: str) -> Page:
     """Everything that `train` found."""
     metrics, decoder, sections = run.metrics, run.decoder, []
@@ -93,6 +103,8 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
             Section("Accuracy by repetitions", text, figure, columns[: 3 if metrics["bits_per_minute"] else 2])
         )
         sections += [] if metrics["averaged"] else [_stopping_section(run)]
+    if metrics["idle"]:
+        sections.append(Section("Idle blocks", f"{idle_summary(metrics['idle'])} Curves are forced."))
     if metrics["accuracy_by_averaged"]:
         figure = accuracy_figure(metrics["accuracy_by_averaged"], 0.5, ("Flashes averaged", "Balanced accuracy"))
         text = "Test flashes of one class are judged n at a time."

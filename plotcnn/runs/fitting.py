@@ -20,6 +20,7 @@ from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..spelling.confidence import decisions, fit_inverse_temperature
 from ..spelling.target_interval import TargetInterval
+from .alignment import lined_up
 from .leaks import LeakCheck, check_leaks
 from .matching import in_unit_of
 from .run import Run
@@ -116,6 +117,7 @@ def prepare(
                 f"{names(flashes)}: has no labels to train on. Train on a labelled recording, then `spell` this one."
             )
     scaled = on_one_scale(training, [*training, *testing])
+    scaled = lined_up(scaled[: len(training)], scaled)
     return Data(join(scaled[: len(training)]), scaled[len(training) :])
 
 
@@ -184,8 +186,10 @@ def _calibrate_letters(run: Run, train: mne.Epochs, held_out_scores: np.ndarray)
     table, layout = usable(train)[1], run.setup.layout
     scores, truth = np.zeros(len(train)), intended(train.metadata, layout)
     scores[table.index] = held_out_scores
-    if run.decoder.adds_flashes and not run.setup.averaged:
+    if not run.setup.averaged:
         run.recovery = TargetInterval.learn(held_out_scores, table["target"].to_numpy(), table.index.to_numpy())
+    if not run.decoder.adds_flashes:  # an average cannot weigh its flashes by their intervals
+        run.recovery = TargetInterval(run.recovery.separation)
 
     def odds(sets: np.ndarray) -> np.ndarray:
         return total(scores, sets) @ layout.lights + run.recovery.correction(scores, sets, layout)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.metrics import roc_auc_score
 
-from ..core.errors import warn
+from ..core.errors import collect_warnings, warn
 from ..core.layout import ODDBALL
 from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
 from ..preprocessing.flashes import Setup, labelled, names, sets_of, usable
@@ -20,11 +20,12 @@ from ..spelling.bitrate import bits_per_minute
 from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability
 from ..spelling.letters import winners
 from ..spelling.odds import flash_scores, symbol_odds
+from ..spelling.speller import Policy, Speller, spell_flashes
 from ..spelling.stopping import stopping_points
 from .run import Run
 
 COPIES = 0.99  # averaging lowers the standard deviation further than this, unless the repetitions are the same
-_MOST_AVERAGED = 10
+_MOST_AVERAGED, _IDLE_STOP = 10, 0.95
 _THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
 _DETECTION = ("auc", "balanced_accuracy", "recall", "false_positive_rate", "precision", "f1")
 _SPELLING = (
@@ -37,7 +38,7 @@ _SPELLING = (
     "stopping",
     "seconds_per_letter",
 )
-_UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged")
+_UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged", "idle")
 
 
 def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> dict[str, Any]:
@@ -75,6 +76,8 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
     idle = ~(table["target"] == 1).groupby(table["trial"], sort=False).any().to_numpy()
     if labelled(test) and (unclear := (~known & ~idle).sum()):
         warn(f"{names(test)}: the labels of {unclear} test letters point at no one symbol; they are not counted.")
+    if labelled(test) and idle.any() and run.decoder.calibration_:
+        metrics["idle"] = _idling(run, test, expected, idle)
     if known.any():
         accuracy = {str(n): float((row == expected)[known].mean()) for n, row in zip(repetitions, chosen, strict=True)}
         for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
@@ -97,6 +100,25 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
             expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
         )
     return metrics
+
+
+def _idling(run: Run, test: mne.Epochs, expected: np.ndarray, idle: np.ndarray) -> dict[str, float | None]:
+    """What `spell --stop-at 0.95` does with a test that has blocks in which nobody was to choose."""
+    setup = Setup.of(test)
+    with collect_warnings(quiet=True):
+        letters = spell_flashes(Speller(run, setup.layout, Policy(stop_at=_IDLE_STOP), setup.averaged), test)[0]
+    typed = np.array([not letter.idle and letter.repetitions > 0 for letter in letters])
+    right = np.array([letter.symbol for letter in letters]) == np.array(setup.layout.symbols)[expected]
+    flashes = test.metadata["trial"].value_counts(sort=False).to_numpy()[idle].sum()
+    minutes = (flashes * (setup.interval or 0) + idle.sum() * (setup.pause or 0)) / 60
+    return {
+        "stop_at": _IDLE_STOP,
+        "blocks": int(idle.sum()),
+        "left_alone": int((~typed)[idle].sum()),
+        "choices": int((expected >= 0).sum()),
+        "choices_right": int((right & typed)[expected >= 0].sum()),
+        "false_letters_per_minute": float(typed[idle].sum() / minutes) if setup.interval else None,
+    }
 
 
 def _stopping(probabilities: np.ndarray, right: np.ndarray, threshold: float, setup: Setup) -> dict[str, float | None]:

@@ -1,0 +1,45 @@
+"""Line up training files whose markers come with different delays, as those of two days or two screens do."""
+
+import mne
+import numpy as np
+
+from ..core.errors import warn
+from ..models.baselines.toeplitz_lda import ToeplitzLDA
+from ..preprocessing.flashes import Setup, assemble, names, usable
+from ..preprocessing.shifting import DELAYS, delayed
+
+_CLEAR, _BETTER = 5.0, 2.0  # standard errors: of the response at its best delay, and over that at none
+_FEWEST_TARGETS, _MOST_FLASHES = 10, 1500
+
+
+def lined_up(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Epochs]:
+    """Move each of the `parts` by the delay at which its file's `training` letters best match the first file's.
+
+    Ready-made epochs are left as they are: whoever cut them has had the chance to do this exactly.
+    """
+    preprocessing = Setup.of(training[0]).preprocessing
+    labelled = [(X[:_MOST_FLASHES], table["target"].to_numpy()[:_MOST_FLASHES]) for X, table in map(usable, training)]
+    if (
+        len(training) < 2
+        or preprocessing.ready_made
+        or min(np.bincount(y, minlength=2).min() for _, y in labelled) < _FEWEST_TARGETS
+    ):
+        return parts
+    model, found = ToeplitzLDA().fit(*labelled[0], calibrate=False), {}
+    for flashes, (X, y) in zip(training[1:], labelled[1:], strict=True):
+        scores = np.array([model.decision_function(delayed(X, delay, preprocessing)) for delay in DELAYS])
+        errors = scores.std(axis=1) * np.sqrt((1 / np.bincount(y)).sum())
+        strengths = (scores[:, y == 1].mean(axis=1) - scores[:, y == 0].mean(axis=1)) / errors.clip(1e-12)
+        if strengths.max() > max(_CLEAR, strengths[len(DELAYS) // 2] + _BETTER):
+            found[flashes.metadata["source"].iloc[0]] = delay = float(DELAYS[strengths.argmax()])
+            way = "later" if delay > 0 else "earlier"
+            warn(f"{names(flashes)}: its markers come {abs(delay) * 1000:.0f} ms {way} than the first file's; mended.")
+    delays = [
+        found.get(flashes.metadata["source"].iloc[0], 0) if "source" in flashes.metadata else 0 for flashes in parts
+    ]
+    return [
+        assemble(delayed(flashes.get_data(copy=False), delay, preprocessing), flashes.metadata, Setup.of(flashes))
+        if delay
+        else flashes
+        for flashes, delay in zip(parts, delays, strict=True)
+    ]
