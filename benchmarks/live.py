@@ -17,7 +17,8 @@ from plotcnn.live.lsl import LOOPBACK, library
 from plotcnn.live.player import markers_of
 from plotcnn.live.recorder import Recorder
 from plotcnn.live.session import Session
-from plotcnn.spelling.speller import Policy, Speller
+from plotcnn.spelling.policy import Policy
+from plotcnn.spelling.speller import Speller
 
 from .common import DATA
 

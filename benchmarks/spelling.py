@@ -9,7 +9,9 @@ from sklearn.metrics import roc_auc_score
 import plotcnn
 from plotcnn.runs.matching import flashes_for
 from plotcnn.spelling.language import LanguagePrior, word_counts
-from plotcnn.spelling.speller import Policy, Speller, spell_flashes
+from plotcnn.spelling.policy import Policy
+from plotcnn.spelling.sequence import spell_flashes
+from plotcnn.spelling.speller import Speller
 
 from .common import akimpech, pool_run
 

@@ -82,7 +82,7 @@ def idle_summary(idle: dict[str, Any]) -> str:
     """What became of the test's idle blocks."""
     rate = idle["false_letters_per_minute"]
     return (
-        f"Stopping at {idle['stop_at']:g}, {idle['left_alone']} of {count(idle['blocks'], 'idle block')} were left alone"
+        f"At {idle['stop_at']:.0%} sure, {idle['left_alone']} of {count(idle['blocks'], 'idle block')} were untyped"
         + ("" if rate is None else f" ({rate:.2f} false letters a minute of idling)")
         + f", and {idle['choices_right']} of {count(idle['choices'], 'choice')} were right."
     )
@@ -104,7 +104,8 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
         )
         sections += [] if metrics["averaged"] else [_stopping_section(run)]
     if metrics["idle"]:
-        sections.append(Section("Idle blocks", f"{idle_summary(metrics['idle'])} Curves are forced."))
+        text = f"{idle_summary(metrics['idle'])} The accuracy curves are of forced choices."
+        sections.append(Section("Idle blocks", text))
     if metrics["accuracy_by_averaged"]:
         figure = accuracy_figure(metrics["accuracy_by_averaged"], 0.5, ("Flashes averaged", "Balanced accuracy"))
         text = "Test flashes of one class are judged n at a time."

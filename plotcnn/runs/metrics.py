@@ -20,7 +20,9 @@ from ..spelling.bitrate import bits_per_minute
 from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability
 from ..spelling.letters import winners
 from ..spelling.odds import flash_scores, symbol_odds
-from ..spelling.speller import Policy, Speller, spell_flashes
+from ..spelling.policy import Policy
+from ..spelling.sequence import spell_flashes
+from ..spelling.speller import Speller
 from ..spelling.stopping import stopping_points
 from .run import Run
 

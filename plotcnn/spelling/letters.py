@@ -10,6 +10,7 @@ class Letter:
     """A decoded symbol, the model's probability for it, and the repetitions that it took.
 
     With `idle`, nobody seemed to be choosing, and the symbol is a question mark. `unsure` marks a doubtful one.
+    With no calibration a letter is read again later, and `first_symbol` is what was decided at the time.
     """
 
     symbol: str
@@ -17,6 +18,7 @@ class Letter:
     repetitions: int
     idle: bool = False
     unsure: bool = False
+    first_symbol: str | None = None
 
 
 def winners(odds: np.ndarray, sets: np.ndarray) -> np.ndarray:

@@ -10,7 +10,8 @@ from plotcnn import readers
 from plotcnn.core.layout import Layout
 from plotcnn.live.player import markers_of
 from plotcnn.live.session import Session
-from plotcnn.spelling.speller import Policy, Speller
+from plotcnn.spelling.policy import Policy
+from plotcnn.spelling.speller import Speller
 from tests.helpers import speller
 from tests.writers import KEYS, checkerboard
 

@@ -1,0 +1,43 @@
+"""What the user asks of spelling."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..core.errors import PlotcnnError, warn
+from ..models.protocols import Adaptable
+from ..preprocessing.shifting import LONGEST
+from .odds import Trained
+
+
+@dataclass(frozen=True)
+class Policy:
+    """When to stop a letter, which language to expect, whether to learn on, and what to guard against.
+
+    `delay` is how many seconds the markers come late; by default it is found.
+    """
+
+    repetitions: int | None = None
+    stop_at: float | None = None
+    language: str | Path | None = None
+    adapt: bool = False
+    always_answer: bool = False
+    delay: float | None = None
+
+    def check(self, run: Trained | None) -> None:
+        """Refuse what this run cannot do, and warn of what it does badly. None is for no calibration."""
+        if self.stop_at is not None and not 0 < self.stop_at <= 1:
+            raise PlotcnnError(f"--stop-at is a probability above 0 and up to 1, such as 0.95, not {self.stop_at:g}.")
+        if self.delay is not None and not abs(self.delay) <= 2 * LONGEST:
+            raise PlotcnnError(
+                f"the delay must be within {2000 * LONGEST:g} ms either way. Move the markers in the file."
+            )
+        if run is None:
+            if self.delay:
+                raise PlotcnnError("with no calibration there is no earlier timing to match. Leave out --delay.")
+            return
+        if self.adapt and not isinstance(run.decoder, Adaptable):
+            raise PlotcnnError(f"{run.arch} cannot adapt. Train plotnet, or leave out --adapt.")
+        if run.decoder.collapsed_:
+            warn("this run's net has collapsed to a constant output, so its letters are guesses. Train it again.")
+        if (self.stop_at or self.language) and run.decoder.calibration_ is None:
+            warn(f"this {run.arch} run is not calibrated, so its probabilities are only a rough guide.")
