@@ -31,8 +31,8 @@ class Electrodes:
         known = (
             self._stored if self._stored is not None or self._clean < 3 else floored(self._moment / self._clean, 1e-3)
         )
-        bad = _faulty(rows, known)
-        if not bad:
+        bad = np.array(_faulty(rows, known), dtype=int)
+        if not len(bad):
             if self._stored is None:
                 self._moment, self._clean = (
                     self._moment + rows.clip(-8, 8) @ rows.clip(-8, 8).T / rows.shape[1],
