@@ -10,14 +10,19 @@ from ..core.errors import PlotcnnError, collect_warnings
 from ..core.layout import typed
 from ..core.storage import PathLike
 from ..plots.sets import as_sources
-from ..preprocessing.flashes import Setup, names
+from ..preprocessing.flashes import Setup, join, load_alike, names
+from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
+from ..runs.fitting import self_taught_run
 from ..runs.matching import flashes_for
 from ..runs.run import Run, as_run
 from ..spelling.letters import Letter
 from ..spelling.odds import flash_scores
-from ..spelling.speller import Policy, Speller, spell_flashes
+from ..spelling.policy import Policy
+from ..spelling.self_taught import SelfTaught
+from ..spelling.sequence import spell_flashes
+from ..spelling.speller import Speller
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Spelling:
     """The letters, the run after them, and if asked for every flash's `trial`, `code` and `score` in file order."""
 
     letters: list[Letter]
-    run: Run
+    run: Run | None
     scores: pd.DataFrame | None = None
     delay: float = 0.0
 
@@ -41,7 +46,7 @@ class Spelling:
 
 
 def spell(
-    run: Run | PathLike,
+    run: Run | PathLike | None,
     files: Source | Sequence[Source],
     *,
     repetitions: int | None = None,
@@ -57,8 +62,9 @@ def spell(
 
     Parameters
     ----------
-    run : Run or path
-        A run, or its folder.
+    run : Run, path or None
+        A run, or its folder. With None there is no calibration: the response is learned from the letters as they come,
+        and earlier ones are read again. The result's `run` is then a PlotNet trained on them, if two were sure.
     files : path, mne.io.Raw or mne.Epochs, or a list of them
         They are read with the run's channels and preprocessing.
     repetitions : int, optional
@@ -91,10 +97,17 @@ def spell(
     >>> message = drugging.drug(drugging.Settings(text="HI", boost=4))
     >>> plotcnn.spell(plotcnn.train(recording), message, stop_at=0.99).text
     'HI'
+    >>> plotcnn.spell(None, recording).text
+    'HELLO'
     """
-    run, policy = as_run(run), Policy(repetitions, stop_at, language, adapt, always_answer, delay)
+    run, policy = (
+        None if run is None else as_run(run),
+        Policy(repetitions, stop_at, language, adapt, always_answer, delay),
+    )
     policy.check(run)
     with collect_warnings():  # so that each is said once
+        if run is None:
+            return _without_calibration(as_sources(files), policy, scores, options or ReadOptions())
         flashes = flashes_for(run, as_sources(files), options or ReadOptions())
         setup, table = Setup.of(flashes), flashes.metadata.reindex(columns=["trial", "code"])
         if setup.layout.spells:
@@ -105,3 +118,12 @@ def spell(
     if policy != Policy():
         raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no letters. Leave out the flags for letters.")
     return Spelling([], run, table.assign(score=flash_scores(run, flashes)))
+
+
+def _without_calibration(files: list[Source], policy: Policy, scores: bool, options: ReadOptions) -> Spelling:
+    flashes = join(load_alike(files, options, Preprocessing()))
+    if not (setup := Setup.of(flashes)).layout.spells:
+        raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no codes to learn from. Train on its labels.")
+    letters, single = spell_flashes(speller := SelfTaught(setup, setup.layout, policy), flashes, scores)
+    table = flashes.metadata[["trial", "code"]].assign(score=single) if scores else None
+    return Spelling(letters, self_taught_run(speller), table)

@@ -22,7 +22,8 @@ network = click.option("--network", is_flag=True, help="Reach other computers to
 
 
 @click.command("live")
-@click.argument("run", type=options.FOLDER, metavar="DIR")
+@click.argument("run", type=options.FOLDER, metavar="[DIR]", required=False)
+@spell.no_calibration
 @options.policy
 @click.option("--out", type=options.FOLDER, metavar="DIR", help="For the recording.  [default: a new one in outputs/]")
 @click.option("--eeg", metavar="NAME", help="The EEG stream.  [default: the only one]")
@@ -35,15 +36,22 @@ network = click.option("--network", is_flag=True, help="Reach other computers to
 @options.layout
 @options.marker_table
 @spell.as_json
-def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any) -> None:
+def command(
+    run: Path | None, no_calibration: bool, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any
+) -> None:
     """Spell from Lab Streaming Layer with the run in DIR. Research software, not a medical device."""
     from ..live.listener import Listener
     from ..live.lsl import library
     from ..live.recorder import HEADER
     from ..readers.recording import ReadOptions
+    from ..runs.fitting import self_taught_run
     from ..runs.run import as_run
-    from ..spelling.speller import Policy
+    from ..spelling.policy import Policy
+    from ..spelling.self_taught import SelfTaught
+    from ..spelling.speller import Speller
 
+    if no_calibration == (run is not None):
+        raise click.UsageError("Give either a run folder or --no-calibration.")
     out = out or options.fresh_folder("live")
     if out.exists() and (out.is_file() or any(out.iterdir())):
         raise PlotcnnError(f"{out}: is taken, and a recording is never replaced. Choose another --out.")
@@ -54,7 +62,9 @@ def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bo
     listener = None
     try:
         with collect_warnings():  # so that each is said once
-            listener = Listener(library(network), as_run(run), Policy(**given), out, names, wait, reading)
+            listener = Listener(
+                library(network), as_run(run) if run else None, Policy(**given), out, names, wait, reading
+            )
             with _interruptible() as interrupted:
                 for update in listener.updates(interrupted):
                     _show(update, typed(letter.symbol for letter in listener.session.letters))
@@ -68,9 +78,10 @@ def command(run: Path, out: Path | None, wait: float, network: bool, as_json: bo
                 click.echo("\r\x1b[K", err=True, nl=False)
             spell.show_letters(listener.session.letters, listener.session.speller.delay, as_json)
             show_note(f"The recording is {out / HEADER}")
-            if given["adapt"]:
-                listener.session.speller.run.save(out / "adapted")
-                show_note(f"The adapted run is in {out / 'adapted'}")
+            if isinstance(speller := listener.session.speller, SelfTaught):
+                spell.save_run(self_taught_run(speller), out / "learned", "learned")
+            elif given["adapt"] and isinstance(speller, Speller):
+                spell.save_run(speller.run, out / "adapted", "adapted")
 
 
 @contextmanager
@@ -86,6 +97,9 @@ def _interruptible() -> Iterator[Callable[[], bool]]:
 
 
 def _show(update: "Update", text: str) -> None:
+    if update.corrected:
+        click.echo(f"{text[-40:]} | read again", err=True)
+        return
     idle = "nobody is choosing; " * bool(update.letter and update.letter.idle)
     leaders = (
         idle + "  ".join(f"{symbol} {probability:4.0%}" for symbol, probability in update.leaders) or "no EEG to weigh"

@@ -16,17 +16,25 @@ from . import options
 from .terminal import show_note
 
 if TYPE_CHECKING:
+    from ..runs.run import Run
     from ..spelling.letters import Letter
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the text and each letter's probability as JSON.")
+no_calibration = click.option(
+    "--no-calibration", is_flag=True, help="Take no run, and learn from the letters themselves."
+)
 
 
 @click.command("spell")
-@click.argument("run", type=options.FOLDER, metavar="DIR")
-@options.files
+@click.argument("run", type=options.FOLDER, metavar="[DIR]")
+@click.argument("files", nargs=-1, metavar="FILE...")
+@no_calibration
 @options.policy
 @click.option(
-    "--out", type=options.FOLDER, metavar="DIR", help="For the adapted run.  [default: a new one in outputs/]"
+    "--out",
+    type=options.FOLDER,
+    metavar="DIR",
+    help="For the adapted or learned run.  [default with --adapt: a new one in outputs/]",
 )
 @as_json
 @click.option("--scores", type=options.FOLDER, metavar="OUT.csv", help="Write every flash's score.")
@@ -39,16 +47,23 @@ def command(
     scores: Path | None,
     out: Path | None,
     overwrite: bool,
+    no_calibration: bool,
     **given: Any,
 ) -> None:
-    """Decode recordings with the run in DIR. They need no labels."""
+    """Decode recordings with the run in DIR. They need no labels, and with --no-calibration no run."""
     from ..api.spell import spell
     from ..runs.run import RUN_FILE
 
     reading = options.take_reading(given)
+    if no_calibration:
+        if (run / RUN_FILE).is_file():
+            raise PlotcnnError(f"{run}: is a run, and --no-calibration takes none. Leave out one or the other.")
+        files, given["adapt"] = (str(run), *files), False
+    elif not files:
+        raise click.UsageError("Give a run folder and then a recording, or add --no-calibration.")
     if scores:
         check_output_file(scores, "trial,code,score", inputs=[*files, *run.glob("*.*"), given["language"] or run])
-    if out and not given["adapt"]:
+    if out and not (given["adapt"] or no_calibration):
         raise PlotcnnError("--out is where an adapted run goes. Add --adapt, or leave it out.")
     if given["adapt"]:
         out = out or options.fresh_folder(f"{safe_name(run.resolve().name)}-adapted")
@@ -56,19 +71,26 @@ def command(
             raise PlotcnnError(
                 f"{out}: holds the run that is being adapted, which stays as it is. Choose another --out."
             )
+    if out:
         check_destination(out, RUN_FILE, overwrite=overwrite)
 
-    spelling = spell(run, files, scores=scores is not None, options=reading, **given)
+    spelling = spell(None if no_calibration else run, files, scores=scores is not None, options=reading, **given)
     if scores and spelling.scores is not None:
         with whole_file(scores) as path:
             spelling.scores.to_csv(path, index=False)
     if out:
-        spelling.run.save(out, overwrite=overwrite)
-        show_note(f"The adapted run is in {out}")
+        save_run(spelling.run, out, "learned" if no_calibration else "adapted", overwrite)
     if not spelling.letters and spelling.scores is not None:
         called = f"{(spelling.scores['score'] > 0).sum():,} of {len(spelling.scores):,} flashes look like targets"
         show_note(f"This is an oddball task, with no letters. {called}; --scores writes each one's score.")
     show_letters(spelling.letters, spelling.delay, as_json)
+
+
+def save_run(run: "Run | None", out: Path, kind: str, overwrite: bool = False) -> None:
+    """Keep what spelling learned, and say where."""
+    if run:
+        run.save(out, overwrite=overwrite)
+    show_note(f"The {kind} run is in {out}" if run else "No run was saved: fewer than two letters were sure.")
 
 
 def show_letters(letters: list["Letter"], delay: float, as_json: bool) -> None:

@@ -11,20 +11,25 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, about, warn
-from ..core.layout import Layout
-from ..core.names import distinct, match_channels
+from ..core.layout import Layout, typed
+from ..core.names import distinct, is_auxiliary, listed, match_channels
 from ..core.progress import say
+from ..preprocessing.flashes import Setup
 from ..preprocessing.schedule import choose_layout
+from ..preprocessing.segments import Preprocessing
 from ..readers import limits
 from ..readers.marker_table import read_marker_table
 from ..readers.recording import MICROVOLT, UNITS, ReadOptions
 from ..runs.run import Run
-from ..spelling.speller import Policy, Speller
+from ..spelling.policy import Policy
+from ..spelling.self_taught import SelfTaught
+from ..spelling.sequence import LetterByLetter
+from ..spelling.speller import Speller
 from .lsl import Inlet, Wanted, find
 from .recorder import Recorder
 from .session import Session, Update
 
-DECISIONS = "plotcnn-decisions"
+DECISIONS, TEXTS = "plotcnn-decisions", "plotcnn-text"
 _POLL, _STALL = 0.005, 2.0  # seconds
 _STATED_UNITS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "0": 1.0, "mv": 1e-3, "millivolts": 1e-3, "-3": 1e-3}
 
@@ -35,7 +40,7 @@ class Listener:
     def __init__(
         self,
         lsl: Any,
-        run: Run,
+        run: Run | None,
         policy: Policy,
         folder: Path,
         names: tuple[str | None, str | None],
@@ -43,12 +48,15 @@ class Listener:
         options: ReadOptions,
     ) -> None:
         policy.check(run)
-        if not run.setup.layout.spells:
+        if run and not run.setup.layout.spells:
             raise PlotcnnError("this run was trained on an oddball task, which has no letters. Train on a speller's.")
-        if run.setup.preprocessing.ready_made:
+        if run and run.setup.preprocessing.ready_made:
             warn("this run was trained on ready-made epochs, which were filtered differently; that may cost accuracy.")
         table = read_marker_table(options.marker_table) if options.marker_table else None
-        speller = Speller(run, (table and table.layout) or _layout(run.setup.layout, options), policy)
+        layout = (table and table.layout) or _layout(run.setup.layout if run else Layout.matrix(), options)
+        speller: LetterByLetter | None = Speller(run, layout, policy) if run else None
+        # Corrections have a stream of their own, so that the decisions stay one message a letter.
+        self._texts = None if run else lsl.StreamOutlet(lsl.StreamInfo(TEXTS, "Text", 1, 0, "string", TEXTS))
         self._decisions = lsl.StreamOutlet(lsl.StreamInfo(DECISIONS, "Decisions", 1, 0, "string", DECISIONS))
         wanted = (
             Wanted("EEG", ("eeg", "signal"), "--eeg", names[0]),
@@ -57,10 +65,19 @@ class Listener:
         eeg, markers = find(lsl, wanted, wait)
         self._markers, self._eeg = Inlet(lsl, markers, "marker"), Inlet(lsl, eeg, "EEG")
         if (stated := _stated_layout(self._markers.note)) and not (table and table.layout):
-            speller.use(_layout(stated, options))
+            layout = _layout(stated, options)
+        elif not (run or options.matrix or options.groups or (table and table.layout)):
+            warn("the matrix is taken as the usual 6 x 6, rows first. --matrix and --code-order override this.")
         with about(self._eeg.name):
             channels = _channel_names(self._eeg, run)
-            self._picks = [channels.index(name) for name in match_channels(run.setup.channels, channels)]
+            if speller is None:
+                setup = Setup(tuple(name for name in channels if not is_auxiliary(name)), Preprocessing(), layout)
+                if not setup.channels:
+                    raise PlotcnnError(f"has no EEG channel among {listed(channels)}. Name another stream with --eeg.")
+                speller = SelfTaught(setup, layout, policy)
+            elif layout != speller.layout:
+                speller.use(layout)
+            self._picks = [channels.index(name) for name in match_channels(speller.setup.channels, channels)]
             self.session = Session(speller, limits.check_rate(self._eeg.sfreq), table)
         self._unit = UNITS[options.unit] if options.unit else _STATED_UNITS.get(self._eeg.unit.lower(), MICROVOLT)
         self._recorder = Recorder(folder, channels, self._eeg.sfreq, speller.layout)
@@ -80,7 +97,11 @@ class Listener:
                         "last_sample": update.time,
                     }
                     self._decisions.push_sample([json.dumps(asdict(letter) | known)])
-                    self._recorder.symbol(letter.symbol)
+                if update.letter or update.corrected:
+                    symbols = [letter.symbol for letter in self.session.letters]
+                    self._recorder.text("".join(symbols))
+                    if self._texts:
+                        self._texts.push_sample([json.dumps({"text": "".join(symbols), "typed": typed(symbols)})])
                 yield update
                 if interrupted():
                     return
@@ -113,11 +134,13 @@ class Listener:
         self.session.buffer.add(volts[:, self._picks], times)
 
 
-def _channel_names(eeg: Inlet, run: Run) -> list[str]:
+def _channel_names(eeg: Inlet, run: Run | None) -> list[str]:
     if eeg.is_text:
         raise PlotcnnError("carries text, not EEG. Name the amplifier's stream with --eeg.")
     if len(eeg.channels) == eeg.width and any(eeg.channels):
         return distinct(eeg.channels)
+    if run is None:
+        return [f"Ch{number}" for number in range(1, eeg.width + 1)]
     if eeg.width != len(run.setup.channels):
         raise PlotcnnError(
             f"has {eeg.width} channels without names, and the run needs {len(run.setup.channels)}. Name them."

@@ -59,7 +59,14 @@ def find(lsl: Any, wanted: Sequence[Wanted], wait: float) -> list[Any]:
             return found
         named = f"{lacking.what} stream" + (f" named {lacking.name}" if lacking.name else "")
         if time.monotonic() > deadline:
-            seen = listed(f"{s.name} ({s.stype})" for s in streams if s.stype != "Decisions") or "none"
+            seen = (
+                listed(
+                    f"{s.name} ({s.stype})"
+                    for s in streams
+                    if not s.name.startswith(("plotcnn-decisions", "plotcnn-text"))
+                )
+                or "none"
+            )
             raise PlotcnnError(
                 f"no {named} was found; streams seen: {seen}. Start it, name it with {lacking.flag}, "
                 "or add --network if it is on another computer."
@@ -125,7 +132,7 @@ class Inlet:
 
     def _texts(self, inlet: Any) -> tuple[list[list[str]], np.ndarray]:
         """One at a time, so that a marker which is not UTF-8 does not take the others with it."""
-        samples, times = [], []
+        samples, times = [], list[float]()
         while len(times) < 1024:
             try:
                 sample, moment = inlet.pull_sample(0.0)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.layout import Layout
+from ..core.storage import whole_file
 from ..readers.mne_objects import DESCRIPTION_VERSION
 from .buffer import Buffer
 
@@ -68,6 +69,7 @@ class Recorder:
         if lines:
             self._append("recording.vmrk", "".join(lines).encode())
 
-    def symbol(self, symbol: str) -> None:
-        """Add to the text."""
-        self._append("text.txt", symbol.encode())
+    def text(self, text: str) -> None:
+        """The letters so far, in place of what was there."""
+        with whole_file(self._folder / "text.txt") as path:
+            path.write_bytes(text.encode())

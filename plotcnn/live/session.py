@@ -12,8 +12,8 @@ from ..preprocessing.averaging import first, repetition_sets
 from ..preprocessing.schedule import changing_layout
 from ..readers.marker_table import MarkerTable
 from ..readers.recording import ReadOptions
-from ..runs.run import Run
 from ..spelling.letters import Letter
+from ..spelling.sequence import LetterByLetter
 from ..spelling.speller import Speller
 from .buffer import Buffer
 from .events import END, FLASH, STOP, Event, Events
@@ -26,28 +26,33 @@ _OTHER_UNIT = 200
 
 @dataclass(frozen=True)
 class Update:
-    """The leading symbols after a repetition, and the `letter` once it is decided. `time` is its last sample's."""
+    """The leading symbols after a repetition, and the `letter` once it is decided. `time` is its last sample's.
+
+    One that is `corrected` only says that earlier letters now read otherwise.
+    """
 
     leaders: list[tuple[str, float]]
     repetitions: int
     time: float
     letter: Letter | None = None
+    corrected: bool = False
 
 
 class Session:
     """Feed `buffer` and `events`, then take the `updates`."""
 
-    def __init__(self, speller: Speller[Run], sfreq: float, table: MarkerTable | None = None) -> None:
+    def __init__(self, speller: LetterByLetter, sfreq: float, table: MarkerTable | None = None) -> None:
         self.speller, self.letters, self.stopped = speller, list[Letter](), False
-        self.buffer = Buffer(len(speller.run.setup.channels), sfreq, speller.run.setup.preprocessing)
+        self.buffer = Buffer(len(speller.setup.channels), sfreq, speller.setup.preprocessing)
         self.events = Events(speller.layout, table)
         self._ends_are_marked, self._last_flash = False, -np.inf
         self._begin()
         # A model's first call is slow, and should not be the one that someone waits for.
-        sets = np.zeros((len(speller.layout.groups), 1), dtype=int)
-        Speller(speller.run, speller.layout, replace(speller.policy, language=None)).weigh(
-            np.zeros((1, *speller.run.decoder.shape_)), sets
-        )
+        if isinstance(speller, Speller):
+            trial = Speller(speller.run, speller.layout, replace(speller.policy, language=None))
+            trial.weigh(
+                np.zeros((1, *speller.run.decoder.shape_)), np.zeros((len(speller.layout.groups), 1), dtype=int)
+            )
 
     def _begin(self) -> None:
         self._segments: list[np.ndarray | None] = []
@@ -111,7 +116,7 @@ class Session:
     def _weigh(self, repetitions: int, *, final: bool) -> Iterator[Update]:
         speller, layout = self.speller, self.speller.layout
         usable = np.array([segment is not None for segment in self._segments])
-        X = np.zeros((len(usable), *speller.run.decoder.shape_))
+        X = np.zeros((len(usable), len(speller.setup.channels), speller.setup.preprocessing.samples))
         X[usable] = self._in_unit(np.reshape([s for s in self._segments if s is not None], (-1, *X.shape[1:])))
         flash = np.repeat(np.arange(len(X)), list(map(len, self._codes)))
         sets = repetition_sets(np.zeros(len(flash)), np.concatenate(self._codes), len(layout.groups), usable[flash])[0]
@@ -134,9 +139,14 @@ class Session:
         if weighed is None:
             say(f"Letter {len(self.letters)} is unknown: too much of its EEG or too many of its markers are missing.")
         speller.move_on(X, sets, weighed)
+        before, self.letters = [letter.symbol for letter in self.letters], speller.reread(self.letters)
+        if before != [letter.symbol for letter in self.letters]:
+            yield Update([], used, time, corrected=True)
 
     def _in_unit(self, X: np.ndarray) -> np.ndarray:
         """Many streams misstate their unit, always by a power of a thousand."""
+        if not isinstance(self.speller, Speller):
+            return X
         ratio = len(X) and scaling.typical(scaling.measure(X)[1]) / scaling.typical(
             self.speller.run.decoder.scale_.spread
         )

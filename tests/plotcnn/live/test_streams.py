@@ -80,6 +80,18 @@ def test_a_replay_is_spelled_and_recorded_for_training(tmp_path, start, plotnet_
     assert (metrics(tmp_path / "again")["expected"], (tmp_path / "session" / "text.txt").read_text()) == ("A", "HOLA")
 
 
+def test_a_replay_is_spelled_with_no_calibration(tmp_path, start):
+    path = saved(speller(text="HOLA"), tmp_path / "hola_raw.fif")
+    start("replay", path, "--speed", 20)
+    flags = ["--no-calibration", "--stop-at", 0.99, "--json"]
+    ours, theirs = (
+        json.loads(succeed(*command, *flags).stdout)["letters"]
+        for command in (["live", "--wait", 90, "--out", "session"], ["spell", path])
+    )
+    assert [pytest.approx(letter, abs=1e-2) for letter in ours] == theirs
+    assert (tmp_path / "session" / "text.txt").read_text() == plotcnn.spell("session/learned", path).text == "HOLA"
+
+
 def test_a_replay_in_bursts_with_jitter_is_spelled(tmp_path, start, plotnet_run):
     path = saved(speller(text="HOLA"), tmp_path / "hola_raw.fif")
     start("replay", path, "--speed", 20, "--burst", 0.5, "--jitter", 0.01)

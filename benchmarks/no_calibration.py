@@ -1,0 +1,148 @@
+"""Spelling with no calibration, beside unsupervised mean-difference maximisation (UMM) and beside calibration.
+
+Name parts to run only those: accuracy, stopping, guger, work. `stopping` draws docs/no-calibration.png.
+"""
+
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import mne
+import numpy as np
+import psutil
+
+import drugging
+import plotcnn
+from plotcnn.models.baselines.linear import class_statistics, features
+from plotcnn.models.covariance import solve, toeplitz
+from plotcnn.preprocessing.flashes import Setup, assemble, sets_of
+from plotcnn.preprocessing.scaling import Scale
+from plotcnn.report.figures import BLUE, panels, styled
+from plotcnn.spelling.letters import Letter
+from plotcnn.spelling.policy import Policy
+from plotcnn.spelling.self_taught import SelfTaught
+from plotcnn.spelling.sequence import spell_flashes
+
+from .common import DATA, akimpech
+
+
+def ours(flashes: mne.Epochs, **policy: float | None) -> list[Letter]:
+    """No label is read."""
+    setup = Setup.of(flashes)
+    return spell_flashes(SelfTaught(setup, setup.layout, Policy(**policy)), flashes)[0]  # type: ignore[arg-type]
+
+
+def umm(flashes: mne.Epochs, repetitions: int) -> str:
+    """The symbol whose mean difference is longest under the block-Toeplitz covariance of all flashes so far.
+
+    Each candidate's difference is averaged with those of the earlier letters, which count by their confidence.
+    """
+    layout, X, seen, text = Setup.of(flashes).layout, flashes.get_data(), [], ""
+    every = sets_of(flashes)[..., :repetitions]
+    vectors = features(Scale.learn(X[every[0].ravel()]).apply(X))
+    past, weight = np.zeros(vectors.shape[1]), 0.0
+    for sets in every:
+        seen += sets.ravel().tolist()
+        covariance = toeplitz(class_statistics(vectors[seen], np.arange(len(seen)) % 2)[1], X.shape[1])
+        lit, means = layout.lights.T, vectors[sets].mean(axis=1)
+        own = (lit / lit.sum(axis=1, keepdims=True) - ~lit / (~lit).sum(axis=1, keepdims=True)) @ means
+        pooled = (past + own) / (weight + 1)
+        lengths = (pooled * solve(covariance, pooled.T).T).sum(axis=1)
+        order = np.argsort(-lengths)
+        confidence = min(1, (lengths[order[0]] - lengths[order[1]]) / lengths[order[1:]].std())
+        past, weight, text = past + confidence * own[order[0]], weight + confidence, text + layout.symbols[order[0]]
+    return text
+
+
+def tests() -> list[tuple[mne.Epochs, str]]:
+    """Each akimpech person's test flashes, and the text that was meant."""
+    found = [plotcnn.inspect(test) for _, test in akimpech().values()]
+    return [(each.flashes, each.facts["text"]) for each in found]
+
+
+def scored(letters: list[Letter], text: str) -> np.ndarray:
+    """(letters, 5): right at the time, right in the end, probability, repetitions, and whether unspelled."""
+    each = zip(letters, text, strict=True)
+    return np.array([(a.first_symbol == b, a.symbol == b, a.probability, a.repetitions, a.idle) for a, b in each])
+
+
+def accuracy() -> None:
+    """Over all 121 letters. An unspelled letter counts as wrong; then the probabilities, and EEG with no P300."""
+    people, pooled = tests(), []
+    for n in (3, 4, 5, 10, 15):
+        pooled.append(rows := np.concatenate([scored(ours(flashes, repetitions=n), text) for flashes, text in people]))
+        rival = np.mean([a == b for flashes, text in people for a, b in zip(umm(flashes, n), text, strict=True)])
+        print(f"{n} repetitions: UMM {rival:.1%}; as it goes {rows[:, 0].mean():.1%}; final {rows[:, 1].mean():.1%}")
+    typed = np.concatenate(pooled)[np.concatenate(pooled)[:, 4] == 0]
+    for low, high in ((0, 0.6), (0.6, 0.85), (0.85, 0.95), (0.95, 0.99), (0.99, 1.1)):
+        own = typed[(typed[:, 2] >= low) & (typed[:, 2] < high)]
+        print(f"given {own[:, 2].mean():.3f}: right {own[:, 1].mean():.3f} of {len(own)}")
+    rng, letters = np.random.default_rng(0), []
+    for flashes, _ in people:
+        table = flashes.metadata.assign(
+            code=rng.permuted(flashes.metadata["code"].to_numpy().reshape(-1, 12), axis=1).ravel()
+        )
+        letters += ours(assemble(flashes.get_data(), table, Setup.of(flashes)), stop_at=0.95)
+    print(f"codes shuffled: {sum(not letter.idle for letter in letters)} of {len(letters)} letters typed")
+
+
+def stopping() -> None:
+    """With --stop-at 0.95."""
+    each = [scored(ours(flashes, stop_at=0.95), text) for flashes, text in tests()]
+    first, final, _, repetitions, _ = np.concatenate(each).mean(axis=0)
+    print(f"stop at 0.95: as it goes {first:.1%}, final {final:.1%}, in {repetitions:.2f} repetitions")
+    used = np.array([rows[: min(map(len, each)), 3] for rows in each])
+    with styled():
+        figure, (axes,) = panels(height=2.8)
+        axes.plot(numbers := np.arange(1, used.shape[1] + 1), used.T, ".", color="#999999")
+        axes.plot(numbers, used.mean(axis=0), "o-", color=BLUE, label="mean of seven people")
+        axes.set(xlabel="Letter", ylabel="Repetitions", ylim=(0, 16), xticks=numbers)
+        axes.legend()
+        figure.savefig(Path(__file__).parents[1] / "docs" / "no-calibration.png", dpi=90)
+
+
+def guger() -> None:
+    """Ten letters of three people; then the time to the first five, against five to calibrate and five to spell."""
+    right = 0
+    for person in ("s7", "s8", "s10"):
+        flashes = plotcnn.load_flashes(file := DATA / "guger" / f"{person}.mat")
+        right += int(scored(ours(flashes), "LUKASWATER")[:, 1].sum())
+        setup = Setup.of(flashes)
+
+        def seconds(letters: list[Letter], setup: Setup = setup) -> float:
+            return sum(12 * a.repetitions * (setup.interval or 0) + (setup.pause or 0) for a in letters) - (
+                setup.pause or 0
+            )
+
+        word = ours(flashes["trial < 5"], stop_at=0.95)
+        after = plotcnn.spell(plotcnn.train(file), file, stop_at=0.95, options=plotcnn.ReadOptions(part="test")).letters
+        texts = ["".join(letter.symbol for letter in letters) for letters in (word, after)]
+        calibrated = seconds([Letter("", 1, 15)] * 5 + after)
+        print(f"{person}: {texts[0]} in {seconds(word):.0f} s; calibrated, {texts[1]} in {calibrated:.0f} s")
+    print(f"guger: {right} of 30")
+
+
+def work() -> None:
+    """Seconds of work a letter, and memory, over 350 synthetic letters of 10 repetitions."""
+    flashes = plotcnn.load_flashes(drugging.drug())
+    for channels in (8, 64):
+        rng, setup, costs, letters = np.random.default_rng(0), Setup.of(flashes), [], []
+        setup = Setup(tuple(map(str, range(channels))), setup.preprocessing, setup.layout)
+        speller, mix = SelfTaught(setup, setup.layout, Policy()), rng.normal(size=(channels, 8))
+        for number in range(350):
+            X = mix @ flashes.get_data(copy=False)[number % 35 * 120 :][:120] + rng.normal(0, 5e-6, (120, channels, 32))
+            sets, started = sets_of(flashes)[number % 35] % 120, time.perf_counter()
+            letters.append(speller.letter(weighed := speller.weigh(X, sets), 10))
+            speller.move_on(X, sets, weighed)
+            speller.reread(letters)
+            costs.append((time.perf_counter() - started, psutil.Process().memory_info().rss / 1e6))
+        (early, small), (late, large) = np.median(costs[30:60], axis=0), np.median(costs[-30:], axis=0)
+        print(f"{channels} channels: {early:.2f} s, {small:.0f} MB at letter 45; {late:.2f} s, {large:.0f} MB at 335")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)
+    for part in (accuracy, stopping, guger, work):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part()

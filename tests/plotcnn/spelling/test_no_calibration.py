@@ -1,0 +1,59 @@
+import json
+
+import numpy as np
+import pytest
+
+import plotcnn
+from plotcnn.spelling import self_taught
+from tests.helpers import DATA, needs_data, refused, saved, speller, succeed
+from tests.writers import checkerboard
+
+pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+DESIGN = {"boost": 1.5, "repetitions": 8, "letter_pause": 1, "flash_interval": 0.2}
+
+
+def test_unlabelled_letters_are_spelled_and_give_an_ordinary_run(tmp_path):
+    file, other = (
+        saved(speller(text=text, **DESIGN).drop_channels(["Target stim"]), tmp_path / f"{text}_raw.fif")
+        for text in ("HELLO_YOU", "HI")
+    )
+    found = json.loads(succeed("spell", "--no-calibration", file, "--json", "--out", "run", "--language", "en").stdout)
+    assert (found["text"], found["letters"][-1]["first_symbol"]) == ("HELLO_YOU", "U")
+    assert succeed("spell", "run", other).stdout == "HI\n"
+    assert "1. H" in succeed("explain", "run", other, "--letter", 1, "--out", "why").stdout
+    assert plotcnn.train(speller(**DESIGN), start="run", train_letters=1).metrics["auc"] > 0.8
+    assert "takes none" in refused("spell", "--no-calibration", "run", file)
+    assert "--no-calibration" in refused("spell", file)
+
+
+def test_a_wrong_first_letter_is_read_again_and_no_decision_waits_for_a_later_letter():
+    flashes = plotcnn.load_flashes(speller(text="HELLO_YOU_ALL", **DESIGN))
+    flashes = flashes[(flashes.metadata["trial"] > 0) | (np.arange(len(flashes)) < 36)]
+    whole, early = (plotcnn.spell(None, own).letters for own in (flashes, flashes["trial < 4"]))
+    assert "".join(letter.symbol for letter in whole) == "HELLO_YOU_ALL"
+    assert whole[0].first_symbol != "H"
+    assert [letter.first_symbol for letter in early] == [letter.first_symbol for letter in whole[:4]]
+
+
+def test_stopping_gets_quicker_and_settled_letters_still_teach(monkeypatch):
+    monkeypatch.setattr(self_taught, "_OPEN", 3)
+    spelling = plotcnn.spell(None, speller(text="HELLO_YOU_ALL", **DESIGN), stop_at=0.99)
+    used = [letter.repetitions for letter in spelling.letters]
+    assert spelling.text == "HELLO_YOU_ALL"
+    assert np.mean(used[-6:]) < np.mean(used[:2]) - 1
+
+
+def test_it_knows_when_it_knows_nothing():
+    with pytest.warns(plotcnn.PlotcnnWarning, match="no P300 shows"):
+        spelling = plotcnn.spell(None, speller(text="HELLO_YOU", **DESIGN | {"boost": 0}))
+    assert (spelling.text, spelling.run) == ("?" * 9, None)
+
+
+def test_one_channel_and_another_layout():
+    assert plotcnn.spell(None, checkerboard("CABIDE").drop_channels(["EEG_Cz"])).text == "CABIDE"
+
+
+@needs_data
+def test_real_recordings():
+    assert plotcnn.spell(None, DATA / "guger" / "s10.mat").text == "LUKASWATER"
+    assert plotcnn.spell(None, DATA / "competition2" / "AAS012R03.mat").text == "HAM"
