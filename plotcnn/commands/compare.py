@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from . import options
+from .sections import Command
 from .validate import show_outcome
 
 
-@click.command("compare")
+@click.command("compare", cls=Command)
 @options.files
 @options.archs(("plotnet", "lda", "toeplitz-lda"))
 @click.option("--one-person", is_flag=True, help="All the files are one person's, and train together.")

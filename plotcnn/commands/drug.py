@@ -9,11 +9,13 @@ import click
 from ..core.errors import PlotcnnError, count
 from ..core.storage import check_output_file, whole_file
 from . import options
+from .sections import Command, section
 
 if TYPE_CHECKING:
     from ..experiments.drugged import DruggingInputs
 
-flags = options.together(
+flags = section(
+    "The drugged recording",
     click.option("--basal", metavar="FILE", help="Add the P300s to this EEG.  [default: synthetic]"),
     click.option("--template", metavar="FILE", help="Take the P300 from this labelled recording."),
     click.option("--text", help="What is spelled.  [default: the ALS set's 35 letters]"),
@@ -44,7 +46,7 @@ def take_inputs(given: dict[str, Any]) -> "DruggingInputs":
     )
 
 
-@click.command("drug")
+@click.command("drug", cls=Command)
 @click.option("--out", type=options.FOLDER, required=True, metavar="FILE_raw.fif", help="The recording to write.")
 @click.option("--boost", type=float, metavar="X", help="The P300's strength; 1 is like a real person.  [default: 1]")
 @flags

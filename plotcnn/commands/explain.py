@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 from . import options
+from .sections import Command
 
 
-@click.command("explain")
+@click.command("explain", cls=Command)
 @click.argument("run", type=options.FOLDER, metavar="DIR")
 @click.argument("file")
 @click.option("--out", type=options.FOLDER, required=True, metavar="DIR", help="The folder to write.")

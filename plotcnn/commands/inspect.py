@@ -9,6 +9,7 @@ import click
 from ..core.errors import PlotcnnError
 from ..core.storage import check_output_file, whole_file
 from . import options
+from .sections import Command
 
 if TYPE_CHECKING:
     from ..api.inspect import Inspection
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 _CREATOR = "plotcnn inspect"
 
 
-@click.command("inspect")
+@click.command("inspect", cls=Command)
 @options.files
 @click.option("--json", "as_json", is_flag=True, help="Print a list with an object for each file.")
 @click.option("--plot", type=options.FOLDER, metavar="OUT.png", help="Draw one file's target and non-target averages.")

@@ -13,6 +13,7 @@ import click
 from ..core.errors import PlotcnnError, brief, collect_warnings
 from ..core.layout import typed
 from . import options, spell
+from .sections import Command
 from .terminal import show_note
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 network = click.option("--network", is_flag=True, help="Reach other computers too.  [default: this one only]")
 
 
-@click.command("live")
+@click.command("live", cls=Command)
 @click.argument("run", type=options.FOLDER, metavar="[DIR]", required=False)
 @spell.no_calibration
 @options.policy

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..models import DEFAULT_ARCH, METHODS
+from .sections import section
 
 if TYPE_CHECKING:
     from ..experiments.workspace import Workspace
@@ -86,26 +87,35 @@ plots = together(
     click.option("--style", type=click.Choice(["line", "area"]), help="Draw a line, or fill the area under it."),
     click.option("--scale", type=click.Choice(["fixed", "zscore"]), help="One scale for all plots, or z-score each."),
 )
-splitting = together(
+splitting = section(
+    "Which letters train",
     click.option("--test", multiple=True, metavar="FILE", help="Test on this file; may be repeated."),
     click.option(
         "--train-letters", callback=_letters, metavar="N|all", help="Train on the first N letters, or on all."
     ),
 )
-method = together(
+_training = section(
+    "Training",
     recipe,
     seed,
     click.option("--band", type=(float, float), metavar="LOW HIGH", help="The pass band in Hz, for continuous EEG."),
     click.option("--epochs", type=click.IntRange(1), metavar="N", help="Train a net for this many epochs."),
+)
+_plot_nets = section(
+    "The nets that read plots",
     click.option("--learning-rate", type=POSITIVE, metavar="X", help="Adam's, for vgg16, sv16 and msv16."),
     click.option("--channel", metavar="NAME|best|mix|vote", help="What vgg16 or sv16 reads."),
     click.option("--balance", type=click.Choice(["duplicate", "prune"]), help="Repeat targets, or drop non-targets."),
     plots,
+)
+_signal_nets = section(
+    "The nets of the other papers",
     click.option("--batch-norm", type=click.Choice(["both", "input", "convolution", "none"]), help="Which bn3 keeps."),
     click.option("--stride", type=click.Choice([20, 10, 5]), help="Of bn3's temporal filters, for 160 samples."),
     click.option("--search", type=click.Choice(["genetic", "naive"]), help="How ogmp sets its optimiser."),
     click.option("--smoothness", type=Number(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty."),
 )
+method = together(_training, _plot_nets, _signal_nets)
 unit = click.option("--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="What the file's numbers are in.")
 layout = together(
     click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/G[ ][BS]."),
@@ -113,24 +123,33 @@ layout = together(
     click.option("--groups", metavar="LIT/LIT/...", help="The symbols that code 1 lights, then code 2, and so on."),
 )
 marker_table = click.option("--marker-table", metavar="FILE", help="A table of what each marker means.")
-reading = together(
+_markers = section(
+    "Markers",
     click.option("--target", multiple=True, metavar="MARKER", help="The marker of a target; may be repeated."),
     click.option("--non-target", multiple=True, metavar="MARKER", help="That of a non-target; may be repeated."),
     click.option("--markers", metavar="NAME", help="The column, channel or stream that holds the markers."),
     click.option("--events", metavar="FILE", help="A table of the markers, for EEG that has none of its own."),
     marker_table,
+)
+_signal = section(
+    "The EEG",
     click.option("--channels", multiple=True, metavar="A,B,...", help="The EEG channels to read."),
     click.option("--rate", "--sfreq", "sfreq", type=POSITIVE, metavar="HZ", help="The file's true sampling rate."),
     unit,
     click.option("--part", type=click.Choice(["train", "test"]), help="Read only this part of a file with two."),
+)
+_speller = section(
+    "The speller",
     layout,
     click.option(
         "--flash-interval", type=POSITIVE, metavar="SECONDS", help="From one flash to the next, for the bit rate."
     ),
     click.option("--letter-pause", type=Number(0, 1e9), metavar="SECONDS", help="Between letters, for the bit rate."),
 )
+reading = together(_markers, _signal, _speller)
 
-policy = together(
+policy = section(
+    "Deciding",
     repetitions,
     click.option("--stop-at", type=float, metavar="P", help="End a letter once a symbol's probability reaches P."),
     click.option(
@@ -146,7 +165,8 @@ policy = together(
         help="How much later than in training the markers come.  [default: found]",
     ),
 )
-experiment = together(
+experiment = section(
+    "Running",
     click.option("--out", type=FOLDER, required=True, metavar="DIR", help="The folder to write, or to resume in."),
     click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Train N models at a time."),
     click.option("--scheduler", metavar="ADDRESS", help="Train on the Dask cluster at this address."),

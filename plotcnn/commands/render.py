@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 from . import options
+from .sections import Command
 
 
-@click.command("render")
+@click.command("render", cls=Command)
 @options.files
 @click.option("--out", type=options.FOLDER, required=True, metavar="DIR", help="The folder to write.")
 @options.repetitions

@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from . import live, options
+from .sections import Command
 
 
-@click.command("replay")
+@click.command("replay", cls=Command)
 @click.argument("file")
 @click.option("--speed", type=options.Number(0.01, 100), default=1, metavar="X", help="Play X times as fast.")
 @click.option(

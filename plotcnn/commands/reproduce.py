@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from . import options
+from .sections import Command
 from .validate import show_outcome
 
 
-@click.command("reproduce")
+@click.command("reproduce", cls=Command)
 @click.argument("folder", type=options.FOLDER)
 @options.archs(("vgg16", "sv16", "msv16", "hist"))
 @options.experiment

@@ -13,6 +13,7 @@ from ..core.names import listed
 from ..core.ownership import safe_name
 from ..core.storage import check_destination, check_output_file, whole_file
 from . import options
+from .sections import Command
 from .terminal import show_note
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ no_calibration = click.option(
 )
 
 
-@click.command("spell")
+@click.command("spell", cls=Command)
 @click.argument("run", type=options.FOLDER, metavar="[DIR]")
 @click.argument("files", nargs=-1, metavar="FILE...")
 @no_calibration

@@ -8,10 +8,11 @@ import click
 from ..core.ownership import safe_name
 from ..models import DEFAULT_ARCH
 from . import options
+from .sections import Command
 from .terminal import show_table
 
 
-@click.command("train")
+@click.command("train", cls=Command)
 @options.files
 @click.option("--arch", type=options.ARCH, help=f"The method.  [default: {DEFAULT_ARCH}, or that of --from]")
 @click.option("--from", "start", type=options.FOLDER, metavar="DIR", help="Tune this run, and do not start afresh.")

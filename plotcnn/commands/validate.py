@@ -6,6 +6,7 @@ import click
 
 from ..core.errors import PlotcnnError, collect_warnings
 from . import drug, options
+from .sections import Command
 from .terminal import show_table
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ def command() -> None:
     """Is this accuracy real? Two checks, each with a verdict and a report."""
 
 
-@command.command("permutation")
+@command.command("permutation", cls=Command)
 @options.files
 @options.arch
 @click.option(
@@ -56,7 +57,7 @@ def _levels(_: click.Context, __: click.Parameter, value: str) -> list[float]:
         raise click.BadParameter(f"{value!r} is not a list of numbers such as 0,0.5,1.") from None
 
 
-@command.command("boost")
+@command.command("boost", cls=Command)
 @options.arch
 @click.option("--levels", default="0,0.5,1,2,4", show_default=True, callback=_levels, help="The boosts to try.")
 @options.experiment
