@@ -28,6 +28,7 @@ def command(out: Path | None, epochs: int, seed: int, overwrite: bool) -> None:
 
     from ..api.explain import explain
     from ..api.render import render
+    from ..api.spell import spell
     from ..api.train import train
     from ..report.training import accuracy_table
 
@@ -45,6 +46,8 @@ def command(out: Path | None, epochs: int, seed: int, overwrite: bool) -> None:
         why = explain(
             runs[0], recording, folder / "explanation", letters=[_TRAIN_LETTERS + 1], command=shared["command"]
         )
+        click.echo("Spelling it again, with no calibration and no labels.", err=True)
+        untaught = spell(None, recording).text[_TRAIN_LETTERS:]
     plotnet, msv16 = (accuracy_table(run.metrics)[1:] for run in runs)
     header = ["Repetitions", "PlotNet: letters right", "Bits a minute", "MSV16: letters right", "Bits a minute"]
     show_table([header, *(ours + theirs[1:] for ours, theirs in zip(plotnet, msv16, strict=True))])
@@ -52,6 +55,7 @@ def command(out: Path | None, epochs: int, seed: int, overwrite: bool) -> None:
     for name, run in zip(("PlotNet", "MSV16"), runs, strict=True):
         lines.append((name, f"{run.metrics['decoded']}  (trained in {run.metrics['fit_seconds']:.0f} s)"))
     lines += [
+        ("No labels", f"{untaught}  (spell --no-calibration)"),
         ("Why", why[0].sentence),
         ("Recording", out / DEMO_RECORDING),
         ("Plots", out / "plots" / "contact_sheet.png"),

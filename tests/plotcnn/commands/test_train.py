@@ -36,6 +36,7 @@ def test_the_demo_goes_the_whole_way(tmp_path):
     assert (found["train_letters"], found["expected"]) == (15, "GATTOMENTEVIOLAREBUS")
     assert found["letter_accuracy"]["10"] > 0.2
     assert found["decoded"] in output
+    assert sum(map(str.__eq__, output.split("No labels:")[1].split()[0], found["expected"])) >= 16
     assert metrics(tmp_path / "outputs" / "demo" / "plotnet")["letter_accuracy"]["10"] > 0.8
     assert (tmp_path / output.split("Plots:")[1].split()[0]).is_file()
 
@@ -124,3 +125,10 @@ def test_no_bit_rate_is_given_until_the_pause_is_known(tmp_path):
     assert "--letter-pause" in (tmp_path / "a" / "report.html").read_text()
     succeed("train", file, "--flash-interval", 0.125, "--letter-pause", 4, "--out", "b")
     assert metrics(tmp_path / "b")["bits_per_minute"]["4"] == pytest.approx(np.log2(36) * 60 / 10)
+
+
+def test_the_help_puts_flags_under_headings():
+    sections = dict(part.split(":\n", 1) for part in succeed("train", "--help").stdout.split("\n\n") if ":\n" in part)
+    assert "--arch" in sections["Options"]
+    assert "--marker-table" in sections["Markers"]
+    assert max(text.count("\n  --") for text in sections.values()) < 8
