@@ -1,1 +1,1 @@
-"""PlotNet: a small gated convolutional net over the plots of single flashes."""
+"""PlotNet: a regularised linear read-out of the plots of single flashes, under an artefact gate."""

@@ -1,7 +1,7 @@
-"""PlotNet's forward pass. It is NumPy and OpenCV, since starting TensorFlow takes longer than training this net.
+"""PlotNet's forward pass. It is NumPy and OpenCV, since starting TensorFlow takes longer than all its training.
 
-plots -> average pooling -> convolution over height -> read-out ----------------------------> x -> score
-                                                    \\-> convolution over time -> square -> gate /
+plots -> average pooling -> ink above less ink below -> read-out -----------------------> x -> score
+                                                    \\-> autoregressive residual -> gate /
 """
 
 import cv2
@@ -30,13 +30,13 @@ def pooled(plots: np.ndarray, columns: int) -> np.ndarray:
 
 
 def ink(plots: np.ndarray, columns: int) -> np.ndarray:
-    """(plots, channels, columns): the convolution over height, which counts ink above the middle against ink below."""
+    """(plots, channels, columns): the ink above the middle less that below, in standard deviations."""
     band = PLOTS.span / MIDDLE * SIZE / BANDS / 255
     return pooled(plots, columns) @ np.repeat(np.array([band, -band], np.float32), BANDS // 2)
 
 
 def windows(maps: np.ndarray) -> np.ndarray:
-    """(plots, positions, KERNEL * channels): what the convolution over time sees at each position."""
+    """(plots, positions, KERNEL * channels): what the gate's filters see at each position."""
     seen = sliding_window_view(maps, KERNEL, axis=-1).transpose(0, 2, 3, 1)
     return seen.reshape(*seen.shape[:2], -1)
 
