@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -59,7 +60,7 @@ def decode(content: bytes) -> str:
 
 def named_columns(content: str, needed: Sequence[str]) -> pd.DataFrame:
     """A small table's cells as text, under the first line that has a `needed` column. Each name becomes its `key`."""
-    lines = content.splitlines()
+    lines = unicodedata.normalize("NFC", content).splitlines()
     start = next((n for n, line in enumerate(lines) if set(needed) & set(map(key, re.split(r"[\t;,|]", line)))), None)
     if start is None:
         raise PlotcnnError(f"has no column '{needed[0]}'. Mend its header.")
