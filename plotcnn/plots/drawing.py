@@ -116,8 +116,8 @@ def _lines(heights: np.ndarray) -> np.ndarray:
 
 def _areas(heights: np.ndarray) -> np.ndarray:
     # A pixel column of an area plot depends on one height alone, so every possible column is drawn once and copied.
-    samples = heights.shape[-1]
-    columns = (heights.reshape(-1, samples) @ to_columns(samples)).reshape(*heights.shape[:-1], SIZE)
+    # The product is taken plot by plot, so that its rounding does not depend on the batch.
+    columns = np.ascontiguousarray(heights) @ to_columns(heights.shape[-1])
     levels = np.rint(columns.clip(-MIDDLE, MIDDLE) * _SUBPIXELS).astype(np.intp) + MIDDLE * _SUBPIXELS
     return _every_column().take(levels, axis=0).swapaxes(-1, -2)
 

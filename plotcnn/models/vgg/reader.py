@@ -128,8 +128,10 @@ class PlotReader(Decoder):
 
     def _flashes(self, scaled: np.ndarray) -> np.ndarray:
         """(flashes, planes, samples): what is averaged and drawn."""
-        whitening = self._whitening
-        return whitening.whiten(whitening.deviations(self._shortened(scaled))) if whitening else scaled[:, self._read]
+        if not (whitening := self._whitening):
+            return scaled[:, self._read]
+        # In single precision the rounding depends on the batch, and `render` would differ from `spell` by a pixel.
+        return whitening.whiten(whitening.deviations(self._shortened(scaled.astype(np.float64))))
 
     def _waveforms(self, scaled: np.ndarray, sets: np.ndarray) -> np.ndarray:
         return (rooted_average if self._whitening else average)(self._flashes(scaled), sets)
