@@ -69,9 +69,9 @@ def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
 
 def signal_summary(metrics: dict[str, Any]) -> str:
     """What had to be rejected or clipped, and what averaging did."""
-    ratio = metrics["averaging_ratio"]
+    ratio, unit = metrics["averaging_ratio"], "plot" if metrics.get("averaged") else "flash"
     return (
-        f"Of {count(metrics['flashes'], 'flash')}, {metrics['rejected_flashes']:,} were rejected and "
+        f"Of {count(metrics['flashes'], unit)}, {metrics['rejected_flashes']:,} were rejected and "
         f"{metrics['clipped_flashes']:,} had a large artefact clipped."
         + (f" Left out as bad: {', '.join(metrics['bad_channels'])}." if metrics["bad_channels"] else "")
         + (f" Averaging took the standard deviation to {ratio:.0%} of a single flash's." if ratio else "")
