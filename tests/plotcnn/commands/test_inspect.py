@@ -63,6 +63,7 @@ def test_an_oddball_task_goes_through_every_command(tmp_path):
         "text": "",
         "typed": "",
         "letters": [],
+        "delay": 0,
     }
     assert pd.read_csv("s.csv").count().to_dict() == {"trial": 480, "code": 0, "score": 480}
     succeed("render", path, "--out", "plots", "--repetitions", 20)

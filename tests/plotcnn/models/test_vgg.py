@@ -77,16 +77,16 @@ def test_the_papers_recipe_learns():
 
 @pytest.mark.filterwarnings("error::plotcnn.PlotcnnWarning")
 def test_one_mixed_plot_shows_what_no_channel_does_and_its_probabilities_hold(tmp_path):
-    raw = speller(text="CALIBRATIONWORDS", boost=2, letter_pause=1).pick(["Fz", "Pz", "Flash stim", "Target stim"])
-    raw[:2, :] = raw.get_data([0, 1]) + 6 * speller(text="X" * 16, boost=0, letter_pause=1).get_data(["Oz"])
-    mixed = plotcnn.train(raw, arch="sv16", channel="mix", epochs=8, train_letters=6, out="run")
-    single = plotcnn.train(raw, arch="lda", train_letters=6, options=plotcnn.ReadOptions(channels="Pz"))
+    raw = speller(text="CALIBRATIONWORDS" * 2, boost=2, letter_pause=1).pick(["Fz", "Pz", "Flash stim", "Target stim"])
+    raw[:2, :] = raw.get_data([0, 1]) + 6 * speller(text="X" * 32, boost=0, letter_pause=1).get_data(["Oz"])
+    mixed = plotcnn.train(raw, arch="sv16", channel="mix", epochs=5, train_letters=16, out="run")
+    single = plotcnn.train(raw, arch="lda", train_letters=16, options=plotcnn.ReadOptions(channels="Pz"))
     assert mixed.metrics["auc"] > single.metrics["auc"] + 0.08
     given, right, sizes = np.array([list(band.values()) for band in mixed.metrics["reliability"]]).T
     assert np.average(given, weights=sizes) == pytest.approx(np.average(right, weights=sizes), abs=0.15)
-    assert len(plotcnn.spell("run", raw, stop_at=0.9, language="en").letters) == 16
+    assert len(plotcnn.spell("run", raw, stop_at=0.9, repetitions=1, language="en", always_answer=True).letters) == 32
     plotcnn.render(raw, "plots", run="run", repetitions=1)
-    assert np.load("plots/tensors.npy").shape == (16 * 12, 150, 150, 1)
+    assert np.load("plots/tensors.npy").shape == (32 * 12, 150, 150, 1)
 
 
 @pytest.mark.parametrize(("balance", "size", "non_targets"), [("duplicate", 40, 20), ("prune", 8, 4)])

@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from PIL import Image, ImageDraw
 
 import plotcnn
-from tests.helpers import DATA, TEXT, metrics, needs_data, refused, speller, succeed
+from tests.helpers import DATA, TEXT, assert_reads_or_says_why, metrics, needs_data, refused, speller, succeed
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
@@ -103,6 +105,14 @@ def test_other_peoples_pictures_are_traced(tmp_path, look):
 def clean(tmp_path_factory):
     foreign(folder := tmp_path_factory.mktemp("clean") / "set")
     return folder
+
+
+@settings(max_examples=10)
+@given(place=st.integers(0, 300), junk=st.binary(max_size=3) | st.sampled_from([b'"', b",", b"\n", b"1e999", b"-1"]))
+def test_a_damaged_index_gives_a_plain_error_or_a_reading(tmp_path_factory, clean, place, junk):
+    folder, whole = tmp_path_factory.mktemp("damaged") / "set", (clean / "index.csv").read_bytes()
+    (shutil.copytree(clean, folder) / "index.csv").write_bytes(whole[:place] + junk + whole[place + 1 :])
+    assert_reads_or_says_why(folder)
 
 
 def drawn_on(what):

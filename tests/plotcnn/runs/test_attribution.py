@@ -25,7 +25,7 @@ def experiment(arch, channel, latency):
     """A run, and a new recording, whose P300 is on one channel at one time."""
     template = Template(25e-6 * wave(np.array(CHANNELS) == channel, latency, 0.04), 256, CHANNELS)
     train, test = (drug(Settings(text=text, repetitions=6), template=template) for text in ("CALIBRAT", "WHYNOT"))
-    return plotcnn.train(train, arch=arch, train_letters="all", **({"epochs": 1} if arch == "msv16" else {})), test
+    return plotcnn.train(train, arch=arch, train_letters="all", **({"epochs": 2} if arch == "msv16" else {})), test
 
 
 def share_on_the_template(run, test, channel, latency):

@@ -121,6 +121,7 @@ def small_files(tmp_path_factory):
     savemat(folder / "a.mat", {"data": als_struct(raw)}, do_compression=True)
     (folder / "a.xdf").write_bytes(writers.xdf_bytes(annotated(raw, coded)))
     exported(annotated(raw, coded), folder / "a.edf")
+    (folder / "a.ov").write_bytes(writers.ov_bytes(raw))
     saved(plotcnn.load_flashes(raw), folder / "a-epo.fif")
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
@@ -134,6 +135,14 @@ def test_damage_is_survived_and_a_cut_is_always_found(tmp_path, small_files, nam
     assert_reads_or_says_why(tmp_path / name)
     (tmp_path / name).write_bytes(whole[: int(len(whole) * share)])
     assert "is cut short" in refused("inspect", name)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(place=st.integers(0, 2500), junk=st.binary(min_size=1, max_size=4) | st.just(b"\xff" * 8), cut=st.booleans())
+def test_a_damaged_ov_gives_a_plain_error_or_a_reading(tmp_path, small_files, place, junk, cut):
+    whole = small_files["a.ov"]
+    (tmp_path / "a.ov").write_bytes(whole[:place] + (b"" if cut else junk + whole[place + len(junk) :]))
+    assert_reads_or_says_why(tmp_path / "a.ov")
 
 
 def test_eeglab_with_its_data_in_a_renamed_companion_or_in_epochs(tmp_path):
