@@ -53,19 +53,15 @@ if __name__ == "__main__":
 
     # No word of three letters or more that occurs anywhere in the test texts is left in the list.
     spanish = {w: n for w, n in word_counts("es").items() if len(w) < 3 or _bare(w) not in " ".join(TEXTS.values())}
-    for policy in (*(Policy(repetitions=n) for n in (1, 2, 3)), *(Policy(stop_at=p) for p in (0.9, 0.95, 0.99))):
-        label = f"stop at {policy.stop_at}" if policy.stop_at else f"{policy.repetitions} repetitions"
+    for policy in (Policy(stop_at=p) for p in (0.95, 0.99)):
+        label = f"stop at {policy.stop_at}"
         measure(label, own_runs, policy)
         measure(f"{label}, Spanish", own_runs, policy, spanish)
+    measure("stop at 0.95, always answering", own_runs, Policy(stop_at=0.95, always_answer=True, delay=0))
 
     one_letter = {
         person: plotcnn.train(train, train_letters=1, start=pool) for person, (train, _) in akimpech().items()
     }
-    for start, runs in (
-        ("pool", dict.fromkeys(own_runs, pool)),
-        ("pool and one letter", one_letter),
-        ("16 letters", own_runs),
-    ):
-        for stop_at in (None, 0.95):
-            for adapt in (False, True):
-                measure(f"{start}, stop at {stop_at}, adapt {adapt}", runs, Policy(stop_at=stop_at, adapt=adapt))
+    for start, runs in (("pool", dict.fromkeys(own_runs, pool)), ("pool and one letter", one_letter)):
+        for adapt in (False, True):
+            measure(f"{start}, stop at 0.95, adapt {adapt}", runs, Policy(stop_at=0.95, adapt=adapt))

@@ -83,10 +83,9 @@ class Speller(LetterByLetter, Generic[AnyRun]):
         used, lit = np.unique(sets[sets >= 0]), (sets >= 0).sum(axis=-1) @ layout.lights
 
         def guarded(odds: np.ndarray, shift: int) -> np.ndarray:
-            separation = max(run.recovery.separation, 0.1)
-            return (
-                against_idle(odds, scores[used, shift], lit, separation, run.sharpness) if hypotheses.several else odds
-            )
+            if not hypotheses.several:
+                return np.stack([odds, odds])
+            return against_idle(odds, scores[used, shift], lit, max(run.recovery.separation, 0.1), run.sharpness)
 
         if run.decoder.adds_flashes:
             odds = [symbol_odds(run, X, sets, layout, own) for own in scores.T]
@@ -96,7 +95,7 @@ class Speller(LetterByLetter, Generic[AnyRun]):
         if run.decoder.adds_flashes:
             return weighed
         # A net is too slow to try every delay. Its teacher finds that, and the net alone then reads the plots.
-        shift, read = int(weighed.delays.argmax()), np.full((len(odds), len(prior)), -np.inf)
+        shift, read = int(weighed.delays.argmax()), np.full((len(odds), 2, len(prior)), -np.inf)
         read[shift] = guarded(symbol_odds(run, self._at(X, hypotheses.delays[shift]), sets, layout), shift)
         return replace(hypotheses.weigh(read, prior), delays=weighed.delays)
 
