@@ -19,9 +19,9 @@ def test_pngs_tensors_and_index_agree(tmp_path, recording):
 
 
 def test_what_is_written_is_what_the_net_sees(monkeypatch, recording, msv16_run):
-    seen, predict = [], FastNet.predict
+    run, seen, predict = plotcnn.load_run(msv16_run), [], FastNet.predict
     monkeypatch.setattr(FastNet, "predict", lambda net, plots: seen.append(plots) or predict(net, plots))
-    plotcnn.spell(msv16_run, recording, repetitions=3)
+    plotcnn.spell(run, recording, repetitions=3)
     plotcnn.render(recording, "plots", repetitions=3, run=msv16_run)
     assert np.array_equal(np.concatenate(seen), np.load("plots/tensors.npy"))
 
