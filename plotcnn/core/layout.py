@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -98,7 +99,7 @@ class Layout:
         """False for an oddball task, which has targets and no letters."""
         return bool(self.groups)
 
-    @property
+    @cached_property
     def lights(self) -> np.ndarray:
         """Boolean (codes, symbols): does this code light this symbol?"""
         lights = np.zeros((len(self.groups), len(self.symbols)), dtype=bool)

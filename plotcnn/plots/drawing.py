@@ -116,10 +116,26 @@ def _lines(heights: np.ndarray) -> np.ndarray:
 
 def _areas(heights: np.ndarray) -> np.ndarray:
     # A pixel column of an area plot depends on one height alone, so every possible column is drawn once and copied.
+    return _every_column().take(_levels(heights), axis=0).swapaxes(-1, -2)
+
+
+def _levels(heights: np.ndarray) -> np.ndarray:
     # The product is taken plot by plot, so that its rounding does not depend on the batch.
     columns = np.ascontiguousarray(heights) @ to_columns(heights.shape[-1])
-    levels = np.rint(columns.clip(-MIDDLE, MIDDLE) * _SUBPIXELS).astype(np.intp) + MIDDLE * _SUBPIXELS
-    return _every_column().take(levels, axis=0).swapaxes(-1, -2)
+    return np.rint(columns.clip(-MIDDLE, MIDDLE) * _SUBPIXELS).astype(np.intp) + MIDDLE * _SUBPIXELS
+
+
+def draw_pooled(waveforms: np.ndarray, settings: PlotSettings, columns: int, bands: int) -> np.ndarray:
+    """uint8 (plots, channels, columns, bands): area plots after average pooling, without holding every pixel."""
+    levels = _levels(standardised(waveforms, settings) * np.float32(MIDDLE / settings.span))
+    width = SIZE // columns
+    sums = sum(_every_pooled_column(bands).take(levels[..., offset::width], axis=0) for offset in range(width))
+    return np.rint(sums * np.float32(1 / (width * SIZE // bands))).astype(np.uint8)
+
+
+@cache
+def _every_pooled_column(bands: int) -> np.ndarray:
+    return _every_column().reshape(-1, bands, SIZE // bands).sum(axis=-1, dtype=np.float32)
 
 
 @cache

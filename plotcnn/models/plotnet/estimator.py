@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ...core.errors import PlotcnnError
-from ...plots.drawing import SIZE, PlotSettings, draw
+from ...plots.drawing import SIZE, PlotSettings
 from ...preprocessing.averaging import total
 from ..closed_form import ClosedForm
 from ..covariance import kronecker
@@ -63,7 +63,7 @@ class PlotNet(ClosedForm):
 
     def _features(self, X: np.ndarray) -> np.ndarray:
         columns = layers.columns_for(X.shape[-1])
-        return np.concatenate([layers.ink(draw(part, layers.PLOTS), columns) for part in _batches(X, X.shape[1])])
+        return np.concatenate([layers.drawn_ink(part, columns) for part in _batches(X, X.shape[1])])
 
     def _score(self, X: np.ndarray) -> np.ndarray:
         return layers.scores(X, self.weights_)

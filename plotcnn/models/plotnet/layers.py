@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...plots.drawing import MIDDLE, SIZE, PlotSettings
+from ...plots.drawing import MIDDLE, SIZE, PlotSettings, draw_pooled
 
 # The span is wide because cutting a slow swing at the plot's edge cuts off the P300 that rides on it.
 PLOTS = PlotSettings("area", "fixed", 8.0)
@@ -31,8 +31,17 @@ def pooled(plots: np.ndarray, columns: int) -> np.ndarray:
 
 def ink(plots: np.ndarray, columns: int) -> np.ndarray:
     """(plots, channels, columns): the ink above the middle less that below, in standard deviations."""
+    return _net_ink(pooled(plots, columns))
+
+
+def drawn_ink(waveforms: np.ndarray, columns: int) -> np.ndarray:
+    """The `ink` of these waveforms' plots, several times sooner than by drawing them whole."""
+    return _net_ink(draw_pooled(waveforms, PLOTS, columns, BANDS))
+
+
+def _net_ink(means: np.ndarray) -> np.ndarray:
     band = PLOTS.span / MIDDLE * SIZE / BANDS / 255
-    return pooled(plots, columns) @ np.repeat(np.array([band, -band], np.float32), BANDS // 2)
+    return means @ np.repeat(np.array([band, -band], np.float32), BANDS // 2)
 
 
 def windows(maps: np.ndarray) -> np.ndarray:

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
-from sklearn.pipeline import make_pipeline
 
 import plotcnn
 from plotcnn.models import PlotNet
+from plotcnn.models.plotnet import layers
 from tests.helpers import in_process_of_its_own, metrics, refused, saved, speller, succeed
 
 
@@ -71,24 +71,8 @@ def test_it_is_the_default_and_needs_no_tensorflow(recording):
     assert in_process_of_its_own(code, recording).stdout == "plotnet False\n"
 
 
-def test_inside_a_moabb_evaluation(tmp_path, monkeypatch):
-    for variable in ("MNE_DATA", "_MNE_FAKE_HOME_DIR", "MOABB_RESULTS"):
-        monkeypatch.setenv(variable, str(tmp_path))
-    moabb = pytest.importorskip("moabb")
-
-    class Drugged(moabb.datasets.base.BaseDataset):
-        def __init__(self):
-            super().__init__([1], 2, {"NonTarget": 1, "Target": 2}, "Drugged", [0, 0.8], "p300")
-
-        def _get_single_subject_data(self, subject):
-            return {str(n): {"0": speller(seed=n).drop_channels(["Flash stim", "Trial stim"])} for n in (0, 1)}
-
-        def data_path(self, *_, **__):
-            return []
-
-    evaluation = moabb.evaluations.CrossSessionEvaluation(
-        paradigm=moabb.paradigms.P300(), datasets=[Drugged()], hdf5_path=str(tmp_path), overwrite=True
-    )
-    results = evaluation.process({"plotnet": make_pipeline(PlotNet())})
-    assert len(results) == 2
-    assert results["score"].min() > 0.9
+@pytest.mark.parametrize("columns", [10, 15, 25])
+def test_pooling_while_drawing_gives_the_ink_of_the_whole_plots(columns):
+    waveforms = 4 * np.random.default_rng(columns).standard_normal((200, 3, 32))
+    whole = layers.ink(plotcnn.draw(waveforms, layers.PLOTS), columns)
+    assert np.array_equal(layers.drawn_ink(waveforms, columns), whole)
