@@ -1,0 +1,43 @@
+"""The manual's examples run, and its reference is that of the code."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from docs.reference import PAGES
+from tests.helpers import metrics, succeed
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", (DOCS / page).read_text(encoding="utf-8"))
+
+
+def test_the_tutorial_prints_and_writes_what_it_says(tmp_path):
+    printed = ""
+    for language, text in blocks("tutorial.md"):
+        if language == "sh":
+            printed = "".join(succeed(*shlex.split(line)[1:]).stdout for line in text.splitlines())
+        else:
+            assert [line for line in text.splitlines() if line not in printed] == []
+    named = set(re.findall(r"`([\w/-]+\.(?:png|json|html))`", (DOCS / "tutorial.md").read_text(encoding="utf-8")))
+    assert [name for name in named if not any(tmp_path.rglob(name))] == []
+    assert metrics(tmp_path / "from-plots")["decoded"] == "WN_FOX"
+
+
+def test_the_python_page_runs_moabb_and_all(tmp_path, monkeypatch, capsys):
+    for variable in ("MNE_DATA", "_MNE_FAKE_HOME_DIR", "MOABB_RESULTS"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    pytest.importorskip("moabb")
+    exec("\n".join(text for _, text in blocks("python.md")), names := {"__name__": "manual"})
+    assert "HELLO" in capsys.readouterr().out
+    assert len(names["results"]) == 2
+    assert names["results"]["score"].min() > 0.9
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_reference_is_current(page):
+    assert (DOCS / page).read_text(encoding="utf-8") == PAGES[page](), "run `python docs/reference.py`"
