@@ -38,8 +38,12 @@ def right(spelling, text=WORDS):
 
 def test_a_letter_ends_at_the_first_repetition_that_is_sure_enough():
     run, flashes = run_from("CALIBRATIONS"), plotcnn.load_flashes(speller(text=WORDS, **HARD))
-    fixed = [plotcnn.spell(run, flashes, repetitions=n).letters for n in range(1, 9)]
-    letters = plotcnn.spell(run, flashes, stop_at=0.9).letters
+    guarded = plotcnn.spell(run, flashes, stop_at=0.9).letters
+    assert all(letter.probability >= 0.9 or letter.repetitions == 8 for letter in guarded)
+    # The guards learn from the earlier letters, which differ between these spellings.
+    alone = {"always_answer": True, "delay": 0}
+    fixed = [plotcnn.spell(run, flashes, repetitions=n, **alone).letters for n in range(1, 9)]
+    letters = plotcnn.spell(run, flashes, stop_at=0.9, **alone).letters
     for number, letter in enumerate(letters):
         expected = next((each[number] for each in fixed if each[number].probability >= 0.9), fixed[-1][number])
         assert (letter.symbol, letter.repetitions) == (expected.symbol, expected.repetitions)
