@@ -135,5 +135,6 @@ def test_a_universal_mscnn_is_tuned_to_a_new_person(recipe):
 @needs_data
 @pytest.mark.parametrize("arch", ["bn3", "mscnn"])
 def test_the_competitions_unlabelled_run_spells_ham(arch):
-    run = plotcnn.train(sorted((DATA / "competition2").glob("AAS01[01]*.mat")), arch=arch, train_letters="all")
+    files = sorted((DATA / "competition2").glob("AAS01[01]*.mat"))
+    run = plotcnn.train(files, arch=arch, train_letters="all", epochs=6)
     assert plotcnn.spell(run, DATA / "competition2" / "AAS012R03.mat").text == "HAM"
