@@ -21,6 +21,7 @@ from .policy import Policy
 from .posterior import Reading
 from .priors import IdlePrior, MarkovPrior
 from .scorers import CodeSums, Memo, at_each_alignment
+from .standing_out import StandingOut
 
 # The response against that of the calibration. On another day it may be weaker, which must not pass for idling; and a
 # run that adapts comes to read it more strongly.
@@ -33,8 +34,8 @@ _MOST_WAITING = 24  # flashes that are scored together, which is quicker, unless
 class CalibratedPosterior:
     """`run` is replaced as it adapts, and the given one is never changed.
 
-    Idling, alignments and strengths can be weighed only with calibrated scores of single flashes. For other methods,
-    and for pictures of averages, a key's probability comes from the method's own scores alone.
+    Idling, delays and strengths can be weighed only with calibrated scores of single flashes. For other methods, and
+    for pictures of averages, only the polarity is weighed beside the method's own scores.
     """
 
     rereads = False
@@ -52,8 +53,9 @@ class CalibratedPosterior:
         self._memo = memo
         can_guard = self.is_calibrated and are_single_flashes(run, setup)
         self._weighs_idle = can_guard and not policy.always_answer
-        self._is_guarded = self._weighs_idle or (can_guard and policy.delay is None)
-        self._alignments = Alignments(policy.delay if can_guard else policy.delay or 0, inversion=self._is_guarded)
+        wants_guards = not policy.always_answer or policy.delay is None
+        self._is_guarded = can_guard and wants_guards
+        self._alignments = Alignments(policy.delay if can_guard else policy.delay or 0, inversion=wants_guards)
         self._alignment_prior = MarkovPrior(self._alignments.prior)
         self._strength_prior = MarkovPrior(_STRENGTH_PRIOR)
         self._idle_prior = IdlePrior()
@@ -74,8 +76,9 @@ class CalibratedPosterior:
         method = self.run.decoder
         self._waiting: list[tuple[Flash, np.ndarray]] = []
         self._scores = ScoreSums(len(self._alignments.each), len(self._layout.symbols), self.run.recovery)
+        self._standing_out = StandingOut(len(self._alignments.each), len(self._layout.symbols))
         self._codes: CodeSums | None = None
-        self._weighed: tuple[Belief, np.ndarray | None] | None = None
+        self._weighed: tuple[Belief, np.ndarray] | None = None
         if not (method.adds_flashes and self.is_calibrated):
             self._codes = CodeSums(method, self._layout, self._memo or Memo())
 
@@ -98,25 +101,42 @@ class CalibratedPosterior:
         aligned = (self._alignments.each, self.run.setup.preprocessing)
         if self._codes is None:
             score = partial(at_each_alignment, method.decision_function, *aligned)
-            self._scores.add(self._memo(score, X) if self._memo else score(X), np.array(responses))
-            return
-        self._codes.add(flashes, at_each_alignment(method.summands, *aligned, X))
-        if self._is_guarded and isinstance(method, Taught):
-            self._scores.add(at_each_alignment(method.teacher_scores, *aligned, X), np.array(responses))
+            summands = self._memo(score, X) if self._memo else score(X)
+            self._scores.add(summands, np.array(responses))
+        else:
+            summands = at_each_alignment(method.summands, *aligned, X)
+            self._codes.add(flashes, summands)
+            if self._is_guarded and isinstance(method, Taught):
+                self._scores.add(at_each_alignment(method.teacher_scores, *aligned, X), np.array(responses))
+        if method.adds_flashes and not self._is_guarded:
+            self._standing_out.add(summands, np.array([flash.lit for flash in flashes]))
 
     def belief(self, key_prior: np.ndarray) -> Belief:
         """From the letter's flashes so far."""
-        self._weighed = self._weigh(key_prior)
+        self._score_waiting()
+        self._weighed = self._weigh(key_prior) if self._is_guarded else self._weigh_polarity(key_prior)
         return self._weighed[0]
 
-    def _weigh(self, key_prior: np.ndarray) -> tuple[Belief, np.ndarray | None]:
-        """The belief, and where it is guarded the (alignments, strengths) probabilities, given a choice."""
-        self._score_waiting()
-        if not self._is_guarded:
-            scores = self._codes.key_scores(0) if self._codes else self._scores.plain_log_odds()[0]
-            keys = softmax(self.run.sharpness * scores + np.log(key_prior))
-            return Belief(keys, alignment=self._alignments.each[0]), None
+    def _weigh_polarity(self, key_prior: np.ndarray) -> tuple[Belief, np.ndarray]:
+        """As `_weigh`, for scores of unknown scale. The signal is the way up in which a key stands out."""
+        polarities = range(len(self._alignments.each))
+        standing_out = self._standing_out
+        if self._codes is None:
+            scores = self._scores.plain_log_odds()
+        else:
+            code_scores = np.array([self._codes.code_scores(polarity) for polarity in polarities])
+            scores = code_scores @ self._codes.lights
+            if not self.run.decoder.adds_flashes:
+                standing_out = StandingOut(*scores.shape)
+                standing_out.add(code_scores.T, self._codes.lights)
+        posterior = softmax(np.log(self._alignment_prior.probabilities) + standing_out.log_bayes_factor(key_prior))
+        keys = softmax(self.run.sharpness * scores + np.log(key_prior), axis=1)
+        best = int(posterior.argmax())
+        belief = Belief(posterior @ keys, alignment=self._alignments.each[best], aligned_keys=keys[best])
+        return belief, np.outer(posterior, self._strength_prior.probabilities)
 
+    def _weigh(self, key_prior: np.ndarray) -> tuple[Belief, np.ndarray]:
+        """The belief, and the (alignments, strengths) probabilities, given a choice."""
         states = np.outer(self._alignment_prior.probabilities, self._strength_prior.probabilities)
         log_prior = np.log(states)[..., None] + np.log(key_prior)
         log_odds, dispersion = self._scores.log_odds(_STRENGTHS)
@@ -148,10 +168,9 @@ class CalibratedPosterior:
         if self._weighed is None:
             return {}
         belief, states = self._weighed
-        if states is not None:
-            self._alignment_prior.update(states.sum(axis=1), belief.idle)
-            self._strength_prior.update(states.sum(axis=0), belief.idle)
-            self._idle_prior.update(belief.idle)
+        self._alignment_prior.update(states.sum(axis=1), belief.idle)
+        self._strength_prior.update(states.sum(axis=0), belief.idle)
+        self._idle_prior.update(belief.idle)
         method = self.run.decoder
         if self._adapts and not belief.is_idle and isinstance(method, Adaptable):
             whole = [flash for flash in flashes if flash.segment is not None]

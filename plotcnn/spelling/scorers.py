@@ -65,13 +65,21 @@ class CodeSums:
 
     def key_scores(self, alignment: int) -> np.ndarray:
         """Each key's score: the sum of those of the codes that light it."""
+        return self.code_scores(alignment) @ self.lights
+
+    @property
+    def lights(self) -> np.ndarray:
+        """(codes, keys): what each code that has flashed lights."""
+        return self._layout.lights[self._counts > 0]
+
+    def code_scores(self, alignment: int) -> np.ndarray:
+        """The score of each code that has flashed."""
         flashed = np.flatnonzero(self._counts)
         if not len(flashed):
-            return np.zeros(len(self._layout.symbols))
+            return np.zeros(0)
         sums = np.array([self._sums[group][alignment] for group in flashed.tolist()])
-        layout = Layout(self._layout.symbols, tuple(self._layout.groups[group] for group in flashed))
         if self._method.votes:
-            scores = self._method.score_sums(sums, self._counts[flashed], layout)
-        else:  # a code's plot is then read again only when a flash has changed it
-            scores = self._memo(partial(self._method.score_sums, layout=ODDBALL), sums, self._counts[flashed])
-        return scores @ layout.lights
+            layout = Layout(self._layout.symbols, tuple(self._layout.groups[group] for group in flashed))
+            return self._method.score_sums(sums, self._counts[flashed], layout)
+        # A code's plot is read again only when a flash has changed it.
+        return self._memo(partial(self._method.score_sums, layout=ODDBALL), sums, self._counts[flashed])

@@ -1,7 +1,7 @@
 """Do not type what the person did not mean."""
 
 import json
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import mne
@@ -100,13 +100,25 @@ def test_real_idle_blocks(tmp_path):
     assert succeed("spell", "run", files[1], "--rate", 256).stdout == "FDE????AB??G?C\n"
 
 
-@pytest.mark.parametrize("arch", ["lda", "msv16"])
+@pytest.mark.parametrize("arch", ["lda", "msv16", "riemann"])
 def test_an_inverted_signal_is_named_and_read(arch):
     raw = speller(text="HELLO", **DESIGN).apply_function(np.negative, "eeg")
     with pytest.warns(plotcnn.PlotcnnWarning) as warnings:
         spelling = plotcnn.spell(trained(arch), raw, stop_at=0.99)
     assert (spelling.text, spelling.delay) == ("HELLO", 0)
-    assert [str(warning.message)[:22] for warning in warnings] == ["the signal is inverted"]
+    said = [str(warning.message)[:22] for warning in warnings if "rough guide" not in str(warning.message)]
+    assert said == ["the signal is inverted"]
+
+
+def test_so_it_is_for_a_method_that_reads_averages_and_has_no_probability_calibration():
+    strong = DESIGN | {"boost": 4}
+    run = plotcnn.train(speller(text="CALIB", **strong), arch="hist", train_letters="all")
+    assert run.decoder.calibration_ is None
+    for sign in (1, -1):
+        raw = speller(text="HI", **strong).apply_function(partial(np.multiply, sign), "eeg")
+        with collect_warnings(quiet=True) as found:
+            assert plotcnn.spell(run, raw).text == "HI"
+        assert any("inverted" in warning for warning in found) == (sign < 0)
 
 
 def test_letters_that_are_each_far_from_sure_get_a_warning():
