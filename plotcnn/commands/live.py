@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..core.errors import PlotcnnError, brief, collect_warnings
+from ..core.errors import PlotcnnError, collect_warnings
 from . import options, spell
 from .sections import Command
 from .terminal import show_note
@@ -40,6 +40,7 @@ def command(
     run: Path | None, no_calibration: bool, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any
 ) -> None:
     """Spell from Lab Streaming Layer with the run in DIR. Research software, not a medical device."""
+    from ..core.storage import is_unused, not_written
     from ..live.listener import Listener
     from ..live.lsl import library
     from ..live.recorder import HEADER
@@ -52,7 +53,7 @@ def command(
     if no_calibration == (run is not None):
         raise click.UsageError("Give either a run folder or --no-calibration.")
     out = out or options.fresh_folder("live")
-    if out.exists() and (out.is_file() or any(out.iterdir())):
+    if not is_unused(out):
         raise PlotcnnError(f"{out}: is taken, and a recording is never replaced. Choose another --out.")
     names = given.pop("eeg"), given.pop("markers")
     reading = ReadOptions(
@@ -68,9 +69,7 @@ def command(
                 for update in listener.updates(interrupted):
                     _show(update, typed(listener.session.letters))
     except OSError as error:
-        raise PlotcnnError(
-            f"{out}: could not be written ({error.strerror or brief(error)}). Free some space."
-        ) from error
+        raise not_written(out, error) from error
     finally:
         if listener:
             if sys.stderr.isatty():  # clear an undecided letter's line

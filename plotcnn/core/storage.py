@@ -21,6 +21,27 @@ PathLike = str | Path
 _SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}(\.lock)?")
 _ABANDONED = 3600  # seconds
 _LONGEST_NAME = 255
+# What Finder, Explorer and Dolphin leave in a folder that someone has only looked at.
+_LITTER = re.compile(r"\.DS_Store|\._.*|\.localized|(eh)?Thumbs\.db|desktop\.ini|\.directory", re.IGNORECASE)
+_FREE_SPACE = "Free some space or choose another place."
+_PERMISSION = "Check the permissions, or choose another place."
+_FIXES = {
+    errno.ENOSPC: _FREE_SPACE,
+    errno.EDQUOT: _FREE_SPACE,
+    errno.EFBIG: _FREE_SPACE,
+    errno.EACCES: _PERMISSION,
+    errno.EPERM: _PERMISSION,
+    errno.EROFS: _PERMISSION,
+    errno.ENAMETOOLONG: "Give a shorter name.",
+}
+
+
+def is_unused(folder: Path) -> bool:
+    """Is this folder missing, or empty but for our scratch and a file browser's own files?"""
+    if not folder.exists():
+        return True
+    names = (path.name for path in folder.iterdir())
+    return folder.is_dir() and all(_SCRATCH.fullmatch(name) or _LITTER.fullmatch(name) for name in names)
 
 
 def check_destination(folder: Path, marker: str, *, overwrite: bool) -> list[Path]:
@@ -36,7 +57,7 @@ def check_destination(folder: Path, marker: str, *, overwrite: bool) -> list[Pat
             raise PlotcnnError(f"{existing}: is a file, not a folder. Choose another --out.")
         if folder.resolve() == Path.cwd().resolve():
             raise PlotcnnError(f"{folder}: is the current folder. Give --out a folder of its own.")
-        if not folder.exists() or all(_SCRATCH.fullmatch(path.name) for path in folder.iterdir()):
+        if is_unused(folder):
             return []
         if not (ours := written(folder, marker)):
             raise PlotcnnError(f"{folder}: holds files that this command did not write. Choose another --out.")
@@ -127,8 +148,11 @@ def _scratch(parent: Path) -> Iterator[Path]:
     folder = parent / f".partial-{secrets.token_hex(6)}"
     lock = FileLock(f"{folder}.lock")
     try:
-        with suppress(NotImplementedError):  # a file system without locks; the folder is then never taken for stale
+        try:
             lock.acquire()
+        except (OSError, NotImplementedError):
+            # A network drive may have no locks. Without its lock file, the folder is stale only once it is old.
+            Path(lock.lock_file).unlink(missing_ok=True)
         folder.mkdir()
         yield folder
     finally:
@@ -159,12 +183,13 @@ def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        fix = (
-            "Free some space or choose another place." if error.errno != errno.ENAMETOOLONG else "Give a shorter name."
-        )
-        raise PlotcnnError(
-            f"{str(path)[:200]}: could not be written ({error.strerror or brief(error)}). {fix}"
-        ) from error
+        raise not_written(path, error) from error
+
+
+def not_written(path: Path, error: OSError) -> PlotcnnError:
+    """What to tell the user. NumPy and others report a full disk with no number."""
+    fix = _FIXES.get(error.errno or errno.ENOSPC, "Check the drive, or choose another place.")
+    return PlotcnnError(f"{str(path)[:200]}: could not be written ({error.strerror or brief(error)}). {fix}")
 
 
 def write_json(path: Path, content: object) -> None:

@@ -1,5 +1,6 @@
 """No command removes or replaces a file that plotcnn did not write."""
 
+import errno
 import os
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from plotcnn import PlotcnnError
 from plotcnn.core.storage import whole_folder
 from tests.helpers import metrics, refused, succeed
 
@@ -71,3 +73,31 @@ def test_a_killed_commands_scratch_is_cleared_and_a_running_ones_is_not():
         succeed("drug", "--out", "a_raw.fif", "--text", "A")
         assert running.is_dir()
     assert [path.name for path in Path().glob(".partial-*")] == [".partial-ba9876543210"]
+
+
+@pytest.mark.filterwarnings("ignore:flock not supported")
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS])
+def test_a_network_drive_with_no_locks(monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    with whole_folder(Path("running"), "run.json", overwrite=False) as running:
+        succeed("drug", "--out", "a_raw.fif", "--text", "A")
+        assert running.is_dir()
+    assert sorted(path.name for path in Path().iterdir()) == ["a_raw.fif", "running"]
+
+
+def test_only_a_full_disk_is_blamed_on_space():
+    for code, fix in ((errno.ENOSPC, "Free some space"), (errno.EIO, "Check the drive"), (errno.EACCES, "permissions")):
+        with pytest.raises(PlotcnnError, match=fix), whole_folder(Path("run"), "run.json", overwrite=False):
+            raise OSError(code, os.strerror(code))
+
+
+def test_a_folder_that_was_only_looked_at_is_free(recording):
+    Path("run").mkdir()
+    litter = [Path("run", name) for name in (".DS_Store", "._.DS_Store", "Thumbs.db", "desktop.ini")]
+    for path in litter:
+        path.touch()
+    succeed("train", recording, "--arch", "lda", "--out", "run")
+    assert all(path.exists() for path in (*litter, Path("run/run.json")))
