@@ -5,13 +5,13 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO
 from unicodedata import normalize
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageOps
 
 from ..core.errors import PlotcnnError, brief
 from ..readers import limits
@@ -19,10 +19,21 @@ from ..readers import limits
 INDEX = "index.csv"
 MOST_FILES, MOST_PIXELS = 1_000_000, 16_000_000
 _KINDS = ("PNG", "TIFF", "JPEG")
+_UTF8_FLAG = 0x800
+_FILLED = 0.99  # of the box around a picture's visible pixels, if they are a panel
 
 
 def _plain(name: str) -> str:
     return normalize("NFC", name).casefold()
+
+
+def _meant(member: zipfile.ZipInfo) -> str:
+    """PowerShell writes backslashes, and macOS writes UTF-8 without the flag that says so."""
+    name = member.filename
+    if not member.flag_bits & _UTF8_FLAG:
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode("utf-8")
+    return name.replace("\\", "/").removeprefix("./")
 
 
 class Archive:
@@ -31,10 +42,13 @@ class Archive:
     def __init__(self, path: Path, stack: ExitStack) -> None:
         self._folder, self._zip = path.resolve(), None
         if path.is_dir():
-            names = [file.relative_to(path).as_posix() for file in path.rglob("*")] if _has_index(path) else []
+            files = [file.relative_to(path).as_posix() for file in path.rglob("*")] if _has_index(path) else []
+            # Unpacking a Windows zip elsewhere may leave its backslashes in the names.
+            names = {name.replace("\\", "/"): name for name in files}
         else:
             self._zip = stack.enter_context(zipfile.ZipFile(path))
-            names = [name for name in self._zip.namelist() if not name.startswith("__MACOSX/")]
+            meant = {_meant(member): member.filename for member in self._zip.infolist()}
+            names = {name: stored for name, stored in meant.items() if not name.startswith("__MACOSX/")}
             limits.check_unpacked(sum(member.file_size for member in self._zip.infolist()), path.stat().st_size)
         if len(names) > MOST_FILES:
             raise PlotcnnError(f"holds {len(names):,} files, over the limit of {MOST_FILES:,}. Split the set.")
@@ -45,7 +59,7 @@ class Archive:
         root = indexes[0][: -len(INDEX)]
         if root and len(indexes) > 1:
             raise PlotcnnError(f"holds {len(indexes)} sets of pictures. Unpack it, and name one.")
-        self.names = {name.removeprefix(root): name for name in names if name.startswith(root)}
+        self.names = {name.removeprefix(root): stored for name, stored in names.items() if name.startswith(root)}
         self._any_case = {_plain(name): stored for name, stored in self.names.items()}
 
     @contextmanager
@@ -73,12 +87,13 @@ class Archive:
         return content
 
     def pixels(self, name: str) -> np.ndarray:
-        """(rows, columns, colours). Of a picture on a transparent ground, only the opacity."""
+        """(rows, columns, colours), the way up that a viewer shows, and without a transparent ground."""
         content = self.content(name)
         try:
             with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(content), formats=_KINDS) as picture:
                 if picture.width * picture.height > MOST_PIXELS:
                     raise Image.DecompressionBombError
+                ImageOps.exif_transpose(picture, in_place=True)
                 if picture.mode in ("L", "I", "I;16", "I;16B", "F") and not picture.has_transparency_data:
                     return np.nan_to_num(np.asarray(picture, np.float32))[..., None]
                 colours = np.asarray(picture.convert("RGBA"), np.float32)
@@ -86,7 +101,22 @@ class Archive:
             raise PlotcnnError(f"has over {MOST_PIXELS:,} pixels. Export it smaller.") from error
         except Exception as error:  # Pillow's decoders fail on damaged files with every kind of exception
             raise PlotcnnError("is damaged, or is not a PNG, TIFF or JPEG picture. Export it again.") from error
-        return colours[..., 3:] if np.median(colours[0, :, 3]) == 0 else colours[..., :3]
+        return _without_transparency(colours)
+
+
+def _without_transparency(colours: np.ndarray) -> np.ndarray:
+    """Of a panel in a transparent margin, the panel. Of a waveform on a transparent ground, the opacity."""
+    opacity = colours[..., 3]
+    if opacity.min() > 0 or not opacity.any():
+        return colours[..., :3]
+    visible = opacity > opacity.max() / 2
+    rows = np.flatnonzero(visible.mean(axis=1) > visible.mean(axis=1).max() / 2)
+    columns = np.flatnonzero(visible.mean(axis=0) > visible.mean(axis=0).max() / 2)
+    box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    is_drawn_on = np.ptp(colours[box][visible[box]][:, :3], axis=0).any()
+    if visible[box].mean() > _FILLED and visible[box].sum() > _FILLED * visible.sum() and is_drawn_on:
+        return colours[box][..., :3]
+    return colours[..., 3:] if np.median(opacity[0]) == 0 else colours[..., :3]
 
 
 def _has_index(folder: Path) -> bool:
