@@ -11,6 +11,8 @@ ARTEFACT = 8.0
 WILD = 25.0
 DEAD = 1 / 100
 _MOST_FLASHES = 4000
+_ROUNDING = 1e-12  # of the largest spread: what a filter's arithmetic leaves of a constant
+_EEG_VOLTS = (0.5e-6, 200e-6)  # the spreads that a working electrode has
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,12 @@ def _median_and_spread(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def typical(spread: np.ndarray) -> float:
-    """The spread of the middle channel, flat ones aside."""
-    return float(np.exp(np.median(np.log(spread[spread > 0])))) if spread.any() else 0.0
+    """The spread of the middle channel, flat and railed ones aside, however many those are."""
+    live = spread[spread > _ROUNDING * spread.max(initial=0)]
+    working = live[(live > _EEG_VOLTS[0]) & (live < _EEG_VOLTS[1])]
+    if len(working):  # an amplifier at its limit still flickers in its last bit
+        live = live[live > min(_EEG_VOLTS[0], float(np.median(working)) / WILD)]
+    return float(np.exp(np.median(np.log(live)))) if len(live) else 0.0
 
 
 def faults(spread: np.ndarray) -> dict[int, str]:

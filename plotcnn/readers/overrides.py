@@ -14,6 +14,7 @@ from .recording import UNITS, ReadOptions, Recording
 _LOOKS = 24
 # Volts. Between neighbouring moments EEG changes by some microvolts; no amplifier's gain error comes near these.
 _TOO_LARGE, _TOO_SMALL = 0.02, 1e-9
+_ROUNDING = 1e-6  # of a value: a smaller change is the last bits of an amplifier at its limit
 
 
 def apply(recording: Recording, options: ReadOptions) -> Recording:
@@ -76,18 +77,20 @@ def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.Ba
 
 
 def _steps(signal: mne.io.BaseRaw | mne.BaseEpochs) -> np.ndarray:
-    """How much the values change in 40 ms, all through the recording."""
+    """How much the values change in 40 ms, all through the recording and where they are not railed."""
     if isinstance(signal, mne.BaseEpochs):
         values = signal.get_data(copy=False)[:: max(1, len(signal) // 200)]
     else:
         starts = np.linspace(0, max(0, signal.n_times - 2000), _LOOKS).astype(int)
         values = np.array([signal.get_data(start=start, stop=start + 2000) for start in starts])
-    return np.abs(np.diff(values[..., :: max(1, round(signal.info["sfreq"] / 25))])).ravel()
+    values = values[..., :: max(1, round(signal.info["sfreq"] / 25))]
+    steps = np.abs(np.diff(values))
+    return steps[steps > _ROUNDING * np.abs(values[..., 1:])]
 
 
 def _mend(recording: Recording) -> float:
     steps = np.concatenate([_steps(part.signal) for part in recording.parts[:: -(-len(recording.parts) // _LOOKS)]])
-    steps = steps[np.isfinite(steps) & (steps > 0)]
+    steps = steps[np.isfinite(steps)]
     if not len(steps) or _TOO_SMALL <= np.median(steps) <= _TOO_LARGE:
         return 1.0
     large = np.median(steps) > _TOO_LARGE

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..models.covariance import floored
-from ..preprocessing.scaling import Scale
+from ..preprocessing.scaling import WILD, Scale
 from .gain import root_mean_squares
 
 _WINDOW = 12  # flashes: long enough to outlast a blink
@@ -54,7 +54,10 @@ class Electrodes:
         self._recent = [*self._recent[1 - _WINDOW :], scaled]
         recent = np.array(self._recent)
         sizes = _median(root_mean_squares(recent))
-        dead = (sizes < _DEAD * min(1, float(_median(sizes)))) | (scaled == scaled[:, :1]).all(axis=-1)
+        least = max(
+            1 / WILD / self._leniency, _DEAD * min(1, float(_median(sizes)))
+        )  # the middle channel may be railed too
+        dead = (sizes < least) | (scaled == scaled[:, :1]).all(axis=-1)
         if dead.sum() > _MOST_DEAD * len(dead):
             return None, None
         faulty = self._faulty(recent, sizes, dead)

@@ -7,7 +7,7 @@ from statistics import median
 
 import numpy as np
 
-from ..preprocessing.scaling import Scale
+from ..preprocessing.scaling import WILD, Scale
 
 _TOLERATED = 3.0  # people and days differ by less than this factor, and the scores allow for that
 _NEAR_A_UNIT = 2.0  # a size within this factor of a power of a thousand is a mistaken unit, not a gain
@@ -62,9 +62,10 @@ class Gain:
         return correction(median(self._ratios), self._leniency)
 
     def _ratio(self, channels: np.ndarray) -> float:
-        """That of the middle channel, flat ones aside."""
-        ratios = root_mean_squares(channels) / self._sizes
-        return median(ratios[ratios > 0].tolist() or [0.0])
+        """That of the middle channel, flat ones aside. While one has its usual size, so are the railed ones."""
+        ratios = (root_mean_squares(channels) / self._sizes).tolist()
+        least = 1 / WILD if any(1 / _TOLERATED < ratio < _TOLERATED for ratio in ratios) else 0
+        return median([ratio for ratio in ratios if ratio > least] or [0.0])
 
 
 @cache
