@@ -12,7 +12,17 @@ from .errors import PlotcnnError
 
 STANDARD_MATRIX = "ABCDEF/GHIJKL/MNOPQR/STUVWX/YZ1234/56789_"
 UNKNOWN = "?"
-_BACKSPACES, _SPACES = ("bs", "bksp", "bkspc", "backspace", "del", "delete", "⌫", "\b"), ("sp", "spc", "space", "␣")
+_BACKSPACES = ("bs", "bksp", "bkspc", "backspace", "del", "delete", "⌫", "\b")
+# What the keys with these names type.
+_NAMED_KEYS = {
+    " ": ("sp", "spc", "space", "␣"),
+    ".": ("prd", "period", "fullstop"),
+    ",": ("comma",),
+    "\n": ("ret", "return", "enter"),
+    "\t": ("tab",),
+}
+# Keys of a computer's keyboard that type nothing. Home, End, Save and the like could be words, and stay so.
+_SILENT = re.compile(r"[lr]?(ctrl|alt|shift)|caps(lock)?|esc|pg(up|dn)|(up|dn|lf|rt)arw|f\d\d?")
 _STAND_INS = STANDARD_MATRIX.replace("/", "") + "0abcdefghijklmnopqrstuvwxyz"
 
 
@@ -33,7 +43,10 @@ def is_backspace(symbol: str) -> bool:
 
 def typed_by(symbol: str) -> str:
     """What a key puts on the screen."""
-    return " " if _name(symbol) in _SPACES else symbol
+    name = _name(symbol)
+    if _SILENT.fullmatch(name):
+        return ""
+    return next((typed for typed, names in _NAMED_KEYS.items() if name in names), symbol)
 
 
 @dataclass(frozen=True)

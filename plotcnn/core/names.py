@@ -14,7 +14,9 @@ _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}  # from the 10-20 sy
 _AUXILIARY = re.compile(
     r"eog|ecg|ekg|emg|aux|acc|gyr|ppg|gsr|eda$|^resp|temperature|^temp\d*$|^erg\d|plet|batt|count|index|sample|packet|valid|quality|^cq|^eq|hsi"
     r"|time|date|epoch|mark|trig|stim|^sti\d|event|label|class|target|status|annot|code|flash|trial|phase|photo"
-    r"|analog|digital|other|notused|unnamed|interpolated|selected|^running|^recording|^feedback|^result|^keydown|^keyup|^state|^seq|^(x|y|z|id|n|t|dt)(dir)?$"
+    r"|analog|digital|other|notused|unnamed|interpolated|selected|^running|^recording|feedback|result|^keydown|^keyup"
+    r"|^state|^seq|^trg$|^(x|y|z|id|n|t|dt)(dir)?$"
+    r"|^et(left|right)|eyetrack|gaze|pupil"  # an eye tracker sees which key is the target
 )
 
 

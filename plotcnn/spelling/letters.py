@@ -41,6 +41,8 @@ def typed(letters: Iterable[Letter]) -> str:
     """
     kept: list[Letter] = []
     for letter in letters:
+        if not typed_by(letter.symbol):
+            continue
         if not is_backspace(letter.symbol):
             kept.append(letter)
             continue
