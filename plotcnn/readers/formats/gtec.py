@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import PlotcnnError
+from ...core.errors import PlotcnnError, warn
+from ...core.names import listed
 from .. import markers
 from ..labels import table_of
 from ..recording import Part, ReadOptions, Recording, onsets, raw_from
@@ -28,4 +29,7 @@ def read(content: dict[str, Any], options: ReadOptions) -> Recording:
     if set(labels) == {1, -1} and not (options.target or options.non_target):
         labels = ["target" if label == 1 else "nontarget" for label in labels]
     flashes, problem = markers.first_that_fits([table_of(samples, labels)], sfreq, options)
-    return Recording([Part(raw_from(signal, sfreq, _UNICORN if len(signal) == 8 else None), flashes, problem=problem)])
+    names = _UNICORN if len(signal) == len(_UNICORN) else None
+    if names:
+        warn(f"does not name its channels. Their names are a guess, from g.tec's Unicorn cap: {listed(names)}.")
+    return Recording([Part(raw_from(signal, sfreq, names), flashes, problem=problem)])

@@ -1,15 +1,17 @@
 """g.tec's speller array (Guger et al. 2009; BNCI 003-2015): rows of time, eight EEG channels, code and target."""
 
+import re
 from typing import Any
 
 import numpy as np
 
-from ...core.errors import PlotcnnError
+from ...core.errors import PlotcnnError, warn
 from ...core.layout import Layout
 from ..markers import is_target
 from ..recording import Part, ReadOptions, Recording, flash_table, onsets, raw_from
 
 _CHANNELS = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
+NAMES_GUESSED = f"does not name its channels. Their names are a guess, from g.tec's speller: {', '.join(_CHANNELS)}."
 _ROLES = ("train", "test")
 
 
@@ -19,7 +21,9 @@ def matches(content: dict[str, Any]) -> bool:
 
 
 def read(content: dict[str, Any], options: ReadOptions) -> Recording:
-    """The arrays `train` and `test` of the file's one struct."""
+    """The arrays `train` and `test` of the file's one struct. The published set calls that s1, s2 and so on."""
+    if not any(re.fullmatch(r"s\d+", name) for name in content):
+        warn(NAMES_GUESSED)
     return from_arrays(_runs(content), options)
 
 
