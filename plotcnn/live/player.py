@@ -56,7 +56,9 @@ def replay(
             if part.problem or not {"sample", "code"} <= set(part.flashes):
                 raise PlotcnnError(part.problem or "is not a continuous speller recording, so it cannot be replayed.")
         marks = [markers_of(part) for part in recording.parts]
-        known = recording.layout or recording.guess or part.flashes.attrs.get("layout")
+        known = (
+            recording.layout or recording.guess or part.flashes.attrs.get("layout") or part.flashes.attrs.get("matrix")
+        )
         stated = known or options.matrix or options.groups or options.code_order
         layout = stated and schedule.layout_of(schedule.checked(part.flashes), recording, None, options)
 

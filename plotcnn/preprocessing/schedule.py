@@ -5,11 +5,12 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, warn
 from ..core.layout import ODDBALL, Layout
-from ..readers.classes import drawn_at_random
+from ..readers.classes import FROM_ZERO, balanced, drawn_at_random
 from ..readers.recording import ReadOptions, Recording, lit_by_flash
 
 _MOST_CODES = 256
 _GIVE_LAYOUT = "Give the symbols row by row with --matrix ABC/DEF/..., or code by code with --groups."
+_ZERO_UNSEEN = "If they count from 0, add 1 to them, since a trigger line cannot show a 0. If not, give --matrix."
 
 
 def checked(table: pd.DataFrame) -> pd.DataFrame:
@@ -19,6 +20,9 @@ def checked(table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy()
     if "code" in table and "lit" not in table:
         codes = pd.to_numeric(table["code"], errors="coerce")
+        if codes.eq(0).any() and balanced((codes + 1).value_counts()):
+            warn(FROM_ZERO)
+            codes += 1
         if not ((codes >= 1) & (codes <= _MOST_CODES) & (codes % 1 == 0)).all():
             raise PlotcnnError(f"its flash codes are not all whole numbers from 1 to {_MOST_CODES}. Number them so.")
         table["code"] = codes.astype(int)
@@ -34,7 +38,7 @@ def layout_of(table: pd.DataFrame, recording: Recording, usual: Layout | None, o
     implied = recording.parts[0].flashes.attrs
     if (listed := implied.get("layout")) and not listed.changing:  # a marker table that gives the symbols
         return listed
-    guess, stated = recording.guess or implied.get("guess"), listed or recording.layout
+    guess, stated = recording.guess or implied.get("guess"), listed or implied.get("matrix") or recording.layout
     if guess and not stated and "code" in table and table["code"].max() == len(guess.groups):
         if options.matrix or options.groups or not (usual and len(usual.groups) == len(guess.groups)):
             stated = guess
@@ -70,7 +74,8 @@ def choose_layout(table: pd.DataFrame, stated: Layout | None, usual: Layout | No
         if options.matrix and highest == len(layout.symbols) > len(layout.groups):  # each symbol flashes alone
             layout = Layout.matrix([layout.symbols])
     if highest > len(layout.groups) or (highest < len(layout.groups) and len(table) >= 3 * len(layout.groups)):
-        raise PlotcnnError(f"has codes up to {highest}, but its layout has {len(layout.groups)}. {_GIVE_LAYOUT}")
+        fix = _ZERO_UNSEEN if highest == len(layout.groups) - 1 else _GIVE_LAYOUT
+        raise PlotcnnError(f"has codes up to {highest}, but its layout has {len(layout.groups)}. {fix}")
     return layout
 
 

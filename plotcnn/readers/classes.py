@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.stats import chisquare
 
 FEWEST = 5
+FROM_ZERO = "its codes count from 0, so 0 is read as code 1, and so on."
 _NO_FLASH = re.compile(
     r"resp|button|press|click|key|pause|^inter$|^is?i$|^iti$|rest\b|break|blank|fixat|cue|feedback|start|stop|\bend|\boff"
 )
@@ -45,6 +46,14 @@ def other_flashes(markers: pd.DataFrame, named: set[str]) -> set[str]:
 def balanced(counts: pd.Series) -> bool:
     """Are these the codes 1 to N, each about as often as the others?"""
     return len(counts) > 2 and counts.index.max() == len(counts) and counts.max() <= 1.25 * counts.min() + 1
+
+
+def count_from_zero(numbers: pd.Series) -> bool:
+    """Are these, in time order, the codes 0 to N - 1? A 0 that only marks each round of 1 to N is no code."""
+    if not numbers.eq(0).any() or not balanced((numbers + 1).value_counts()):
+        return False
+    spacings = numbers.reset_index(drop=True).index.to_series().groupby(numbers.to_numpy()).diff()
+    return bool(spacings[numbers.to_numpy() == 0].nunique() > 1 or spacings.nunique() == 1)
 
 
 def drawn_at_random(counts: pd.Series) -> bool:

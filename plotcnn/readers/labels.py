@@ -16,13 +16,17 @@ _NON_TARGET = re.compile(r"(?<![a-z])(no[nt]?[\W_]*target|standard|std|frequent|
 _TARGET = re.compile(r"(?<![a-z])(target|oddball|deviant|rare)s?(?![a-z])")
 _LETTER = re.compile(r"(new[\W_]*)?(letter|trial|char(acter)?)([\W_]*(start(ed|s)?|begins?))?([\W_]+(\d+|\S))?")
 _CODE = re.compile(r"(?:(row|col|column|flash|code|group|stimulus|stim)[\W_]*)?(\d{1,4})")
+# BrainVision's types of marker, with the initial that it may put before a number.
+_TYPE = re.compile(r"^(stimulus/|comment/|marker/|event/(e ?(?=\d+$))?|trigger/(t ?(?=\d+$))?)")
+_YES = ("1", "true", "yes", "y")
+_NO = ("0", "false", "no", "n")
 _LIT = re.compile(r"p300,[sm],(\d{1,4}),(-?\d{1,4})((?:,\d{1,4})+),?")
 
 
 @lru_cache(maxsize=4096, typed=True)
 def tidy(label: object) -> str:
     """One spelling for a marker, so that "Stimulus/S  1", "1.0" and "1" are the same."""
-    text = re.sub(r"^(stimulus|comment)/", "", " ".join(normalize("NFKC", str(label)).split()).casefold())
+    text = _TYPE.sub("", " ".join(normalize("NFKC", str(label)).split()).casefold())
     text = re.sub(r"^s ?(\d+)$", r"\1", openvibe.NAMES.get(text, text))
     return str(int(float(text))) if re.fullmatch(r"[+-]?\d{1,15}(\.0*)?", text) else text
 
@@ -46,10 +50,28 @@ class Meaning:
 def meaning(label: str) -> Meaning:
     """Read a tidy label, such as "target", "flash/3/nontarget", "col 2" or "letter"."""
     target = 0 if _NON_TARGET.search(label) else 1 if _TARGET.search(label) else np.nan
-    code = _CODE.fullmatch(_TARGET.sub("", _NON_TARGET.sub("", label)).strip(" /_,;:"))
-    if code and int(code[2]):
-        return Meaning(target, int(code[2]), (code[1] or "")[:3])
+    kind, number = number_in(label)
+    if number:
+        return Meaning(target, number, kind)
     return Meaning(target, starts_letter=bool(_LETTER.fullmatch(label)))
+
+
+def number_in(label: str) -> tuple[str, int | None]:
+    """What a tidy label counts, such as "row", and its number, which may be 0."""
+    code = _CODE.fullmatch(_TARGET.sub("", _NON_TARGET.sub("", label)).strip(" /_,;:"))
+    return ((code[1] or "")[:3], int(code[2])) if code else ("", None)
+
+
+def one_higher(label: str) -> str:
+    """A label whose code counts from 0, as it would be if it counted from 1."""
+    number = number_in(label)[1]
+    return label if number is None else re.sub(r"\d+", str(number + 1), label)
+
+
+def class_of(cell: object) -> float:
+    """What a cell in a column of classes says: 1 for a target, 0 for a non-target, and NaN for an unknown word."""
+    word = tidy(cell)
+    return 1 if word in _YES else 0 if word in _NO else meaning(word).target
 
 
 def lit_marker(label: str) -> tuple[int, int, list[int]] | None:

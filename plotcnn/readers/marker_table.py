@@ -10,7 +10,7 @@ from ..core.errors import PlotcnnError, about
 from ..core.layout import Layout, keys_of
 from ..core.names import key
 from . import text
-from .labels import Meaning, meaning, tidy
+from .labels import Meaning, class_of, meaning, tidy
 from .recording import flash_table
 
 _COLUMNS = {
@@ -20,7 +20,6 @@ _COLUMNS = {
     "class": ("class", "target", "meaning", "type", "kind"),
 }
 _IGNORED = ("ignore", "ignored", "skip")
-_YES_OR_NO = {"1": 1, "true": 1, "yes": 1, "0": 0, "false": 0, "no": 0}
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def _meaning_of(row: dict[str, str], groups: list[list[str]]) -> Meaning | None:
         return None
     if meaning(kind).starts_letter:
         return Meaning(starts_letter=True)
-    target = _YES_OR_NO.get(kind, meaning(kind).target)
+    target = class_of(kind)
     if kind not in ("", "flash") and np.isnan(target):
         raise PlotcnnError(
             f"marker {row['marker']} has the class {row['class']!r}. Use target, nontarget, letter or ignore."

@@ -7,6 +7,7 @@ numbers; docs/reading.md gives the rules.
 import itertools
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,22 @@ import pandas as pd
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.names import listed
 from . import openvibe
-from .classes import FEWEST, balanced, drawn_at_random, frequent, other_flashes, two_ranges
-from .labels import counted_from, described_markers, lit_marker, meaning, taken_as, tidy
+from .classes import FEWEST, FROM_ZERO, balanced, count_from_zero, drawn_at_random, frequent, other_flashes, two_ranges
+from .labels import (
+    class_of,
+    counted_from,
+    described_markers,
+    lit_marker,
+    meaning,
+    number_in,
+    one_higher,
+    taken_as,
+    tidy,
+)
 from .marker_table import read_marker_table
 from .recording import ReadOptions, flash_table, lit_columns
 
-_BOOKKEEPING = re.compile(r"bad|edge|boundary|new segment|response|sync|$")
+_BOOKKEEPING = re.compile(r"bad[\W_]|edge|boundary|new segment|response|sync|$")
 _CLEARLY_RARER = 0.6
 _ECHO = 0.016  # seconds
 
@@ -44,13 +55,18 @@ def echoes(samples: pd.Series, labels: pd.Series, sfreq: float) -> np.ndarray:
     return found
 
 
-def first_that_fits(sources: Sequence[pd.DataFrame], sfreq: float, options: ReadOptions) -> tuple[pd.DataFrame, str]:
-    """The flashes of the source of markers that says most, the earlier of equals; or no flashes and the reason."""
+def first_that_fits(
+    sources: Sequence[pd.DataFrame], sfreq: float, options: ReadOptions, *, are_epochs: bool = False
+) -> tuple[pd.DataFrame, str]:
+    """The flashes of the source of markers that says most, the earlier of equals; or no flashes and the reason.
+
+    Someone chose to cut the markers that `are_epochs`, so none of them is bookkeeping, whatever its name.
+    """
     readings, problems = [], []
     own = read_marker_table(options.marker_table) if options.marker_table else None
     named = {*map(tidy, (*options.target, *options.non_target)), *(own.meanings if own else ())}
     for markers in (markers for markers in sources if len(markers)):
-        markers = markers[[label in named or not _BOOKKEEPING.match(label) for label in markers["label"]]]
+        markers = markers[[are_epochs or label in named or not _BOOKKEEPING.match(label) for label in markers["label"]]]
         if len(markers):
             try:
                 with collect_warnings(quiet=True) as guesses:
@@ -90,11 +106,14 @@ def _accounted(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions)
 
 def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.DataFrame:
     """The flashes that these markers stand for."""
+    flagged = [tidy(label) for label in (*options.target, *options.non_target)]
+    if "class" in markers and (not flagged or markers["class"].isin(flagged).any()):
+        return _with_classes(markers, sfreq, options)
     _check_present(options, markers["label"])
     classes = {tidy(label): 1 for label in options.target} | {tidy(label): 0 for label in options.non_target}
     if openvibe.matches(markers):
         return openvibe.flashes(markers, sfreq, classes)
-    meanings = {label: vars(meaning(label)) for label in markers["label"].unique()}
+    meanings = {label: vars(meaning(read)) for label, read in _counted_from_one(markers["label"]).items()}
     said = markers.join(pd.DataFrame.from_dict(meanings, "index"), on="label")
     starts = said["sample"][said["starts_letter"]].to_numpy()
     said = said[~said["starts_letter"]]
@@ -120,6 +139,36 @@ def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.D
             flashes["sample"].to_numpy(), **_codes_of(flashes, said, starts), targets=flashes["target"].to_numpy()
         )
     return _from_counts(said, counts, starts)
+
+
+def _counted_from_one(labels: pd.Series) -> dict[str, str]:
+    """Each different label, as it is to be read."""
+    numbered = pd.DataFrame([number_in(label) for label in labels], columns=["kind", "number"]).dropna()
+    rows = numbered["number"][numbered["kind"] == "row"]
+    if count_from_zero(rows if len(rows) else numbered["number"]):
+        warn(FROM_ZERO)
+        return {label: one_higher(label) for label in labels.unique()}
+    return {label: label for label in labels.unique()}
+
+
+def _with_classes(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.DataFrame:
+    """The flashes, labelled from the `class` that stands beside each marker."""
+    flashes = interpret(markers.drop(columns="class"), sfreq, replace(options, target=(), non_target=()))
+    words = markers["class"].mask(markers["class"] == "").groupby(markers["sample"]).first()
+    words = words.reindex(flashes["sample"]).fillna("")
+    if options.target or options.non_target:
+        return flashes.assign(target=is_target(words.to_numpy(), 1, options).astype(int))
+    classes = words.map(class_of).astype(float)
+    unknown = words[classes.isna()].value_counts()
+    # "target" and one other word leave no doubt, but 1 and 2 do.
+    if len(unknown) == 1 and set(classes.dropna()) == {1} and not unknown.index[0].isdecimal():
+        classes = classes.fillna(0)
+    if classes.notna().all():
+        return flashes.assign(target=classes.to_numpy(dtype=int)) if classes.any() else flashes
+    if "target" not in flashes and words.ne("").any():
+        found = _found(words.replace("", "an empty cell").value_counts())
+        warn(f"it is read as unlabelled, since its events' classes are unknown words: {found}. Give --target.")
+    return flashes
 
 
 def _rest(said: pd.DataFrame, named: set[str]) -> set[str]:

@@ -6,12 +6,13 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, count, warn
+from ..core.errors import PlotcnnError
 from ..core.layout import Layout
 from ..core.names import key, listed
 from . import markers
 from .labels import table_of, tidy
 from .recording import ReadOptions, flash_table, lit_columns, onsets
+from .trigger_line import cleaned
 
 _CODES = ("flashstim", "stimuluscode", "stimcode", "flashcode", "code", "flash")
 _CLASSES = ("targetstim", "stimulustype", "istarget", "target")
@@ -76,7 +77,7 @@ def _speller(numeric: Mapping[str, np.ndarray], options: ReadOptions) -> pd.Data
     name = next((name for name in _CODES if name in numeric and len(np.unique(numeric[name])) > 3), None)
     if name is None:
         return None
-    line, classes = settled(numeric[name]), _first(numeric, _CLASSES)
+    line, classes = cleaned(numeric[name]), _first(numeric, _CLASSES)
     # With no pause between flashes, only StimulusBegin shows that one code came twice.
     samples = np.union1d(onsets(line), onsets(numeric.get("stimulusbegin", line) * (line != 0)))
     codes = line[samples]
@@ -115,30 +116,29 @@ def _lit_channels(
     classes = numeric.get("stimulustype")
     targets = None if classes is None else markers.is_target(classes[samples], 1, options)
     table = flash_table(samples, targets=targets, letter_starts=_letter_starts(numeric))
-    table = table.assign(**lit_columns((np.flatnonzero(row).tolist() for row in lit), len(keys)))
-    table.attrs["layout"] = Layout.by_flash([symbol for _, _, symbol, _ in keys])
+    sets = [tuple(np.flatnonzero(row).tolist()) for row in lit]
+    symbols = [symbol for _, _, symbol, _ in keys]
+    if matrix := _rows_and_columns(symbols, len({row for row, *_ in keys}), set(sets)):
+        table["code"] = [matrix.groups.index(own) + 1 for own in sets]
+        table.attrs["matrix"] = matrix
+    else:
+        table = table.assign(**lit_columns(sets, len(keys)))
+        table.attrs["layout"] = Layout.by_flash(symbols)
     return table
 
 
-def settled(line: np.ndarray) -> np.ndarray:
-    """A trigger line without the values that it passes through while its bits change, which last a sample or two."""
-    line = np.nan_to_num(line)
-    starts = np.flatnonzero(np.r_[True, line[1:] != line[:-1]])
-    values, lengths = line[starts], np.diff(starts, append=len(line))
-    held = np.quantile(lengths[values != 0], 0.75) if values.any() else 0
-    beside = np.convolve(values != 0, [1, 0, 1], "full")[1:-1] > 0
-    passing = (values != 0) & beside & (lengths <= min(3, held / 3))
-    passing[-1] = False
-    if not passing.any():
-        return line
-    warn(f"its trigger line took a moment to settle {count(passing.sum(), 'time')}; its last value is read.")
-    return np.repeat(pd.Series(values).mask(passing).bfill().to_numpy(), lengths)
+def _rows_and_columns(symbols: list[str], rows: int, sets: set[tuple[int, ...]]) -> Layout | None:
+    """The matrix of these keys, if just its rows and columns were flashed."""
+    if len(symbols) % rows:
+        return None
+    matrix = Layout.matrix(np.reshape(symbols, (rows, -1)).tolist())
+    return matrix if sets == set(matrix.groups) else None
 
 
 def _marks(values: np.ndarray) -> pd.DataFrame:
     """A marker wherever a column takes a new value other than zero or empty. OpenViBE joins several with colons."""
     if values.dtype.kind in "fiub":
-        samples = onsets(values := settled(values))
+        samples = onsets(values := cleaned(values))
         return table_of(samples, values[samples].astype(float).tolist())
     numbers, labels = pd.factorize(values)
     samples = onsets(numbers + 1)
