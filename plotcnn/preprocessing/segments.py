@@ -15,6 +15,7 @@ from .filtering import Absences, CausalFilter, is_whole
 
 _VALUES_A_BATCH = 4_000_000
 _VALUES_FILTERED_AT_ONCE = 500_000  # so that filtering needs little memory beside the recording's own
+_FAR_OUTSIDE = 2.0  # seconds. Streams that are started and stopped together differ by less
 _LOST_AFTER_EPOCHS = 6  # about a second of flashes, as for continuous EEG
 
 
@@ -54,6 +55,7 @@ def segment(raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessin
     """
     sfreq = raw.info["sfreq"]
     length = max(2, round(preprocessing.seconds * sfreq))
+    _check_one_clock(onsets / sfreq, raw.n_times / sfreq)
     missing, moving = _filter_in_place(raw, preprocessing.band)
 
     def touched(mask: np.ndarray) -> np.ndarray:
@@ -75,6 +77,22 @@ def segment(raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessin
             cut = epochs[start : start + batch].get_data(verbose="error")
             X[kept[start : start + batch]] = cut @ resampler(length, preprocessing.samples)
     return X, rejected
+
+
+def _check_one_clock(flashes: np.ndarray, duration: float) -> None:
+    """From the flashes' times in seconds."""
+    away = np.maximum(-flashes, flashes - duration)
+    if (away > 0).all():
+        side = "before the EEG begins" if flashes[away.argmin()] < 0 else "after the EEG ends"
+        raise PlotcnnError(
+            f"its markers and its EEG are on different clocks: the nearest marker comes {away.min():,.0f} s {side}. "
+            "Stamp both with one clock, or give --events with onsets from the first sample."
+        )
+    if far := np.count_nonzero(away > _FAR_OUTSIDE):
+        warn(
+            f"the EEG does not cover {count(far, 'flash')}, by up to {away.max():,.0f} s. Unless it was cut short, its "
+            "markers are on a different clock, and the text is wrong."
+        )
 
 
 def _filter_in_place(raw: mne.io.BaseRaw, band: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:

@@ -45,7 +45,7 @@ _READERS: dict[str, Callable[[Path, ReadOptions], Recording]] = {
     ".tsv": headset.read,
     ".txt": headset.read,
 }
-_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".csve": ".csv"}
 _IMPOSTORS = {
     "is a web page, not a recording": (b"<!doctype", b"<html", b"<head", b"<?xml", b"<!--"),
     "is a Git LFS pointer, not the recording itself": (b"version https://git-lfs",),

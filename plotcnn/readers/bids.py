@@ -17,7 +17,7 @@ from .recording import ReadOptions, Recording
 _DEEPEST = 4  # root/sub-01/ses-1/eeg
 
 
-def with_sidecars(raw: mne.io.BaseRaw, path: Path, options: ReadOptions) -> Recording:
+def with_sidecars(raw: mne.io.BaseRaw, path: Path, options: ReadOptions, clock: Clock | None = None) -> Recording:
     """`from_raw`, with what the sidecars say coming first."""
     if channels := _inherited(path, _stem(path), "channels"):
         with about(channels.name):
@@ -27,24 +27,25 @@ def with_sidecars(raw: mne.io.BaseRaw, path: Path, options: ReadOptions) -> Reco
                 raw.set_channel_types({row["name"]: "misc"}, on_unit_change="ignore")
             elif row["name"] in raw.ch_names and key(row.get("status")) == "bad":
                 raw.info["bads"] = list({*raw.info["bads"], row["name"]})
-    return mne_objects.from_raw(raw, options, sidecar_markers(path, raw, options))
+    # A plain events.tsv may be another recording's, so it counts only where there are no markers.
+    names = [] if len(raw.annotations) or "stim" in raw else ["events.tsv"]
+    return mne_objects.from_raw(raw, options, lambda own: sidecar_markers(path, options, own, *names), clock)
 
 
 def _stem(path: Path) -> str:
     return re.sub(r"(_eeg|[_-]raw)?\.\w+(\.gz)?$", "", path.name, flags=re.IGNORECASE)
 
 
-def sidecar_markers(
-    path: Path, raw: mne.io.BaseRaw, options: ReadOptions, clock: Clock | None = None
-) -> list[pd.DataFrame]:
-    """The markers in the events.tsv of this recording, if it has one and `--events` names no other."""
-    events = beside(path, f"{path.stem}_events.tsv") or _inherited(path, _stem(path), "events")
-    if not events and not len(raw.annotations) and "stim" not in raw and not clock:  # it may be another recording's
-        events = beside(path, "events.tsv")
+def sidecar_markers(path: Path, options: ReadOptions, clock: Clock, *names: str) -> list[pd.DataFrame]:
+    """The markers in this recording's events.tsv, or else in a file of one of these `names` beside it.
+
+    There are none if `--events` names another file.
+    """
+    events = beside(path, f"{path.stem}_events.tsv") or _inherited(path, _stem(path), "events") or beside(path, *names)
     if options.events or not events:
         return []
     with about(events.name):
-        return read_events(events, options.sfreq or raw.info["sfreq"], int(raw.n_times), clock)
+        return read_events(events, clock, options)
 
 
 def _inherited(path: Path, stem: str, kind: str) -> Path | None:

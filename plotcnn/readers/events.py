@@ -1,6 +1,7 @@
-"""Markers in a file of their own: BIDS' events.tsv, a lab's log, or MNE's events."""
+"""Markers in a file of their own: BIDS' events.tsv, a lab's log, BciPy's triggers, or MNE's events."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import mne
@@ -9,14 +10,18 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, about, brief, count, warn
 from ..core.names import listed
-from . import markers, text
-from .clock import Clock
-from .labels import meaning, table_of, tidy
+from . import bcipy, markers, onsets, text
+from .clock import Clock, steady_clock
+from .labels import class_of, meaning, table_of, tidy
 from .recording import ReadOptions, Recording
 
-_TIMES = ("onset", "time", "seconds", "times", "timestamp", "timestamps", "sample", "samples", "ms", "timems")
+_SECONDS = ("onset", "time", "seconds", "times", "timestamp", "timestamps")
+_SAMPLES = ("sample", "samples")
+_MILLISECONDS = ("ms", "timems")
+_UNICORN_SAMPLES = "latency"  # in a .csve. Other programs mean seconds or milliseconds by it
 _LABELS = ("trialtype", "value", "marker", "label", "description", "type", "event", "eventid", "trigger", "stimulus")
-_CODES, _CLASSES = ("code", "stimuluscode"), ("target", "istarget", "class", "stimulustype")
+_CODES = ("code", "stimuluscode")
+_CLASSES = ("target", "istarget", "class", "stimulustype")
 
 
 def with_events(recording: Recording, options: ReadOptions) -> None:
@@ -24,46 +29,76 @@ def with_events(recording: Recording, options: ReadOptions) -> None:
     part = recording.parts[0]
     if len(recording.parts) > 1 or not isinstance(part.signal, mne.io.BaseRaw):
         raise PlotcnnError("is not one stretch of continuous EEG, so --events has no times to go by. Leave it out.")
-    sfreq = options.sfreq or part.signal.info["sfreq"]
+    clock = part.clock or steady_clock(part.signal.info["sfreq"], int(part.signal.n_times))
     with about(options.events):
         path = Path(options.events or "")
-        sources = read_events(path, sfreq, int(part.signal.n_times), part.clock, part.signal.first_samp)
-        part.flashes, problem = markers.first_that_fits(sources, sfreq, options)
+        sources = read_events(path, clock, options)
+        part.flashes, problem = markers.first_that_fits(sources, options.sfreq or clock.sfreq, options)
     part.problem = problem and f"{path.name}: {problem}"
 
 
-def read_events(
-    path: Path, sfreq: float, length: int, clock: Clock | None = None, first: int = 0
-) -> list[pd.DataFrame]:
-    """The ways in which a file's columns may be markers. MNE's own events count their samples from `first`."""
+def read_events(path: Path, clock: Clock, options: ReadOptions) -> list[pd.DataFrame]:
+    """The ways in which a file's columns may be markers."""
+    if options.sfreq and not clock.stamped:
+        clock = replace(clock, sfreq=options.sfreq, times=clock.times * clock.sfreq / options.sfreq)
     content = "" if path.name.lower().endswith(".fif") else text.decoded(path)
     if not content or re.fullmatch(r"(\s*\d+[ \t]+-?\d+[ \t]+\d+[ \t]*(\n|$))+\s*", content[:2000].rpartition("\n")[0]):
-        try:
-            events = np.array(content.split(), dtype=int).reshape(-1, 3) if content else mne.read_events(path)
-        except (OSError, ValueError, AttributeError) as error:
-            raise PlotcnnError(f"holds no events ({brief(error)}). Give a table with an onset and a marker.") from error
-        return [table_of(events[:, 0] - first, events[:, 2].tolist())]
-    table = text.named_columns(content, _TIMES)
-    samples = _samples(table, content, sfreq, length, clock)
-    if untimed := int((~np.isfinite(samples)).sum()):
-        warn(f"{path.name}: {count(untimed, 'event')} with no onset left out.")
-    order = np.argsort(samples, kind="stable")[: len(samples) - untimed]
-    table, samples = table.iloc[order].reset_index(drop=True), samples[order]
+        return [_mne_events(path, content, clock)]
+    is_unicorns = path.suffix.lower() == ".csve" or "unicornpy" in content[:200].casefold()
+    times = (*_SECONDS, *_SAMPLES, *_MILLISECONDS, *[_UNICORN_SAMPLES] * is_unicorns)
+    try:
+        table = text.named_columns(content, times)
+    except PlotcnnError:
+        if (flashes := bcipy.triggers(content)) is None:
+            raise
+        samples = onsets.samples_from_seconds(flashes["seconds"].to_numpy(), clock.from_first_sample(), "onset")
+        return [table_of(samples, flashes["kind"])]
+    if is_unicorns and "event" in table:
+        table = table[table["event"].map(tidy) != "0"]  # it sends a few zeros to start its log
 
+    column = next(name for name in times if name in table)
+    values = text.numbers(table[column], text.decimal_of(table[column]))
+    timed = np.isfinite(values)
+    if not timed.all():
+        warn(f"{path.name}: {count((~timed).sum(), 'event')} with no onset left out.")
+    if column in (*_SAMPLES, _UNICORN_SAMPLES):
+        samples = onsets.samples_from_counts(values[timed], clock, column, by_counter=column == _UNICORN_SAMPLES)
+    else:
+        in_milliseconds = column in _MILLISECONDS or re.search(rf"(?i){column}\s*[(\[]ms[)\]]", content[:2000])
+        samples = onsets.samples_from_seconds(values[timed] / (1000 if in_milliseconds else 1), clock, column)
+    order = np.argsort(samples, kind="stable")
+    return _sources(table[timed].iloc[order].reset_index(drop=True), samples[order])
+
+
+def _mne_events(path: Path, content: str, clock: Clock) -> pd.DataFrame:
+    """They count the rows of the file, and those that were cropped from its start."""
+    try:
+        events = np.array(content.split(), dtype=int).reshape(-1, 3) if content else mne.read_events(path)
+    except (OSError, ValueError, AttributeError) as error:
+        raise PlotcnnError(f"holds no events ({brief(error)}). Give a table with an onset and a marker.") from error
+    cropped = 0 if clock.stamped else round(clock.times[0] * clock.sfreq)
+    return table_of(clock.samples_of_rows(events[:, 0] - cropped), events[:, 2].tolist())
+
+
+def _sources(table: pd.DataFrame, samples: np.ndarray) -> list[pd.DataFrame]:
     sources = [table_of(samples, table[name]) for name in _LABELS if name in table]
     if "trialtype" in table and "value" in table:
         sources[1]["group"] = sources[0]["label"]
-    if name := next((name for name in _CLASSES if name in table), None):
-        sources.insert(0, table_of(samples, table[name].map(_class_word)))
     coded = [table_of(samples, table[name]) for name in _CODES if name in table]
+    if name := next((name for name in _CLASSES if name in table), None):
+        classes = table[name].map(tidy)
+        sources = [each.assign(**{"class": classes}) for each in sources]
+        coded = [each.assign(**{"class": classes}) for each in coded]
+        sources.insert(0, table_of(samples, _in_words(classes)))
     if not sources + coded:
         raise PlotcnnError(
             f"has no column of markers among {listed(table)}. Name one 'trial_type', 'value' or 'marker'."
         )
     # One column may give the class and another the code, and a third may number the letters.
     sources += coded
-    pairs = [(sources[0], other) for other in sources[1:]] + [tuple(sources[1:3])] * (len(sources) > 2)
-    sources += [pd.concat(pair, ignore_index=True).filter(["sample", "label"]) for pair in pairs]
+    if name is None:
+        pairs = [(sources[0], other) for other in sources[1:]] + [tuple(sources[1:3])] * (len(sources) > 2)
+        sources += [pd.concat(pair, ignore_index=True).filter(["sample", "label"]) for pair in pairs]
     if coded and (name := next((name for name in ("letter", "trial") if name in table), None)):
         starts = samples[table[name].ne(table[name].shift())]
         if len(starts) < len(samples) / 2:
@@ -71,23 +106,10 @@ def read_events(
     return [each.sort_values("sample", kind="stable", ignore_index=True).fillna("") for each in sources]
 
 
-def _class_word(cell: str) -> str:
-    word = {"1": "target", "true": "target", "0": "nontarget", "false": "nontarget"}.get(tidy(cell), tidy(cell))
-    return word if not meaning(word).starts_letter else ""
-
-
-def _samples(table: pd.DataFrame, content: str, sfreq: float, length: int, clock: Clock | None) -> np.ndarray:
-    name = next(name for name in _TIMES if name in table)
-    values = text.numbers(table[name], text.decimal_of(table[name]))
-    middle = np.nanmedian(values) if np.isfinite(values).any() else 0
-    if name.startswith("sample"):
-        samples = values
-    elif name.endswith("ms") or re.search(rf"(?i){name}\s*[(\[]ms[)\]]", content[:2000]):
-        samples = values * sfreq / 1000
-    elif clock and clock.times[0] <= middle <= clock.times[-1]:
-        samples = np.where(np.isfinite(values), clock.samples_at(np.nan_to_num(values, nan=middle)), np.nan)
-    else:
-        samples = values * sfreq
-    if (samples > length).sum() > len(samples) / 2:
-        raise PlotcnnError("most onsets lie past the end of the EEG. Give them in seconds, for this recording.")
-    return np.rint(samples)
+def _in_words(classes: pd.Series) -> pd.Series:
+    """A class column as markers of its own. Its 1 and 0 are a yes and a no only if it holds no other number."""
+    classes = classes.mask(classes.map(lambda cell: meaning(cell).starts_letter), "")
+    known = classes.map(class_of)
+    if classes[known.isna()].str.isdecimal().any():
+        return classes
+    return known.map({1: "target", 0: "nontarget"}).fillna(classes)

@@ -1,7 +1,7 @@
 """MNE's Raw and Epochs, whichever file they came from."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 import mne
@@ -13,7 +13,10 @@ from ..core.layout import Layout
 from ..core.names import is_auxiliary, key, listed, match_channels
 from ..core.storage import check_version
 from . import limits, markers, states
-from .labels import meaning, table_of, tidy
+from .classes import FEWEST
+from .clock import Clock, steady_clock
+from .counter import find_counter, is_counter_name
+from .labels import class_of, table_of, tidy
 from .recording import Part, ReadOptions, Recording
 
 DESCRIPTION_VERSION = 1
@@ -31,29 +34,78 @@ def described(info: mne.Info) -> dict[str, Any]:
     return content
 
 
-def from_raw(raw: mne.io.BaseRaw, options: ReadOptions, sidecar: Sequence[pd.DataFrame] = ()) -> Recording:
-    """Take the flashes from a `sidecar`'s markers, the annotations or the stim channels. `raw` is used up."""
+def from_raw(
+    raw: mne.io.BaseRaw,
+    options: ReadOptions,
+    sidecar: Callable[[Clock], list[pd.DataFrame]] = lambda clock: [],
+    clock: Clock | None = None,
+) -> Recording:
+    """Take the flashes from a `sidecar`'s markers, the annotations or the stim channels. `raw` is used up.
+
+    `clock` is given where the reader has left room for lost samples already.
+    """
     limits.check_shape(len(raw.ch_names), int(raw.n_times))
     raw.load_data()
-    sfreq, eeg, kinds = raw.info["sfreq"], _eeg_names(raw, options), raw.get_channel_types()
-    columns = {name: raw.get_data([raw.ch_names.index(name)])[0] for name in raw.ch_names if name not in eeg}
-    stims = [name for name, kind in zip(raw.ch_names, kinds, strict=True) if kind == "stim" and name in columns]
-    for name, kind in zip(raw.ch_names, kinds, strict=True):
-        if name in columns:
-            columns[name] = _as_markers(columns[name], kind)
+    sfreq = raw.info["sfreq"]
+    eeg = _eeg_names(raw, options)
+    kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+    columns = {
+        name: _as_markers(raw.get_data([number])[0], kinds[name], name)
+        for number, name in enumerate(raw.ch_names)
+        if name not in eeg
+    }
+    stims = [name for name in columns if kinds[name] == "stim" and not is_counter_name(name)]
+    _tell_classes_from_bad_spans(raw.annotations, options)
+    raw = _only(raw, eeg)
+    if clock is None:
+        clock = steady_clock(sfreq, int(raw.n_times), find_counter(columns), raw.first_samp)
+        if clock.length > raw.n_times:
+            raw = _with_gaps(raw, clock)
+            columns = {name: clock.held(values) for name, values in columns.items()}
     notes = raw.annotations
-    noted = table_of(np.rint((notes.onset - raw.first_time) * sfreq), notes.description)
-    flashes, problem = states.flashes_from(columns, sfreq, options, stims=stims, others=[*sidecar, noted])
-    return Recording([Part(_only(raw, eeg), flashes, problem=problem)], _stored_layout(raw.info), unit=1.0)
+    marks = [not _is_bad_span(note["description"], note["duration"]) for note in notes]
+    noted = table_of(np.rint((notes.onset[marks] - raw.first_time) * sfreq), notes.description[marks])
+    flashes, problem = states.flashes_from(columns, sfreq, options, stims=stims, others=[*sidecar(clock), noted])
+    return Recording([Part(raw, flashes, problem=problem, clock=clock)], _stored_layout(raw.info), unit=1.0)
 
 
-def _as_markers(values: np.ndarray, kind: str) -> np.ndarray:
+def _is_bad_span(description: str, duration: float) -> bool:
+    return description.lower().startswith("bad") and duration > 0
+
+
+def _tell_classes_from_bad_spans(notes: mne.Annotations, options: ReadOptions) -> None:
+    """A "bad" annotation is a span to reject, unless a flag names it as a class or it lasts just as flashes do."""
+    labels = np.array([tidy(description) for description in notes.description], dtype=object)
+    others = [not label.startswith("bad") for label in labels]
+    lasting_alike = np.isin(notes.duration, notes.duration[others]) & (labels == "bad")
+    if lasting_alike.sum() >= FEWEST:
+        notes.duration[lasting_alike] = 0
+    notes.duration[np.isin(labels, [tidy(label) for label in (*options.target, *options.non_target)])] = 0
+
+
+def _with_gaps(raw: mne.io.BaseRaw, clock: Clock) -> mne.io.BaseRaw:
+    """With room for the samples that were lost, and each annotation on its own sample."""
+    limits.check_shape(len(raw.ch_names), clock.length)
+    notes = raw.annotations
+    rows = np.rint((notes.onset - raw.first_time) * clock.sfreq).astype(int)
+    starts = clock.samples_of_rows(rows)
+    ends = clock.samples_of_rows(rows + np.rint(notes.duration * clock.sfreq).astype(int))
+    moved = mne.Annotations(
+        starts / clock.sfreq, (ends - starts) / clock.sfreq, notes.description, None, notes.ch_names
+    )
+    return mne.io.RawArray(clock.spread(raw.get_data()), raw.info).set_annotations(moved)
+
+
+def _as_markers(values: np.ndarray, kind: str, name: str) -> np.ndarray:
     """Whole numbers, with zero between the markers."""
     values = np.nan_to_num(values)
-    if kind == "eeg" and np.abs(values).max() < 0.1:  # a marker channel that was labelled in microvolts
+    largest = 10 if is_counter_name(name) and np.any(values % 1) else 0.1
+    if kind == "eeg" and np.abs(values).max() < largest:  # such a channel may be labelled in microvolts
         values = values * 1e6
     if np.abs(values - np.rint(values)).max() < 0.1:
         values = np.rint(values)
+    if is_counter_name(name):
+        return values
     if kind == "stim" and (idle := int(np.median(values))) >= 255:  # BioSemi's status and unused bits stay high
         return (values.astype(np.int64) ^ idle) & 0xFFFF
     return values
@@ -72,7 +124,7 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     elif len(np.unique(epochs.events[:, 2])) > 1:
         named = {number: name for name, number in epochs.event_id.items()}
         events = table_of(range(len(epochs)), map(named.get, epochs.events[:, 2]))
-        found, problem = markers.first_that_fits([events], 1.0, options)
+        found, problem = markers.first_that_fits([events], 1.0, options, are_epochs=True)
         if "code" in flashes:
             problem, found = (
                 "",
@@ -105,7 +157,7 @@ def _labels(column: pd.Series, options: ReadOptions) -> dict[str, pd.Series | np
         return {"target": markers.is_target(column.to_numpy(), 1, options).astype(int)}
     numbers = pd.to_numeric(column, errors="coerce")
     if numbers.isna().all():
-        numbers = column.map(lambda label: meaning(tidy(label)).target)
+        numbers = column.map(class_of)
     return {"target": numbers} if (numbers > 0).any() else {}
 
 
@@ -117,6 +169,8 @@ def _eeg_names(signal: Any, options: ReadOptions) -> list[str]:
     names = [n for n, kind in kinds if kind == "eeg" and not is_auxiliary(n) and key(n) != key(options.markers or "?")]
     if "stimulusbegin" in map(key, signal.ch_names):
         names = [name for name in names if not states.KEY_CHANNEL.fullmatch(name)]
+        # bigP3BCI marks its EEG channels, and all the others are states.
+        names = [name for name in names if name.startswith("EEG_")] or names
     if not names:
         raise PlotcnnError(f"has no EEG channel among {listed(signal.ch_names)}. Name them with --channels.")
     return names

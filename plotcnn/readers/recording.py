@@ -25,11 +25,11 @@ class Part:
 
     `flashes` has a row a flash: `sample` for continuous EEG, and whichever of `trial`, `code` and `target` the file
     gives. `role` is "train" or "test" where the data set publishes a split. `problem` says why there are no flashes:
-    the EEG can still be inspected or drugged. `clock` places timestamps, where the file has them.
+    the EEG can still be inspected or drugged. `clock` places the markers of another file on it.
 
     Flashes that light another set each time have `lit`, the places of those symbols as text, and `choices`, how many
     symbols there are. Those that came from markers have their `marker`, and `attrs` hold the markers that were
-    `ignored` and a `layout` that they imply.
+    `ignored`, and a `layout` or a `matrix` that they imply. Flags may override the second.
     """
 
     signal: mne.io.BaseRaw | mne.BaseEpochs

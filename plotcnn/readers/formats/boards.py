@@ -1,11 +1,13 @@
 """Names for the columns of the tables that BrainFlow and the older OpenBCI GUI write without a header."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import PlotcnnError
+from ...core.names import key
 from ..text import Table
 
 # BrainFlow's boards, by the column of their timestamp: the columns of the EEG.
@@ -13,12 +15,16 @@ _BOARDS = {
     22: range(1, 9),  # Cyton
     30: range(1, 17),  # Cyton with Daisy
     13: range(1, 5),  # Ganglion
+    17: range(8),  # Unicorn
+    6: range(1, 5),  # Muse 2 and Muse S
+    5: range(1, 5),  # Muse 2016
 }
+_COUNTERS = {17: 15}  # likewise, the column of the sample counter where it is not the first
 _UNIX_SECONDS = (1e9, 4e9)
 
 
-def named(table: Table, chosen: bool) -> pd.DataFrame | None:
-    """The cells under names that say what they are; None if they are from neither. `chosen` is for `--channels`."""
+def named(table: Table, chosen: Sequence[str]) -> pd.DataFrame | None:
+    """The cells under names that say what they are; None if they are from neither. `chosen` are `--channels`."""
     cells = table.cells
     middles = [
         float(np.nan_to_num(pd.to_numeric(cells[name][:500], errors="coerce").dropna().quantile(0.5))) for name in cells
@@ -38,13 +44,17 @@ def named(table: Table, chosen: bool) -> pd.DataFrame | None:
     elif stamp is None or stamp < len(middles) - 2:
         return None
     elif stamp in _BOARDS or chosen:
-        eeg = _BOARDS.get(stamp, range(len(middles)))
+        eeg = _BOARDS.get(stamp, range(0))
     else:
         raise PlotcnnError(
             "looks like BrainFlow's table, from a board that plotcnn does not know. "
             "Name the EEG's columns, counted from 0, as in --channels Ch1,Ch2."
         )
-    names = [f"Ch{n}" if n in eeg and n != stamp else f"Other {n}" for n in range(len(middles))]
+    names = [f"Other {n}" for n in range(len(middles))]
+    names[_COUNTERS.get(stamp or 0, 0)] = "Sample"
+    for n in range(len(names)):
+        if n in eeg or f"ch{n}" in map(key, chosen):
+            names[n] = f"Ch{n}"
     if stamp is not None:
         names[stamp:] = ["Timestamp", "Marker", *names[stamp + 2 :]][: len(names) - stamp]
     return cells.set_axis(names, axis=1)

@@ -32,9 +32,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
         raw.info["description"] = _field(header, "plotcnn") or None  # where `live` notes the layout
         promised = [_field(header, "DataPoints") or 0, *re.findall(r"(?im)^mk\d+=[^,]*,[^,]*,(\d+)", marks)]
         limits.check_whole(max(map(int, promised)) - 1, int(raw.n_times), f"samples in {data.name}")
-        unit = float(np.median([channel["range"] for channel in raw.info["chs"]]))
+        units = {channel["ch_name"]: channel["range"] for channel in raw.info["chs"]}
         recording = bids.with_sidecars(raw, path, options)
-    recording.unit = unit
+    recording.unit = float(np.median([units[name] for name in recording.parts[0].signal.ch_names]))
     return recording
 
 

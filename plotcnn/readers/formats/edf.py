@@ -6,14 +6,13 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from ...core.errors import PlotcnnError
 from .. import bids, limits, text
+from ..clock import Clock, block_clock
 from ..companions import renamed
 from ..recording import ReadOptions, Recording
 
 _TIMEKEEPING = re.compile(rb"([+-]\d+\.?\d*)\x14\x14")
 _NOTES = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)\x00")
-_LONGEST_PAUSES = 3600  # seconds
 _GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
 
 
@@ -27,10 +26,12 @@ def read(path: Path, options: ReadOptions) -> Recording:
         # The standard says UTF-8, and some programs write Latin-1.
         encoding = "utf8" if text.encoding_of(b"".join(lists).replace(b"\0", b"")) == "utf-8" else "latin1"
         raw = mne.io.read_raw(readable, **({} if ending == ".gdf" else {"encoding": encoding}))
-        unit = float(np.median(raw._raw_extras[0]["units"]))
-        raw = _with_pauses(raw, lists, encoding)
-        recording = bids.with_sidecars(raw, path, options)
-    recording.unit = unit
+        units = dict(zip(raw.ch_names, raw._raw_extras[0]["units"], strict=True))
+        clock = _clock(raw, lists)
+        if clock:
+            raw = _with_pauses(raw, clock, lists, encoding)
+        recording = bids.with_sidecars(raw, path, options, clock)
+    recording.unit = float(np.median([units[name] for name in recording.parts[0].signal.ch_names]))
     return recording
 
 
@@ -48,27 +49,32 @@ def _annotation_lists(path: Path, ending: str) -> list[bytes]:
     return [row.tobytes() for row in records[:, np.repeat(noted, sizes)]]
 
 
-def _with_pauses(raw: mne.io.BaseRaw, lists: list[bytes], encoding: str) -> mne.io.BaseRaw:
-    """EDF+D's records each say when they start. MNE joins them, while the annotations keep the true times."""
+def _clock(raw: mne.io.BaseRaw, lists: list[bytes]) -> Clock | None:
+    """EDF+D's records each say when they start. None if they follow on from each other, as MNE takes them to."""
     stamps = [found and float(found[1]) for found in map(_TIMEKEEPING.match, lists)]
     if len(stamps) < 2 or None in stamps or raw.n_times % len(stamps):
-        return raw
-    sfreq, size, starts = raw.info["sfreq"], raw.n_times // len(stamps), np.array(stamps, dtype=float)
-    gaps = np.rint(np.diff(starts) * sfreq).astype(int) - size
-    gaps[np.abs(gaps) <= 1] = 0
-    if not gaps.any() or gaps.min() < 0:
-        return raw
-    if gaps.sum() > _LONGEST_PAUSES * sfreq:
-        raise PlotcnnError("has over an hour of pauses between its records. Export each stretch as a file of its own.")
-    limits.check_shape(len(raw.ch_names), int(raw.n_times + gaps.sum()))
-    held = np.ones(raw.n_times, dtype=int)
-    held[size - 1 : -1 : size] += gaps
-    spread = mne.io.RawArray(np.repeat(raw.get_data(), held, axis=1), raw.info)
-    notes = mne.Annotations((starts[:-1] - starts[0] + size / sfreq)[gaps > 0], gaps[gaps > 0] / sfreq, "bad pause")
-    for onset, duration, names in _NOTES.findall(b"".join(lists)):
-        for name in filter(None, names.split(b"\x14")):
-            notes.append(float(onset) - starts[0], float(duration or 0), name.decode(encoding, "replace"))
-    return spread.set_annotations(notes)
+        return None
+    starts = np.array(stamps, dtype=float)
+    size = raw.n_times // len(starts)
+    if np.abs(np.rint(np.diff(starts) * raw.info["sfreq"]) - size).max() <= 1 or not np.ptp(starts):
+        return None
+    return block_clock(starts, size, raw.info["sfreq"])
+
+
+def _with_pauses(raw: mne.io.BaseRaw, clock: Clock, lists: list[bytes], encoding: str) -> mne.io.BaseRaw:
+    """MNE joins the records, while the annotations keep their true times."""
+    limits.check_shape(len(raw.ch_names), clock.length)
+    found = [
+        (float(onset), float(duration or 0), name.decode(encoding, "replace"))
+        for onset, duration, names in _NOTES.findall(b"".join(lists))
+        for name in filter(None, names.split(b"\x14"))
+    ]
+    stamps, durations, names = zip(*found, strict=True) if found else ((), (), ())
+    notes = mne.Annotations(clock.samples_at(np.array(stamps)) / clock.sfreq, durations, names)
+    lost = np.diff(clock.places) - 1
+    for row in np.flatnonzero(lost):
+        notes.append((clock.places[row] + 1) / clock.sfreq, lost[row] / clock.sfreq, "bad pause")
+    return mne.io.RawArray(clock.held(raw.get_data()), raw.info).set_annotations(notes)
 
 
 def _check_sizes(path: Path, ending: str) -> None:

@@ -11,7 +11,8 @@ from ...core.errors import PlotcnnError, collect_warnings, warn
 from ...core.names import is_auxiliary, is_electrode, key, listed, match_channels
 from .. import states, text
 from ..bids import sidecar_markers
-from ..clock import Clock, clock_of, period_of
+from ..clock import Clock, clock_of, period_of, steady_clock
+from ..counter import counter_of, find_counter, is_counter_name
 from ..recording import Part, ReadOptions, Recording, raw_from
 from . import boards, guger
 
@@ -25,7 +26,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     """A file with no header is BrainFlow's, the OpenBCI GUI's or g.tec's array."""
     table = text.read_table(path, lambda name: is_electrode(name) or is_auxiliary(name))
     cells = table.cells
-    if not table.has_header and (named := boards.named(table, bool(options.channels))) is not None:
+    if not table.has_header and (named := boards.named(table, options.channels)) is not None:
         table = replace(table, cells=(cells := named))
     elif not table.has_header:
         if cells.shape[1] != _GUGER_ROWS:
@@ -33,6 +34,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
                 f"has no header, and {cells.shape[1]} series where g.tec's has 11. "
                 "It may be cut short; if not, add a line that names the columns."
             )
+        warn(guger.NAMES_GUESSED)
         return guger.from_arrays({"": np.array([text.numbers(cells[c], table.decimal) for c in cells])}, options)
     if len(cells) < 2:
         raise PlotcnnError("is cut short: it has fewer than two rows of numbers. Copy or export it again.")
@@ -40,13 +42,12 @@ def read(path: Path, options: ReadOptions) -> Recording:
     clock = _clock(table, options)
     raw = raw_from(clock.spread(np.array([text.numbers(cells[name], table.decimal) for name in eeg])), clock.sfreq, eeg)
     columns = {
-        name: clock.spread(_marker_values(cells[name], table.decimal))
-        for name in cells
-        if _holds_markers(name, options)
+        name: clock.held(_marker_values(cells[name], table.decimal)) for name in cells if _holds_markers(name, options)
     }
     if not columns and options.markers:
         raise PlotcnnError(f"has no column {options.markers}; it has {listed(cells)}. Mend --markers.")
-    sidecar = sidecar_markers(path, raw, options, clock)
+    bcipys = ["triggers.txt"] if "daq_type" in table.preamble else []
+    sidecar = sidecar_markers(path, options, clock, f"{path.stem}.csve", *bcipys)
     flashes, problem = states.flashes_from(columns, clock.sfreq, options, others=sidecar)
     if not columns and not sidecar:
         problem = f"has no marker column among {listed(cells)}. Name it with --markers, or give --events."
@@ -87,22 +88,30 @@ def _clock(table: text.Table, options: ReadOptions) -> Clock:
     cells = table.cells
     stated = _STATED_RATE.search(f"{table.preamble} {cells.columns[0]}")
     known = options.sfreq or (float(stated[1] or stated[2]) if stated else None)
-    name = next((name for name in cells if _TIME.fullmatch(key(name))), None)
-    if name is None and "validationindicator" in map(key, cells):
+    timed = [name for name in cells if _TIME.fullmatch(key(name))]
+    if not timed and "validationindicator" in map(key, cells):
         known = known or _UNICORN_RATE
-    try:
-        if name is None:
-            raise PlotcnnError(f"has no column of timestamps among {listed(cells)}. Give --rate.")
-        with collect_warnings(quiet=True) as gaps:
-            clock = clock_of(_seconds(cells[name], table.decimal))
+    counter = find_counter(
+        {name: _marker_values(cells[name], table.decimal) for name in filter(is_counter_name, cells)}
+    )
+    problems = []
+    for name in timed:
+        try:
+            with collect_warnings(quiet=True) as gaps:
+                clock = clock_of(_seconds(cells[name], table.decimal), counter)
+        except PlotcnnError as error:
+            problems.append(error)
+            continue
         if known is None or abs(clock.sfreq / known - 1) < 0.05:
             for gap in gaps:
                 warn(gap)
-            return Clock(known or clock.sfreq, clock.places, clock.times)
-    except PlotcnnError:
-        if known is None:
-            raise
-    return Clock(known, np.arange(len(cells)), np.arange(len(cells)) / known)
+            return replace(clock, sfreq=known or clock.sfreq)
+    if known is None:
+        raise next(iter(problems), PlotcnnError(f"has no column of timestamps among {listed(cells)}. Give --rate."))
+    if counter is None and timed:  # BciPy calls its counter a timestamp
+        counter = counter_of(_marker_values(cells[timed[0]], table.decimal))
+        counter = counter if counter and counter.stride == 1 else None
+    return steady_clock(known, len(cells), counter)
 
 
 def _seconds(column: pd.Series, decimal: str) -> np.ndarray:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ...core.errors import PlotcnnError, warn
 from ...core.names import listed
 from .. import limits, markers
+from ..clock import block_clock
 from ..labels import table_of
 from ..recording import Part, ReadOptions, Recording, raw_from
 
@@ -36,7 +38,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
     content = path.read_bytes()
     if b"OpenViBE" not in content[:64]:
         raise ValueError("it does not start with OpenViBE's name")
-    streams, stream, start, codes, dates = dict[int, _Stream](), _Stream(), 0.0, [], []
+    streams: dict[int, _Stream] = {}
+    stream = _Stream()
+    start = 0.0
+    code = 0
+    marks = []
     for name, value in _leaves(memoryview(content)):
         number = int.from_bytes(value[:8], "big")
         if name == _STREAM:
@@ -53,9 +59,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
             stream.starts.append(start)
             stream.blocks.append(value)
         elif name == _STIMULATION:
-            codes.append(number)
+            code = number
         elif name == _DATE:
-            dates.append(number / _SECOND)
+            marks.append((id(stream), code, number / _SECOND))
     signals = [each for each in streams.values() if each.rate and each.blocks and len(each.sizes) == 2]
     if not signals:
         raise PlotcnnError("has no signal stream. Connect the EEG to the Generic stream writer, and record again.")
@@ -67,16 +73,12 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if 0 < len(unnamed) < len(names) / 2 and not options.channels:  # an amplifier's motion or auxiliary inputs
         warn(f"{listed(unnamed, 6)} left out, as not named like the others. --channels overrides this.")
         signal, names = signal[~np.isin(names, unnamed)], [name for name in names if name not in unnamed]
-    raw = raw_from(signal, stream.rate, names)
-
-    # Each block says when it starts, so a marker is placed from its own block, even after one was lost.
-    starts, times = np.array(stream.starts), np.array(dates)
-    block = (np.searchsorted(starts, times, "right") - 1).clip(0)
-    samples = np.rint(block * stream.sizes[1] + (times - starts[block]) * stream.rate).clip(-1, 2 * raw.n_times)
-    for lost in np.flatnonzero(np.diff(starts) * stream.rate > 1.5 * stream.sizes[1]):
-        raw.annotations.append((lost + 1) * stream.sizes[1] / stream.rate, (starts[lost + 1] - starts[lost]), "bad gap")
-    flashes, problem = markers.first_that_fits([table_of(samples, codes)], stream.rate, options)
-    return Recording([Part(raw, flashes, problem=problem)])
+    clock = block_clock(np.array(stream.starts), stream.sizes[1], limits.check_rate(stream.rate))
+    raw = raw_from(clock.spread(signal), stream.rate, names)
+    stimulations = pd.DataFrame(marks, columns=["stream", "code", "date"])
+    samples = stimulations.groupby("stream")["date"].transform(clock.samples_at)
+    flashes, problem = markers.first_that_fits([table_of(samples, stimulations["code"])], stream.rate, options)
+    return Recording([Part(raw, flashes, problem=problem, clock=clock)])
 
 
 def _leaves(content: memoryview, depth: int = 0) -> Iterator[tuple[int, memoryview]]:

@@ -2,17 +2,21 @@
 
 import logging
 import re
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ...core.errors import PlotcnnError, require
+from ...core.errors import PlotcnnError, collect_warnings, require, warn
 from ...core.names import is_auxiliary, key, listed, match_channels
 from .. import limits, markers, states
 from ..bids import sidecar_markers
-from ..clock import clock_of
+from ..clock import Clock, clock_of
+from ..counter import find_counter
 from ..labels import table_of
+from ..marker_stream import MarkerStream, is_marker_type
 from ..recording import MICROVOLT, Part, ReadOptions, Recording, raw_from
 
 _STREAM_HEADER, _SAMPLES = 2, 3
@@ -26,16 +30,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
     with path.open("rb") as file:
         streams = [s for s in pyxdf.load_xdf(file, dejitter_timestamps=False)[0] if len(s["time_stamps"])]
-    steady = [
-        s for s in streams if float(_text(s["info"], "nominal_srate") or 0) and isinstance(s["time_series"], np.ndarray)
-    ]
+    steady = [s for s in streams if _may_be_signal(s)]
     if not steady:
         raise PlotcnnError("has no stream with a steady rate, so no EEG. Record the amplifier's stream too.")
     stream = max(steady, key=lambda s: (key(_text(s["info"], "type")) in ("eeg", "signal"), s["time_series"].size))
-    clock, signal = clock_of(stream["time_stamps"]), stream["time_series"].T
-    nominal = float(_text(stream["info"], "nominal_srate"))
-    sfreq = nominal if abs(nominal / clock.sfreq - 1) < 0.05 else clock.sfreq
-
+    signal = stream["time_series"].T
     described = _first(_first(stream["info"], "desc"), "channels").get("channel", [])
     described = [entry or {} for entry in described] if len(described) == len(signal) else [{}] * len(signal)
     names = [_text(entry, "label") or f"Ch{number}" for number, entry in enumerate(described, 1)]
@@ -48,25 +47,61 @@ def read(path: Path, options: ReadOptions) -> Recording:
     eeg = match_channels(options.channels, names) if options.channels else eeg
     if not eeg:
         raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
+    others = {name: values for name, values in zip(names, signal, strict=True) if name not in eeg}
+    clock = clock_of(stream["time_stamps"], find_counter(others))
+    if abs(_rate(stream) / clock.sfreq - 1) < 0.05:
+        clock = replace(clock, sfreq=_rate(stream))
     rows = [names.index(name) for name in eeg]
     unit = _UNITS.get(_text(described[rows[0]], "unit").lower(), MICROVOLT)
-    raw = raw_from(clock.spread(signal[rows] * (unit / MICROVOLT)), sfreq, eeg)
+    raw = raw_from(clock.spread(signal[rows] * (unit / MICROVOLT)), clock.sfreq, eeg)
 
-    marked = {
-        _text(other["info"], "name"): table_of(
-            clock.samples_at(other["time_stamps"]), [values[0] for values in other["time_series"]]
-        )
-        for other in streams
-        if not any(other is one for one in steady)
-    }
-    if options.markers in marked:
-        flashes, problem = markers.first_that_fits([marked[options.markers]], sfreq, options)
+    marked = [placed for other in streams if other is not stream and (placed := _placed(other, clock))]
+    if named := [each for each in marked if each.name == options.markers]:
+        marked = named
+        flashes, problem = markers.first_that_fits([each.table for each in named], clock.sfreq, options)
     else:
-        columns = {name: clock.spread(values) for name, values in zip(names, signal, strict=True) if name not in eeg}
-        flashes, problem = states.flashes_from(
-            columns, sfreq, options, others=[*sidecar_markers(path, raw, options, clock), *marked.values()]
-        )
+        # A stream on another clock is of use only to say so, if there is no other.
+        marked = [each for each in marked if each.table["sample"].between(0, clock.length).any()] or marked
+        tables = [*sidecar_markers(path, options, clock), *(each.table for each in marked)]
+        columns = {name: clock.held(values) for name, values in others.items()}
+        flashes, problem = states.flashes_from(columns, clock.sfreq, options, others=tables)
+    for each in marked:
+        if len(flashes) and flashes["sample"].isin(each.table["sample"]).all():
+            for warning in each.warnings:
+                warn(warning)
     return Recording([Part(raw, flashes, problem=problem, clock=clock)], unit=unit)
+
+
+class _Placed(NamedTuple):
+    """A stream's markers on the EEG's clock, and what is to be said of that if they are used."""
+
+    name: str
+    table: pd.DataFrame
+    warnings: list[str]
+
+
+def _placed(stream: dict[str, Any], clock: Clock) -> _Placed | None:
+    """None for a stream that holds a signal."""
+    stamps = stream["time_stamps"]
+    values = [row[0] for row in stream["time_series"]]
+    if _may_be_signal(stream) and (len(stream["time_series"][0]) > 1 or np.any(np.nan_to_num(values) % 1)):
+        return None
+    line = MarkerStream()
+    kept = line.markers(values, stamps)
+    with collect_warnings(quiet=True) as warnings:
+        if line.is_steady and len(stamps) > 1 and _rate(stream):
+            stamps = clock_of(stamps).times  # they come in bursts, as the EEG's do
+        samples = clock.samples_at(stamps[kept])
+    return _Placed(_text(stream["info"], "name"), table_of(samples, [values[row] for row in kept]), warnings)
+
+
+def _rate(stream: dict[str, Any]) -> float:
+    return float(_text(stream["info"], "nominal_srate") or 0)
+
+
+def _may_be_signal(stream: dict[str, Any]) -> bool:
+    is_numeric = isinstance(stream["time_series"], np.ndarray)
+    return is_numeric and bool(_rate(stream)) and not is_marker_type(_text(stream["info"], "type"))
 
 
 def _first(element: dict[str, Any], name: str) -> Any:
