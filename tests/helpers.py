@@ -48,6 +48,12 @@ def in_process_of_its_own(code, *arguments):
     )
 
 
+def read_as(source, **options):
+    """What `inspect` finds, with its warnings as one text under `said`."""
+    facts = plotcnn.inspect(source, options=plotcnn.ReadOptions(**options)).facts
+    return facts | {"said": "\n".join(facts["warnings"])}
+
+
 def metrics(folder):
     return json.loads((folder / "metrics.json").read_text(encoding="utf-8"))
 

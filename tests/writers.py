@@ -80,8 +80,11 @@ def bci2000_speller(raw, symbols=SYMBOLS, rows=6, labelled=True, extra=()):
     return bci2000_bytes(np.rint(eeg.T / 0.02), states, parameters)
 
 
-def xdf_bytes(raw, jitter=0.002):
-    """An EEG stream with an extra channel, and a marker stream."""
+def xdf_bytes(raw, jitter=0.002, *, stamps=None, marks=None, marker_rate=0, extra=("AccX", None)):
+    """An EEG stream with an extra channel, and a marker stream of text or numbers.
+
+    `stamps` are the EEG's, with NaN for a sample that was lost. `marks` are the markers' stamps and values.
+    """
 
     def chunk(tag, content):
         return struct.pack("<BIH", 4, len(content) + 2, tag) + content
@@ -95,17 +98,23 @@ def xdf_bytes(raw, jitter=0.002):
         rows = b"".join(struct.pack("<Bd", 8, time) + payload for time, payload in zip(times, payloads, strict=True))
         return chunk(3, struct.pack("<IBI", stream, 4, len(times)) + rows)
 
-    notes, eeg = raw.annotations, np.vstack([raw.get_data() * 1e6, raw.times]).T.astype("<f4")
+    eeg = np.vstack([raw.get_data() * 1e6, raw.times if extra[1] is None else extra[1]]).T.astype("<f4")
     desc = "".join(
-        f"<channel><label>{name}</label><unit>microvolts</unit></channel>" for name in [*raw.ch_names, "AccX"]
+        f"<channel><label>{name}</label><unit>microvolts</unit></channel>" for name in [*raw.ch_names, extra[0]]
     )
-    times = 500 + raw.times + np.random.default_rng(0).uniform(-jitter, jitter, len(eeg))
+    times = (500 + raw.times if stamps is None else stamps) + np.random.default_rng(0).uniform(
+        -jitter, jitter, len(eeg)
+    )
+    kept = np.isfinite(times)
+    moments, values = marks or (500 + raw.annotations.onset, raw.annotations.description)
+    is_text = isinstance(values[0], str)
+    payloads = [bytes([1, len(value)]) + value.encode() if is_text else struct.pack("<f", value) for value in values]
     parts = [
         b"XDF:" + chunk(1, b"<info><version>1.0</version></info>"),
         header(1, "amp", "EEG", eeg.shape[1], 256, "float32", f"<channels>{desc}</channels>"),
-        header(2, "events", "Markers", 1, 0, "string"),
-        samples(1, times, [row.tobytes() for row in eeg]),
-        samples(2, 500 + notes.onset, [bytes([1, len(text)]) + text.encode() for text in notes.description]),
+        header(2, "events", "Markers", 1, marker_rate, "string" if is_text else "float32"),
+        samples(1, times[kept], [row.tobytes() for row in eeg[kept]]),
+        samples(2, moments, payloads),
     ]
     return b"".join(parts)
 
@@ -124,12 +133,12 @@ def write_mat73(path, variables):
 KEYS = [*"ABCDEFGHIJ", "Sp", "BS"]
 
 
-def checkerboard(keys, rounds=4):
-    """In bigP3BCI's layout. Before each round the twelve keys are dealt anew into three rows and four columns."""
+def checkerboard(keys, rounds=4, *, dealt=True):
+    """In bigP3BCI's layout. Before each round the twelve keys are `dealt` anew into three rows and four columns."""
     rng, lit, targets, samples = np.random.default_rng(0), [], [], []
     for number, key in enumerate(keys):
         for _ in range(rounds):
-            board = rng.permutation(12).reshape(3, 4)
+            board = (rng.permutation(12) if dealt else np.arange(12)).reshape(3, 4)
             for group in rng.permutation(np.array([*board, *board.T], dtype=object)):
                 samples.append(512 + 64 * len(samples) + 768 * number)
                 lit.append(np.isin(np.arange(12), group))

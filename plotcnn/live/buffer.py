@@ -14,6 +14,7 @@ class Buffer:
 
     def __init__(self, channels: int, sfreq: float, preprocessing: Preprocessing) -> None:
         self.sfreq, self.count = sfreq, 0
+        self.start: float | None = None  # the time of the first sample
         self.length = max(2, round(preprocessing.seconds * sfreq))
         self._to_segment = resampler(self.length, preprocessing.samples)
         self._filter = CausalFilter(channels, sfreq, preprocessing.band)
@@ -39,6 +40,8 @@ class Buffer:
             self._add(samples[start : start + step], times[start : start + step])
 
     def _add(self, samples: np.ndarray, times: np.ndarray) -> None:
+        if self.start is None:
+            self.start = float(times[0])
         filtered = self._filter.push(samples)
         stores, kept = (self._values, self._times, self._missing, self._moving), len(self._times) // 2
         if self._held + len(times) > len(self._times):

@@ -10,6 +10,7 @@ from ..core.layout import Layout
 from ..readers import openvibe
 from ..readers.labels import Meaning, counted_from, lit_marker, meaning, tidy
 from ..readers.marker_table import MarkerTable
+from .numbering import CodeNumbering
 
 FLASH, LETTER, END, STOP = "flash", "letter", "end", "stop"
 _EXPERIMENT_STOP = 32770
@@ -51,11 +52,20 @@ class Events:
         # Some programs count their columns on from the rows, or their symbols from 1. Markers wait until that shows.
         self._first: dict[str, int] = {"row": 1}
         self._unsure: deque[tuple[float, str]] = deque()
-        self._unknown: set[str] = set()
+        self._unknown = {"0"}  # some programs send it after each marker
+        self._codes = CodeNumbering(len(layout.groups), len(self._lines["row"]))
 
     def hear(self, time: float, marker: object) -> None:
         """Take in a marker."""
-        self._unsure.append((time, label := tidy(marker)))
+        label = tidy(marker)
+        if self._table:
+            self._hear(time, label)
+            return
+        for moment, counted_from_one in self._codes.push(time, label, ends=_WORDS.get(label) in (END, STOP)):
+            self._hear(moment, counted_from_one)
+
+    def _hear(self, time: float, label: str) -> None:
+        self._unsure.append((time, label))
         kind, first = self._numbering(label)
         if first is not None:
             self._first.setdefault(kind, first)
@@ -97,7 +107,7 @@ class Events:
             self._group = 0
         elif 0 < number - openvibe.GROUP_ZERO <= openvibe.GROUPS and not self._resting:
             self._hear_group(time, number - openvibe.GROUP_ZERO)
-        elif not (openvibe.FIRST_CODE <= number < 2**16 or label in self._unknown or len(self._unknown) >= _MOST_NAMED):
+        elif not (openvibe.FIRST_CODE <= number < 2**16 or label in self._unknown or len(self._unknown) > _MOST_NAMED):
             self._unknown.add(label)
             warn(f"marker {label[:40]!r} is no flash with a code. {_EXPECTED}. --marker-table gives others.")
 

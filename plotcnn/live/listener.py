@@ -18,13 +18,16 @@ from ..preprocessing.flashes import Setup
 from ..preprocessing.schedule import choose_layout
 from ..preprocessing.segments import Preprocessing
 from ..readers import limits
+from ..readers.marker_stream import is_marker_type
 from ..readers.marker_table import read_marker_table
 from ..readers.recording import MICROVOLT, UNITS, ReadOptions
 from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder
 from ..spelling.letters import text_of, typed
 from ..spelling.policy import Policy
-from .lsl import Inlet, Wanted, find
+from .counter_watch import CounterWatch
+from .lsl import MARKERS, Inlet, Wanted, find
+from .markers import ArrivingMarkers
 from .recorder import Recorder
 from .session import Session, Update
 
@@ -59,11 +62,11 @@ class Listener:
         self._texts = None if run else lsl.StreamOutlet(lsl.StreamInfo(TEXTS, "Text", 1, 0, "string", TEXTS))
         self._decisions = lsl.StreamOutlet(lsl.StreamInfo(DECISIONS, "Decisions", 1, 0, "string", DECISIONS))
         wanted = (
-            Wanted("EEG", ("eeg", "signal"), "--eeg", names[0]),
-            Wanted("marker", ("markers", "lsl_marker_strings"), "--markers", names[1]),
+            Wanted("EEG", lambda kind: kind.lower() in ("eeg", "signal"), "--eeg", names[0]),
+            Wanted(MARKERS, is_marker_type, "--markers", names[1]),
         )
         eeg, markers = find(lsl, wanted, wait)
-        self._markers, self._eeg = Inlet(lsl, markers, "marker"), Inlet(lsl, eeg, "EEG")
+        self._markers, self._eeg = Inlet(lsl, markers, MARKERS), Inlet(lsl, eeg, "EEG")
         if (stated := _stated_layout(self._markers.note)) and not (table and table.layout):
             layout = _layout(stated, options)
         elif not (run or options.matrix or options.groups or (table and table.layout)):
@@ -80,6 +83,8 @@ class Listener:
             self._picks = [channels.index(name) for name in match_channels(decoder.setup.channels, channels)]
             self.session = Session(decoder, limits.check_rate(self._eeg.sfreq), table)
         self._unit = UNITS[options.unit] if options.unit else _STATED_UNITS.get(self._eeg.unit.lower(), MICROVOLT)
+        self._arriving = ArrivingMarkers(self.session.buffer, self._markers.sfreq)
+        self._counter = CounterWatch(channels)
         self._recorder = Recorder(folder, channels, self._eeg.sfreq, layout)
         self._heard, self._stalled = time.monotonic(), False
         say(f"Listening to {self._eeg.name} and {self._markers.name}; decisions go to {DECISIONS}. Ctrl-C ends.")
@@ -89,6 +94,9 @@ class Listener:
         while not self.session.stopped and not interrupted():
             self._take_markers()
             self._take_eeg()
+            for moment, label in self._arriving.placed(stalled=self._stalled):
+                self.session.events.hear(moment, label)
+                self._recorder.marker(moment, label)
             self._recorder.place_markers(self.session.buffer)
             for update in self.session.updates(stalled=self._stalled):
                 if letter := update.letter:
@@ -110,9 +118,7 @@ class Listener:
         was_lost, (samples, times) = self._markers.lost, self._markers.pull()
         if self._markers.lost and not was_lost:
             self.session.break_letter()
-        for sample, moment in zip(samples, times, strict=True):
-            self.session.events.hear(moment, str(sample[0]))
-            self._recorder.marker(moment, str(sample[0]))
+        self._arriving.push([sample[0] for sample in samples], times)
 
     def _take_eeg(self) -> None:
         samples, times = self._eeg.pull(_POLL)
@@ -125,6 +131,7 @@ class Listener:
         if self._stalled:
             say("The EEG is flowing again.")
         self._heard, self._stalled = time.monotonic(), False
+        self._counter.push(samples)
         self._keep(*self.session.buffer.with_gaps(samples.astype(np.float64) * self._unit, times))
 
     def _keep(self, volts: np.ndarray, times: np.ndarray) -> None:

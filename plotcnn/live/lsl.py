@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from ..core.errors import PlotcnnError, require, warn
 from ..core.names import listed
 from ..core.progress import say
 
+MARKERS = "marker"
 LOOPBACK = Path(__file__).with_name("loopback.cfg")
 _OWN_SETTINGS = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
 _SEARCH, _PATIENCE, _RESYNC = 1.0, 5.0, 5.0  # seconds
@@ -32,16 +33,16 @@ def library(network: bool) -> Any:
 
 @dataclass(frozen=True)
 class Wanted:
-    """A stream by its `name`, or else the only one of these types. `flag` is how the user can name it."""
+    """A stream by its `name`, or else the only one whose type fits. `flag` is how the user can name it."""
 
     what: str
-    types: tuple[str, ...]
+    is_type: Callable[[str], bool]
     flag: str
     name: str | None
 
     def among(self, streams: Sequence[Any]) -> Any:
         """The stream, or None."""
-        found = [s for s in streams if (s.name == self.name if self.name else s.stype.lower() in self.types)]
+        found = [s for s in streams if (s.name == self.name if self.name else self.is_type(s.stype))]
         if len(found) > 1:
             fix = f"Name one with {self.flag}" if len({s.name for s in found}) > 1 else "Stop all but one"
             raise PlotcnnError(f"several {self.what} streams: {listed(s.name for s in found)}. {fix}.")
@@ -121,7 +122,7 @@ class Inlet:
             samples, times = self._texts(self._inlet) if self.is_text else self._inlet.pull_chunk(timeout)
             if len(times):
                 self._checked = time.monotonic()
-            elif time.monotonic() > self._checked + (_QUIET_EEG if self.sfreq else _QUIET_MARKERS):
+            elif time.monotonic() > self._checked + (_QUIET_MARKERS if self.what == MARKERS else _QUIET_EEG):
                 self._check_still_there()
             return samples, times + self._offset
         except (RuntimeError, TimeoutError):
@@ -152,7 +153,7 @@ class Inlet:
     def _check_still_there(self) -> None:
         """A source can vanish with its connection left open. Silent markers are normal, so those need a successor."""
         identities, self._checked = [stream.uid for stream in self._namesakes()], time.monotonic()
-        if self._identity not in identities and (identities or self.sfreq):
+        if self._identity not in identities and (identities or self.what != MARKERS):
             raise TimeoutError
 
     def _look_again(self) -> None:

@@ -17,7 +17,7 @@ def codes(events, *markers):
 def test_the_columns_of_a_wide_matrix_however_they_are_counted():
     assert codes(Events(Layout.matrix(WIDE)), "col 5", "row 4", "col 7", "col 1") == [(9,), (4,), (11,), (5,)]
     assert codes(Events(Layout.matrix(WIDE)), "col 5", "col 11") == [(5,), (11,)]
-    assert codes(Events(Layout.matrix(WIDE, columns_first=True)), "row 1", "col 2") == [(8,), (2,)]
+    assert codes(Events(Layout.matrix(WIDE, columns_first=True)), "row 1", "col 2", "row 4") == [(8,), (2,), (11,)]
 
 
 def test_bci_essentials_markers_wait_until_their_first_number_shows():

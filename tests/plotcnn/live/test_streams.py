@@ -15,7 +15,7 @@ import plotcnn
 from plotcnn import readers
 from plotcnn.live.lsl import library
 from plotcnn.live.player import markers_of
-from tests.helpers import DATA, invoke, metrics, needs_data, saved, speller, succeed
+from tests.helpers import DATA, arrays, invoke, metrics, needs_data, saved, speller, succeed
 
 pytest.importorskip("mne_lsl")
 
@@ -119,6 +119,20 @@ def test_a_missing_stream_or_other_channels(tmp_path, plotnet_run):
     streams.append(outlet("marks"))
     assert "amp: has no channel Fz" in invoke("live", plotnet_run).stderr
     assert not any(tmp_path.iterdir())
+
+
+def test_a_steady_numeric_stream_of_bci_essentials_type_into_a_folder_that_was_looked_at(tmp_path, start, plotnet_run):
+    raw, lsl = speller(text="HI"), library(False)
+    eeg = outlet("amp", raw.ch_names[:8])
+    markers = lsl.StreamOutlet(lsl.StreamInfo("unity", "BCI_Essentials_Markers", 1, 256, "float32", ""))
+    (tmp_path / "session").mkdir()
+    (tmp_path / "session" / ".DS_Store").touch()
+    start("live", plotnet_run, "--out", "session", "--repetitions", 4)
+    wait_for(tmp_path / "live.err", "Listening")
+    stamps = lsl.local_clock() + raw.times
+    markers.push_chunk(arrays(raw)[1][:, None].astype(np.float32), stamps)
+    eeg.push_chunk(np.ascontiguousarray(arrays(raw)[0].T, np.float32), stamps)
+    wait_for(tmp_path / "session" / "text.txt", "HI")
 
 
 def test_a_stream_that_stalls_goes_and_comes_back_and_then_ctrl_c(tmp_path, start, plotnet_run):
