@@ -15,7 +15,7 @@ validation:
 nav:
   - Home: index.md
   - Start: [tutorial.md, my-file.md, python.md]
-  - Input: [formats.md, reading.md, plots.md]
+  - Input: [formats.md, reading.md, time.md, plots.md]
   - Use: [training.md, spelling.md, guards.md, no-calibration.md, live.md, explain.md]
   - Methods: [decoder.md, paper-nets.md, plotnet.md, other-papers.md, comparison.md, speed.md]
   - Checks: [validation.md, drugging.md, many-runs.md]
