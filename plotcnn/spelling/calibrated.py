@@ -108,7 +108,7 @@ class CalibratedPosterior:
             self._codes.add(flashes, summands)
             if self._is_guarded and isinstance(method, Taught):
                 self._scores.add(at_each_alignment(method.teacher_scores, *aligned, X), np.array(responses))
-        if method.adds_flashes and not self._is_guarded:
+        if summands.ndim == 2 and not self._is_guarded:  # they are the flashes' scores
             self._standing_out.add(summands, np.array([flash.lit for flash in flashes]))
 
     def belief(self, key_prior: np.ndarray) -> Belief:
@@ -126,7 +126,7 @@ class CalibratedPosterior:
         else:
             code_scores = np.array([self._codes.code_scores(polarity) for polarity in polarities])
             scores = code_scores @ self._codes.lights
-            if not self.run.decoder.adds_flashes:
+            if not standing_out.count:  # the method scores only averages
                 standing_out = StandingOut(*scores.shape)
                 standing_out.add(code_scores.T, self._codes.lights)
         posterior = softmax(np.log(self._alignment_prior.probabilities) + standing_out.log_bayes_factor(key_prior))

@@ -15,7 +15,7 @@ class StandingOut:
     """Running sums for regressing scores on whether each key was lit, at each of several alignments."""
 
     def __init__(self, alignments: int, keys: int) -> None:
-        self._count = 0
+        self.count = 0
         self._scores = np.zeros(alignments)
         self._squares = np.zeros(alignments)
         self._lit = np.zeros(keys)
@@ -24,7 +24,7 @@ class StandingOut:
     def add(self, scores: np.ndarray, lit: np.ndarray) -> None:
         """Take in (scores, alignments), each of a flash or of a code, and the (scores, keys) that those lit."""
         scores = scores.astype(np.float64)
-        self._count += len(scores)
+        self.count += len(scores)
         self._scores += scores.sum(axis=0)
         self._squares += np.square(scores).sum(axis=0)
         self._lit += lit.sum(axis=0)
@@ -32,7 +32,7 @@ class StandingOut:
 
     def log_bayes_factor(self, key_prior: np.ndarray) -> np.ndarray:
         """For each alignment: that one key gets higher scores than the rest, against that none does."""
-        n = self._count
+        n = self.count
         if n < _FEWEST:
             return np.zeros(len(self._scores))
         covariance = self._matches - np.outer(self._scores, self._lit) / n
