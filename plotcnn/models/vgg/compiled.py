@@ -1,0 +1,36 @@
+"""How the nets' loops are compiled and spread over the cores."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numba
+
+from ...core.threads import one_blas_thread
+
+_Part = TypeVar("_Part")
+_Result = TypeVar("_Result")
+
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "fastmath": {"reassoc", "contract", "nnan", "nsz"},  # what the compiler needs to work on many values at once
+    "error_model": "numpy",
+    "forceinline": True,  # or a short loop in a helper costs more to call than to run
+}
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba's machine code, which lets go of Python's lock. It is kept on the disk if there is a place for it."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:
+        return numba.njit(**_OPTIONS)(function)
+
+
+def on_every_core(work: Callable[[_Part], _Result], parts: Iterable[_Part]) -> list[_Result]:
+    """The results in the order of the parts. `OMP_NUM_THREADS` limits the cores, as joblib's workers expect."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    cores = int(limit) if limit.isdecimal() and int(limit) else os.cpu_count()
+    with one_blas_thread(), ThreadPoolExecutor(cores) as threads:
+        return list(threads.map(work, parts))
