@@ -15,13 +15,18 @@ import numpy as np
 
 from plotcnn import draw
 from plotcnn.models.vgg.augmentation import Averages, Drugged
+from plotcnn.models.vgg.fast import FastNet
+from plotcnn.models.vgg.layers import first_weights
+from plotcnn.models.vgg.learner import Learner
 from plotcnn.models.vgg.recipes import recipe_for
 from plotcnn.models.vgg.whitening import Teacher, shortening
 
 from .common import seconds, synthetic_examples
 
-TRAINED, PREDICTED, ROUNDS = 96, 288, 3
-# Whose plots, which work, and Keras' batch. It predicts in 32s by default, and plotcnn in 96s.
+TRAINED = 96  # plots
+PREDICTED = 288
+ROUNDS = 3
+# Whose plots, which work, and Keras' batch. It predicts in 32s by default, and is given larger batches too.
 CASES = (
     ("tuned", "training", 6),
     ("tuned", "training", 16),
@@ -41,7 +46,8 @@ def plain(plots: np.ndarray, labels: np.ndarray, task: str, batch: int) -> Work:
     tf.matmul(tf.eye(2), tf.eye(2))
     from plotcnn.models.vgg.networks import build
 
-    model, images = build("msv16", plots.shape[-1]), np.ascontiguousarray(plots / np.float32(255))
+    model = build("msv16", first_weights("msv16", plots.shape[-1], np.random.default_rng(0)))
+    images = np.ascontiguousarray(plots / np.float32(255))
     if task == "prediction":
         return partial(model.predict, images, batch_size=batch, verbose=0)
     model.compile(keras.optimizers.Adam(1e-4), keras.losses.BinaryCrossentropy(from_logits=True))
@@ -50,13 +56,18 @@ def plain(plots: np.ndarray, labels: np.ndarray, task: str, batch: int) -> Work:
 
 def fast(plots: np.ndarray, labels: np.ndarray, task: str, batch: int) -> Work:
     """What `train` and `spell` use."""
-    from plotcnn.models.vgg.fast import FastNet
-    from plotcnn.models.vgg.networks import build
-
-    net, starts = FastNet(build("msv16", plots.shape[-1])), range(0, len(plots), batch)
+    rng = np.random.default_rng(0)
+    weights = first_weights("msv16", plots.shape[-1], rng)
     if task == "prediction":
-        return partial(net.predict, plots)
-    return lambda: [net.train(plots[s : s + batch], labels[s : s + batch], 1e-4) for s in starts]
+        return partial(FastNet(weights).predict, plots)
+    learner = Learner(weights, "cross-entropy", rng)
+    starts = range(0, len(plots), batch)
+
+    def train() -> None:
+        for start in starts:
+            learner.train(plots[start : start + batch], labels[start : start + batch], 1e-4)
+
+    return train
 
 
 def measure(side: str) -> list[float]:

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
+from .adam import BETA1, BETA2, EPSILON
 from .backend import tf
-
-BETA1, BETA2, EPSILON = 0.9, 0.999, 1e-7  # Keras' defaults
 
 
 class Optimiser:

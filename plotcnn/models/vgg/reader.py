@@ -1,4 +1,4 @@
-"""What the paper's three nets share. TensorFlow is imported when one is trained or asked for scores."""
+"""What the paper's three nets share. Numba is imported when one is trained or asked for scores."""
 
 from dataclasses import replace
 from typing import ClassVar
@@ -100,6 +100,7 @@ class PlotReader(Decoder):
             warn(f"{self.arch} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
 
     def _train(self, net: int, examples: Examples, validation: Examples | None) -> list[dict[str, float]]:
+        from .fast import FastNet
         from .trainer import logits, train_net
 
         recipe, whitening, own = self._recipe(), self._whitening, self._own(net)
@@ -113,13 +114,12 @@ class PlotReader(Decoder):
             validation = replace(validation, X=validation.X[:, own])
             held_out = Averages(validation, "duplicate", probing, size=real.size, rooted=recipe.whitened)
         title = f"Training {self.arch}" + (f", net {net + 1}" if len(self.planes_) > 1 else "")
-        trained, history, collapsed = train_net(self.arch, recipe, shown, real, held_out, self.seed, title)
-        weights = trained.model.get_weights()
+        weights, history, collapsed = train_net(self.arch, recipe, shown, real, held_out, self.seed, title)
         if whitening and not collapsed:
             # The last layer is put into the teacher's units, so that the teacher's held-out calibration holds for it.
             X = Averages(examples, "duplicate", rng, size=1).epoch(_MATCHED)[0]
             taught = (X * whitening.response[own]).sum(axis=(1, 2))
-            slope, offset = np.polyfit(logits(trained, X, recipe.plots), taught, 1).astype(np.float32)
+            slope, offset = np.polyfit(logits(FastNet(weights), X, recipe.plots), taught, 1).astype(np.float32)
             weights[-2:] = weights[-2] * slope, weights[-1] * slope + offset
         self.weights_ |= {f"net{net}_{layer:02d}": weight for layer, weight in enumerate(weights)}
         self.collapsed_ |= collapsed
@@ -180,10 +180,11 @@ class PlotReader(Decoder):
 
     def _logits(self, waveforms: np.ndarray) -> np.ndarray:
         """(nets, plots) for (plots, planes, samples)."""
-        from .trainer import logits, restore
+        from .fast import FastNet
+        from .trainer import logits
 
         found = [
-            logits(restore(self.arch, self.net_weights(net)), waveforms[:, self._own(net)], self.plot_settings)
+            logits(FastNet(self.net_weights(net)), waveforms[:, self._own(net)], self.plot_settings)
             for net in range(len(self.planes_))
         ]
         limit = _SATURATED if self.recipe == "paper" else 1e6
@@ -221,13 +222,13 @@ class PlotReader(Decoder):
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Integrated gradients from an empty plot, summed down each pixel column, on the electrodes' own waveforms."""
         from .gradients import column_evidence
-        from .trainer import restore
+        from .networks import build
 
         scaled, evidence = self.scaled(X), np.zeros((len(sets), self.shape_[0], SIZE))
         waveforms, found = self._waveforms(scaled, sets), []
         for net in range(len(self.planes_)):
             plots = (draw(one[None, self._own(net)], self.plot_settings)[0] for one in track(waveforms, "Explaining"))
-            found.append(column_evidence(restore(self.arch, self.net_weights(net)).model, plots))
+            found.append(column_evidence(build(self.arch, self.net_weights(net)), plots))
         columns = np.concatenate(found, axis=1) / len(found)
         if whitening := self._whitening:
             # A column's evidence over its height is a slope, and slopes pass back through a linear map exactly.

@@ -1,6 +1,5 @@
 """Train one net, and score waveforms with it. Plots are drawn a batch at a time and never kept."""
 
-import gc
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,12 +10,13 @@ from ...plots.drawing import PlotSettings, draw
 from ..curves import learning_point
 from .augmentation import Averages, Drugged
 from .fast import FastNet
-from .networks import build
+from .layers import first_weights
+from .learner import Learner
 from .recipes import Recipe
 
-_BATCH = 96
-_PROBES = 64
-_last_restored: list[tuple[np.ndarray, FastNet]] = []
+_BATCH = 192  # plots that are drawn at once
+_PROBES = 64  # plots behind each point of a learning curve
+_WEIGHTS_STREAM = 2  # of the seed's random numbers. The examples take 0 and 1
 
 
 def train_net(
@@ -27,15 +27,15 @@ def train_net(
     validation: Averages | None,
     seed: int,
     title: str,
-) -> tuple[FastNet, list[dict[str, float]], bool]:
-    """Returns the net, a point of the learning curves for each epoch, and whether its output is constant.
+) -> tuple[list[np.ndarray], list[dict[str, float]], bool]:
+    """Returns the weights, a point of the learning curves for each epoch, and whether its output is constant.
 
     The curves are of `real` averages, whatever the net is `shown`.
     """
-    _last_restored.clear()
-    gc.collect()  # an earlier net and its optimiser hold hundreds of megabytes in reference cycles
     probes = {"": real.epoch(_PROBES)} | ({"test_": validation.epoch(_PROBES)} if validation else {})
-    net = FastNet(build(arch, probes[""][0].shape[1], seed), recipe.loss)
+    rng = np.random.default_rng([seed, _WEIGHTS_STREAM])
+    weights = first_weights(arch, probes[""][0].shape[1], rng)
+    learner = Learner(weights, recipe.loss, rng)
     history: list[dict[str, float]] = []
 
     def batches() -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -44,27 +44,14 @@ def train_net(
             for start in range(0, len(labels), recipe.batch):
                 yield waveforms[start : start + recipe.batch], labels[start : start + recipe.batch]
             history.append({})
+            net = FastNet(weights)
             for prefix, (waveforms, labels) in probes.items():
                 history[-1] |= learning_point(net.predict(draw(waveforms, recipe.plots)), labels, prefix, recipe.loss)
 
     steps = recipe.epochs * -(-len(shown) // recipe.batch)
     for step, (waveforms, labels) in enumerate(track(batches(), title, steps)):
-        net.train(draw(waveforms, recipe.plots), labels, recipe.rate_at(step / steps))
-    return net, history, not np.ptp(expit(logits(net, probes[""][0], recipe.plots))) > 1e-3
-
-
-def restore(arch: str, weights: list[np.ndarray]) -> FastNet:
-    """A net with these weights, until the next call. It is reused, since spelling asks for it at every letter."""
-    kept, net = _last_restored.pop() if _last_restored else (weights[0], None)
-    if net is None or (net.model.name, kept.shape) != (arch, weights[0].shape):
-        net = None
-        gc.collect()
-        net = FastNet(build(arch, weights[0].shape[2]))
-        net.model.set_weights(weights)
-    elif kept is not weights[0]:
-        net.model.set_weights(weights)
-    _last_restored.append((weights[0], net))
-    return net
+        learner.train(draw(waveforms, recipe.plots), labels, recipe.rate_at(step / steps))
+    return weights, history, not np.ptp(expit(logits(FastNet(weights), probes[""][0], recipe.plots))) > 1e-3
 
 
 def logits(net: FastNet, waveforms: np.ndarray, plots: PlotSettings) -> np.ndarray:

@@ -2,46 +2,69 @@ import numpy as np
 import pytest
 
 from plotcnn import PlotSettings, draw
-from plotcnn.models.backend import keras
+from plotcnn.models.backend import keras, tf
 from plotcnn.models.vgg.fast import FastNet
+from plotcnn.models.vgg.layers import first_weights
+from plotcnn.models.vgg.learner import Learner, dropout_mask
 from plotcnn.models.vgg.networks import build
+
+LOSSES = {
+    "cross-entropy": keras.losses.BinaryCrossentropy(from_logits=True),
+    "squared-error": lambda y, logits: tf.reduce_mean(tf.square(tf.sigmoid(logits) - y)),
+}
 
 
 def plots(planes, style):
     """From no ink at all to ink on both edges."""
-    waveforms = (
-        np.random.default_rng(0).normal(size=(18, planes, 32)) * np.tile([0, 0.1, 0.5, 1, 2, 9], 3)[:, None, None]
-    )
-    return draw(waveforms, PlotSettings(style))
+    sizes = np.tile([0, 0.1, 0.5, 1, 2, 9], 3)[:, None, None]
+    return draw(np.random.default_rng(0).normal(size=(18, planes, 32)) * sizes, PlotSettings(style))
 
 
-def with_biases(model):
-    """Biases start at zero, which would hide any mistake in the empty rows."""
+def with_biases(arch, planes):
+    """Biases start at zero, which would hide any mistake in the blank parts of a plot."""
     rng = np.random.default_rng(1)
-    model.set_weights([w if w.ndim > 1 else rng.normal(0, 0.05, w.shape) for w in model.get_weights()])
-    return model
+    weights = first_weights(arch, planes, rng)
+    return [w if w.ndim > 1 else rng.normal(0, 0.05, w.shape).astype(np.float32) for w in weights]
 
 
-@pytest.mark.parametrize(("arch", "planes", "weights"), [("vgg16", 1, 7_746_433), ("msv16", 8, 23_885_281)])
-def test_the_nets_have_the_papers_sizes_and_keras_predictions(arch, planes, weights):
-    model = with_biases(build(arch, planes))
-    assert model.count_params() == weights
-    images = np.concatenate([plots(planes, "area"), plots(planes, "line")])
-    assert FastNet(model).predict(images) == pytest.approx(model.predict(images / 255, verbose=0)[:, 0], abs=2e-5)
+@pytest.mark.parametrize(("arch", "planes", "count"), [("vgg16", 1, 7_746_433), ("msv16", 8, 23_885_281)])
+def test_the_nets_have_the_papers_sizes_and_keras_predictions(arch, planes, count):
+    weights = with_biases(arch, planes)
+    model = build(arch, weights)
+    assert model.count_params() == count
+    noise = np.random.default_rng(2).integers(256, size=(1, 150, 150, planes), dtype=np.uint8)
+    images = np.concatenate([plots(planes, "area")[:6], plots(planes, "line")[:6], noise])
+    expected = model(images / np.float32(255)).numpy()[:, 0]
+    assert np.ptp(expected) > 0.01
+    assert FastNet(weights).predict(images) == pytest.approx(expected, abs=2e-5)
+    assert FastNet(weights).predict(images[3:4]) == pytest.approx(expected[3:4], abs=2e-5)
+
+
+def test_the_first_weights_are_spread_as_keras_spreads_them():
+    for kernel in first_weights("vgg16", 8, np.random.default_rng(0))[:-2:2]:
+        theirs = keras.initializers.GlorotUniform(seed=0)(kernel.shape).numpy()
+        assert np.quantile(kernel, [0, 0.5, 1]) == pytest.approx(
+            np.quantile(theirs, [0, 0.5, 1]), abs=float(theirs.max()) / 20
+        )
 
 
 @pytest.mark.parametrize(("arch", "planes", "loss"), [("msv16", 8, "cross-entropy"), ("vgg16", 1, "squared-error")])
-def test_three_fast_steps_give_the_weights_of_keras_fit(arch, planes, loss):
-    images, labels = plots(planes, "area"), np.arange(18) % 2
-    plain, fast = with_biases(build(arch, planes)), FastNet(with_biases(build(arch, planes)), loss)
-    before = plain.get_weights()
-    losses = {
-        "cross-entropy": keras.losses.BinaryCrossentropy(from_logits=True),
-        "squared-error": lambda y, logits: keras.losses.mean_squared_error(y, keras.ops.sigmoid(logits)),
-    }
-    plain.compile(keras.optimizers.Adam(1e-4), losses[loss])
-    plain.fit(images / 255, labels[:, None], batch_size=6, shuffle=False, verbose=0)
-    for start in (0, 6, 12):
-        fast.train(images[start : start + 6], labels[start : start + 6], 1e-4)
-    for start, theirs, ours in zip(before, plain.get_weights(), fast.model.get_weights(), strict=True):
+def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss):
+    images = plots(planes, "area")
+    labels = np.arange(18, dtype=np.float32) % 2
+    weights = with_biases(arch, planes)
+    model = build(arch, weights)
+    adam = keras.optimizers.Adam(1e-4)
+    learner = Learner(weights, loss, np.random.default_rng(3))
+    same_dropout = np.random.default_rng(3)
+    for batch in np.split(np.arange(18), 3):
+        learner.train(images[batch], labels[batch], 1e-4)
+        with tf.GradientTape() as tape:
+            values = images[batch] / np.float32(255)
+            for layer in model.layers:
+                drops = isinstance(layer, keras.layers.Dropout)
+                values = values * dropout_mask(same_dropout, tuple(values.shape)) if drops else layer(values)
+            error = LOSSES[loss](labels[batch, None], values)
+        adam.apply(tape.gradient(error, model.trainable_weights), model.trainable_weights)
+    for start, theirs, ours in zip(with_biases(arch, planes), model.get_weights(), weights, strict=True):
         assert np.abs(ours - theirs).mean() < 0.01 * np.abs(theirs - start).mean()
