@@ -108,11 +108,13 @@ def render(
     sets, index = _singles(flashes, sets) if single else _averages(flashes, sets)
     if "lit" not in index:
         content["layout"] = replace(Setup.of(flashes).layout, changing=False).to_json()
-    waveforms, planes = average(X, sets), flashes.ch_names
+    planes = flashes.ch_names
     unwhitening = decoder.unwhitening() if isinstance(decoder, Whitens) else None
     if decoder and unwhitening is not None:
         waveforms, planes = decoder.waveforms(flashes.get_data(copy=False), sets), decoder.channels_ or planes
         content |= {"format_version": FORMAT_VERSION, "planes": planes, "samples": waveforms.shape[-1]}
+    else:
+        waveforms = average(X, sets)
 
     with whole_folder(Path(out), MARKER, overwrite=overwrite) as folder:
         write_pictures(folder, waveforms, planes, plots)

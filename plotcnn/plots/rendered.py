@@ -2,6 +2,7 @@
 
 import io
 import json
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -50,18 +51,33 @@ def description(archive: Archive) -> dict[str, Any]:
 def undraw(pictures: np.ndarray, samples: int, settings: PlotSettings) -> np.ndarray:
     """The inverse of `draw`: (pictures, samples) from (pictures, 150, 150) ink, within a pixel if not clipped."""
     if settings.style == "area":
-        heights = np.array([tracing.trace_area(ink, MIDDLE) for ink in pictures]) @ np.linalg.pinv(to_columns(samples))
+        heights = np.array([tracing.trace_area(ink, MIDDLE) for ink in pictures]) @ _from_columns(samples)
     else:
         lines = np.array([_whole_line(ink) for ink in pictures])
-        corners = np.rint(np.linspace(0, SIZE - 1, min(samples, SIZE)))
-        straight = np.array([np.interp(np.arange(SIZE), corners, one) for one in np.eye(len(corners))])
-        heights = (MIDDLE - tracing.trace_lines(lines)) @ np.linalg.pinv(straight)
+        corners = _corners(samples)
+        heights = (MIDDLE - tracing.trace_lines(lines)) @ _to_corners(samples)
         # A corner lies on a whole pixel, and where it is a peak, on the end of its column's stroke.
         tops, bottoms = MIDDLE - lines[:, :2, corners.astype(int)].transpose(1, 0, 2)
         for end in (tops, bottoms):
             heights = np.where((np.abs(heights - end) < 1) & (tops - bottoms > 1), end, heights)
-        heights = heights if samples <= SIZE else heights @ np.linalg.pinv(to_columns(samples))
+        heights = heights if samples <= SIZE else heights @ _from_columns(samples)
     return heights * settings.span / MIDDLE
+
+
+@cache
+def _from_columns(samples: int) -> np.ndarray:
+    return np.linalg.pinv(to_columns(samples))
+
+
+def _corners(samples: int) -> np.ndarray:
+    """The pixel columns at which a line plot bends."""
+    return np.rint(np.linspace(0, SIZE - 1, min(samples, SIZE)))
+
+
+@cache
+def _to_corners(samples: int) -> np.ndarray:
+    corners = _corners(samples)
+    return np.linalg.pinv([np.interp(np.arange(SIZE), corners, one) for one in np.eye(len(corners))])
 
 
 def _whole_line(ink: np.ndarray) -> np.ndarray:

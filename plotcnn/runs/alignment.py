@@ -8,8 +8,10 @@ from ..models.baselines.toeplitz_lda import ToeplitzLDA
 from ..preprocessing.flashes import Setup, assemble, names, usable
 from ..preprocessing.shifting import DELAYS, delayed
 
-_CLEAR, _BETTER = 5.0, 2.0  # standard errors: of the response at its best delay, and over that at none
-_FEWEST_TARGETS, _MOST_FLASHES = 10, 1500
+_CLEAR = 5.0  # standard errors that the response must have at its best delay
+_BETTER = 2.0  # standard errors by which that must beat the response with no delay
+_FEWEST_TARGETS = 10  # in every file, or no response can be found
+_MOST_FLASHES = 1500  # of each file: enough to find the delay, and quick
 
 
 def lined_up(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Epochs]:
@@ -18,12 +20,10 @@ def lined_up(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Ep
     Ready-made epochs are left as they are: whoever cut them has had the chance to do this exactly.
     """
     preprocessing = Setup.of(training[0]).preprocessing
+    if len(training) < 2 or preprocessing.ready_made:
+        return parts
     labelled = [(X[:_MOST_FLASHES], table["target"].to_numpy()[:_MOST_FLASHES]) for X, table in map(usable, training)]
-    if (
-        len(training) < 2
-        or preprocessing.ready_made
-        or min(np.bincount(y, minlength=2).min() for _, y in labelled) < _FEWEST_TARGETS
-    ):
+    if min(np.bincount(y, minlength=2).min() for _, y in labelled) < _FEWEST_TARGETS:
         return parts
     model, found = ToeplitzLDA().fit(*labelled[0], calibrate=False), {}
     for flashes, (X, y) in zip(training[1:], labelled[1:], strict=True):

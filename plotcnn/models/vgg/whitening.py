@@ -15,6 +15,7 @@ from ..examples import Training
 from ..plotnet import layers
 from ..plotnet.estimator import PlotNet
 from ..plotnet.layers import Weights
+from ..plotnet.solver import Posterior, SufficientStatistics
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4, 25
 _ROUNDS = 20
@@ -96,13 +97,17 @@ class Teacher(PlotNet):
             readout, centre = mix.T @ solve(noise, response)[None], self._centre()
             self.weights_ |= {"readout": readout, "bias": -(readout * centre).sum()}
 
+    def _set_read_out(self, statistics: SufficientStatistics, prior: Posterior | None) -> Posterior:
+        self._solved = super()._set_read_out(statistics, prior)
+        return self._solved
+
     def _centre(self) -> np.ndarray:
-        posterior = self._posterior()
-        return (posterior.non_target + posterior.response / 2).reshape(self.shape_)
+        return (self._solved.non_target + self._solved.response / 2).reshape(self.shape_)
 
     def _mixed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The (planes, channels) mix, and the noise and the response in those planes."""
-        posterior, (channels, columns) = self._posterior(), self.shape_
+        posterior = self._solved
+        channels, columns = self.shape_
         noise, response = posterior.noise.reshape(2 * self.shape_), posterior.response.reshape(self.shape_)
         if self.planes == "apart":
             return np.eye(channels), block_diag(*np.einsum("atas->ats", noise)), posterior.response
