@@ -1,11 +1,16 @@
 """The `plotcnn` program, and `python -m plotcnn`."""
 
+import gc
 import signal
 import sys
+
+# Python looks for cycles of garbage after every 700 new objects. Our libraries make half a million as they load.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main() -> None:
     """Ctrl-C and `kill` end it in one line, even while a library loads and turns them into an error of its own."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     stopped = []
 
     def stop(*_: object) -> None:
@@ -24,6 +29,8 @@ def main() -> None:
             raise
         print("\nStopped. Nothing was left half written.", file=sys.stderr)
         sys.exit(130)
+    finally:
+        gc.freeze()  # or the last collection goes through all of them again, just before the memory is given back
 
 
 if __name__ == "__main__":

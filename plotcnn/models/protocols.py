@@ -24,6 +24,14 @@ class Taught(Protocol):
 
 
 @runtime_checkable
+class Measures(Protocol):
+    """What it reads from a plot can be worked out without drawing it, which is far quicker."""
+
+    def undrawn_scores(self, X: np.ndarray) -> np.ndarray:
+        """`decision_function`, but for the rounding of the pixels."""
+
+
+@runtime_checkable
 class Whitens(Protocol):
     """It may draw something other than the electrodes' own waveforms."""
 

@@ -13,7 +13,6 @@ import numpy as np
 from ..core.errors import PlotcnnError, count, warn
 from .filtering import Absences, CausalFilter, is_whole
 
-_VALUES_A_BATCH = 4_000_000
 _VALUES_FILTERED_AT_ONCE = 500_000  # so that filtering needs little memory beside the recording's own
 _FAR_OUTSIDE = 2.0  # seconds. Streams that are started and stopped together differ by less
 _LOST_AFTER_EPOCHS = 6  # about a second of flashes, as for continuous EEG
@@ -67,15 +66,9 @@ def segment(raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessin
     if outside.any():
         warn(f"{count(outside.sum(), 'flash')} cut off by the end of the recording.")
     X = np.zeros((len(onsets), len(raw.ch_names), preprocessing.samples))
-    kept = np.flatnonzero(~rejected)
-    if len(kept):
-        events = np.c_[onsets[kept] + raw.first_samp, np.zeros_like(kept), np.ones_like(kept)]
-        window = {"tmin": 0, "tmax": (length - 1) / sfreq, "baseline": None}
-        epochs = mne.Epochs(raw, events, **window, proj=False, reject_by_annotation=False, verbose="error")
-        batch = max(1, _VALUES_A_BATCH // (length * len(raw.ch_names)))
-        for start in range(0, len(kept), batch):
-            cut = epochs[start : start + batch].get_data(verbose="error")
-            X[kept[start : start + batch]] = cut @ resampler(length, preprocessing.samples)
+    for flash in np.flatnonzero(~rejected):
+        onset = int(onsets[flash])
+        X[flash] = raw[:, onset : onset + length][0] @ resampler(length, preprocessing.samples)
     return X, rejected
 
 

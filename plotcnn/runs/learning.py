@@ -10,7 +10,6 @@ from ..core.threads import one_blas_thread
 from ..preprocessing.flashes import assemble
 from ..readers.recording import lit_columns
 from ..spelling.decoder import KeyDecoder
-from .fitting import Data, Settings, fit
 from .run import Run
 
 _SURE = 0.8  # the probability from which a letter's reading can stand in for its label
@@ -24,6 +23,8 @@ def learned_run(decoder: KeyDecoder) -> Run | None:
     """
     if isinstance(decoder.posterior.run, Run):
         return decoder.posterior.run
+    from .fitting import Data, Settings, fit  # slow to import, and spelling with a run never needs it
+
     segments, lit, targets, trials = [], [], [], []
     for number, decision in decoder.revisable.items():
         if decoder.letters[number].unspelled or decision.belief is None or decision.belief.confidence <= _SURE:

@@ -20,7 +20,7 @@ from .odds import Trained
 from .policy import Policy
 from .posterior import Reading
 from .priors import IdlePrior, MarkovPrior
-from .scorers import CodeSums, Memo, at_each_alignment
+from .scorers import CodeSums, Memo, at_each_alignment, flash_log_odds
 from .standing_out import StandingOut
 
 # The response against that of the calibration. On another day it may be weaker, which must not pass for idling; and a
@@ -100,7 +100,7 @@ class CalibratedPosterior:
         X = np.array([flash.segment for flash in flashes])
         aligned = (self._alignments.each, self.run.setup.preprocessing)
         if self._codes is None:
-            score = partial(at_each_alignment, method.decision_function, *aligned)
+            score = partial(flash_log_odds, method, *aligned)
             summands = self._memo(score, X) if self._memo else score(X)
             self._scores.add(summands, np.array(responses))
         else:

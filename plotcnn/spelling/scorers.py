@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.layout import ODDBALL, Layout
 from ..models.base import Decoder
+from ..models.protocols import Measures
 from ..preprocessing.segments import Preprocessing
 from .alignment import Alignment
 from .flash import Flash
@@ -40,6 +41,17 @@ def at_each_alignment(
     """(flashes, alignments, ...): what `compute` makes of (flashes, channels, samples) once each has been undone."""
     answers = compute(np.concatenate([alignment.undo(X, preprocessing) for alignment in alignments]))
     return answers.reshape(len(alignments), len(X), *answers.shape[1:]).swapaxes(0, 1)
+
+
+def flash_log_odds(
+    method: Decoder, alignments: Sequence[Alignment], preprocessing: Preprocessing, X: np.ndarray
+) -> np.ndarray:
+    """(flashes, alignments) scores. If the method allows, plots are drawn only for the flashes as they came."""
+    if not (isinstance(method, Measures) and Alignment() in alignments):
+        return at_each_alignment(method.decision_function, alignments, preprocessing, X)
+    scores = at_each_alignment(method.undrawn_scores, alignments, preprocessing, X)
+    scores[:, alignments.index(Alignment())] = method.decision_function(X)
+    return scores
 
 
 class CodeSums:

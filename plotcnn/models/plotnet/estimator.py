@@ -68,6 +68,11 @@ class PlotNet(Decoder):
             raise PlotcnnError(f"plots must be uint8 (flashes, 150, 150, {channels}), not {plots.dtype} {plots.shape}.")
         return self._calibrated(self._score(np.concatenate([layers.ink(part, columns) for part in _batches(plots)])))
 
+    def undrawn_scores(self, X: np.ndarray) -> np.ndarray:
+        """`decision_function`, but for the rounding of the pixels. The decoder tries other delays with it."""
+        scaled = self.scaled(X)
+        return self._calibrated(self._score(layers.undrawn_ink(scaled, layers.columns_for(scaled.shape[-1]))))
+
     def _features(self, X: np.ndarray) -> np.ndarray:
         columns = layers.columns_for(X.shape[-1])
         return np.concatenate([layers.drawn_ink(part, columns) for part in _batches(X, X.shape[1])])

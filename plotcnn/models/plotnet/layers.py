@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...plots.drawing import MIDDLE, SIZE, PlotSettings, draw_pooled
+from ...plots.drawing import MIDDLE, SIZE, PlotSettings, draw_pooled, to_columns
 
 # The span is wide because cutting a slow swing at the plot's edge cuts off the P300 that rides on it.
 PLOTS = PlotSettings("area", "fixed", 8.0)
@@ -37,6 +37,13 @@ def ink(plots: np.ndarray, columns: int) -> np.ndarray:
 def drawn_ink(waveforms: np.ndarray, columns: int) -> np.ndarray:
     """The `ink` of these waveforms' plots, several times sooner than by drawing them whole."""
     return _net_ink(draw_pooled(waveforms, PLOTS, columns, BANDS))
+
+
+def undrawn_ink(waveforms: np.ndarray, columns: int) -> np.ndarray:
+    """The `ink` of waveforms that stay within the span, with no pixels to round: each column's mean height."""
+    samples = waveforms.shape[-1]
+    means = to_columns(samples).reshape(samples, columns, -1).mean(axis=-1)
+    return (waveforms.reshape(-1, samples) @ means).reshape(*waveforms.shape[:-1], columns)
 
 
 def _net_ink(means: np.ndarray) -> np.ndarray:

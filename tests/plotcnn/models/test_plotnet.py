@@ -76,3 +76,11 @@ def test_pooling_while_drawing_gives_the_ink_of_the_whole_plots(columns):
     waveforms = 4 * np.random.default_rng(columns).standard_normal((200, 3, 32))
     whole = layers.ink(plotcnn.draw(waveforms, layers.PLOTS), columns)
     assert np.array_equal(layers.drawn_ink(waveforms, columns), whole)
+
+
+def test_scores_worked_out_with_no_drawing_are_those_of_the_plots(plotnet_run, recording):
+    net = plotcnn.load_run(plotnet_run).decoder
+    X = plotcnn.load_flashes(recording).get_data()
+    X[::7] *= 20  # far past the edge of a plot
+    scores = net.decision_function(X)
+    assert net.undrawn_scores(X) == pytest.approx(scores, abs=0.02 * scores.std())
