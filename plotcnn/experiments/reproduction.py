@@ -19,6 +19,7 @@ from ..report.checks import people_figure, shuffled_figure
 from ..report.figures import learning_figure
 from ..report.page import Page, Section
 from ..runs.fitting import Data, Settings, checked_split, prepare
+from .flattered import FLATTERED, best_on_test_letters, channel_jobs
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .permutation import shuffled_run
@@ -32,10 +33,14 @@ PUBLISHED = {
     "hist": (35, 85, 25, 55, 40, 60, 80, 95),
 }
 _TRAIN_LETTERS = 15
-_LEARNER, _LEVEL, _SHUFFLED = 5, 4, 8  # figure 6 is of person 5 at four repetitions, and figure 7 of person 8
+_LEARNER = 5  # the person of figure 6
+_LEVEL = 4  # the repetitions of figure 6
+_SHUFFLED = 8  # the person of figure 7
 _TABLE = (
-    "Letters right from all repetitions. The paper took VGG16's best channel by its test accuracy, which flatters it; "
-    "ours is chosen on the training letters. A mean over 160 letters is good to about 8 points."
+    "Letters right from all repetitions. The paper took VGG16's best channel by its test accuracy, which flatters it. "
+    "Ours is chosen on the training letters, except in a row that says otherwise: that row is there only to be set "
+    "beside the paper's, and is no estimate of how well a person would spell. A mean over 160 letters is good to about "
+    "8 points."
 )
 
 
@@ -63,8 +68,11 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
                     checked_split(prepared[steps])
                 jobs[person, *key] = Job(train_and_test, (prepared[steps], settings))
     extra = _figure_jobs(jobs)
-    finished = workspace.run([*jobs.values(), *extra.values()])
-    results = dict(zip(jobs, finished, strict=False))
+    by_channel = channel_jobs(jobs, recipes[0])
+    finished = iter(workspace.run([*jobs.values(), *extra.values(), *by_channel.values()]))
+    results = {key: next(finished) for key in jobs}
+    for_figures = {key: next(finished) for key in extra}
+    flattered = best_on_test_letters({key: next(finished) for key in by_channel})
 
     records = [
         {
@@ -86,16 +94,20 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     people = count(rows["person"].nunique(), "recording")
     means = "; ".join(f"{arch}, " + ", ".join(f"{row[0]} {row[-1]}" for row in own[1:]) for arch, own in tables.items())
     header = next(iter(tables.values()))[0]
+    if flattered:  # only in the table, and so after the verdict's means
+        shares = pd.Series([best["letter_accuracy"] for best in flattered])
+        tables[FLATTERED].append(_row(f"our {recipes[0]} recipe, channel chosen on TEST letters", shares))
     table = [header, *([f"{arch}, {row[0]}", *row[1:]] for arch, own in tables.items() for row in own[1:])]
     checks, checked = checks_of(results.values())
     sections = [
         Section("Table I", _TABLE, table=table),
-        *_figures(results, dict(zip(extra, finished[len(jobs) :], strict=True))),
+        *_figures(results, for_figures),
         *checked,
     ]
     verdict = f"Mean letter accuracy over {people}: {means}."
     page = Page("The plot paper's Table I", verdict, sections, None, [*found, *warnings_of(results.values())])
     metrics = {"recipe": recipes[-1], "recipes": list(recipes), "results": records, **checks}
+    metrics["channel_chosen_on_test_letters"] = flattered
     return workspace.publish(Outcome(metrics, rows, page, table))
 
 
@@ -122,8 +134,11 @@ def _table(own: pd.DataFrame) -> list[list[str]]:
     """One method: a column a person, and a row for the published figures and for each recipe."""
     names = {"published": "paper", "paper_recipe": "our paper recipe", "tuned_recipe": "our tuned recipe"}
     filled = [column for column in names if own[column].notna().all()]
-    rows = [[names[column], *(f"{value:.0%}" for value in (*own[column], own[column].mean()))] for column in filled]
-    return [["Person", *map(str, own.index), "mean"], *rows]
+    return [["Person", *map(str, own.index), "mean"], *(_row(names[column], own[column]) for column in filled)]
+
+
+def _row(name: str, shares: pd.Series) -> list[str]:
+    return [name, *(f"{value:.0%}" for value in (*shares, shares.mean()))]
 
 
 def _figure_jobs(jobs: dict[tuple[int, str, str], Job]) -> dict[tuple[int, str, str, str], Job]:

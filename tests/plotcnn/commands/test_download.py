@@ -2,10 +2,11 @@ import threading
 from collections.abc import Iterator
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from tests.helpers import refused, speller, succeed, write_als
+from tests.helpers import metrics, refused, speller, succeed, write_als
 
 
 @pytest.fixture(scope="module")
@@ -68,3 +69,25 @@ def test_the_table_sets_the_published_figures_beside_ours(tmp_path, als_file):
     assert rows["tuned_recipe"]["sv16"] == rows["letter_accuracy"]["sv16"]
     page = (tmp_path / "table" / "report.html").read_text()
     assert all(words in page for words in ("Figure 5:", "Figure 6:", "Figure 7:", "Figure 8:", "Passed: averaging"))
+
+
+def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path):
+    """Fz responds only in the training letters, and Pz more weakly in all of them."""
+    raw = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=12).pick(
+        ["Fz", "Pz", "Flash stim", "Target stim", "Trial stim"]
+    )
+    basal = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=0).get_data(["Fz"])[0]
+    response = (raw.get_data(["Pz"]) - speller(text="TRAININGLETTERSTEST", repetitions=1, boost=0).get_data(["Pz"]))[0]
+    training = np.arange(raw.n_times) < np.flatnonzero(raw.get_data(["Trial stim"])[0])[15]
+    raw[0, :] = basal + 3 * response * training
+    raw[1, :] = raw.get_data(["Pz"])[0] - 0.6 * response
+    (tmp_path / "als").mkdir()
+    write_als(raw, tmp_path / "als" / "A01.mat")
+    result = succeed("reproduce", "als", "--out", "table", "--arch", "vgg16", "--recipe", "tuned", "--epochs", 2)
+    found = metrics(tmp_path / "table")
+    (flattered,) = found["channel_chosen_on_test_letters"]
+    assert flattered["channel"] == "Pz"
+    assert flattered["letter_accuracy"] > found["results"][0]["letter_accuracy"]
+    assert "chosen on TEST letters" in (tmp_path / "table" / "report.html").read_text()
+    assert "TEST" in result.stdout
+    assert "TEST" not in found["verdict"]
