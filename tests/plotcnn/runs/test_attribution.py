@@ -68,7 +68,8 @@ def test_the_pattern_goes_with_random_weights(arch):
     trained, test = experiment(arch, "Pz", 0.3)
     run, rng = deepcopy(trained), np.random.default_rng(0)
     for name, weight in run.decoder.weights_.items():
-        run.decoder.weights_[name] = rng.permutation(weight.ravel()).reshape(weight.shape)
+        if not name.startswith("whitening"):  # that stays, so that only the net can be what finds the P300
+            run.decoder.weights_[name] = rng.permutation(weight.ravel()).reshape(weight.shape)
     assert share_on_the_template(run, test, "Pz", 0.3)[0] < share_on_the_template(trained, test, "Pz", 0.3)[0] / 2
 
 
