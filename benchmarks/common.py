@@ -37,11 +37,10 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 """
 
 
-def python_cost(arguments: Sequence[object]) -> tuple[float, float]:
-    """The seconds and peak gigabytes of a whole Python process."""
-    done = subprocess.run(
-        [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)], capture_output=True, text=True
-    )
+def python_cost(arguments: Sequence[object], folder: Path | None = None) -> tuple[float, float]:
+    """The seconds and peak gigabytes of a whole Python process, which is started in `folder`."""
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=folder)
     if done.returncode:
         raise SystemExit(done.stderr)
     elapsed, peak = map(float, done.stdout.split())
