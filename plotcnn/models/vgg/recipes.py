@@ -32,7 +32,7 @@ _PAPER = {
     # The paper prints 0.003, at which the net collapses. docs/paper-nets.md says why we take that for a misprint.
     "msv16": Recipe(_PAPER_PLOTS, "squared-error", 3e-4, 6, 7, whitened=False),
 }
-TUNED = Recipe(PlotSettings("area", "fixed", 10.0), "cross-entropy", 5e-4, 16, 8, whitened=True)
+TUNED = Recipe(PlotSettings("area", "fixed", 10.0), "cross-entropy", 5e-4, 16, 10, whitened=True)
 # One plane has fewer values to learn, and the deeper net needs smaller steps.
 _TUNED = {"msv16": TUNED, "sv16": replace(TUNED, epochs=6), "vgg16": replace(TUNED, epochs=12, learning_rate=2e-4)}
 
