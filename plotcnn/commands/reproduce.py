@@ -18,7 +18,8 @@ from .validate import show_outcome
 def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:
     """Build the plot paper's Table I from the ALS files, or their pictures, in FOLDER.
 
-    Without --recipe, both recipes stand beside the published figures.
+    Without --recipe, both recipes stand beside the published figures. A folder of other people's .mat files gives the
+    same table and figures for them.
     """
     from ..experiments.reproduction import reproduce
 

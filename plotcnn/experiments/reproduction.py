@@ -39,13 +39,15 @@ _SHUFFLED = 8  # the person of figure 7
 _TABLE = (
     "Letters right from all repetitions. The paper took VGG16's best channel by its test accuracy, which flatters it. "
     "Ours is chosen on the training letters, except in a row that says otherwise: that row is there only to be set "
-    "beside the paper's, and is no estimate of how well a person would spell. A mean over 160 letters is good to about "
-    "8 points."
+    "beside the paper's, and is no estimate of how well a person would spell."
 )
 
 
 def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str], workspace: Workspace) -> Outcome:
-    """Train each method with each of its recipes on each person's first 15 letters, and test it on the other 20."""
+    """Train each method with each of its recipes on each person's first 15 letters, and test it on the other 20.
+
+    Other people's recordings are split as `train` splits them, and have no published figures.
+    """
     trainings = {
         (settings.arch, recipe): replace(settings, recipe=recipe)
         for settings in methods
@@ -54,14 +56,16 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     }
     jobs: dict[tuple[int, str, str], Job] = {}
     with collect_warnings() as found:
-        for person, path in track(_people(folder).items(), "Reading"):
+        als = _als_people(folder)
+        letters = _TRAIN_LETTERS if als else None
+        for person, path in track((als or _other_people(folder)).items(), "Reading"):
             prepared: dict[object, Data] = {}
             for key, settings in trainings.items():
                 steps = settings.preprocessing if path.suffix.lower() == ".mat" else Preprocessing()
                 if steps not in prepared:
                     # Whoever drew these pictures took one second of the signal, as the reader assumes.
                     with collect_warnings(quiet=True) as notes:
-                        prepared[steps] = require_test(prepare([path], [], _TRAIN_LETTERS, ReadOptions(), steps))
+                        prepared[steps] = require_test(prepare([path], [], letters, ReadOptions(), steps))
                     for note in notes:
                         if UNKNOWN_LENGTH not in note:
                             warn(note)
@@ -79,7 +83,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
             "person": person,
             "arch": arch,
             "letter_accuracy": final_accuracy(result),
-            "published": PUBLISHED[arch][person - 1] / 100 if arch in PUBLISHED else None,
+            "published": PUBLISHED[arch][person - 1] / 100 if als and arch in PUBLISHED else None,
             "auc": result["auc"],
             **{
                 f"{r}_recipe": final_accuracy(results[person, arch, r]) if (arch, r) in trainings else None
@@ -111,7 +115,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     return workspace.publish(Outcome(metrics, rows, page, table))
 
 
-def _people(folder: Path) -> dict[int, Path]:
+def _als_people(folder: Path) -> dict[int, Path]:
     """Each person's recording, or else their zip or folder of pictures."""
     present = {path.name.lower(): path for path in folder.glob("*")}
     people = {
@@ -120,13 +124,20 @@ def _people(folder: Path) -> dict[int, Path]:
         for name in (Path(file.lower()).with_suffix(ending).name for ending in ("", ".zip", ".mat"))
         if name in present
     }
+    if 0 < len(people) < len(ALS_FILES):
+        warn(f"{folder}: holds only {len(people)} of the 8 people; the means are over those.")
+    return people
+
+
+def _other_people(folder: Path) -> dict[int, Path]:
+    people = dict(enumerate(sorted(path for path in folder.glob("*") if path.suffix.lower() == ".mat"), 1))
     if not people:
         raise PlotcnnError(
             f"{folder}: holds none of A01.mat to A08.mat, or their pictures as A01.zip and so on. "
             "Get them with `plotcnn download als`."
         )
-    if len(people) < len(ALS_FILES):
-        warn(f"{folder}: holds only {len(people)} of the 8 people; the means are over those.")
+    who = ", ".join(f"person {number} is {path.name}" for number, path in people.items())
+    warn(f"{folder}: is not the paper's ALS set, so no published figures stand beside these. Here {who}.")
     return people
 
 

@@ -71,6 +71,15 @@ def test_the_table_sets_the_published_figures_beside_ours(tmp_path, als_file):
     assert all(words in page for words in ("Figure 5:", "Figure 6:", "Figure 7:", "Figure 8:", "Passed: averaging"))
 
 
+def test_other_people_get_the_figures_and_no_published_row(tmp_path):
+    (tmp_path / "lab").mkdir()
+    write_als(speller(), tmp_path / "lab" / "someone.mat")
+    result = succeed("reproduce", "lab", "--out", "table", "--arch", "hist", "--recipe", "tuned")
+    assert "person 1 is someone.mat" in result.stderr
+    assert metrics(tmp_path / "table")["results"][0]["published"] is None
+    assert "Figure 8:" in (tmp_path / "table" / "report.html").read_text()
+
+
 def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path):
     """Fz responds only in the training letters, and Pz more weakly in all of them."""
     raw = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=12).pick(
