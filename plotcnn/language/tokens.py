@@ -1,0 +1,43 @@
+"""How a text is cut into words, and how a word is written on keys that lack some of its letters."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+START = "<s>"  # stands before each sentence. It is the English trigram model's own name for that
+APOSTROPHE = "'"
+SENTENCE_ENDS = ".?!؟\n"
+_LETTER = r"[^\W\d_]"
+_WORD = rf"{_LETTER}+(?:'{_LETTER}+)*"
+_TOKEN = re.compile(rf"{_WORD}|[{SENTENCE_ENDS}]")
+_LONGEST_WORD = 60  # letters. Anything longer is not a word, and is not looked back over
+_UNFINISHED = re.compile(rf"(?:{_WORD}'?)?\Z")
+_PLAIN = str.maketrans({"\u2019": APOSTROPHE, "\u02bc": APOSTROPHE, "\u0130": "i"})  # curled apostrophes; dotted I
+_TWO_LETTERS = {"ß": "ss", "œ": "oe", "æ": "ae"}
+
+
+def plain(text: str) -> str:
+    """In small letters, with accents joined to their letters and straight apostrophes."""
+    return unicodedata.normalize("NFC", text).translate(_PLAIN).lower()
+
+
+def tokens(text: str) -> list[str]:
+    """The words of a `plain` text, with `START` before each sentence."""
+    return [START, *(START if token in SENTENCE_ENDS else token for token in _TOKEN.findall(text))]
+
+
+def split_off_prefix(text: str) -> tuple[str, str]:
+    """The text before the word that is being typed, and that word so far."""
+    match = _UNFINISHED.search(text, max(0, len(text) - _LONGEST_WORD))
+    assert match is not None  # it matches nothing at all at the end
+    return text[: match.start()], match.group()
+
+
+def stand_in(letter: str, alphabet: Collection[str]) -> str | None:
+    """How a letter is written with these: as it is, bare of its accent, or as two. None if it cannot be."""
+    if letter in alphabet:
+        return letter
+    if letter == APOSTROPHE:
+        return ""
+    other = _TWO_LETTERS.get(letter) or unicodedata.normalize("NFD", letter)[0]
+    return other if all(each in alphabet for each in other) else None
