@@ -1,0 +1,38 @@
+"""The English word trigram model of CMU Sphinx, which comes in pocketsphinx's wheel. No speech is recognised."""
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from pocketsphinx import NGramModel, set_loglevel
+
+from .tokens import split_off_prefix
+
+_COMMONEST = 25_000  # of its 72,000 words. Each takes a microsecond to ask about, whenever a word has been finished
+_LOG_OF_BASE = np.log(1.0001)  # it gives probabilities as whole logarithms to this base
+_FOLDER = files("pocketsphinx") / "model" / "en-us"
+
+
+class EnglishTrigrams:
+    """`words` are its commonest."""
+
+    def __init__(self) -> None:
+        set_loglevel("FATAL")
+        self._model = NGramModel.readfile(str(_FOLDER / "en-us.lm.bin"))
+        # The model cannot list its words, but its pronouncing dictionary does. That has "a(2)" and "a.m." too.
+        listed = (line.partition(" ")[0] for line in (_FOLDER / "cmudict-en-us.dict").read_text("utf-8").splitlines())
+        words = [word for word in listed if split_off_prefix(word)[1] == word and not word.endswith("'")]
+        order = np.argsort(-self.probabilities(words, ()), kind="stable")
+        self.words = [words[at] for at in order[:_COMMONEST]]
+
+    def probabilities(self, words: list[str], before: tuple[str, ...]) -> np.ndarray:
+        """Of each word, after up to two others."""
+        history = before[::-1]
+        ask = self._model.prob
+        return np.exp(_LOG_OF_BASE * np.array([ask([word, *history]) for word in words]))
+
+
+@cache
+def english_trigrams() -> EnglishTrigrams:
+    """It is read once."""
+    return EnglishTrigrams()

@@ -1,0 +1,94 @@
+"""The one language model. `spell`, `live` and the keyboard all ask it what comes after a text.
+
+The next word is drawn from a mixture: the language's own list, the words that the person has used (alone, after the
+last word, and after the last two), and a model of spelling for words that are in neither. A letter's probability is
+that of all the words that would go on with it.
+"""
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from .new_words import NewWords
+from .own_words import OwnWords, context_of
+from .sources import Sources
+from .tokens import START, split_off_prefix, tokens
+from .vocabulary import Respeller, vocabulary
+from .word_list import WordList
+
+_NEW = 0.04  # of words are in no list: names, mostly
+_MOST_OWN = 0.25  # the share that goes to the person's own words, whatever came before, once there are many
+_OWN_WORDS = 150  # with this many, they get half of that share
+_PULL = 3.0  # what the shorter context counts for, for each different word seen after the longer (Witten-Bell has 1)
+_REMEMBERED = 10_000  # characters of what has been typed, which is some hours of typing
+_TEXTS_KEPT = 16
+Mixture = list[tuple[float, WordList]]
+
+
+class LanguageModel:
+    """For words that are written with `alphabet`, in small letters.
+
+    It keeps no state: what has been typed is the text that it is asked about, so a backspace unlearns a word.
+    """
+
+    def __init__(self, sources: Sources, alphabet: Sequence[str]) -> None:
+        self.alphabet = list(alphabet)
+        self._vocabulary = vocabulary(sources.code, frozenset(alphabet)) if sources.code else None
+        respell = Respeller(alphabet)
+        # A word that cannot be written here leaves a gap, and what follows it is taken to start afresh.
+        written = [START if word == START else respell(word) or START for word in sources.writing.split()]
+        self._writing = OwnWords(written)
+        known = [*(self._vocabulary.words if self._vocabulary else ()), *self._writing.after(())]
+        self._new_words = NewWords(known, alphabet)
+        self._mixture = lru_cache(_TEXTS_KEPT)(self._mix)
+
+    def next_letters(self, text: str) -> np.ndarray:
+        """The probability of each letter of the alphabet; and last, that the word ends here."""
+        masses = self.masses(text)
+        return masses / masses.sum()
+
+    def masses(self, text: str) -> np.ndarray:
+        """As `next_letters`, but each times the probability of the word so far, as `word_probability` is."""
+        before, prefix = split_off_prefix(text)
+        masses = _NEW * self._new_words.masses(prefix)
+        for weight, words in self._mixture(before[-_REMEMBERED:]):
+            if words.mass(prefix):
+                masses[:-1] += [weight * words.mass(prefix + letter) for letter in self.alphabet]
+                masses[-1] += weight * words.probability(prefix)
+        if not prefix:
+            masses[-1] = 0
+        return masses
+
+    def word_probability(self, text: str, word: str) -> float:
+        """That this is the word that is being typed, before any of its letters were."""
+        before = split_off_prefix(text)[0]
+        return sum(weight * words.probability(word) for weight, words in self._mixture(before[-_REMEMBERED:]))
+
+    def completions(self, text: str, most: int, without: Collection[str] = ()) -> list[str]:
+        """The likeliest words that begin as the one being typed does, the best first."""
+        before, prefix = split_off_prefix(text)
+        mixture = self._mixture(before[-_REMEMBERED:])
+        found = {word for _, words in mixture for word in words.likeliest(prefix, 2 * most + len(without))}
+        return sorted(found - set(without), key=lambda word: (-self.word_probability(text, word), word))[:most]
+
+    def _mix(self, before: str) -> Mixture:
+        """The lists that the next word may come from. Each longer context takes its share from all the shorter."""
+        so_far = tokens(before)
+        context = context_of(so_far)
+        typed = OwnWords(so_far)
+        mixture: Mixture = [(1 - _NEW, self._vocabulary.after(context))] if self._vocabulary else []
+        for start in range(len(context), -1, -1):
+            counts = self._writing.after(context[start:]) + typed.after(context[start:])
+            total = counts.total()
+            if not total:
+                continue
+            if not mixture:
+                share = 1.0
+            elif start == len(context):
+                share = _MOST_OWN * total / (total + _OWN_WORDS)
+            else:
+                share = total / (total + _PULL * len(counts))
+            mixture = [((1 - share) * weight, words) for weight, words in mixture]
+            mixture.append((share * (1 - _NEW), WordList.of(counts)))
+        return mixture

@@ -1,0 +1,30 @@
+"""Which words a person has used, alone and after one or two others: a cache model (Kuhn and De Mori 1990)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from .tokens import START
+
+LONGEST_CONTEXT = 2  # words
+
+
+def context_of(tokens: Sequence[str]) -> tuple[str, ...]:
+    """The last words, going back no further than the start of their sentence."""
+    last = tuple(tokens[-LONGEST_CONTEXT:])
+    return (START,) if last[-1:] == (START,) else last
+
+
+class OwnWords:
+    """The counts of a text's tokens."""
+
+    def __init__(self, tokens: Sequence[str]) -> None:
+        self._followers: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+        for at, word in enumerate(tokens):
+            if word != START:
+                context = context_of(tokens[max(0, at - LONGEST_CONTEXT) : at])
+                for start in range(len(context) + 1):
+                    self._followers[context[start:]][word] += 1
+
+    def after(self, context: tuple[str, ...]) -> Counter[str]:
+        """How often each word came after just these."""
+        return self._followers.get(context, Counter())

@@ -1,0 +1,62 @@
+"""A language's words as they are written on a given set of keys, and their probabilities after other words."""
+
+from collections.abc import Collection
+from functools import cache, lru_cache
+
+import numpy as np
+
+from .sources import ENGLISH, word_counts
+from .tokens import stand_in
+from .word_list import WordList
+
+_CONTEXTS_KEPT = 64  # a backspace, or another reading of the last letters, often returns to an earlier one
+
+
+class Respeller:
+    """Writes words with only the letters of `alphabet`."""
+
+    def __init__(self, alphabet: Collection[str]) -> None:
+        self._alphabet = frozenset(alphabet)
+
+    def __call__(self, word: str) -> str | None:
+        """None for a word that cannot be."""
+        if self._alphabet.issuperset(word):
+            return word
+        letters = [stand_in(letter, self._alphabet) for letter in word]
+        return None if None in letters else "".join(filter(None, letters))
+
+
+class Vocabulary:
+    """English has a trigram model. For other languages there is only how common each word is."""
+
+    def __init__(self, code: str, alphabet: Collection[str]) -> None:
+        self._trigrams = None
+        if code == ENGLISH:
+            from .english import english_trigrams
+
+            self._trigrams = english_trigrams()
+        listed = self._trigrams.words if self._trigrams else list(word_counts(code))
+        respell = Respeller(alphabet)
+        pairs = [(written, word) for word in listed if (written := respell(word))]
+        self._meant = dict(reversed(pairs))  # where two words are written alike, the commoner
+        pairs.sort()
+        self.words = [written for written, _ in pairs]
+        self._listed = [word for _, word in pairs]
+        self._code = code
+        self._after = lru_cache(_CONTEXTS_KEPT)(self._work_out)
+
+    def after(self, before: tuple[str, ...]) -> WordList:
+        """The next word, given up to two before it."""
+        return self._after(tuple(self._meant.get(word, word) for word in before) if self._trigrams else ())
+
+    def _work_out(self, before: tuple[str, ...]) -> WordList:
+        if self._trigrams:
+            return WordList(self.words, self._trigrams.probabilities(self._listed, before))
+        counts = word_counts(self._code)
+        return WordList(self.words, np.array([counts[word] for word in self._listed], dtype=float))
+
+
+@cache
+def vocabulary(code: str, alphabet: frozenset[str]) -> Vocabulary:
+    """One is shared by all who need it."""
+    return Vocabulary(code, alphabet)
