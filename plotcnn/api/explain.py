@@ -42,7 +42,7 @@ def explain(
     letters: Sequence[int] = (),
     repetitions: int | None = None,
     stop_at: float | None = None,
-    language: str | Path | None = None,
+    language: str | Path | Sequence[str | Path] | None = None,
     adapt: bool = False,
     always_answer: bool = False,
     delay: float | None = None,

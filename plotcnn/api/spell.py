@@ -48,7 +48,7 @@ def spell(
     *,
     repetitions: int | None = None,
     stop_at: float | None = None,
-    language: str | Path | None = None,
+    language: str | Path | Sequence[str | Path] | None = None,
     adapt: bool = False,
     always_answer: bool = False,
     delay: float | None = None,
@@ -71,8 +71,8 @@ def spell(
         Use only each letter's first N.
     stop_at : float, optional
         Dynamic stopping: a letter ends once a symbol's probability reaches this.
-    language : str or path, optional
-        A language such as "en", or a text file, to take a prior from.
+    language : str or path, or a list of them, optional
+        A language such as "en", and files of the person's own writing, to take a prior from.
     adapt : bool
         Learn from each letter after deciding it. The given run is never changed.
     always_answer : bool

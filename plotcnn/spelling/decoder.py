@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.threads import one_blas_thread
+from ..language.sources import read_sources
 from ..preprocessing.flashes import Setup
 from .belief import Belief
 from .calibrated import CalibratedPosterior
@@ -15,7 +16,7 @@ from .conditioning import Conditioned, Conditioner
 from .decision import Decision
 from .flash import Flash
 from .flash_order import FlashOrder
-from .language import LanguagePrior, word_counts
+from .language import LanguagePrior
 from .letters import IDLE, Letter
 from .notices import Notices
 from .odds import Trained
@@ -35,6 +36,8 @@ class KeyDecoder:
         The text so far, as it now reads.
     revisable : dict of Decision
         The latest letter, and any earlier ones that may yet be read again, by their places in `letters`.
+    key_prior : array (keys,)
+        That of the letter under way. A caller with a prior of its own sets it before the first flash.
     rounds : Rounds
         Those of the letter under way.
     """
@@ -53,7 +56,8 @@ class KeyDecoder:
         self._order = FlashOrder()
         self._rule = Rule(policy, setup.layout.symbols, marks_doubt=self.posterior.is_calibrated)
         self._notices = Notices(setup.channels, policy, self.posterior.misfit)
-        self._language = LanguagePrior(word_counts(policy.language), setup.layout) if policy.language else None
+        sources = read_sources(policy.language) if policy.language else None
+        self._language = LanguagePrior(sources, setup.layout) if sources else None
         self._begin()
 
     def _begin(self) -> None:
@@ -72,7 +76,8 @@ class KeyDecoder:
         conditioned = self.conditioner(flash)
         self._flashes.append(conditioned)
         self.rounds.count(conditioned)
-        self._order.add(conditioned)
+        if flash.codes:  # flashes that are chosen one by one have no order that could be fixed
+            self._order.add(conditioned)
         self.posterior.add(conditioned)
         self._belief = None
 
@@ -84,7 +89,7 @@ class KeyDecoder:
         return self._belief
 
     def should_stop(self) -> bool:
-        """Does the letter end with this flash? Only one that ends a round can end it."""
+        """Does the letter end with this flash? Where there are rounds, only one that ends a round can end it."""
         if not self.rounds.just_ended:
             return False
         if self.rounds.exhausted:
@@ -95,7 +100,7 @@ class KeyDecoder:
 
     def _waits_for_the_order(self) -> bool:
         """The first letter goes on until the flashes have shown whether they are shuffled, which takes two rounds."""
-        if self.letters or self.policy.always_answer or not self._minds_order:
+        if self.letters or self.policy.always_answer or not self._minds_order or not self.rounds.complete:
             return False
         return self._order.may_be_fixed(self.rounds.complete)
 

@@ -1,95 +1,62 @@
-"""What the letters so far say about the next one."""
+"""What the letters so far say about the next symbol of a recorded speller's matrix."""
 
-import unicodedata
-from collections import Counter, defaultdict, deque
-from collections.abc import Mapping
-from pathlib import Path
+from collections import defaultdict, deque
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, about, warn
+from ..core.errors import PlotcnnError, warn
 from ..core.layout import Layout, is_backspace, typed_by
-from ..readers.text import decoded
+from ..language.model import LanguageModel
+from ..language.sources import Sources, letter_counts
+from ..language.tokens import APOSTROPHE, plain, stand_in
 
-LANGUAGES = {"english": "en", "spanish": "es", "italian": "it", "french": "fr", "german": "de", "portuguese": "pt"}
-_CONTEXT = 3  # letters that the model looks back
-_COMMONEST = 20_000  # words of a language. Rarer ones hardly change the counts
-_BEAM = 40  # readings of the last letters that are kept
+_BEAM = 8  # readings of the text that are kept
+_UNLIKELY = 0.005  # a reading with less probability than this is dropped
 _MOST_BACKSPACE = 0.5  # however doubtful the last letter was, the EEG must still show that it is being taken back
-_MOST_UNDONE = 100  # letters that backspace can go back over. Before those, a word is taken to start
+_MOST_UNDONE = 100  # letters that backspace can go back over. Before those, a sentence is taken to start
 _ANYTHING = 0.1  # of the prior is spread over all symbols, so that digits and odd strings can be spelled
-_FRESH_START = 0.1  # the chance that what came before was wrong, and again that a new word starts unannounced
-Context = tuple[int, ...]
-
-
-def word_counts(language: str | Path) -> Mapping[str, float]:
-    """The words of a language that is named or abbreviated, from pyspellchecker; or those of a text file."""
-    code = LANGUAGES.get(str(language).lower(), str(language).lower())
-    if code in LANGUAGES.values():
-        from spellchecker import SpellChecker
-
-        commonest = Counter(SpellChecker(language=code).word_frequency.dictionary).most_common(_COMMONEST)
-        # People spell out the words that carry meaning, so the most frequent little words are toned down.
-        return {word: (times / commonest[-1][1]) ** 0.5 for word, times in commonest}
-    with about(language):
-        if not Path(language).is_file():
-            raise PlotcnnError(
-                f"is neither a file nor a language. Give a text file, or {', '.join(LANGUAGES.values())}."
-            )
-        text = decoded(Path(language))
-        if "\0" in text or not text.split():
-            raise PlotcnnError("is empty, or is not plain text. Save some writing in it as a .txt file.")
-    return Counter(text.split())
+_NEW_WORD = 0.1  # the chance that a word starts unannounced, as when a list of words is copied with no spaces
+_RECENT = 40  # characters. Readings that differ only before these have become one
+_FEWEST_LETTERS = 200  # of writing that stands alone
+Readings = dict[str, float]
 
 
 class LanguagePrior:
-    """A character model of up to four letters with Witten-Bell smoothing.
+    """It asks the language model about the likeliest readings of the text, and not only about the one that won.
 
-    It conditions on the likeliest readings of the last letters, each by its probability, and not on the one that won.
     Backspace is no letter of a language. It is as likely as the last letter was wrong, and never less than by chance.
     """
 
-    def __init__(self, words: Mapping[str, float], layout: Layout) -> None:
-        size, places = len(layout.symbols), {symbol: place for place, symbol in enumerate(layout.symbols)}
-        self._space = next((places[key] for shown in " _" for key in places if typed_by(key) == shown), -1)
-        self._counts: dict[Context, np.ndarray] = defaultdict(lambda: np.zeros(size))
-        known = total = 0.0
-        for word, times in words.items():
-            letters = [_place(letter, places) for letter in unicodedata.normalize("NFC", word) if letter.isalnum()]
-            spelled = [self._space, *(place for place in letters if place is not None), self._space]
-            known, total = known + times * (len(spelled) - 2), total + times * len(letters)
-            for at in range(1, len(spelled) - (self._space < 0) if len(spelled) > 2 else 0):
-                for start in range(max(0, at - _CONTEXT), at + 1):
-                    self._counts[tuple(spelled[start:at])][spelled[at]] += times
-        if known <= total / 2:
-            raise PlotcnnError(
-                "most letters of that language or text are not on the matrix. Check --language and --matrix."
-            )
-        if known < 200:
-            warn("the language text has under 200 letters, so it will help little.")
-        self._uniform = np.full(size, 1 / size)
+    def __init__(self, sources: Sources, layout: Layout) -> None:
+        self._typed = [plain(typed_by(symbol)) for symbol in layout.symbols]
+        if " " not in self._typed:
+            self._typed = [" " if typed == "_" else typed for typed in self._typed]
+        alphabet = sorted({typed for typed in self._typed if len(typed) == 1 and typed.isalpha()})
+        _check_fit(sources, alphabet)
+        if APOSTROPHE in self._typed:
+            alphabet.append(APOSTROPHE)
+        self._model = LanguageModel(sources, alphabet)
+        # (the model's outcomes, symbols). Keys that type the same share its probability.
+        keys = np.array([[typed == outcome for typed in self._typed] for outcome in (*alphabet, " ")])
+        self._to_symbols = keys / keys.sum(axis=1, keepdims=True).clip(1)
+        self._uniform = np.full(len(self._typed), 1 / len(self._typed))
         self._backspaces = np.array([is_backspace(symbol) for symbol in layout.symbols])
         # For each letter on the screen: the readings of the text up to it, and the probability that it is wrong.
-        self._history: deque[tuple[dict[Context, float], float]] = deque(maxlen=_MOST_UNDONE)
+        self._history: deque[tuple[Readings, float]] = deque(maxlen=_MOST_UNDONE)
 
-    @property
-    def _readings(self) -> dict[Context, float]:
-        return self._history[-1][0] if self._history else {(self._space,): 1.0}
-
-    def _after(self, context: Context) -> np.ndarray:
-        shorter = self._after(context[1:]) if context else self._uniform
-        if (counts := self._counts.get(context)) is None:
-            return shorter
-        kinds = np.count_nonzero(counts)
-        return (counts + kinds * shorter) / (counts.sum() + kinds)
-
-    def _joint(self) -> tuple[list[Context], np.ndarray]:
-        """(contexts, symbols): the chance of each reading of the past together with each next symbol."""
-        readings = {context: (1 - 2 * _FRESH_START) * weight for context, weight in self._readings.items()}
-        for context in ((), (self._space,)):
-            readings[context] = readings.get(context, 0) + _FRESH_START
-        rows = [w * ((1 - _ANYTHING) * self._after(c) + _ANYTHING * self._uniform) for c, w in readings.items()]
-        return list(readings), np.array(rows)
+    def _joint(self) -> tuple[list[str], np.ndarray]:
+        """(texts, symbols): the chance of each reading of the past together with each next symbol."""
+        readings = self._history[-1][0] if self._history else {"": 1.0}
+        rows: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(self._uniform)))
+        for text, weight in readings.items():
+            letters = self._model.next_letters(text)
+            ends_unseen = 0.0 if self._to_symbols[-1].any() else letters[-1]  # the matrix has no space
+            following = (1 - _NEW_WORD) * (1 - _ANYTHING) * letters @ self._to_symbols
+            rows[text] += weight * (following + _ANYTHING * self._uniform)
+            spaced = f"{text} " if text[-1:].strip() else text
+            unannounced = (1 - _ANYTHING) * (_NEW_WORD + (1 - _NEW_WORD) * ends_unseen)
+            rows[spaced] += weight * unannounced * self._model.next_letters("") @ self._to_symbols
+        return list(rows), np.array(list(rows.values()))
 
     def next_symbol(self) -> np.ndarray:
         """Each symbol's probability before any flash."""
@@ -106,20 +73,28 @@ class LanguagePrior:
             if self._history:
                 self._history.pop()
             return
-        contexts, joint = self._joint()
+        texts, joint = self._joint()
         joint *= np.where(self._backspaces, 0, probabilities) / joint.sum(axis=0)
-        readings: dict[Context, float] = defaultdict(float)
+        joint /= joint.sum()
+        readings: Readings = defaultdict(float)
+        settled = None
         for row, symbol in zip(*np.unravel_index(np.argsort(-joint, axis=None)[:_BEAM], joint.shape), strict=True):
-            context = (self._space,) if symbol == self._space else (*contexts[row], int(symbol))[-_CONTEXT:]
-            readings[context] += joint[row, symbol]
+            if readings and joint[row, symbol] < _UNLIKELY:
+                break
+            text = texts[row] + self._typed[symbol]
+            settled = text[:-_RECENT] if settled is None else settled
+            readings[settled + text[-_RECENT:]] += joint[row, symbol]
         kept = sum(readings.values())
-        readings = {context: weight / kept for context, weight in readings.items()}
+        readings = {text: weight / kept for text, weight in readings.items()}
         self._history.append((readings, 1 - float(probabilities.max())))
 
 
-def _place(letter: str, places: Mapping[str, int]) -> int | None:
-    """A letter's place on the matrix, in either case, and without its accent if need be."""
-    bare = unicodedata.normalize("NFD", letter)[0]
-    return next(
-        (places[form] for each in (letter, bare) for form in (each, each.upper(), each.lower()) if form in places), None
-    )
+def _check_fit(sources: Sources, alphabet: list[str]) -> None:
+    for words in filter(None, (sources.words, sources.own_words)):
+        counts = letter_counts(words)
+        if 2 * sum(times for letter, times in counts.items() if stand_in(letter, alphabet)) <= counts.total():
+            raise PlotcnnError(
+                "most letters of that language or text are not on the matrix. Check --language and --matrix."
+            )
+    if not sources.code and letter_counts(sources.own_words).total() < _FEWEST_LETTERS:
+        warn(f"the language text has under {_FEWEST_LETTERS} letters, so it will help little.")

@@ -1,9 +1,9 @@
 """What the user asks of spelling."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from ..core.errors import PlotcnnError, warn
+from ..language.sources import Named
 from ..models.protocols import Adaptable
 from ..preprocessing.shifting import LONGEST
 from .odds import Trained
@@ -18,7 +18,7 @@ class Policy:
 
     repetitions: int | None = None
     stop_at: float | None = None
-    language: str | Path | None = None
+    language: Named | None = None
     adapt: bool = False
     always_answer: bool = False
     delay: float | None = None

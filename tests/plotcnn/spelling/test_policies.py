@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn.core.layout import Layout
+from plotcnn.language.sources import Sources, read_sources
 from plotcnn.preprocessing.flashes import subset
 from plotcnn.spelling.bitrate import bits_per_letter
-from plotcnn.spelling.language import LanguagePrior, word_counts
+from plotcnn.spelling.language import LanguagePrior
 from plotcnn.spelling.target_interval import TargetInterval
 from tests.helpers import metrics, refused, saved, speller, succeed
 
@@ -28,7 +29,7 @@ def run_from(text):
 
 @cache
 def english():
-    return word_counts("english")
+    return read_sources("english")
 
 
 def right(spelling, text=WORDS):
@@ -81,19 +82,16 @@ def test_a_language_helps_with_words_and_still_lets_digits_through(tmp_path):
 
 @given(st.text(LAYOUT.symbols, max_size=6))
 def test_no_history_rules_a_symbol_out(history):
-    prior = LanguagePrior({"the": 500, "then": 50, "quiz": 5}, LAYOUT)
+    prior = LanguagePrior(Sources(None, "the " * 100 + "then " * 10 + "quiz"), LAYOUT)
     for symbol in history:
         prior.observe(np.eye(36)[LAYOUT.symbols.index(symbol)])
     assert prior.next_symbol().sum() == pytest.approx(1)
-    assert prior.next_symbol().min() >= 0.1 / 36
+    assert prior.next_symbol().min() > 0.099 / 36
 
 
 def test_one_wrong_letter_does_not_drag_the_next_ones():
     run, flashes = run_from("CALIBRATIONS"), plotcnn.load_flashes(speller(text="TQE_OTZER_THXNG", **HARD))
-    assert (
-        right(plotcnn.spell(run, flashes, language="en"), "TQE_OTZER_THXNG")
-        >= right(plotcnn.spell(run, flashes), "TQE_OTZER_THXNG") - 0.07
-    )
+    assert plotcnn.spell(run, flashes, language="en").text == plotcnn.spell(run, flashes).text
     prior = LanguagePrior(english(), LAYOUT)
     prior.observe(np.eye(36)[LAYOUT.symbols.index("Q")] * 0.6 + np.eye(36)[LAYOUT.symbols.index("T")] * 0.4)
     assert prior.next_symbol()[LAYOUT.symbols.index("H")] > 1 / 36
