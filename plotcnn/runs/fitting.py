@@ -22,7 +22,7 @@ from ..spelling.confidence import decisions, fit_inverse_temperature
 from ..spelling.target_interval import TargetInterval
 from .alignment import lined_up
 from .distillation import sharpness_factor
-from .leaks import LeakCheck, check_leaks
+from .leaks import LeakCheck, check_leaks, sketch
 from .matching import in_unit_of
 from .run import Run
 from .splitting import TrainLetters, split
@@ -161,7 +161,9 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     """Train on `data.train`. With `curves` the test flashes are watched, for the learning curves and nothing else."""
     setup = Setup.of(data.train)
     X, table = usable(data.train)
-    run = Run(settings.arch, settings.decoder(setup), setup, seed=settings.seed)
+    run = Run(settings.arch, settings.decoder(setup), setup, seed=settings.seed, trained_on=sketch(X))
+    if settings.start and settings.start.trained_on is not None:
+        run.trained_on = np.r_[settings.start.trained_on, run.trained_on]
     watch = None
     if curves and data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
         held_out, labels = usable(data.tests[0])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import mne
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
@@ -30,8 +31,9 @@ class LeakCheck:
 def check_leaks(train: mne.Epochs, tests: Sequence[mne.Epochs]) -> LeakCheck:
     """Look at the data themselves, so that a copy under another name, format or unit is found too."""
     shared, problems = 0, []
+    sketches = sketch(usable(train)[0])
     for test in tests:
-        leaked = _overlapping(train, test) | _copied(train, test)
+        leaked = _overlapping(train, test) | copied(sketches, test.get_data(copy=False), test.metadata["rejected"])
         if leaked.any():
             shared += test.metadata["trial"][leaked].nunique()
             problems.append(f"{names(test)}: {count(leaked.sum(), 'test flash')} also in the training data.")
@@ -60,22 +62,23 @@ def within(onsets: np.ndarray, others: np.ndarray, seconds: float) -> np.ndarray
     return np.searchsorted(others, onsets + seconds) > np.searchsorted(others, onsets - seconds, "right")
 
 
-def _copied(train: mne.Epochs, test: mne.Epochs) -> np.ndarray:
-    """Test flashes whose waveform is in training."""
-    copied = np.zeros(len(test), dtype=bool)
-    ours, theirs = usable(train)[0], usable(test)[0]
-    if len(theirs) == 0 or len(ours) < _NEIGHBOURS:
-        return copied
-    distances = KDTree(_sketch(ours)).query(_sketch(theirs), [1, _NEIGHBOURS], distance_upper_bound=10 * _ALIKE)[0]
+def copied(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> np.ndarray:
+    """Which of these flashes have a waveform that is among those with these sketches."""
+    found = np.zeros(len(X), dtype=bool)
+    kept = ~np.asarray(rejected)
+    X = X[kept]
+    if len(X) == 0 or len(trained_on) < _NEIGHBOURS:
+        return found
+    distances = KDTree(trained_on).query(sketch(X), [1, _NEIGHBOURS], distance_upper_bound=10 * _ALIKE)[0]
     # A huge P300 makes many segments alike; a copy is close to one segment and to no other.
     alike = (distances[:, 0] < _ALIKE) & (10 * distances[:, 0] < distances[:, 1])
     # In a sketch of few dimensions one segment may lie near another by chance, but not three in a row.
     running = np.convolve(alike, np.ones(3), "full")[1:-1] == 3
-    copied[~test.metadata["rejected"].to_numpy()] = (alike & (distances[:, 0] < _SAME)) | running
-    return copied
+    found[kept] = (alike & (distances[:, 0] < _SAME)) | running
+    return found
 
 
-def _sketch(X: np.ndarray) -> np.ndarray:
+def sketch(X: np.ndarray) -> np.ndarray:
     """Ten random projections of each segment, after taking out each channel's offset and gain."""
     X = X - X.mean(axis=-1, keepdims=True)
     X /= np.maximum(np.linalg.norm(X, axis=-1, keepdims=True), 1e-300)

@@ -19,6 +19,7 @@ from ..models.state import check_nothing_is_lost, restore_state
 from ..preprocessing import scaling
 from ..preprocessing.flashes import Setup
 from ..spelling.target_interval import TargetInterval
+from .leaks import sketch
 
 FORMAT_VERSION = 2
 RUN_FILE = "run.json"
@@ -48,6 +49,8 @@ class Run:
         How much smaller the P300 is soon after another.
     no_p300 : bool
         Whether its calibration showed no P300.
+    trained_on : array (flashes, 10) or None
+        A sketch of each flash that it has learned from, by which a copy is known. Older runs have none.
 
     Examples
     --------
@@ -66,17 +69,20 @@ class Run:
     metrics: dict[str, Any] = field(default_factory=dict)
     recovery: TargetInterval = field(default_factory=TargetInterval)
     no_p300: bool = False
+    trained_on: np.ndarray | None = field(default=None, compare=False, repr=False)
 
     def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Write a run folder that `load_run` opens. It has no report."""
         with whole_folder(Path(folder), RUN_FILE, overwrite=overwrite) as scratch:
             write_run(self, scratch)
 
-    def with_decoder(self, decoder: Decoder) -> "Run":
-        """A copy with a decoder that has learned more, and without the test figures, which no longer hold."""
-        return replace(
-            self, decoder=decoder, metrics={k: v if k in _LASTING else None for k, v in self.metrics.items()}
-        )
+    def with_decoder(self, decoder: Decoder, learned: np.ndarray | None = None) -> "Run":
+        """A copy with a decoder that has also learned these segments. The test figures no longer hold, and go."""
+        trained_on = self.trained_on
+        if learned is not None and trained_on is not None:
+            trained_on = np.r_[trained_on, sketch(learned)]
+        metrics = {name: value if name in _LASTING else None for name, value in self.metrics.items()}
+        return replace(self, decoder=decoder, metrics=metrics, trained_on=trained_on)
 
 
 def write_run(run: Run, folder: Path) -> None:
@@ -85,6 +91,8 @@ def write_run(run: Run, folder: Path) -> None:
     check_nothing_is_lost(decoder)
     arrays: dict[str, Any] = {"scale.centre": decoder.scale_.centre, "scale.spread": decoder.scale_.spread}
     arrays |= decoder.weights_ | ({} if decoder.covariance_ is None else {"scale.covariance": decoder.covariance_})
+    if run.trained_on is not None:
+        arrays["trained_on"] = run.trained_on.astype(np.float32)
     np.savez(folder / _WEIGHTS_FILE, **arrays)
     write_json(folder / "metrics.json", run.metrics)
     content = {
@@ -192,6 +200,7 @@ def _read_run(folder: Path) -> Run:
     decoder.shape_ = (len(setup.channels), setup.preprocessing.samples)
     decoder.scale_ = scaling.Scale(arrays.pop("scale.centre"), arrays.pop("scale.spread"), content["level_segments"])
     decoder.covariance_ = arrays.pop("scale.covariance", None)
+    trained_on = arrays.pop("trained_on", None)
     decoder.weights_, decoder.history_ = arrays, content["history"]
     restore_state(decoder, content["model"])
     metrics = folder / "metrics.json"
@@ -200,4 +209,6 @@ def _read_run(folder: Path) -> Run:
     # A run from before this was stored shows it too: its calibrated scores have no separation.
     has_separation = decoder.calibration_ is not None and setup.layout.spells and not setup.averaged
     no_p300 = bool(content.get("no_p300", has_separation and not recovery.separation))
-    return Run(content["arch"], decoder, setup, content["sharpness"], content["seed"], measured, recovery, no_p300)
+    return Run(
+        content["arch"], decoder, setup, content["sharpness"], content["seed"], measured, recovery, no_p300, trained_on
+    )

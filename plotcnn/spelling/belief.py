@@ -13,7 +13,7 @@ class Belief:
 
     `alignment` is the likeliest one, and `aligned_keys` are the probabilities if it is right. `dispersion` says how
     many times more the other keys differ than chance allows. A belief is `disputed` if a net reads one key and its
-    teacher is sure of another.
+    teacher is sure of another. `evidence` is the log Bayes factor of a choice against none, where that is weighed.
     """
 
     keys: np.ndarray
@@ -22,6 +22,7 @@ class Belief:
     aligned_keys: np.ndarray | None = None
     dispersion: float = 1.0
     disputed: bool = False
+    evidence: float = 0.0
 
     @property
     def probabilities(self) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.special import expit, logsumexp, softmax
+from scipy.special import expit, softmax
 
 from ..core.threads import one_blas_thread
 from ..models.base import Decoder
@@ -146,7 +146,6 @@ class CalibratedPosterior:
         keys = posterior.sum(axis=(0, 1))
         belief = Belief(
             keys=keys,
-            idle=self._idle(joint),
             alignment=self._alignments.each[best],
             aligned_keys=softmax(joint[best]).sum(axis=0),
             dispersion=float(dispersion[best]),
@@ -157,11 +156,10 @@ class CalibratedPosterior:
             joint = log_prior[best] + self.run.sharpness * log_odds[best]
             read = softmax(joint).sum(axis=0)
             disputed = bool(keys[read.argmax()] < _DISPUTED * keys.max())
-            belief = replace(belief, keys=read, aligned_keys=read, idle=self._idle(joint), disputed=disputed)
-        return belief, posterior.sum(axis=2)
-
-    def _idle(self, joint: np.ndarray) -> float:
-        return float(expit(self._idle_prior.log_odds - logsumexp(joint))) if self._weighs_idle else 0.0
+            belief = replace(belief, keys=read, aligned_keys=read, disputed=disputed)
+        evidence = _log_sum(joint)
+        idle = float(expit(self._idle_prior.log_odds - evidence)) if self._weighs_idle else 0.0
+        return replace(belief, idle=idle, evidence=evidence), posterior.sum(axis=2)
 
     def learn(self, number: int, flashes: Sequence[Flash]) -> dict[int, Reading]:
         """Update the priors, and adapt if asked. No letter is read again."""
@@ -174,7 +172,14 @@ class CalibratedPosterior:
         method = self.run.decoder
         if self._adapts and not belief.is_idle and isinstance(method, Adaptable):
             whole = [flash for flash in flashes if flash.segment is not None]
-            X = self.alignment.undo(np.array([flash.segment for flash in whole]), self.run.setup.preprocessing)
+            segments = np.array([flash.segment for flash in whole])
+            X = self.alignment.undo(segments, self.run.setup.preprocessing)
             targets = np.array([flash.lit[belief.best] for flash in whole])
-            self.run = self.run.with_decoder(method.adapted(X, targets, belief.confidence))
+            self.run = self.run.with_decoder(method.adapted(X, targets, belief.confidence), segments)
         return {}
+
+
+def _log_sum(logs: np.ndarray) -> float:
+    """SciPy's `logsumexp`, whose checks take longer than all the rest of a belief."""
+    largest = logs.max()
+    return float(largest + np.log(np.exp(logs - largest).sum()))

@@ -21,8 +21,8 @@ class Trained(Protocol):
     recovery: TargetInterval
     no_p300: bool
 
-    def with_decoder(self, decoder: Decoder) -> Self:
-        """A copy with a decoder that has learned more."""
+    def with_decoder(self, decoder: Decoder, learned: np.ndarray | None = None) -> Self:
+        """A copy with a decoder that has also learned these segments."""
 
 
 def flash_scores(run: Trained, flashes: mne.Epochs) -> np.ndarray:

@@ -15,12 +15,16 @@ _SURE_OF_LITTLE = 0.95
 
 
 class Rounds:
-    """Counts a letter's flashes by their codes. A round ends when every code has flashed once more."""
+    """Counts a letter's flashes by their codes. A round ends when every code has flashed once more.
+
+    A flash with no code was chosen freely. It is a round by itself, though it adds nothing to those `complete`.
+    """
 
     def __init__(self, layout: Layout, limit: int | None) -> None:
         self._limit = limit
         self._shown = np.zeros(len(layout.groups), dtype=int)
         self._codes_recorded = np.zeros(len(layout.groups), dtype=bool)
+        self._keys_shown = np.zeros(len(layout.symbols), dtype=bool)
         self._keys_recorded = np.zeros(len(layout.symbols), dtype=bool)
         self._last_recorded = 0
         self._flashes = 0
@@ -37,12 +41,13 @@ class Rounds:
         codes = list(flash.codes)
         self._shown[codes] += 1
         self._flashes += 1
+        self._keys_shown |= flash.lit if not codes else True  # in rounds, every key is due
         if flash.segment is not None:
             self._flashes_recorded += 1
             self._codes_recorded[codes] = True
             self._keys_recorded |= flash.lit
             self._last_recorded = max(self._last_recorded, self._shown[codes].max(initial=1))
-        self.just_ended = bool(self._shown.min() > self.complete)
+        self.just_ended = not codes or bool(self._shown.min() > self.complete)
         self.complete = int(self._shown.min())
 
     @property
@@ -59,7 +64,8 @@ class Rounds:
     def patchy(self) -> bool:
         """Is most of the EEG missing, or all that of some code or key?"""
         a_code_is_lost = self._codes_recorded.any() and not self._codes_recorded.all()
-        return bool(2 * self._flashes_recorded < self._flashes or a_code_is_lost or not self._keys_recorded.all())
+        a_key_is_lost = (self._keys_shown & ~self._keys_recorded).any()
+        return bool(2 * self._flashes_recorded < self._flashes or a_code_is_lost or a_key_is_lost)
 
 
 class Rule:
