@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
+
+_is_limited = ContextVar("is_limited", default=False)
 
 
 @cache
@@ -21,5 +24,12 @@ def one_blas_thread() -> Iterator[None]:
 
     The caller's own setting is back in place afterwards. This works as a decorator too.
     """
-    with _libraries().limit(limits=1, user_api="blas"):
+    if _is_limited.get():  # setting it again would take longer than the decoder's work for a flash
         yield
+        return
+    token = _is_limited.set(True)
+    try:
+        with _libraries().limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        _is_limited.reset(token)

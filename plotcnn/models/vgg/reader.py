@@ -180,11 +180,11 @@ class PlotReader(Decoder):
 
     def _logits(self, waveforms: np.ndarray) -> np.ndarray:
         """(nets, plots) for (plots, planes, samples)."""
-        from .fast import FastNet
+        from .fast import net_with
         from .trainer import logits
 
         found = [
-            logits(FastNet(self.net_weights(net)), waveforms[:, self._own(net)], self.plot_settings)
+            logits(net_with(self.net_weights(net)), waveforms[:, self._own(net)], self.plot_settings)
             for net in range(len(self.planes_))
         ]
         limit = _SATURATED if self.recipe == "paper" else 1e6
