@@ -1,0 +1,90 @@
+import string
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from spellchecker import SpellChecker
+
+import plotcnn
+from plotcnn.language.model import LanguageModel
+from plotcnn.language.sources import Sources, read_sources, word_counts
+from plotcnn.language.tokens import plain, split_off_prefix, tokens
+from plotcnn.text_entry.keyboard import board_and_model
+from plotcnn.text_entry.settings import KeyboardSettings
+
+LETTERS = [*string.ascii_lowercase, "'"]
+
+
+@pytest.fixture(scope="module")
+def english():
+    return LanguageModel(Sources("en"), LETTERS)
+
+
+def test_earlier_words_decide_the_next_one_and_its_letters(english):
+    assert english.completions("thank ", 1) == ["you"]
+    assert english.completions("thank you very ", 1) == ["much"]
+    assert english.completions("i don", 1) == ["don't"]
+    assert "you" not in english.completions("thank ", 6, without={"you"})
+    assert english.next_letters("thank you very ")[LETTERS.index("m")] > 0.5
+    assert english.next_letters("thank you very. ")[LETTERS.index("m")] < 0.1
+
+
+@given(st.text(max_size=12), st.text(LETTERS, max_size=80))
+def test_after_any_text_every_letter_has_a_chance(english, before, prefix):
+    letters = english.next_letters(plain(before) + prefix)
+    assert letters.sum() == pytest.approx(1)
+    assert letters[:-1].min() > 0
+
+
+@given(st.text(max_size=40))
+def test_a_text_is_split_with_nothing_lost(text):
+    before, prefix = split_off_prefix(text)
+    assert before + prefix == text
+    assert not any(character.isspace() for word in (*tokens(text), prefix) for character in word)
+
+
+def test_the_persons_writing_and_what_they_have_typed_count_for_more(tmp_path, english):
+    (tmp_path / "mine.txt").write_text(
+        "Please call the nurse for me.\r\nI don\u2019t want to call Zoltan today.\r\n" * 3
+    )
+    sources = read_sources([tmp_path / "mine.txt"])
+    own = LanguageModel(sources, LETTERS)
+    assert sources.code == "en"
+    assert "zoltan" in own.completions("could you call ", 3)
+    assert "zoltan" not in english.completions("could you call zo", 6)
+    assert english.completions("call zoltan now. then call z", 1) == ["zoltan"]
+    assert own.completions("thank ", 1) == ["you"]
+
+
+def test_writing_in_another_language_stands_alone(tmp_path):
+    (tmp_path / "mine.txt").write_text("Dziękuję bardzo. Proszę o wodę. Boli mnie głowa.", encoding="utf-16")
+    board, model = board_and_model(KeyboardSettings(read_sources(tmp_path / "mine.txt")))
+    assert {"ę", "ł", "q"} <= {key.name for key in board.letters}
+    assert model.completions("boli mnie ", 1) == ["głowa"]
+
+
+@pytest.mark.parametrize("code", SpellChecker.languages())
+def test_every_language_has_keys_for_its_words_and_predicts_them(code):
+    board, model = board_and_model(KeyboardSettings(read_sources(code)))
+    commonest = [word for word in list(word_counts(code))[:200] if word.isalpha()]
+    assert set("".join(commonest)) <= {key.name for key in board.letters}
+    assert set(string.digits) <= board.characters
+    word = next(word for word in commonest if len(word) > 3)
+    assert word in model.completions(word[:2], 6)
+    assert np.isfinite(model.next_letters(word)).all()
+
+
+def test_words_lose_the_accents_that_the_keys_lack():
+    assert "manana" in LanguageModel(Sources("es"), string.ascii_lowercase).completions("mana", 3)
+    assert "dont" in LanguageModel(Sources("en"), string.ascii_lowercase).completions("i don", 1)
+
+
+@pytest.mark.parametrize(
+    ("named", "cause"), [(["en", "es"], "one language"), (["none", "x.txt"], "only none"), (["1.txt"], "has no words")]
+)
+def test_what_cannot_be_a_language(tmp_path, named, cause):
+    (tmp_path / "x.txt").write_text("some words")
+    (tmp_path / "1.txt").write_text("12 34.")
+    with pytest.raises(plotcnn.PlotcnnError, match=cause):
+        read_sources(named)
