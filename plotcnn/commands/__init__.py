@@ -10,7 +10,22 @@ import click
 
 from ..core.errors import PlotcnnError, PlotcnnWarning
 from ..core.progress import shown_by
-from . import compare, demo, download, drug, explain, inspect, live, render, replay, reproduce, spell, train, validate
+from . import (
+    compare,
+    demo,
+    download,
+    drug,
+    explain,
+    inspect,
+    live,
+    render,
+    replay,
+    reproduce,
+    simulate,
+    spell,
+    train,
+    validate,
+)
 from .terminal import show_note, show_progress, show_warning
 
 
@@ -58,6 +73,7 @@ for _module in (
     train,
     spell,
     explain,
+    simulate,
     compare,
     drug,
     validate,

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ..experiments.workspace import Workspace
     from ..readers.recording import ReadOptions
     from ..runs.fitting import Settings
+    from ..text_entry.settings import KeyboardSettings
 
 Decorator = Callable[[Any], Any]
 FOLDER = click.Path(path_type=Path)
@@ -147,13 +148,35 @@ _speller = section(
     click.option("--letter-pause", type=Number(0, 1e9), metavar="SECONDS", help="Between letters, for the bit rate."),
 )
 reading = together(_markers, _signal, _speller)
+reading_with_no_timing = together(_markers, _signal, section("The recorded speller", layout))
+_LANGUAGE = "A language such as en or es, or a file of the person's own writing; may be repeated."
+keyboard = section(
+    "The keyboard",
+    click.option("--language", multiple=True, metavar="CODE|FILE|none", help=f"{_LANGUAGE}  [default: en]"),
+    click.option("--words", type=int, metavar="N", help="How many word keys, from 0 to 12.  [default: 6]"),
+    click.option(
+        "--flashing",
+        type=click.Choice(["adaptive", "rows"]),
+        help="Choose each flash, or flash rows and columns in rounds.  [default: adaptive]",
+    ),
+    click.option("--stop-at", type=float, metavar="P", help="Type a key at this probability.  [default: 0.95]"),
+    click.option(
+        "--flash-interval", type=Number(0.05, 5), metavar="SECONDS", help="From one flash to the next.  [default: 0.2]"
+    ),
+    click.option(
+        "--letter-pause",
+        type=Number(0, 60),
+        metavar="SECONDS",
+        help="Between choices. It is a second longer when there are word keys to read.  [default: 2]",
+    ),
+)
 
 policy = section(
     "Deciding",
     repetitions,
     click.option("--stop-at", type=float, metavar="P", help="End a letter once a symbol's probability reaches P."),
     click.option(
-        "--language", metavar="CODE|FILE", help="Expect en, es, it, fr, de or pt, or writing like this file's."
+        "--language", multiple=True, callback=lambda _, __, value: value or None, metavar="CODE|FILE", help=_LANGUAGE
     ),
     click.option("--adapt", is_flag=True, help="Learn from each letter. `spell` and `live` save that as a new run."),
     click.option("--always-answer", is_flag=True, help="Give a symbol even where nobody seems to be choosing."),
@@ -179,6 +202,16 @@ def take_reading(given: dict[str, Any]) -> "ReadOptions":
     from ..readers.recording import ReadOptions
 
     return ReadOptions(**{field.name: given.pop(field.name) for field in fields(ReadOptions)})
+
+
+def take_keyboard(given: dict[str, Any]) -> "KeyboardSettings":
+    """Remove the `keyboard` flags from a command's arguments."""
+    from ..language.sources import read_sources
+    from ..text_entry.settings import KeyboardSettings
+
+    named = given.pop("language")
+    others = chosen({field.name: given.pop(field.name) for field in fields(KeyboardSettings)[1:]})
+    return KeyboardSettings(read_sources(named), **others) if named else KeyboardSettings(**others)
 
 
 def take_settings(given: dict[str, Any], arch: str) -> "Settings":

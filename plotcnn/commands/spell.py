@@ -62,7 +62,7 @@ def command(
     elif not files:
         raise click.UsageError(NO_RECORDING)
     if scores:
-        check_output_file(scores, "trial,code,score", inputs=[*files, *run.glob("*.*"), given["language"] or run])
+        check_output_file(scores, "trial,code,score", inputs=[*files, *run.glob("*.*"), *(given["language"] or ())])
     if out and not (given["adapt"] or no_calibration):
         raise PlotcnnError("--out is where an adapted run goes. Add --adapt, or leave it out.")
     if given["adapt"]:

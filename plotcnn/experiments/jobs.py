@@ -30,6 +30,7 @@ class Job:
 
     function: Callable[..., Result]
     arguments: tuple[Any, ...]
+    kind: str = "training"  # what the user is told that it is
 
 
 def run_jobs(jobs: Sequence[Job], store: Path, workers: int = 1, scheduler: str | None = None) -> list[Result]:
@@ -42,9 +43,9 @@ def run_jobs(jobs: Sequence[Job], store: Path, workers: int = 1, scheduler: str 
     if not waiting:
         return results
     with _parallel(workers, scheduler) as (parallel, width):
-        say(f"{count(len(waiting), 'training')} to run, {width} at a time. Timing the first.")
+        say(f"{count(len(waiting), jobs[0].kind)} to run, {width} at a time. Timing the first.")
         finished = parallel(joblib.delayed(_work)(number, jobs[number], _code()) for number in waiting)
-        for done, (number, result) in enumerate(track(finished, "Training", len(waiting)), 1):
+        for done, (number, result) in enumerate(track(finished, jobs[0].kind.capitalize(), len(waiting)), 1):
             with whole_file(paths[number]) as path:
                 write_json(path, {"format_version": FORMAT_VERSION, "result": result})
             results[number] = _stored(paths[number])
