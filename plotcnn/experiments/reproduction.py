@@ -130,7 +130,8 @@ def _als_people(folder: Path) -> dict[int, Path]:
 
 
 def _other_people(folder: Path) -> dict[int, Path]:
-    people = dict(enumerate(sorted(path for path in folder.glob("*") if path.suffix.lower() == ".mat"), 1))
+    paths = [path for path in folder.glob("*") if path.suffix.lower() == ".mat"]
+    people = dict(enumerate(sorted(paths, key=lambda path: (len(path.name), path.name)), 1))  # s7 before s10
     if not people:
         raise PlotcnnError(
             f"{folder}: holds none of A01.mat to A08.mat, or their pictures as A01.zip and so on. "
@@ -169,6 +170,11 @@ def _figure_jobs(jobs: dict[tuple[int, str, str], Job]) -> dict[tuple[int, str, 
     return extra
 
 
+def _steps(results: dict[tuple[int, str, str], Result]) -> str:
+    letters = min(result["test_letters"] for result in results.values())
+    return f"With {count(letters, 'test letter')}, one letter moves a person's line by {100 / letters:.0f} points."
+
+
 def _figures(
     results: dict[tuple[int, str, str], Result], extra: dict[tuple[int, str, str, str], Result]
 ) -> list[Section]:
@@ -182,7 +188,7 @@ def _figures(
     sections = [
         Section(
             "Figure 5: accuracy by repetitions",
-            f"{name}; a line a person.",
+            f"A line a person, and their mean. {_steps(results)}",
             people_figure({name: curves[name]}, chance),
         )
     ]
@@ -190,9 +196,7 @@ def _figures(
         text = f"{name}, on person {learner[0]} at {count(len(learning['letter_accuracy']), 'repetition')}."
         sections.append(Section("Figure 6: learning curves", text, learning_figure({"": learning["history"]})))
     real = results[shuffler[:3]]["letter_accuracy"]
-    text = (
-        f"{name}, on person {shuffler[0]}. One shuffle can be lucky; `plotcnn validate permutation` is the full check."
-    )
+    text = f"{name}, on person {shuffler[0]}. One shuffle can be lucky; the command validate permutation is the full check."
     return [
         *sections,
         Section("Figure 7: random labels", text, shuffled_figure(real, shuffled["letter_accuracy"], chance)),
