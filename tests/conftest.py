@@ -1,3 +1,4 @@
+import gc
 import os
 import secrets
 
@@ -11,6 +12,7 @@ from tests.helpers import saved, speller, succeed
 settings.register_profile("quick", max_examples=30, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 mne.set_log_level("error")
+gc.set_threshold(100_000)  # as the program does
 
 
 def pytest_configure():
@@ -40,7 +42,7 @@ def recording(tmp_path_factory):
 @pytest.fixture(scope="session")
 def msv16_run(tmp_path_factory, recording):
     folder = tmp_path_factory.mktemp("msv16") / "run"
-    succeed("train", recording, "--arch", "msv16", "--epochs", 1, "--out", folder)
+    succeed("train", recording, "--arch", "msv16", "--epochs", 2, "--out", folder)
     return folder
 
 

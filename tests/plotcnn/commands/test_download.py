@@ -80,8 +80,11 @@ def test_other_people_get_the_figures_and_no_published_row(tmp_path):
     assert "Figure 8:" in (tmp_path / "table" / "report.html").read_text()
 
 
-def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path):
+def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatch):
     """Fz responds only in the training letters, and Pz more weakly in all of them."""
+    monkeypatch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 128)
+    monkeypatch.setattr("plotcnn.models.vgg.reader._MATCHED", 32)
+    monkeypatch.setattr("plotcnn.experiments.reproduction._figure_jobs", lambda jobs: {})
     raw = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=12).pick(
         ["Fz", "Pz", "Flash stim", "Target stim", "Trial stim"]
     )

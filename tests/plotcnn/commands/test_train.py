@@ -99,10 +99,8 @@ def finished(tmp_path, plotnet_run):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX file size limits")
 def test_a_full_disk_harms_nothing(recording, finished):
-    code = "from resource import *; setrlimit(RLIMIT_FSIZE, (10**6, 10**6)); import plotcnn.commands as c; c.main()"
-    done = in_process_of_its_own(
-        code, "train", recording, "--arch", "sv16", "--epochs", 1, "--out", finished, "--overwrite"
-    )
+    code = "from resource import *; setrlimit(RLIMIT_FSIZE, (10**5, 10**5)); import plotcnn.commands as c; c.main()"
+    done = in_process_of_its_own(code, "train", recording, "--out", finished, "--overwrite")
     assert done.returncode == 1
     assert done.stderr.splitlines()[-1].startswith("Error: run: could not be written")
 

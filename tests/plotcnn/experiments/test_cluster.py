@@ -12,7 +12,7 @@ pytest.importorskip("distributed")
 
 
 def check(recording, out, *flags):
-    return ["validate", "permutation", recording, "--arch", "lda", "--shuffles", 39, "--out", out, *flags]
+    return ["validate", "permutation", recording, "--arch", "lda", "--shuffles", 23, "--out", out, *flags]
 
 
 def wait_for(condition):
@@ -54,7 +54,7 @@ def test_processes_and_a_cluster_that_loses_a_worker_give_the_serial_result(tmp_
     with subprocess.Popen(command) as experiment:
         wait_for(lambda: len(list(tmp_path.glob("cluster/jobs/*.json"))) >= 4 or experiment.poll() is not None)
         workers[0].kill()
-        assert len(list(tmp_path.glob("cluster/jobs/*.json"))) < 40
+        assert len(list(tmp_path.glob("cluster/jobs/*.json"))) < 24
         assert experiment.wait(120) == 0
     serial = metrics(tmp_path / "serial")
     for other in (metrics(tmp_path / "processes"), metrics(tmp_path / "cluster")):

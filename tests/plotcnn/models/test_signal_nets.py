@@ -136,5 +136,6 @@ def test_a_universal_mscnn_is_tuned_to_a_new_person(recipe):
 @pytest.mark.parametrize("arch", ["bn3", "mscnn"])
 def test_the_competitions_unlabelled_run_spells_ham(arch):
     files = sorted((DATA / "competition2").glob("AAS01[01]*.mat"))
-    run = plotcnn.train(files, arch=arch, train_letters="all", epochs=6)
+    options = plotcnn.ReadOptions(channels="Fz,Cz,Pz,P3,P4,PO7,PO8,Oz")
+    run = plotcnn.train(files, arch=arch, train_letters="all", epochs=6, options=options)
     assert plotcnn.spell(run, DATA / "competition2" / "AAS012R03.mat").text == "HAM"

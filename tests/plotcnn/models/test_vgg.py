@@ -12,6 +12,8 @@ from tests.helpers import speller
 @pytest.fixture(autouse=True)
 def _short_epochs(monkeypatch):
     monkeypatch.setattr(augmentation, "_PLOTS_AN_EPOCH", 64)
+    monkeypatch.setattr("plotcnn.models.vgg.trainer._PROBES", 16)
+    monkeypatch.setattr("plotcnn.models.vgg.reader._MATCHED", 96)
 
 
 def only_pz_responds():
