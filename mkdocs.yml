@@ -17,6 +17,7 @@ nav:
   - Start: [tutorial.md, my-file.md, python.md]
   - Input: [formats.md, reading.md, time.md, plots.md]
   - Use: [training.md, spelling.md, guards.md, no-calibration.md, live.md, explain.md]
+  - Type: [typing.md, simulation.md]
   - Methods: [decoder.md, paper-nets.md, plotnet.md, other-papers.md, comparison.md, speed.md]
   - Checks: [validation.md, drugging.md, many-runs.md]
   - Look up: [commands.md, names.md, outputs.md, glossary.md, references.md, data.md, developing.md]
