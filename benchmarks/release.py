@@ -17,7 +17,10 @@ from .common import DATA, akimpech, python_cost
 
 RELEASE = "2954e0a"
 HERE = Path(__file__).parents[1]
-SHUFFLES = 2  # a full check would keep the release busy for most of an hour. Starting up counts for more with so few
+# The release is slow, so these are small. Starting up then counts for more, which is against the newer code.
+SHUFFLES = 1
+LEVELS = "0,4"
+PEOPLE = 2  # of each set
 SPELLINGS = 7
 
 
@@ -51,14 +54,14 @@ def report(name: str, costs: np.ndarray, areas: np.ndarray | None = None) -> Non
 
 
 def train(sides: Sides) -> None:
-    """`train --arch msv16` on each person."""
+    """`train --arch msv16` on the first people of akimpech and of guger."""
     people: dict[str, list[list[object]]] = {
         "akimpech": [[training, "--test", test] for training, test in akimpech().values()],
         "guger": [[path] for path in sorted((DATA / "guger").glob("*.mat"))],
     }
     for name, files in people.items():
         costs, areas = [], []
-        for own in files:
+        for own in files[:PEOPLE]:
             cost, folders = sides.run("train", *own, "--arch", "msv16")
             costs.append(cost)
             areas.append([json.loads((folder / "metrics.json").read_bytes())["auc"] for folder in folders])
@@ -74,8 +77,8 @@ def permutation(sides: Sides) -> None:
 
 
 def boost(sides: Sides) -> None:
-    """`validate boost --arch msv16` at three of its levels."""
-    report("boost", sides.run("validate", "boost", "--arch", "msv16", "--levels", "0,1,4")[0])
+    """`validate boost --arch msv16` at two of its levels."""
+    report("boost", sides.run("validate", "boost", "--arch", "msv16", "--levels", LEVELS)[0])
 
 
 def spell(sides: Sides) -> None:
