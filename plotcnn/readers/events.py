@@ -57,11 +57,13 @@ def read_events(path: Path, clock: Clock, options: ReadOptions) -> list[pd.DataF
         table = table[table["event"].map(tidy) != "0"]  # it sends a few zeros to start its log
 
     column = next(name for name in times if name in table)
-    values = text.numbers(table[column], text.decimal_of(table[column]))
+    is_count = column in (*_SAMPLES, _UNICORN_SAMPLES)
+    cells = text.ungrouped(table[column]) if is_count else table[column]
+    values = text.numbers(cells, text.decimal_of(cells))
     timed = np.isfinite(values)
     if not timed.all():
         warn(f"{path.name}: {count((~timed).sum(), 'event')} with no onset left out.")
-    if column in (*_SAMPLES, _UNICORN_SAMPLES):
+    if is_count:
         samples = onsets.samples_from_counts(values[timed], clock, column, by_counter=column == _UNICORN_SAMPLES)
     else:
         in_milliseconds = column in _MILLISECONDS or re.search(rf"(?i){column}\s*[(\[]ms[)\]]", content[:2000])

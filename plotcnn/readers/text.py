@@ -27,6 +27,7 @@ _HEAD_LINES, _HEAD_BYTES = 400, 1 << 20
 _SPACES = " \t\xa0\u202f\ufeff\u200b\x1a"
 _PADDING = " \t\r\n\"'\xa0\u202f\ufeff\x1a"
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,\xa0\u202f ']*([eE][-+]?\d+)?|nan", re.IGNORECASE)
+_GROUPING = "[,.' \xa0\u202f]"  # the signs that group thousands
 _EMPTY = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?")
 
 
@@ -114,6 +115,20 @@ def numbers(column: pd.Series, decimal: str) -> np.ndarray:
             f"number with '{decimal}' for its decimal sign. Mend or empty that cell."
         )
     return values.to_numpy(dtype=float)
+
+
+def ungrouped(column: pd.Series) -> pd.Series:
+    """A column that counts something, without the signs that group its thousands. In a count, 1,234 is no fraction."""
+    if pd.api.types.is_numeric_dtype(column):  # the sign has been taken for a decimal one
+        fractions = column[column % 1 > 0]
+        thousands = fractions * 1000
+        is_grouped = len(fractions) and fractions.min() > 1 and np.allclose(thousands, thousands.round(), 0, 1e-6)
+        return column.where(column % 1 == 0, thousands.round()) if is_grouped else column
+    cells = column.fillna("").astype(str).str.strip(_PADDING)
+    filled = cells[~cells.str.lower().isin(_EMPTY)]
+    is_grouped = filled.str.fullmatch(rf"(0|[1-9]\d{{0,2}})({_GROUPING}\d{{3}})*").all()
+    has_decimals = filled.str.fullmatch(r"\d+[.,]000").all()
+    return cells.str.replace(_GROUPING, "", regex=True) if is_grouped and not has_decimals else column
 
 
 @dataclass(frozen=True)

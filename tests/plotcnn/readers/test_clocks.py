@@ -93,6 +93,16 @@ def test_events_that_count_by_the_counter(plotnet_run, first):
     assert placed("a.csv", events="log.csv", sfreq=256)[0] == SAMPLES.tolist()
 
 
+@pytest.mark.parametrize(("sign", "decimal"), [(",", "."), (".", ","), ("\xa0", ",")])
+def test_counts_with_their_thousands_grouped(sign, decimal):
+    def grouped(counts):
+        return [f"{15 + count:,}".replace(",", sign) for count in counts]
+
+    EEG.assign(Sample=grouped(ROWS)).to_csv("a.csv", index=False, sep=";", decimal=decimal)
+    write_events(sample=grouped(SAMPLES))
+    assert placed("a.csv", events="log.csv", sfreq=256)[0] == SAMPLES.tolist()
+
+
 def test_a_counter_that_wraps_too_often_cannot_place_events():
     EEG.assign(Sample=ROWS % 256).to_csv("a.csv", index=False)
     write_events(sample=SAMPLES % 256)
