@@ -85,8 +85,12 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
     sections = [Section("Accuracy against boost and repetitions", text, boost_figure(rows, chance), table)]
     if results[0]["history"]:
         histories = {f"boost {level:g}": result["history"] for level, result in zip(levels, results, strict=True)}
-        text = "Solid: training letters. Dashed: test letters, which at boost 0 should stay near 50%."
+        text = (
+            "Solid: training letters. Dashed: test letters. At boost 0 a method can learn the first by heart, but it "
+            "must stay near 50% on the second."
+        )
         sections.append(Section("Learning curves", text, learning_figure(histories)))
     sections += checked
-    page = Page(f"Boost check of {settings.arch} on drugged EEG", verdict, sections, not faults, warnings_of(results))
+    method = settings.arch + (", with the paper's recipe," if settings.recipe == "paper" else "")
+    page = Page(f"Boost check of {method} on drugged EEG", verdict, sections, not faults, warnings_of(results))
     return workspace.publish(Outcome(metrics, rows, page, table))

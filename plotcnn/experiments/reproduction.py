@@ -196,7 +196,7 @@ def _figures(
         text = f"{name}, on person {learner[0]} at {count(len(learning['letter_accuracy']), 'repetition')}."
         sections.append(Section("Figure 6: learning curves", text, learning_figure({"": learning["history"]})))
     real = results[shuffler[:3]]["letter_accuracy"]
-    text = f"{name}, on person {shuffler[0]}. One shuffle can be lucky; the command validate permutation is the full check."
+    text = f"{name}, on person {shuffler[0]}. One shuffle can be lucky; validate permutation is the full check."
     return [
         *sections,
         Section("Figure 7: random labels", text, shuffled_figure(real, shuffled["letter_accuracy"], chance)),

@@ -8,6 +8,7 @@ from scipy.special import expit
 from .calibration import FOLDS, Scorer
 from .examples import Examples
 
+INITIAL = "initial_"  # starts the keys that a first epoch's point may have for the untrained net
 _MOST_VALIDATED = 600
 
 

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from ..models.curves import INITIAL
 from .fonts import families_for
 
 # Okabe and Ito's colours, which stay apart with any kind of colour blindness.
@@ -98,6 +99,13 @@ def stopping_figure(metrics: dict[str, Any], seconds: Sequence[float] | None) ->
     return figure
 
 
+def _learning_curve(history: list[dict[str, float]], key: str) -> np.ndarray:
+    """As x and y."""
+    points = [(point.get("flashes", point.get("epoch", epoch)), point[key]) for epoch, point in enumerate(history, 1)]
+    untrained = [(0, history[0][INITIAL + key])] if INITIAL + key in history[0] else []
+    return np.transpose([*untrained, *points])
+
+
 @styled()
 def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
     """Loss and accuracy by epoch for each named training: solid on training letters, dashed on test letters."""
@@ -108,10 +116,8 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
                 if prefix + measure in history[0]:
                     colour = COLOURS[(number if name else len(prefix) > 0) % len(COLOURS)]
                     shown = side if not name else None if prefix else name
-                    values = [point[prefix + measure] for point in history]
                     axes.plot(
-                        [point.get("flashes", point.get("epoch", epoch)) for epoch, point in enumerate(history, 1)],
-                        values,
+                        *_learning_curve(history, prefix + measure),
                         dash,
                         marker=MARKERS[number % 10],
                         markersize=3,

@@ -94,7 +94,8 @@ class PlotReader(Decoder):
             self.calibration_, self.held_out_scores_ = teacher.calibration_, teacher.held_out_scores_
         examples, validation = (e and replace(e, X=self._flashes(e.X)) for e in (examples, validation))  # type: ignore[assignment]
         points = [point for net in range(len(self.planes_)) for point in self._train(net, examples, validation)]
-        self.history_ = pd.DataFrame(points).groupby("epoch").mean().to_dict("records")
+        means = pd.DataFrame(points).groupby("epoch").mean()
+        self.history_ = [point.dropna().to_dict() for _, point in means.iterrows()]
         if self.collapsed_:
             fix = "Try a lower --learning-rate, or another --seed."
             warn(f"{self.arch} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")

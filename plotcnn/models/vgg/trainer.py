@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from ...core.progress import track
 from ...plots.drawing import PlotSettings, draw
-from ..curves import learning_point
+from ..curves import INITIAL, learning_point
 from .augmentation import Averages, Drugged
 from .fast import FastNet
 from .layers import first_weights
@@ -38,15 +38,22 @@ def train_net(
     learner = Learner(weights, recipe.loss, rng)
     history: list[dict[str, float]] = []
 
+    def point() -> dict[str, float]:
+        net = FastNet(weights)
+        found: dict[str, float] = {}
+        for prefix, (waveforms, labels) in probes.items():
+            found |= learning_point(net.predict(draw(waveforms, recipe.plots)), labels, prefix, recipe.loss)
+        return found
+
+    # These nets learn most in their first epoch, so a curve that began after it would hide the rise.
+    initial = {f"{INITIAL}{name}": value for name, value in point().items()}
+
     def batches() -> Iterator[tuple[np.ndarray, np.ndarray]]:
         for _ in range(recipe.epochs):
             waveforms, labels = shown.epoch()
             for start in range(0, len(labels), recipe.batch):
                 yield waveforms[start : start + recipe.batch], labels[start : start + recipe.batch]
-            history.append({})
-            net = FastNet(weights)
-            for prefix, (waveforms, labels) in probes.items():
-                history[-1] |= learning_point(net.predict(draw(waveforms, recipe.plots)), labels, prefix, recipe.loss)
+            history.append(point() | ({} if history else initial))
 
     steps = recipe.epochs * -(-len(shown) // recipe.batch)
     for step, (waveforms, labels) in enumerate(track(batches(), title, steps)):

@@ -75,6 +75,7 @@ def test_the_papers_recipe_learns():
     run = plotcnn.train(speller(text="CALIBRATHI"), arch="msv16", recipe="paper", epochs=2, repetitions=3)
     assert (run.metrics["decoded"], list(run.metrics["letter_accuracy"])) == ("THI", ["1", "2", "3"])
     assert run.decoder.history_[-1]["test_accuracy"] > 0.8
+    assert run.decoder.history_[0]["initial_accuracy"] < 0.7 < run.decoder.history_[-1]["accuracy"]
     assert not run.decoder.collapsed_
 
 
