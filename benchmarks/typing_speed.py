@@ -1,7 +1,8 @@
-"""Simulated typing: `python -m benchmarks.typing_speed [parts] [guger] [check] [strings] [ARCH]`.
+"""Simulated typing: `python -m benchmarks.typing_speed [parts] [guger] [check] [strings] [idle] [ARCH]`.
 
 `parts` adds one part of the keyboard at a time, for akimpech's seven people, and `guger` does so for guger's three.
-`check` sets the simulator against `spell`. `strings` times names and digits. A method's name gives its default figures.
+`check` sets the simulator against `spell`. `strings` times names and digits. `idle` counts false choices on EEG
+from people who were told to stay idle. A method's name gives its default figures.
 Each person types other phrases, from the first 140. The constants were chosen with those after the 300th.
 """
 
@@ -50,6 +51,16 @@ def guger_people() -> list[Person]:
         run = plotcnn.train(path)
         (flashes,) = flashes_to_spell(run, [path], plotcnn.ReadOptions())
         people.append((run, unseen_letters(run, flashes, held_out=True)))
+    return people
+
+
+def idle_people() -> list[Person]:
+    """Each session's first run trains, and its second answers."""
+    options = plotcnn.ReadOptions(sfreq=256, matrix="ABCDEFG")
+    people = []
+    for first in sorted((DATA / "idle").glob("*-run1.mat")):
+        run = plotcnn.train(first, train_letters="all", options=options)
+        people.append((run, flashes_to_spell(run, [str(first).replace("-run1", "-run2")], options)[0]))
     return people
 
 
@@ -118,10 +129,10 @@ def strings(people: list[Person]) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)
     measures = {"parts": parts, "check": check, "strings": strings}
-    for chosen in sys.argv[1:] or (*measures, "guger"):
+    for chosen in sys.argv[1:] or (*measures, "guger", "idle"):
         if chosen in measures:
             measures[chosen](akimpech_people())
         elif chosen == "guger":
             parts(guger_people())
         else:
-            default(akimpech_people(chosen))
+            default(idle_people() if chosen == "idle" else akimpech_people(chosen))

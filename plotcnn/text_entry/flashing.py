@@ -14,8 +14,8 @@ _MOST_LIT = 7  # keys. More would be quicker in theory, and put more flashes bes
 _MOST_OF_THE_BOARD = 1 / 4  # WCAG 2.3.1 allows flashing in no more of the view than this
 # What two keys lose by lighting together, for each unit of their confusion. For this flash alone it is 2. But both must
 # then rest, and so cannot be told apart by the next flashes either. Chosen on other people's calibration letters.
-_SHARING = 10
-_NOISE = 0.3  # in the logarithm of each key's worth, so that the person cannot foresee the next flash
+_SHARING = 7
+_NOISE = 0.2  # in the logarithm of each key's worth, so that the person cannot foresee the next flash
 _BY_CHANCE = 0.25  # of flashes have one key that is drawn at random, so every key has a chance whatever its odds
 _ROWS_APART = 4  # flashes between two of the same row or column, which keeps a key under three flashes a second
 

@@ -14,7 +14,7 @@ from scipy.special import expit
 from ..spelling.belief import Belief
 from ..spelling.flash import Flash
 
-_WHILE_TYPING = log(20)  # the first try of a rest is the only one with a real risk, and this keeps it under 1 in 20
+_WHILE_TYPING = log(10)  # the first try of a rest is the only one with a real risk, and this keeps it under 1 in 10
 _AFTER_NOBODY = log(500)  # the person has stopped, and there may be hundreds of tries before they begin again
 _TO_WAKE = log(100_000)  # a rest may last for hours
 # A try is begun afresh at this evidence, so that someone who starts late has no more than this to make up. It is below
