@@ -1,5 +1,6 @@
 """What the nets that read the signal share: two recipes, a fixed first step, training and scoring."""
 
+import gc
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -64,6 +65,7 @@ class SignalNet(Decoder):
         return Trainer(model, recipe, self.seed)
 
     def _fit(self, training: Training) -> None:
+        gc.collect()  # an earlier net's graphs and its optimiser's arrays lie in reference cycles
         recipe = self._recipe()
         if training.start is None:
             self.weights_ = self._learn_input(training.examples.X)
