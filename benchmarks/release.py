@@ -20,7 +20,7 @@ HERE = Path(__file__).parents[1]
 # The release is slow, so these are small. Starting up then counts for more, which is against the newer code.
 SHUFFLES = 1
 LEVELS = "0,4"
-PEOPLE = 2  # of each set
+PEOPLE = 1  # of each set
 SPELLINGS = 7
 
 
@@ -54,7 +54,7 @@ def report(name: str, costs: np.ndarray, areas: np.ndarray | None = None) -> Non
 
 
 def train(sides: Sides) -> None:
-    """`train --arch msv16` on the first people of akimpech and of guger."""
+    """`train --arch msv16` on the first person of akimpech and of guger."""
     people: dict[str, list[list[object]]] = {
         "akimpech": [[training, "--test", test] for training, test in akimpech().values()],
         "guger": [[path] for path in sorted((DATA / "guger").glob("*.mat"))],

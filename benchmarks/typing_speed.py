@@ -2,7 +2,7 @@
 
 `parts` adds one part of the keyboard at a time, for akimpech's seven people, and `guger` does so for guger's three.
 `check` sets the simulator against `spell`. `strings` times names and digits. `idle` counts false choices on EEG
-from people who were told to stay idle. A method's name gives its default figures.
+from people who were told to stay idle. A method's name gives its speed on a few phrases.
 Each person types other phrases, from the first 140. The constants were chosen with those after the 300th.
 """
 
@@ -27,6 +27,7 @@ from plotcnn.text_entry.settings import KeyboardSettings
 from .common import DATA, akimpech
 
 PHRASES = 20  # for each person
+FEW_PHRASES = 6  # where the simulation is slow
 DEFAULT = KeyboardSettings()
 PLAIN = KeyboardSettings(language=None, flashing="rows")
 PARTS = {
@@ -109,7 +110,7 @@ def check(people: list[Person]) -> None:
         letters = plotcnn.spell(run, flashes, stop_at=PLAIN.stop_at).letters
         meant = intended(flashes.metadata, run.setup.layout)
         right = [letter.symbol == run.setup.layout.symbols[key] for letter, key in zip(letters, meant, strict=True)]
-        tally = typed((run, flashes), phrases_of(number)[:6], PLAIN, number)
+        tally = typed((run, flashes), phrases_of(number)[:FEW_PHRASES], PLAIN, number)
         real = [np.mean([letter.repetitions for letter in letters]), np.mean(right)]
         rows.append(np.array([*real, tally.flashes / tally.tries / 12, tally.choices_right / tally.tries]))
     for row in (*rows, np.mean(rows, axis=0)):
@@ -134,5 +135,8 @@ if __name__ == "__main__":
             measures[chosen](akimpech_people())
         elif chosen == "guger":
             parts(guger_people())
+        elif chosen == "idle":
+            default(idle_people())
         else:
-            default(idle_people() if chosen == "idle" else akimpech_people(chosen))
+            people = enumerate(akimpech_people(chosen))
+            report(chosen, [typed(who, phrases_of(n)[:FEW_PHRASES], DEFAULT, n) for n, who in people])

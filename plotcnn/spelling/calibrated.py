@@ -117,6 +117,13 @@ class CalibratedPosterior:
         self._weighed = self._weigh(key_prior) if self._is_guarded else self._weigh_polarity(key_prior)
         return self._weighed[0]
 
+    def rough_belief(self, key_prior: np.ndarray) -> Belief | None:
+        """That of a net's teacher, which reads no plots."""
+        if not (self._is_guarded and self._codes):
+            return None
+        self._score_waiting()
+        return self._weigh(key_prior, reads_plots=False)[0]
+
     def _weigh_polarity(self, key_prior: np.ndarray) -> tuple[Belief, np.ndarray]:
         """As `_weigh`, for scores of unknown scale. The signal is the way up in which a key stands out."""
         polarities = range(len(self._alignments.each))
@@ -135,7 +142,7 @@ class CalibratedPosterior:
         belief = Belief(posterior @ keys, alignment=self._alignments.each[best], aligned_keys=keys[best])
         return belief, np.outer(posterior, self._strength_prior.probabilities)
 
-    def _weigh(self, key_prior: np.ndarray) -> tuple[Belief, np.ndarray]:
+    def _weigh(self, key_prior: np.ndarray, *, reads_plots: bool = True) -> tuple[Belief, np.ndarray]:
         """The belief, and the (alignments, strengths) probabilities, given a choice."""
         states = np.outer(self._alignment_prior.probabilities, self._strength_prior.probabilities)
         log_prior = np.log(states)[..., None] + np.log(key_prior)
@@ -150,7 +157,7 @@ class CalibratedPosterior:
             aligned_keys=softmax(joint[best]).sum(axis=0),
             dispersion=float(dispersion[best]),
         )
-        if self._codes:
+        if self._codes and reads_plots:
             # A net is too slow to try every alignment. Its teacher has found that, and the net alone reads the plots.
             log_odds = self._scores.log_odds(_STRENGTHS, self._codes.key_scores(best))[0]
             joint = log_prior[best] + self.run.sharpness * log_odds[best]

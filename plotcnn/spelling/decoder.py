@@ -66,6 +66,7 @@ class KeyDecoder:
         self.rounds = Rounds(self.setup.layout, self.policy.repetitions)
         self._flashes: list[Conditioned] = []
         self._belief: Belief | None = None
+        self._rough_belief: Belief | None = None
         self._order.begin()
         self.posterior.begin()
 
@@ -80,6 +81,7 @@ class KeyDecoder:
             self._order.add(conditioned)
         self.posterior.add(conditioned)
         self._belief = None
+        self._rough_belief = None
 
     @one_blas_thread()
     def belief(self) -> Belief:
@@ -87,6 +89,13 @@ class KeyDecoder:
         if self._belief is None:
             self._belief = self.posterior.belief(self.key_prior) if self.rounds.recorded else Belief(self.key_prior)
         return self._belief
+
+    @one_blas_thread()
+    def rough_belief(self) -> Belief:
+        """`belief`, or for a plot net that of its teacher. It can steer flashes, and never decides a letter."""
+        if self._rough_belief is None and self.rounds.recorded:
+            self._rough_belief = self.posterior.rough_belief(self.key_prior)
+        return self._rough_belief or self.belief()
 
     def should_stop(self) -> bool:
         """Does the letter end with this flash? Where there are rounds, only one that ends a round can end it."""

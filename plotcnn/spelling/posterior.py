@@ -41,6 +41,9 @@ class Posterior(Protocol):
     def belief(self, key_prior: np.ndarray) -> Belief:
         """From the letter's flashes so far, of which at least one has EEG."""
 
+    def rough_belief(self, key_prior: np.ndarray) -> Belief | None:
+        """Much the same as `belief` in far less time; None if there is no such short cut."""
+
     def learn(self, number: int, flashes: Sequence[Flash]) -> dict[int, Reading]:
         """Learn from the letter as it was last believed. Returns, by their numbers, the letters that are still open."""
 

@@ -26,6 +26,7 @@ from .offer import Offer, offer_for
 from .rule import Verdict, evidence_needed, idle_to_rule_out, verdict
 from .settings import KeyboardSettings
 
+_NEARLY = 0.9  # of --stop-at. A plot net is slow, and reads the plots only once its teacher is this sure
 _MOST_OTHER_LETTERS = 10  # from the person's writing, on the page of digits
 
 
@@ -124,7 +125,7 @@ class Keyboard:
         """For the flasher: each key's, and last that of idling."""
         if self.editor.resting or isinstance(self._flasher, Rows):  # the key that wakes must come as a surprise too
             return np.full(len(self.board) + 1, 1 / (len(self.board) + 1))
-        belief = self.decoder.belief()
+        belief = self.decoder.rough_belief()
         idle = idle_to_rule_out(belief, self._needed, self.settings.stop_at)
         return np.append((1 - idle) * belief.keys, idle)
 
@@ -138,8 +139,11 @@ class Keyboard:
         self.decoder.add(self._scored[-1])
         if not self.decoder.rounds.just_ended:
             return None
-        belief = self.decoder.belief()
-        outcome = verdict(belief, self._scored, self._needed, is_sure=self.decoder.should_stop())
+        belief = self.decoder.rough_belief()
+        is_near = belief.confidence >= _NEARLY * self.settings.stop_at
+        if is_near:
+            belief = self.decoder.belief()
+        outcome = verdict(belief, self._scored, self._needed, is_sure=is_near and self.decoder.should_stop())
         if outcome is Verdict.GO_ON:
             return None
         key = self.offer.keys[belief.best]

@@ -136,6 +136,9 @@ class UnsupervisedPosterior:
         chooses = expit(logsumexp(candidates[:-1]) - candidates[-1]) * expit(evidence + _RESPONDS)
         return Belief(softmax(candidates[:-1]), float(1 - chooses) if self._weighs_idle else 0.0)
 
+    def rough_belief(self, key_prior: np.ndarray) -> None:
+        """There is no short cut."""
+
     def learn(self, number: int, flashes: Sequence[Flash]) -> dict[int, Reading]:
         """Take the letter in, and read all the open ones again."""
         if not (weighing := self._weighing):
