@@ -8,7 +8,6 @@ import numpy as np
 
 from ..core.progress import track
 from ..text_entry.keyboard import Choice, Keyboard
-from ..text_entry.keys import Action
 from .person import is_finished, wanted_key
 from .responses import NonTarget, Responses
 
@@ -33,7 +32,6 @@ class Tally:
     flashes: int = 0
     choices: int = 0
     choices_right: int = 0
-    words_chosen: int = 0
     idle_seconds: float = 0.0
     false_choices: int = 0
     gave_up: bool = False
@@ -87,7 +85,6 @@ class Typist:
             if choice.key is not None:
                 tally.choices += 1
                 tally.choices_right += choice.place == wanted
-                tally.words_chosen += choice.key.action is Action.WORD
             self._failures = 0 if choice.place == wanted else self._failures + 1
             if is_finished(keyboard.editor.draft.text, phrase):
                 tally.phrases_finished += 1

@@ -29,21 +29,16 @@ class FastNet:
         self._of_blank = self._convolutions.of_blank().reshape(len(self._by_position), -1)
         self._blank_sums = self._of_blank.ravel() @ kernel + bias
 
+    @one_blas_thread()
     def predict(self, plots: np.ndarray) -> np.ndarray:
         """The logit of each plot."""
-        kernel, bias = self._later[-2:]
-        return (self.last_hidden(plots) @ kernel + bias)[:, 0]
-
-    @one_blas_thread()
-    def last_hidden(self, plots: np.ndarray) -> np.ndarray:
-        """The (plots, units) values that the logit is made of."""
         parts = on_every_core(lambda part: self._convolutions.forward(part).maps, in_passes(plots))
         maps = joined(parts, self._blank.shared)
         added = on_every_core(lambda part: self._added_by_ink(maps, part), range(_PARTS))
-        values = (self._blank_sums + sum(added)).clip(0)
-        for kernel, bias in zip(self._later[:-2:2], self._later[1:-2:2], strict=True):
-            values = (values @ kernel + bias).clip(0)
-        return values
+        sums = self._blank_sums + sum(added)
+        for kernel, bias in zip(self._later[::2], self._later[1::2], strict=True):
+            sums = sums.clip(0) @ kernel + bias
+        return sums[:, 0]
 
     def _added_by_ink(self, maps: Maps, part: int) -> np.ndarray:
         """How this part's positions make the first dense layer's sums differ from a blank plot's."""
