@@ -18,6 +18,7 @@ from ..core.layout import Layout
 from ..preprocessing.flashes import Setup, labelled, names
 from ..preprocessing.schedule import intended
 from ..readers.recording import lit_by_flash
+from ..text_entry.keys import touching
 
 # Targets are of one kind if their gaps, in flashes, lie between the same two of these. Later gaps differ ever less.
 _GAPS = (2, 3, 4, 6, 9)
@@ -134,6 +135,5 @@ def _neighbours(layout: Layout) -> np.ndarray:
     for width in (width for width in range(2, size) if size % width == 0):
         rows = [layout.symbols[start : start + width] for start in range(0, size, width)]
         if set(Layout.matrix(rows).groups) == set(layout.groups):
-            places = np.transpose(np.divmod(np.arange(size), width))
-            return np.abs(places[:, None] - places).max(axis=-1) == 1
+            return touching(np.transpose(np.divmod(np.arange(size), width)))
     return np.zeros((size, size), dtype=bool)

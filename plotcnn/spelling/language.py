@@ -12,7 +12,7 @@ from ..language.tokens import APOSTROPHE, plain, stand_in
 
 _BEAM = 8  # readings of the text that are kept
 _UNLIKELY = 0.005  # a reading with less probability than this is dropped
-_MOST_BACKSPACE = 0.5  # however doubtful the last letter was, the EEG must still show that it is being taken back
+MOST_BACKSPACE = 0.5  # however doubtful the last letter was, the EEG must still show that it is being taken back
 _MOST_UNDONE = 100  # letters that backspace can go back over. Before those, a sentence is taken to start
 _ANYTHING = 0.1  # of the prior is spread over all symbols, so that digits and odd strings can be spelled
 _NEW_WORD = 0.1  # the chance that a word starts unannounced, as when a list of words is copied with no spaces
@@ -63,7 +63,7 @@ class LanguagePrior:
         letters = np.where(self._backspaces, 0, self._joint()[1].sum(axis=0))
         doubt = self._history[-1][1] if self._history else 0.0
         backspaces = self._backspaces * np.maximum(
-            self._uniform, min(doubt, _MOST_BACKSPACE) / max(1, self._backspaces.sum())
+            self._uniform, min(doubt, MOST_BACKSPACE) / max(1, self._backspaces.sum())
         )
         return (1 - backspaces.sum()) * letters / letters.sum() + backspaces
 

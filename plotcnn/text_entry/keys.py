@@ -50,6 +50,11 @@ def _typing(characters: Sequence[str]) -> list[Key]:
     return [Key(Action.TYPE, character) for character in characters]
 
 
+def touching(places: np.ndarray) -> np.ndarray:
+    """Boolean (keys, keys), from each key's row and column: do these two touch, at a side or a corner?"""
+    return np.abs(places[:, None] - places).max(axis=-1) == 1
+
+
 class Board:
     """A nearly square grid of letters, with rows of word keys above it. English has 6 x 6, as the classic speller does.
 
@@ -94,5 +99,5 @@ class Board:
 
     @property
     def neighbours(self) -> np.ndarray:
-        """Boolean (keys, keys): do these two touch, at a side or a corner?"""
-        return np.abs(self.places[:, None] - self.places).max(axis=-1) == 1
+        """Which keys are `touching`."""
+        return touching(self.places)

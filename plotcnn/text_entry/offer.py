@@ -6,13 +6,13 @@ import numpy as np
 
 from ..language.model import LanguageModel
 from ..language.tokens import SENTENCE_ENDS, split_off_prefix
+from ..spelling.language import MOST_BACKSPACE
 from .editor import Draft, Editor
 from .keys import BACKSPACE, BLANK, PUNCTUATION, REST, SPACE, SPEAK, TO_DIGITS, WAKE, Action, Board, Key
 
 _ANYTHING = 0.06  # of the prior is spread over all keys, so that any string can be typed
 _NOTICED = 0.9  # how often a person takes the word key when their word is on offer
 _LEAST_BACKSPACE = 0.02  # people change their minds, and notice mistakes late
-_MOST_BACKSPACE = 0.5  # however doubtful the last choice was, the EEG must still show that it is being taken back
 _AGAIN = 0.2  # what is left of the prior of a key that has just been taken back
 _WAKING = 0.5  # the prior of the key that wakes, while resting
 _NEVER = 1e-12  # the prior of a blank key, whose logarithm is needed
@@ -60,7 +60,7 @@ def offer_for(editor: Editor, board: Board, model: LanguageModel | None) -> Offe
         likely = np.array([guesses.get(key.name, 0.0) * (_AGAIN if key == editor.taken_back else 1) for key in keys])
         prior = (1 - _ANYTHING) * likely / likely.sum() + _ANYTHING * prior
     backspace = keys.index(BACKSPACE)
-    undoing = max(prior[backspace], _LEAST_BACKSPACE, min(draft.doubt, _MOST_BACKSPACE))
+    undoing = max(prior[backspace], _LEAST_BACKSPACE, min(draft.doubt, MOST_BACKSPACE))
     prior *= (1 - undoing) / (1 - prior[backspace])
     prior[backspace] = undoing
     return Offer(keys, prior.clip(_NEVER))
