@@ -4,7 +4,7 @@ import gc
 import signal
 import sys
 
-# Python looks for cycles of garbage after every 700 new objects. Our libraries make half a million as they load.
+# Python looks for cycles of garbage after every 700 new objects. Our libraries make a great many as they load.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 

@@ -8,7 +8,7 @@ from pocketsphinx import NGramModel, set_loglevel
 
 from .tokens import split_off_prefix
 
-_COMMONEST = 25_000  # of its 72,000 words. Each takes a microsecond to ask about, whenever a word has been finished
+_COMMONEST = 25_000  # of its words. It is asked about each of them whenever a word has been finished
 _LOG_OF_BASE = np.log(1.0001)  # it gives probabilities as whole logarithms to this base
 _FOLDER = files("pocketsphinx") / "model" / "en-us"
 

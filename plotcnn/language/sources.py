@@ -30,7 +30,7 @@ _NAMES = {
 }
 _COMMONEST = 30_000  # words of a language. Rarer ones would hardly ever be offered, and are spelled as names are
 _RAREST_LETTER = 2e-6  # of a language's letters. Rarer ones come from foreign words in its list
-_MOSTLY_ENGLISH = 0.8  # of a text's words. Writing in other languages has under 0.6 among English's commonest
+_MOSTLY_ENGLISH = 0.8  # of a text's words. It is a guess, which leaves room for names
 Named = str | Path | Sequence[str | Path]
 
 
