@@ -11,7 +11,7 @@ from ..runs.run import Run, as_run
 from ..simulation.phrases import read_phrases
 from ..simulation.responses import check_recording
 from ..simulation.unseen import unseen_letters
-from ..text_entry.keyboard import board_and_model, check_run
+from ..text_entry.keyboard import board_for, check_run
 from ..text_entry.settings import KeyboardSettings
 
 _FEWEST_KNOWN_WORDS = 4  # in a phrase, for its being in the person's writing to be more than chance
@@ -21,7 +21,7 @@ def simulation_inputs(
     folder: Path, recording: str, text: Path, settings: KeyboardSettings, options: ReadOptions, *, held_out: bool
 ) -> tuple[Run, mne.Epochs, list[str]]:
     """The run, the flashes that answer, and the phrases."""
-    phrases = read_phrases(text, board_and_model(settings)[0].characters)
+    phrases = read_phrases(text, board_for(settings).characters)
     _warn_of_known_phrases(text, phrases, settings)
     run = as_run(folder)
     with about(folder):

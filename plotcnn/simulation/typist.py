@@ -7,7 +7,8 @@ from math import ceil
 import numpy as np
 
 from ..core.progress import track
-from ..text_entry.keyboard import Choice, Keyboard
+from ..text_entry.chooser import Choice
+from ..text_entry.keyboard import Keyboard
 from .person import is_finished, wanted_key
 from .responses import NonTarget, Responses
 

@@ -176,14 +176,20 @@ class CalibratedPosterior:
         self._alignment_prior.update(states.sum(axis=1), belief.idle)
         self._strength_prior.update(states.sum(axis=0), belief.idle)
         self._idle_prior.update(belief.idle)
-        method = self.run.decoder
-        if self._adapts and not belief.is_idle and isinstance(method, Adaptable):
-            whole = [flash for flash in flashes if flash.segment is not None]
-            segments = np.array([flash.segment for flash in whole])
-            X = self.alignment.undo(segments, self.run.setup.preprocessing)
-            targets = np.array([flash.lit[belief.best] for flash in whole])
-            self.run = self.run.with_decoder(method.adapted(X, targets, belief.confidence), segments)
+        if self._adapts and not belief.is_idle:
+            self.adapt(flashes, belief)
         return {}
+
+    def adapt(self, flashes: Sequence[Flash], belief: Belief) -> None:
+        """Learn from flashes whose likeliest key stands in for their label, if the method can."""
+        method = self.run.decoder
+        if not isinstance(method, Adaptable):
+            return
+        whole = [flash for flash in flashes if flash.segment is not None]
+        segments = np.array([flash.segment for flash in whole])
+        X = self.alignment.undo(segments, self.run.setup.preprocessing)
+        targets = np.array([flash.lit[belief.best] for flash in whole])
+        self.run = self.run.with_decoder(method.adapted(X, targets, belief.confidence), segments)
 
 
 def _log_sum(logs: np.ndarray) -> float:

@@ -13,7 +13,8 @@ class Decision:
     """The rule makes the letter from this, and `explain` its picture.
 
     `belief` is None where there was nothing to weigh. `reader` is the model that read the `flashes`, which are just
-    those that were used, as they were mended. They are `patchy` if much of their EEG is missing.
+    those that were used, as they were mended. They are `patchy` if much of their EEG is missing. `symbols` name
+    the keys, where those are not the layout's.
     """
 
     belief: Belief | None
@@ -22,6 +23,7 @@ class Decision:
     repetitions: int
     patchy: bool = False
     fixed_order: bool = False
+    symbols: tuple[str, ...] = ()
 
     @property
     def recorded(self) -> list[Conditioned]:

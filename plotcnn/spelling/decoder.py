@@ -38,6 +38,8 @@ class KeyDecoder:
         The latest letter, and any earlier ones that may yet be read again, by their places in `letters`.
     key_prior : array (keys,)
         That of the letter under way. A caller with a prior of its own sets it before the first flash.
+    symbols : tuple of str
+        Empty, unless such a caller's keys change, and it sets their names too.
     rounds : Rounds
         Those of the letter under way.
     """
@@ -63,6 +65,7 @@ class KeyDecoder:
     def _begin(self) -> None:
         keys = len(self.setup.layout.symbols)
         self.key_prior = self._language.next_symbol() if self._language else np.full(keys, 1 / keys)
+        self.symbols: tuple[str, ...] = ()
         self.rounds = Rounds(self.setup.layout, self.policy.repetitions)
         self._flashes: list[Conditioned] = []
         self._belief: Belief | None = None
@@ -119,9 +122,10 @@ class KeyDecoder:
             belief=self.belief() if self.rounds.recorded and not spoilt else None,
             reader=self.posterior.reader,
             flashes=self._flashes,
-            repetitions=self.rounds.complete if self.should_stop() else self.rounds.recorded,
+            repetitions=self._repetitions(),
             patchy=self.rounds.patchy,
             fixed_order=self._minds_order and self._order.is_fixed,
+            symbols=self.symbols,
         )
         letter = self._rule.letter(decision)
         if self.posterior.rereads:
@@ -129,6 +133,20 @@ class KeyDecoder:
         self.revisable[len(self.letters)] = decision
         self.letters.append(letter)
         return letter
+
+    def _repetitions(self) -> int:
+        """Flashes that are chosen one by one have no rounds, so those that lit the likeliest key are counted."""
+        if self.rounds.recorded and not self._flashes[-1].codes:
+            best = self.belief().best
+            return max(1, sum(bool(flash.lit[best]) for flash in self._flashes))
+        return self.rounds.complete if self.should_stop() else self.rounds.recorded
+
+    @one_blas_thread()
+    def adapt(self, decision: Decision) -> None:
+        """Learn from an earlier letter that has proved right, if the run can. Call it between letters."""
+        if decision.belief and isinstance(self.posterior, CalibratedPosterior):
+            self.posterior.adapt(decision.flashes, decision.belief)
+            self.posterior.begin()
 
     @one_blas_thread()
     def move_on(self) -> None:

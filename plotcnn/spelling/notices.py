@@ -37,7 +37,8 @@ class Notices:
         """Say what the letter at this place, counted from 0, has shown."""
         self._signal(number, decision)
         self._alignment(alignment)
-        self._runs_of_letters(number, letter)
+        if not self._policy.expects_rests:
+            self._runs_of_letters(number, letter)
         if decision.fixed_order:
             self._fixed_order()
         if decision.belief and not letter.unspelled:

@@ -13,7 +13,8 @@ from .odds import Trained
 class Policy:
     """When to stop a letter, which language to expect, whether to learn on, and what to guard against.
 
-    `delay` is how many seconds the markers come late; by default it is found.
+    `delay` is how many seconds the markers come late; by default it is found. One that `expects_rests` does not warn
+    of idle or doubtful letters in a row.
     """
 
     repetitions: int | None = None
@@ -22,6 +23,7 @@ class Policy:
     adapt: bool = False
     always_answer: bool = False
     delay: float | None = None
+    expects_rests: bool = False
 
     def check(self, run: Trained | None) -> None:
         """Refuse what this run cannot do, and warn of what it does badly. None is for no calibration."""

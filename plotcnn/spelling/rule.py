@@ -96,4 +96,5 @@ class Rule:
         if belief.is_idle:
             return Letter(UNKNOWN, belief.idle, repetitions, idle=True, unspelled=IDLE)
         doubtful = belief.disputed or belief.confidence < min(_SURE, self._policy.stop_at or 1)
-        return Letter(self._symbols[belief.best], belief.confidence, repetitions, unsure=self._marks_doubt and doubtful)
+        symbol = (decision.symbols or self._symbols)[belief.best]
+        return Letter(symbol, belief.confidence, repetitions, unsure=self._marks_doubt and doubtful)

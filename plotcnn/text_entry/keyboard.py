@@ -5,7 +5,7 @@ the answers. An answer that ends the try gives a `Choice`, and the flashes that 
 """
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,45 +13,39 @@ from ..core.errors import PlotcnnError
 from ..language.model import LanguageModel
 from ..language.sources import ENGLISH, Sources, letter_counts
 from ..language.tokens import APOSTROPHE
-from ..spelling.decision import Decision
-from ..spelling.decoder import KeyDecoder
 from ..spelling.flash import Flash
 from ..spelling.odds import Trained
 from ..spelling.policy import Policy
 from ..spelling.scorers import Memo
+from .chooser import Choice, Chooser
 from .editor import Editor
 from .flashing import Adaptive, Flasher, Rows
-from .keys import BLANK, WAKE, Board, Key
-from .offer import Offer, offer_for
-from .rule import Verdict, evidence_needed, idle_to_rule_out, verdict
+from .keys import Board
+from .offer import offer_for
+from .rule import evidence_needed, idle_to_rule_out, needs_new_delay
 from .settings import KeyboardSettings
 
-_NEARLY = 0.9  # of --stop-at. A plot net is slow, and reads the plots only once its teacher is this sure
+_HELD_BACK = 0.5  # of flashes leave out a key that needs a new delay, so that its flashes fall irregularly
 _MOST_OTHER_LETTERS = 10  # from the person's writing, on the page of digits
 
 
-@dataclass(frozen=True)
-class Choice:
-    """How a try ended. `place` is that of the chosen key in the `offer`, or None if nobody chose."""
-
-    offer: Offer
-    place: int | None
-    decision: Decision
-
-    @property
-    def key(self) -> Key | None:
-        """The one that was chosen."""
-        return None if self.place is None else self.offer.keys[self.place]
+def board_for(settings: KeyboardSettings) -> Board:
+    """With no language, the letters are those of English."""
+    sources = settings.language or Sources(ENGLISH)
+    return Board(sources.alphabet, settings.words, _other_letters(sources))
 
 
 def board_and_model(settings: KeyboardSettings) -> tuple[Board, LanguageModel | None]:
-    """With no language, the letters are those of English."""
+    """The keys, and the language model that gives them their priors."""
     sources = settings.language
     if sources is None:
-        return Board(Sources(ENGLISH).alphabet, 0), None
-    own = [letter for letter, _ in letter_counts(sources.own_words).most_common() if letter not in sources.alphabet]
-    board = Board(sources.alphabet, settings.words, own[:_MOST_OTHER_LETTERS])
-    return board, LanguageModel(sources, [*sources.alphabet, *own[:_MOST_OTHER_LETTERS], APOSTROPHE])
+        return board_for(settings), None
+    return board_for(settings), LanguageModel(sources, [*sources.alphabet, *_other_letters(sources), APOSTROPHE])
+
+
+def _other_letters(sources: Sources) -> list[str]:
+    commonest = [letter for letter, _ in letter_counts(sources.own_words).most_common()]
+    return [letter for letter in commonest if letter not in sources.alphabet][:_MOST_OTHER_LETTERS]
 
 
 def check_run(run: Trained) -> None:
@@ -72,7 +66,8 @@ def check_run(run: Trained) -> None:
 class Keyboard:
     """`offer` is what the screen shows for the try under way, and `editor` holds the text.
 
-    `memo` and `delay` are as for the decoder and its policy.
+    `needed` is the log Bayes factor from which that try may type a key. `memo` and `delay` are as for the decoder and
+    its policy. A keyboard that is used `in_person` adapts its run, and does not count on a choice in its first try.
     """
 
     def __init__(
@@ -82,6 +77,8 @@ class Keyboard:
         rng: np.random.Generator,
         memo: Memo | None = None,
         delay: float | None = None,
+        *,
+        in_person: bool = False,
     ) -> None:
         check_run(run)
         self.settings = settings
@@ -92,8 +89,9 @@ class Keyboard:
         self._rng = rng
         policy = Policy(stop_at=settings.stop_at, delay=delay)
         policy.check(run)
-        self.decoder = KeyDecoder(run, replace(run.setup, layout=self._layout), policy, memo)
-        self._after_nobody = False
+        self.chooser = Chooser(run, self._layout, policy, memo, adapts=in_person)
+        self.decoder = self.chooser.decoder
+        self._after_nobody = in_person
         self.start_text()
 
     def start_text(self, text: str = "") -> None:
@@ -103,9 +101,9 @@ class Keyboard:
 
     def _begin(self) -> None:
         self.offer = offer_for(self.editor, self.board, self._model)
-        self.decoder.key_prior = self.offer.prior
+        self.needed = evidence_needed(resting=self.editor.resting, after_nobody=self._after_nobody)
+        self.chooser.begin(self.offer, self.needed)
         self._unscored: deque[Flash] = deque()
-        self._scored: list[Flash] = []
         self._flasher: Flasher = Rows(self._layout, self._rng)
         if self.settings.flashing == "adaptive":
             self._flasher = Adaptive(self._neighbours, self.offer.live, self._separation, self._rng)
@@ -126,36 +124,25 @@ class Keyboard:
         if self.editor.resting or isinstance(self._flasher, Rows):  # the key that wakes must come as a surprise too
             return np.full(len(self.board) + 1, 1 / (len(self.board) + 1))
         belief = self.decoder.rough_belief()
-        idle = idle_to_rule_out(belief, self._needed, self.settings.stop_at)
-        return np.append((1 - idle) * belief.keys, idle)
-
-    @property
-    def _needed(self) -> float:
-        return evidence_needed(resting=self.editor.resting, after_nobody=self._after_nobody)
+        idle = idle_to_rule_out(belief, self.needed, self.settings.stop_at)
+        probabilities = np.append((1 - idle) * belief.keys, idle)
+        if belief.evidence > 0 and needs_new_delay(belief, self.chooser.alignment) and self._rng.random() < _HELD_BACK:
+            # Two likely keys would each light as soon as they had rested, and stay in step for ever.
+            probabilities[belief.best] = 0
+        return probabilities
 
     def answer(self, segment: np.ndarray | None) -> Choice | None:
         """Take the EEG of the oldest unanswered flash, or None if it is missing."""
-        self._scored.append(replace(self._unscored.popleft(), segment=segment))
-        self.decoder.add(self._scored[-1])
-        if not self.decoder.rounds.just_ended:
-            return None
-        belief = self.decoder.rough_belief()
-        is_near = belief.confidence >= _NEARLY * self.settings.stop_at
-        if is_near:
-            belief = self.decoder.belief()
-        outcome = verdict(belief, self._scored, self._needed, is_sure=is_near and self.decoder.should_stop())
-        if outcome is Verdict.GO_ON:
-            return None
-        key = self.offer.keys[belief.best]
-        can_be_chosen = key == WAKE if self.editor.resting else key != BLANK
-        return self._end(belief.best if outcome is Verdict.CHOSEN and can_be_chosen else None)
+        choice = self.chooser.add(replace(self._unscored.popleft(), segment=segment))
+        return self._obey(choice) if choice else None
 
-    def _end(self, place: int | None) -> Choice:
-        letter = self.decoder.decide()
-        choice = Choice(self.offer, place, self.decoder.revisable[len(self.decoder.letters) - 1])
-        self.decoder.move_on()
+    def interrupt(self) -> Choice:
+        """End the try with nothing typed, whatever its flashes have shown."""
+        return self._obey(self.chooser.interrupt())
+
+    def _obey(self, choice: Choice) -> Choice:
         self._after_nobody = choice.key is None
         if choice.key is not None:
-            self.editor.press(choice.key, 1 - letter.probability, self.offer.words)
+            self.editor.press(choice.key, 1 - choice.letter.probability, self.offer.words)
         self._begin()
         return choice

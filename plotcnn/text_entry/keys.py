@@ -46,6 +46,14 @@ WAKE = Key(Action.REST, "wake")
 BLANK = Key(Action.NOTHING, "")
 
 
+def key_named(name: str) -> Key:
+    """The key that has this `name`."""
+    for key in (BACKSPACE, TO_DIGITS, TO_LETTERS, SPEAK, REST, WAKE, BLANK):
+        if key.name == name:
+            return key
+    return Key(Action.TYPE if len(name) == 1 else Action.WORD, name)
+
+
 def _typing(characters: Sequence[str]) -> list[Key]:
     return [Key(Action.TYPE, character) for character in characters]
 

@@ -11,6 +11,7 @@ from math import log
 
 from scipy.special import expit
 
+from ..spelling.alignment import Alignment
 from ..spelling.belief import Belief
 from ..spelling.flash import Flash
 
@@ -21,6 +22,8 @@ _TO_WAKE = log(100_000)  # a rest may last for hours
 # the logarithm of the least prior, to which the evidence falls while an unexpected key is being found.
 _NOBODY = -9.0
 _FEWEST_RESPONSES = 2  # flashes of the key itself. One large score may be a blink
+_FEWEST_AT_A_NEW_DELAY = 7  # flashes of the key. So many do not all fall beside another key's by chance
+_NEW_DELAY = 0.04  # seconds from the delay so far. The P300 itself wanders by nearly as much
 _MOST_FLASHES = 300  # a minute. If no key has won by then, the earlier flashes are more likely to mislead than to help
 
 
@@ -42,10 +45,18 @@ def idle_to_rule_out(belief: Belief, needed: float, stop_at: float) -> float:
     return max(belief.idle, float(expit(needed - belief.evidence - log(stop_at / (1 - stop_at)))))
 
 
-def verdict(belief: Belief, flashes: Sequence[Flash], needed: float, *, is_sure: bool) -> Verdict:
+def needs_new_delay(belief: Belief, so_far: Alignment) -> bool:
+    """Does the likeliest key win only if the markers have moved?
+
+    Then it may be a key that happened to light just before or after the watched one, whose responses it borrows.
+    """
+    return abs(belief.alignment.delay - so_far.delay) > _NEW_DELAY
+
+
+def verdict(belief: Belief, flashes: Sequence[Flash], needed: float, so_far: Alignment, *, is_sure: bool) -> Verdict:
     """After these answered flashes. `is_sure` is the decoder's own rule: a key has reached `--stop-at`."""
     if is_sure and belief.evidence >= needed:
         responses = sum(flash.lit[belief.best] for flash in flashes if flash.segment is not None)
-        if responses >= _FEWEST_RESPONSES:
+        if responses >= (_FEWEST_AT_A_NEW_DELAY if needs_new_delay(belief, so_far) else _FEWEST_RESPONSES):
             return Verdict.CHOSEN
     return Verdict.NOBODY if belief.evidence < _NOBODY or len(flashes) >= _MOST_FLASHES else Verdict.GO_ON
