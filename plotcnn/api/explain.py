@@ -21,9 +21,8 @@ from ..report.page import Page, Section
 from ..runs.attribution import Explanation, explain_letter
 from ..runs.matching import flashes_to_spell
 from ..runs.run import Run, as_run
-from ..spelling.decoder import KeyDecoder
+from ..runs.transcribing import transcribe
 from ..spelling.policy import Policy
-from ..spelling.recording import spell_flashes
 
 FORMAT_VERSION = 1
 _MARKER = "explanation.json"
@@ -122,11 +121,10 @@ def _explained(run: Run | None, flashes: mne.Epochs, policy: Policy, letters: Se
         raise PlotcnnError(f"{names(flashes)}: has {count(total, 'letter')}. Give --letter from 1 to {total}.")
     wanted = sorted(set(letters)) or range(1, total + 1)
 
-    decoder = KeyDecoder(run, setup, policy)
-    decisions = spell_flashes(decoder, flashes, decisions={number - 1 for number in wanted}).decisions
+    transcript, decoder = transcribe(run, flashes, policy, decisions={number - 1 for number in wanted})
     explanations = [
-        explain_letter(place + 1, decoder.letters[place], decision, setup)
-        for place, decision in track(sorted(decisions.items()), "Explaining")
+        explain_letter(place + 1, transcript.letters[place], decision, decoder.setup)
+        for place, decision in track(sorted(transcript.decisions.items()), "Explaining")
         if decision.belief is not None and isinstance(decision.reader, Explainable)
     ]
     if not explanations:
@@ -141,7 +139,7 @@ def _picture(explanation: Explanation, folder: Path) -> Section:
     with styled("".join([explanation.closest.symbol, explanation.runner_up.symbol, *explanation.channels])):
         evidence_figure(explanation).savefig(path, dpi=110)
     with Image.open(path) as picture:
-        outcome = "left unspelled" if explanation.letter.unspelled else explanation.winner.symbol
+        outcome = "left unspelled" if explanation.letter.unspelled else explanation.winner.name
         heading = f"Letter {explanation.number}: {outcome}"
         return Section(heading, explanation.sentence, picture.convert("RGB"))
 

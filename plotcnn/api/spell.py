@@ -1,7 +1,7 @@
 """Spell a recording, with a run or with no calibration."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -15,11 +15,10 @@ from ..readers.recording import ReadOptions
 from ..runs.learning import learned_run
 from ..runs.matching import flashes_to_spell, in_unit_of
 from ..runs.run import Run, as_run
-from ..spelling.decoder import KeyDecoder
+from ..runs.transcribing import transcribe
 from ..spelling.letters import Letter, text_of, typed
 from ..spelling.odds import flash_scores
 from ..spelling.policy import Policy
-from ..spelling.recording import spell_flashes
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,7 @@ class Spelling:
     run: Run | None
     scores: pd.DataFrame | None = None
     delay: float = 0.0
+    _on_screen: str | None = field(default=None, repr=False, compare=False)  # where the letters alone do not tell
 
     @property
     def text(self) -> str:
@@ -39,7 +39,7 @@ class Spelling:
     @property
     def typed(self) -> str:
         """The text after its backspaces have been obeyed."""
-        return typed(self.letters)
+        return typed(self.letters) if self._on_screen is None else self._on_screen
 
 
 def spell(
@@ -58,7 +58,7 @@ def spell(
     """Decode recordings with a run. They need no labels.
 
     No label reaches the decoder. Where a file's labels are all that shows its matrix or where its letters start, they
-    are used for that, and a warning says so.
+    are used for that, and a warning says so. The keyboard's recording is decided as the keyboard decided it.
 
     Parameters
     ----------
@@ -109,10 +109,10 @@ def spell(
         setup = Setup.of(flashes)
         table = flashes.metadata.reindex(columns=["trial", "code"])
         if setup.layout.spells:
-            decoder = KeyDecoder(run, setup, policy)
-            transcript = spell_flashes(decoder, flashes, scores=scores)
+            transcript, decoder = transcribe(run, flashes, policy, scores=scores)
             scored = table.assign(score=transcript.scores) if scores else None
-            return Spelling(decoder.letters, learned_run(decoder), scored, decoder.posterior.alignment.delay)
+            found = decoder.posterior.alignment.delay
+            return Spelling(transcript.letters, learned_run(decoder), scored, found, transcript.on_screen)
     if run is None:
         raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no codes to learn from. Train on its labels.")
     if policy != Policy():

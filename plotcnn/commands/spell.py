@@ -11,7 +11,7 @@ from ..core.errors import PlotcnnError
 from ..core.names import listed
 from ..core.ownership import safe_name
 from ..core.storage import check_destination, check_output_file, whole_file
-from ..spelling.letters import Letter, text_of, typed
+from ..spelling.letters import Letter, text_of
 from . import options
 from .sections import Command
 from .terminal import show_note
@@ -83,7 +83,7 @@ def command(
     if not spelling.letters and spelling.scores is not None:
         called = f"{(spelling.scores['score'] > 0).sum():,} of {len(spelling.scores):,} flashes look like targets"
         show_note(f"This is an oddball task, with no letters. {called}; --scores writes each one's score.")
-    show_letters(spelling.letters, spelling.delay, as_json)
+    show_letters(spelling.letters, spelling.typed, spelling.delay, as_json)
 
 
 def recordings_alone(first: Path, rest: tuple[str, ...]) -> tuple[str, ...]:
@@ -102,9 +102,9 @@ def save_run(run: "Run | None", out: Path, kind: str, overwrite: bool = False) -
     show_note(f"The {kind} run is in {out}" if run else "No run was saved: fewer than two letters were sure.")
 
 
-def show_letters(letters: list[Letter], delay: float, as_json: bool) -> None:
+def show_letters(letters: list[Letter], typed: str, delay: float, as_json: bool) -> None:
     """Print what was typed, or JSON."""
-    content = {"text": text_of(letters), "typed": typed(letters), "letters": list(map(asdict, letters))}
+    content = {"text": text_of(letters), "typed": typed, "letters": list(map(asdict, letters))}
     click.echo(json.dumps(content | {"delay": delay}, indent=2) if as_json else content["typed"])
     doubts = [
         f"{n} ({letter.symbol}, {letter.probability:.0%})" for n, letter in enumerate(letters, 1) if letter.unsure

@@ -6,6 +6,7 @@ The metadata has a row for every flash of the file, in file order: `trial`, `cod
 `info["description"]` holds the `Setup`. If only the labels show the letters or the matrix, `from_labels` says which.
 
 Where the lit symbols change from flash to flash, `lit` lists their places and `code` only tells the sets apart.
+The keyboard's recording of typing also has `keyboard`, which describes each flash's try.
 An oddball task has no `code`, and its `trial` numbers blocks of time.
 """
 
@@ -24,7 +25,7 @@ from .. import readers
 from ..core.errors import PlotcnnError, about, collect_warnings, count, warn
 from ..core.layout import Layout
 from ..core.names import match_channels
-from ..readers import Source
+from ..readers import Source, keyboard_markers
 from ..readers.markers import echoes
 from ..readers.mne_objects import DESCRIPTION_VERSION, described
 from ..readers.recording import Part, ReadOptions, Recording, lit_by_flash
@@ -188,7 +189,8 @@ def _check(flashes: mne.Epochs) -> None:
     if rejected.any():
         warn(f"{count(rejected.sum(), 'flash')} of {len(rejected):,} rejected for missing EEG; every letter is kept.")
     *earlier, last = flashes.metadata["trial"].value_counts(sort=False)
-    if "code" in flashes.metadata and len(set(earlier)) == 1 and last < earlier[0]:
+    should_be_alike = "code" in flashes.metadata and keyboard_markers.COLUMN not in flashes.metadata
+    if should_be_alike and len(set(earlier)) == 1 and last < earlier[0]:
         warn(f"the last letter is cut off: it has {count(last, 'flash')}, and the others {earlier[0]:,}.")
     for channel, fault in bad_channels(flashes).items():
         warn(f"channel {channel} is {fault}.")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, warn
 from ..core.names import listed
+from ..readers import keyboard_markers
 
 _MOST_REPETITIONS, _BLOCKS, _MOST_TRIED = 30, 10, 40
 _PAUSE = 2.5  # flash intervals
@@ -18,6 +19,8 @@ def number_letters(table: pd.DataFrame) -> np.ndarray:
     """Each flash's letter, counting up. An oddball task has none, and gets ten blocks of time in their place."""
     if "code" not in table:
         return np.arange(len(table)) * _BLOCKS // len(table)
+    if keyboard_markers.COLUMN in table:  # its tries have any length, and may wait for a slow computer
+        return table["trial"].to_numpy()
     flashes = _Flashes(table)
     if "trial" in table:
         return _own_numbers(table, flashes)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.names import listed
-from . import openvibe
+from . import keyboard_markers, openvibe
 from .classes import FEWEST, FROM_ZERO, balanced, count_from_zero, drawn_at_random, frequent, other_flashes, two_ranges
 from .labels import (
     class_of,
@@ -106,6 +106,8 @@ def _accounted(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions)
 
 def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.DataFrame:
     """The flashes that these markers stand for."""
+    if keyboard_markers.matches(markers):
+        return keyboard_markers.flashes(markers)
     flagged = [tidy(label) for label in (*options.target, *options.non_target)]
     if "class" in markers and (not flagged or markers["class"].isin(flagged).any()):
         return _with_classes(markers, sfreq, options)

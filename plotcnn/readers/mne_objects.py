@@ -12,7 +12,7 @@ from ..core.errors import PlotcnnError
 from ..core.layout import Layout
 from ..core.names import is_auxiliary, key, listed, match_channels
 from ..core.storage import check_version
-from . import limits, markers, states
+from . import keyboard_markers, limits, markers, states
 from .classes import FEWEST
 from .clock import Clock, steady_clock
 from .counter import find_counter, is_counter_name
@@ -20,6 +20,7 @@ from .labels import class_of, table_of, tidy
 from .recording import Part, ReadOptions, Recording
 
 DESCRIPTION_VERSION = 1
+_OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices", keyboard_markers.COLUMN)
 
 
 def described(info: mne.Info) -> dict[str, Any]:
@@ -117,7 +118,7 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     epochs.load_data()
     metadata = pd.DataFrame() if epochs.metadata is None else epochs.metadata.reset_index(drop=True)
     metadata = metadata.rename(columns=key)
-    ours = ("part", "onset", "role", "rejected", "stretch", "lit", "choices") if described(epochs.info) else ()
+    ours = _OWN_COLUMNS if described(epochs.info) else ()
     flashes, problem = metadata.filter(["trial", "code", "target", *ours]).reindex(range(len(epochs))), ""
     if "target" in flashes:
         flashes = flashes.drop(columns="target").assign(**_labels(flashes["target"], options))

@@ -18,10 +18,9 @@ _PLOTS, _BARS = 5, 16
 def evidence_figure(explanation: Explanation) -> Figure:
     """The winner's plots over the runner-up's, painted with the evidence, and below them each channel's share."""
     shares, channels, times = explanation.shares, explanation.channels, explanation.milliseconds
-    ranked = np.argsort(-shares, kind="stable")
-    shown = ranked[~np.isin(channels, explanation.replaced)[ranked]][:_PLOTS]
+    shown = explanation.strongest(_PLOTS)
     role = "Not typed" if explanation.letter.unspelled else "Winner"
-    labels = (f"{role}: {explanation.closest.symbol}", f"Runner-up: {explanation.runner_up.symbol}")
+    labels = (f"{role}: {explanation.closest.name}", f"Runner-up: {explanation.runner_up.name}")
     pair = (explanation.winner, explanation.runner_up)
     top = 1.1 * max(np.abs(candidate.waveforms[shown]).max() for candidate in pair) or 1
     strongest = max(np.abs(candidate.evidence[shown]).max() for candidate in pair) or 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ..core.layout import Layout
 from ..core.names import listed
 from ..models.protocols import Explainable
 from ..plots.drawing import SIZE, standardised, to_columns
@@ -37,6 +38,11 @@ class Candidate:
     waveforms: np.ndarray
     evidence: np.ndarray
 
+    @property
+    def name(self) -> str:
+        """The symbol, in a form that can be seen."""
+        return self.symbol.strip() or ("space" if self.symbol else "a blank key")
+
 
 @dataclass(frozen=True)
 class Explanation:
@@ -63,6 +69,11 @@ class Explanation:
         """Each channel's net evidence for the winner, as a share of that of all channels that speak for it."""
         net = self.winner.evidence.sum(axis=1)
         return net / (net.clip(0).sum() or np.abs(net).sum() or 1)
+
+    def strongest(self, most: int) -> np.ndarray:
+        """The channels with the largest shares, which are the ones to draw. Those that were replaced are left out."""
+        ranked = np.argsort(-self.shares, kind="stable")
+        return ranked[~np.isin(self.channels, self.replaced)[ranked]][:most]
 
     @property
     def leading(self) -> list[int]:
@@ -104,9 +115,9 @@ class Explanation:
             chance = f" ({_percent(winner.probability)})" if self.letter.idle else ""
             return (
                 f"Left unspelled: {_UNSPELLED[self.letter.unspelled]}{chance}. "
-                f"{self.closest.symbol} ({_percent(self.closest.probability)}) came closest."
+                f"{self.closest.name} ({_percent(self.closest.probability)}) came closest."
             )
-        result = f"{winner.symbol} ({_percent(winner.probability)}) beat {rival.symbol} ({_percent(rival.probability)})"
+        result = f"{winner.name} ({_percent(winner.probability)}) beat {rival.name} ({_percent(rival.probability)})"
         if self.shares.max() <= 0:
             return f"{result}, though no channel speaks for it: the other symbols only looked worse."
         *others, last = (self.channels[channel] for channel in self.leading)
@@ -131,11 +142,15 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
     flashes = decision.recorded
     X = belief.alignment.undo(np.array([flash.segment for flash in flashes]), setup.preprocessing)
     milliseconds = np.linspace(0, 1000 * (X.shape[-1] - 1) / setup.preprocessing.sfreq, SIZE)
-    sets = _sets_by_code(flashes, len(setup.layout.groups))
+    layout = setup.layout
+    if not flashes[0].codes:  # they were chosen one by one, so each key has a plot of its own
+        layout = Layout.by_flash(layout.symbols)
+        flashes = [replace(flash, codes=tuple(np.flatnonzero(flash.lit).tolist())) for flash in flashes]
+    sets = _sets_by_code(flashes, len(layout.groups))
 
     first, second = belief.best, belief.runner_up
     flashed = sets[:, 0] >= 0
-    first_codes, second_codes = setup.layout.lights.T[[first, second]] & flashed
+    first_codes, second_codes = layout.lights.T[[first, second]] & flashed
     # A row that both symbols share says nothing between them, so the runner-up shows only what is its own.
     if (second_codes & ~first_codes).any():
         second_codes = second_codes & ~first_codes
@@ -152,9 +167,8 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
 
     def candidate(key: int, codes: np.ndarray) -> Candidate:
         drawn = waveforms[codes].sum(axis=0) / max(1, codes.sum()) @ to_columns(X.shape[-1])
-        return Candidate(
-            setup.layout.symbols[key], float(belief.probabilities[key]), drawn, evidence[codes].sum(axis=0)
-        )
+        symbol = (decision.symbols or layout.symbols)[key]
+        return Candidate(symbol, float(belief.probabilities[key]), drawn, evidence[codes].sum(axis=0))
 
     closest = candidate(first, first_codes)
     return Explanation(

@@ -15,7 +15,7 @@ from .conditioning import Conditioned, Conditioner
 from .decision import Decision
 from .decoder import KeyDecoder
 from .flash import Flash
-from .letters import MISSING
+from .letters import MISSING, Letter
 from .posterior import Reader
 
 _MOSTLY_IDLE = 2 / 3  # of a recording's letters. With more, it is likelier that the run does not fit
@@ -23,10 +23,15 @@ _MOSTLY_IDLE = 2 / 3  # of a recording's letters. With more, it is likelier that
 
 @dataclass(frozen=True)
 class Transcript:
-    """What was asked for beside the decoder's letters: some letters' decisions, and every flash's score."""
+    """The letters; and if asked for, some letters' decisions and every flash's score.
 
+    `on_screen` is the text that they left, where keys such as word keys did more than type their symbols.
+    """
+
+    letters: list[Letter]
     decisions: dict[int, Decision]
     scores: np.ndarray
+    on_screen: str | None = None
 
 
 def spell_flashes(
@@ -38,7 +43,8 @@ def spell_flashes(
     """
     table = flashes.metadata
     limited(sets_of(flashes), decoder.policy.repetitions, names(flashes))
-    transcript = Transcript({}, np.zeros(len(flashes)))
+    kept: dict[int, Decision] = {}
+    every_score = np.zeros(len(flashes))
     # Flashes after an early stop get a score too, and must not reach the decoder's own conditioner.
     every_flash = Conditioner(decoder.posterior.run, decoder.setup)
     stream = _as_stream(flashes)
@@ -56,9 +62,9 @@ def spell_flashes(
         decoder.decide()
         reader = decoder.posterior.reader
         decoder.move_on()
-        transcript.decisions.update({place: own for place, own in decoder.revisable.items() if place in decisions})
+        kept.update({place: own for place, own in decoder.revisable.items() if place in decisions})
         if scores:
-            transcript.scores[rows] = _scores(decoder, reader, [every_flash(stream[row]) for row in rows])
+            every_score[rows] = _scores(decoder, reader, [every_flash(stream[row]) for row in rows])
 
     if empty := sum(not letter.repetitions for letter in decoder.letters):
         warn(f"{names(flashes)}: {count(empty, 'letter')} with no EEG at all shown as '?'.")
@@ -66,7 +72,7 @@ def spell_flashes(
         warn(f"{names(flashes)}: {count(patchy, 'letter')} with too little EEG to be sure shown as '?'.")
     if sum(letter.idle for letter in decoder.letters) > _MOSTLY_IDLE * len(decoder.letters):
         warn(decoder.posterior.misfit)
-    return transcript
+    return Transcript(decoder.letters, kept, every_score)
 
 
 def _as_stream(flashes: mne.Epochs) -> list[Flash]:

@@ -1,0 +1,141 @@
+"""The markers in the keyboard's recording of typing. They hold all that its choices depended on, beside the EEG.
+
+Each is a JSON object. A try has one that offers the keys, one for each flash, and one that ends it. The last is written
+as soon as the try ends, which may be before its last flashes' EEG has come, so it is matched by the try's number.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import PlotcnnError
+from ..core.storage import check_version
+from .recording import flash_table, lit_columns
+
+FORMAT_VERSION = 1
+COLUMN = "keyboard"  # of a table of flashes: each flash's try, as JSON
+_OFFER = '{"offer":'
+_LIT = '{"lit":'
+_END = '{"end":'
+_DAMAGED = "its keyboard markers are damaged. Restore its .vmrk file from a copy."
+
+
+@dataclass(frozen=True)
+class RecordedTry:
+    """The keys' names and priors, and what a choice needed: a probability, and a log Bayes factor as `evidence`.
+
+    `groups` are the rows and columns, where those flashed in rounds. `chosen` is what the keyboard made of it. A try
+    that was interrupted has `interrupted_after`, the number of flashes that had been weighed by then.
+    """
+
+    keys: Sequence[str]
+    prior: Sequence[float]
+    stop_at: float
+    evidence: float
+    groups: Sequence[Sequence[int]] = ()
+    chosen: int | None = None
+    interrupted_after: int | None = None
+
+    @classmethod
+    def from_cell(cls, cell: str) -> "RecordedTry":
+        """From the `COLUMN` of one of its flashes."""
+        content = json.loads(cell)
+        interrupted_after = content["interrupted_after"]
+        recorded = cls(
+            keys=[str(key) for key in content["keys"]],
+            prior=[float(value) for value in content["prior"]],
+            stop_at=float(content["stop_at"]),
+            evidence=float(content["evidence"]),
+            groups=[[int(place) for place in group] for group in content["groups"]],
+            chosen=content["chosen"],
+            interrupted_after=None if interrupted_after is None else int(interrupted_after),
+        )
+        are_probabilities = all(0 < value <= 1 for value in (*recorded.prior, recorded.stop_at))
+        if len(recorded.prior) != len(recorded.keys) or not are_probabilities or not np.isfinite(recorded.evidence):
+            raise ValueError("its priors do not fit its keys")
+        recorded.check_places([place for group in recorded.groups for place in group])
+        return recorded
+
+    def check_places(self, places: Sequence[int]) -> None:
+        """Raise a ValueError unless each is that of a key."""
+        if not all(type(place) is int and 0 <= place < len(self.keys) for place in places):
+            raise ValueError("it has no such key")
+
+
+def offer_marker(number: int, offered: RecordedTry) -> str:
+    """The marker that begins the try with this number."""
+    return json.dumps(
+        {
+            "offer": number,
+            "format_version": FORMAT_VERSION,
+            "keys": offered.keys,
+            "prior": offered.prior,
+            "stop_at": offered.stop_at,
+            "evidence": offered.evidence,
+            "groups": offered.groups,
+        }
+    )
+
+
+def flash_marker(lit: np.ndarray) -> str:
+    """The marker of a flash, from whether it lit each key."""
+    return json.dumps({"lit": np.flatnonzero(lit).tolist()})
+
+
+def end_marker(number: int, chosen: int | None, interrupted_after: int | None) -> str:
+    """The marker that ends the try with this number."""
+    return json.dumps({"end": number, "chosen": chosen, "interrupted_after": interrupted_after})
+
+
+def matches(markers: pd.DataFrame) -> bool:
+    """Did the keyboard write these markers?"""
+    return any(label.startswith(_OFFER) for label in markers["label"])
+
+
+def flashes(markers: pd.DataFrame) -> pd.DataFrame:
+    """A table of the flashes, each with its try in `COLUMN`. An interrupted try has only those that were weighed."""
+    try:
+        table = _flashes(markers)
+    except PlotcnnError:
+        raise
+    except (ValueError, LookupError, TypeError, OverflowError) as error:
+        raise PlotcnnError(_DAMAGED) from error
+    table.attrs["understood"] = {label for label in markers["label"] if label.startswith((_OFFER, _LIT, _END))}
+    return table
+
+
+def _flashes(markers: pd.DataFrame) -> pd.DataFrame:
+    ends = {end["end"]: end for end in (json.loads(label) for label in markers["label"] if label.startswith(_END))}
+    samples: list[int] = []
+    lit: list[list[int]] = []
+    cells: list[str] = []
+    sizes = set()
+    room = 0.0
+    for sample, label in zip(markers["sample"], markers["label"], strict=True):
+        if label.startswith(_OFFER):
+            cell = _with_its_end(json.loads(label), ends)
+            recorded = RecordedTry.from_cell(cell)
+            sizes.add(len(recorded.keys))
+            room = np.inf if recorded.interrupted_after is None else recorded.interrupted_after
+        elif label.startswith(_LIT) and room > 0:
+            places = json.loads(label)["lit"]
+            recorded.check_places(places)
+            if recorded.groups and places not in recorded.groups:
+                raise ValueError("a flash is no row or column")
+            samples.append(sample)
+            lit.append(places)
+            cells.append(cell)
+            room -= 1
+    (size,) = sizes
+    trials = pd.factorize(np.array(cells, dtype=object))[0]
+    return flash_table(np.array(samples, dtype=int)).assign(trial=trials, **lit_columns(lit, size), **{COLUMN: cells})
+
+
+def _with_its_end(offer: dict[str, Any], ends: dict[int, dict[str, Any]]) -> str:
+    """A try with no end was under way when the program was killed."""
+    check_version(offer, FORMAT_VERSION)
+    return json.dumps(offer | ends.get(offer["offer"], {"chosen": None, "interrupted_after": 0}))
