@@ -1,36 +1,42 @@
 """plotcnn live"""
 
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..core.errors import PlotcnnError, collect_warnings
+from ..core.errors import collect_warnings
 from . import options, spell
 from .sections import Command
-from .terminal import show_note
+from .terminal import interruptible, show_note
 
 if TYPE_CHECKING:
     from ..live.session import Update
 
 network = click.option("--network", is_flag=True, help="Reach other computers too.  [default: this one only]")
+recording_folder = click.option(
+    "--out", type=options.FOLDER, metavar="DIR", help="For the recording.  [default: a new one in outputs/]"
+)
+eeg = click.option("--eeg", metavar="NAME", help="The name of the LSL stream of EEG.  [default: the only one]")
+wait = click.option(
+    "--wait",
+    type=options.Number(0),
+    default=30,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to look for a stream.",
+)
 
 
 @click.command("live", cls=Command)
 @click.argument("run", type=options.FOLDER, metavar="[DIR]", required=False)
 @spell.no_calibration
 @options.policy
-@click.option("--out", type=options.FOLDER, metavar="DIR", help="For the recording.  [default: a new one in outputs/]")
-@click.option("--eeg", metavar="NAME", help="The EEG stream.  [default: the only one]")
+@recording_folder
+@eeg
 @click.option("--markers", metavar="NAME", help="The marker stream.  [default: the only one]")
-@click.option(
-    "--wait", type=options.Number(0), default=30, show_default=True, metavar="SECONDS", help="For the streams."
-)
+@wait
 @network
 @options.unit
 @options.layout
@@ -40,10 +46,10 @@ def command(
     run: Path | None, no_calibration: bool, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any
 ) -> None:
     """Spell from Lab Streaming Layer with the run in DIR. Research software, not a medical device."""
-    from ..core.storage import is_unused, not_written
+    from ..core.storage import not_written
     from ..live.listener import Listener
     from ..live.lsl import library
-    from ..live.recorder import HEADER
+    from ..live.recorder import HEADER, check_unused
     from ..readers.recording import ReadOptions
     from ..runs.learning import learned_run
     from ..runs.run import as_run
@@ -53,8 +59,7 @@ def command(
     if no_calibration == (run is not None):
         raise click.UsageError("Give either a run folder or --no-calibration.")
     out = out or options.fresh_folder("live")
-    if not is_unused(out):
-        raise PlotcnnError(f"{out}: is taken, and a recording is never replaced. Choose another --out.")
+    check_unused(out)
     names = given.pop("eeg"), given.pop("markers")
     reading = ReadOptions(
         **{name: given.pop(name) for name in ("unit", "matrix", "code_order", "groups", "marker_table")}
@@ -65,7 +70,7 @@ def command(
             listener = Listener(
                 library(network), as_run(run) if run else None, Policy(**given), out, names, wait, reading
             )
-            with _interruptible() as interrupted:
+            with interruptible() as interrupted:
                 for update in listener.updates(interrupted):
                     _show(update, typed(listener.session.letters))
     except OSError as error:
@@ -75,23 +80,11 @@ def command(
             if sys.stderr.isatty():  # clear an undecided letter's line
                 click.echo("\r\x1b[K", err=True, nl=False)
             decoder = listener.session.decoder
-            spell.show_letters(decoder.letters, decoder.posterior.alignment.delay, as_json)
+            spell.show_letters(decoder.letters, typed(decoder.letters), decoder.posterior.alignment.delay, as_json)
             show_note(f"The recording is {out / HEADER}")
             if no_calibration or given["adapt"]:
                 kind = "learned" if no_calibration else "adapted"
                 spell.save_run(learned_run(decoder), out / kind, kind)
-
-
-@contextmanager
-def _interruptible() -> Iterator[Callable[[], bool]]:
-    """Ctrl-C ends the session between two writes, and not in the middle of one."""
-    asked, signals = threading.Event(), (signal.SIGINT, signal.SIGTERM)
-    before = [signal.signal(number, lambda *_: asked.set()) for number in signals]
-    try:
-        yield asked.is_set
-    finally:
-        for number, handler in zip(signals, before, strict=True):
-            signal.signal(number, handler)
 
 
 def _show(update: "Update", text: str) -> None:

@@ -1,8 +1,11 @@
-"""Tables on standard output; progress and warnings on standard error."""
+"""Tables on standard output; progress and warnings on standard error; and Ctrl-C."""
 
+import signal
 import sys
+import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
@@ -57,3 +60,16 @@ def show_progress(items: Iterable[Any], description: str, total: int) -> Iterato
             left = timedelta(seconds=round((now - started) * (total - done) / done))
             click.echo(f"{description}: {done / total:.0%}, {left} left", err=True)
             due = now + _LATER_LINES
+
+
+@contextmanager
+def interruptible() -> Iterator[Callable[[], bool]]:
+    """Yield a way to ask whether Ctrl-C was pressed, so that a recording ends between two writes and not within one."""
+    asked = threading.Event()
+    signals = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(number, lambda *_: asked.set()) for number in signals]
+    try:
+        yield asked.is_set
+    finally:
+        for number, handler in zip(signals, before, strict=True):
+            signal.signal(number, handler)

@@ -2,11 +2,18 @@
 
 import numpy as np
 
+from ..core.errors import warn
 from ..preprocessing.filtering import CausalFilter, is_whole
 from ..preprocessing.segments import Preprocessing, resampler
 from .clock import StreamClock
 
 _KEPT = 30.0  # seconds
+
+
+def warn_if_filtered_otherwise(preprocessing: Preprocessing) -> None:
+    """From that of a run that is to read live EEG."""
+    if preprocessing.ready_made:
+        warn("this run was trained on ready-made epochs, which were filtered differently; that may cost accuracy.")
 
 
 class Buffer:
@@ -27,12 +34,22 @@ class Buffer:
         """The time of the newest sample."""
         return float(self._times[self._held - 1]) if self._held else -np.inf
 
+    @property
+    def oldest(self) -> int:
+        """The number of the first sample that is still held."""
+        return self.count - self._held
+
     def with_gaps(self, samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those (samples, channels) whose true times are known by now, and the times, with NaN where some were lost."""
         samples, times = self.clock.push(samples, times)
         if self.clock.jumped:
-            self.clock.jumped, self._held = False, 0
+            self.clock.jumped = False
+            self.forget()
         return samples, times
+
+    def forget(self) -> None:
+        """Drop the samples that are held, since the times of the next ones do not follow on from theirs."""
+        self._held = 0
 
     def add(self, samples: np.ndarray, times: np.ndarray) -> None:
         """Take in (samples, channels), with NaN where there is no value."""
@@ -59,11 +76,11 @@ class Buffer:
             return None
         times = self._times[: self._held]
         nearest = min(int(np.searchsorted(times, time - 0.5 / self.sfreq)), self._held - 1)
-        return -1 if time < times[0] - 1 / self.sfreq else self.count - self._held + nearest
+        return -1 if time < times[0] - 1 / self.sfreq else self.oldest + nearest
 
     def segment(self, onset: int) -> np.ndarray | None:
         """(channels, samples) from this sample on; None if any of its EEG is missing or standing still."""
-        start = onset - (self.count - self._held)
+        start = onset - self.oldest
         span = slice(start, start + self.length)
         if onset < 0 or start < 0 or span.stop > self._held:
             return None

@@ -17,6 +17,10 @@ from ..core.progress import say
 MARKERS = "marker"
 LOOPBACK = Path(__file__).with_name("loopback.cfg")
 _OWN_SETTINGS = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
+DECISIONS = "plotcnn-decisions"
+TEXTS = "plotcnn-text"
+KEYBOARD = "plotcnn-keyboard"
+_OWN_OUTLETS = (DECISIONS, TEXTS, KEYBOARD)
 _SEARCH, _PATIENCE, _RESYNC = 1.0, 5.0, 5.0  # seconds
 _QUIET_EEG, _QUIET_MARKERS = 3.0, 15.0
 
@@ -60,14 +64,7 @@ def find(lsl: Any, wanted: Sequence[Wanted], wait: float) -> list[Any]:
             return found
         named = f"{lacking.what} stream" + (f" named {lacking.name}" if lacking.name else "")
         if time.monotonic() > deadline:
-            seen = (
-                listed(
-                    f"{s.name} ({s.stype})"
-                    for s in streams
-                    if not s.name.startswith(("plotcnn-decisions", "plotcnn-text"))
-                )
-                or "none"
-            )
+            seen = listed(f"{s.name} ({s.stype})" for s in streams if s.name not in _OWN_OUTLETS) or "none"
             raise PlotcnnError(
                 f"no {named} was found; streams seen: {seen}. Start it, name it with {lacking.flag}, "
                 "or add --network if it is on another computer."
@@ -160,5 +157,5 @@ class Inlet:
         if streams := self._namesakes():
             self._open(streams[0])
             if self._form != self._first_form:
-                raise PlotcnnError(f"{self.name}: came back with other channels or another rate. Start `live` again.")
+                raise PlotcnnError(f"{self.name}: came back with other channels or another rate. Start plotcnn again.")
             say(f"The {self.what} stream {self.name} is back.")

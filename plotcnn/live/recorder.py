@@ -7,12 +7,26 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.errors import PlotcnnError
 from ..core.layout import Layout
-from ..core.storage import whole_file
+from ..core.storage import is_unused, whole_file
 from ..readers.mne_objects import DESCRIPTION_VERSION
 from .buffer import Buffer
 
 HEADER = "recording.vhdr"
+TEXT = "text.txt"
+
+
+def check_unused(folder: Path) -> None:
+    """Refuse to record into a folder that holds anything."""
+    if not is_unused(folder):
+        raise PlotcnnError(f"{folder}: is taken, and a recording is never replaced. Choose another --out.")
+
+
+def save_text(folder: Path, text: str) -> None:
+    """Put the text so far in the place of what was there."""
+    with whole_file(folder / TEXT) as path:
+        path.write_bytes(text.encode())
 
 
 def _escaped(text: str) -> str:
@@ -20,16 +34,19 @@ def _escaped(text: str) -> str:
 
 
 class Recorder:
-    """Writes recording.vhdr, .eeg and .vmrk, and text.txt."""
+    """Writes the .vhdr file at `path`, with its .eeg and .vmrk beside it."""
 
-    def __init__(self, folder: Path, channels: Sequence[str], sfreq: float, layout: Layout) -> None:
-        self._folder, self._marks, self._waiting = folder, 0, deque[tuple[float, str]]()
+    def __init__(self, path: Path, channels: Sequence[str], sfreq: float, layout: Layout) -> None:
+        self._samples_file = path.with_suffix(".eeg")
+        self._markers_file = path.with_suffix(".vmrk")
+        self._marks = 0
+        self._waiting: deque[tuple[float, str]] = deque()
         note = {"format": "plotcnn live recording", "format_version": DESCRIPTION_VERSION, "layout": layout.to_json()}
-        common = ["[Common Infos]", "Codepage=UTF-8", "DataFile=recording.eeg"]
+        common = ["[Common Infos]", "Codepage=UTF-8", f"DataFile={self._samples_file.name}"]
         header = [
             "Brain Vision Data Exchange Header File Version 1.0",
             *common,
-            "MarkerFile=recording.vmrk",
+            f"MarkerFile={self._markers_file.name}",
             "DataFormat=BINARY",
             "DataOrientation=MULTIPLEXED",
             f"NumberOfChannels={len(channels)}",
@@ -41,35 +58,35 @@ class Recorder:
             "[Comment]",
             f"plotcnn={json.dumps(note)}",
         ]
-        folder.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         marks = ["Brain Vision Data Exchange Marker File, Version 1.0", *common, "[Marker Infos]"]
-        for name, lines in ((HEADER, header), ("recording.vmrk", marks), ("recording.eeg", []), ("text.txt", [])):
-            (folder / name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-
-    def _append(self, name: str, content: bytes) -> None:
-        with (self._folder / name).open("ab") as file:
-            file.write(content)
+        for file, lines in ((path, header), (self._markers_file, marks), (self._samples_file, [])):
+            file.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
 
     def samples(self, microvolts: np.ndarray) -> None:
         """(samples, channels), with NaN where samples were lost."""
-        self._append("recording.eeg", microvolts.astype("<f4").tobytes())
+        _append(self._samples_file, microvolts.astype("<f4").tobytes())
 
     def marker(self, time: float, label: str) -> None:
         """Keep a marker until its sample is there."""
         self._waiting.append((time, label))
 
-    def place_markers(self, buffer: Buffer) -> None:
-        """Write the markers whose samples have been written."""
-        lines = []
+    def place_markers(self, buffer: Buffer, *, keep_early: bool = False) -> None:
+        """Write the markers whose samples have been written.
+
+        One from before the EEG began is dropped, or with `keep_early` put on the first sample.
+        """
         while self._waiting and (sample := buffer.sample_at(self._waiting[0][0])) is not None:
             label = self._waiting.popleft()[1]
-            if sample >= 0:
-                self._marks += 1
-                lines.append(f"Mk{self._marks}=Comment,{_escaped(label)},{sample + 1},1,0\n")
-        if lines:
-            self._append("recording.vmrk", "".join(lines).encode())
+            if sample >= 0 or keep_early:
+                self.write_marker(max(sample, buffer.oldest), label)
 
-    def text(self, text: str) -> None:
-        """The letters so far, in place of what was there."""
-        with whole_file(self._folder / "text.txt") as path:
-            path.write_bytes(text.encode())
+    def write_marker(self, sample: int, label: str) -> None:
+        """Write one at once, at a sample that has been written."""
+        self._marks += 1
+        _append(self._markers_file, f"Mk{self._marks}=Comment,{_escaped(label)},{sample + 1},1,0\n".encode())
+
+
+def _append(path: Path, content: bytes) -> None:
+    with path.open("ab") as file:
+        file.write(content)

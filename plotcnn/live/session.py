@@ -46,7 +46,7 @@ class Session:
         self._ends_are_marked = False
         self._last_flash = -np.inf
         self._begin()
-        _warm_up(decoder)
+        warm_up(decoder)
 
     @property
     def letters(self) -> list[Letter]:
@@ -144,7 +144,7 @@ class Session:
             yield Update([], letter.repetitions, self._last_sample(), corrected=True)
 
 
-def _warm_up(decoder: KeyDecoder) -> None:
+def warm_up(decoder: KeyDecoder) -> None:
     """A model's first call is slow, and should not be the one that someone waits for."""
     if not (run := decoder.posterior.run):
         return

@@ -8,7 +8,7 @@ from ..core.names import listed
 from ..readers.recording import Recording
 from .segments import marked_bad
 
-_RAILED = 0.05
+RAILED = 0.05  # the share of samples at a channel's two extremes from which it sits at the amplifier's limit
 
 
 def check_signal(recording: Recording) -> list[str]:
@@ -23,9 +23,9 @@ def check_signal(recording: Recording) -> list[str]:
             values = values[present]
             if len(values) < 2 * sfreq or not np.ptp(values):
                 continue
-            if (share := ((values == values.min()) | (values == values.max())).mean()) > _RAILED:
+            if (share := share_at_extremes(values)) > RAILED:
                 railed[name] = share
-            if mains := _mains(values[-round(60 * sfreq) :], sfreq):
+            if mains := strong_mains(values[-round(60 * sfreq) :], sfreq):
                 humming[name] = mains
         gaps, missing = gaps + (np.diff(absent, prepend=False) & absent).sum(), missing + absent.sum()
     if gaps:
@@ -37,7 +37,12 @@ def check_signal(recording: Recording) -> list[str]:
     return list(railed)
 
 
-def _mains(values: np.ndarray, sfreq: float) -> int | None:
+def share_at_extremes(values: np.ndarray) -> float:
+    """Of one channel's samples: those at its lowest or its highest value."""
+    return float(((values == values.min()) | (values == values.max())).mean())
+
+
+def strong_mains(values: np.ndarray, sfreq: float) -> int | None:
     """50 or 60, where a sharp peak there has half the power of the EEG from 1 to 30 Hz."""
     frequencies, power = welch(values, sfreq, nperseg=round(2 * sfreq), average="median")
     for mains in (50, 60):

@@ -30,15 +30,23 @@ def check_p300(flashes: mne.Epochs, scores: np.ndarray | None = None, *, about: 
         warn(f"{about}has too few targets to tell whether there is a P300.")
         return None, False
     area = float(roc_auc_score(y, scores))
-    # The standard error of the AUC where the classes are alike, as in the Mann-Whitney test.
-    error = np.sqrt((len(y) + 1) / (12 * np.bincount(y).prod()))
-    absent = bool(area < 0.5 + _SURE * error)
+    absent = could_be_luck(area, auc_error(y))
     if absent:
         warn(
             f"{about}no detectable P300: targets and non-targets look alike (AUC {area:.2f}). "
             "Check markers and electrodes."
         )
     return area, absent
+
+
+def auc_error(y: np.ndarray) -> float:
+    """The standard error of the AUC for these labels where the classes are alike, as in the Mann-Whitney test."""
+    return float(np.sqrt((len(y) + 1) / (12 * np.bincount(y).prod())))
+
+
+def could_be_luck(area: float, error: float) -> bool:
+    """Is an AUC with this standard error too near to one half to show a P300?"""
+    return area < 0.5 + _SURE * error
 
 
 def calibration_lacks_p300(decoder: Decoder, train: mne.Epochs) -> bool:
