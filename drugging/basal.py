@@ -33,6 +33,11 @@ def synthetic(channels: Sequence[str], samples: int, flashes: np.ndarray, rng: n
 
     blinks = rng.integers(0, samples, rng.poisson(samples / SFREQ / 8))
     add_at(signal, 130e-6 * wave(field(channels, "Fpz", 0.06), 0.3, 0.06), blinks, rng.lognormal(0, 0.3, len(blinks)))
-    visual = field(channels, "Oz", 0.06)
-    add_at(signal, 1.5e-6 * wave(visual, 0.1, 0.02) - 2e-6 * wave(visual, 0.17, 0.025), flashes, np.ones(len(flashes)))
+    add_at(signal, visual_response(channels), flashes, np.ones(len(flashes)))
     return signal
+
+
+def visual_response(channels: Sequence[str]) -> np.ndarray:
+    """What every flash evokes, attended or not: (channels, one second) in volts."""
+    visual = field(channels, "Oz", 0.06)
+    return 1.5e-6 * wave(visual, 0.1, 0.02) - 2e-6 * wave(visual, 0.17, 0.025)

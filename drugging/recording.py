@@ -66,9 +66,8 @@ def drug(
 
     waveform = (template or Template.parametric(channels)).at(sfreq, channels)
     rng, onsets = np.random.default_rng([*seed, 2]), schedule.onsets[schedule.targets]
-    delays = settings.latency_jitter * rng.standard_normal(len(onsets))
-    gains = np.exp(settings.amplitude_jitter * rng.standard_normal(len(onsets)) - settings.amplitude_jitter**2 / 2)
-    add_at(signal, waveform, _samples(onsets, sfreq) + _samples(delays, sfreq), settings.boost * gains)
+    delays, gains = variation(settings, len(onsets), rng)
+    add_at(signal, waveform, _samples(onsets, sfreq) + _samples(delays, sfreq), gains)
 
     info = mne.create_info(channels + _STIMS, sfreq, ["eeg"] * len(channels) + ["stim"] * len(_STIMS))
     info["bads"] = [name for name in basal.info["bads"] if name in channels] if basal else []
@@ -85,6 +84,13 @@ def drug(
     )
     stims = _stim_channels(schedule, settings, sfreq, signal.shape[1])
     return mne.io.RawArray(np.vstack([signal, stims]), info, verbose="error")
+
+
+def variation(settings: Settings, responses: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Each response's delay in seconds, and its gain, whose mean is the boost."""
+    delays = settings.latency_jitter * rng.standard_normal(responses)
+    gains = np.exp(settings.amplitude_jitter * rng.standard_normal(responses) - settings.amplitude_jitter**2 / 2)
+    return delays, settings.boost * gains
 
 
 def _samples(seconds: np.ndarray, sfreq: float) -> np.ndarray:
