@@ -1,0 +1,87 @@
+"""What the page may say. Each message is a JSON object, whose `type` names one of these."""
+
+import json
+from dataclasses import dataclass, fields
+from typing import Any
+
+LONGEST = 1000  # characters. The page's own messages have about a hundred
+_LARGEST = 1e12  # of any number. The page's clock takes thirty years to count so many milliseconds
+
+
+class Refused(ValueError):
+    """A message that the page would not have sent."""
+
+
+@dataclass(frozen=True)
+class Pong:
+    """The answer to a ping, with the page's time in milliseconds."""
+
+    ping: int
+    time: float
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A flash was drawn in the frame of this `time`. `dropped` frames are counted from the last report."""
+
+    flash: int
+    time: float
+    frame_rate: float
+    dropped: int
+
+
+@dataclass(frozen=True)
+class Visibility:
+    """Whether the page can be seen."""
+
+    visible: bool
+
+
+@dataclass(frozen=True)
+class Start:
+    """Someone has pressed Start."""
+
+
+@dataclass(frozen=True)
+class Pause:
+    """A carer has paused the keyboard, or let it go on."""
+
+    paused: bool
+
+
+@dataclass(frozen=True)
+class Point:
+    """The pointer is over the key at this place, if it is `on_key`."""
+
+    on_key: bool
+    place: int
+
+
+Command = Start | Pause | Point
+Message = Pong | Shown | Visibility | Command
+_KINDS: dict[str, Any] = {kind.__name__.lower(): kind for kind in (Pong, Shown, Visibility, Start, Pause, Point)}
+
+
+def parse(text: str) -> Message:
+    """A message with just its own fields, each of the right type. Anything else is `Refused`."""
+    if len(text) > LONGEST:
+        raise Refused("it is too long")
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise Refused("it is not JSON") from error
+    if not isinstance(content, dict) or str(content.get("type")) not in _KINDS:
+        raise Refused("it is of no known type")
+    kind = _KINDS[content.pop("type")]
+    types = {field.name: field.type for field in fields(kind)}
+    if content.keys() != types.keys() or not all(_fits(content[name], types[name]) for name in types):
+        raise Refused("its fields are wrong")
+    return kind(**content)
+
+
+def _fits(value: object, wanted: object) -> bool:
+    if isinstance(value, bool):
+        return wanted is bool
+    if isinstance(value, int):
+        return wanted in (int, float) and 0 <= value < _LARGEST
+    return isinstance(value, float) and wanted is float and 0 <= value < _LARGEST
