@@ -1,0 +1,83 @@
+"""Each electrode's last few seconds, and what they say of its contact, in words."""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..preprocessing import scaling
+from ..preprocessing.filtering import CausalFilter
+from ..preprocessing.quality import RAILED, share_at_extremes, strong_mains
+from ..preprocessing.segments import Preprocessing
+
+GOOD = "good"
+_LISTENING = "listening"
+_SHOWN = 4.0  # seconds that are judged and drawn
+_SETTLING = 2.0  # seconds before those, in which the filters settle
+_FEWEST = 2.0  # seconds, which the test for mains hum needs
+_POINTS = 160  # of a trace: 40 a second, which is enough for the filtered band
+_FAINT = 0.5  # microvolts of spread. The EEG of a head is never less, so the lead is off or the unit is wrong
+_NOISY = 50.0  # microvolts of spread. A resting head gives 5 to 20, and a blink hardly moves a median
+_NOISIER = 4.0  # times the middle electrode's spread, which no place on the scalp explains
+
+
+class Electrode(NamedTuple):
+    """`trace` is in microvolts."""
+
+    name: str
+    verdict: str
+    trace: list[float]
+
+    @property
+    def is_bad(self) -> bool:
+        """False too while there is not enough to go by."""
+        return self.verdict not in (GOOD, _LISTENING)
+
+
+class SignalCheck:
+    """Feed it all the time, which costs little. It works only when it is asked."""
+
+    def __init__(self, names: Sequence[str], sfreq: float) -> None:
+        self._names = names
+        self._sfreq = sfreq
+        self._chunks: deque[np.ndarray] = deque()
+        self._held = 0
+
+    def add(self, microvolts: np.ndarray) -> None:
+        """Take in (samples, channels), whose first channels are the electrodes."""
+        self._chunks.append(microvolts[:, : len(self._names)])
+        self._held += len(microvolts)
+        while self._held - len(self._chunks[0]) > (_SHOWN + _SETTLING) * self._sfreq:
+            self._held -= len(self._chunks.popleft())
+
+    def electrodes(self) -> list[Electrode]:
+        """As they are now."""
+        if self._held < _FEWEST * self._sfreq + 1:
+            return [Electrode(name, _LISTENING, []) for name in self._names]
+        raw = np.concatenate(self._chunks).astype(np.float64)
+        filtered = CausalFilter(len(self._names), self._sfreq, Preprocessing().band).push(raw).values
+        shown = slice(-round(_SHOWN * self._sfreq), None)
+        raw = raw[shown].T
+        filtered = filtered[shown].T
+        spreads = scaling.measure(filtered[None], level=False)[1]
+        usual = scaling.typical(spreads * 1e-6) * 1e6
+        traces = filtered[:, np.linspace(0, filtered.shape[1] - 1, _POINTS).astype(int)].round(1).tolist()
+        return [
+            Electrode(name, self._verdict(values, spread, usual), trace)
+            for name, values, spread, trace in zip(self._names, raw, spreads, traces, strict=True)
+        ]
+
+    def _verdict(self, values: np.ndarray, spread: float, usual: float) -> str:
+        values = values[np.isfinite(values)]
+        if len(values) < _FEWEST * self._sfreq + 1:
+            return "bad: no signal"
+        if not np.ptp(values):
+            return "bad: flat"
+        if spread < _FAINT:
+            return "bad: too faint"
+        if share_at_extremes(values) > RAILED:
+            return "bad: at its limit"
+        if spread > min(_NOISY, _NOISIER * usual):
+            return "bad: noisy"
+        return "bad: mains hum" if strong_mains(values, self._sfreq) else GOOD
