@@ -33,6 +33,12 @@ def split_off_prefix(text: str) -> tuple[str, str]:
     return text[: match.start()], match.group()
 
 
+def last_sentence(text: str) -> str:
+    """The one that is being typed, or else the one that was just finished. A point within a number ends none."""
+    sentences = re.split(rf"(?<=[{SENTENCE_ENDS}])\s+", text)
+    return next((sentence.strip() for sentence in reversed(sentences) if any(map(str.isalnum, sentence))), "")
+
+
 def stand_in(letter: str, alphabet: Collection[str]) -> str | None:
     """How a letter is written with these: as it is, bare of its accent, or as two. None if it cannot be."""
     if letter in alphabet:
