@@ -1,0 +1,128 @@
+"""The whole keyboard in made-up time: the real speller and link, a drugged person, and a stand-in for the browser."""
+
+import json
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import drugging
+from drugging.stream import Stream
+from plotcnn import Run
+from plotcnn.keyboard.feed import Feed
+from plotcnn.keyboard.link import Link
+from plotcnn.keyboard.person import DruggedPerson
+from plotcnn.keyboard.screen import Look
+from plotcnn.keyboard.speller import Speller, Wiring
+from plotcnn.text_entry.keyboard import board_for
+from plotcnn.text_entry.settings import KeyboardSettings
+
+BOOST = 4.0
+TICK = 0.05  # seconds
+PAGE_BEHIND = 900.0  # seconds by which the page's clock is behind ours
+KEPT = 5000  # markers, so that a long run's memory is the keyboard's and not ours
+
+
+class Desk:
+    """`tamper` may change each (volts, stamps) that the person gives. `screen` is what the page last drew."""
+
+    def __init__(
+        self,
+        folder: Path,
+        run: Run | None = None,
+        settings: KeyboardSettings | None = None,
+        *,
+        text: str = "",
+        stream: Stream | None = None,
+        seed: int = 0,
+        start: bool = True,
+    ) -> None:
+        settings = settings or KeyboardSettings()
+        self.now = 1000.0
+        self.draws = True
+        self.markers: deque[dict[str, Any]] = deque(maxlen=KEPT)
+        self.screen: dict[str, Any] = {}
+        self.electrodes: list[dict[str, Any]] = []
+        self.spoken: list[str] = []
+        self.tamper: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]] = lambda *pulled: pulled
+        channels = run.setup.channels if run else ()
+        stream = stream or Stream(channels, drugging.Settings(boost=BOOST, seed=seed))
+        self.person = DruggedPerson(stream, text, self.clock)
+        self.name = self.person.name
+        self.channels = self.person.channels
+        self.sfreq = self.person.sfreq
+        self.link = Link(self.clock, self._publish)
+        self._interval = settings.flash_interval
+        self._inbox: deque[str] = deque()
+        self._waiting: dict[str, Any] | None = None
+        self._last_flash = 0.0
+        wiring = Wiring(Feed(self, channels, self.clock), self.link, self._publish, self.clock)
+        look = Look(board_for(settings), settings)
+        self.speller = Speller(wiring, look, run, folder, np.random.default_rng(seed), start=start)
+        self.open_page()
+
+    def clock(self) -> float:
+        """The made-up time."""
+        return self.now
+
+    def pull(self) -> tuple[np.ndarray, np.ndarray]:
+        """As an amplifier."""
+        return self.tamper(*self.person.pull())
+
+    def _publish(self, marker: dict[str, Any], time: float) -> None:
+        self.markers.append(marker)
+        self.person.see(marker, time)
+
+    def open_page(self) -> None:
+        """Connect a page, in the place of any other."""
+        self.link.attach(self._inbox.append)
+        self.send(type="visibility", visible=True)
+
+    def send(self, **message: object) -> None:
+        """As the page."""
+        self.link.receive(json.dumps(message))
+
+    def advance(self, seconds: float, until: Callable[[], object] = lambda: False, tick: float = TICK) -> bool:
+        """True if it stopped because `until` had become true."""
+        end = self.now + seconds
+        while self.now < end and not until():
+            self.now += tick
+            self.link.ping()
+            self._be_the_page()
+            self.speller.step()
+            self._be_the_page()
+        return bool(until())
+
+    def _be_the_page(self) -> None:
+        while self._inbox:
+            message = json.loads(self._inbox.popleft())
+            if message["type"] == "ping":
+                self.send(type="pong", ping=message["ping"], time=1000 * (self.now - PAGE_BEHIND))
+            elif message["type"] == "signal":
+                self.electrodes = message["electrodes"]
+            elif message["type"] == "speak":
+                self.spoken.append(message["text"])
+            elif message["type"] == "flash":
+                self._waiting = message | {"due": max(self.now, self._last_flash + self._interval)}
+            else:
+                self._waiting = None
+                self.screen = message if message["type"] == "screen" else self.screen
+        if self._waiting and self.draws and self.now >= self._waiting["due"]:
+            self._last_flash = self._waiting["due"]
+            time = 1000 * (self._last_flash - PAGE_BEHIND)
+            self.send(type="shown", flash=self._waiting["flash"], time=time, frame_rate=60, dropped=0)
+            self._waiting = None
+
+    @property
+    def choices(self) -> list[str | None]:
+        """The name of the key that each try of the typing chose, or None."""
+        chosen = []
+        offer: dict[str, Any] = {"cue": None}
+        for marker in self.markers:
+            if "keys" in marker:
+                offer = marker
+            elif "chosen" in marker and "cue" not in offer:
+                chosen.append(None if marker["chosen"] is None else offer["keys"][marker["chosen"]])
+        return chosen
