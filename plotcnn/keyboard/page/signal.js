@@ -1,0 +1,33 @@
+// The signal check: each electrode's trace, and its verdict in words.
+
+import { byId, element, setText } from "./dom.js";
+
+/** @import { Electrode } from "./types.js" */
+
+const SVG = "http://www.w3.org/2000/svg";
+const RANGE = 50; // microvolts from the middle of a trace to its edge
+
+/** @param {Electrode[]} electrodes */
+export function drawSignal(electrodes) {
+  byId("electrodes").replaceChildren(...electrodes.map(row));
+  const bad = electrodes.filter((electrode) => electrode.bad).length;
+  const scale = `Each trace shows the last four seconds, from -${RANGE} to ${RANGE} µV.`;
+  const advice = "Part the hair, add gel and press. If all are bad, check the reference and the ground.";
+  setText("summary", bad ? `Bad electrodes: ${bad} of ${electrodes.length}. ${advice}` : scale);
+}
+
+/** @param {Electrode} electrode */
+function row(electrode) {
+  const line = document.createElementNS(SVG, "polyline");
+  const heights = electrode.trace.map((value) => -Math.max(-RANGE, Math.min(RANGE, value)));
+  line.setAttribute("points", heights.map((height, index) => `${index},${height}`).join(" "));
+  const trace = document.createElementNS(SVG, "svg");
+  trace.setAttribute("viewBox", `0 ${-RANGE - 2} ${Math.max(1, heights.length - 1)} ${2 * RANGE + 4}`);
+  trace.setAttribute("preserveAspectRatio", "none");
+  trace.append(line);
+
+  const made = element("div");
+  made.className = electrode.bad ? "electrode bad" : "electrode";
+  made.append(element("b", electrode.name), trace, element("span", electrode.verdict));
+  return made;
+}
