@@ -1,0 +1,157 @@
+"""plotcnn keyboard"""
+
+import secrets
+import threading
+import webbrowser
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from ..core.errors import about, collect_warnings
+from . import live, options
+from .sections import Command, section
+from .terminal import interruptible, show_note
+
+if TYPE_CHECKING:
+    from ..keyboard.running import Simulation, Stream
+    from ..live.board import BoardSettings
+    from ..text_entry.keys import Board
+
+_BOOST = 3.0  # far above a real person's 1, so that the demo's calibration takes a minute
+# The flags that belong to each source of EEG.
+_OWN_FLAGS = {
+    "an LSL stream": ("eeg", "wait", "unit"),
+    "--board": ("serial_port", "address", "board_option"),
+    "--simulate": ("text", "boost"),
+}
+
+_stream = section("EEG from Lab Streaming Layer (the default)", live.eeg, live.wait, options.unit, live.network)
+_board = section(
+    "EEG from an amplifier that BrainFlow drives",
+    click.option("--board", metavar="NAME", help="BrainFlow's name for it, such as cyton, unicorn or synthetic."),
+    click.option("--serial-port", metavar="PORT", help="Where its dongle is, such as COM3 or /dev/ttyUSB0."),
+    click.option("--address", metavar="MAC|IP[:PORT]", help="Its Bluetooth or network address."),
+    click.option(
+        "--board-option",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Another of BrainFlow's input parameters; may be repeated.",
+    ),
+)
+_simulation = section(
+    "EEG from a simulated person",
+    click.option(
+        "--simulate", is_flag=True, help="Use synthetic EEG that responds to the key under the mouse pointer."
+    ),
+    click.option("--text", metavar="TEXT|FILE", help="Have the simulated person type this first."),
+    click.option(
+        "--boost",
+        type=options.Number(0, 100),
+        default=_BOOST,
+        show_default=True,
+        metavar="X",
+        help="The strength of their P300. At 1 it is about as hard to read as a real person's.",
+    ),
+)
+_page = section(
+    "The page",
+    click.option("--start", is_flag=True, help="Begin when the page opens, without a click on Start."),
+    click.option("--no-browser", is_flag=True, help="Only print the page's address."),
+    click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: a free one]"),
+    click.option("--photodiode", is_flag=True, help="Light a patch in the bottom left corner with each flash."),
+)
+
+
+@click.command("keyboard", cls=Command)
+@click.argument("run", type=options.FOLDER, required=False)
+@live.recording_folder
+@click.option(
+    "--channels",
+    multiple=True,
+    metavar="A,B,...",
+    help="The electrodes to use. If the amplifier has no such names, they name its inputs in order.",
+)
+@click.option("--no-markers", is_flag=True, help="Do not publish the keys, flashes and text over LSL.")
+@click.option("--seed", type=click.IntRange(0, 2**31 - 1), metavar="N", help="For the flashes.  [default: a new one]")
+@_stream
+@_board
+@_simulation
+@_page
+@options.keyboard
+def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, **given: Any) -> None:
+    """Type with a P300, on a keyboard in the browser. With no RUN, it calibrates first. Ctrl-C ends it.
+
+    Its keys flash, which can cause a seizure in people with photosensitive epilepsy. It is research software, not a
+    medical device.
+    """
+    from ..keyboard.running import Connections, RunningKeyboard
+    from ..keyboard.screen import NOTICE, Look
+    from ..readers.recording import ReadOptions
+    from ..runs.run import as_run
+    from ..text_entry.keyboard import board_for, check_run
+
+    _check_one_source(given)
+    settings = options.take_keyboard(given)
+    look = Look(board_for(settings), settings, given["simulate"], given["photodiode"])
+    seed = secrets.randbelow(2**31) if given["seed"] is None else given["seed"]
+    channels = ReadOptions(channels=given["channels"]).channels
+    source = _source(given, look.board, seed)
+    connections = Connections(source, channels, given["port"], given["network"], not given["no_markers"])
+    loaded = as_run(run) if run else None
+    if loaded:
+        with about(run):
+            check_run(loaded)
+
+    folder = out or options.fresh_folder("keyboard")
+    with collect_warnings(), RunningKeyboard(connections, look, loaded, folder, seed) as keyboard:
+        click.echo(keyboard.address)
+        show_note(NOTICE)
+        keyboard.connect(start=start)
+        show_note("The keyboard is at the address above. Ctrl-C ends it.")
+        if not no_browser:  # some browsers do not return until they are closed
+            threading.Thread(target=webbrowser.open, args=(keyboard.address,), daemon=True).start()
+        try:
+            with interruptible() as interrupted:
+                keyboard.run(interrupted)
+        finally:
+            click.echo(keyboard.text)
+
+
+def _check_one_source(given: dict[str, Any]) -> None:
+    if sum(bool(given[name]) for name in ("eeg", "board", "simulate")) > 1:
+        raise click.UsageError("Give only one of --eeg, --board and --simulate.")
+    chosen = "--simulate" if given["simulate"] else "--board" if given["board"] else "an LSL stream"
+    context = click.get_current_context()
+    for source, names in _OWN_FLAGS.items():
+        for name in names:
+            if source != chosen and context.get_parameter_source(name) is not ParameterSource.DEFAULT:
+                raise click.UsageError(f"--{name.replace('_', '-')} goes only with {source}.")
+
+
+def _source(given: dict[str, Any], board: "Board", seed: int) -> "Stream | BoardSettings | Simulation":
+    import drugging
+
+    from ..keyboard.running import Simulation, Stream
+    from ..live.board import BoardSettings
+
+    if given["simulate"]:
+        return Simulation(drugging.Settings(boost=given["boost"], seed=seed), _text_to_type(given["text"], board))
+    if given["board"]:
+        return BoardSettings(given["board"], given["serial_port"], given["address"], given["board_option"])
+    return Stream(given["eeg"], given["wait"], given["unit"])
+
+
+def _text_to_type(named: str | None, board: "Board") -> str:
+    """The text itself, or the lines of the file that it names."""
+    import os
+
+    from ..simulation.phrases import as_typed, read_phrases
+
+    if named is None:
+        return ""
+    if os.path.isfile(named):  # noqa: PTH113, since Path.is_file fails on a text that is too long for a file name
+        return " ".join(read_phrases(Path(named), board.characters))
+    with about("--text"):
+        return " ".join(as_typed(named.splitlines(), board.characters))
