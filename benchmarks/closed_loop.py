@@ -1,0 +1,95 @@
+"""The whole keyboard on continuous EEG, in made-up time: `python -m benchmarks.closed_loop [typing] [memory]`.
+
+A drugged person calibrates, types while the run adapts, and then rests. The basal EEG is that of real people, and the
+P300 is synthetic, so the speeds say nothing of real people. What this can show is whether real noise types keys.
+"""
+
+import gc
+import resource
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import drugging
+from drugging.stream import Stream
+from plotcnn import ReadOptions
+from plotcnn.core.errors import collect_warnings
+from plotcnn.experiments.drugged import basal_from
+from plotcnn.simulation.phrases import read_phrases
+from plotcnn.text_entry.keyboard import board_for
+from plotcnn.text_entry.keys import BACKSPACE, WAKE
+from plotcnn.text_entry.settings import KeyboardSettings
+
+from .common import DATA
+from .desk import Desk
+
+BOOSTS = (1.0, 2.5)
+PHRASES = 3
+REST = 600.0  # seconds
+PATIENCE = 1500.0  # seconds for the calibration, and again for the typing
+
+
+class OnRecording(Stream):
+    """Its basal EEG is cut from a recording at random, so it has nothing to do with the flashes."""
+
+    def __init__(self, path: Path, settings: drugging.Settings) -> None:
+        raw = basal_from(path, ReadOptions()).filter(0.1, None, verbose="error")
+        self._signal = raw.get_data()
+        super().__init__(raw.ch_names, settings)
+
+    def basal(self, samples: int, rng: np.random.Generator) -> np.ndarray:
+        """(channels, samples)."""
+        start = rng.integers(self._signal.shape[1] - samples)
+        return self._signal[:, start : start + samples].copy()
+
+
+def calibrate_type_and_rest(stream: Stream, text: str, seed: int) -> str:
+    """What happened, in a line."""
+    with tempfile.TemporaryDirectory() as folder:
+        desk = Desk(Path(folder), text=text, stream=stream, seed=seed)
+        desk.advance(PATIENCE, lambda: desk.screen.get("stage") == "typing" or desk.screen.get("failure"))
+        calibration = desk.speller.calibration
+        assert calibration is not None
+        line = f"{calibration.cues} cues, AUC {calibration.area:.2f}"
+        if calibration.failure:
+            return f"{line}: {calibration.outcome.value}"
+        began = desk.now
+        if not desk.advance(PATIENCE, lambda: desk.screen["resting"] and desk.spoken):
+            return f"{line}: did not finish"
+        chosen = [name for name in desk.choices if name is not None]
+        line += f", {len(chosen)} choices and {chosen.count(BACKSPACE.name)} taken back in {desk.now - began:.0f} s"
+        desk.markers.clear()
+        desk.advance(REST)
+        return f"{line}, woke {desk.choices.count(WAKE.name)} times in {REST:g} s"
+
+
+def typing() -> None:
+    """On each of guger's people."""
+    phrases = read_phrases(DATA / "phrases.txt", board_for(KeyboardSettings()).characters)
+    for seed, path in enumerate(sorted((DATA / "guger").glob("*.mat"))):
+        for boost in BOOSTS:
+            stream = OnRecording(path, drugging.Settings(boost=boost, seed=seed))
+            text = " ".join(phrases[seed * PHRASES :][:PHRASES])
+            print(f"{path.stem} at boost {boost:g}: {calibrate_type_and_rest(stream, text, seed)}", flush=True)
+
+
+def memory() -> None:
+    """The peak after ten minutes of typing on synthetic EEG, and after seventy."""
+    text = " ".join(read_phrases(DATA / "phrases.txt", board_for(KeyboardSettings()).characters)[:200])
+    with tempfile.TemporaryDirectory() as folder:
+        desk = Desk(Path(folder), text=text)
+        for minutes in (10, 60):
+            desk.advance(60 * minutes)
+            gc.collect()
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+                1e6 if sys.platform == "darwin" else 1e6 / 1024
+            )
+            print(f"{minutes} more minutes: {peak:.0f} MB, with {len(desk.screen['text'])} characters", flush=True)
+
+
+if __name__ == "__main__":
+    with collect_warnings(quiet=True):
+        for name in sys.argv[1:] or ("memory", "typing"):
+            {"typing": typing, "memory": memory}[name]()

@@ -1,0 +1,93 @@
+"""How well the keyboard's markers tell when the keys lit, in a real browser, alone and beside a busy process.
+
+A watcher in the page notes the time of day at which each flash's frame has been rendered. That owes nothing to the
+round trips by which plotcnn sets the page's clock. It cannot see the screen itself, which takes a photodiode.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from threading import Event, Thread
+from typing import Any
+
+import numpy as np
+
+from plotcnn.live.lsl import KEYBOARD, library
+
+from .browser import browser, keyboard
+
+SECONDS = 60
+MOST_SPREAD = 5.0  # milliseconds
+MOST_LATE = 50.0  # milliseconds
+PHRASE = "the quick brown fox jumps over the lazy dog and runs far away from the farm"
+# A message that is posted while a frame is being made is delivered once that frame has been rendered.
+WATCHER = """
+window.rendered = [];
+const channel = new MessageChannel();
+channel.port1.onmessage = () => rendered.push(performance.timeOrigin + performance.now());
+let wasLit = false;
+new MutationObserver(() => {
+  const isLit = document.querySelector(".key.lit") !== null;
+  if (isLit && !wasLit) channel.port2.postMessage(0);
+  wasLit = isLit;
+}).observe(document, { subtree: true, attributes: true });
+"""
+
+
+def listen(lsl: Any, heard: list[tuple[float, float]], done: Event) -> None:
+    """Note each flash's stamp, and when its marker arrived."""
+    inlet = lsl.StreamInlet(lsl.resolve_streams(10, name=KEYBOARD)[0])
+    inlet.open_stream(10)
+    while not done.is_set():
+        sample, stamp = inlet.pull_sample(0.2)
+        if stamp and "lit" in json.loads(sample[0]):
+            heard.append((stamp, lsl.local_clock()))
+
+
+def measure(run: Path, out: Path, *, busy: bool) -> None:
+    """Type for a while, and print the errors."""
+    lsl = library(False)
+    heard: list[tuple[float, float]] = []
+    done = Event()
+    with ExitStack() as stack:
+        flags = ["--simulate", "--boost", 1, "--text", PHRASE, "--start", "--out", out]
+        _, address = stack.enter_context(keyboard(run, *flags))
+        page = stack.enter_context(browser()).new_page()
+        if busy:
+            hog = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+            stack.callback(hog.kill)
+        listener = Thread(target=listen, args=(lsl, heard, done))
+        listener.start()
+        page.add_init_script(WATCHER)
+        page.goto(address)
+        page.wait_for_timeout(1000 * SECONDS)
+        done.set()
+        listener.join()
+        rendered = np.array(page.evaluate("rendered")) / 1000 + lsl.local_clock() - time.time()
+        frames = page.text_content("#remarks p:last-child")
+
+    stamps, arrivals = np.transpose(heard)
+    errors = 1000 * (rendered[np.abs(rendered - stamps[:, None]).argmin(axis=1)] - stamps)
+    delays = 1000 * (arrivals - stamps)
+    print(
+        f"{'beside a busy process' if busy else 'alone'}, {len(stamps)} flashes: rendered {errors.mean():.1f} ms after "
+        f"the stamp, with a standard deviation of {errors.std():.2f} ms "
+        f"({errors.std() / MOST_SPREAD:.2f} of the limit); the marker arrived after {np.median(delays):.1f} ms as a rule "
+        f"and {delays.max():.1f} at most "
+        f"({delays.max() / MOST_LATE:.2f} of the limit). {frames}"
+    )
+
+
+if __name__ == "__main__":
+    import drugging
+    import plotcnn
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        plotcnn.train(drugging.drug(drugging.Settings(flash_interval=0.2))).save(folder / "run")
+        measure(folder / "run", folder / "alone", busy=False)
+        measure(folder / "run", folder / "busy", busy=True)
