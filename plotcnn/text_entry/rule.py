@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from enum import Enum
 from math import log
 
+import numpy as np
 from scipy.special import expit
 
 from ..spelling.alignment import Alignment
@@ -22,7 +23,8 @@ _TO_WAKE = log(100_000)  # a rest may last for hours
 # the logarithm of the least prior, to which the evidence falls while an unexpected key is being found.
 _NOBODY = -9.0
 _FEWEST_RESPONSES = 2  # flashes of the key itself. One large score may be a blink
-_FEWEST_AT_A_NEW_DELAY = 7  # flashes of the key. So many do not all fall beside another key's by chance
+_FEWEST_APART = 3  # flashes that tell a key at a new delay from each other key
+_REACH = (-2, -1, 1, 2)  # flashes by which a delay can move a response, at the quickest pace
 _NEW_DELAY = 0.04  # seconds from the delay so far. The P300 itself wanders by nearly as much
 _MOST_FLASHES = 300  # a minute. If no key has won by then, the earlier flashes are more likely to mislead than to help
 
@@ -53,10 +55,21 @@ def needs_new_delay(belief: Belief, so_far: Alignment) -> bool:
     return abs(belief.alignment.delay - so_far.delay) > _NEW_DELAY
 
 
+def _flashes_apart(key: int, flashes: Sequence[Flash]) -> int:
+    """How many of a key's flashes cannot have borrowed a response from the other key that is most in step with it."""
+    lit = np.array([flash.lit for flash in flashes])
+    own = np.flatnonzero(lit[:, key] & [flash.segment is not None for flash in flashes])
+    # Nothing was lit before the first flash. Those after the last are not known yet, so any key may be in them.
+    margin = max(_REACH)
+    padded = np.r_[np.zeros((margin, lit.shape[1]), dtype=bool), lit, np.ones((margin, lit.shape[1]), dtype=bool)]
+    return min(int((~padded[own + margin + step]).sum(axis=0).min()) for step in _REACH)
+
+
 def verdict(belief: Belief, flashes: Sequence[Flash], needed: float, so_far: Alignment, *, is_sure: bool) -> Verdict:
     """After these answered flashes. `is_sure` is the decoder's own rule: a key has reached `--stop-at`."""
     if is_sure and belief.evidence >= needed:
         responses = sum(flash.lit[belief.best] for flash in flashes if flash.segment is not None)
-        if responses >= (_FEWEST_AT_A_NEW_DELAY if needs_new_delay(belief, so_far) else _FEWEST_RESPONSES):
+        may_have_borrowed = needs_new_delay(belief, so_far) and _flashes_apart(belief.best, flashes) < _FEWEST_APART
+        if responses >= _FEWEST_RESPONSES and not may_have_borrowed:
             return Verdict.CHOSEN
     return Verdict.NOBODY if belief.evidence < _NOBODY or len(flashes) >= _MOST_FLASHES else Verdict.GO_ON
