@@ -58,13 +58,22 @@ class Sources:
     @cached_property
     def alphabet(self) -> list[str]:
         """The letters of the language, with each accented one after its plain one."""
-        counts = letter_counts(self.words)
-        script = _script(counts.most_common(1)[0][0])
-        letters = {letter for letter, times in counts.items() if times > _RAREST_LETTER * counts.total()}
-        letters = {letter for letter in letters if _script(letter) == script}
-        if script == "LATIN":  # names need all of these, whatever the language
-            letters |= set(string.ascii_lowercase)
-        return sorted(letters, key=lambda letter: unicodedata.normalize("NFD", letter))
+        return list(_alphabet_of_language(self.code)) if self.code else _alphabet(self.own_words)
+
+
+@cache
+def _alphabet_of_language(code: str) -> list[str]:
+    return _alphabet(word_counts(code))
+
+
+def _alphabet(words: Mapping[str, float]) -> list[str]:
+    counts = letter_counts(words)
+    script = _script(counts.most_common(1)[0][0])
+    letters = {letter for letter, times in counts.items() if times > _RAREST_LETTER * counts.total()}
+    letters = {letter for letter in letters if _script(letter) == script}
+    if script == "LATIN":  # names need all of these, whatever the language
+        letters |= set(string.ascii_lowercase)
+    return sorted(letters, key=lambda letter: unicodedata.normalize("NFD", letter))
 
 
 def letter_counts(words: Mapping[str, float]) -> Counter[str]:

@@ -109,7 +109,7 @@ class _Flashes:
             places, codes = self.places[start:stop] - self.places[start], self.codes[start:stop]
             numbers = ((places + lead) // self.size for lead in range(self.size))
             self._known[start, stop] = min(
-                (len(n) - len(np.unique(n * self.size + codes)), int(n[-1]) + 1) for n in numbers
+                (len(n) - int(np.count_nonzero(np.bincount(n * self.size + codes))), int(n[-1]) + 1) for n in numbers
             )
         return self._known[start, stop]
 

@@ -4,6 +4,8 @@ plots -> average pooling -> ink above less ink below -> read-out ---------------
                                                     \\-> autoregressive residual -> gate /
 """
 
+from functools import cache
+
 import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -42,8 +44,12 @@ def drawn_ink(waveforms: np.ndarray, columns: int) -> np.ndarray:
 def undrawn_ink(waveforms: np.ndarray, columns: int) -> np.ndarray:
     """The `ink` of waveforms that stay within the span, with no pixels to round: each column's mean height."""
     samples = waveforms.shape[-1]
-    means = to_columns(samples).reshape(samples, columns, -1).mean(axis=-1)
-    return (waveforms.reshape(-1, samples) @ means).reshape(*waveforms.shape[:-1], columns)
+    return (waveforms.reshape(-1, samples) @ _column_means(samples, columns)).reshape(*waveforms.shape[:-1], columns)
+
+
+@cache
+def _column_means(samples: int, columns: int) -> np.ndarray:
+    return to_columns(samples).reshape(samples, columns, -1).mean(axis=-1)
 
 
 def _net_ink(means: np.ndarray) -> np.ndarray:
@@ -58,7 +64,7 @@ def windows(maps: np.ndarray) -> np.ndarray:
 
 
 def residual_power(maps: np.ndarray, weights: Weights) -> np.ndarray:
-    """The mean square of the autoregressive residual, which a column's two predecessors do not foretell; 1 is usual."""
+    """The mean squared residual, when each column is predicted from the two before it; 1 is usual."""
     return np.square(windows(maps - weights["usual"]) @ weights["filters"]).mean(axis=(1, 2))
 
 
