@@ -19,7 +19,7 @@ from .validate import show_outcome
 @options.method
 @options.reading
 def command(files: tuple[str, ...], archs: tuple[str, ...], one_person: bool, seeds: int, **given: Any) -> None:
-    """Run methods side by side on the same letters.
+    """Compare methods on the same letters.
 
     Each file is a person. Two files whose names differ only in "train" and "test" are one person's training and test.
     """

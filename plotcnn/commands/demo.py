@@ -18,12 +18,17 @@ _TRAIN_LETTERS = 15
     "--out", type=options.FOLDER, metavar="DIR", help="The folder to write.  [default: a new one in outputs/]"
 )
 @click.option(
-    "--epochs", type=click.IntRange(1), metavar="N", default=8, show_default=True, help="How long MSV16 trains."
+    "--epochs",
+    type=click.IntRange(1),
+    metavar="N",
+    default=8,
+    show_default=True,
+    help="For how many epochs MSV16 trains.",
 )
 @options.seed
 @options.overwrite
 def command(out: Path | None, epochs: int, seed: int, overwrite: bool) -> None:
-    """Go the whole way on a synthetic recording; nothing is downloaded."""
+    """Train, spell and explain on a synthetic recording. Nothing is downloaded."""
     import drugging
 
     from ..api.explain import explain

@@ -9,7 +9,14 @@ from . import options
 
 @click.command("download")
 @click.argument("name", type=click.Choice(["als"]), metavar="als")
-@click.option("--out", type=options.FOLDER, default="outputs/als", show_default=True, metavar="DIR", help="Where to.")
+@click.option(
+    "--out",
+    type=options.FOLDER,
+    default="outputs/als",
+    show_default=True,
+    metavar="DIR",
+    help="The folder to download into.",
+)
 @click.option("--mirror", metavar="ADDRESS", help="A web folder that holds A01.mat to A08.mat.")
 def command(name: str, out: Path, mirror: str | None) -> None:
     """Get the eight recordings of people with ALS (BNCI 008-2014, Riccio et al. 2013)."""

@@ -20,11 +20,28 @@ flags = section(
     click.option("--template", metavar="FILE", help="Take the P300 from this labelled recording."),
     click.option("--text", help="What is spelled.  [default: the ALS set's 35 letters]"),
     click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row.  [default: 6 x 6]"),
-    click.option("--repetitions", type=int, metavar="N", help="Of every row and column.  [default: 10]"),
-    click.option("--flash-interval", type=float, metavar="SECONDS", help="From flash to flash.  [default: 0.25]"),
-    click.option("--letter-pause", type=float, metavar="SECONDS", help="Between letters.  [default: 4]"),
-    click.option("--latency-jitter", type=float, metavar="SECONDS", help="Its standard deviation.  [default: 0.025]"),
-    click.option("--amplitude-jitter", type=float, metavar="X", help="That of log amplitude.  [default: 0.25]"),
+    click.option(
+        "--repetitions",
+        type=int,
+        metavar="N",
+        help="How often each row and column flashes for a letter.  [default: 10]",
+    ),
+    click.option(
+        "--flash-interval", type=float, metavar="SECONDS", help="The time from one flash to the next.  [default: 0.25]"
+    ),
+    click.option("--letter-pause", type=float, metavar="SECONDS", help="The pause between letters.  [default: 4]"),
+    click.option(
+        "--latency-jitter",
+        type=float,
+        metavar="SECONDS",
+        help="The standard deviation of the P300's latency.  [default: 0.025]",
+    ),
+    click.option(
+        "--amplitude-jitter",
+        type=float,
+        metavar="X",
+        help="The standard deviation of the logarithm of its amplitude.  [default: 0.25]",
+    ),
 )
 
 

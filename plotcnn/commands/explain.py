@@ -13,7 +13,9 @@ from .sections import Command
 @click.argument("run", type=options.FOLDER, metavar="[DIR]")
 @click.argument("file", nargs=-1, metavar="FILE...")
 @click.option("--out", type=options.FOLDER, required=True, metavar="DIR", help="The folder to write.")
-@click.option("--letter", "letters", type=int, multiple=True, metavar="N", help="Only the Nth; may be repeated.")
+@click.option(
+    "--letter", "letters", type=int, multiple=True, metavar="N", help="Explain only the Nth letter; may be repeated."
+)
 @spell.no_calibration
 @options.policy
 @options.reading

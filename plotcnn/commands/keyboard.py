@@ -27,7 +27,7 @@ _OWN_FLAGS = {
     "--simulate": ("text", "boost"),
 }
 
-_stream = section("EEG from Lab Streaming Layer (the default)", live.eeg, live.wait, options.unit, live.network)
+_stream = section("EEG from Lab Streaming Layer", live.eeg, live.wait, options.unit, live.network)
 _board = section(
     "EEG from an amplifier that BrainFlow drives",
     click.option("--board", metavar="NAME", help="BrainFlow's name for it, such as cyton, unicorn or synthetic."),
@@ -59,7 +59,13 @@ _page = section(
     "The page",
     click.option("--start", is_flag=True, help="Begin when the page opens, without a click on Start."),
     click.option("--no-browser", is_flag=True, help="Only print the page's address."),
-    click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: a free one]"),
+    click.option(
+        "--port",
+        type=click.IntRange(0, 65535),
+        default=0,
+        metavar="N",
+        help="The port for the page.  [default: a free one]",
+    ),
     click.option("--photodiode", is_flag=True, help="Light a patch in the bottom left corner with each flash."),
 )
 
@@ -74,14 +80,22 @@ _page = section(
     help="The electrodes to use. If the amplifier has no such names, they name its inputs in order.",
 )
 @click.option("--no-markers", is_flag=True, help="Do not publish the keys, flashes and text over LSL.")
-@click.option("--seed", type=click.IntRange(0, 2**31 - 1), metavar="N", help="For the flashes.  [default: a new one]")
+@click.option(
+    "--seed",
+    type=click.IntRange(0, 2**31 - 1),
+    metavar="N",
+    help="The seed of the flashes' order.  [default: a new one]",
+)
 @_stream
 @_board
 @_simulation
 @_page
 @options.keyboard
 def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, **given: Any) -> None:
-    """Type with a P300, on a keyboard in the browser. With no RUN, it calibrates first. Ctrl-C ends it.
+    """Type with a P300, on a keyboard in the browser.
+
+    RUN is a trained model's folder. Without one, the person calibrates first. The EEG comes from Lab Streaming Layer
+    (LSL), unless you give --board or --simulate. Ctrl-C ends it.
 
     Its keys flash, which can cause a seizure in people with photosensitive epilepsy. It is research software, not a
     medical device.

@@ -14,9 +14,9 @@ from .terminal import interruptible, show_note
 if TYPE_CHECKING:
     from ..live.session import Update
 
-network = click.option("--network", is_flag=True, help="Reach other computers too.  [default: this one only]")
+network = click.option("--network", is_flag=True, help="Let LSL reach other computers too.  [default: only this one]")
 recording_folder = click.option(
-    "--out", type=options.FOLDER, metavar="DIR", help="For the recording.  [default: a new one in outputs/]"
+    "--out", type=options.FOLDER, metavar="DIR", help="The folder to record into.  [default: a new one in outputs/]"
 )
 eeg = click.option("--eeg", metavar="NAME", help="The name of the LSL stream of EEG.  [default: the only one]")
 wait = click.option(
@@ -35,7 +35,7 @@ wait = click.option(
 @options.policy
 @recording_folder
 @eeg
-@click.option("--markers", metavar="NAME", help="The marker stream.  [default: the only one]")
+@click.option("--markers", metavar="NAME", help="The name of the LSL stream of markers.  [default: the only one]")
 @wait
 @network
 @options.unit
@@ -45,7 +45,10 @@ wait = click.option(
 def command(
     run: Path | None, no_calibration: bool, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any
 ) -> None:
-    """Spell from Lab Streaming Layer with the run in DIR. Research software, not a medical device."""
+    """Spell from Lab Streaming Layer (LSL) with the run in DIR, while another program flashes the matrix.
+
+    It is research software, not a medical device.
+    """
     from ..core.storage import not_written
     from ..live.listener import Listener
     from ..live.lsl import library

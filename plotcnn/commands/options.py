@@ -68,7 +68,10 @@ seed = click.option(
     help="The same seed gives the same result.",
 )
 repetitions = click.option(
-    "--repetitions", type=click.IntRange(1), metavar="N", help="Use each letter's first N.  [default: all]"
+    "--repetitions",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Use only the first N repetitions of each letter.  [default: all]",
 )
 arch = click.option(
     "--arch",
@@ -82,11 +85,15 @@ recipe = click.option(
     type=click.Choice(["tuned", "paper"]),
     default="tuned",
     show_default=True,
-    help="Train as well as we can, or as published.",
+    help="Train a net with our tuned recipe, or as its paper does.",
 )
 plots = together(
     click.option("--style", type=click.Choice(["line", "area"]), help="Draw a line, or fill the area under it."),
-    click.option("--scale", type=click.Choice(["fixed", "zscore"]), help="One scale for all plots, or z-score each."),
+    click.option(
+        "--scale",
+        type=click.Choice(["fixed", "zscore"]),
+        help="Draw all plots on one scale, or z-score each by itself.",
+    ),
 )
 splitting = section(
     "Which letters train",
@@ -104,30 +111,56 @@ _training = section(
 )
 _plot_nets = section(
     "The nets that read plots",
-    click.option("--learning-rate", type=POSITIVE, metavar="X", help="Adam's, for vgg16, sv16 and msv16."),
-    click.option("--channel", metavar="NAME|best|mix|vote", help="What vgg16 or sv16 reads."),
-    click.option("--balance", type=click.Choice(["duplicate", "prune"]), help="Repeat targets, or drop non-targets."),
+    click.option("--learning-rate", type=POSITIVE, metavar="X", help="The learning rate of vgg16, sv16 or msv16."),
+    click.option(
+        "--channel",
+        metavar="NAME|best|mix|vote",
+        help="The channel that vgg16 or sv16 reads: a name, the best one, a mix of all, or a vote of all.",
+    ),
+    click.option(
+        "--balance",
+        type=click.Choice(["duplicate", "prune"]),
+        help="Even out the classes by repeating targets, or by dropping non-targets.",
+    ),
     plots,
 )
 _signal_nets = section(
     "The nets of the other papers",
-    click.option("--batch-norm", type=click.Choice(["both", "input", "convolution", "none"]), help="Which bn3 keeps."),
-    click.option("--stride", type=click.Choice([20, 10, 5]), help="Of bn3's temporal filters, for 160 samples."),
-    click.option("--search", type=click.Choice(["genetic", "naive"]), help="How ogmp sets its optimiser."),
-    click.option("--smoothness", type=Number(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty."),
+    click.option(
+        "--batch-norm",
+        type=click.Choice(["both", "input", "convolution", "none"]),
+        help="Which of its batch normalisations bn3 keeps.",
+    ),
+    click.option(
+        "--stride",
+        type=click.Choice([20, 10, 5]),
+        help="The stride of bn3's temporal filters, in a segment of 160 samples.",
+    ),
+    click.option(
+        "--search", type=click.Choice(["genetic", "naive"]), help="How ogmp chooses its momentum and learning rate."
+    ),
+    click.option(
+        "--smoothness", type=Number(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty on roughness."
+    ),
 )
 method = together(_training, _plot_nets, _signal_nets)
-unit = click.option("--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="What the file's numbers are in.")
+unit = click.option(
+    "--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="The unit of the EEG, if it is not stated or is wrong."
+)
 layout = together(
     click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/G[ ][BS]."),
-    click.option("--code-order", type=click.Choice(["rows", "columns"]), help="Which of them the codes count first."),
+    click.option(
+        "--code-order",
+        type=click.Choice(["rows", "columns"]),
+        help="Whether code 1 is the first row or the first column.",
+    ),
     click.option("--groups", metavar="LIT/LIT/...", help="The symbols that code 1 lights, then code 2, and so on."),
 )
 marker_table = click.option("--marker-table", metavar="FILE", help="A table of what each marker means.")
 _markers = section(
     "Markers",
     click.option("--target", multiple=True, metavar="MARKER", help="The marker of a target; may be repeated."),
-    click.option("--non-target", multiple=True, metavar="MARKER", help="That of a non-target; may be repeated."),
+    click.option("--non-target", multiple=True, metavar="MARKER", help="The marker of a non-target; may be repeated."),
     click.option("--markers", metavar="NAME", help="The column, channel or stream that holds the markers."),
     click.option("--events", metavar="FILE", help="A table of the markers, for EEG that has none of its own."),
     marker_table,
@@ -137,15 +170,24 @@ _signal = section(
     click.option("--channels", multiple=True, metavar="A,B,...", help="The EEG channels to read."),
     click.option("--rate", "--sfreq", "sfreq", type=POSITIVE, metavar="HZ", help="The file's true sampling rate."),
     unit,
-    click.option("--part", type=click.Choice(["train", "test"]), help="Read only this part of a file with two."),
+    click.option(
+        "--part",
+        type=click.Choice(["train", "test"]),
+        help="Read only the training or the test part of a file that has both.",
+    ),
 )
 _speller = section(
     "The speller",
     layout,
     click.option(
-        "--flash-interval", type=POSITIVE, metavar="SECONDS", help="From one flash to the next, for the bit rate."
+        "--flash-interval",
+        type=POSITIVE,
+        metavar="SECONDS",
+        help="The time from one flash to the next, for the bit rate.",
     ),
-    click.option("--letter-pause", type=Number(0, 1e9), metavar="SECONDS", help="Between letters, for the bit rate."),
+    click.option(
+        "--letter-pause", type=Number(0, 1e9), metavar="SECONDS", help="The pause between letters, for the bit rate."
+    ),
 )
 reading = together(_markers, _signal, _speller)
 reading_with_no_timing = together(_markers, _signal, section("The recorded speller", layout))
@@ -159,15 +201,20 @@ keyboard = section(
         type=click.Choice(["adaptive", "rows"]),
         help="Choose each flash, or flash rows and columns in rounds.  [default: adaptive]",
     ),
-    click.option("--stop-at", type=float, metavar="P", help="Type a key at this probability.  [default: 0.95]"),
     click.option(
-        "--flash-interval", type=Number(0.05, 5), metavar="SECONDS", help="From one flash to the next.  [default: 0.2]"
+        "--stop-at", type=float, metavar="P", help="Type a key once its probability reaches P.  [default: 0.95]"
+    ),
+    click.option(
+        "--flash-interval",
+        type=Number(0.05, 5),
+        metavar="SECONDS",
+        help="The time from one flash to the next.  [default: 0.2]",
     ),
     click.option(
         "--letter-pause",
         type=Number(0, 60),
         metavar="SECONDS",
-        help="Between choices. It is a second longer when there are word keys to read.  [default: 2]",
+        help="The pause between choices. It is a second longer when there are word keys to read.  [default: 2]",
     ),
 )
 
@@ -185,7 +232,7 @@ policy = section(
         type=float,
         callback=lambda _, __, value: value and value / 1000,
         metavar="MS",
-        help="How much later than in training the markers come.  [default: found]",
+        help="How much later than in the calibration the markers come.  [default: found from the EEG]",
     ),
 )
 experiment = section(
@@ -193,7 +240,9 @@ experiment = section(
     click.option("--out", type=FOLDER, required=True, metavar="DIR", help="The folder to write, or to resume in."),
     click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Train N models at a time."),
     click.option("--scheduler", metavar="ADDRESS", help="Train on the Dask cluster at this address."),
-    click.option("--overwrite", is_flag=True, help="Drop an earlier result at --out, and do not set it aside."),
+    click.option(
+        "--overwrite", is_flag=True, help="Delete an earlier result at --out, which would otherwise be set aside."
+    ),
 )
 
 

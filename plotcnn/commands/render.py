@@ -24,4 +24,5 @@ def command(files: tuple[str, ...], out: Path, **given: Any) -> None:
 
     reading = options.take_reading(given)
     tensors = render(files, out, options=reading, **given)
-    click.echo(f"Drew {tensors:,} tensors into {out}. Start with {out / 'contact_sheet.png'}")
+    click.echo(f"Drew {tensors:,} tensors into {out}, each with a plot of every channel.")
+    click.echo(f"Start with {out / 'contact_sheet.png'}")

@@ -12,15 +12,33 @@ from .sections import Command
 @click.argument("file")
 @click.option("--speed", type=options.Number(0.01, 100), default=1, metavar="X", help="Play X times as fast.")
 @click.option(
-    "--name", default="plotcnn-replay", show_default=True, help="Of the EEG stream; the markers add -markers."
+    "--name",
+    default="plotcnn-replay",
+    show_default=True,
+    help="The name of the EEG stream. That of the markers is the same with -markers added.",
 )
 @click.option(
-    "--wait", type=options.Number(0), default=60, show_default=True, metavar="SECONDS", help="For a listener."
+    "--wait",
+    type=options.Number(0),
+    default=60,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to wait for a listener.",
 )
 @click.option(
-    "--burst", type=options.Number(0, 5), default=0, metavar="SECONDS", help="Send and stamp this much at once."
+    "--burst",
+    type=options.Number(0, 5),
+    default=0,
+    metavar="SECONDS",
+    help="Send this much EEG at once, as a wireless amplifier does.",
 )
-@click.option("--jitter", type=options.Number(0, 1), default=0, metavar="SECONDS", help="Be up to this late each time.")
+@click.option(
+    "--jitter",
+    type=options.Number(0, 1),
+    default=0,
+    metavar="SECONDS",
+    help="Send each piece late by a random time up to this.",
+)
 @live.network
 @options.reading
 def command(

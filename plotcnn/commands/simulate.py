@@ -15,7 +15,9 @@ from .terminal import show_note, show_table
 @click.command("simulate", cls=Command)
 @click.argument("run", type=options.FOLDER)
 @click.argument("recording")
-@click.option("--text", type=options.FOLDER, required=True, metavar="FILE", help="What to type, a phrase a line.")
+@click.option(
+    "--text", type=options.FOLDER, required=True, metavar="FILE", help="What to type, with a phrase on each line."
+)
 @click.option("--held-out", is_flag=True, help="Use only the recording's letters that the run was not trained on.")
 @options.seed
 @click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")

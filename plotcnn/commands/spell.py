@@ -35,7 +35,7 @@ no_calibration = click.option(
     "--out",
     type=options.FOLDER,
     metavar="DIR",
-    help="For the adapted or learned run.  [default with --adapt: a new one in outputs/]",
+    help="Where to save the run that was adapted or learned.  [default with --adapt: a new one in outputs/]",
 )
 @as_json
 @click.option("--scores", type=options.FOLDER, metavar="OUT.csv", help="Write every flash's score.")
@@ -51,7 +51,10 @@ def command(
     no_calibration: bool,
     **given: Any,
 ) -> None:
-    """Decode recordings with the run in DIR. They need no labels, and with --no-calibration no run."""
+    """Read the letters of recordings, which need no labels.
+
+    DIR is a run: the folder that `plotcnn train` wrote. With --no-calibration, leave it out.
+    """
     from ..api.spell import spell
     from ..runs.run import RUN_FILE
 

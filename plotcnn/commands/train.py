@@ -15,7 +15,9 @@ from .terminal import show_table
 @click.command("train", cls=Command)
 @options.files
 @click.option("--arch", type=options.ARCH, help=f"The method.  [default: {DEFAULT_ARCH}, or that of --from]")
-@click.option("--from", "start", type=options.FOLDER, metavar="DIR", help="Tune this run, and do not start afresh.")
+@click.option(
+    "--from", "start", type=options.FOLDER, metavar="DIR", help="Start from this run, such as one of other people."
+)
 @click.option("--out", type=options.FOLDER, metavar="DIR", help="The run folder.  [default: a new one in outputs/]")
 @options.splitting
 @options.repetitions
@@ -23,7 +25,7 @@ from .terminal import show_table
 @options.reading
 @options.overwrite
 def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrite: bool, **given: Any) -> None:
-    """Train on labelled recordings and test on held-out letters.
+    """Train on labelled recordings, and test on held-out letters. The folder that this writes is called a run.
 
     Without --test, a file follows its published split, or else holds out its last 30% of letters.
     """

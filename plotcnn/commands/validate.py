@@ -33,7 +33,7 @@ def command() -> None:
 @options.method
 @options.reading
 def permutation(files: tuple[str, ...], arch: str, shuffles: int | None, **given: Any) -> None:
-    """Train again on shuffled labels, and see whether the real run stands out."""
+    """Train again on shuffled labels, and see whether the real labels do better."""
     from ..experiments import permutation as check
     from ..models import method
     from ..runs.fitting import prepare
@@ -59,7 +59,13 @@ def _levels(_: click.Context, __: click.Parameter, value: str) -> list[float]:
 
 @command.command("boost", cls=Command)
 @options.arch
-@click.option("--levels", default="0,0.5,1,2,4", show_default=True, callback=_levels, help="The boosts to try.")
+@click.option(
+    "--levels",
+    default="0,0.5,1,2,4",
+    show_default=True,
+    callback=_levels,
+    help="The strengths of the P300 to try, from 0.",
+)
 @options.experiment
 @drug.flags
 @options.method
