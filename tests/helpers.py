@@ -70,6 +70,11 @@ def speller(**settings):
     return _speller(**settings).copy()
 
 
+def few_channels(raw):
+    """For a test that does not depend on how many there are."""
+    return raw.pick([name for name in raw.ch_names if name in ("Cz", "Pz", "PO8") or "stim" in name])
+
+
 def saved(signal, path):
     signal.save(path, verbose="error")
     return path

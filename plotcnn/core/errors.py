@@ -57,7 +57,7 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         return import_module(module)
     except ImportError as error:
         raise PlotcnnError(
-            f'{purpose} needs {module.split(".")[0]}. In plotcnn\'s folder, run: pip install ".[{extra}]"'
+            f'{purpose} needs {module.split(".")[0]}. Install it with: pip install "plotcnn[{extra}]"'
         ) from error
 
 

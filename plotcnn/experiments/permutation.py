@@ -69,8 +69,8 @@ def permutation(
     passed = p_value <= ALPHA and leaks["passed"]
 
     found = (
-        f"The real run's {measure} is {score:.0%}. With shuffled labels it averaged {np.mean(permuted):.0%}, and "
-        f"{rivals} of {count(shuffles, 'shuffle')} did as well as the real run (p = {p_value:.2g})."
+        f"With the real labels, {measure} is {score:.0%}. With shuffled labels it averaged "
+        f"{np.mean(permuted):.0%}, and {rivals} of {count(shuffles, 'shuffle')} did as well (p = {p_value:.2g})."
     )
     if score == 1 and (outranked := permuted.count(1) - rivals):
         found += f" {count(outranked, 'shuffle')} also got every letter right, with a lower single-flash AUC."
@@ -121,7 +121,7 @@ def permutation(
 
 _METHOD = (
     "Each shuffle trains a new model on the same EEG with random targets, and is tested against the true labels. "
-    "A shuffled model can lean toward the P300 by luck and beat chance, so the real run is judged against the "
-    "shuffles: p is the share of all runs, the real one included, that did at least as well. Runs that get every "
+    "A shuffled model can lean toward the P300 by luck and beat chance, so the real one is judged against the "
+    "shuffles: p is the share of all models, the real one included, that did at least as well. Those that get every "
     "letter right are ranked by their single-flash AUC."
 )

@@ -37,5 +37,5 @@ DEFAULT_ARCH = "plotnet"
 def method(arch: str) -> type["Decoder"]:
     """The class behind an `--arch` name."""
     if arch not in METHODS:
-        raise PlotcnnError(f"there is no arch {arch!r}. Choose one of {', '.join(METHODS)}.")
+        raise PlotcnnError(f"there is no method {arch!r}. Choose one of {', '.join(METHODS)}.")
     return getattr(import_module("plotcnn.models"), METHODS[arch])

@@ -55,7 +55,9 @@ class Setup:
         try:
             return cls.from_json(described(flashes.info))
         except (LookupError, TypeError) as error:
-            raise PlotcnnError("is damaged: its account of how it was cut is not whole. Save it again.") from error
+            raise PlotcnnError(
+                "is damaged: the description of its preprocessing is incomplete. Save it again."
+            ) from error
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Setup":
@@ -119,7 +121,10 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
         band, sfreq = (stored.preprocessing if stored else preprocessing).band, first.info["sfreq"]
         preprocessing = Preprocessing(band, sfreq, X.shape[-1] / sfreq, ready_made)
     elif ready_made != preprocessing.ready_made:
-        warn("ready-made epochs meet continuous EEG here; they were filtered differently, which may cost accuracy.")
+        warn(
+            "ready-made epochs are being used together with continuous EEG. "
+            "They were filtered differently, which may cost accuracy."
+        )
 
     if recording.train_letters is not None and table["trial"].nunique() > recording.train_letters:
         table["role"] = np.where(pd.factorize(table["trial"])[0] < recording.train_letters, "train", "test")
@@ -132,7 +137,10 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
         interval, pause = stored.interval, stored.pause
     averaged = recording.averaged or bool(stored and stored.averaged)
     if like and averaged != like.averaged:
-        warn("pictures of averages meet single flashes here, so the probabilities are off and accuracy may suffer.")
+        warn(
+            "pictures of averages are being used together with single flashes, so the probabilities are off and "
+            "accuracy may suffer."
+        )
     pause = pause if options.letter_pause is None else options.letter_pause
     timing = (None, None) if averaged else (options.flash_interval or interval, pause)
     flashes = assemble(X, table, Setup(channels, preprocessing, layout, *timing, averaged))

@@ -13,7 +13,7 @@ from .page import Page, Section
 _SHOWN = ("1", "2", "3", "5", "10")
 _ACCURACY = "The letters are forced choices. Grey dots are people; bars and bands are 95% intervals."
 _METHOD = (
-    "Every method trains and is tested on the same letters. Accuracy at n is over every disjoint run of n repetitions: "
+    "Every method trains and is tested on the same letters. Accuracy at n is over every block of n repetitions: "
     "of letters, or in an oddball task the balanced accuracy of n averaged flashes. "
     "Intervals are 95%: over people, or over letters where there is one person. p is Wilcoxon's paired test of AUC "
     "against the best method, not corrected for the number of methods; it takes six people to reach 0.05."

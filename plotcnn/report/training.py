@@ -93,7 +93,7 @@ def idle_summary(idle: dict[str, Any]) -> str:
     """What became of the test's idle blocks."""
     rate = idle["false_letters_per_minute"]
     return (
-        f"At {idle['stop_at']:.0%} sure, {idle['left_alone']} of {count(idle['blocks'], 'idle block')} were untyped"
+        f"At {idle['stop_at']:.0%} sure, {idle['left_alone']} of {count(idle['blocks'], 'idle block')} got no letter"
         + ("" if rate is None else f" ({rate:.2f} false letters a minute of idling)")
         + f", and {idle['choices_right']} of {count(idle['choices'], 'choice')} were right."
     )
@@ -129,9 +129,9 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
             Section("Single test flashes", "A flash is called a target if its score is above 0.", table=table)
         )
     if metrics["reliability"]:
-        runs = "Every disjoint run" if decoder.adds_flashes else "Each letter's first run"
-        text = f"{runs} of one to six repetitions is a decision; a larger dot holds more of them. "
-        text += _CALIBRATED if decoder.calibration_ else f"{run.arch} is not calibrated."
+        blocks = "Every block" if decoder.adds_flashes else "Each letter's first block"
+        text = f"{blocks} of one to six repetitions is a decision; a larger dot holds more of them. "
+        text += _CALIBRATED if decoder.calibration_ else f"{run.arch} has no probability calibration."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if decoder.history_:
         text = "Test flashes are only watched: no weight, setting or stopping point depends on them."
@@ -150,7 +150,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     )
 
 
-_CALIBRATED = "The probabilities were calibrated on held-out training letters."
+_CALIBRATED = "The probability calibration comes from held-out training letters."
 _NO_RATE = "The bit rate needs the flash rate and the pause between letters: give --flash-interval and --letter-pause."
 
 

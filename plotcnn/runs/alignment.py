@@ -33,7 +33,10 @@ def lined_up(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Ep
         if strengths.max() > max(_CLEAR, strengths[len(DELAYS) // 2] + _BETTER):
             found[flashes.metadata["source"].iloc[0]] = delay = float(DELAYS[strengths.argmax()])
             way = "later" if delay > 0 else "earlier"
-            warn(f"{names(flashes)}: its markers come {abs(delay) * 1000:.0f} ms {way} than the first file's; mended.")
+            warn(
+                f"{names(flashes)}: its markers come {abs(delay) * 1000:.0f} ms {way} than the first file's, "
+                "which is allowed for."
+            )
     delays = [
         found.get(flashes.metadata["source"].iloc[0], 0) if "source" in flashes.metadata else 0 for flashes in parts
     ]

@@ -48,7 +48,9 @@ def from_arrays(runs: dict[str, np.ndarray], options: ReadOptions) -> Recording:
 
 def _part(run: np.ndarray, role: str, options: ReadOptions) -> Part:
     if len(run) != len(_CHANNELS) + 3:
-        raise PlotcnnError(f"has an array of {len(run)} rows, not g.tec's 11: time, 8 channels, code, target.")
+        raise PlotcnnError(
+            f"has an array of {len(run)} rows, not g.tec's 11: time, 8 channels, code, target. See docs/formats.md."
+        )
     time, signal, codes, labels = run[0], run[1:-2], run[-2], run[-1]
     timed = np.flatnonzero(np.isfinite(time))
     if len(timed) < 2 or time[timed[-1]] <= time[timed[0]]:

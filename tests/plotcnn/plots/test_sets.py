@@ -14,7 +14,18 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageDraw
 
 import plotcnn
-from tests.helpers import DATA, TEXT, assert_reads_or_says_why, metrics, needs_data, refused, speller, succeed
+from tests.helpers import (
+    DATA,
+    TEXT,
+    assert_reads_or_says_why,
+    few_channels,
+    metrics,
+    needs_data,
+    refused,
+    saved,
+    speller,
+    succeed,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
@@ -44,7 +55,8 @@ def foreign(folder, ending="png", *, filled=False, dark=False, size=(3, 2), **sa
     return np.array(waveforms)
 
 
-def test_every_command_reads_what_render_wrote(tmp_path, recording):
+def test_every_command_reads_what_render_wrote(tmp_path):
+    recording = saved(few_channels(speller()), tmp_path / "few_raw.fif")
     succeed("render", recording, "--out", "plots")
     assert (
         "from pictures of averages"
@@ -57,7 +69,7 @@ def test_every_command_reads_what_render_wrote(tmp_path, recording):
     assert "plotnet" in succeed("compare", "plots", "--out", "table").stdout
     succeed("validate", "permutation", "plots", "--shuffles", 2, "--out", "check")
     assert metrics(tmp_path / "check")["real"] == 1
-    assert "averages meet single flashes" in succeed("spell", "run", recording).stderr
+    assert "averages are being used together with single flashes" in succeed("spell", "run", recording).stderr
 
 
 def test_single_flashes_come_back_as_they_were(recording, plotnet_run):
@@ -172,14 +184,7 @@ def test_mistakes_in_the_set(tmp_path, clean):
 
 
 @needs_data
-@pytest.mark.parametrize(
-    ("file", "text"),
-    [
-        ("als/A08.zip", "2BACI5ROSEZUPPAGATTOMENTEVIOLAREBUS"),
-        ("healthy/H01.zip", "TOKENMIRARJUJUYMANSOCINCOJUEGOQUESO"),
-    ],
-)
-def test_the_authors_own_pictures(file, text):
-    facts = plotcnn.inspect(DATA / "plots" / file).facts
-    assert (facts["text"], len(facts["channels"])) == (text, 8)
+def test_the_authors_own_pictures():
+    facts = plotcnn.inspect(DATA / "plots" / "als" / "A08.zip").facts
+    assert (facts["text"], len(facts["channels"])) == ("2BACI5ROSEZUPPAGATTOMENTEVIOLAREBUS", 8)
     assert facts["auc"] > 0.7

@@ -42,8 +42,9 @@ def typed(phrases, settings, *whose):
 
 @pytest.fixture
 def files(tmp_path, monkeypatch):
-    """The command's arguments. The idle minutes only measure, so a few are enough here."""
+    """The command's arguments. The rests only measure, so short ones are enough here."""
     monkeypatch.setattr(typist, "_FEWEST_RESTS", 1)
+    monkeypatch.setattr(typist, "_REST", 1)
     person()[0].save(tmp_path / "run")
     person()[1].save(tmp_path / "other-epo.fif")
     (tmp_path / "text.txt").write_text("Thank you.\r\n\r\n  I\u2019m  OK\r\n", encoding="utf-8-sig")
@@ -100,7 +101,7 @@ def test_mistakes(tmp_path, files, recording):
     assert "empty.txt: has no text" in refused(*files[:-1], "empty.txt")
     assert "from 0 to 12" in refused(*files, "--words", 40)
     succeed("train", recording, "--arch", "hist", "--channels", "Pz", "--out", "hist")
-    assert "hist: this hist run gives no true probabilities" in refused("simulate", "hist", *files[2:])
+    assert "hist: this hist run has no probability calibration" in refused("simulate", "hist", *files[2:])
 
 
 def test_the_language_alone_never_types_a_key():
