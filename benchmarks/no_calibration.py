@@ -1,4 +1,4 @@
-"""Spelling with no calibration, beside unsupervised mean-difference maximisation (UMM) and beside calibration.
+"""Spelling with no calibration, and beside calibration.
 
 Name parts to run only those: accuracy, stopping, idle, guger, work, threads.
 `stopping` draws docs/no-calibration.png.
@@ -19,10 +19,8 @@ import psutil
 
 import drugging
 import plotcnn
-from plotcnn.models.baselines.linear import class_statistics, features
-from plotcnn.models.covariance import solve, toeplitz
-from plotcnn.preprocessing.flashes import Setup, assemble, sets_of
-from plotcnn.preprocessing.scaling import Scale
+from plotcnn.experiments.statistics import mean_interval
+from plotcnn.preprocessing.flashes import Setup, assemble
 from plotcnn.report.figures import BLUE, panels, styled
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.flash import Flash
@@ -40,28 +38,6 @@ def ours(flashes: mne.Epochs, **policy: float | None) -> list[Letter]:
     return decoder.letters
 
 
-def umm(flashes: mne.Epochs, repetitions: int) -> str:
-    """The symbol whose mean difference is longest under the block-Toeplitz covariance of all flashes so far.
-
-    Each candidate's difference is averaged with those of the earlier letters, which count by their confidence.
-    """
-    layout, X, seen, text = Setup.of(flashes).layout, flashes.get_data(), [], ""
-    every = sets_of(flashes)[..., :repetitions]
-    vectors = features(Scale.learn(X[every[0].ravel()]).apply(X))
-    past, weight = np.zeros(vectors.shape[1]), 0.0
-    for sets in every:
-        seen += sets.ravel().tolist()
-        covariance = toeplitz(class_statistics(vectors[seen], np.arange(len(seen)) % 2)[1], X.shape[1])
-        lit, means = layout.lights.T, vectors[sets].mean(axis=1)
-        own = (lit / lit.sum(axis=1, keepdims=True) - ~lit / (~lit).sum(axis=1, keepdims=True)) @ means
-        pooled = (past + own) / (weight + 1)
-        lengths = (pooled * solve(covariance, pooled.T).T).sum(axis=1)
-        order = np.argsort(-lengths)
-        confidence = min(1, (lengths[order[0]] - lengths[order[1]]) / lengths[order[1:]].std())
-        past, weight, text = past + confidence * own[order[0]], weight + confidence, text + layout.symbols[order[0]]
-    return text
-
-
 def tests() -> list[tuple[mne.Epochs, str]]:
     """Each akimpech person's test flashes, and the text that was meant."""
     found = [plotcnn.inspect(test) for _, test in akimpech().values()]
@@ -74,13 +50,23 @@ def scored(letters: list[Letter], text: str) -> np.ndarray:
     return np.array([(a.first_symbol == b, a.symbol == b, a.probability, a.repetitions, a.idle) for a, b in each])
 
 
+def over_people(each: list[np.ndarray]) -> str:
+    """The means of people's `scored` letters, with their 95% intervals."""
+    parts = []
+    for name, column, scale in (("as it goes", 0, 100), ("final", 1, 100), ("repetitions", 3, 1)):
+        means = [scale * rows[:, column].mean() for rows in each]
+        low, high = mean_interval(means) or (np.nan, np.nan)
+        parts.append(f"{name} {np.mean(means):.1f} ({low:.1f} to {high:.1f})")
+    return "; ".join(parts)
+
+
 def accuracy() -> None:
     """Over all 121 letters. An unspelled letter counts as wrong; then the probabilities, and EEG with no P300."""
     people, pooled = tests(), []
     for n in (3, 4, 5, 10, 15):
-        pooled.append(rows := np.concatenate([scored(ours(flashes, repetitions=n), text) for flashes, text in people]))
-        rival = np.mean([a == b for flashes, text in people for a, b in zip(umm(flashes, n), text, strict=True)])
-        print(f"{n} repetitions: UMM {rival:.1%}; as it goes {rows[:, 0].mean():.1%}; final {rows[:, 1].mean():.1%}")
+        each = [scored(ours(flashes, repetitions=n), text) for flashes, text in people]
+        pooled += each
+        print(f"{n} repetitions: {over_people(each)}")
     typed = np.concatenate(pooled)[np.concatenate(pooled)[:, 4] == 0]
     for low, high in ((0, 0.6), (0.6, 0.85), (0.85, 0.95), (0.95, 0.99), (0.99, 1.1)):
         own = typed[(typed[:, 2] >= low) & (typed[:, 2] < high)]
@@ -97,8 +83,7 @@ def accuracy() -> None:
 def stopping() -> None:
     """With --stop-at 0.95."""
     each = [scored(ours(flashes, stop_at=0.95), text) for flashes, text in tests()]
-    first, final, _, repetitions, _ = np.concatenate(each).mean(axis=0)
-    print(f"stop at 0.95: as it goes {first:.1%}, final {final:.1%}, in {repetitions:.2f} repetitions")
+    print(f"stop at 0.95: {over_people(each)}")
     used = np.array([rows[: min(map(len, each)), 3] for rows in each])
     with styled():
         figure, (axes,) = panels(height=2.8)
