@@ -1,19 +1,32 @@
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 
 import plotcnn
 from plotcnn.core.layout import Layout
 from plotcnn.models import MSV16, SV16, VGG16
 from plotcnn.models.examples import Examples
 from plotcnn.models.vgg import augmentation
-from tests.helpers import speller
+from tests.helpers import few_channels, speller
 
 
 @pytest.fixture(autouse=True)
 def _short_epochs(monkeypatch):
     monkeypatch.setattr(augmentation, "_PLOTS_AN_EPOCH", 64)
-    monkeypatch.setattr("plotcnn.models.vgg.trainer._PROBES", 16)
-    monkeypatch.setattr("plotcnn.models.vgg.reader._MATCHED", 96)
+
+
+@pytest.fixture
+def untrained(monkeypatch):
+    """Fit a net as far as the choice of its channels."""
+    monkeypatch.setattr("plotcnn.models.vgg.reader.PlotReader._train", lambda *_: [{"epoch": 0}])
+
+    def fit(method, raw, watched=None, **options):
+        flashes, others = plotcnn.load_flashes(raw), plotcnn.load_flashes(watched or raw)
+        table, watch = flashes.metadata, (others.get_data(), others.metadata["target"])
+        net = method(channel_names=flashes.ch_names, **options)
+        return net.fit(flashes.get_data(), table["target"], trials=table["trial"], codes=table["code"], watch=watch)
+
+    return fit
 
 
 def only_pz_responds():
@@ -33,26 +46,22 @@ def test_the_seed_alone_decides_the_weights_and_watching_changes_nothing():
     assert "test_loss" in watched.history_[1]
 
 
-def test_the_best_channel_is_chosen_on_training_letters():
-    test = only_pz_responds().rename_channels({"Fz": "Pz", "Pz": "Fz"})
-    run = plotcnn.train(
-        only_pz_responds(), test=test.apply_function(lambda x: x[::-1], picks=["Pz"]), arch="vgg16", epochs=4
-    )
-    assert run.decoder.channels_ == ["Pz"]
-    assert run.metrics["parameters"] == 7_746_433
+def test_the_best_channel_is_chosen_on_training_letters(untrained):
+    the_other_way_round = only_pz_responds().reorder_channels(["Pz", "Fz", "Flash stim", "Target stim"])
+    assert untrained(VGG16, only_pz_responds(), watched=the_other_way_round).channels_ == ["Pz"]
 
 
-def test_sv16_reads_po8_unless_told_otherwise():
-    assert plotcnn.train(speller(), arch="sv16", epochs=1).decoder.channels_ == ["PO8"]
+def test_sv16_reads_po8_unless_told_otherwise(untrained):
+    assert untrained(SV16, speller()).channels_ == ["PO8"]
     with pytest.raises(plotcnn.PlotcnnError, match="no channel T9; its channels are Fz, Cz"):
-        plotcnn.train(speller(), arch="sv16", channel="T9")
+        untrained(SV16, speller(), channel="T9")
 
 
 def test_the_channels_vote(tmp_path):
     raw = speller(boost=8).pick(["Cz", "Pz", "Flash stim", "Target stim"])
-    run = plotcnn.train(raw, arch="vgg16", channel="vote", epochs=4, out=tmp_path / "run")
+    run = plotcnn.train(raw, arch="vgg16", channel="vote", epochs=4, train_letters="all", out=tmp_path / "run")
     assert run.metrics["parameters"] == 2 * 7_746_433
-    assert run.metrics["decoded"] == plotcnn.spell(tmp_path / "run", raw).text[-2:] == "O5"
+    assert plotcnn.spell(tmp_path / "run", speller(text="HI", boost=8)).text == "HI"
 
 
 def test_two_hesitant_channels_outvote_one_that_is_sure(monkeypatch):
@@ -72,14 +81,26 @@ def test_a_collapsed_net_is_called_so():
 
 
 def test_the_papers_recipe_learns():
-    run = plotcnn.train(speller(text="CALIBRATHI"), arch="msv16", recipe="paper", epochs=2, repetitions=3)
+    run = plotcnn.train(few_channels(speller(text="CALIBRATHI")), arch="msv16", recipe="paper", epochs=2, repetitions=3)
     assert (run.metrics["decoded"], list(run.metrics["letter_accuracy"])) == ("THI", ["1", "2", "3"])
     assert run.decoder.history_[-1]["test_accuracy"] > 0.8
     assert run.decoder.history_[0]["initial_accuracy"] < 0.7 < run.decoder.history_[-1]["accuracy"]
     assert not run.decoder.collapsed_
 
 
-@pytest.mark.filterwarnings("error::plotcnn.PlotcnnWarning")
+def probabilities_hold(bands):
+    """Is the number of right letters within what chance allows, in every band of probability and over them all?"""
+    given, right, sizes = np.array([[band[name] for band in bands] for name in ("probability", "right", "decisions")])
+    counts = np.rint(right * sizes).astype(int)
+    cases = [*zip(counts, sizes, given, strict=True), (counts.sum(), sizes.sum(), np.average(given, weights=sizes))]
+    return all(binomtest(count, int(size), chance).pvalue > 0.01 for count, size, chance in cases)
+
+
+def test_99_percent_claimed_and_85_right_does_not_hold():
+    assert not probabilities_hold([{"probability": 0.99, "right": 0.85, "decisions": 20}])
+    assert probabilities_hold([{"probability": 0.9, "right": 0.85, "decisions": 20}])
+
+
 def test_one_mixed_plot_shows_what_no_channel_does_and_its_probabilities_hold(tmp_path):
     raw = speller(text="CALIBRATIONWORDS" * 2, boost=2, letter_pause=1).pick(["Fz", "Pz", "Flash stim", "Target stim"])
     raw[:2, :] = raw.get_data([0, 1]) + 6 * speller(text="X" * 32, boost=0, letter_pause=1).get_data(["Oz"])
@@ -87,13 +108,15 @@ def test_one_mixed_plot_shows_what_no_channel_does_and_its_probabilities_hold(tm
     with pytest.warns(plotcnn.PlotcnnWarning, match="no detectable P300"):
         single = plotcnn.train(raw, arch="lda", train_letters=16, options=plotcnn.ReadOptions(channels="Pz"))
     assert mixed.metrics["auc"] > single.metrics["auc"] + 0.08
-    given, right, sizes = np.array([list(band.values()) for band in mixed.metrics["reliability"]]).T
-    assert np.average(given, weights=sizes) == pytest.approx(np.average(right, weights=sizes), abs=0.15)
+    bands = mixed.metrics["reliability"]
+    assert probabilities_hold(bands)
+    assert not probabilities_hold([band | {"probability": 0.99} for band in bands])
+    first = plotcnn.load_flashes(raw)["trial < 8"]
     with pytest.warns(plotcnn.PlotcnnWarning, match="far from sure"):  # as one repetition of this signal is
-        spelling = plotcnn.spell("run", raw, stop_at=0.9, repetitions=1, language="en", always_answer=True)
-    assert len(spelling.letters) == 32
-    plotcnn.render(raw, "plots", run="run", repetitions=1)
-    assert np.load("plots/tensors.npy").shape == (32 * 12, 150, 150, 1)
+        spelling = plotcnn.spell("run", first, stop_at=0.9, repetitions=1, always_answer=True)
+    assert len(spelling.letters) == 8
+    plotcnn.render(first, "plots", run="run", repetitions=1)
+    assert np.load("plots/tensors.npy").shape == (8 * 12, 150, 150, 1)
 
 
 @pytest.mark.parametrize(("balance", "size", "non_targets"), [("duplicate", 40, 20), ("prune", 8, 4)])

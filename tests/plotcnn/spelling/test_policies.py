@@ -36,6 +36,7 @@ def right(spelling, text=WORDS):
     return np.mean([ours == theirs for ours, theirs in zip(spelling.text, text, strict=True)])
 
 
+@pytest.mark.filterwarnings("ignore:several letters in a row are far from sure")  # as they are after one repetition
 def test_a_letter_ends_at_the_first_repetition_that_is_sure_enough():
     run, flashes = run_from("CALIBRATIONS"), plotcnn.load_flashes(speller(text=WORDS, **HARD))
     guarded = plotcnn.spell(run, flashes, stop_at=0.9).letters
