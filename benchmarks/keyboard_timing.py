@@ -73,13 +73,11 @@ def measure(run: Path, out: Path, *, busy: bool) -> None:
     stamps, arrivals = np.transpose(heard)
     errors = 1000 * (rendered[np.abs(rendered - stamps[:, None]).argmin(axis=1)] - stamps)
     delays = 1000 * (arrivals - stamps)
-    print(
-        f"{'beside a busy process' if busy else 'alone'}, {len(stamps)} flashes: rendered {errors.mean():.1f} ms after "
-        f"the stamp, with a standard deviation of {errors.std():.2f} ms "
-        f"({errors.std() / MOST_SPREAD:.2f} of the limit); the marker arrived after {np.median(delays):.1f} ms as a rule "
-        f"and {delays.max():.1f} at most "
-        f"({delays.max() / MOST_LATE:.2f} of the limit). {frames}"
-    )
+    spread = f"{errors.std():.2f} ms, which is {errors.std() / MOST_SPREAD:.2f} of the limit"
+    latest = f"{delays.max():.1f} ms, which is {delays.max() / MOST_LATE:.2f} of the limit"
+    print(f"{'Beside a busy process' if busy else 'Alone'}, over {len(stamps)} flashes. {frames}")
+    print(f"  Rendered {errors.mean():.1f} ms after the stamp, with a standard deviation of {spread}.")
+    print(f"  The marker arrived after {np.median(delays):.1f} ms as a rule, and at most {latest}.")
 
 
 if __name__ == "__main__":
