@@ -20,9 +20,8 @@ from .link import Link
 _LOOPBACK = "127.0.0.1"
 _PAGE = Path(__file__).with_name("page")
 _CONTENT_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_LARGEST_READ = (
-    1 << 16
-)  # bytes. A larger message is not even read: the connection is closed, and the page makes another
+# Bytes. A larger message is not even read: the connection is closed, and the page makes another.
+_LARGEST_READ = 1 << 16
 _ANOTHER_PAGE = 4000  # the close code which tells a page that it does not drive
 _FIRST_PINGS = 0.02  # seconds between pings until the page's clock is known
 _LATER_PINGS = 0.23  # seconds. It is no multiple of a usual flash interval, so pings do not keep meeting flashes

@@ -22,7 +22,7 @@ _POINT = "Point at a key with the mouse."
 _RESTING = "Resting. Watch Wake to go on."
 _AFTER = {
     Action.BACKSPACE: "Taken back.",
-    Action.PAGE: "The page has turned.",
+    Action.PAGE: "The keys have changed.",
     Action.SPEAK: "Speaking.",
     Action.REST: "Awake again.",
 }
