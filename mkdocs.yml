@@ -14,10 +14,10 @@ validation:
   anchors: warn
 nav:
   - Home: index.md
-  - Start: [tutorial.md, my-file.md, python.md]
+  - Start: [tutorial.md, first-sentence.md, my-file.md, python.md, trust.md]
   - Input: [formats.md, reading.md, time.md, plots.md]
-  - Use: [training.md, spelling.md, guards.md, no-calibration.md, live.md, explain.md]
-  - Type: [typing.md, simulation.md]
-  - Methods: [decoder.md, paper-nets.md, plotnet.md, other-papers.md, comparison.md, speed.md]
-  - Checks: [validation.md, drugging.md, many-runs.md]
+  - Decode: [training.md, spelling.md, guards.md, no-calibration.md, explain.md, live.md]
+  - Type: [keyboard.md, amplifiers.md, keyboard-timing.md, typing.md, simulation.md]
+  - Methods: [paper-nets.md, plotnet.md, other-papers.md, decoder.md]
+  - Judge: [comparison.md, validation.md, drugging.md, experiments.md, speed.md]
   - Look up: [commands.md, names.md, outputs.md, glossary.md, references.md, data.md, developing.md]
