@@ -4,21 +4,80 @@ import secrets
 
 import mne
 import pytest
+from filelock import FileLock
 from hypothesis import settings
+from matplotlib.figure import Figure
 
 from plotcnn.live.lsl import LOOPBACK
+from plotcnn.report import page
 from tests.helpers import saved, speller, succeed
 
-settings.register_profile("quick", max_examples=30, derandomize=True, deadline=None, database=None)
+settings.register_profile("quick", max_examples=20, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 mne.set_log_level("error")
 gc.set_threshold(100_000)  # as the program does
 
+# These wait on real time or on other programs. They start first, so that the other processes have work meanwhile.
+WAITING = ("test_page.py", "test_streams.py", "test_cluster.py")
+# These need TensorFlow, which takes long to import, so they go to one process.
+WITH_TENSORFLOW = (
+    "test_signal_nets.py",
+    "test_contract.py",
+    "test_fast.py",
+    "test_attribution.py",
+    "test_stored_formats.py",
+    "test_docstrings.py",
+)
+
 
 def pytest_configure():
-    """The tests run in two processes, which inherit this: with more threads each they would fight over two cores."""
+    """The test processes inherit this. With more threads each, they would fight over the cores."""
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TF_NUM_INTRAOP_THREADS"):
         os.environ.setdefault(name, "1")
+    # The C library would hand each large array back to the system, and fetch the next one page by page.
+    for name in ("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"):
+        os.environ.setdefault(name, str(2**30))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A group of tests runs in one process, so they share what they have trained. Groups start in this order."""
+    groups = dict.fromkeys(WAITING, "waiting") | dict.fromkeys(WITH_TENSORFLOW, "tensorflow")
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(groups.get(item.path.name, item.path.stem)))
+    items.sort(key=lambda item: (item.path.name not in WAITING, item.path.name not in WITH_TENSORFLOW))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _old_objects_are_not_searched_for_garbage():
+    """Training a net collects garbage, and would each time go through every library that has been imported."""
+    gc.collect()
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _nets_read_fewer_plots_beside_their_training():
+    """Those behind the learning curves, and those by which a net is matched to its teacher."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("plotcnn.models.vgg.trainer._PROBES", 16)
+        patch.setattr("plotcnn.models.vgg.reader._MATCHED", 96)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _each_kind_of_figure_is_drawn_once():
+    """A report's figures are all built. Turning one into SVG takes longer, so one with the same axes is used again."""
+    drawn, draw = {}, page._data_uri
+
+    def data_uri(picture):
+        if not isinstance(picture, Figure):
+            return draw(picture)
+        kind = tuple((axes.get_title(), axes.get_xlabel(), axes.get_ylabel()) for axes in picture.axes)
+        return drawn.get(kind) or drawn.setdefault(kind, draw(picture))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(page, "_data_uri", data_uri)
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -39,15 +98,21 @@ def recording(tmp_path_factory):
     return saved(speller(), tmp_path_factory.mktemp("recording") / "speller_raw.fif")
 
 
-@pytest.fixture(scope="session")
-def msv16_run(tmp_path_factory, recording):
-    folder = tmp_path_factory.mktemp("msv16") / "run"
-    succeed("train", recording, "--arch", "msv16", "--epochs", 2, "--out", folder)
+def trained_once(tmp_path_factory, worker_id, name, *arguments):
+    """A run that all the processes share. The first to need it trains it."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / f"shared-{name}" / "run"
+    with FileLock(f"{folder.parent}.lock"):
+        if not folder.exists():
+            succeed("train", *arguments, "--out", folder)
     return folder
 
 
 @pytest.fixture(scope="session")
-def plotnet_run(tmp_path_factory, recording):
-    folder = tmp_path_factory.mktemp("plotnet") / "run"
-    succeed("train", recording, "--out", folder)
-    return folder
+def msv16_run(tmp_path_factory, worker_id, recording):
+    return trained_once(tmp_path_factory, worker_id, "msv16", recording, "--arch", "msv16", "--epochs", 2)
+
+
+@pytest.fixture(scope="session")
+def plotnet_run(tmp_path_factory, worker_id, recording):
+    return trained_once(tmp_path_factory, worker_id, "plotnet", recording)

@@ -46,7 +46,9 @@ def test_boost_one_is_as_hard_as_a_real_person():
 def test_the_p300s_of_a_basal_recording_miss_the_new_targets():
     design = {"flash_interval": 0.125, "repetitions": 5, "text": "ABCDEFGHIJKLMNOPQRST"}
     again = drug(Settings(boost=0, **design), basal=drug(Settings(boost=4, **design)))
-    assert plotcnn.train(again, arch="lda").metrics["auc"] == pytest.approx(0.5, abs=0.12)
+    with pytest.warns(plotcnn.PlotcnnWarning, match="no detectable P300"):
+        run = plotcnn.train(again, arch="lda")
+    assert run.metrics["auc"] == pytest.approx(0.5, abs=0.12)
 
 
 def test_an_estimated_template_resembles_the_one_that_was_added():

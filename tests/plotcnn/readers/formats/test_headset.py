@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn import ReadOptions, readers
+from plotcnn.core.errors import collect_warnings
 from plotcnn.readers.clock import clock_of
 from tests.helpers import assert_reads_or_says_why, refused
 from tests.writers import headset_table
@@ -16,7 +17,8 @@ TABLE = headset_table()
 
 
 def part_of(path, **options):
-    return readers.read(path, ReadOptions(**options)).parts[0]
+    with collect_warnings(quiet=True):  # the table's markers do not name their classes, so those are guessed
+        return readers.read(path, ReadOptions(**options)).parts[0]
 
 
 @reusing_the_folder
