@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.helpers import metrics, refused, speller, succeed, write_als
+from tests.helpers import few_channels, metrics, refused, speller, succeed, write_als
 
 
 @pytest.fixture(scope="module")
 def als_file(tmp_path_factory):
     raw = speller(text="2BACI5ROSEZUPPAGATTO", repetitions=2, letter_pause=1, boost=6)
-    return write_als(raw, tmp_path_factory.mktemp("als") / "A.mat").read_bytes()
+    return write_als(few_channels(raw), tmp_path_factory.mktemp("als") / "A.mat").read_bytes()
 
 
 @pytest.fixture
@@ -62,18 +62,18 @@ def test_the_table_sets_the_published_figures_beside_ours(tmp_path, als_file):
     (tmp_path / "als").mkdir()
     assert "download als" in refused("reproduce", "als", "--out", "table")
     (tmp_path / "als" / "A07.mat").write_bytes(als_file)
-    output = succeed("reproduce", "als", "--out", "table", "--arch", "sv16", "--arch", "lda", "--epochs", 1).stdout
+    output = succeed("reproduce", "als", "--out", "table", "--arch", "lda", "--arch", "hist").stdout
     rows = pd.read_csv("table/results.csv").set_index("arch")
-    assert (rows["published"]["sv16"], rows["letter_accuracy"]["lda"]) == (0.65, 1)
-    assert "sv16, paper 65%, our paper recipe" in output
-    assert rows["tuned_recipe"]["sv16"] == rows["letter_accuracy"]["sv16"]
+    assert (rows["published"]["hist"], rows["letter_accuracy"]["lda"]) == (0.8, 1)
+    assert "hist, paper 80%, our paper recipe" in output
+    assert rows["tuned_recipe"]["hist"] == rows["letter_accuracy"]["hist"]
     page = (tmp_path / "table" / "report.html").read_text()
     assert all(words in page for words in ("Figure 5:", "Figure 6:", "Figure 7:", "Figure 8:", "Passed: averaging"))
 
 
 def test_other_people_get_the_figures_and_no_published_row(tmp_path):
     (tmp_path / "lab").mkdir()
-    write_als(speller(), tmp_path / "lab" / "someone.mat")
+    write_als(few_channels(speller()), tmp_path / "lab" / "someone.mat")
     result = succeed("reproduce", "lab", "--out", "table", "--arch", "hist", "--recipe", "tuned")
     assert "person 1 is someone.mat" in result.stderr
     assert metrics(tmp_path / "table")["results"][0]["published"] is None
@@ -83,7 +83,6 @@ def test_other_people_get_the_figures_and_no_published_row(tmp_path):
 def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatch):
     """Fz responds only in the training letters, and Pz more weakly in all of them."""
     monkeypatch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 128)
-    monkeypatch.setattr("plotcnn.models.vgg.reader._MATCHED", 32)
     monkeypatch.setattr("plotcnn.experiments.reproduction._figure_jobs", lambda jobs: {})
     raw = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=12).pick(
         ["Fz", "Pz", "Flash stim", "Target stim", "Trial stim"]

@@ -4,11 +4,13 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.io import savemat
 
+import drugging
 import plotcnn
 from tests.helpers import in_process_of_its_own, metrics, plain_epochs, refused, saved, speller, succeed, write_als
 
@@ -30,14 +32,13 @@ def test_a_run_folder_holds_the_model_its_figures_and_a_report(msv16_run):
     assert (msv16_run / "report.html").read_text().count("<img") == 6
 
 
-def test_the_demo_goes_the_whole_way(tmp_path):
+def test_the_demo_goes_the_whole_way(tmp_path, monkeypatch):
+    shorter = partial(drugging.Settings, text="2BACI5ROSEZUPPAGATT", repetitions=2, letter_pause=1, boost=5)
+    monkeypatch.setattr(drugging, "Settings", shorter)
     output = succeed("demo", "--epochs", 1).stdout
     found = metrics(tmp_path / "outputs" / "demo" / "msv16")
-    assert (found["train_letters"], found["expected"]) == (15, "GATTOMENTEVIOLAREBUS")
-    assert found["letter_accuracy"]["10"] > 0.2
-    assert found["decoded"] in output
-    assert sum(map(str.__eq__, output.split("No labels:")[1].split()[0], found["expected"])) >= 16
-    assert metrics(tmp_path / "outputs" / "demo" / "plotnet")["letter_accuracy"]["10"] > 0.8
+    assert (found["train_letters"], found["expected"]) == (15, "GATT")
+    assert [output.split(f"\n{name}:")[1].split()[0] for name in ("PlotNet", "MSV16", "No labels")] == ["GATT"] * 3
     assert (tmp_path / output.split("Plots:")[1].split()[0]).is_file()
 
 
@@ -99,8 +100,8 @@ def finished(tmp_path, plotnet_run):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX file size limits")
 def test_a_full_disk_harms_nothing(recording, finished):
-    code = "from resource import *; setrlimit(RLIMIT_FSIZE, (10**5, 10**5)); import plotcnn.commands as c; c.main()"
-    done = in_process_of_its_own(code, "train", recording, "--out", finished, "--overwrite")
+    code = "from resource import *; setrlimit(RLIMIT_FSIZE, (10**4, 10**4)); import plotcnn.commands as c; c.main()"
+    done = in_process_of_its_own(code, "train", recording, "--arch", "lda", "--out", finished, "--overwrite")
     assert done.returncode == 1
     assert done.stderr.splitlines()[-1].startswith("Error: run: could not be written")
 

@@ -51,7 +51,7 @@ def test_a_real_p300_passes_and_names_stay_text(tmp_path):
 
 
 def test_a_plot_net_learns_real_labels_and_not_shuffled_ones(tmp_path, monkeypatch):
-    monkeypatch.setattr("plotcnn.models.vgg.reader._MATCHED", 32)
+    monkeypatch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 160)
     permute(tmp_path, "--arch", "msv16", "--epochs", 1, "--shuffles", 2, repetitions=2, boost=6)
     found = metrics(tmp_path / "check")
     assert (found["arch"], found["real"], found["p_value"]) == ("msv16", 1, 1 / 3)

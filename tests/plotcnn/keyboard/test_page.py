@@ -99,7 +99,8 @@ def test_from_calibration_to_a_phrase_with_a_mended_mistake_over_lsl(tmp_path, p
             assert flashes(page) == []
             page.click("#start")
             expect(page.locator(".key.cue")).to_have_count(1)
-            expect(page.locator("#text")).to_have_text("x", timeout=240_000)
+            expect(page.locator(".key.word").first).to_be_visible(timeout=240_000)
+            expect(page.locator("#text")).to_have_text("x")
             page.wait_for_function("() => spoken.length")
             assert (page.evaluate("spoken"), page.locator("#plots canvas").count()) == (["i am"], 6)
             keyboard.send_signal(signal.SIGINT)

@@ -61,8 +61,9 @@ def same(ours, theirs):
     adapt=st.booleans(),
 )
 def test_live_and_offline_agree_however_the_samples_are_packed(plotnet_run, chunk, stop_at, repetitions, adapt):
-    policy = Policy(repetitions, stop_at, None, adapt)
-    same(listen(plotnet_run, policy, chunk=chunk).letters, plotcnn.spell(plotnet_run, RAW, **vars(policy)).letters)
+    flags = {"repetitions": repetitions, "stop_at": stop_at, "adapt": adapt}
+    policy = Policy(**flags)
+    same(listen(plotnet_run, policy, chunk=chunk).letters, plotcnn.spell(plotnet_run, RAW, **flags).letters)
 
 
 @pytest.mark.parametrize("flash_marks", [True, False])

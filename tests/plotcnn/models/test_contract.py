@@ -25,6 +25,7 @@ def recording(text):
     return speller(text=text, boost=8, flash_interval=0.25).pick(["Cz", "Pz", "PO8", "Flash stim", "Target stim"])
 
 
+@pytest.mark.filterwarnings("ignore:vgg16 reads averages unlike the linear teacher")  # it is hardly trained
 @pytest.mark.parametrize("arch", models.METHODS)
 def test_the_contract(arch, tmp_path, monkeypatch):
     monkeypatch.setattr(augmentation, "_PLOTS_AN_EPOCH", 64)

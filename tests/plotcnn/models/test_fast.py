@@ -1,17 +1,22 @@
+from importlib import import_module
+
 import numpy as np
 import pytest
 
 from plotcnn import PlotSettings, draw
-from plotcnn.models.backend import keras, tf
 from plotcnn.models.vgg.fast import FastNet
 from plotcnn.models.vgg.layers import first_weights
 from plotcnn.models.vgg.learner import Learner, dropout_mask
-from plotcnn.models.vgg.networks import build
 
-LOSSES = {
-    "cross-entropy": keras.losses.BinaryCrossentropy(from_logits=True),
-    "squared-error": lambda y, logits: tf.reduce_mean(tf.square(tf.sigmoid(logits) - y)),
-}
+
+@pytest.fixture(scope="module")
+def keras():
+    """It is imported here, so that only the process that runs these tests waits for it."""
+    return import_module("plotcnn.models.backend").keras
+
+
+def build(arch, weights):
+    return import_module("plotcnn.models.vgg.networks").build(arch, weights)
 
 
 def plots(planes, style):
@@ -40,7 +45,7 @@ def test_the_nets_have_the_papers_sizes_and_keras_predictions(arch, planes, coun
     assert FastNet(weights).predict(images[3:4]) == pytest.approx(expected[3:4], abs=2e-5)
 
 
-def test_the_first_weights_are_spread_as_keras_spreads_them():
+def test_the_first_weights_are_spread_as_keras_spreads_them(keras):
     for kernel in first_weights("vgg16", 8, np.random.default_rng(0))[:-2:2]:
         theirs = keras.initializers.GlorotUniform(seed=0)(kernel.shape).numpy()
         assert np.quantile(kernel, [0, 0.5, 1]) == pytest.approx(
@@ -49,7 +54,12 @@ def test_the_first_weights_are_spread_as_keras_spreads_them():
 
 
 @pytest.mark.parametrize(("arch", "planes", "loss"), [("msv16", 8, "cross-entropy"), ("vgg16", 1, "squared-error")])
-def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss):
+def test_three_steps_give_the_weights_of_keras_adam(keras, arch, planes, loss):
+    tf = import_module("tensorflow")
+    losses = {
+        "cross-entropy": keras.losses.BinaryCrossentropy(from_logits=True),
+        "squared-error": lambda y, logits: tf.reduce_mean(tf.square(tf.sigmoid(logits) - y)),
+    }
     images = plots(planes, "area")
     labels = np.arange(18, dtype=np.float32) % 2
     weights = with_biases(arch, planes)
@@ -64,7 +74,7 @@ def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss):
             for layer in model.layers:
                 drops = isinstance(layer, keras.layers.Dropout)
                 values = values * dropout_mask(same_dropout, tuple(values.shape)) if drops else layer(values)
-            error = LOSSES[loss](labels[batch, None], values)
+            error = losses[loss](labels[batch, None], values)
         adam.apply(tape.gradient(error, model.trainable_weights), model.trainable_weights)
     for start, theirs, ours in zip(with_biases(arch, planes), model.get_weights(), weights, strict=True):
         assert np.abs(ours - theirs).mean() < 0.01 * np.abs(theirs - start).mean()

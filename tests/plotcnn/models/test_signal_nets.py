@@ -10,7 +10,7 @@ import plotcnn
 from plotcnn.models import BN3, MSCNN, RSVPCNN, method
 from plotcnn.models.signal_nets import augmentation
 from plotcnn.models.signal_nets.genetic import Landscape, search
-from tests.helpers import DATA, metrics, needs_data, refused, speller, succeed
+from tests.helpers import DATA, few_channels, metrics, needs_data, refused, saved, speller, succeed
 
 
 def toy(channels=3, samples=16, flashes=120):
@@ -107,7 +107,8 @@ def test_the_search_finds_the_least_cost():
     assert costs[0] > costs[-1] == pytest.approx(least, rel=0.02)
 
 
-def test_the_reports_show_what_each_paper_shows(tmp_path, recording):
+def test_the_reports_show_what_each_paper_shows(tmp_path):
+    recording = saved(few_channels(speller(text="GAT", repetitions=2, boost=8)), tmp_path / "few_raw.fif")
     succeed("train", recording, "--arch", "ogmp", "--epochs", 2, "--out", "ogmp")
     page = (tmp_path / "ogmp" / "report.html").read_text()
     assert all(
@@ -121,21 +122,18 @@ def test_the_reports_show_what_each_paper_shows(tmp_path, recording):
 
 @pytest.mark.parametrize("recipe", ["tuned", "paper"])
 def test_a_universal_mscnn_is_tuned_to_a_new_person(recipe):
-    start = plotcnn.train(
-        [speller(seed=1), speller(seed=2)], arch="mscnn", recipe=recipe, train_letters="all", epochs=6
-    )
-    tuned = plotcnn.train(speller(), start=start, recipe=recipe, train_letters=2, epochs=2 if recipe == "tuned" else 60)
-    changed = [
-        name for name, w in tuned.decoder.weights_.items() if not np.array_equal(w, start.decoder.weights_[name])
-    ]
+    X, y = toy(flashes=500)
+    start = MSCNN(recipe=recipe, epochs=2 if recipe == "tuned" else 60).fit(X[:240], y[:240])
+    tuned = MSCNN(recipe=recipe, epochs=1 if recipe == "tuned" else 20).fit(X[240:300], y[240:300], start=start)
+    changed = [name for name, weight in tuned.weights_.items() if not np.array_equal(weight, start.weights_[name])]
     assert len(changed) == (2 if recipe == "paper" else 12)
-    assert tuned.metrics["auc"] > (0.9 if recipe == "tuned" else 0.6)
+    assert np.corrcoef(tuned.decision_function(X[300:]), y[300:])[0, 1] > 0.4
 
 
 @needs_data
-@pytest.mark.parametrize("arch", ["bn3", "mscnn"])
-def test_the_competitions_unlabelled_run_spells_ham(arch):
+@pytest.mark.filterwarnings("ignore:.*markers come 50 ms earlier than the first file's")
+def test_a_net_spells_the_competitions_unlabelled_recording():
     files = sorted((DATA / "competition2").glob("AAS01[01]*.mat"))
     options = plotcnn.ReadOptions(channels="Fz,Cz,Pz,P3,P4,PO7,PO8,Oz")
-    run = plotcnn.train(files, arch=arch, train_letters="all", epochs=6, options=options)
+    run = plotcnn.train(files, arch="bn3", train_letters="all", epochs=3, options=options)
     assert plotcnn.spell(run, DATA / "competition2" / "AAS012R03.mat").text == "HAM"

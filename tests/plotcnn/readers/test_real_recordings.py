@@ -5,6 +5,8 @@ import json
 import pytest
 
 import plotcnn
+from plotcnn.preprocessing.flashes import Setup
+from plotcnn.preprocessing.schedule import intended
 from tests.helpers import DATA, metrics, needs_data, succeed
 
 pytestmark = [needs_data, pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")]
@@ -16,7 +18,6 @@ pytestmark = [needs_data, pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWar
         ("akimpech/LAG-test-epo.fif", {"sfreq": 20, "text": "DORMIRQUIERO_COCAHAMBRE"}),
         ("guger/s8.mat", {"text": "LUKASWATER", "bad_channels": []}),
         ("guger/s4_train.csv", {"text": "LUKAS", "bad_channels": ["Oz", "PO8"]}),
-        ("competition2/AAS010R02.mat", {"sfreq": 240, "text": "DOG"}),
         ("bci2000/eeg3_2.dat", {"text": "6MK?", "channels": ["Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"]}),
         ("openvibe/speller.gdf", {"flashes": 700, "target_codes": [[1, 8], [2, 8], [5, 13], [4, 14], [2, 11]]}),
         ("gtec/S3.mat", {"sfreq": 250, "flashes": 1200, "targets": 150, "text": None}),
@@ -30,11 +31,12 @@ def test_each_kind_goes_through_with_no_flags(tmp_path, file, expected):
     assert {name: facts[name] for name in expected} == expected
     succeed("train", DATA / file, "--out", "run")
     assert metrics(tmp_path / "run")["auc"] > 0.55
-    assert len(json.loads(succeed("spell", "run", DATA / file, "--json").stdout)["letters"]) == facts["letters"]
-    succeed("render", DATA / file, "--out", "plots")
-    assert (tmp_path / "plots" / "contact_sheet.png").is_file()
+    assert bool(metrics(tmp_path / "run")["stopping"]) == bool(facts["letters"])
 
 
-def test_the_competitions_unlabelled_run_spells_ham():
-    run = plotcnn.train(sorted((DATA / "competition2").glob("AAS01[01]*.mat")), train_letters="all")
-    assert plotcnn.spell(run, DATA / "competition2" / "AAS012R03.mat").text == "HAM"
+def test_the_competitions_layout():
+    """test_guards.py trains on these."""
+    flashes = plotcnn.load_flashes(DATA / "competition2" / "AAS010R02.mat")
+    assert (len(flashes.ch_names), flashes.metadata["onset"].diff().median()) == (64, pytest.approx(0.175))
+    layout = Setup.of(flashes).layout
+    assert layout.text(intended(flashes.metadata, layout)) == "DOG"

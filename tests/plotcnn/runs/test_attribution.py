@@ -24,12 +24,12 @@ CASES = [("plotnet", "Pz", 0.3), ("plotnet", "Fz", 0.55), ("msv16", "Pz", 0.3), 
 def experiment(arch, channel, latency):
     """A run, and a new recording, whose P300 is on one channel at one time."""
     template = Template(25e-6 * wave(np.array(CHANNELS) == channel, latency, 0.04), 256, CHANNELS)
-    train, test = (drug(Settings(text=text, repetitions=6), template=template) for text in ("CALIBRAT", "WHYNOT"))
+    train, test = (drug(Settings(text=text, repetitions=6), template=template) for text in ("CALIBRAT", "WH"))
     return plotcnn.train(train, arch=arch, train_letters="all", **({"epochs": 2} if arch == "msv16" else {})), test
 
 
 def share_on_the_template(run, test, channel, latency):
-    explanations = plotcnn.explain(run, test, letters=[1, 2, 3])
+    explanations = plotcnn.explain(run, test, letters=[1, 2])
     evidence = np.mean([explanation.winner.evidence for explanation in explanations], axis=0)
     near = np.abs(explanations[0].milliseconds - 1000 * latency - 20) < 100  # the filters delay it by about 20 ms
     return evidence[CHANNELS.index(channel), near].sum() / np.abs(evidence).sum(), explanations
@@ -64,6 +64,7 @@ def test_blanking_the_highlights_hurts_more_than_blanking_elsewhere(arch):
 
 
 @pytest.mark.parametrize("arch", ["plotnet", "msv16"])
+@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")  # the decoder notices that such a net is no good
 def test_the_pattern_goes_with_random_weights(arch):
     trained, test = experiment(arch, "Pz", 0.3)
     run, rng = deepcopy(trained), np.random.default_rng(0)

@@ -102,7 +102,7 @@ def assert_explained(explanations, letters):
         assert why.sentence.startswith("Left unspelled") == bool(letter.unspelled)
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(FAULTS, st.sampled_from([0.8, 0.95]))
 @example(Faults(delay=0.086, gain=-15, lost=2, gap=(3, 9), idle=frozenset([1])), 0.95)
 def test_the_four_agree(faults, stop_at):

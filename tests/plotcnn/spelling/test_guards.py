@@ -172,10 +172,11 @@ def test_explain_takes_the_flags_of_spell_and_says_what_was_left_unspelled(tmp_p
 
 
 @needs_data
-def test_another_days_cap_types_nothing_wrong_as_sure():
+def test_another_days_cap_types_nothing_wrong_as_sure_and_the_unlabelled_recording_is_spelled():
     folder = DATA / "competition2"
     run = plotcnn.train(sorted(folder.glob("AAS010*.mat")), train_letters="all")
     with pytest.warns(plotcnn.PlotcnnWarning, match="other keys get a response too"):
         letters = plotcnn.spell(run, sorted(folder.glob("AAS011*.mat"))).letters
     assert "".join(letter.symbol for letter in letters[:3]) == "HAT"
     assert all(a.symbol == b or a.probability < 0.95 for a, b in zip(letters[3:], "HAT", strict=True))
+    assert plotcnn.spell(run, folder / "AAS012R03.mat").text == "HAM"
