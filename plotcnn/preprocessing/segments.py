@@ -14,6 +14,7 @@ from ..core.errors import PlotcnnError, count, warn
 from .filtering import Absences, CausalFilter, is_whole
 
 _VALUES_FILTERED_AT_ONCE = 500_000  # so that filtering needs little memory beside the recording's own
+_CUT_AT_ONCE = 8192  # samples. Asking MNE for each flash's own takes longer than resampling them
 _FAR_OUTSIDE = 2.0  # seconds. Streams that are started and stopped together differ by less
 _LOST_AFTER_EPOCHS = 6  # about a second of flashes, as for continuous EEG
 
@@ -66,9 +67,15 @@ def segment(raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessin
     if outside.any():
         warn(f"{count(outside.sum(), 'flash')} cut off by the end of the recording.")
     X = np.zeros((len(onsets), len(raw.ch_names), preprocessing.samples))
-    for flash in np.flatnonzero(~rejected):
-        onset = int(onsets[flash])
-        X[flash] = raw[:, onset : onset + length][0] @ resampler(length, preprocessing.samples)
+    resampling = resampler(length, preprocessing.samples)
+    kept = np.flatnonzero(~rejected)
+    blocks = onsets[kept] // _CUT_AT_ONCE
+    for block in np.unique(blocks).tolist():
+        start = int(block) * _CUT_AT_ONCE
+        values = raw[:, start : start + _CUT_AT_ONCE + length][0]
+        for flash in kept[blocks == block]:
+            onset = int(onsets[flash]) - start
+            X[flash] = values[:, onset : onset + length] @ resampling
     return X, rejected
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import struct
+from contextlib import suppress
 from pathlib import Path
 
 import mne
@@ -24,11 +25,18 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def _read(readable: Path, path: Path, options: ReadOptions) -> Recording:
-    kind = mne.what(readable)
-    if kind == "epochs":
-        return mne_objects.from_epochs(mne.read_epochs(readable, preload=False), options)
-    if kind == "raw":
-        return bids.with_sidecars(mne.io.read_raw_fif(readable), path, options)
+    signal = _open(readable)
+    if isinstance(signal, mne.BaseEpochs):
+        return mne_objects.from_epochs(signal, options)
+    return bids.with_sidecars(signal, path, options)
+
+
+def _open(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
+    """`mne.what` imports most of MNE, so it is asked only about a file that is neither."""
+    for reader in (mne.io.read_raw_fif, mne.read_epochs):
+        with suppress(Exception):  # MNE raises errors of many kinds for another kind of file
+            return reader(path, preload=False)
+    kind = mne.what(path)
     cause = "is damaged" if kind == "unknown" else f"holds MNE's {kind} data"
     raise PlotcnnError(f"{cause}. Give a whole raw or epochs file.")
 
