@@ -1,6 +1,7 @@
 """Put channels on one unit-free scale, which is also where artefacts and bad channels are dealt with."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ ARTEFACT = 8.0
 WILD = 25.0
 DEAD = 1 / 100
 _MOST_FLASHES = 4000
+_LARGEST = 1e15  # single precision can still hold its square
 _ROUNDING = 1e-12  # of the largest spread: what a filter's arithmetic leaves of a constant
 _EEG_VOLTS = (0.5e-6, 200e-6)  # the spreads that a working electrode has
 
@@ -39,8 +41,13 @@ class Scale:
         """X in robust standard deviations, as float32."""
         if self.level:
             X = X - X.mean(axis=-1, keepdims=True)
-        gain = np.divide(1, self.spread, out=np.zeros_like(self.spread), where=self.spread > 0)
-        return ((X - self.centre[:, None]) * gain[:, None]).clip(-1e15, 1e15).astype(np.float32)
+        scaled = X - self.centre[:, None]
+        scaled *= self._gains
+        return scaled.clip(-_LARGEST, _LARGEST, out=scaled).astype(np.float32)
+
+    @cached_property
+    def _gains(self) -> np.ndarray:
+        return np.divide(1, self.spread, out=np.zeros_like(self.spread), where=self.spread > 0)[:, None]
 
     def apply(self, X: np.ndarray, clip: float = CLIP) -> np.ndarray:
         """X in robust standard deviations, clipped. A channel that is wild during a flash is zero for that flash."""

@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from scipy.linalg import toeplitz
 
 from .segments import Preprocessing
 
@@ -13,7 +14,10 @@ _FLOOR = 1e-4
 
 def delayed(X: np.ndarray, seconds: float, preprocessing: Preprocessing) -> np.ndarray:
     """(..., samples) as they would have been cut, had their markers not come this much late."""
-    return X if abs(seconds) < 1e-6 else X @ _shift(round(seconds, 5), preprocessing, X.shape[-1])
+    if abs(seconds) < 1e-6:
+        return X
+    samples = X.shape[-1]
+    return (X.reshape(-1, samples) @ _shift(round(seconds, 5), preprocessing, samples)).reshape(X.shape)
 
 
 @cache
@@ -25,10 +29,13 @@ def _shift(seconds: float, preprocessing: Preprocessing, samples: int) -> np.nda
     rate = preprocessing.sfreq
     top = min(rate / 2, np.inf if preprocessing.ready_made else 1.2 * preprocessing.band[1])
     frequencies = (np.arange(200) + 0.5) / 200 * top
-    power, times = 1 / (frequencies + 2), np.arange(samples) / rate
+    power = 1 / (frequencies + 2)
+    times = np.arange(samples) / rate
 
-    def covariance(others: np.ndarray) -> np.ndarray:
-        return np.cos(2 * np.pi * (times[:, None] - others)[..., None] * frequencies) @ power / power.sum()
+    def covariance(lags: np.ndarray) -> np.ndarray:
+        return np.cos(2 * np.pi * np.outer(lags, frequencies)) @ power / power.sum()
 
     level = 1.0  # a segment may ride on an offset
-    return np.linalg.solve(covariance(times) + level + _FLOOR * np.eye(samples), covariance(times - seconds) + level)
+    own = toeplitz(covariance(times)) + level + _FLOOR * np.eye(samples)
+    shifted = toeplitz(covariance(seconds + times), covariance(seconds - times)) + level
+    return np.linalg.solve(own, shifted)

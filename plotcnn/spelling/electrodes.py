@@ -54,9 +54,8 @@ class Electrodes:
         self._recent = [*self._recent[1 - _WINDOW :], scaled]
         recent = np.array(self._recent)
         sizes = _median(root_mean_squares(recent))
-        least = max(
-            1 / WILD / self._leniency, _DEAD * min(1, float(_median(sizes)))
-        )  # the middle channel may be railed too
+        middle = min(1, float(_median(sizes)))
+        least = max(1 / WILD / self._leniency, _DEAD * middle)  # the middle channel may be railed too
         dead = (sizes < least) | (scaled == scaled[:, :1]).all(axis=-1)
         if dead.sum() > _MOST_DEAD * len(dead):
             return None, None

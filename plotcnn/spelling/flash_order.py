@@ -58,7 +58,9 @@ class FlashOrder:
         if earlier is None or later is None or earlier.shape[-1] <= _FEWEST_SHARED:
             return
         lags = range(1, earlier.shape[-1] - _FEWEST_SHARED + 1)
-        self._correlations = self._correlations + [_correlation(earlier[:, lag:], later[:, :-lag]) for lag in lags]
+        by_channel = [_correlations(earlier[:, lag:], later[:, :-lag]) for lag in lags]
+        # The median channel decides, so that a noisy or dead one does not.
+        self._correlations = self._correlations + np.median(by_channel, axis=-1)
         self._pairs += 1
 
     @property
@@ -74,9 +76,8 @@ class FlashOrder:
         return not self._has_varied and (rounds < 2 or 0 < self._log_odds <= _PROOF)
 
 
-def _correlation(first: np.ndarray, second: np.ndarray) -> float:
+def _correlations(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     first = first - first.mean(axis=-1, keepdims=True)
     second = second - second.mean(axis=-1, keepdims=True)
-    sizes = np.linalg.norm(first, axis=-1) * np.linalg.norm(second, axis=-1)
-    # The median channel decides, so that a noisy or dead one does not.
-    return float(np.median((first * second).sum(axis=-1) / np.where(sizes > 0, sizes, 1)))
+    sizes = np.sqrt(np.vecdot(first, first) * np.vecdot(second, second))
+    return np.vecdot(first, second) / np.where(sizes > 0, sizes, 1)

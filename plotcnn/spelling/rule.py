@@ -22,8 +22,8 @@ class Rounds:
 
     def __init__(self, layout: Layout, limit: int | None) -> None:
         self._limit = limit
-        self._shown = np.zeros(len(layout.groups), dtype=int)
-        self._codes_recorded = np.zeros(len(layout.groups), dtype=bool)
+        self._shown = [0] * len(layout.groups)
+        self._codes_recorded: set[int] = set()
         self._keys_shown = np.zeros(len(layout.symbols), dtype=bool)
         self._keys_recorded = np.zeros(len(layout.symbols), dtype=bool)
         self._last_recorded = 0
@@ -34,21 +34,23 @@ class Rounds:
 
     def admits(self, flash: Flash) -> bool:
         """Is this flash within the limit on repetitions?"""
-        return self._limit is None or not flash.codes or bool(self._shown[list(flash.codes)].min() < self._limit)
+        return self._limit is None or not flash.codes or any(self._shown[code] < self._limit for code in flash.codes)
 
     def count(self, flash: Flash) -> None:
         """Take in a flash that it admits."""
-        codes = list(flash.codes)
-        self._shown[codes] += 1
+        codes = flash.codes
+        for code in codes:
+            self._shown[code] += 1
         self._flashes += 1
         self._keys_shown |= flash.lit if not codes else True  # in rounds, every key is due
         if flash.segment is not None:
             self._flashes_recorded += 1
-            self._codes_recorded[codes] = True
             self._keys_recorded |= flash.lit
-            self._last_recorded = max(self._last_recorded, self._shown[codes].max(initial=1))
-        self.just_ended = not codes or bool(self._shown.min() > self.complete)
-        self.complete = int(self._shown.min())
+            self._codes_recorded.update(codes)
+            self._last_recorded = max(1, self._last_recorded, *(self._shown[code] for code in codes))
+        complete = min(self._shown)
+        self.just_ended = not codes or complete > self.complete
+        self.complete = complete
 
     @property
     def exhausted(self) -> bool:
@@ -63,7 +65,7 @@ class Rounds:
     @property
     def patchy(self) -> bool:
         """Is most of the EEG missing, or all that of some code or key?"""
-        a_code_is_lost = self._codes_recorded.any() and not self._codes_recorded.all()
+        a_code_is_lost = 0 < len(self._codes_recorded) < len(self._shown)
         a_key_is_lost = (self._keys_shown & ~self._keys_recorded).any()
         return bool(2 * self._flashes_recorded < self._flashes or a_code_is_lost or a_key_is_lost)
 
