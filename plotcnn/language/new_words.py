@@ -30,7 +30,13 @@ class NewWords:
 
     def _work_out(self, context: str) -> np.ndarray:
         shorter = self._after(context[1:]) if context else np.full(len(self._symbols), 1 / len(self._symbols))
-        followers = Counter(re.findall(f"(?<={re.escape(context)}).", self._text))
+        followers = self._followers(context)
         counts = np.array([followers[symbol] for symbol in self._symbols])
         kinds = np.count_nonzero(counts)
         return (counts + kinds * shorter) / (counts.sum() + kinds) if kinds else shorter
+
+    def _followers(self, context: str) -> Counter[str]:
+        """A pattern that begins with a plain letter is found quickly. The rest looks ahead, so matches may overlap."""
+        if not context:
+            return Counter(self._text)
+        return Counter(re.findall(f"{re.escape(context[0])}(?={re.escape(context[1:])}(.))", self._text))
