@@ -44,7 +44,8 @@ def pytest_collection_modifyitems(items):
     """A group of tests runs in one process, so they share what they have trained. Groups start in this order."""
     groups = dict.fromkeys(WAITING, "waiting") | dict.fromkeys(WITH_TENSORFLOW, "tensorflow")
     for item in items:
-        item.add_marker(pytest.mark.xdist_group(groups.get(item.path.name, item.path.stem)))
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(groups.get(item.path.name, item.path.stem)))
     items.sort(key=lambda item: (item.path.name not in WAITING, item.path.name not in WITH_TENSORFLOW))
 
 
@@ -56,9 +57,10 @@ def _old_objects_are_not_searched_for_garbage():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _nets_read_fewer_plots_beside_their_training():
-    """Those behind the learning curves, and those by which a net is matched to its teacher."""
+def _nets_read_fewer_plots():
+    """In an epoch, behind the learning curves, and when a net is matched to its teacher. Their P300 is strong."""
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 128)
         patch.setattr("plotcnn.models.vgg.trainer._PROBES", 16)
         patch.setattr("plotcnn.models.vgg.reader._MATCHED", 96)
         yield

@@ -19,6 +19,7 @@ from plotcnn.commands import cli
 
 TEXT = "GATTO5"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real recordings are not here; set PLOTCNN_DATA")
+with_tensorflow = pytest.mark.xdist_group("tensorflow")  # in the one process that imports it
 
 
 def invoke(*arguments):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from plotcnn.models.vgg.reader import PlotReader
 from tests.helpers import few_channels, metrics, refused, speller, succeed, write_als
 
 
@@ -80,9 +81,14 @@ def test_other_people_get_the_figures_and_no_published_row(tmp_path):
     assert "Figure 8:" in (tmp_path / "table" / "report.html").read_text()
 
 
+def as_the_teacher_reads(net, waveforms):
+    return (waveforms * net.weights_["whitening.response"]).sum(axis=(1, 2))[None]
+
+
 def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatch):
     """Fz responds only in the training letters, and Pz more weakly in all of them."""
-    monkeypatch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 128)
+    monkeypatch.setattr(PlotReader, "_train", lambda *_: [{"epoch": 0}])
+    monkeypatch.setattr(PlotReader, "_logits", as_the_teacher_reads)
     monkeypatch.setattr("plotcnn.experiments.reproduction._figure_jobs", lambda jobs: {})
     raw = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=12).pick(
         ["Fz", "Pz", "Flash stim", "Target stim", "Trial stim"]
@@ -94,7 +100,7 @@ def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatc
     raw[1, :] = raw.get_data(["Pz"])[0] - 0.6 * response
     (tmp_path / "als").mkdir()
     write_als(raw, tmp_path / "als" / "A01.mat")
-    result = succeed("reproduce", "als", "--out", "table", "--arch", "vgg16", "--recipe", "tuned", "--epochs", 2)
+    result = succeed("reproduce", "als", "--out", "table", "--arch", "vgg16", "--recipe", "tuned")
     found = metrics(tmp_path / "table")
     (flattered,) = found["channel_chosen_on_test_letters"]
     assert flattered["channel"] == "Pz"

@@ -32,13 +32,14 @@ def test_a_channel_name_cannot_steer_a_path(tmp_path):
     assert {path.parent.name for path in tmp_path.rglob("*up.png")} == {"plots"}
 
 
-def test_help_and_render_never_import_tensorflow(recording, msv16_run):
+def test_help_render_and_the_default_method_never_import_tensorflow(recording, msv16_run):
     code = """
 import sys
 from plotcnn.commands import cli
 render = ["render", sys.argv[1], "--out"]
 for arguments in (["--help"], ["train", "--help"], [*render, "a"], [*render, "b", "--run", sys.argv[2]]):
     cli(arguments, standalone_mode=False)
+cli(["train", sys.argv[1], "--out", "run"], standalone_mode=False)
 print(sorted({"tensorflow", "keras"} & set(sys.modules)))
 """
     assert in_process_of_its_own(code, recording, msv16_run).stdout.splitlines()[-1] == "[]"

@@ -50,8 +50,7 @@ def test_a_real_p300_passes_and_names_stay_text(tmp_path):
     assert page.index("PASSED") < page.index("<img") < page.index("plotcnn validate permutation")
 
 
-def test_a_plot_net_learns_real_labels_and_not_shuffled_ones(tmp_path, monkeypatch):
-    monkeypatch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 160)
+def test_a_plot_net_learns_real_labels_and_not_shuffled_ones(tmp_path):
     permute(tmp_path, "--arch", "msv16", "--epochs", 1, "--shuffles", 2, repetitions=2, boost=6)
     found = metrics(tmp_path / "check")
     assert (found["arch"], found["real"], found["p_value"]) == ("msv16", 1, 1 / 3)

@@ -16,7 +16,7 @@ from plotcnn.core.errors import collect_warnings
 from plotcnn.keyboard.readiness import MOST_CUES, Readiness, readiness
 from plotcnn.language.tokens import last_sentence
 from plotcnn.text_entry.settings import KeyboardSettings
-from tests.helpers import metrics, refused, succeed
+from tests.helpers import metrics, refused, succeed, with_tensorflow
 
 FAST = KeyboardSettings(flash_interval=0.125)
 
@@ -326,6 +326,7 @@ def test_markers_that_are_really_late_are_allowed_for(tmp_path, run, said):
     assert ("backspace" in desk.choices, "ms later than in training" in said[0]) == (False, True)
 
 
+@with_tensorflow
 def test_a_plot_net_types_and_shows_its_evidence(tmp_path, msv16_run):
     desk = Desk(tmp_path, plotcnn.load_run(msv16_run))
     choose(desk, "h")

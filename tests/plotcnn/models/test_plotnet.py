@@ -6,7 +6,7 @@ from PIL import Image
 import plotcnn
 from plotcnn.models import PlotNet
 from plotcnn.models.plotnet import layers
-from tests.helpers import in_process_of_its_own, metrics, refused, saved, speller, succeed
+from tests.helpers import metrics, refused, saved, speller, succeed
 
 
 def test_the_saved_pngs_give_the_same_scores(tmp_path, plotnet_run):
@@ -66,9 +66,8 @@ def test_letters_at_which_the_person_did_not_look_are_left_out(plotnet_run, lett
     assert run.metrics["auc"] > 0.95
 
 
-def test_it_is_the_default_and_needs_no_tensorflow(recording):
-    code = "import sys, plotcnn; print(plotcnn.train(sys.argv[1], out='run').arch, 'tensorflow' in sys.modules)"
-    assert in_process_of_its_own(code, recording).stdout == "plotnet False\n"
+def test_it_is_the_default(plotnet_run):
+    assert plotcnn.load_run(plotnet_run).arch == "plotnet"
 
 
 @pytest.mark.parametrize("columns", [10, 15, 25])

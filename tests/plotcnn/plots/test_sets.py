@@ -25,6 +25,7 @@ from tests.helpers import (
     saved,
     speller,
     succeed,
+    with_tensorflow,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
@@ -55,6 +56,7 @@ def foreign(folder, ending="png", *, filled=False, dark=False, size=(3, 2), **sa
     return np.array(waveforms)
 
 
+@with_tensorflow
 def test_every_command_reads_what_render_wrote(tmp_path):
     recording = saved(few_channels(speller()), tmp_path / "few_raw.fif")
     succeed("render", recording, "--out", "plots")

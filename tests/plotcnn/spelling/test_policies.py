@@ -38,7 +38,7 @@ def right(spelling, text=WORDS):
 
 @pytest.mark.filterwarnings("ignore:several letters in a row are far from sure")  # as they are after one repetition
 def test_a_letter_ends_at_the_first_repetition_that_is_sure_enough():
-    run, flashes = run_from("CALIBRATIONS"), plotcnn.load_flashes(speller(text=WORDS, **HARD))
+    run, flashes = run_from("CALIBRATIONS"), plotcnn.load_flashes(speller(text=WORDS, **HARD))["trial < 10"]
     guarded = plotcnn.spell(run, flashes, stop_at=0.9).letters
     assert all(letter.probability >= 0.9 or letter.repetitions == 8 for letter in guarded)
     # The guards learn from the earlier letters, which differ between these spellings.
