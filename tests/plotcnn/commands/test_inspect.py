@@ -54,7 +54,7 @@ def test_what_is_wrong_is_said(make, warning, bad):
 
 
 def test_an_oddball_task_goes_through_every_command(tmp_path):
-    path = saved(annotated(speller(text="ABCDEFGHIJ", boost=3)), tmp_path / "odd_raw.fif")
+    path = saved(annotated(speller(text="ABCDEFGHIJ", boost=3)).pick(["Cz", "Pz", "PO8"]), tmp_path / "odd_raw.fif")
     assert "Flashes averaged" in succeed("train", path, "--out", "run").stdout
     found = metrics(tmp_path / "run")
     assert (found["letter_accuracy"], found["decoded"], found["bits_per_minute"]) == (None, None, None)

@@ -2,11 +2,11 @@ import pandas as pd
 import pytest
 
 from plotcnn.experiments.people import people_from
-from tests.helpers import DATA, metrics, needs_data, refused, saved, speller, succeed
+from tests.helpers import DATA, few_channels, metrics, needs_data, refused, saved, speller, succeed
 
 
 def test_methods_over_people(tmp_path):
-    files = [saved(speller(boost=2, seed=n), tmp_path / f"={n}_raw.fif") for n in range(6)]
+    files = [saved(few_channels(speller(boost=2, seed=n)), tmp_path / f"={n}_raw.fif") for n in range(6)]
     command = ["compare", *files, "--arch", "plotnet", "--arch", "hist", "--out", "table"]
     assert "ahead of hist" in succeed(*command).stdout
     found, rows = metrics(tmp_path / "table")["methods"], pd.read_csv("table/results.csv")
