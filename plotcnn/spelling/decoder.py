@@ -149,10 +149,11 @@ class KeyDecoder:
             self.posterior.begin()
 
     @one_blas_thread()
-    def move_on(self) -> None:
+    def move_on(self, *, judges_text: bool = True) -> None:
         """Learn from the letter that was decided, and begin the next. Earlier `letters` may now read otherwise.
 
         This is apart from `decide` so that a live decision can be sent before the slower work of adapting.
+        A caller that can wait for the final reading turns `judges_text` off, and calls `judge_text` at the end.
         """
         number = len(self.letters) - 1
         letter = self.letters[number]
@@ -164,7 +165,14 @@ class KeyDecoder:
         if self._language and decision.belief and not letter.unspelled:
             self._language.observe(decision.belief.probabilities)
         self._notices.after(number, letter, decision, self.posterior.alignment)
+        if judges_text:
+            self._notices.follow_text(number, letter)
         self._begin()
+
+    def judge_text(self) -> None:
+        """Warn of what the letters show as they now read. A start that has since been mended needs no warning."""
+        for number, letter in enumerate(self.letters):
+            self._notices.follow_text(number, letter)
 
     def _revise(self, readings: dict[int, Reading]) -> None:
         self.revisable = {

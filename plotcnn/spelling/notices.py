@@ -37,8 +37,6 @@ class Notices:
         """Say what the letter at this place, counted from 0, has shown."""
         self._signal(number, decision)
         self._alignment(alignment)
-        if not self._policy.expects_rests:
-            self._runs_of_letters(number, letter)
         if decision.fixed_order:
             self._fixed_order()
         if decision.belief and not letter.unspelled:
@@ -83,7 +81,10 @@ class Notices:
                 f"the markers come about {abs(found.delay) * 1000:.0f} ms {way} than in training, which is allowed for."
             )
 
-    def _runs_of_letters(self, number: int, letter: Letter) -> None:
+    def follow_text(self, number: int, letter: Letter) -> None:
+        """Warn of many letters in a row that are idle, or far from sure."""
+        if self._policy.expects_rests:
+            return
         self._idle_letters = self._idle_letters + 1 if letter.idle else 0
         if self._idle_letters == _IDLE_LATER or self._idle_letters == number + 1 == _IDLE_FROM_THE_START:
             warn(self._misfit)

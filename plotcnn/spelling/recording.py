@@ -61,11 +61,12 @@ def spell_flashes(
                 break
         decoder.decide()
         reader = decoder.posterior.reader
-        decoder.move_on()
+        decoder.move_on(judges_text=False)
         kept.update({place: own for place, own in decoder.revisable.items() if place in decisions})
         if scores:
             every_score[rows] = _scores(decoder, reader, [every_flash(stream[row]) for row in rows])
 
+    decoder.judge_text()
     if empty := sum(not letter.repetitions for letter in decoder.letters):
         warn(f"{names(flashes)}: {count(empty, 'letter')} with no EEG at all shown as '?'.")
     if patchy := sum(letter.unspelled == MISSING and letter.repetitions > 0 for letter in decoder.letters):

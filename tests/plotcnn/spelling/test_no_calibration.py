@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import plotcnn
+from plotcnn.core.errors import collect_warnings
 from plotcnn.spelling.unsupervised import posterior
 from tests.helpers import DATA, needs_data, refused, saved, speller, succeed
 from tests.writers import checkerboard
@@ -54,6 +55,14 @@ def test_it_knows_when_it_knows_nothing():
     with pytest.warns(plotcnn.PlotcnnWarning, match="no P300 shows"):
         spelling = plotcnn.spell(None, speller(text="HELLO_YOU", **DESIGN | {"boost": 0}))
     assert (spelling.text, spelling.run) == ("?" * 9, None)
+
+
+def test_a_slow_start_that_is_mended_gets_no_warning():
+    with collect_warnings(quiet=True) as said:
+        letters = plotcnn.spell(None, speller(text="HELLO_YOU_ALL", **DESIGN | {"boost": 1.1})).letters
+    assert said == []
+    assert [letter.first_symbol for letter in letters[:5]] == ["?"] * 5
+    assert not any(letter.unspelled for letter in letters)
 
 
 def test_one_channel_and_another_layout():
