@@ -1,6 +1,7 @@
 """plotcnn spell"""
 
 import json
+from collections import defaultdict
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core.errors import PlotcnnError
+from ..core.layout import UNKNOWN
 from ..core.names import listed
 from ..core.ownership import safe_name
 from ..core.storage import check_destination, check_output_file, whole_file
-from ..spelling.letters import Letter, text_of
+from ..spelling.letters import IDLE, MISSING, ORDER, Letter, text_of
 from . import options
 from .sections import Command
 from .terminal import show_note
@@ -20,6 +22,12 @@ if TYPE_CHECKING:
     from ..runs.run import Run
 
 NO_RECORDING = "Give a run folder and then a recording, or add --no-calibration."
+_QUESTION_MARKS = {
+    None: "is a key of the matrix, and was chosen",
+    IDLE: "means that nobody seemed to be choosing",
+    MISSING: "means that too much of the EEG or of the markers was lost",
+    ORDER: "means that the flashes were not shuffled",
+}
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the text and each letter's probability as JSON.")
 no_calibration = click.option(
     "--no-calibration", is_flag=True, help="Take no run, and learn from the letters themselves."
@@ -27,7 +35,7 @@ no_calibration = click.option(
 
 
 @click.command("spell", cls=Command)
-@click.argument("run", type=options.FOLDER, metavar="[DIR]")
+@click.argument("run", type=options.FOLDER, metavar="[RUN]")
 @click.argument("files", nargs=-1, metavar="FILE...")
 @no_calibration
 @options.policy
@@ -53,7 +61,7 @@ def command(
 ) -> None:
     """Read the letters of recordings, which need no labels.
 
-    DIR is a run: the folder that `plotcnn train` wrote. With --no-calibration, leave it out.
+    RUN is the folder that `plotcnn train` wrote. With --no-calibration, leave it out.
     """
     from ..api.spell import spell
     from ..runs.run import RUN_FILE
@@ -115,3 +123,15 @@ def show_letters(letters: list[Letter], typed: str, delay: float, as_json: bool)
     if doubts and not as_json:
         marked = "".join(f"({letter.symbol})" if letter.unsure else letter.symbol for letter in letters)
         show_note(f"Unsure of letter {listed(doubts, 10)}: {marked}")
+    if UNKNOWN in typed and not as_json:
+        _account_for_question_marks(letters)
+
+
+def _account_for_question_marks(letters: list[Letter]) -> None:
+    """A matrix may have a question mark among its keys, which looks just like a letter that was left unspelled."""
+    numbers: dict[str | None, list[str]] = defaultdict(list)
+    for number, letter in enumerate(letters, 1):
+        if letter.symbol == UNKNOWN:
+            numbers[letter.unspelled].append(str(number))
+    for reason, own in numbers.items():
+        show_note(f"The ? at letter {listed(own, 10)} {_QUESTION_MARKS[reason]}.")

@@ -14,6 +14,7 @@ from tests.helpers import DATA, metrics, needs_data, plain_epochs, saved, spelle
 from tests.writers import annotated
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+MARKED = "ABCDEF/GHIJKL/MN?PQR/STUVWX/YZ1234/56789_"  # a question mark in the place of the O
 DESIGN = {"boost": 1.5, "repetitions": 10, "letter_pause": 1, "flash_interval": 0.2}
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
 
@@ -58,6 +59,14 @@ def test_the_flags_and_fields(tmp_path):
     forced = json.loads(succeed("spell", "run", file, "--json", "--always-answer", "--delay", -75).stdout)
     assert ("?" in forced["text"], forced["delay"]) == (False, -0.075)
     assert "Unsure of letter" in succeed("spell", "run", file, "--repetitions", 1).stderr
+
+
+def test_a_question_mark_is_accounted_for(tmp_path):
+    trained().save("run")
+    result = succeed("spell", "run", saved(looking_away([1, 2]), tmp_path / "away_raw.fif"), "--matrix", MARKED)
+    assert result.stdout == "H??L?\n"
+    assert "The ? at letter 2, 3 means that nobody seemed to be choosing." in result.stderr
+    assert "The ? at letter 5 is a key of the matrix" in result.stderr
 
 
 def test_an_idle_letter_teaches_nothing_and_no_letter_depends_on_a_later_one():
