@@ -19,7 +19,10 @@ from . import options
 )
 @click.option("--mirror", metavar="ADDRESS", help="A web folder that holds A01.mat to A08.mat.")
 def command(name: str, out: Path, mirror: str | None) -> None:
-    """Get the eight recordings of people with ALS (BNCI 008-2014, Riccio et al. 2013)."""
+    """Get the paper's recordings of eight people with ALS.
+
+    They are BNCI's set 008-2014, by Riccio and others (2013).
+    """
     from ..readers.download import download_als
 
     download_als(out, mirror)

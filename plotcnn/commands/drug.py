@@ -70,7 +70,10 @@ def take_inputs(given: dict[str, Any]) -> "DruggingInputs":
 @options.seed
 @options.overwrite
 def command(out: Path, overwrite: bool, **given: Any) -> None:
-    """Make a pseudo-real recording: basal EEG with a P300 of known strength at every target flash."""
+    """Make a recording with a P300 of known strength.
+
+    It is pseudo-real: the P300 is added at every target flash to basal EEG, which has none.
+    """
     from ..readers.mne_objects import described
 
     if not out.name.endswith((".fif", ".fif.gz")):

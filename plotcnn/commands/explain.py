@@ -10,7 +10,7 @@ from .sections import Command
 
 
 @click.command("explain", cls=Command)
-@click.argument("run", type=options.FOLDER, metavar="[DIR]")
+@click.argument("run", type=options.FOLDER, metavar="[RUN]")
 @click.argument("file", nargs=-1, metavar="FILE...")
 @click.option("--out", type=options.FOLDER, required=True, metavar="DIR", help="The folder to write.")
 @click.option(
@@ -21,7 +21,10 @@ from .sections import Command
 @options.reading
 @options.overwrite
 def command(run: Path, file: tuple[str, ...], out: Path, no_calibration: bool, **given: Any) -> None:
-    """Show on the waveforms why `spell`, with the same run and flags, types each letter as it does."""
+    """Show on the waveforms why each letter was chosen.
+
+    The letters are those that `spell` types with the same RUN and flags. With --no-calibration, leave RUN out.
+    """
     from ..api.explain import explain
 
     reading = options.take_reading(given)

@@ -30,7 +30,7 @@ wait = click.option(
 
 
 @click.command("live", cls=Command)
-@click.argument("run", type=options.FOLDER, metavar="[DIR]", required=False)
+@click.argument("run", type=options.FOLDER, metavar="[RUN]", required=False)
 @spell.no_calibration
 @options.policy
 @recording_folder
@@ -45,7 +45,9 @@ wait = click.option(
 def command(
     run: Path | None, no_calibration: bool, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any
 ) -> None:
-    """Spell from Lab Streaming Layer (LSL) with the run in DIR, while another program flashes the matrix.
+    """Spell as another program flashes the matrix.
+
+    The EEG and the markers come from Lab Streaming Layer (LSL). RUN is the folder that `plotcnn train` wrote.
 
     It is research software, not a medical device.
     """

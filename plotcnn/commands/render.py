@@ -19,7 +19,10 @@ from .sections import Command
 @options.reading
 @options.overwrite
 def command(files: tuple[str, ...], out: Path, **given: Any) -> None:
-    """Write the 150 x 150 plots that a net reads, as PNG files and as one array."""
+    """Draw the plots that a net reads.
+
+    Each is 150 x 150 pixels. They are written as PNG files, and as one array.
+    """
     from ..api.render import render
 
     reading = options.take_reading(given)

@@ -44,7 +44,10 @@ from .sections import Command
 def command(
     file: str, name: str, speed: float, wait: float, burst: float, jitter: float, network: bool, **given: Any
 ) -> None:
-    """Play a recording into Lab Streaming Layer, to try `live` with no amplifier."""
+    """Play a recording into Lab Streaming Layer.
+
+    This lets you try `live` with no amplifier.
+    """
     from ..live.lsl import library
     from ..live.player import replay
 

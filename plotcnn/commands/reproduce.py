@@ -16,7 +16,9 @@ from .validate import show_outcome
 @options.experiment
 @options.method
 def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:
-    """Build the plot paper's Table I from the ALS files, or their pictures, in FOLDER.
+    """Build the plot paper's Table I.
+
+    FOLDER holds the ALS files, or their pictures.
 
     Without --recipe, both recipes stand beside the published figures. A folder of other people's .mat files gives the
     same table and figures for them.

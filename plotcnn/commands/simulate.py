@@ -27,7 +27,10 @@ from .terminal import show_note, show_table
 def command(
     run: Path, recording: str, text: Path, held_out: bool, seed: int, as_json: bool, out: Path | None, **given: Any
 ) -> None:
-    """Simulate how fast this person would type with RUN, from a labelled RECORDING that it was not trained on."""
+    """Simulate how fast a person would type.
+
+    RUN is their trained model's folder. RECORDING is a labelled one of theirs that it was not trained on.
+    """
     from ..api.simulate import simulation_inputs
     from ..experiments.workspace import Workspace
     from ..simulation.comparison import compare_settings

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 @click.group("validate")
 def command() -> None:
-    """Is this accuracy real? Two checks, each with a verdict and a report."""
+    """Check that an accuracy is real.
+
+    There are two checks, and each gives a verdict and a report.
+    """
 
 
 @command.command("permutation", cls=Command)
