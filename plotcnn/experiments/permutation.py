@@ -68,12 +68,13 @@ def permutation(
     p_value, leaks = (1 + rivals) / (1 + shuffles), checks["leak_check"]
     passed = p_value <= ALPHA and leaks["passed"]
 
+    tested = f" of {count(real['test_letters'], 'test letter')}" if spells else ""
     found = (
-        f"With the real labels, {measure} is {score:.0%}. With shuffled labels it averaged "
-        f"{np.mean(permuted):.0%}, and {rivals} of {count(shuffles, 'shuffle')} did as well (p = {p_value:.2g})."
+        f"With the real labels, {measure} is {score:.0%}{tested}. With shuffled labels it averaged "
+        f"{np.mean(permuted):.0%}, and {rivals} of {count(shuffles, 'shuffle')} ranked as high (p = {p_value:.2g})."
     )
     if score == 1 and (outranked := permuted.count(1) - rivals):
-        found += f" {count(outranked, 'shuffle')} also got every letter right, with a lower single-flash AUC."
+        found += f" {count(outranked, 'shuffle')} got every letter right too, but ranked lower by single-flash AUC."
     if not leaks["passed"]:
         verdict = f"FAILED: there is a leak, so the accuracy means nothing. {leaks['summary']}"
     elif shuffles < FEWEST_SHUFFLES:

@@ -42,7 +42,7 @@ def test_a_real_p300_passes_and_names_stay_text(tmp_path):
     assert len(found["permuted"]) == 19
     assert np.mean(found["permuted"]) < 0.2
     assert "PASSED" in result.stdout
-    assert ("also got every letter right" in found["verdict"]) == (1 in found["permuted"])
+    assert ("got every letter right too" in found["verdict"]) == (1 in found["permuted"])
     assert "will take about" in result.stderr
     assert len(pd.read_csv("check/results.csv")) == 20 * 4
     assert "&lt;b&gt;&amp;x" in page
