@@ -35,9 +35,10 @@ def make_schedule(
         last = settings.letter_seconds - settings.letter_pause - 1.5 * settings.flash_interval + TAIL
         starts = np.concatenate([[], *(np.arange(a + LEAD, b - last, settings.letter_seconds) for a, b in stretches)])
         if len(starts) < (len(text) if settings.text else 1):
+            fix = "Shorten the text" if len(starts) else "Give a longer one"
             raise DruggingError(
-                f"the basal recording has room for {len(starts)} letters of {settings.letter_seconds:g} s. "
-                "Shorten the text, or use fewer repetitions or faster flashes."
+                f"each letter takes {settings.letter_seconds:g} s, and the basal recording has room for {len(starts)}. "
+                f"{fix}, or use fewer repetitions or faster flashes."
             )
         text, starts = text[: len(starts)], starts[: len(text)]
 

@@ -60,7 +60,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
         "Length": f"{facts['seconds']:,.1f} s" if facts["seconds"] else "ready-made epochs",
         "Channels": f"{len(facts['channels'])}: {', '.join(facts['channels'])}",
         "Bad": ", ".join(facts["bad_channels"]),
-        "Flashes": f"{facts['flashes']:,}{classes}" if facts["flashes"] else "none found",
+        "Flashes": f"{facts['flashes']:,}{classes}" if facts["flashes"] else "none could be used; see the warning",
         "Letters": f"{facts['letters']}, each up to {facts['repetitions']} repetitions of {facts['codes']} codes"
         if facts["letters"]
         else facts["flashes"] and "none: an oddball task",

@@ -80,8 +80,10 @@ def read(source: Source, options: ReadOptions) -> Recording:
 
 
 def _read_file(path: Path, options: ReadOptions) -> Recording:
+    if path.is_dir():
+        raise PlotcnnError("is a folder, and EEG is needed here. Name the files that hold it.")
     if not path.is_file():
-        raise PlotcnnError("is a folder. Name the files in it." if path.is_dir() else "no such file. Check the path.")
+        raise PlotcnnError("no such file. Check the path.")
     if path.stat().st_size == 0:
         raise PlotcnnError("is empty. Copy or download it again.")
     ending = next((ending for ending in _READERS if path.name.lower().endswith(ending)), None)

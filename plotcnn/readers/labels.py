@@ -96,4 +96,7 @@ def taken_as(table: pd.DataFrame) -> dict[str, list[str]]:
 
 def described_markers(markers: dict[str, list[str]]) -> str:
     """`taken_as`, in a line."""
+    if both := sorted(set(markers.get("target", ())) & set(markers.get("non_target", ()))):
+        others = {name: [marker for marker in each if marker not in both] for name, each in markers.items()}
+        markers = {"target or not, as each flash's own label says": both} | others
     return "; ".join(f"{name.replace('_', '-')}: {listed(each, 6)}" for name, each in markers.items() if each)

@@ -100,7 +100,12 @@ def _accounted(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions)
     table.attrs["ignored"] = rest.index.tolist()
     if len(rest) or (bool(options.target) != bool(options.non_target)):
         ignored = f"; ignored: {_found(rest)}" if len(rest) else ""
-        warn(f"its markers are read as {described_markers(taken_as(table))}{ignored}. --marker-table overrides this.")
+        fix = (
+            "Give a marker a row in the table to have it read"
+            if options.marker_table
+            else "--marker-table overrides this"
+        )
+        warn(f"its markers are read as {described_markers(taken_as(table))}{ignored}. {fix}.")
     return table
 
 

@@ -17,6 +17,7 @@ from .clock import Clock
 
 MICROVOLT = 1e-6
 UNITS = {"V": 1.0, "mV": 1e-3, "uV": MICROVOLT, "nV": 1e-9}
+_LONGEST_INTERVAL = 30.0  # seconds between flashes. A larger number must be meant as milliseconds
 
 
 @dataclass
@@ -124,6 +125,8 @@ class ReadOptions:
             raise PlotcnnError("--groups already lists the codes in order. Leave out --code-order.")
         if not all(0 < value < np.inf for value in (self.flash_interval, self.sfreq) if value is not None):
             raise PlotcnnError("the rate and the flash interval must be numbers above 0.")
+        if (self.flash_interval or 0) > _LONGEST_INTERVAL:
+            raise PlotcnnError("the flash interval is in seconds, not milliseconds. Give one such as 0.25.")
         if not 0 <= (self.letter_pause or 0) < np.inf:
             raise PlotcnnError("the pause between letters must be a number of seconds, 0 or more.")
         if self.marker_table and (self.target or self.non_target):

@@ -65,7 +65,10 @@ def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
     rows = [
         [n, f"{value:.0%}", f"{bits[n]:.1f}" if bits else "unknown"] for n, value in metrics["letter_accuracy"].items()
     ]
-    return [["Averages a code" if metrics["averaged"] else "Repetitions", "Letters right", "Bits a minute"], *rows]
+    return [
+        ["Pictures for each code" if metrics["averaged"] else "Repetitions", "Letters right", "Bits a minute"],
+        *rows,
+    ]
 
 
 def signal_summary(metrics: dict[str, Any]) -> str:
@@ -131,7 +134,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     if metrics["reliability"]:
         blocks = "Every block" if decoder.adds_flashes else "Each letter's first block"
         text = f"{blocks} of one to six repetitions is a decision; a larger dot holds more of them. "
-        text += _CALIBRATED if decoder.calibration_ else f"{run.arch} has no probability calibration."
+        text += _CALIBRATED if decoder.calibration_ else f"{run.arch} has no probability scaling."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if decoder.history_:
         text = "Test flashes are only watched: no weight, setting or stopping point depends on them."
@@ -150,7 +153,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     )
 
 
-_CALIBRATED = "The probability calibration comes from held-out training letters."
+_CALIBRATED = "The probability scaling comes from held-out training letters."
 _NO_RATE = "The bit rate needs the flash rate and the pause between letters: give --flash-interval and --letter-pause."
 
 

@@ -138,9 +138,8 @@ def load_run(folder: PathLike) -> Run:
     folder = Path(folder)
     with about(folder):
         if not (folder / RUN_FILE).is_file():
-            raise PlotcnnError(
-                f"is not a run folder: it has no {RUN_FILE}. Give the folder that `plotcnn train` wrote."
-            )
+            cause = f"it has no {RUN_FILE}" if folder.exists() else "it does not exist"
+            raise PlotcnnError(f"is not a run folder: {cause}. Give the folder that `plotcnn train` wrote.")
         with _damage_explained():
             return _read_run(folder)
 

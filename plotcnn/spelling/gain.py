@@ -28,7 +28,8 @@ def correction(ratio: float, leniency: float = 1.0) -> float:
 def described(factor: float) -> str:
     """A `correction` in words."""
     cause = "another unit" if np.isclose(np.log10(factor) / 3, round(np.log10(factor) / 3)) else "another gain"
-    return f"about {1 / factor:.2g} times as large as the training EEG; read as {cause}, times {factor:.2g}"
+    size = f"about {1 / factor:.2g} times as large as the training EEG"
+    return f"{size}. That is put down to {cause}, and it is multiplied by {factor:.2g}"
 
 
 def root_mean_squares(values: np.ndarray) -> np.ndarray:

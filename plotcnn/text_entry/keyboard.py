@@ -58,7 +58,7 @@ def check_run(run: Trained) -> None:
         raise PlotcnnError("was trained on an oddball task. Train on a speller's recording.")
     if run.decoder.calibration_ is None:
         raise PlotcnnError(
-            f"this {run.arch} run has no probability calibration, so it could not tell a choice from idling. "
+            f"this {run.arch} run has no probability scaling, so it could not tell a choice from idling. "
             "Train plotnet, lda or the tuned msv16, on two letters or more."
         )
 

@@ -21,7 +21,7 @@ class MSV16(PlotReader):
     Parameters
     ----------
     recipe : {"tuned", "paper"}
-        Whitened plots and drugged examples, with calibrated probabilities; or as published.
+        Whitened plots and drugged examples, with probability scaling; or as published.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional
@@ -138,7 +138,7 @@ class VGG16(_OneChannel):
     channel_names : list of str, optional
         The names of the channels of X.
     recipe : {"tuned", "paper"}
-        Whitened plots and drugged examples, with calibrated probabilities; or as published.
+        Whitened plots and drugged examples, with probability scaling; or as published.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional
@@ -185,7 +185,7 @@ class SV16(_OneChannel):
     channel_names : list of str, optional
         The names of the channels of X.
     recipe : {"tuned", "paper"}
-        Whitened plots and drugged examples, with calibrated probabilities; or as published.
+        Whitened plots and drugged examples, with probability scaling; or as published.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional

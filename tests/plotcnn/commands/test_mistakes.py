@@ -34,6 +34,7 @@ def test_a_run_with_spoiled_weights_is_refused(plotnet_run, recording, released,
     [
         (["--band", 1, "inf"], "--band"),
         (["--flash-interval", "nan"], "not a number"),
+        (["--flash-interval", 250], "in seconds, not milliseconds"),
         (["--out", "x" * 300], "shorter name"),
         (["--out", "new/" + "x" * 300], "shorter name"),
         (["--test", "x" * 300], "too long"),

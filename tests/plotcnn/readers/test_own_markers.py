@@ -34,6 +34,13 @@ def test_events_beside_the_eeg(columns, saving):
     assert (found["text"], found["auc"] > 0.9) == (TEXT, True)
 
 
+def test_a_code_that_is_sometimes_a_target_is_listed_once(tmp_path):
+    pd.DataFrame({"onset": SAMPLES / 256, "code": CODES, "target": TARGETS.astype(int)}).to_csv("log.csv", index=False)
+    shown = succeed("inspect", saved(speller().pick("eeg"), tmp_path / "a_raw.fif"), "--events", "log.csv").stdout
+    assert "Markers   target or not, as each flash's own label says: 1, " in shown
+    assert "; target: " not in shown
+
+
 @pytest.mark.parametrize("name", ["a-eve.fif", "a.eve"])
 def test_mnes_events(name):
     raw = speller().crop(1)
@@ -65,7 +72,7 @@ def test_a_marker_table_with_codes_or_symbols(tmp_path):
     assert facts(file, marker_table="symbols.csv")["text"] == TEXT.lower()
     result = succeed("train", file, "--marker-table", "codes.csv")
     assert f"Expected: {TEXT[-2:]}" in result.stdout
-    assert "ignored: 254 (1 times)." in result.stderr
+    assert "ignored: 254 (1 times). Give a marker a row" in result.stderr
     Path("bad.csv").write_text("marker,code,class\n7,1,taget\n")
     assert "bad.csv: marker 7 has the class 'taget'" in refused("train", file, "--marker-table", "bad.csv")
 

@@ -101,7 +101,7 @@ def test_mistakes(tmp_path, files, recording):
     assert "empty.txt: has no text" in refused(*files[:-1], "empty.txt")
     assert "from 0 to 12" in refused(*files, "--words", 40)
     succeed("train", recording, "--arch", "hist", "--channels", "Pz", "--out", "hist")
-    assert "hist: this hist run has no probability calibration" in refused("simulate", "hist", *files[2:])
+    assert "hist: this hist run has no probability scaling" in refused("simulate", "hist", *files[2:])
 
 
 def test_the_language_alone_never_types_a_key():
