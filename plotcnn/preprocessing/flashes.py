@@ -216,7 +216,8 @@ def assemble(X: np.ndarray, table: pd.DataFrame, setup: Setup) -> mne.Epochs:
     info["description"] = json.dumps(
         {"format": "plotcnn flashes", "format_version": DESCRIPTION_VERSION, **setup.to_json()}
     )
-    return mne.EpochsArray(X, info, metadata=table.reset_index(drop=True), verbose="error")
+    none_dropped = ((),) * len(X)  # MNE would work this out in a time that grows with the square of their number
+    return mne.EpochsArray(X, info, metadata=table.reset_index(drop=True), drop_log=none_dropped, verbose="error")
 
 
 def subset(flashes: mne.Epochs, keep: np.ndarray) -> mne.Epochs:

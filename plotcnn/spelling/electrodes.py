@@ -5,6 +5,7 @@ sensor noise suppression. For a linear method, putting the regression in its pla
 of a model that never had the channel.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,7 +44,10 @@ class Electrodes:
         if covariance is None:
             covariance = _ASSUMED_CORRELATION + (1 - _ASSUMED_CORRELATION) * np.eye(len(scale.spread))
         self._covariance = floored(covariance[np.ix_(self._good, self._good)], _FLOOR)
-        self._recent: list[np.ndarray] = []
+        # The latest flashes; and for each, its channels' sizes and their residuals against all the others.
+        self._recent: deque[np.ndarray] = deque(maxlen=_WINDOW)
+        self._sizes: deque[np.ndarray] = deque(maxlen=_WINDOW)
+        self._residuals: deque[np.ndarray] = deque(maxlen=_WINDOW)
         self._filters_of_all = self._residual_filters(np.ones(len(self._good), dtype=bool))
 
     def mended(self, segment: np.ndarray) -> tuple[np.ndarray | None, Repair | None]:
@@ -51,15 +55,16 @@ class Electrodes:
         if len(self._good) < _FEWEST_CHANNELS:
             return segment, None
         scaled = self._scale.unclipped(segment)[self._good].astype(np.float64)
-        self._recent = [*self._recent[1 - _WINDOW :], scaled]
-        recent = np.array(self._recent)
-        sizes = _median(root_mean_squares(recent))
+        self._recent.append(scaled)
+        self._sizes.append(root_mean_squares(scaled))
+        self._residuals.append(root_mean_squares(self._filters_of_all @ scaled))
+        sizes = _median(np.array(self._sizes))
         middle = min(1, float(_median(sizes)))
         least = max(1 / WILD / self._leniency, _DEAD * middle)  # the middle channel may be railed too
         dead = (sizes < least) | (scaled == scaled[:, :1]).all(axis=-1)
         if dead.sum() > _MOST_DEAD * len(dead):
             return None, None
-        faulty = self._faulty(recent, sizes, dead)
+        faulty = self._faulty(sizes, dead)
         if not faulty.any():
             return segment, None
 
@@ -71,17 +76,22 @@ class Electrodes:
         mended[channels] += self._scale.centre[channels, None]
         return mended, Repair(channels, self._good[sound], weights)
 
-    def _faulty(self, recent: np.ndarray, sizes: np.ndarray, dead: np.ndarray) -> np.ndarray:
+    def _faulty(self, sizes: np.ndarray, dead: np.ndarray) -> np.ndarray:
         """A noisy channel spoils its neighbours' residuals too, so the rest are judged again without the worst."""
         usual = self._leniency * max(1, float(_median(sizes[~dead])))  # a restless person makes every channel larger
         faulty = dead.copy()
         while faulty.sum() <= max(1, _MOST_FAULTY * len(faulty)):
-            filters = self._residual_filters(~faulty) if faulty.any() else self._filters_of_all
-            residuals = _median(root_mean_squares(filters @ recent))
+            residuals = _median(self._residuals_without(faulty))
             if residuals.max() < _FAULTY * usual:
                 return faulty
             faulty[residuals.argmax()] = True
         return dead | (sizes > _NOISY * usual)
+
+    def _residuals_without(self, faulty: np.ndarray) -> np.ndarray:
+        """(latest flashes, channels): the size of each residual, when the `faulty` channels are left out."""
+        if not faulty.any():
+            return np.array(self._residuals)
+        return root_mean_squares(self._residual_filters(~faulty) @ np.array(self._recent))
 
     def _residual_filters(self, kept: np.ndarray) -> np.ndarray:
         """(channels, channels): each row gives a `kept` channel's residual, in units of its size in training."""
