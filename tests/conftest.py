@@ -28,6 +28,19 @@ WITH_TENSORFLOW = (
     "test_stored_formats.py",
     "test_docstrings.py",
 )
+# These take long. They come before the short ones, so that no process is left working alone at the end.
+LONG = (
+    "test_guards.py",
+    "test_sets.py",
+    "test_simulate.py",
+    "test_speller.py",
+    "test_vgg.py",
+    "test_policies.py",
+    "test_no_calibration.py",
+    "test_real_recordings.py",
+    "test_agreement.py",
+    "test_manual.py",
+)
 
 
 def pytest_configure():
@@ -46,7 +59,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(groups.get(item.path.name, item.path.stem)))
-    items.sort(key=lambda item: (item.path.name not in WAITING, item.path.name not in WITH_TENSORFLOW))
+    items.sort(key=lambda item: [item.path.name not in files for files in (WAITING, WITH_TENSORFLOW, LONG)])
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from functools import partial
 
 import numpy as np
@@ -111,7 +112,7 @@ def test_stopping_while_files_are_written_harms_nothing(tmp_path, recording, fin
     command = [sys.executable, "-m", "plotcnn", "render", *[recording] * 8, "--out", finished, "--overwrite"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         while process.poll() is None and not any(tmp_path.glob(".partial*/plots/*.png")):
-            pass
+            time.sleep(0.01)
         process.send_signal(signal.SIGTERM)  # handled as Ctrl-C, which a background shell would mask
         assert "Stopped" in process.communicate()[1]
     assert process.returncode == 130
