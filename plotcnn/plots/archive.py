@@ -95,8 +95,7 @@ class Archive:
                     raise Image.DecompressionBombError
                 ImageOps.exif_transpose(picture, in_place=True)
                 if picture.mode in ("L", "I", "I;16", "I;16B", "F") and not picture.has_transparency_data:
-                    greys = np.asarray(picture, np.float32)[..., None]
-                    return np.nan_to_num(greys) if picture.mode == "F" else greys
+                    return np.nan_to_num(np.asarray(picture, np.float32))[..., None]
                 colours = np.asarray(picture.convert("RGBA"), np.float32)
         except Image.DecompressionBombError as error:
             raise PlotcnnError(f"has over {MOST_PIXELS:,} pixels. Export it smaller.") from error
