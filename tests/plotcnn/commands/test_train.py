@@ -4,7 +4,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,17 @@ from scipy.io import savemat
 
 import drugging
 import plotcnn
-from tests.helpers import in_process_of_its_own, metrics, plain_epochs, refused, saved, speller, succeed, write_als
+from tests.helpers import (
+    in_process_of_its_own,
+    metrics,
+    plain_epochs,
+    refused,
+    saved,
+    speller,
+    succeed,
+    wait_for,
+    write_als,
+)
 
 
 def test_a_run_folder_holds_the_model_its_figures_and_a_report(msv16_run):
@@ -111,8 +120,7 @@ def test_a_full_disk_harms_nothing(recording, finished):
 def test_stopping_while_files_are_written_harms_nothing(tmp_path, recording, finished):
     command = [sys.executable, "-m", "plotcnn", "render", *[recording] * 8, "--out", finished, "--overwrite"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not any(tmp_path.glob(".partial*/plots/*.png")):
-            time.sleep(0.01)
+        wait_for(lambda: process.poll() is not None or any(tmp_path.glob(".partial*/plots/*.png")))
         process.send_signal(signal.SIGTERM)  # handled as Ctrl-C, which a background shell would mask
         assert "Stopped" in process.communicate()[1]
     assert process.returncode == 130

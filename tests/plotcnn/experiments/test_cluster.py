@@ -1,25 +1,17 @@
 import os
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
 
 import pytest
 
-from tests.helpers import metrics, succeed
+from tests.helpers import metrics, succeed, wait_for
 
 pytest.importorskip("distributed")
 
 
 def check(recording, out, *flags):
     return ["validate", "permutation", recording, "--arch", "lda", "--shuffles", 23, "--out", out, *flags]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 @pytest.fixture
