@@ -15,9 +15,9 @@ import numpy as np
 
 from plotcnn import draw
 from plotcnn.models.vgg.augmentation import Averages, Drugged
-from plotcnn.models.vgg.fast import FastNet
+from plotcnn.models.vgg.fast.learner import Learner
+from plotcnn.models.vgg.fast.net import FastNet
 from plotcnn.models.vgg.layers import first_weights
-from plotcnn.models.vgg.learner import Learner
 from plotcnn.models.vgg.recipes import recipe_for
 from plotcnn.models.vgg.whitening import Teacher, shortening
 

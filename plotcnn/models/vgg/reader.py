@@ -101,7 +101,7 @@ class PlotReader(Decoder):
             warn(f"{self.arch} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
 
     def _train(self, net: int, examples: Examples, validation: Examples | None) -> list[dict[str, float]]:
-        from .fast import FastNet
+        from .fast.net import FastNet
         from .trainer import logits, train_net
 
         recipe, whitening, own = self._recipe(), self._whitening, self._own(net)
@@ -181,7 +181,7 @@ class PlotReader(Decoder):
 
     def _logits(self, waveforms: np.ndarray) -> np.ndarray:
         """(nets, plots) for (plots, planes, samples)."""
-        from .fast import net_with
+        from .fast.net import net_with
         from .trainer import logits
 
         found = [

@@ -9,9 +9,9 @@ from ...core.progress import track
 from ...plots.drawing import PlotSettings, draw
 from ..curves import INITIAL, learning_point
 from .augmentation import Averages, Drugged
-from .fast import FastNet
+from .fast.learner import Learner
+from .fast.net import FastNet
 from .layers import first_weights
-from .learner import Learner
 from .recipes import Recipe
 
 _BATCH = 192  # plots that are drawn at once

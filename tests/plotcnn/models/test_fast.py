@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from plotcnn import PlotSettings, draw
-from plotcnn.models.vgg.fast import FastNet
+from plotcnn.models.vgg.fast.learner import Learner, dropout_mask
+from plotcnn.models.vgg.fast.net import FastNet
 from plotcnn.models.vgg.layers import first_weights
-from plotcnn.models.vgg.learner import Learner, dropout_mask
 
 
 @pytest.fixture(scope="module")

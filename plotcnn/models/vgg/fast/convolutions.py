@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plots.drawing import SIZE
+from ....plots.drawing import SIZE
 from . import edges, winograd
 from .maps import Maps, add_by_row, tiles_of
 

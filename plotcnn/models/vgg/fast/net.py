@@ -8,7 +8,7 @@ import operator
 
 import numpy as np
 
-from ...core.threads import one_blas_thread
+from ....core.threads import one_blas_thread
 from .compiled import on_every_core
 from .convolutions import Convolutions, count_blocks, in_passes
 from .maps import Maps, add_by_row, blank, joined

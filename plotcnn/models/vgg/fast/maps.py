@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plots.drawing import SIZE
+from ....plots.drawing import SIZE
 from .compiled import compiled
 
 TILE = 4  # one output of a 3 x 3 convolution and a 2 x 2 pooling depends on a square of this many inputs a side

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plots.drawing import SIZE
+from ....plots.drawing import SIZE
 from .compiled import compiled
 from .maps import FIRST_SIZE, Maps, blank
 

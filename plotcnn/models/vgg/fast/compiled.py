@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numba
 
-from ...core.threads import one_blas_thread
+from ....core.threads import one_blas_thread
 
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")

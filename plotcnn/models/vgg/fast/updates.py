@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..adam import BETA1, BETA2, EPSILON
+from ...adam import BETA1, BETA2, EPSILON
 from .compiled import compiled
 
 NOTHING = np.float32(1e-16)  # far below Adam's epsilon; left alone, such values decay into slow subnormal numbers

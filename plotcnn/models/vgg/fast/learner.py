@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import expit
 
-from ...core.threads import one_blas_thread
+from ....core.threads import one_blas_thread
+from ..layers import DROPOUT
 from .compiled import on_every_core
 from .convolutions import Convolutions, count_blocks, in_passes
-from .layers import DROPOUT
 from .updates import step_size, update
 from .wide import WideLayer
 
