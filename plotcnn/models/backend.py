@@ -1,11 +1,14 @@
 """The one place that imports TensorFlow, so that it starts quietly and with the settings that suit these nets."""
 
 import os
+import random
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from unittest.mock import patch
+
+import numpy as np
 
 from ..core.errors import PlotcnnError
 
@@ -61,4 +64,22 @@ def usual_settings() -> Iterator[None]:
             setter(value)
 
 
-__all__ = ["keras", "tf", "usual_settings"]
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Keras and PyGAD draw from the global generators, which the user's own program gets back as they were."""
+    states = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])  # noqa: NPY002
+
+
+def at_least_two(X: np.ndarray) -> np.ndarray:
+    """On AVX2 processors, oneDNN convolves a batch of one with a kernel that is hundreds of times slower."""
+    return np.repeat(X, 2, axis=0) if len(X) == 1 else X
+
+
+__all__ = ["at_least_two", "keras", "seeded", "tf", "usual_settings"]

@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from ...core.errors import warn
 from ..base import Decoder, check_choice
+from ..cache import last_built
 from ..covariance import whitening
 from ..examples import Training
 from ..state import Stored
@@ -90,12 +91,12 @@ class SignalNet(Decoder):
 
     def _model(self) -> Any:
         """The trained Keras model, built once for as long as the weights stay the same."""
-        from .trainer import restored
+        return last_built(self._new_model, *self._layer_weights())
 
-        def untrained() -> Any:
-            return self.build(*self._prepared(np.zeros((1, *self.shape_), np.float32)).shape[1:])
-
-        return restored(untrained, self._layer_weights())
+    def _new_model(self) -> Any:
+        model = self.build(*self._prepared(np.zeros((1, *self.shape_), np.float32)).shape[1:])
+        model.set_weights(self._layer_weights())
+        return model
 
     def _score(self, X: np.ndarray) -> np.ndarray:
         from .trainer import logits

@@ -105,8 +105,8 @@ class OGMP(SignalNet):
         return trainers[self.search]
 
     def _add_search(self, trainer: "Trainer") -> None:
+        from ..backend import seeded
         from .genetic import Landscape, search
-        from .trainer import seeded
 
         def choose(X: np.ndarray, y: np.ndarray) -> tuple[float, float]:
             batches = trainer.rng.integers(len(y), size=(_PROBES, trainer.recipe.batch))

@@ -1,34 +1,18 @@
 """Build, train and run a Keras model that maps (samples, channels) to one logit."""
 
-import random
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 
 from ...core.progress import track
-from ..backend import keras, tf, usual_settings
+from ..backend import at_least_two, keras, seeded, tf, usual_settings
 from ..curves import learning_point
 from ..examples import Examples
 from ..optimiser import Optimiser
 from .recipes import Recipe
 
 _BATCH, _MOST_VALIDATED, _MOST_POINTS = 512, 768, 40
-_last_restored: list[tuple[list[np.ndarray], keras.Model]] = []
-
-
-@contextmanager
-def seeded(seed: int) -> Iterator[None]:
-    """Keras and PyGAD draw from the global generators, which the user's own program gets back as they were."""
-    states = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])  # noqa: NPY002
 
 
 def build(layers: Callable[[Any, Any], Any], samples: int, channels: int, seed: int) -> keras.Model:
@@ -38,26 +22,10 @@ def build(layers: Callable[[Any, Any], Any], samples: int, channels: int, seed: 
         return keras.Model(signal, layers(keras, signal))
 
 
-def restored(untrained: Callable[[], keras.Model], weights: list[np.ndarray]) -> keras.Model:
-    """A model with these weights. The last one is kept, since live spelling asks for it at every repetition."""
-    if not (_last_restored and _last_restored[0][0][0] is weights[0]):
-        model = untrained()
-        model.set_weights(weights)
-        _last_restored[:] = [(weights, model)]
-    return _last_restored[0][1]
-
-
-def _at_least_two(X: np.ndarray) -> np.ndarray:
-    """On AVX2 processors, oneDNN convolves a batch of one with a kernel that is hundreds of times slower."""
-    return np.repeat(X, 2, axis=0) if len(X) == 1 else X
-
-
 def logits(model: keras.Model, X: np.ndarray) -> np.ndarray:
     """The model's output for each of (flashes, samples, channels)."""
     batches = (X[start : start + _BATCH] for start in range(0, len(X), _BATCH))
-    return np.nan_to_num(
-        np.concatenate([model(_at_least_two(b), training=False).numpy()[: len(b), 0] for b in batches])
-    )
+    return np.nan_to_num(np.concatenate([model(at_least_two(b), training=False).numpy()[: len(b), 0] for b in batches]))
 
 
 class Trainer:
@@ -110,7 +78,7 @@ class Trainer:
             outputs = []
             for members in order:
                 rate, momentum = chosen or (recipe.rate_at(step, epochs * batches), recipe.momentum)
-                batch = _at_least_two(X[members]), _at_least_two(y[members]).astype(np.float32)
+                batch = at_least_two(X[members]), at_least_two(y[members]).astype(np.float32)
                 outputs.append(self._step(*batch, np.float32(rate), np.float32(momentum)).numpy()[: len(members)])
                 step += 1
             if epoch == epochs or epoch % -(-epochs // _MOST_POINTS) == 0:

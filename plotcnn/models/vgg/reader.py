@@ -1,6 +1,7 @@
 """What the paper's three nets share. Numba is imported when one is trained or asked for scores."""
 
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...core.progress import track
 from ...plots.drawing import SIZE, PlotSettings, draw, spread_over_columns, to_columns
 from ...preprocessing.averaging import average, average_of_sums, rooted_average, total
 from ..base import Decoder, check_choice
+from ..cache import last_built
 from ..examples import Examples, Training
 from ..state import Stored
 from .augmentation import Averages, Drugged
@@ -181,11 +183,15 @@ class PlotReader(Decoder):
 
     def _logits(self, waveforms: np.ndarray) -> np.ndarray:
         """(nets, plots) for (plots, planes, samples)."""
-        from .fast.net import net_with
+        from .fast.net import FastNet
         from .trainer import logits
 
         found = [
-            logits(net_with(self.net_weights(net)), waveforms[:, self._own(net)], self.plot_settings)
+            logits(
+                last_built(partial(FastNet, self.net_weights(net)), *self.net_weights(net)),
+                waveforms[:, self._own(net)],
+                self.plot_settings,
+            )
             for net in range(len(self.planes_))
         ]
         limit = _SATURATED if self.recipe == "paper" else 1e6

@@ -4,8 +4,6 @@ Nothing here changes a result beyond rounding. What is blank in a plot is comput
 reads only the edges of the ink (`edges`), and the later ones take fewer products (`winograd`).
 """
 
-import operator
-
 import numpy as np
 
 from ....core.threads import one_blas_thread
@@ -50,15 +48,3 @@ class FastNet:
                 changes = maps.values[rows[inked, position]] - self._of_blank[position]
                 add_by_row(sums, inked, changes @ self._by_position[position])
         return sums
-
-
-_last: list[tuple[list[np.ndarray], FastNet]] = []
-
-
-def net_with(weights: list[np.ndarray]) -> FastNet:
-    """The last one is kept, since the decoder asks for it after every flash."""
-    for kept, net in _last:
-        if len(kept) == len(weights) and all(map(operator.is_, kept, weights)):
-            return net
-    _last[:] = [(weights, net := FastNet(weights))]
-    return net
