@@ -44,9 +44,9 @@ def plain(plots: np.ndarray, labels: np.ndarray, task: str, batch: int) -> Work:
     import tensorflow as tf
 
     tf.matmul(tf.eye(2), tf.eye(2))
-    from plotcnn.models.vgg.networks import build
+    from plotcnn.models.vgg.layers import with_weights
 
-    model = build("msv16", first_weights("msv16", plots.shape[-1], np.random.default_rng(0)))
+    model = with_weights("msv16", first_weights("msv16", plots.shape[-1], np.random.default_rng(0)))
     images = np.ascontiguousarray(plots / np.float32(255))
     if task == "prediction":
         return partial(model.predict, images, batch_size=batch, verbose=0)

@@ -1,7 +1,7 @@
 """Long loops announce themselves here; whoever runs the library decides whether and how they are shown."""
 
 from collections.abc import Callable, Iterable, Iterator, Sized
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -24,6 +24,14 @@ def track(items: Iterable[Item], description: str, total: int | None = None) -> 
     if display is None:
         return items
     return _alone(display(items, description, len(items) if isinstance(items, Sized) else total or 0))
+
+
+@contextmanager
+def counting(description: str, total: int) -> Iterator[Callable[[], object]]:
+    """`track` for a loop that is not ours. Yield a function to be called after each of its `total` steps."""
+    with closing(step for step in track(range(total), description)) as steps:
+        next(steps, None)
+        yield lambda: next(steps, None)
 
 
 def _alone(items: Iterable[Item]) -> Iterator[Item]:

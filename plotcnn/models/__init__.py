@@ -5,4 +5,4 @@ import lazy_loader
 from .table import DEFAULT_ARCH, METHODS, method  # noqa: F401
 
 __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
-__all__ = list(METHODS.values())
+__all__ = [*METHODS.values(), "build_net"]

@@ -21,3 +21,4 @@ from .table import method as method
 from .vgg.estimators import MSV16 as MSV16
 from .vgg.estimators import SV16 as SV16
 from .vgg.estimators import VGG16 as VGG16
+from .vgg.layers import build_net as build_net

@@ -158,6 +158,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """The learned attributes that are not arrays, as `run.json` holds them."""
         return state_to_json(self)
 
+    def stored_options(self) -> dict[str, Any]:
+        """The arguments that a run keeps, as JSON."""
+        return self.get_params()
+
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         """Each single flash's score; higher is more target-like."""
         scaled = self.scaled(X)

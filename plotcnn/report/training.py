@@ -198,7 +198,9 @@ def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:
 def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list[str]]:
     steps = run.setup.preprocessing
     options = {
-        name: value for name, value in run.decoder.get_params().items() if value is not None and name != "channel_names"
+        name: value
+        for name, value in run.decoder.stored_options().items()
+        if value is not None and name != "channel_names"
     }
     filters = (
         "none: ready-made epochs" if steps.ready_made else f"mains notch, {steps.band[0]:g} to {steps.band[1]:g} Hz"

@@ -5,6 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ from ..preprocessing.flashes import Setup
 from ..spelling.target_interval import TargetInterval
 from .leaks import sketch
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3  # it only adds to version 2, so an older run needs no migration for it
 RUN_FILE = "run.json"
 _WEIGHTS_FILE = "weights.npz"
 _LASTING = ("format_version", "arch", "parameters")
@@ -99,7 +100,7 @@ def write_run(run: Run, folder: Path) -> None:
         "format_version": FORMAT_VERSION,
         "arch": run.arch,
         "seed": run.seed,
-        "options": decoder.get_params(),
+        "options": decoder.stored_options(),
         **run.setup.to_json(),
         "weights_checksum": _checksum(arrays),
         "clip": decoder.clip_,
@@ -144,16 +145,27 @@ def load_run(folder: PathLike) -> Run:
             return _read_run(folder)
 
 
-def as_run(run: Run | PathLike, *, tried: bool = True) -> Run:
-    """A run, whether it was given or its folder. A stored one is `tried` on a flash, which may start TensorFlow."""
+def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None) -> Run:
+    """A run, whether it was given or its folder. A stored one is `tried` on a flash, which may start TensorFlow.
+
+    `engine` is who is to run its net.
+    """
     if isinstance(run, Run):
-        return run
-    loaded = load_run(run)
+        return _with_engine(run, engine)
+    loaded = _with_engine(load_run(run), engine)
     with about(run), _damage_explained():
         flash = np.zeros((1, *loaded.decoder.shape_))
         if tried and not np.isfinite(loaded.decoder.decision_function(flash)).all():
             raise ValueError("its scores are not numbers")
     return loaded
+
+
+def _with_engine(run: Run, engine: str | None) -> Run:
+    if engine is None:
+        return run
+    if "engine" not in run.decoder.get_params():
+        raise PlotcnnError(f"--engine does not apply to {run.arch}. Leave it out.")
+    return replace(run, decoder=copy(run.decoder).set_params(engine=engine))
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """The paper's three nets, and how the two that read one plot choose its channel."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -28,8 +28,14 @@ class MSV16(PlotReader):
         How long to train; by default as the recipe says.
     learning_rate : float, optional
         Adam's; by default the recipe's.
+    batch_size : int, optional
+        Plots a step; by default the recipe's.
     style, scale : str, optional
         Replace those of the recipe's `PlotSettings`.
+    engine : {"auto", "keras", "fast"}
+        Who trains and runs the net. "auto" is Keras where TensorFlow sees a GPU, and else our NumPy engine.
+    callbacks : list of keras.callbacks.Callback, optional
+        They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
     seed : int
         Decides the first weights, the examples and the dropout.
 
@@ -69,8 +75,11 @@ class _OneChannel(PlotReader):
         balance: str = "duplicate",
         epochs: int | None = None,
         learning_rate: float | None = None,
+        batch_size: int | None = None,
         style: str | None = None,
         scale: str | None = None,
+        engine: str = "auto",
+        callbacks: Sequence[Any] | None = None,
         seed: int = 0,
     ) -> None:
         super().__init__(
@@ -78,8 +87,11 @@ class _OneChannel(PlotReader):
             balance=balance,
             epochs=epochs,
             learning_rate=learning_rate,
+            batch_size=batch_size,
             style=style,
             scale=scale,
+            engine=engine,
+            callbacks=callbacks,
             seed=seed,
         )
         self.channel = channel
@@ -145,8 +157,14 @@ class VGG16(_OneChannel):
         How long to train; by default as the recipe says.
     learning_rate : float, optional
         Adam's; by default the recipe's.
+    batch_size : int, optional
+        Plots a step; by default the recipe's.
     style, scale : str, optional
         Replace those of the recipe's `PlotSettings`.
+    engine : {"auto", "keras", "fast"}
+        Who trains and runs the net. "auto" is Keras where TensorFlow sees a GPU, and else our NumPy engine.
+    callbacks : list of keras.callbacks.Callback, optional
+        They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
     seed : int
         Decides the first weights, the examples and the dropout.
 
@@ -192,8 +210,14 @@ class SV16(_OneChannel):
         How long to train; by default as the recipe says.
     learning_rate : float, optional
         Adam's; by default the recipe's.
+    batch_size : int, optional
+        Plots a step; by default the recipe's.
     style, scale : str, optional
         Replace those of the recipe's `PlotSettings`.
+    engine : {"auto", "keras", "fast"}
+        Who trains and runs the net. "auto" is Keras where TensorFlow sees a GPU, and else our NumPy engine.
+    callbacks : list of keras.callbacks.Callback, optional
+        They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
     seed : int
         Decides the first weights, the examples and the dropout.
 

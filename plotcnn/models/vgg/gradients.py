@@ -1,15 +1,15 @@
 """Which pixels made a net's logit: integrated gradients (Sundararajan, Taly and Yan 2017)."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..backend import keras, tf
+from ..backend import tf
 
 _STEPS = 6
 
 
-def column_evidence(model: keras.Sequential, plots: Iterable[np.ndarray]) -> np.ndarray:
+def column_evidence(logits_of: Callable[[tf.Tensor], tf.Tensor], plots: Iterable[np.ndarray]) -> np.ndarray:
     """(plots, planes, 150) for uint8 (150, 150, planes) plots. It sums to about the logit minus an empty plot's."""
     shades = tf.constant((np.arange(_STEPS, dtype=np.float32) + 0.5)[:, None, None, None] / _STEPS)
 
@@ -18,7 +18,7 @@ def column_evidence(model: keras.Sequential, plots: Iterable[np.ndarray]) -> np.
         path = shades * pixels
         with tf.GradientTape(watch_accessed_variables=False) as tape:
             tape.watch(path)
-            logits = model(path, training=False)
+            logits = logits_of(path)
         return tf.reduce_sum(tf.reduce_mean(tape.gradient(logits, path), axis=0) * pixels, axis=0)
 
     return np.stack([explain(tf.constant(plot / np.float32(255))).numpy().T for plot in plots])

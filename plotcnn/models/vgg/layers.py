@@ -1,15 +1,20 @@
 """The layers of Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks".
 
-A net is the list of its arrays in Keras' order: each convolution's kernel and bias, then each dense layer's.
+`build_net` is their definition. A run stores a net as the list of its arrays in Keras' order: each convolution's kernel
+and bias, then each dense layer's. Either engine starts from such a list and gives one back.
 """
 
 from itertools import pairwise
 from math import ceil, prod
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...plots.drawing import SIZE
+from ..base import check_choice
+
+if TYPE_CHECKING:
+    import keras
 
 DROPOUT = 0.5  # the share of the last feature maps that is dropped in training
 
@@ -21,8 +26,58 @@ class Widths(NamedTuple):
     units: tuple[int, ...]
 
 
-_SMALL = Widths((32, 64, 128), (512, 256))
-WIDTHS = {"vgg16": Widths((32, 64, 128, 128, 256), (1024, 512, 256)), "sv16": _SMALL, "msv16": _SMALL}
+WIDTHS = {
+    "vgg16": Widths(filters=(32, 64, 128, 128, 256), units=(1024, 512, 256)),
+    "sv16": Widths(filters=(32, 64, 128), units=(512, 256)),
+    "msv16": Widths(filters=(32, 64, 128), units=(512, 256)),
+}
+
+
+def build_net(arch: str, planes: int) -> "keras.Sequential":
+    """One of the paper's nets as a new, untrained Keras model, to read or to change.
+
+    Parameters
+    ----------
+    arch : {"vgg16", "sv16", "msv16"}
+        Which net.
+    planes : int
+        How many channels it reads, each in a plane of the picture.
+
+    Returns
+    -------
+    keras.Sequential
+        From (150, 150, planes) pixels in 0 to 1, to one logit. The paper's closing sigmoid is left to the loss.
+
+    Examples
+    --------
+    >>> build_net("msv16", 8).count_params()
+    23885281
+    """
+    from ..backend import keras, usual_settings
+
+    check_choice("arch", arch, tuple(WIDTHS))
+    filters, units = WIDTHS[arch]
+    with usual_settings():
+        layers = [keras.Input((SIZE, SIZE, planes))]
+        for width in filters:
+            layers.append(keras.layers.Conv2D(width, 3, padding="same", activation="relu"))
+            layers.append(keras.layers.MaxPooling2D(2, padding="same"))
+        layers.append(keras.layers.Dropout(DROPOUT))
+        layers.append(keras.layers.Flatten())
+        for width in units:
+            layers.append(keras.layers.Dense(width, activation="relu"))
+        layers.append(keras.layers.Dense(1))
+        return keras.Sequential(layers, name=arch)
+
+
+def with_weights(arch: str, weights: list[np.ndarray], seed: int = 0) -> "keras.Sequential":
+    """`build_net`, holding these arrays. The seed decides its dropout."""
+    from ..backend import seeded
+
+    with seeded(seed):
+        model = build_net(arch, planes=weights[0].shape[2])
+    model.set_weights(weights)
+    return model
 
 
 def kernel_shapes(arch: str, planes: int) -> list[tuple[int, ...]]:

@@ -1,8 +1,8 @@
-"""What the paper's three nets share. Numba is imported when one is trained or asked for scores."""
+"""What every net that reads plots shares. Numba or TensorFlow is imported when one is trained or asked for scores."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from typing import ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,11 +17,20 @@ from ..cache import last_built
 from ..examples import Examples, Training
 from ..state import Stored
 from .augmentation import Averages, Drugged
+from .engines import ENGINES, Engine, sees_gpu
+from .layers import first_weights, with_weights
 from .recipes import BALANCES, RECIPES, Recipe, recipe_for
+from .trainer import Lesson, logits, train_net
 from .whitening import Teacher, Whitening, shortening
 
+if TYPE_CHECKING:
+    from .keras_engine import KerasEngine
+
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
-_MATCHED = 384
+_MATCHED = 384  # plots on which a net's output is brought to its teacher's scale
+_VALIDATION_FOLDS = 5  # the last of them is held back from training, if a callback asks for a validation loss
+# The streams of the seed's random numbers.
+_SHOWN, _WATCHED, _WEIGHTS, _MATCHING = range(4)
 
 
 class PlotReader(Decoder):
@@ -31,9 +40,14 @@ class PlotReader(Decoder):
     adds_flashes = False
     plots_: PlotSettings | None = None
     planes_: list[list[int]]
+    # An estimator that was pickled before these arguments existed takes them from here.
+    batch_size: int | None = None
+    engine = "auto"
+    callbacks: Sequence[Any] | None = None
     _stored: ClassVar = {
         "planes": Stored("planes_"),
         "plots": Stored("plots_", PlotSettings.to_json, PlotSettings.from_json),
+        "trained_by": Stored("trained_by_"),
     }
 
     def __init__(
@@ -43,17 +57,27 @@ class PlotReader(Decoder):
         balance: str = "duplicate",
         epochs: int | None = None,
         learning_rate: float | None = None,
+        batch_size: int | None = None,
         style: str | None = None,
         scale: str | None = None,
+        engine: str = "auto",
+        callbacks: Sequence[Any] | None = None,
         seed: int = 0,
     ) -> None:
         self.recipe = recipe
         self.balance = balance
         self.epochs = epochs
         self.learning_rate = learning_rate
+        self.batch_size = batch_size
         self.style = style
         self.scale = scale
+        self.engine = engine
+        self.callbacks = callbacks
         self.seed = seed
+
+    def stored_options(self) -> dict[str, Any]:
+        """The engine is chosen by the computer that opens the run, and callbacks are code."""
+        return {name: value for name, value in self.get_params().items() if name not in ("engine", "callbacks")}
 
     @property
     def plot_settings(self) -> PlotSettings:
@@ -67,8 +91,60 @@ class PlotReader(Decoder):
         rate = recipe.learning_rate if self.learning_rate is None else self.learning_rate
         if not 0 < rate <= 1:
             raise PlotcnnError(f"the learning rate must be above 0 and up to 1, such as 0.0003, not {rate:g}.")
+        batch = recipe.batch if self.batch_size is None else self.batch_size
+        if not (isinstance(batch, int | np.integer) and batch >= 1):
+            raise PlotcnnError(f"the batch size must be a whole number from 1 up, not {batch!r}.")
         plots = replace(recipe.plots, style=self.style or recipe.plots.style, scale=self.scale or recipe.plots.scale)
-        return replace(recipe, plots=plots, epochs=self.epochs or recipe.epochs, learning_rate=rate)
+        return replace(recipe, plots=plots, epochs=self.epochs or recipe.epochs, learning_rate=rate, batch=batch)
+
+    def _engine_name(self, *, callbacks: bool = False) -> str:
+        """Who is to run the net. Only Keras can call `callbacks`."""
+        check_choice("engine", self.engine, ENGINES)
+        if self.engine == "auto":
+            return "keras" if callbacks or sees_gpu() else "fast"
+        if self.engine == "fast" and callbacks:
+            raise PlotcnnError('the fast engine cannot call Keras callbacks. Give engine="keras", or no callbacks.')
+        return self.engine
+
+    def _untrained(self, planes: int) -> Engine:
+        """A new net in its engine. Both engines start from the same weights."""
+        rng = self._rng(_WEIGHTS)
+        weights = first_weights(self.arch, planes, rng)
+        if self.trained_by_ == "keras":
+            from .keras_engine import KerasEngine
+
+            return KerasEngine(with_weights(self.arch, weights, self.seed), self.callbacks or ())
+        from .fast.engine import FastEngine
+
+        return FastEngine(weights, rng)
+
+    def _keep(self, net: int, engine: Engine, slope: np.float32, offset: np.float32) -> None:
+        """Put a trained net into `weights_`, with its logit times `slope` plus `offset`."""
+        *weights, kernel, bias = engine.weights()
+        weights += [kernel * slope, bias * slope + offset]
+        self.weights_ |= {f"net{net}_{layer:02d}": weight for layer, weight in enumerate(weights)}
+
+    def _in_keras(self, net: int) -> "KerasEngine":
+        """A trained net in the Keras engine."""
+        from .keras_engine import KerasEngine
+
+        return KerasEngine(with_weights(self.arch, self.net_weights(net)))
+
+    def _trained(self) -> list[Engine]:
+        """Every net in its engine."""
+        name = self._engine_name()
+
+        def build(net: int) -> Engine:
+            if name == "keras":
+                return self._in_keras(net)
+            from .fast.engine import FastEngine
+
+            return FastEngine(self.net_weights(net), self._rng(_WEIGHTS))
+
+        return last_built(lambda: [build(net) for net in range(len(self.planes_))], name, *self.weights_.values())
+
+    def _rng(self, stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, stream])
 
     def _choose_planes(self, examples: Examples) -> tuple[list[list[int]], str]:
         """Each net's channels, and how the `Teacher` is to take them."""
@@ -86,6 +162,7 @@ class PlotReader(Decoder):
         examples = training.examples
         validation = training.validation
         recipe = self._recipe()
+        self.trained_by_ = self._engine_name(callbacks=bool(self.callbacks))
         (self.planes_, how), self.plots_, self.collapsed_ = self._choose_planes(examples), recipe.plots, False
         if recipe.whitened:
             teacher, X = Teacher(how), self._shortened(examples.X)
@@ -102,31 +179,50 @@ class PlotReader(Decoder):
             fix = "Try a lower --learning-rate, or another --seed."
             warn(f"{self.arch} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
 
-    def _train(self, net: int, examples: Examples, validation: Examples | None) -> list[dict[str, float]]:
-        from .fast.net import FastNet
-        from .trainer import logits, train_net
-
-        recipe, whitening, own = self._recipe(), self._whitening, self._own(net)
-        rng, probing = (np.random.default_rng([self.seed, stream]) for stream in (0, 1))
-        examples, held_out = replace(examples, X=examples.X[:, own]), None
-        shown: Averages | Drugged
-        shown = real = Averages(examples, self.balance, rng, rooted=recipe.whitened)
-        if whitening:
-            shown = Drugged(examples, whitening.response[own], self.balance, rng)
-        if validation is not None and validation.has_both_classes(1):
-            validation = replace(validation, X=validation.X[:, own])
-            held_out = Averages(validation, "duplicate", probing, size=real.size, rooted=recipe.whitened)
+    def _train(self, net: int, examples: Examples, watched: Examples | None) -> list[dict[str, float]]:
+        whitening, own = self._whitening, self._own(net)
+        examples = replace(examples, X=examples.X[:, own])
+        watched = watched and replace(watched, X=watched.X[:, own])
+        engine = self._untrained(examples.X.shape[1])
         title = f"Training {self.arch}" + (f", net {net + 1}" if len(self.planes_) > 1 else "")
-        weights, history, collapsed = train_net(self.arch, recipe, shown, real, held_out, self.seed, title)
+        history, collapsed = train_net(engine, self._recipe(), self._lesson(examples, watched, own), title)
+        slope, offset = np.float32([1, 0])
         if whitening and not collapsed:
-            # The last layer is put into the teacher's units, so that the teacher's held-out calibration holds for it.
-            X = Averages(examples, "duplicate", rng, size=1).epoch(_MATCHED)[0]
+            # The output is put into the teacher's units, so that the teacher's held-out calibration holds for it.
+            X = Averages(examples, "duplicate", self._rng(_MATCHING), size=1).epoch(_MATCHED)[0]
             taught = (X * whitening.response[own]).sum(axis=(1, 2))
-            slope, offset = np.polyfit(logits(FastNet(weights), X, recipe.plots), taught, 1).astype(np.float32)
-            weights[-2:] = weights[-2] * slope, weights[-1] * slope + offset
-        self.weights_ |= {f"net{net}_{layer:02d}": weight for layer, weight in enumerate(weights)}
+            slope, offset = np.polyfit(logits(engine, X, self._draw), taught, 1).astype(np.float32)
+        self._keep(net, engine, slope, offset)
         self.collapsed_ |= collapsed
         return [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
+
+    def _lesson(self, examples: Examples, watched: Examples | None, own: slice) -> Lesson:
+        """What the recipe shows a net whose planes are `own`."""
+        whitening, rng = self._whitening, self._rng(_SHOWN)
+        examples, held_back = self._without_validation(examples)
+        real = Averages(examples, self.balance, rng, rooted=whitening is not None)
+
+        def plots_of(others: Examples | None) -> Averages | None:
+            if others is None or not others.has_both_classes(1):
+                return None
+            return Averages(others, "duplicate", self._rng(_WATCHED), size=real.size, rooted=whitening is not None)
+
+        shown = Drugged(examples, whitening.response[own], self.balance, rng) if whitening else real
+        return Lesson(shown, real, plots_of(watched), plots_of(held_back), self._draw)
+
+    def _without_validation(self, examples: Examples) -> tuple[Examples, Examples | None]:
+        """A callback that stops or chooses by a validation figure gets training letters for it, never test letters."""
+        monitored = [str(getattr(callback, "monitor", "")) for callback in self.callbacks or ()]
+        if not any(name.startswith("val_") for name in monitored):
+            return examples, None
+        splits = examples.splits(_VALIDATION_FOLDS)
+        if not splits or not examples[splits[-1][1]].has_both_classes(1):
+            raise PlotcnnError('too few letters to hold some back for a callback. Give it monitor="loss".')
+        kept, held_back = splits[-1]
+        return examples[kept], examples[held_back]
+
+    def _draw(self, waveforms: np.ndarray) -> np.ndarray:
+        return draw(waveforms, self.plot_settings)
 
     @property
     def votes(self) -> bool:
@@ -183,17 +279,7 @@ class PlotReader(Decoder):
 
     def _logits(self, waveforms: np.ndarray) -> np.ndarray:
         """(nets, plots) for (plots, planes, samples)."""
-        from .fast.net import FastNet
-        from .trainer import logits
-
-        found = [
-            logits(
-                last_built(partial(FastNet, self.net_weights(net)), *self.net_weights(net)),
-                waveforms[:, self._own(net)],
-                self.plot_settings,
-            )
-            for net in range(len(self.planes_))
-        ]
+        found = [logits(engine, waveforms[:, self._own(net)], self._draw) for net, engine in enumerate(self._trained())]
         limit = _SATURATED if self.recipe == "paper" else 1e6
         return np.nan_to_num(found).clip(-limit, limit).astype(np.float64)
 
@@ -229,13 +315,12 @@ class PlotReader(Decoder):
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Integrated gradients from an empty plot, summed down each pixel column, on the electrodes' own waveforms."""
         from .gradients import column_evidence
-        from .networks import build
 
         scaled, evidence = self.scaled(X), np.zeros((len(sets), self.shape_[0], SIZE))
         waveforms, found = self._waveforms(scaled, sets), []
         for net in range(len(self.planes_)):
             plots = (draw(one[None, self._own(net)], self.plot_settings)[0] for one in track(waveforms, "Explaining"))
-            found.append(column_evidence(build(self.arch, self.net_weights(net)), plots))
+            found.append(column_evidence(self._in_keras(net).logits, plots))
         columns = np.concatenate(found, axis=1) / len(found)
         if whitening := self._whitening:
             # A column's evidence over its height is a slope, and slopes pass back through a linear map exactly.

@@ -1,67 +1,84 @@
-"""Train one net, and score waveforms with it. Plots are drawn a batch at a time and never kept."""
+"""Have an engine train a net on what a recipe shows. Plots are made a batch at a time and never kept."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
-from ...core.progress import track
-from ...plots.drawing import PlotSettings, draw
+from ...core.errors import PlotcnnError
+from ...core.progress import counting, track
 from ..curves import INITIAL, learning_point
 from .augmentation import Averages, Drugged
-from .fast.learner import Learner
-from .fast.net import FastNet
-from .layers import first_weights
+from .engines import Batch, Course, Engine
 from .recipes import Recipe
 
-_BATCH = 192  # plots that are drawn at once
+_READ_AT_ONCE = 192  # plots. Their pixels take 35 MB with 8 planes
 _PROBES = 64  # plots behind each point of a learning curve
-_WEIGHTS_STREAM = 2  # of the seed's random numbers. The examples take 0 and 1
+_CONSTANT = 1e-3  # a net whose probabilities differ by less than this has collapsed
+
+Drawer = Callable[[np.ndarray], np.ndarray]  # from what an epoch holds to uint8 (plots, 150, 150, planes)
 
 
-def train_net(
-    arch: str,
-    recipe: Recipe,
-    shown: Averages | Drugged,
-    real: Averages,
-    validation: Averages | None,
-    seed: int,
-    title: str,
-) -> tuple[list[np.ndarray], list[dict[str, float]], bool]:
-    """Returns the weights, a point of the learning curves for each epoch, and whether its output is constant.
+@dataclass(frozen=True)
+class Lesson:
+    """The net learns from what is `shown`, and its curves are of the `real` plots and of those that are `watched`.
 
-    The curves are of `real` averages, whatever the net is `shown`.
+    The `validation` plots are of training letters that it is not shown. A Keras callback may act on their loss.
     """
-    probes = {"": real.epoch(_PROBES)} | ({"test_": validation.epoch(_PROBES)} if validation else {})
-    rng = np.random.default_rng([seed, _WEIGHTS_STREAM])
-    weights = first_weights(arch, probes[""][0].shape[1], rng)
-    learner = Learner(weights, recipe.loss, rng)
-    history: list[dict[str, float]] = []
+
+    shown: Averages | Drugged
+    real: Averages
+    watched: Averages | None
+    validation: Averages | None
+    draw: Drawer
+
+
+def train_net(engine: Engine, recipe: Recipe, lesson: Lesson, title: str) -> tuple[list[dict[str, float]], bool]:
+    """Returns a point of the learning curves for each epoch, and whether the net's output is constant."""
+    probes = {"": lesson.real.epoch(_PROBES)}
+    if lesson.watched:
+        probes["test_"] = lesson.watched.epoch(_PROBES)
+    trained_on = lesson.draw(probes[""][0])
 
     def point() -> dict[str, float]:
-        net = FastNet(weights)
         found: dict[str, float] = {}
-        for prefix, (waveforms, labels) in probes.items():
-            found |= learning_point(net.predict(draw(waveforms, recipe.plots)), labels, prefix, recipe.loss)
+        for prefix, (plots, labels) in probes.items():
+            found |= learning_point(engine.predict(lesson.draw(plots)), labels, prefix, recipe.loss)
         return found
+
+    def in_batches(plots: np.ndarray, labels: np.ndarray) -> Iterator[Batch]:
+        for start in range(0, len(labels), recipe.batch):
+            yield lesson.draw(plots[start : start + recipe.batch]), labels[start : start + recipe.batch]
 
     # These nets learn most in their first epoch, so a curve that began after it would hide the rise.
     initial = {f"{INITIAL}{name}": value for name, value in point().items()}
+    history: list[dict[str, float]] = []
+    validation = lesson.validation.epoch() if lesson.validation else None
+    steps = -(-len(lesson.shown) // recipe.batch)
+    with counting(title, recipe.epochs * steps) as count_step:
+        course = Course(
+            batches=(batch for _ in range(recipe.epochs) for batch in in_batches(*lesson.shown.epoch())),
+            planes=trained_on.shape[-1],
+            epochs=recipe.epochs,
+            steps=steps,
+            loss=recipe.loss,
+            rate_at=recipe.rate_at,
+            after_step=count_step,
+            after_epoch=lambda: history.append(point()),
+            validation=(lambda: in_batches(*validation)) if validation else None,
+        )
+        engine.train(course)
+    history[0] |= initial
+    outputs = expit(engine.predict(trained_on))
+    if np.isnan(outputs).any():
+        raise PlotcnnError(
+            "the trained net gives NaN. Lower --learning-rate, or look for a layer that divides by zero."
+        )
+    return history, bool(np.ptp(outputs) <= _CONSTANT)
 
-    def batches() -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        for _ in range(recipe.epochs):
-            waveforms, labels = shown.epoch()
-            for start in range(0, len(labels), recipe.batch):
-                yield waveforms[start : start + recipe.batch], labels[start : start + recipe.batch]
-            history.append(point() | ({} if history else initial))
 
-    steps = recipe.epochs * -(-len(shown) // recipe.batch)
-    for step, (waveforms, labels) in enumerate(track(batches(), title, steps)):
-        learner.train(draw(waveforms, recipe.plots), labels, recipe.rate_at(step / steps))
-    return weights, history, not np.ptp(expit(logits(FastNet(weights), probes[""][0], recipe.plots))) > 1e-3
-
-
-def logits(net: FastNet, waveforms: np.ndarray, plots: PlotSettings) -> np.ndarray:
-    """The logit of the plot of each of (plots, planes, samples)."""
-    starts = track(range(0, len(waveforms), _BATCH), "Reading plots")
-    return np.concatenate([net.predict(draw(waveforms[start : start + _BATCH], plots)) for start in starts])
+def logits(engine: Engine, plots: np.ndarray, draw: Drawer) -> np.ndarray:
+    """The logit of each plot."""
+    starts = track(range(0, len(plots), _READ_AT_ONCE), "Reading plots")
+    return np.concatenate([engine.predict(draw(plots[start : start + _READ_AT_ONCE])) for start in starts])

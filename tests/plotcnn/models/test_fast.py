@@ -6,17 +6,13 @@ import pytest
 from plotcnn import PlotSettings, draw
 from plotcnn.models.vgg.fast.learner import Learner, dropout_mask
 from plotcnn.models.vgg.fast.net import FastNet
-from plotcnn.models.vgg.layers import first_weights
+from plotcnn.models.vgg.layers import first_weights, with_weights
 
 
 @pytest.fixture(scope="module")
 def keras():
     """It is imported here, so that only the process that runs these tests waits for it."""
     return import_module("plotcnn.models.backend").keras
-
-
-def build(arch, weights):
-    return import_module("plotcnn.models.vgg.networks").build(arch, weights)
 
 
 def plots(planes, style):
@@ -35,7 +31,7 @@ def with_biases(arch, planes):
 @pytest.mark.parametrize(("arch", "planes", "count"), [("vgg16", 1, 7_746_433), ("msv16", 8, 23_885_281)])
 def test_the_nets_have_the_papers_sizes_and_keras_predictions(arch, planes, count):
     weights = with_biases(arch, planes)
-    model = build(arch, weights)
+    model = with_weights(arch, weights)
     assert model.count_params() == count
     noise = np.random.default_rng(2).integers(256, size=(1, 150, 150, planes), dtype=np.uint8)
     images = np.concatenate([plots(planes, "area")[:6], plots(planes, "line")[:6], noise])
@@ -63,7 +59,7 @@ def test_three_steps_give_the_weights_of_keras_adam(keras, arch, planes, loss):
     images = plots(planes, "area")
     labels = np.arange(18, dtype=np.float32) % 2
     weights = with_biases(arch, planes)
-    model = build(arch, weights)
+    model = with_weights(arch, weights)
     adam = keras.optimizers.Adam(1e-4)
     learner = Learner(weights, loss, np.random.default_rng(3))
     same_dropout = np.random.default_rng(3)

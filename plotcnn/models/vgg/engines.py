@@ -1,0 +1,75 @@
+"""What an engine is asked to do, and which one does it. An engine trains and predicts, and knows nothing of recipes."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+ENGINES = ("auto", "keras", "fast")
+# Packages through which TensorFlow reaches a GPU that is not NVIDIA's.
+_GPU_PLUGINS = ("tensorflow-metal", "tensorflow-rocm", "tensorflow-directml-plugin", "intel-extension-for-tensorflow")
+
+Batch = tuple[np.ndarray, np.ndarray]  # uint8 (plots, 150, 150, planes), and labels from 0 to 1
+
+
+@dataclass(frozen=True)
+class Course:
+    """A training with Adam.
+
+    `batches` holds `steps` batches for each of the `epochs`, and may be read ahead in another thread. `loss` is
+    "cross-entropy" or "squared-error", both of the sigmoid output. `rate_at` gives the learning rate when a share of
+    the training is done. `validation` gives the batches behind a Keras callback's `val_loss`.
+    """
+
+    batches: Iterator[Batch]
+    planes: int
+    epochs: int
+    steps: int
+    loss: str
+    rate_at: Callable[[float], float]
+    after_step: Callable[[], object] = lambda: None
+    after_epoch: Callable[[], object] = lambda: None
+    validation: Callable[[], Iterator[Batch]] | None = None
+
+
+class Engine(Protocol):
+    """It holds one net."""
+
+    def train(self, course: Course) -> None:
+        """Change the net's weights."""
+
+    def predict(self, plots: np.ndarray) -> np.ndarray:
+        """The logit of each of uint8 (plots, 150, 150, planes)."""
+
+    def weights(self) -> list[np.ndarray]:
+        """The net's arrays, in Keras' order."""
+
+
+@cache
+def sees_gpu() -> bool:
+    """TensorFlow takes seconds to start, so it is asked only where there is some sign of a GPU."""
+    if not _may_have_gpu():
+        return False
+    from ..backend import tf
+
+    return bool(tf.config.get_visible_devices("GPU"))
+
+
+def _may_have_gpu() -> bool:
+    hidden = os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1")
+    has_driver = Path("/dev/nvidiactl").exists() or shutil.which("nvidia-smi") is not None
+    return (has_driver and not hidden) or any(map(_is_installed, _GPU_PLUGINS))
+
+
+def _is_installed(package: str) -> bool:
+    try:
+        metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return False
+    return True

@@ -1,0 +1,35 @@
+"""The fast engine, as the estimators use it."""
+
+import numpy as np
+
+from ..engines import Course
+from .learner import Learner
+from .net import FastNet
+
+
+class FastEngine:
+    """Runs one of the paper's nets from its `weights`, which training changes in place. `rng` decides the dropout."""
+
+    def __init__(self, weights: list[np.ndarray], rng: np.random.Generator) -> None:
+        self._weights = weights
+        self._rng = rng
+        self._net: FastNet | None = None
+
+    def train(self, course: Course) -> None:
+        """Take a step on each batch."""
+        learner = Learner(self._weights, course.loss, self._rng)
+        for step, (plots, labels) in enumerate(course.batches):
+            learner.train(plots, labels, course.rate_at(step / (course.epochs * course.steps)))
+            self._net = None
+            course.after_step()
+            if (step + 1) % course.steps == 0:
+                course.after_epoch()
+
+    def predict(self, plots: np.ndarray) -> np.ndarray:
+        """The logit of each of uint8 (plots, 150, 150, planes)."""
+        self._net = self._net or FastNet(self._weights)
+        return self._net.predict(plots)
+
+    def weights(self) -> list[np.ndarray]:
+        """The net's arrays, in Keras' order."""
+        return list(self._weights)

@@ -1,0 +1,98 @@
+"""The Keras engine: any model of plots, trained with Keras' `fit` on whatever device TensorFlow has."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import PlotcnnError
+from ..backend import at_least_two, keras, tf
+from .engines import Batch, Course
+from .feeding import as_input, dataset_of
+
+_PREDICTED = 32  # plots at a time, as in Keras' `predict`. A large net's feature maps take 10 MB a plot
+_SUREST = 1e-7  # a float32 probability can come no nearer to 1 than this
+
+
+class KerasEngine:
+    """Runs `model`, whose one output is a logit unless it `gives_probability`. `callbacks` go to `fit`."""
+
+    def __init__(self, model: keras.Model, callbacks: Sequence[Any] = (), *, gives_probability: bool = False) -> None:
+        self.model = model
+        self._callbacks = callbacks
+        self._gives_probability = gives_probability
+        self._read = tf.function(lambda plots: self.logits(as_input(plots)), autograph=False, reduce_retracing=True)
+
+    def logits(self, pixels: tf.Tensor) -> tf.Tensor:
+        """For pixels from 0 to 1."""
+        return self._as_logits(self.model(pixels, training=False))
+
+    def _as_logits(self, outputs: tf.Tensor) -> tf.Tensor:
+        values = tf.reshape(tf.cast(outputs, tf.float32), [-1])
+        if not self._gives_probability:
+            return values
+        return tf.math.log(values + _SUREST) - tf.math.log(1 - values + _SUREST)
+
+    def predict(self, plots: np.ndarray) -> np.ndarray:
+        """The logit of each of uint8 (plots, 150, 150, planes)."""
+        parts = (plots[start : start + _PREDICTED] for start in range(0, len(plots), _PREDICTED))
+        return np.concatenate([self._read(at_least_two(part)).numpy()[: len(part)] for part in parts])
+
+    def weights(self) -> list[np.ndarray]:
+        """The net's arrays, in Keras' order."""
+        return self.model.get_weights()
+
+    def train(self, course: Course) -> None:
+        """Compile the model for this course, and fit it."""
+
+        def loss(labels: tf.Tensor, outputs: tf.Tensor) -> tf.Tensor:
+            labels, logits = tf.reshape(labels, [-1]), self._as_logits(outputs)
+            if course.loss == "squared-error":
+                return tf.square(tf.sigmoid(logits) - labels)
+            return tf.nn.sigmoid_cross_entropy_with_logits(labels, logits)
+
+        def accuracy(labels: tf.Tensor, outputs: tf.Tensor) -> tf.Tensor:
+            return tf.cast(tf.equal(tf.reshape(labels, [-1]) > 0.5, self._as_logits(outputs) > 0), tf.float32)
+
+        def batches() -> Iterator[Batch]:
+            for plots, labels in course.batches:
+                yield at_least_two(plots), at_least_two(labels)
+
+        self.model.compile(keras.optimizers.Adam(course.rate_at(0)), loss, metrics=[accuracy])
+        self.model.fit(
+            dataset_of(batches, course.planes),
+            epochs=course.epochs,
+            steps_per_epoch=course.steps,
+            validation_data=course.validation and dataset_of(course.validation, course.planes),
+            callbacks=[_Following(course), *self._callbacks],
+            shuffle=False,
+            verbose=0,
+        )
+
+
+class _Following(keras.callbacks.Callback):
+    """Follows the course's learning rate, tells it of the progress, and stops at a loss that is not a number."""
+
+    def __init__(self, course: Course) -> None:
+        super().__init__()
+        self._course = course
+        self._done = 0
+        self._rate = course.rate_at(0)
+
+    def on_train_batch_begin(self, batch: int, logs: Any = None) -> None:
+        rate = self._course.rate_at(self._done / (self._course.epochs * self._course.steps))
+        if rate != self._rate:  # by a factor, so that a callback which has lowered the rate keeps its say
+            self.model.optimizer.learning_rate = self.model.optimizer.learning_rate * (rate / self._rate)
+        self._rate = rate
+
+    def on_train_batch_end(self, batch: int, logs: Any = None) -> None:
+        if not np.isfinite(logs["loss"]):
+            raise PlotcnnError(
+                f"the loss turned to NaN in epoch {self._done // self._course.steps + 1}. "
+                "Lower --learning-rate, or look for a layer that divides by zero or takes the log of it."
+            )
+        self._done += 1
+        self._course.after_step()
+
+    def on_epoch_end(self, epoch: int, logs: Any = None) -> None:
+        self._course.after_epoch()
