@@ -24,6 +24,7 @@ WITH_TENSORFLOW = (
     "test_signal_nets.py",
     "test_contract.py",
     "test_fast.py",
+    "test_engines.py",
     "test_attribution.py",
     "test_stored_formats.py",
     "test_docstrings.py",

@@ -45,6 +45,7 @@ def explain(
     adapt: bool = False,
     always_answer: bool = False,
     delay: float | None = None,
+    engine: str | None = None,
     options: ReadOptions | None = None,
     overwrite: bool = False,
     command: str = "",
@@ -61,7 +62,7 @@ def explain(
         A folder for the pictures, `report.html` and `explanation.json`.
     letters : list of int
         Only these, counted from 1.
-    repetitions, stop_at, language, adapt, always_answer, delay : optional
+    repetitions, stop_at, language, adapt, always_answer, delay, engine : optional
         As in `spell`.
     options : ReadOptions, optional
         What the file does not say, or says wrongly.
@@ -86,7 +87,7 @@ def explain(
     """
     if out is not None:
         check_destination(Path(out), _MARKER, overwrite=overwrite)
-    run = None if run is None else as_run(run)
+    run = None if run is None else as_run(run, engine=engine)
     if run and not isinstance(run.decoder, Explainable):
         raise PlotcnnError(f"{type(run.decoder).__name__} cannot show its evidence on a plot. Train plotnet or msv16.")
     policy = Policy(repetitions, stop_at, language, adapt, always_answer, delay)

@@ -53,6 +53,7 @@ def spell(
     always_answer: bool = False,
     delay: float | None = None,
     scores: bool = False,
+    engine: str | None = None,
     options: ReadOptions | None = None,
 ) -> Spelling:
     """Decode recordings with a run. They need no labels.
@@ -81,6 +82,8 @@ def spell(
         How many seconds later than in training the markers come. By default it is found.
     scores : bool
         Also give every flash's score.
+    engine : {"auto", "keras", "fast"}, optional
+        Who runs a net that reads plots, whichever of them trained it.
     options : ReadOptions, optional
         What the file does not say, or says wrongly.
 
@@ -100,7 +103,7 @@ def spell(
     >>> plotcnn.spell(None, recording).text
     'HELLO'
     """
-    run = None if run is None else as_run(run)
+    run = None if run is None else as_run(run, engine=engine)
     policy = Policy(repetitions, stop_at, language, adapt, always_answer, delay)
     with collect_warnings():  # so that each is said once
         policy.check(run)

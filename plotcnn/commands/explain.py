@@ -18,6 +18,7 @@ from .sections import Command
 )
 @spell.no_calibration
 @options.policy
+@options.engine
 @options.reading
 @options.overwrite
 def command(run: Path, file: tuple[str, ...], out: Path, no_calibration: bool, **given: Any) -> None:

@@ -109,9 +109,17 @@ _training = section(
     click.option("--band", type=(float, float), metavar="LOW HIGH", help="The pass band in Hz, for continuous EEG."),
     click.option("--epochs", type=click.IntRange(1), metavar="N", help="Train a net for this many epochs."),
 )
+engine = click.option(
+    "--engine",
+    type=click.Choice(["auto", "keras", "fast"]),
+    help="Who trains and runs a net that reads plots: Keras, or our quicker engine for a processor. "
+    "auto takes Keras where there is a GPU.  [default: auto]",
+)
 _plot_nets = section(
     "The nets that read plots",
-    click.option("--learning-rate", type=POSITIVE, metavar="X", help="The learning rate of vgg16, sv16 or msv16."),
+    click.option("--learning-rate", type=POSITIVE, metavar="X", help="Adam's learning rate.  [default: the recipe's]"),
+    click.option("--batch-size", type=click.IntRange(1), metavar="N", help="Plots a step.  [default: the recipe's]"),
+    engine,
     click.option(
         "--channel",
         metavar="NAME|best|mix|vote",

@@ -47,6 +47,7 @@ no_calibration = click.option(
 )
 @as_json
 @click.option("--scores", type=options.FOLDER, metavar="OUT.csv", help="Write every flash's score.")
+@options.engine
 @options.reading
 @options.overwrite
 def command(
