@@ -17,8 +17,10 @@ from .signal_nets.ogmp import OGMP as OGMP
 from .signal_nets.rsvp_cnn import RSVPCNN as RSVPCNN
 from .table import DEFAULT_ARCH as DEFAULT_ARCH
 from .table import METHODS as METHODS
+from .table import OWN_NET as OWN_NET
 from .table import method as method
 from .vgg.estimators import MSV16 as MSV16
 from .vgg.estimators import SV16 as SV16
 from .vgg.estimators import VGG16 as VGG16
+from .vgg.keras_net import KerasNet as KerasNet
 from .vgg.layers import build_net as build_net

@@ -32,10 +32,12 @@ METHODS = {
     "swfp": "SWFP",
 }
 DEFAULT_ARCH = "plotnet"
+OWN_NET = "keras-net"  # what a run of the user's net has for its arch. It is chosen with --net
 
 
 def method(arch: str) -> type["Decoder"]:
     """The class behind an `--arch` name."""
-    if arch not in METHODS:
+    classes = METHODS | {OWN_NET: "KerasNet"}
+    if arch not in classes:
         raise PlotcnnError(f"there is no method {arch!r}. Choose one of {', '.join(METHODS)}.")
-    return getattr(import_module("plotcnn.models"), METHODS[arch])
+    return getattr(import_module("plotcnn.models"), classes[arch])

@@ -15,20 +15,33 @@ _SUREST = 1e-7  # a float32 probability can come no nearer to 1 than this
 
 
 class KerasEngine:
-    """Runs `model`, whose one output is a logit unless it `gives_probability`. `callbacks` go to `fit`."""
+    """Runs `model`, whose one output is a logit unless it `gives_probability`. `callbacks` go to `fit`.
 
-    def __init__(self, model: keras.Model, callbacks: Sequence[Any] = (), *, gives_probability: bool = False) -> None:
+    The logits that it gives are the model's times `slope`, plus `offset`.
+    """
+
+    def __init__(
+        self,
+        model: keras.Model,
+        callbacks: Sequence[Any] = (),
+        *,
+        gives_probability: bool = False,
+        slope: float = 1.0,
+        offset: float = 0.0,
+    ) -> None:
         self.model = model
         self._callbacks = callbacks
         self._gives_probability = gives_probability
+        self._slope = slope
+        self._offset = offset
         self._read = tf.function(lambda plots: self.logits(as_input(plots)), autograph=False, reduce_retracing=True)
 
     def logits(self, pixels: tf.Tensor) -> tf.Tensor:
         """For pixels from 0 to 1."""
-        return self._as_logits(self.model(pixels, training=False))
+        return self._slope * self._as_logits(self.model(pixels, training=False)) + self._offset
 
     def _as_logits(self, outputs: tf.Tensor) -> tf.Tensor:
-        values = tf.reshape(tf.cast(outputs, tf.float32), [-1])
+        values = tf.reshape(tf.cast(keras.tree.flatten(outputs)[0], tf.float32), [-1])
         if not self._gives_probability:
             return values
         return tf.math.log(values + _SUREST) - tf.math.log(1 - values + _SUREST)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ...core.errors import PlotcnnError, warn
+from ...core.errors import PlotcnnError, about, warn
 from ...core.layout import Layout
 from ...core.progress import track
 from ...plots.drawing import SIZE, PlotSettings, draw, spread_over_columns, to_columns
@@ -74,6 +74,11 @@ class PlotReader(Decoder):
         self.engine = engine
         self.callbacks = callbacks
         self.seed = seed
+
+    @property
+    def name(self) -> str:
+        """What messages call the net."""
+        return self.arch
 
     def stored_options(self) -> dict[str, Any]:
         """The engine is chosen by the computer that opens the run, and callbacks are code."""
@@ -177,15 +182,17 @@ class PlotReader(Decoder):
         self.history_ = [point.dropna().to_dict() for _, point in means.iterrows()]
         if self.collapsed_:
             fix = "Try a lower --learning-rate, or another --seed."
-            warn(f"{self.arch} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
+            warn(f"{self.name} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
 
     def _train(self, net: int, examples: Examples, watched: Examples | None) -> list[dict[str, float]]:
         whitening, own = self._whitening, self._own(net)
         examples = replace(examples, X=examples.X[:, own])
         watched = watched and replace(watched, X=watched.X[:, own])
         engine = self._untrained(examples.X.shape[1])
-        title = f"Training {self.arch}" + (f", net {net + 1}" if len(self.planes_) > 1 else "")
-        history, collapsed = train_net(engine, self._recipe(), self._lesson(examples, watched, own), title)
+        title = f"Training {self.name}" + (f", net {net + 1}" if len(self.planes_) > 1 else "")
+        lesson = self._lesson(examples, watched, own)
+        with about(self.name):
+            history, collapsed = train_net(engine, self._recipe(), lesson, title)
         slope, offset = np.float32([1, 0])
         if whitening and not collapsed:
             # The output is put into the teacher's units, so that the teacher's held-out calibration holds for it.

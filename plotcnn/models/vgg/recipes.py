@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ...plots.drawing import PlotSettings
+from ..table import OWN_NET
 
 RECIPES = ("tuned", "paper")
 BALANCES = ("duplicate", "prune")
@@ -34,7 +35,13 @@ _PAPER = {
 }
 TUNED = Recipe(PlotSettings("area", "fixed", 10.0), "cross-entropy", 5e-4, 16, 10, whitened=True)
 # One plane has fewer values to learn, and the deeper net needs smaller steps.
-_TUNED = {"msv16": TUNED, "sv16": replace(TUNED, epochs=6), "vgg16": replace(TUNED, epochs=12, learning_rate=2e-4)}
+_PAPER[OWN_NET] = _PAPER["msv16"]
+_TUNED = {
+    OWN_NET: TUNED,
+    "msv16": TUNED,
+    "sv16": replace(TUNED, epochs=6),
+    "vgg16": replace(TUNED, epochs=12, learning_rate=2e-4),
+}
 
 
 def recipe_for(arch: str, name: str) -> Recipe:
