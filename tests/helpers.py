@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from functools import cache
+from importlib import import_module
 
 import mne
 import numpy as np
@@ -117,6 +118,20 @@ def guger_array(raw):
     )
     columns_first = np.where(codes > 0, (codes + 5) % 12 + 1, 0)
     return np.vstack([raw.times, eeg, columns_first, labels == 2])
+
+
+def load_keras():
+    """It is imported late, so that only the process whose tests need it waits for it."""
+    return import_module("plotcnn.models.backend").keras
+
+
+def small_net(planes=3, *, first=(), activation=None, outputs=1):
+    """A Keras model that learns a strong P300 in a moment."""
+    keras = load_keras()
+    keras.utils.set_random_seed(0)
+    pooled = [keras.layers.AveragePooling2D(15), keras.layers.BatchNormalization(momentum=0.5), keras.layers.Flatten()]
+    last = [keras.layers.Dropout(0.1), keras.layers.Dense(outputs, activation, kernel_initializer="zeros")]
+    return keras.Sequential([keras.Input((150, 150, planes)), *first, *pooled, *last])
 
 
 def plain_epochs(flashes, *, gain=1.0, columns=("trial", "code", "target")):

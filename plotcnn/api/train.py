@@ -8,12 +8,11 @@ from typing import Any
 
 from ..core.errors import collect_warnings
 from ..core.storage import PathLike, check_destination, whole_folder
-from ..models import DEFAULT_ARCH
 from ..preprocessing.flashes import join
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.training import training_page
-from ..runs.fitting import Settings, checked_split, fit, joined_tests, prepare
+from ..runs.fitting import Settings, checked_split, choose_arch, fit, joined_tests, prepare
 from ..runs.metrics import describe_training, evaluate
 from ..runs.response_check import calibration_lacks_p300
 from ..runs.run import RUN_FILE, Run, as_run, write_run
@@ -25,6 +24,7 @@ def train(
     files: Source | Sequence[Source],
     *,
     arch: str | None = None,
+    net: Any = None,
     out: PathLike | None = None,
     test: Source | Sequence[Source] = (),
     train_letters: TrainLetters = None,
@@ -47,6 +47,8 @@ def train(
         30%.
     arch : str, optional
         A name from `plotcnn train --help`. By default that of `start`, or else "plotnet".
+    net : keras.Model, function or path, optional
+        Your own net, in the place of `arch`. `plotcnn.models.KerasNet` says what it must be.
     out : path, optional
         The run folder to write, with its report.
     test : recording or list
@@ -70,7 +72,7 @@ def train(
     command : str
         Quoted in the report as what made it.
     **method_options
-        Arguments of the estimator, such as `epochs` or `channel`.
+        Arguments of the estimator, such as `epochs`, `channel`, `engine` or `callbacks`.
 
     Returns
     -------
@@ -86,8 +88,8 @@ def train(
     ('LO', 1.0)
     """
     start = None if start is None else as_run(start)
-    arch = arch or (start.arch if start else DEFAULT_ARCH)
-    settings = Settings(arch, recipe, seed, band, method_options, start)
+    arch = choose_arch(arch, net, start)
+    settings = Settings(arch, recipe, seed, band, method_options | ({} if net is None else {"net": net}), start)
     if out is not None:
         check_destination(Path(out), RUN_FILE, overwrite=overwrite)
     with collect_warnings() as found:

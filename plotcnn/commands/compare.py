@@ -12,6 +12,7 @@ from .validate import show_outcome
 @click.command("compare", cls=Command)
 @options.files
 @options.archs(("plotnet", "lda", "toeplitz-lda"))
+@options.nets
 @click.option("--one-person", is_flag=True, help="All the files are one person's, and train together.")
 @click.option("--seeds", type=click.IntRange(1, 100), default=1, metavar="N", help="Average each net over N seeds.")
 @options.experiment

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..models import DEFAULT_ARCH, METHODS
+from ..models import DEFAULT_ARCH, METHODS, OWN_NET
 from .sections import section
 
 if TYPE_CHECKING:
@@ -73,13 +73,17 @@ repetitions = click.option(
     metavar="N",
     help="Use only the first N repetitions of each letter.  [default: all]",
 )
-arch = click.option(
-    "--arch",
-    type=ARCH,
-    default=DEFAULT_ARCH,
-    show_default=True,
-    help="The method.",
+_NET = "Your own Keras model. It takes (150, 150, planes) pixels from 0 to 1, and gives one logit or probability"
+net = click.option("--net", type=FOLDER, metavar="FILE.keras", help=f"{_NET}. It takes the place of --arch.")
+nets = click.option(
+    "--net",
+    "nets",
+    type=FOLDER,
+    multiple=True,
+    metavar="FILE.keras",
+    help=f"{_NET}. It is one more method; may be repeated.",
 )
+arch = together(click.option("--arch", type=ARCH, help=f"The method.  [default: {DEFAULT_ARCH}]"), net)
 recipe = click.option(
     "--recipe",
     type=click.Choice(["tuned", "paper"]),
@@ -271,21 +275,30 @@ def take_keyboard(given: dict[str, Any]) -> "KeyboardSettings":
     return KeyboardSettings(read_sources(named), **others) if named else KeyboardSettings(**others)
 
 
-def take_settings(given: dict[str, Any], arch: str) -> "Settings":
-    """What is left of a command's arguments, which must be the `method` flags, as training settings."""
-    from ..runs.fitting import Settings
+def take_settings(given: dict[str, Any], arch: str | None) -> "Settings":
+    """What is left of a command's arguments, which must be the `method` flags and --net, as training settings."""
+    from ..runs.fitting import Settings, choose_arch
 
     rest = chosen(given)
+    arch = choose_arch(arch, rest.get("net"))
     return Settings(arch, rest.pop("recipe"), rest.pop("seed"), rest.pop("band", None), rest)
 
 
 def take_several_settings(given: dict[str, Any], names: tuple[str, ...]) -> list["Settings"]:
-    """Like `take_settings`, giving each method the flags that apply to it. Every flag must apply to one of them."""
+    """Like `take_settings`, for each method and each of the `nets`, with the flags that apply to it.
+
+    Every flag must apply to one of them.
+    """
     from .. import models
 
-    accepted = {name: {"recipe", "seed", "band", *models.method(name)().get_params()} for name in names}
+    methods = [(name, None) for name in dict.fromkeys(names)]
+    methods += [(OWN_NET, net) for net in dict.fromkeys(given.pop("nets", ()))]
+    accepted = {name: {"recipe", "seed", "band", *models.method(name)().get_params()} for name, _ in methods}
     unused = given.keys() - set().union(*accepted.values())
-    return [take_settings({f: given[f] for f in given if f in own | unused}, name) for name, own in accepted.items()]
+    return [
+        take_settings({flag: given[flag] for flag in given if flag in accepted[name] | unused} | {"net": net}, name)
+        for name, net in methods
+    ]
 
 
 def take_workspace(given: dict[str, Any]) -> "Workspace":

@@ -15,6 +15,7 @@ from .terminal import show_table
 @click.command("train", cls=Command)
 @options.files
 @click.option("--arch", type=options.ARCH, help=f"The method.  [default: {DEFAULT_ARCH}, or that of --from]")
+@options.net
 @click.option(
     "--from", "start", type=options.FOLDER, metavar="DIR", help="Start from this run, such as one of other people."
 )
@@ -33,7 +34,8 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
 
     reading = options.take_reading(given)
     if out is None:
-        name = f"{safe_name(Path(files[0]).stem)}-{arch or ('tuned' if given['start'] else DEFAULT_ARCH)}"
+        method = arch or (safe_name(given["net"].stem) if given["net"] else "tuned" if given["start"] else DEFAULT_ARCH)
+        name = f"{safe_name(Path(files[0]).stem)}-{method}"
         out = Path("outputs", name) if overwrite else options.fresh_folder(name)
     run = train(
         files,

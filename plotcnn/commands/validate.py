@@ -35,7 +35,7 @@ def command() -> None:
 @options.splitting
 @options.method
 @options.reading
-def permutation(files: tuple[str, ...], arch: str, shuffles: int | None, **given: Any) -> None:
+def permutation(files: tuple[str, ...], arch: str | None, shuffles: int | None, **given: Any) -> None:
     """Train again on shuffled labels, and see whether the real labels do better."""
     from ..experiments import permutation as check
     from ..models import method
@@ -44,7 +44,7 @@ def permutation(files: tuple[str, ...], arch: str, shuffles: int | None, **given
     workspace, reading = options.take_workspace(given), options.take_reading(given)
     split = given.pop("test"), given.pop("train_letters")
     settings = options.take_settings(given, arch)
-    shuffles = shuffles or (99 if method(arch).quick else check.FEWEST_SHUFFLES)
+    shuffles = shuffles or (99 if method(settings.arch).quick else check.FEWEST_SHUFFLES)
     with collect_warnings() as found:
         data = prepare(files, *split, reading, settings.preprocessing)
     outcome = check.permutation(data, settings, shuffles, workspace, found)
@@ -72,7 +72,7 @@ def _levels(_: click.Context, __: click.Parameter, value: str) -> list[float]:
 @options.experiment
 @drug.flags
 @options.method
-def boost(arch: str, levels: list[float], **given: Any) -> None:
+def boost(arch: str | None, levels: list[float], **given: Any) -> None:
     """Train on drugged EEG with no P300, then with stronger and stronger ones."""
     from ..experiments import boost as check
 

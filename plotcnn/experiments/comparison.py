@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import models
-from ..core.errors import collect_warnings
+from ..core.errors import PlotcnnError, collect_warnings
 from ..core.progress import track
 from ..readers.recording import ReadOptions
 from ..report.comparison import comparison_page, summary_table
@@ -31,6 +31,9 @@ def compare(
 ) -> Outcome:
     """Run the comparison and write its folder. Each method gets its own filters, and every method the same letters."""
     options.check_for(len(people))
+    named = [settings.name for settings in methods]
+    if twice := [name for name in named if named.count(name) > 1]:
+        raise PlotcnnError(f"two of the nets are called {twice[0]}. Give one of them another name.")
     jobs = {}
     with collect_warnings() as found:
         for person in track(people, "Reading"):
@@ -41,11 +44,11 @@ def compare(
                     random = "seed" in models.method(settings.arch)().get_params()
                     for seed in range(settings.seed, settings.seed + (seeds if random else 1)):
                         job = Job(train_and_test, (data, replace(settings, seed=seed), False, True))
-                        jobs[settings.arch, person.name, seed] = job
+                        jobs[settings.name, person.name, seed] = job
     results = dict(zip(jobs, workspace.run(list(jobs.values())), strict=True))
 
     rows = pd.DataFrame(row for key, result in results.items() for row in _rows(*key, result))
-    summaries = {settings.arch: _summary(rows[rows["arch"] == settings.arch]) for settings in methods}
+    summaries = {settings.name: _summary(rows[rows["arch"] == settings.name]) for settings in methods}
     best = max(summaries, key=lambda arch: summaries[arch]["auc"])
     for arch, summary in summaries.items():
         pair = (list(summaries[name]["auc_by_person"].values()) for name in (best, arch))

@@ -114,7 +114,7 @@ def permutation(
         Section("Real against shuffled labels", _METHOD, figure, list(zip(*table, strict=True))),
         *checked,
     ]
-    title = f"Random-label check of {settings.arch} on {names(data.train)}"
+    title = f"Random-label check of {settings.name} on {names(data.train)}"
     return workspace.publish(
         Outcome(metrics, rows, Page(title, verdict, sections, passed, [*notes, *warnings_of([real])]), table)
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import mne
@@ -10,6 +11,8 @@ import numpy as np
 from .. import models
 from ..core.errors import PlotcnnError, about, warn
 from ..models.base import Decoder, check_choice
+from ..models.vgg.keras_net import name_of
+from ..models.vgg.saved_net import SavedNet
 from ..plots.sets import as_sources
 from ..preprocessing import scaling
 from ..preprocessing.averaging import limited, total
@@ -47,12 +50,21 @@ class Settings:
         accepted = models.method(self.arch)().get_params()
         for name in self.options.keys() - accepted.keys():
             raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {self.arch}. Leave it out.")
+        if self.arch == models.OWN_NET and self.options.get("net") is None:
+            raise PlotcnnError("no net was given. Name a .keras file with --net.")
+        if isinstance(self.options.get("net"), str | Path):  # a job holds its net, as it holds its data
+            object.__setattr__(self, "options", self.options | {"net": SavedNet.read(self.options["net"])})
         if self.start and self.start.arch != self.arch:
             raise PlotcnnError(f"--from names a {self.start.arch} run, and --arch is {self.arch}. Leave out --arch.")
         if self.start and not self.start.decoder.tunable:
             raise PlotcnnError(f"{self.arch} cannot be tuned. Leave out --from, or start from plotnet or mscnn.")
         if self.start and self.band:
             raise PlotcnnError("a tuned model keeps the band of its starting model. Leave out --band.")
+
+    @property
+    def name(self) -> str:
+        """What tables and titles call the method."""
+        return name_of(self.options["net"]) if "net" in self.options else self.arch
 
     @property
     def preprocessing(self) -> Preprocessing | Setup:
@@ -76,6 +88,15 @@ class Settings:
         return decoder.set_params(
             **{name: known[name] for name in known.keys() & decoder.get_params().keys()} | self.options
         )
+
+
+def choose_arch(arch: str | None, net: object, start: Run | None = None) -> str:
+    """The method that the user has asked for, or else the one that goes with what they did ask for."""
+    if net is not None and arch not in (None, models.OWN_NET):
+        raise PlotcnnError("--net takes the place of --arch. Leave out one of them.")
+    if net is not None:
+        return models.OWN_NET
+    return arch or (start.arch if start else models.DEFAULT_ARCH)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import json
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -115,13 +115,15 @@ def write_run(run: Run, folder: Path) -> None:
     write_json(folder / RUN_FILE, content)
 
 
-def load_run(folder: PathLike) -> Run:
+def load_run(folder: PathLike, *, custom_objects: Mapping[str, Any] | None = None) -> Run:
     """Open a run folder of this release or an earlier one. Nothing in it can run as code.
 
     Parameters
     ----------
     folder : path
         What `train` or `Run.save` wrote.
+    custom_objects : dict, optional
+        The classes of your own layers, by their names, if the run's net has any.
 
     Returns
     -------
@@ -142,7 +144,10 @@ def load_run(folder: PathLike) -> Run:
             cause = f"it has no {RUN_FILE}" if folder.exists() else "it does not exist"
             raise PlotcnnError(f"is not a run folder: {cause}. Give the folder that `plotcnn train` wrote.")
         with _damage_explained():
-            return _read_run(folder)
+            run = _read_run(folder)
+    if custom_objects and run.arch == models.OWN_NET:
+        run.decoder.set_params(custom_objects=custom_objects)
+    return run
 
 
 def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None) -> Run:

@@ -9,12 +9,7 @@ import pytest
 import plotcnn
 from plotcnn.models import MSV16, VGG16, build_net
 from plotcnn.models.vgg import engines, layers
-from tests.helpers import few_channels, in_process_of_its_own, refused, saved, speller, succeed
-
-
-@pytest.fixture(scope="module")
-def keras():
-    return import_module("plotcnn.models.backend").keras
+from tests.helpers import few_channels, in_process_of_its_own, load_keras, refused, saved, speller, succeed
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +64,9 @@ def test_only_a_net_that_reads_plots_has_an_engine(recording, plotnet_run):
     assert "--engine does not apply to plotnet" in refused("spell", plotnet_run, recording, "--engine", "keras")
 
 
-def test_a_callback_gets_its_validation_from_training_letters_and_can_stop_the_training(keras, flashes):
+def test_a_callback_gets_its_validation_from_training_letters_and_can_stop_the_training(flashes):
+    keras = load_keras()
+
     def trained(watch):
         stopping = keras.callbacks.EarlyStopping(min_delta=10)
         history = keras.callbacks.History()
@@ -85,12 +82,12 @@ def test_a_callback_gets_its_validation_from_training_letters_and_can_stop_the_t
         fitted(MSV16(engine="fast", callbacks=[keras.callbacks.History()]), flashes)
 
 
-def test_auto_takes_keras_where_tensorflow_sees_a_gpu(keras, flashes, monkeypatch, request):
+def test_auto_takes_keras_where_tensorflow_sees_a_gpu(flashes, monkeypatch, request):
     """No GPU has been tried. This stands in for its driver and for TensorFlow's list of devices."""
     request.addfinalizer(engines.sees_gpu.cache_clear)
     monkeypatch.delenv("CUDA_VISIBLE_DEVICES", raising=False)
     monkeypatch.setattr("shutil.which", lambda name: f"/usr/bin/{name}")
-    tf = import_module("tensorflow")
+    tf = import_module("plotcnn.models.backend").tf
     for devices, engine in (([], "fast"), ([tf.config.PhysicalDevice("/physical_device:GPU:0", "GPU")], "keras")):
         engines.sees_gpu.cache_clear()
         monkeypatch.setattr(tf.config, "get_visible_devices", lambda kind=None, devices=devices: devices)

@@ -7,12 +7,7 @@ from plotcnn import PlotSettings, draw
 from plotcnn.models.vgg.fast.learner import Learner, dropout_mask
 from plotcnn.models.vgg.fast.net import FastNet
 from plotcnn.models.vgg.layers import first_weights, with_weights
-
-
-@pytest.fixture(scope="module")
-def keras():
-    """It is imported here, so that only the process that runs these tests waits for it."""
-    return import_module("plotcnn.models.backend").keras
+from tests.helpers import load_keras
 
 
 def plots(planes, style):
@@ -41,7 +36,8 @@ def test_the_nets_have_the_papers_sizes_and_keras_predictions(arch, planes, coun
     assert FastNet(weights).predict(images[3:4]) == pytest.approx(expected[3:4], abs=2e-5)
 
 
-def test_the_first_weights_are_spread_as_keras_spreads_them(keras):
+def test_the_first_weights_are_spread_as_keras_spreads_them():
+    keras = load_keras()
     for kernel in first_weights("vgg16", 8, np.random.default_rng(0))[:-2:2]:
         theirs = keras.initializers.GlorotUniform(seed=0)(kernel.shape).numpy()
         assert np.quantile(kernel, [0, 0.5, 1]) == pytest.approx(
@@ -50,8 +46,8 @@ def test_the_first_weights_are_spread_as_keras_spreads_them(keras):
 
 
 @pytest.mark.parametrize(("arch", "planes", "loss"), [("msv16", 8, "cross-entropy"), ("vgg16", 1, "squared-error")])
-def test_three_steps_give_the_weights_of_keras_adam(keras, arch, planes, loss):
-    tf = import_module("tensorflow")
+def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss):
+    keras, tf = load_keras(), import_module("tensorflow")
     losses = {
         "cross-entropy": keras.losses.BinaryCrossentropy(from_logits=True),
         "squared-error": lambda y, logits: tf.reduce_mean(tf.square(tf.sigmoid(logits) - y)),
