@@ -14,7 +14,7 @@ from ..core.storage import PathLike, check_destination, whole_folder, write_json
 from ..models.plotnet.estimator import PlotNet
 from ..models.protocols import Whitens
 from ..plots.archive import INDEX
-from ..plots.drawing import PlotSettings, draw
+from ..plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings, draw
 from ..plots.rendered import FORMAT_VERSION, MARKER, UNWHITENING, write_pictures
 from ..plots.sets import as_sources
 from ..preprocessing.averaging import average, limited
@@ -30,7 +30,6 @@ from ..runs.metrics import check_averaging
 from ..runs.run import Run, as_run
 from ..runs.splitting import split
 
-_AVERAGES, _AVERAGES_CLIP = PlotSettings("area", "fixed", 3.0), 4.0
 _SHEET_ROWS = 24
 
 
@@ -87,7 +86,7 @@ def render(
         training = split(recordings, [], None if splittable else "all")[0]
         flashes = join(on_one_scale(training, recordings))
         units = Scale.learn(usable(join(on_one_scale(training, training)))[0])
-        plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (_AVERAGES, _AVERAGES_CLIP)
+        plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (AVERAGES, AVERAGES_CLIP)
     else:
         decoder = (run := as_run(run, tried=False)).decoder
         if decoder.plot_settings is None:
@@ -103,6 +102,8 @@ def render(
         **Setup.of(flashes).to_json(),
         "centre": units.centre.tolist(),
         "spread": units.spread.tolist(),
+        "clip": clip,
+        "level_segments": units.level,
         "averaging_ratio": check_averaging(X, sets, names(flashes)),
     }
     sets, index = _singles(flashes, sets) if single else _averages(flashes, sets)

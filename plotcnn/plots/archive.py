@@ -87,7 +87,7 @@ class Archive:
         return content
 
     def pixels(self, name: str) -> np.ndarray:
-        """(rows, columns, colours), the way up that a viewer shows, and without a transparent ground."""
+        """(rows, columns, colours) from 0 to 255, the way up that a viewer shows, and without a transparent ground."""
         content = self.content(name)
         try:
             with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(content), formats=_KINDS) as picture:
@@ -95,13 +95,21 @@ class Archive:
                     raise Image.DecompressionBombError
                 ImageOps.exif_transpose(picture, in_place=True)
                 if picture.mode in ("L", "I", "I;16", "I;16B", "F") and not picture.has_transparency_data:
-                    return np.nan_to_num(np.asarray(picture, np.float32))[..., None]
+                    return _greys(picture)[..., None]
                 colours = np.asarray(picture.convert("RGBA"), np.float32)
         except Image.DecompressionBombError as error:
             raise PlotcnnError(f"has over {MOST_PIXELS:,} pixels. Export it smaller.") from error
         except Exception as error:  # Pillow's decoders fail on damaged files with every kind of exception
             raise PlotcnnError("is damaged, or is not a PNG, TIFF or JPEG picture. Export it again.") from error
         return _without_transparency(colours)
+
+
+def _greys(picture: Image.Image) -> np.ndarray:
+    """White is 255, as it is with 8 bits. With 16 it was 65,535, and in floating point it is usually 1."""
+    values = np.nan_to_num(np.asarray(picture, np.float32))
+    if picture.mode.startswith("I;16"):
+        return values / np.float32(65535 / 255)
+    return values * 255 if picture.mode == "F" and values.max() <= 1 else values
 
 
 def _without_transparency(colours: np.ndarray) -> np.ndarray:

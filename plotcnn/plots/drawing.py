@@ -55,6 +55,11 @@ class PlotSettings:
         return cls(content["style"], content["scale"], content["span"])
 
 
+# How `render` draws an average. The flashes are first clipped at so many robust standard deviations.
+AVERAGES = PlotSettings("area", "fixed", 3.0)
+AVERAGES_CLIP = 4.0
+
+
 def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndarray:
     """Draw waveforms as white ink on black, with time to the right and positive up.
 

@@ -14,6 +14,7 @@ from ..core.progress import track
 from ..readers.recording import ReadOptions
 from . import tracing
 from .archive import INDEX, Archive
+from .pictures import Picture, Spool, as_array, foreign_drawing, resized
 
 UNKNOWN_LENGTH = (
     "its pictures do not say how long they are, so each is taken as a second. --rate gives columns a second."
@@ -68,7 +69,7 @@ def _survey(archive: Archive, names: list[str]) -> _Look:
 def _area(ink: np.ndarray, span: tuple[float, float], usual: float) -> np.ndarray:
     starts, stops = tracing.strokes(ink)
     if (zero := tracing.baseline(starts, stops, len(ink))) is None:
-        raise PlotcnnError("is not a filled plot, as the others are. Export them all alike, with no axes or text.")
+        raise PlotcnnError(f"is not a filled plot, as the others are. {tracing.EXPORT}")
     # An outline hides the baseline, by more on the side that has less area.
     zero = round(usual * len(ink)) if abs(usual * len(ink) - zero) <= tracing.NEAR else zero
     heights = tracing.trace_area(tracing.without_specks(ink, starts, stops), zero)
@@ -91,10 +92,8 @@ def trace_all(archive: Archive, names: list[str]) -> list[np.ndarray]:
     return [traced[number] for number in range(len(names))]
 
 
-def read_foreign(
-    archive: Archive, index: pd.DataFrame, options: ReadOptions
-) -> tuple[np.ndarray, pd.DataFrame, list[str], float]:
-    """(plots, channels, samples) in pixels, their rows, the channels and the rate."""
+def plots_in(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
+    """The (plots, channels) names of the files, each plot's row, and the channels."""
     if lacking := [
         name for name in ("file", "trial", "code", "channel") if name not in index or index[name].eq("").any()
     ]:
@@ -111,14 +110,36 @@ def read_foreign(
             fault = f"no picture of {listed(absent)}" if absent else "channels with different targets"
             raise PlotcnnError(f"{INDEX}: trial {first['trial']}, code {first['code']} has {fault}. Mend its rows.")
 
-    traced = trace_all(archive, index["file"].tolist())
+    files = np.empty((plots.ngroups, len(channels)), dtype=object)
+    files[plot, plane] = index["file"].to_numpy()
+    table = index.iloc[np.unique(plot, return_index=True)[1]].filter(["trial", "code", "target"])
+    return files, table, distinct(channels)
+
+
+def trace_foreign(archive: Archive, files: np.ndarray, options: ReadOptions) -> tuple[np.ndarray, float]:
+    """(plots, channels, samples) in pixels, and the rate."""
+    traced = trace_all(archive, files.ravel().tolist())
     width = float(np.median([len(waveform) for waveform in traced]))
     samples = int(np.clip(width, _FEWEST_SAMPLES, _MOST_SAMPLES))
-    X = np.zeros((plots.ngroups, len(channels), samples))
-    for row, column, waveform in zip(plot, plane, traced, strict=True):
+    X = np.zeros((len(traced), samples))
+    for row, waveform in enumerate(traced):
         how = cv2.INTER_AREA if len(waveform) >= samples else cv2.INTER_LINEAR
-        X[row, column] = cv2.resize(waveform[None].astype(np.float64), (samples, 1), interpolation=how)
+        X[row] = cv2.resize(waveform[None].astype(np.float64), (samples, 1), interpolation=how)
     if not options.sfreq:
         warn(UNKNOWN_LENGTH)
-    table = index.iloc[np.unique(plot, return_index=True)[1]].filter(["trial", "code", "target"])
-    return X, table, distinct(channels), samples * (options.sfreq or width) / width
+    return X.reshape(*files.shape, samples), samples * (options.sfreq or width) / width
+
+
+def foreign_pictures(archive: Archive, files: np.ndarray) -> np.ndarray:
+    """Each plot as it was drawn. Its pictures are resized, and that is all."""
+
+    def read(name: str) -> np.ndarray:
+        with about(name):
+            return resized(archive.pixels(name))
+
+    background = np.median([np.median(read(name)) for name in files.ravel()[:: -(-files.size // _SURVEYED)]])
+    drawing = foreign_drawing(files.shape[1], float(background))
+    spool = Spool()
+    return as_array(
+        [Picture.keep(list(map(read, names)), drawing, spool) for names in track(files, "Reading pictures")]
+    )

@@ -2,6 +2,7 @@
 
 import io
 import json
+import zlib
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,13 @@ from ..core.errors import PlotcnnError, about
 from ..core.ownership import safe_name
 from ..core.progress import track
 from ..core.storage import check_version
+from ..preprocessing.flashes import Setup
+from ..preprocessing.scaling import CLIP, Scale
 from . import tracing
 from .archive import Archive
-from .drawing import MIDDLE, SIZE, PlotSettings, draw, to_columns
+from .drawing import AVERAGES, AVERAGES_CLIP, MIDDLE, SIZE, PlotSettings, draw, to_columns
+from .origin import Drawing, Origin
+from .pictures import Picture, Spool, as_array, resized, unit_scale
 
 FORMAT_VERSION = 2  # a set that is not whitened is still written as version 1
 MARKER, TENSORS, UNWHITENING = "render.json", "tensors.npy", "unwhitening.npy"
@@ -87,7 +92,7 @@ def _whole_line(ink: np.ndarray) -> np.ndarray:
     return np.array([starts, stops - 1, (starts + stops - 1) / 2])
 
 
-def read_rendered(archive: Archive, content: dict[str, Any], index: pd.DataFrame, samples: int) -> np.ndarray:
+def trace_rendered(archive: Archive, content: dict[str, Any], index: pd.DataFrame, samples: int) -> np.ndarray:
     """(plots, channels, samples) for the rows of the index, in the recording's unit where the plots keep it."""
     settings, planes = PlotSettings.from_json(content["plots"]), content.get("planes", content["channels"])
     X = np.zeros((len(index), len(planes), content.get("samples", samples)))
@@ -103,11 +108,44 @@ def read_rendered(archive: Archive, content: dict[str, Any], index: pd.DataFrame
     return X * np.array(content["spread"])[:, None] + np.array(content["centre"])[:, None]
 
 
+def rendered_pictures(archive: Archive, content: dict[str, Any], index: pd.DataFrame) -> np.ndarray:
+    """Each row's plot, from its PNG files. They are what a user sees, and may have changed."""
+    planes = content.get("planes", content["channels"])
+    drawing = _drawing(archive, content, single="flash" in index)
+    spool = Spool()
+
+    def read(number: int, plane: int) -> np.ndarray:
+        with about(name := picture_name(number, plane, planes[plane])):
+            return resized(_ink(archive, name)[..., None])
+
+    numbers = track(index["index"].astype(int).tolist(), "Reading pictures")
+    return as_array([Picture.keep([read(n, plane) for plane in range(len(planes))], drawing, spool) for n in numbers])
+
+
+def _drawing(archive: Archive, content: dict[str, Any], *, single: bool) -> Drawing:
+    """Sets of the earlier releases have no `clip` or `level_segments`. Only ready-made epochs were ever levelled."""
+    plots, steps = PlotSettings.from_json(content["plots"]), Setup.from_json(content).preprocessing
+    clip = content.get("clip", AVERAGES_CLIP if plots.span == AVERAGES.span else CLIP)
+    is_complete = "level_segments" in content or not steps.ready_made
+    scale = Scale(np.array(content["centre"]), np.array(content["spread"]), content.get("level_segments", False))
+    whitening = ""
+    if "planes" in content:
+        with about(UNWHITENING):
+            whitening = f"{zlib.crc32(archive.content(UNWHITENING)):08x}"
+        scale = unit_scale(len(content["planes"]))
+    return Drawing(Origin(plots, single, whitening, is_complete), scale, clip, steps.samples)
+
+
+def _ink(archive: Archive, name: str) -> np.ndarray:
+    ink = archive.pixels(name).max(axis=-1)
+    if ink.shape != (SIZE, SIZE):
+        raise PlotcnnError(f"is not {SIZE} x {SIZE} pixels, as it was drawn. Render the set again.")
+    return ink
+
+
 def _picture(archive: Archive, number: int, plane: int, planes: list[str]) -> np.ndarray:
     with about(name := picture_name(number, plane, planes[plane])):
-        ink = archive.pixels(name).max(axis=-1) / 255
-        if ink.shape != (SIZE, SIZE):
-            raise PlotcnnError(f"is not {SIZE} x {SIZE} pixels, as it was drawn. Render the set again.")
+        ink = _ink(archive, name) / 255
         if np.ptp(ink) == 0 and (ink.any() or _was_inked(archive, number, plane, len(planes))):
             raise PlotcnnError("is blank. Render the set again.")
         tracing.strokes(ink)

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, about, brief
-from ..preprocessing.flashes import Setup, assemble
+from ..preprocessing.flashes import PICTURE, Setup, assemble
+from ..preprocessing.segments import resampler
 from ..readers import Readable, Source, mne_objects, text
 from ..readers.recording import MICROVOLT, ReadOptions, Recording
 from . import rendered
 from .archive import INDEX, Archive
-from .foreign import read_foreign
+from .foreign import foreign_pictures, plots_in, trace_foreign
 
 
 def as_source(given: Source) -> Source:
@@ -34,19 +35,33 @@ def as_sources(given: Source | Sequence[Source]) -> list[Source]:
     return list(map(as_source, given))
 
 
+def are_sets(given: Source | Sequence[Source]) -> bool:
+    """Are all of them sets of pictures?"""
+    return all(isinstance(source, PictureSet) for source in as_sources(given))
+
+
 @dataclass(frozen=True)
 class PictureSet:
-    """Each plot, with a picture a channel, becomes one ready-made epoch."""
+    """Each plot, with a picture a channel, becomes one ready-made epoch.
+
+    That epoch is the waveform, traced from the pictures. If the set `keeps_pixels`, it is only their thumbnail, and the
+    metadata has the `Picture` itself.
+    """
 
     path: Path
+    keeps_pixels: bool = False
 
     @property
     def name(self) -> str:
         """That of the folder or zip."""
         return self.path.resolve().name
 
+    def as_drawn(self) -> "PictureSet":
+        """The same set, to be read with its own pixels."""
+        return replace(self, keeps_pixels=True)
+
     def read(self, options: ReadOptions) -> Recording:
-        """Trace every picture that the index lists."""
+        """Read every picture that the index lists."""
         try:
             with ExitStack() as stack:
                 archive = Archive(self.path, stack)
@@ -55,7 +70,7 @@ class PictureSet:
                     if not len(index):
                         raise PlotcnnError("lists no pictures. Give it a row for each.")
                 own = rendered.MARKER in archive.names and "file" not in index
-                return _rendered(archive, index, options) if own else _foreign(archive, index, options)
+                return (_rendered if own else _foreign)(archive, index, options, self.keeps_pixels)
         except PlotcnnError:
             raise
         except (OSError, ValueError, LookupError, TypeError, NotImplementedError, zipfile.BadZipFile) as error:
@@ -71,25 +86,49 @@ def _numbers(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index(drop=True)
 
 
-def _foreign(archive: Archive, index: pd.DataFrame, options: ReadOptions) -> Recording:
-    index = index.assign(**_numbers(index.filter(["trial", "code"])).fillna(""))
-    X, table, channels, sfreq = read_foreign(archive, index, options)
+def _foreign(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps_pixels: bool) -> Recording:
+    files, table, channels = plots_in(index.assign(**_numbers(index.filter(["trial", "code"])).fillna("")))
     table = _numbers(table.astype(str))
+    pictures = foreign_pictures(archive, files) if keeps_pixels else None
+    if pictures is None:
+        X, sfreq = trace_foreign(archive, files, options)
+    else:
+        X = _thumbnails(pictures)
+        sfreq = X.shape[-1]
     # Pictures have no unit. They are given the size of EEG, at a microvolt a pixel.
     epochs = mne.EpochsArray(X * MICROVOLT, mne.create_info(channels, sfreq, "eeg"), metadata=table)
-    recording = mne_objects.from_epochs(epochs, options)
+    recording = _recording(epochs, pictures, options)
     return replace(recording, averaged=not table.duplicated(["trial", "code"]).any(), rate_is_true=True)
 
 
-def _rendered(archive: Archive, index: pd.DataFrame, options: ReadOptions) -> Recording:
+def _rendered(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps_pixels: bool) -> Recording:
     content, table = rendered.description(archive), _numbers(index)
     setup = Setup.from_json(content)
-    X = rendered.read_rendered(archive, content, table, setup.preprocessing.samples)
     if "code" in table and "target" in table:  # a code that never flashed in a letter has a plot, and no label
-        flashed = (table["target"].notna() | (table["repetitions"] > 0)).to_numpy()
-        X, table = X[flashed], table[flashed]
+        table = table[table["target"].notna() | (table["repetitions"] > 0)]
     table = table.assign(rejected=table["repetitions"] == 0)
     if "target" in table and table["target"].isna().any():
         raise PlotcnnError("mixes labelled and unlabelled recordings. Render them into separate folders.")
-    recording = mne_objects.from_epochs(assemble(X, table, setup), options)
+    pictures = rendered.rendered_pictures(archive, content, table) if keeps_pixels else None
+    if pictures is None:
+        X = rendered.trace_rendered(archive, content, table, setup.preprocessing.samples)
+    else:
+        X = _thumbnails(pictures) * MICROVOLT
+        setup = replace(setup, channels=tuple(content.get("planes", setup.channels)))
+    recording = _recording(assemble(X, table, setup), pictures, options)
     return replace(recording, averaged=bool(table["repetitions"].max() > 1) or setup.averaged)
+
+
+def _thumbnails(pictures: np.ndarray) -> np.ndarray:
+    """(plots, channels, samples), as long as the segments that were drawn."""
+    thumbnails = np.array([picture.thumbnail() for picture in pictures], dtype=float)
+    return thumbnails @ resampler(thumbnails.shape[-1], pictures[0].drawing.samples)
+
+
+def _recording(epochs: mne.Epochs, pictures: np.ndarray | None, options: ReadOptions) -> Recording:
+    channels = list(epochs.ch_names)
+    recording = mne_objects.from_epochs(epochs, options)
+    if pictures is not None:
+        recording.parts[0].flashes[PICTURE] = pictures
+        recording.picture_channels = channels
+    return recording

@@ -13,7 +13,7 @@ NEAR = 2  # rows: an outline moves an area's edge by this much
 _FITS = 1.0  # pixels of misfit a column, past which a line is not a thin one
 _NARROW = 32  # columns: such a picture has long strokes, and can afford more candidates
 _COLUMNS_A_BATCH = 8192
-_EXPORT = "Export the waveform alone, with no axes, grid or text."
+EXPORT = "Export the waveform alone, with no axes, grid or text; or use --recipe as-drawn."
 
 
 def strokes(ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -23,7 +23,7 @@ def strokes(ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     starts, stops = inked.argmax(axis=0), len(ink) - inked[::-1].argmax(axis=0)
     used = inked.sum(axis=0) > 0
     if (broken := used & (inked.sum(axis=0) < stops - starts)).sum() > _STRAY * len(used):
-        raise PlotcnnError(f"has more than one stroke in {broken.sum()} of its {len(used)} columns. {_EXPORT}")
+        raise PlotcnnError(f"has more than one stroke in {broken.sum()} of its {len(used)} columns. {EXPORT}")
     return starts * (used & ~broken), stops * (used & ~broken)
 
 
@@ -54,11 +54,11 @@ def line_strokes(ink: np.ndarray) -> np.ndarray:
     used = np.flatnonzero(stops)
     columns = np.arange(used[0], used[-1] + 1) if len(used) else used
     if len(used) < max(4, (1 - 3 * _STRAY) * len(columns), ink.shape[1] / 2):
-        raise PlotcnnError(f"shows no line from one side to the other. {_EXPORT}")
+        raise PlotcnnError(f"shows no line from one side to the other. {EXPORT}")
     for edge, inner in (used[[0, 3]], used[[-1, -4]]):
         beyond = min(starts[inner] - starts[edge], stops[edge] - stops[inner])
         if stops[edge] - starts[edge] > 0.7 * len(ink) and beyond > 0.05 * len(ink):
-            raise PlotcnnError(f"has an axis at its side. {_EXPORT}")
+            raise PlotcnnError(f"has an axis at its side. {EXPORT}")
     rows, own = np.arange(len(ink))[:, None], without_specks(ink, starts, stops)[:, used]
     found = (starts[used], stops[used] - 1, (own * rows).sum(axis=0) / own.sum(axis=0))
     return np.array([np.interp(columns, used, values) for values in found])

@@ -8,12 +8,14 @@ The metadata has a row for every flash of the file, in file order: `trial`, `cod
 Where the lit symbols change from flash to flash, `lit` lists their places and `code` only tells the sets apart.
 The keyboard's recording of typing also has `keyboard`, which describes each flash's try.
 An oddball task has no `code`, and its `trial` numbers blocks of time.
+Pictures that keep their pixels are in the column `picture`. The data are then only thumbnails, so a method is always
+given the flashes' `inputs`.
 """
 
 import json
 import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -32,14 +34,17 @@ from ..readers.recording import Part, ReadOptions, Recording, lit_by_flash
 from . import scaling, schedule
 from .averaging import repetition_sets, runs_of
 from .letters import number_letters
-from .segments import Preprocessing, segment, trim
+from .segments import Preprocessing, resampler, segment, trim
+
+PICTURE = "picture"
+_SAME_LENGTH = 0.01  # of a picture's width: less than two pixels
 
 
 @dataclass(frozen=True)
 class Setup:
     """What flashes must share to go through one model, and their timing in seconds where it is known.
 
-    With `averaged`, each flash is a picture of an average of repetitions.
+    With `averaged`, each flash is a picture of an average of repetitions. With `pictures`, each keeps its pixels.
     """
 
     channels: tuple[str, ...]
@@ -48,6 +53,7 @@ class Setup:
     interval: float | None = None
     pause: float | None = None
     averaged: bool = False
+    pictures: bool = False
 
     @classmethod
     def of(cls, flashes: mne.BaseEpochs) -> "Setup":
@@ -63,7 +69,9 @@ class Setup:
     def from_json(cls, content: dict[str, Any]) -> "Setup":
         """The inverse of `to_json`."""
         steps, layout = content["preprocessing"], Layout.from_json(content["layout"])
-        preprocessing = Preprocessing(tuple(steps["band"]), steps["sfreq"], steps["seconds"], steps["ready_made"])
+        preprocessing = Preprocessing(
+            tuple(steps["band"]), steps["sfreq"], steps["seconds"], steps["ready_made"], steps.get("as_drawn", False)
+        )
         return cls(
             tuple(content["channels"]),
             preprocessing,
@@ -71,24 +79,36 @@ class Setup:
             content["interval"],
             content["pause"],
             content.get("averaged", False),
+            content.get("pictures", False),
         )
 
     def to_json(self) -> dict[str, Any]:
         """As runs, rendered sets and saved flashes store it."""
-        steps = self.preprocessing
-        stored = {"band": steps.band, "sfreq": steps.sfreq, "seconds": steps.seconds, "ready_made": steps.ready_made}
-        timing = {"interval": self.interval, "pause": self.pause, "averaged": self.averaged}
-        return {"channels": self.channels, "preprocessing": stored, "layout": self.layout.to_json(), **timing}
+        return {
+            "channels": self.channels,
+            "preprocessing": asdict(self.preprocessing),
+            "layout": self.layout.to_json(),
+            "interval": self.interval,
+            "pause": self.pause,
+            "averaged": self.averaged,
+            "pictures": self.pictures,
+        }
 
 
 def load(source: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
     """Read flashes with this preprocessing (which ready-made epochs skip), or so that they fit this set-up."""
     name = readers.name_of(source)
+    if _steps(wanted).as_drawn and isinstance(source, readers.Drawn):
+        source = source.as_drawn()
     with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
         flashes = from_recording(readers.read(source, options), name, options, wanted)
     for message in found:
         warn(f"{name}: {message}")
     return flashes
+
+
+def _steps(wanted: Preprocessing | Setup) -> Preprocessing:
+    return wanted.preprocessing if isinstance(wanted, Setup) else wanted
 
 
 def load_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preprocessing | Setup) -> list[mne.Epochs]:
@@ -106,7 +126,7 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
     if problem := next((part.problem for part in recording.parts if part.problem), ""):
         raise PlotcnnError(problem)
     like = wanted if isinstance(wanted, Setup) else None
-    preprocessing = wanted.preprocessing if isinstance(wanted, Setup) else wanted
+    preprocessing = _steps(wanted)
     channels = like.channels if like else tuple(recording.parts[0].signal.ch_names)
     arrays, tables = zip(
         *(_cut(part, channels, preprocessing, like is not None) for part in recording.parts), strict=True
@@ -114,12 +134,19 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
     X, table = np.concatenate(arrays) if len(arrays) > 1 else arrays[0], _stacked(tables).assign(file=name)
 
     first = recording.parts[0].signal
+    if recording.picture_channels:
+        places = [recording.picture_channels.index(channel) for channel in first.ch_names]
+        table[PICTURE] = [picture.only(places) for picture in table[PICTURE]]
     # Flashes that plotcnn cut earlier carry their own preprocessing.
     stored = Setup.of(first) if "preprocessing" in described(first.info) else None
     ready_made = isinstance(first, mne.BaseEpochs) and (stored is None or stored.preprocessing.ready_made)
     if like is None and isinstance(first, mne.BaseEpochs):
         band, sfreq = (stored.preprocessing if stored else preprocessing).band, first.info["sfreq"]
-        preprocessing = Preprocessing(band, sfreq, X.shape[-1] / sfreq, ready_made)
+        preprocessing = replace(
+            preprocessing, band=band, sfreq=sfreq, seconds=X.shape[-1] / sfreq, ready_made=ready_made
+        )
+    elif PICTURE in table:
+        _check_same_length(stored, preprocessing)
     elif ready_made != preprocessing.ready_made:
         warn(
             "ready-made epochs are being used together with continuous EEG. "
@@ -136,16 +163,25 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
     if stored and interval is None:
         interval, pause = stored.interval, stored.pause
     averaged = recording.averaged or bool(stored and stored.averaged)
-    if like and averaged != like.averaged:
+    if like and averaged != like.averaged and not preprocessing.as_drawn:
         warn(
             "pictures of averages are being used together with single flashes, so the probabilities are off and "
             "accuracy may suffer."
         )
     pause = pause if options.letter_pause is None else options.letter_pause
     timing = (None, None) if averaged else (options.flash_interval or interval, pause)
-    flashes = assemble(X, table, Setup(channels, preprocessing, layout, *timing, averaged))
+    flashes = assemble(X, table, Setup(channels, preprocessing, layout, *timing, averaged, PICTURE in table))
     _check(flashes)
     return flashes
+
+
+def _check_same_length(drawn: Setup | None, wanted: Preprocessing) -> None:
+    """Segments can be cut shorter, and pictures cannot."""
+    if drawn and not np.isclose(drawn.preprocessing.seconds, wanted.seconds, rtol=_SAME_LENGTH):
+        raise PlotcnnError(
+            f"its pictures show {drawn.preprocessing.seconds:g} s, and those of the training {wanted.seconds:g} s. "
+            "Draw its recording with `plotcnn render --run`."
+        )
 
 
 def _cut(
@@ -153,7 +189,10 @@ def _cut(
 ) -> tuple[np.ndarray, pd.DataFrame]:
     signal, table = part.signal, schedule.checked(part.flashes)
     signal.reorder_channels(match_channels(channels, signal.ch_names))
-    if isinstance(signal, mne.BaseEpochs):
+    if PICTURE in table:
+        X, rejected = trim(signal, None)
+        X = X @ resampler(X.shape[-1], preprocessing.samples) if fit else X
+    elif isinstance(signal, mne.BaseEpochs):
         X, rejected = trim(signal, preprocessing if fit else None)
     else:
         table = table.drop_duplicates("sample").sort_values("sample", ignore_index=True)
@@ -205,7 +244,9 @@ def _check(flashes: mne.Epochs) -> None:
 
 
 def bad_channels(flashes: mne.Epochs) -> dict[str, str]:
-    """The names of the channels that are "flat", "dead" or "wild" over these flashes."""
+    """The names of the channels that are "flat", "dead" or "wild" over these flashes. Pictures do not show it."""
+    if PICTURE in flashes.metadata:
+        return {}
     spread = scaling.measure(usable(flashes)[0])[1]
     return {flashes.ch_names[channel]: fault for channel, fault in scaling.faults(spread).items()}
 
@@ -233,6 +274,11 @@ def join(sets: Sequence[mne.Epochs]) -> mne.Epochs:
             raise PlotcnnError(
                 f"{names(other)}: has another task, matrix or code order than {names(sets[0])}. Use them one at a time."
             )
+        if Setup.of(other).pictures != setup.pictures:
+            raise PlotcnnError(
+                f"{names(other)}: cannot be joined with {names(sets[0])}, since only one of them is a set of pictures. "
+                "Give only pictures, or only recordings."
+            )
     if len(sets) == 1:
         return sets[0]
     X = np.concatenate([flashes.get_data(copy=False) for flashes in sets])
@@ -253,6 +299,17 @@ def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     if "target" in stacked:  # -1 marks the flashes of an unlabelled part among labelled ones
         stacked["target"] = stacked["target"].fillna(-1).astype(int)
     return stacked
+
+
+def inputs(flashes: mne.Epochs) -> np.ndarray:
+    """What a method is given: the (flashes, channels, samples) segments, or else the pictures."""
+    return flashes.metadata[PICTURE].to_numpy() if PICTURE in flashes.metadata else flashes.get_data(copy=False)
+
+
+def usable_inputs(flashes: mne.Epochs) -> np.ndarray:
+    """The `inputs` of the flashes that were not rejected."""
+    X, table = usable(flashes)
+    return table[PICTURE].to_numpy() if PICTURE in table else X
 
 
 def usable(flashes: mne.Epochs) -> tuple[np.ndarray, pd.DataFrame]:
@@ -285,6 +342,13 @@ def sets_of(flashes: mne.Epochs, size: int = 10) -> np.ndarray:
         )
         return np.where(sets >= 0, flash[sets], -1)
     return repetition_sets(table["trial"].to_numpy(), table["code"].to_numpy(), codes, ~table["rejected"].to_numpy())
+
+
+def labelled_sets(flashes: mne.Epochs) -> tuple[np.ndarray, np.ndarray]:
+    """(plots, repetitions): the flashes behind each average that has any; and whether all of them are targets."""
+    sets = sets_of(flashes)
+    sets = sets[(sets >= 0).any(axis=-1)]
+    return sets, np.where(sets >= 0, flashes.metadata["target"].to_numpy()[sets], 1).min(axis=1)
 
 
 def names(flashes: mne.Epochs) -> str:

@@ -37,6 +37,10 @@ class Scale:
             raise PlotcnnError("every channel is flat. Check that the recording holds EEG.")
         return cls(centre, spread, level)
 
+    def of_channels(self, channels: list[int]) -> "Scale":
+        """For the channels at these places."""
+        return Scale(self.centre[channels], self.spread[channels], self.level)
+
     def unclipped(self, X: np.ndarray) -> np.ndarray:
         """X in robust standard deviations, as float32."""
         if self.level:

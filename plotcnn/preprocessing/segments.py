@@ -21,12 +21,16 @@ _LOST_AFTER_EPOCHS = 6  # about a second of flashes, as for continuous EEG
 
 @dataclass(frozen=True)
 class Preprocessing:
-    """The pass band in Hz, then the rate and length in seconds of a segment. `ready_made` epochs were not filtered."""
+    """The pass band in Hz, then the rate and length in seconds of a segment. `ready_made` epochs were not filtered.
+
+    With `as_drawn`, a set of pictures is not traced back to segments, and keeps its pixels.
+    """
 
     band: tuple[float, float] = (0.5, 15.0)
     sfreq: float = 40.0
     seconds: float = 0.8
     ready_made: bool = False
+    as_drawn: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.band[0] < self.band[1] < np.inf:

@@ -27,6 +27,14 @@ class Readable(Protocol):
         """As a format's reader."""
 
 
+@runtime_checkable
+class Drawn(Protocol):
+    """A source whose pictures can be read as pixels, and not traced."""
+
+    def as_drawn(self) -> Readable:
+        """The same source, to be read so."""
+
+
 Source: TypeAlias = str | Path | mne.io.BaseRaw | mne.BaseEpochs | Readable
 
 _READERS: dict[str, Callable[[Path, ReadOptions], Recording]] = {

@@ -1,0 +1,167 @@
+"""Pictures that reach a net with their own pixels.
+
+Wherever flashes are an array of segments, these are an array of `Picture` objects. Each is a few numbers that say where
+its pixels lie, compressed, in a temporary file. So a set is checked and decoded once, and takes hardly any memory.
+"""
+
+import hashlib
+import tempfile
+import threading
+import weakref
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from ..core.errors import PlotcnnError
+from ..preprocessing.scaling import CLIP, Scale
+from .drawing import SIZE
+from .origin import Drawing, Origin
+
+RGB = 3
+THUMBNAIL = (8, 4)  # columns and rows: about as many values as a segment has
+_TINT = 8  # of 255. JPEG leaves smaller differences between the colours of a grey picture
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)  # ITU-R BT.601, as Pillow makes a picture grey
+
+
+class Spool:
+    """The temporary file of one set's pixels. It goes when its last picture does."""
+
+    def __init__(self, content: bytes = b"") -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        self._lock = threading.Lock()  # batches are read ahead in another thread
+        weakref.finalize(self, self._file.close)
+        self.append(content)
+
+    def append(self, content: bytes) -> int:
+        """Returns where it starts."""
+        try:
+            with self._lock:
+                start = self._file.seek(0, 2)
+                self._file.write(content)
+                self._file.flush()
+        except OSError as error:
+            raise PlotcnnError(
+                f"its pixels do not fit in {tempfile.gettempdir()} ({error.strerror}). Free some space there."
+            ) from error
+        return start
+
+    def read(self, start: int, length: int) -> bytes:
+        """With a length of -1, all from there on."""
+        with self._lock:
+            self._file.seek(start)
+            return self._file.read(length)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker on another computer gets the pixels themselves."""
+        return Spool, (self.read(0, -1),)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Picture:
+    """One plot, with a picture for each of `channels`, which are places among those that were stored.
+
+    Its `repr` tells it from any other picture, so that an experiment's jobs can be told apart.
+    """
+
+    digest: str
+    channels: tuple[int, ...]
+    colours: int
+    drawing: Drawing
+    spool: Spool = field(repr=False)
+    start: int = field(repr=False)
+    length: int = field(repr=False)
+
+    @classmethod
+    def keep(cls, planes: Sequence[np.ndarray], drawing: Drawing, spool: Spool) -> "Picture":
+        """From each channel's uint8 (150, 150, colours)."""
+        colours = max(plane.shape[-1] for plane in planes)
+        stored = np.empty((len(planes), colours, SIZE, SIZE), np.uint8)
+        for channel, plane in enumerate(planes):
+            stored[channel] = np.moveaxis(plane, -1, 0)
+        packed = zlib.compress(stored.data, level=1)
+        digest = hashlib.blake2b(packed, digest_size=12).hexdigest()
+        return cls(digest, tuple(range(len(planes))), colours, drawing, spool, spool.append(packed), len(packed))
+
+    def only(self, channels: Sequence[int] | slice) -> "Picture":
+        """With the channels at these places, in this order."""
+        kept = self.channels[channels] if isinstance(channels, slice) else tuple(self.channels[at] for at in channels)
+        return self if kept == self.channels else replace(self, channels=kept)
+
+    def planes(self, colours: int) -> np.ndarray:
+        """uint8 (channels, colours, 150, 150)."""
+        stored = np.frombuffer(zlib.decompress(self.spool.read(self.start, self.length)), np.uint8)
+        planes = stored.reshape(-1, self.colours, SIZE, SIZE)[list(self.channels)]
+        if colours < self.colours:
+            return np.rint(np.einsum("ckyx,k->cyx", planes, _LUMA)).astype(np.uint8)[:, None]
+        return np.broadcast_to(planes, (len(planes), colours, SIZE, SIZE))
+
+    def tobytes(self) -> bytes:
+        """What tells it from any other, as an array's bytes do."""
+        return f"{self.digest}{self.channels}".encode()
+
+    def thumbnail(self) -> np.ndarray:
+        """(channels, values): enough to know a copy by, or to rank the channels."""
+        planes = self.planes(colours=1)[:, 0].astype(np.float32)
+        return np.array([cv2.resize(plane, THUMBNAIL, interpolation=cv2.INTER_AREA).ravel() for plane in planes])
+
+
+def are_pictures(X: Any) -> bool:
+    """Is this an array of pictures, and not of segments?"""
+    return isinstance(X, np.ndarray) and X.ndim == 1 and len(X) > 0 and isinstance(X[0], Picture)
+
+
+def as_array(pictures: Sequence[Picture]) -> np.ndarray:
+    """An array of objects, which can be indexed as segments are."""
+    return np.array(pictures, dtype=object)
+
+
+def only_channels(X: np.ndarray, channels: Sequence[int] | slice) -> np.ndarray:
+    """Of pictures, or of (flashes, channels, samples)."""
+    return as_array([picture.only(channels) for picture in X]) if are_pictures(X) else X[:, channels]
+
+
+def pixels_of(pictures: np.ndarray, colours: int) -> np.ndarray:
+    """uint8 (plots, 150, 150, planes), as `draw` gives them. Each channel has `colours` planes, side by side."""
+    planes = np.array([picture.planes(colours) for picture in pictures])
+    return np.moveaxis(planes.reshape(len(pictures), -1, SIZE, SIZE), 1, -1)
+
+
+def resized(pixels: np.ndarray) -> np.ndarray:
+    """uint8 (150, 150, colours), from (rows, columns, colours) values of 0 to 255. A grey picture has one colour."""
+    if pixels.min() < 0 or pixels.max() > 255:
+        raise PlotcnnError("has values that are no shades of grey. Export it with 8 or 16 bits a pixel.")
+    pixels = np.rint(pixels).astype(np.uint8)
+    if pixels.shape[-1] == 1 or np.ptp(pixels, axis=-1).max() <= _TINT:
+        pixels = pixels[..., 0]
+    return np.atleast_3d(np.asarray(Image.fromarray(pixels).resize((SIZE, SIZE), Image.Resampling.BILINEAR)))
+
+
+def unit_scale(channels: int) -> Scale:
+    """It stands in where pictures do not say how their EEG was scaled. No EEG is ever put on it."""
+    return Scale(np.zeros(channels), np.ones(channels), level=False)
+
+
+def foreign_drawing(channels: int, background: float) -> Drawing:
+    """For pictures of which nothing else is known."""
+    return Drawing(Origin(None, background=background), unit_scale(channels), CLIP, samples=int(np.prod(THUMBNAIL)))
+
+
+def from_pixels(pixels: np.ndarray, origin: Origin | None) -> np.ndarray:
+    """Pictures from (plots, 150, 150, planes), such as a set's `tensors.npy`: uint8, or fractions from 0 to 1.
+
+    An array does not say how it was drawn, so it is taken to be of the `origin` that the reader expects, if any.
+    """
+    is_valid = pixels.dtype == np.uint8 or (pixels.size > 0 and pixels.min() >= 0 and pixels.max() <= 1)
+    if pixels.shape[1:3] != (SIZE, SIZE) or not len(pixels) or not is_valid:
+        raise PlotcnnError(f"pictures must have shape (plots, {SIZE}, {SIZE}, planes), and be uint8 or from 0 to 1.")
+    factor = 1 if pixels.dtype == np.uint8 else 255
+    drawing = foreign_drawing(pixels.shape[-1], float(np.median(pixels[0])) * factor)
+    drawing = replace(drawing, origin=origin or drawing.origin)
+    spool = Spool()
+    each = (np.rint(np.moveaxis(plot, -1, 0) * factor).astype(np.uint8)[..., None] for plot in pixels)
+    return as_array([Picture.keep(list(planes), drawing, spool) for planes in each])
