@@ -9,7 +9,7 @@ import pandas as pd
 from .. import models
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
-from ..models.vgg.recipes import RECIPES
+from ..models.table import AS_DRAWN
 from ..plots.foreign import UNKNOWN_LENGTH
 from ..preprocessing.flashes import Setup, sets_of
 from ..preprocessing.segments import Preprocessing
@@ -32,6 +32,7 @@ PUBLISHED = {
     "msv16": (0, 75, 40, 30, 50, 50, 80, 100),
     "hist": (35, 85, 25, 55, 40, 60, 80, 95),
 }
+_COLUMNS = {"paper": "paper_recipe", "tuned": "tuned_recipe", AS_DRAWN: "as_drawn_recipe"}
 _TRAIN_LETTERS = 15
 _LEARNER = 5  # the person of figure 6
 _LEVEL = 4  # the repetitions of figure 6
@@ -49,11 +50,11 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     Other people's recordings are split as `train` splits them, and have no published figures.
     """
     trainings = {
-        (settings.arch, recipe): replace(settings, recipe=recipe)
+        (settings.name, recipe): replace(settings, recipe=recipe)
         for settings in methods
-        for recipe in (recipes if "recipe" in models.method(settings.arch)().get_params() else recipes[-1:])
-        if recipe == "tuned" or len(recipes) == 1 or settings.options.get("channel") != "mix"
+        for recipe in _recipes_of(settings, recipes)
     }
+    last = dict(trainings.keys())  # each method's last recipe
     jobs: dict[tuple[int, str, str], Job] = {}
     with collect_warnings() as found:
         als = _als_people(folder)
@@ -61,7 +62,11 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
         for person, path in track((als or _other_people(folder)).items(), "Reading"):
             prepared: dict[object, Data] = {}
             for key, settings in trainings.items():
-                steps = settings.preprocessing if path.suffix.lower() == ".mat" else Preprocessing()
+                steps = (
+                    settings.preprocessing
+                    if path.suffix.lower() == ".mat"
+                    else Preprocessing(as_drawn=settings.recipe == AS_DRAWN)
+                )
                 if steps not in prepared:
                     # Whoever drew these pictures took one second of the signal, as the reader assumes.
                     with collect_warnings(quiet=True) as notes:
@@ -86,12 +91,12 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
             "published": PUBLISHED[arch][person - 1] / 100 if als and arch in PUBLISHED else None,
             "auc": result["auc"],
             **{
-                f"{r}_recipe": final_accuracy(results[person, arch, r]) if (arch, r) in trainings else None
-                for r in RECIPES
+                _COLUMNS[r]: final_accuracy(results[person, arch, r]) if (arch, r) in trainings else None
+                for r in _COLUMNS
             },
         }
         for (person, arch, recipe), result in results.items()
-        if recipe == recipes[-1]
+        if recipe == last[arch]
     ]
     rows = pd.DataFrame(records)
     tables = {arch: _table(own) for arch, own in rows.set_index("person").groupby("arch", sort=False)}
@@ -113,6 +118,14 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     metrics = {"recipe": recipes[-1], "recipes": list(recipes), "results": records, **checks}
     metrics["channel_chosen_on_test_letters"] = flattered
     return workspace.publish(Outcome(metrics, rows, page, table))
+
+
+def _recipes_of(settings: Settings, recipes: Sequence[str]) -> Sequence[str]:
+    """Those of the table's recipes that a method is trained with."""
+    if len(recipes) == 1:
+        return [settings.recipe]
+    has_recipes = "recipe" in models.method(settings.arch)().get_params()
+    return recipes if has_recipes and settings.options.get("channel") != "mix" else recipes[-1:]
 
 
 def _als_people(folder: Path) -> dict[int, Path]:
@@ -144,7 +157,7 @@ def _other_people(folder: Path) -> dict[int, Path]:
 
 def _table(own: pd.DataFrame) -> list[list[str]]:
     """One method: a column a person, and a row for the published figures and for each recipe."""
-    names = {"published": "paper", "paper_recipe": "our paper recipe", "tuned_recipe": "our tuned recipe"}
+    names = {"published": "paper"} | {column: f"our {recipe} recipe" for recipe, column in _COLUMNS.items()}
     filled = [column for column in names if own[column].notna().all()]
     return [["Person", *map(str, own.index), "mean"], *(_row(names[column], own[column]) for column in filled)]
 

@@ -53,7 +53,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     """
 
     preprocessing: ClassVar[Preprocessing] = Preprocessing()
-    adds_flashes: ClassVar[bool] = True  # False where a code's score comes from the plot of its average
+    adds_flashes: bool = True  # False where a code's score comes from the plot of its average
     # True for a method that is solved in a moment. It is then solved again on parts of the flashes, for its learning
     # curves and its probability calibration, and the random-label check can afford a hundred trainings.
     quick: ClassVar[bool] = False
@@ -107,24 +107,18 @@ class Decoder(ClassifierMixin, BaseEstimator):
         -------
         self
         """
-        X = _checked(X)
         for learned in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, learned)
+        X = self._checked(X)
         self.classes_, labels = np.unique(_flat(y), return_inverse=True)
         if len(self.classes_) != 2 or len(labels) != len(X) or np.bincount(labels).min() < 2:
             raise PlotcnnError("training needs a label for each flash, with at least two targets and two non-targets.")
         if start is not None and not (self.tunable and type(start) is type(self) and start.shape_ == X.shape[1:]):
             raise PlotcnnError(f"{type(self).__name__} cannot be tuned from this starting model. Train it afresh.")
-        self.shape_: tuple[int, ...] = X.shape[1:]
-        self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)
-        self.clip_: float = self.clip if start is None else start.clip_
         self.weights_: dict[str, np.ndarray] = {}
         self.history_: list[dict[str, float]] = []
         known = (None if values is None else _flat(values) for values in (trials, codes, groups))
-        scaled = self.scaled(X)
-        self.covariance_ = (
-            np.einsum("nct,ndt->cd", scaled, scaled, optimize=True).astype(np.float64) / scaled[:, 0].size
-        )
+        scaled = self._learn_scale(X, start)
         examples, validation = Examples(self._features(scaled), labels, *known), None
         if watch is not None:
             targets = _flat(watch[1]) == self.classes_[1]
@@ -134,6 +128,19 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if self.quick:
             self._fit_on_parts(training)
         return self
+
+    def _learn_scale(self, X: np.ndarray, start: "Decoder | None") -> np.ndarray:
+        """Measure the training flashes, and return them scaled."""
+        self.shape_: tuple[int, ...] = X.shape[1:]
+        self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)
+        self.clip_: float = self._clip() if start is None else start.clip_
+        scaled = self.scaled(X)
+        products = np.einsum("nct,ndt->cd", scaled, scaled, optimize=True)
+        self.covariance_ = products.astype(np.float64) / scaled[:, 0].size
+        return scaled
+
+    def _clip(self) -> float:
+        return self.clip
 
     def _fit_on_parts(self, training: Training) -> None:
         """Learning curves and Platt scaling, from copies of the fitted method, which keep what it chose."""
@@ -195,6 +202,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
         return sums
 
     @property
+    def why_no_eeg(self) -> str:
+        """Why it can read only pictures, and what to do; empty if it reads EEG."""
+        return ""
+
+    @property
     def votes(self) -> bool:
         """Does a code's score depend on the other codes, as it does where several nets vote for a symbol?"""
         return False
@@ -208,7 +220,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def scaled(self, X: np.ndarray) -> np.ndarray:
         """X on the scale that was learned in training."""
         check_is_fitted(self)
-        X = _checked(X)
+        X = self._checked(X)
         if X.shape[1:] != self.shape_:
             raise PlotcnnError(f"X has (channels, samples) {X.shape[1:]}, and the model was trained on {self.shape_}.")
         return self.scale_.apply(X, self.clip_)
@@ -233,6 +245,14 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def count_parameters(self) -> int:
         """How many numbers were learned."""
         return sum(weight.size for weight in self.weights_.values())
+
+    def _checked(self, X: Any) -> np.ndarray:
+        X = X.get_data() if hasattr(X, "get_data") else np.asarray(X)
+        if X.ndim != 3 or X.shape[-1] < 2 or not len(X):
+            raise PlotcnnError(f"X must have shape (flashes, channels, samples), not {X.shape}.")
+        if not np.isfinite(X).all():
+            raise PlotcnnError("X holds NaN or infinite values. Drop those flashes first.")
+        return X
 
     def _features(self, X: np.ndarray) -> np.ndarray:
         """Work on scaled flashes that needs no weights, and so is done once. `_fit` and `_score` get its result."""
@@ -259,15 +279,6 @@ def _flat(values: Any) -> np.ndarray:
             f"labels, trials, codes and groups must each hold one value a flash, not shape {values.shape}."
         )
     return values.ravel()
-
-
-def _checked(X: Any) -> np.ndarray:
-    X = X.get_data() if hasattr(X, "get_data") else np.asarray(X)
-    if X.ndim != 3 or X.shape[-1] < 2 or not len(X):
-        raise PlotcnnError(f"X must have shape (flashes, channels, samples), not {X.shape}.")
-    if not np.isfinite(X).all():
-        raise PlotcnnError("X holds NaN or infinite values. Drop those flashes first.")
-    return X
 
 
 def check_choice(name: str, value: object, allowed: tuple[object, ...]) -> None:

@@ -40,6 +40,14 @@ class Whitens(Protocol):
 
 
 @runtime_checkable
+class Shows(Protocol):
+    """It keeps a few of the pictures that it was trained on, until it is stored."""
+
+    def training_plots(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """uint8 (plots, 150, 150, channels, colours), and their labels from 0 to 1."""
+
+
+@runtime_checkable
 class Explainable(Protocol):
     """It can say which part of a waveform gave a score."""
 

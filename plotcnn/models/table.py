@@ -33,6 +33,9 @@ METHODS = {
 }
 DEFAULT_ARCH = "plotnet"
 OWN_NET = "keras-net"  # what a run of the user's net has for its arch. It is chosen with --net
+AS_DRAWN = "as-drawn"
+RECIPES = ("tuned", "paper", AS_DRAWN)
+PLOT_NETS = ("vgg16", "sv16", "msv16", OWN_NET)  # the methods that can learn from pictures as they are drawn
 
 
 def method(arch: str) -> type["Decoder"]:

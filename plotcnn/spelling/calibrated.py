@@ -7,9 +7,11 @@ from functools import partial
 import numpy as np
 from scipy.special import expit, softmax
 
+from ..core.errors import PlotcnnError
 from ..core.threads import one_blas_thread
 from ..models.base import Decoder
 from ..models.protocols import Adaptable, Taught
+from ..plots.pictures import are_pictures
 from ..preprocessing.flashes import Setup
 from .alignment import Alignment, Alignments
 from .belief import Belief
@@ -35,7 +37,8 @@ class CalibratedPosterior:
     """`run` is replaced as it adapts, and the given one is never changed.
 
     Idling, delays and strengths can be weighed only with calibrated scores of single flashes. For other methods, and
-    for pictures of averages, only the polarity is weighed beside the method's own scores.
+    for traced pictures of averages, only the polarity is weighed beside the method's own scores. Pictures that keep
+    their pixels are read as they are.
     """
 
     rereads = False
@@ -53,7 +56,9 @@ class CalibratedPosterior:
         self._memo = memo
         can_guard = self.is_calibrated and are_single_flashes(run, setup)
         self._weighs_idle = can_guard and not policy.always_answer
-        wants_guards = not policy.always_answer or policy.delay is None
+        if setup.pictures and policy.delay:
+            raise PlotcnnError("pictures that are read as they were drawn cannot be moved in time. Leave out --delay.")
+        wants_guards = not setup.pictures and (not policy.always_answer or policy.delay is None)
         self._is_guarded = can_guard and wants_guards
         self._alignments = Alignments(policy.delay if can_guard else policy.delay or 0, inversion=wants_guards)
         self._alignment_prior = MarkovPrior(self._alignments.prior)
@@ -104,7 +109,8 @@ class CalibratedPosterior:
             summands = self._memo(score, X) if self._memo else score(X)
             self._scores.add(summands, np.array(responses))
         else:
-            summands = at_each_alignment(method.summands, *aligned, X)
+            summed = partial(at_each_alignment, method.summands, *aligned)
+            summands = self._memo(summed, X) if self._memo and (method.adds_flashes or are_pictures(X)) else summed(X)
             self._codes.add(flashes, summands)
             if self._is_guarded and isinstance(method, Taught):
                 self._scores.add(at_each_alignment(method.teacher_scores, *aligned, X), np.array(responses))

@@ -43,6 +43,7 @@ class Conditioner:
         self._leniency = leniency(run, setup)
         # Averaging has taken out the noise that would show a faulty electrode.
         self._checks_electrodes = are_single_flashes(run, setup)
+        self._has_pictures = setup.pictures
         self._first: list[np.ndarray] = []
         self.restart()
 
@@ -58,7 +59,7 @@ class Conditioner:
     def __call__(self, flash: Flash) -> Conditioned:
         """The next flash, mended."""
         conditioned = Conditioned(flash.segment, flash.lit, flash.codes)
-        if flash.segment is None:
+        if flash.segment is None or self._has_pictures:
             return conditioned
         if self._gain is None:
             self._learn_reference(flash.segment)

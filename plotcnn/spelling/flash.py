@@ -12,6 +12,7 @@ from ..core.layout import Layout
 class Flash:
     """The (channels, samples) `segment` after a flash, or None if that EEG is missing; and which keys were `lit`.
 
+    For a net that reads a set as it was drawn, the segment is a `Picture`.
     `codes` are the layout's groups that the flash belongs to, counted from 0. It has none if it was chosen freely.
     """
 

@@ -55,7 +55,9 @@ class FlashOrder:
             self._has_varied = True
 
     def _compare(self, earlier: np.ndarray | None, later: np.ndarray | None) -> None:
-        if earlier is None or later is None or earlier.shape[-1] <= _FEWEST_SHARED:
+        if not (isinstance(earlier, np.ndarray) and isinstance(later, np.ndarray)):  # they are missing, or pictures
+            return
+        if earlier.shape[-1] <= _FEWEST_SHARED:
             return
         lags = range(1, earlier.shape[-1] - _FEWEST_SHARED + 1)
         by_channel = [_correlations(earlier[:, lag:], later[:, :-lag]) for lag in lags]

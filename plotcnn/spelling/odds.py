@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.layout import Layout
 from ..models.base import Decoder
-from ..preprocessing.flashes import Setup
+from ..preprocessing.flashes import Setup, inputs
 from .target_interval import TargetInterval
 
 
@@ -27,7 +27,7 @@ class Trained(Protocol):
 
 def flash_scores(run: Trained, flashes: mne.Epochs) -> np.ndarray:
     """Every flash's score; 0, which says nothing, for a rejected one."""
-    return np.where(flashes.metadata["rejected"], 0.0, run.decoder.decision_function(flashes.get_data(copy=False)))
+    return np.where(flashes.metadata["rejected"], 0.0, run.decoder.decision_function(inputs(flashes)))
 
 
 def symbol_odds(

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.errors import count, warn
 from ..core.progress import track
 from ..preprocessing.averaging import limited
-from ..preprocessing.flashes import Setup, names, sets_of
+from ..preprocessing.flashes import Setup, inputs, names, sets_of
 from ..readers.recording import lit_by_flash
 from .conditioning import Conditioned, Conditioner
 from .decision import Decision
@@ -80,7 +80,7 @@ def _as_stream(flashes: mne.Epochs) -> list[Flash]:
     """No label comes along."""
     table = flashes.metadata
     layout = Setup.of(flashes).layout
-    each = zip(flashes.get_data(copy=False), table["rejected"], table["code"], lit_by_flash(table, layout), strict=True)
+    each = zip(inputs(flashes), table["rejected"], table["code"], lit_by_flash(table, layout), strict=True)
     return [
         Flash(
             None if rejected else segment, lit, tuple(np.flatnonzero(lit).tolist()) if "lit" in table else (code - 1,)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
+from ...plots.pictures import are_pictures
 from ...preprocessing.averaging import average, rooted_average, runs_of
 from ..examples import Examples
 
@@ -14,13 +15,16 @@ class Averages:
     """Each code's average in each letter, with as many targets as non-targets. `rooted` is for whitened flashes.
 
     "duplicate" gets there by showing targets again, "prune" by leaving out non-targets for good. Flashes whose codes
-    are not known are averaged `size` at a time.
+    are not known are averaged `size` at a time. Pictures are not averaged: each is shown as it is.
     """
 
     def __init__(
         self, examples: Examples, balance: str, rng: np.random.Generator, *, size: int = 0, rooted: bool = False
     ) -> None:
         self._X, self._rng, self._average = examples.X, rng, rooted_average if rooted else average
+        if are_pictures(examples.X):
+            self._average = _the_only_one
+            size = 1
         self._pools = (
             [runs_of(np.flatnonzero(examples.y == k), size) for k in (0, 1)] if size else examples.sets_by_class()
         )
@@ -37,6 +41,10 @@ class Averages:
         sets = np.concatenate([np.resize(self._rng.permutation(pool), (each, self.size)) for pool in self._pools])
         order = self._rng.permutation(2 * each)
         return self._average(self._X, sets[order]), np.repeat([0, 1], each)[order]
+
+
+def _the_only_one(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    return X[sets[:, 0]]
 
 
 class Drugged:

@@ -10,6 +10,7 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
 from ...core.errors import PlotcnnError
 from ...core.names import match_channels, plain_name
+from ...plots.pictures import are_pictures
 from ..examples import Examples
 from ..state import Stored
 from .reader import PlotReader
@@ -20,8 +21,9 @@ class MSV16(PlotReader):
 
     Parameters
     ----------
-    recipe : {"tuned", "paper"}
-        Whitened plots and drugged examples, with probability scaling; or as published.
+    recipe : {"tuned", "paper", "as-drawn"}
+        Whitened plots and drugged examples, with probability scaling; as published; or the plots that `render` draws.
+        Under the last, X may also be (plots, 150, 150, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional
@@ -98,11 +100,13 @@ class _OneChannel(PlotReader):
         self.channel_names = channel_names
 
     def _choose_planes(self, examples: Examples) -> tuple[list[list[int]], str]:
-        names = list(self.channel_names or map(str, range(examples.X.shape[1])))
+        names = list(self.channel_names or map(str, range(self.shape_[0])))
         good = [int(channel) for channel in np.flatnonzero(self.scale_.spread)]
         if self.channel == "mix":
             if self.recipe != "tuned":
-                raise PlotcnnError("the paper has no mix of channels. Use --recipe tuned, or another --channel.")
+                raise PlotcnnError(
+                    "only the tuned recipe can mix the channels. Use --recipe tuned, or another --channel."
+                )
             self.channels_ = ["mix"]
             return [good], "mix"
         if self.channel is None:
@@ -130,9 +134,10 @@ class _OneChannel(PlotReader):
         if not examples.splits(5):
             raise PlotcnnError("too few letters to choose the best channel. Name one with --channel.")
         probe, areas = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"), {}
+        X = np.array([picture.thumbnail() for picture in examples.X]) if are_pictures(examples.X) else examples.X
         for channel in good:
             scores = cross_val_predict(
-                probe, examples.X[:, channel], examples.y, cv=PredefinedSplit(folds), method="decision_function"
+                probe, X[:, channel], examples.y, cv=PredefinedSplit(folds), method="decision_function"
             )
             areas[channel] = float(roc_auc_score(examples.y, scores))
         self.channel_auc_ = {names[channel]: area for channel, area in areas.items()}
@@ -149,8 +154,9 @@ class VGG16(_OneChannel):
         By default "best".
     channel_names : list of str, optional
         The names of the channels of X.
-    recipe : {"tuned", "paper"}
-        Whitened plots and drugged examples, with probability scaling; or as published.
+    recipe : {"tuned", "paper", "as-drawn"}
+        Whitened plots and drugged examples, with probability scaling; as published; or the plots that `render` draws.
+        Under the last, X may also be (plots, 150, 150, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional
@@ -202,8 +208,9 @@ class SV16(_OneChannel):
         "best" where there is none.
     channel_names : list of str, optional
         The names of the channels of X.
-    recipe : {"tuned", "paper"}
-        Whitened plots and drugged examples, with probability scaling; or as published.
+    recipe : {"tuned", "paper", "as-drawn"}
+        Whitened plots and drugged examples, with probability scaling; as published; or the plots that `render` draws.
+        Under the last, X may also be (plots, 150, 150, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional

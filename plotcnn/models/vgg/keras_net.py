@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from ...core.errors import PlotcnnError, about
+from ...core.progress import say
+from ...plots.pictures import RGB
 from ..base import check_choice
 from ..state import Stored
 from ..table import OWN_NET
@@ -32,8 +34,8 @@ class KerasNet(PlotReader):
         its weights, on a copy. A function builds the model, and is given the number of planes if it takes an argument.
         A path is that of a `.keras` file, which is loaded in safe mode.
     recipe : {"tuned", "paper", "as-drawn"}
-        Whitened plots and drugged examples, with probability scaling; as the paper trains MSV16; or the pictures as
-        they are.
+        Whitened plots and drugged examples, with probability scaling; as the paper trains MSV16; or the plots that
+        `render` draws. Under the last, X may also be (plots, 150, 150, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional
@@ -131,6 +133,17 @@ class KerasNet(PlotReader):
         if self.engine == "fast":
             raise PlotcnnError("the fast engine runs only the paper's three nets. Leave out --engine.")
         return "keras"
+
+    def _choose_colours(self, pictures: np.ndarray) -> int:
+        """A net that takes one plane for each channel gets them grey, and one that takes three gets them in colour."""
+        from .net_checks import planes_of
+
+        colours = super()._choose_colours(pictures)
+        channels = self.shape_[0]
+        taken = planes_of(self._load(self._saved(channels * colours)))
+        if taken == channels and colours > 1:
+            say(f"{self.name} takes one plane for each channel, so the pictures are made grey.")
+        return {channels: 1, channels * RGB: RGB}.get(taken or 0, colours)
 
     def _saved(self, planes: int) -> SavedNet:
         """The net before training."""

@@ -6,20 +6,24 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from sklearn.utils.validation import check_is_fitted
 
 from ...core.errors import PlotcnnError, about, warn
 from ...core.layout import Layout
 from ...core.progress import track
 from ...plots.drawing import SIZE, PlotSettings, draw, spread_over_columns, to_columns
+from ...plots.origin import Origin
+from ...plots.pictures import are_pictures, from_pixels, only_channels, pixels_of
 from ...preprocessing.averaging import average, average_of_sums, rooted_average, total
 from ..base import Decoder, check_choice
 from ..cache import last_built
 from ..examples import Examples, Training
 from ..state import Stored
+from ..table import AS_DRAWN, RECIPES
 from .augmentation import Averages, Drugged
-from .engines import ENGINES, Engine, sees_gpu
+from .engines import ENGINES, Batch, Engine, sees_gpu
 from .layers import first_weights, with_weights
-from .recipes import BALANCES, RECIPES, Recipe, recipe_for
+from .recipes import BALANCES, Recipe, recipe_for
 from .trainer import Lesson, logits, train_net
 from .whitening import Teacher, Whitening, shortening
 
@@ -29,17 +33,25 @@ if TYPE_CHECKING:
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
 _MATCHED = 384  # plots on which a net's output is brought to its teacher's scale
 _VALIDATION_FOLDS = 5  # the last of them is held back from training, if a callback asks for a validation loss
+_MOST_COMPARED = 48  # pictures, of which the median shows what they share
 # The streams of the seed's random numbers.
 _SHOWN, _WATCHED, _WEIGHTS, _MATCHING = range(4)
 
 
 class PlotReader(Decoder):
-    """One or more nets, each reading the plots of the channels that `planes_` lists."""
+    """One or more nets, each reading the plots of the channels that `planes_` lists.
+
+    Under the recipe "as-drawn", `origin_` says how those plots were drawn, and X may be pictures in the place of
+    segments. Each of their channels takes `colours_` planes. `shown_` is a few of the first net's training plots.
+    """
 
     arch: ClassVar[str]
-    adds_flashes = False
+    adds_flashes = False  # unless it has learned from pictures of single flashes
     plots_: PlotSettings | None = None
     planes_: list[list[int]]
+    origin_: Origin | None = None
+    colours_ = 1
+    shown_: Batch | None = None
     # An estimator that was pickled before these arguments existed takes them from here.
     batch_size: int | None = None
     engine = "auto"
@@ -47,6 +59,9 @@ class PlotReader(Decoder):
     _stored: ClassVar = {
         "planes": Stored("planes_"),
         "plots": Stored("plots_", PlotSettings.to_json, PlotSettings.from_json),
+        "origin": Stored("origin_", Origin.to_json, Origin.from_json),
+        "adds_flashes": Stored("adds_flashes"),
+        "colours": Stored("colours_"),
         "trained_by": Stored("trained_by_"),
     }
 
@@ -88,6 +103,53 @@ class PlotReader(Decoder):
     def plot_settings(self) -> PlotSettings:
         """As trained, so a stored model keeps its plots even if a recipe changes."""
         return self.plots_ or self._recipe().plots
+
+    @property
+    def why_no_eeg(self) -> str:
+        """Why EEG cannot be drawn as the net's pictures were, and what to do; empty if it can."""
+        return self.origin_.why_no_eeg if self.origin_ else ""
+
+    def _clip(self) -> float:
+        return self._recipe().clip
+
+    def _checked(self, X: Any) -> np.ndarray:
+        if self.recipe == AS_DRAWN and isinstance(X, np.ndarray) and X.ndim == 4:
+            return from_pixels(X, self.origin_)
+        return X if self.recipe == AS_DRAWN and are_pictures(X) else super()._checked(X)
+
+    def _learn_scale(self, X: np.ndarray, start: Decoder | None) -> np.ndarray:
+        """Pictures bring the scale of their set, by which a recording is drawn as they were."""
+        if not are_pictures(X):
+            self.origin_ = Origin(self._recipe().plots) if self.recipe == AS_DRAWN else None
+            return super()._learn_scale(X, start)
+        if self.style or self.scale:
+            raise PlotcnnError(
+                "its pictures are taken as they are drawn. Give --style and --scale to `render` instead."
+            )
+        drawing, channels = X[0].drawing, list(X[0].channels)
+        self.origin_ = drawing.origin
+        self.shape_ = (len(channels), drawing.samples)
+        self.scale_ = drawing.scale.of_channels(channels)
+        self.clip_ = drawing.clip
+        return self.scaled(X)
+
+    def scaled(self, X: np.ndarray) -> np.ndarray:
+        """X on the scale that was learned in training. Pictures stay as they are, if they are of the net's kind."""
+        check_is_fitted(self)
+        X = self._checked(X)
+        if not (self.origin_ and are_pictures(X)):
+            if self.why_no_eeg:
+                raise PlotcnnError(self.why_no_eeg)
+            return super().scaled(X)
+        if len(X[0].channels) != self.shape_[0]:
+            raise PlotcnnError(f"X has {len(X[0].channels)} channels, and the model was trained on {self.shape_[0]}.")
+        for origin in dict.fromkeys(picture.drawing.origin for picture in X):
+            self.origin_.check_alike(origin)
+        return X
+
+    def _choose_colours(self, pictures: np.ndarray) -> int:
+        """How many planes each channel of other people's pictures takes."""
+        return max(picture.colours for picture in pictures)
 
     def _recipe(self) -> Recipe:
         check_choice("recipe", self.recipe, RECIPES)
@@ -153,7 +215,7 @@ class PlotReader(Decoder):
 
     def _choose_planes(self, examples: Examples) -> tuple[list[list[int]], str]:
         """Each net's channels, and how the `Teacher` is to take them."""
-        return [list(range(examples.X.shape[1]))], "together"
+        return [list(range(self.shape_[0]))], "together"
 
     @property
     def _read(self) -> list[int]:
@@ -168,7 +230,12 @@ class PlotReader(Decoder):
         validation = training.validation
         recipe = self._recipe()
         self.trained_by_ = self._engine_name(callbacks=bool(self.callbacks))
-        (self.planes_, how), self.plots_, self.collapsed_ = self._choose_planes(examples), recipe.plots, False
+        self.planes_, how = self._choose_planes(examples)
+        self.plots_ = self.origin_.plots if self.origin_ else recipe.plots
+        self.adds_flashes = self.origin_ is not None and self.origin_.single
+        self.collapsed_ = False
+        if self.plots_ is None:
+            self.colours_ = self._choose_colours(examples.X)
         if recipe.whitened:
             teacher, X = Teacher(how), self._shortened(examples.X)
             # Votes are not log odds, so there is nothing to calibrate.
@@ -186,14 +253,14 @@ class PlotReader(Decoder):
 
     def _train(self, net: int, examples: Examples, watched: Examples | None) -> list[dict[str, float]]:
         whitening, own = self._whitening, self._own(net)
-        examples = replace(examples, X=examples.X[:, own])
-        watched = watched and replace(watched, X=watched.X[:, own])
-        engine = self._untrained(examples.X.shape[1])
+        examples = replace(examples, X=only_channels(examples.X, own))
+        watched = watched and replace(watched, X=only_channels(watched.X, own))
+        engine = self._untrained(self._draw(examples.X[:1]).shape[-1])
         title = f"Training {self.name}" + (f", net {net + 1}" if len(self.planes_) > 1 else "")
         lesson = self._lesson(examples, watched, own)
         with about(self.name):
-            history, collapsed = train_net(engine, self._recipe(), lesson, title)
-        slope, offset = np.float32([1, 0])
+            history, collapsed, shown = train_net(engine, self._recipe(), lesson, title)
+        slope, offset = np.float32(1), np.float32(0)
         if whitening and not collapsed:
             # The output is put into the teacher's units, so that the teacher's held-out calibration holds for it.
             X = Averages(examples, "duplicate", self._rng(_MATCHING), size=1).epoch(_MATCHED)[0]
@@ -201,6 +268,7 @@ class PlotReader(Decoder):
             slope, offset = np.polyfit(logits(engine, X, self._draw), taught, 1).astype(np.float32)
         self._keep(net, engine, slope, offset)
         self.collapsed_ |= collapsed
+        self.shown_ = self.shown_ or shown
         return [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
 
     def _lesson(self, examples: Examples, watched: Examples | None, own: slice) -> Lesson:
@@ -208,11 +276,13 @@ class PlotReader(Decoder):
         whitening, rng = self._whitening, self._rng(_SHOWN)
         examples, held_back = self._without_validation(examples)
         real = Averages(examples, self.balance, rng, rooted=whitening is not None)
+        # Pictures of averages do not say of how many flashes, so those of a recording go by their codes.
+        size = 0 if are_pictures(examples.X) and not self.adds_flashes else real.size
 
         def plots_of(others: Examples | None) -> Averages | None:
             if others is None or not others.has_both_classes(1):
                 return None
-            return Averages(others, "duplicate", self._rng(_WATCHED), size=real.size, rooted=whitening is not None)
+            return Averages(others, "duplicate", self._rng(_WATCHED), size=size, rooted=whitening is not None)
 
         shown = Drugged(examples, whitening.response[own], self.balance, rng) if whitening else real
         return Lesson(shown, real, plots_of(watched), plots_of(held_back), self._draw)
@@ -228,8 +298,9 @@ class PlotReader(Decoder):
         kept, held_back = splits[-1]
         return examples[kept], examples[held_back]
 
-    def _draw(self, waveforms: np.ndarray) -> np.ndarray:
-        return draw(waveforms, self.plot_settings)
+    def _draw(self, plots: np.ndarray) -> np.ndarray:
+        """uint8 (plots, 150, 150, planes), from pictures or from (plots, planes, samples) waveforms."""
+        return pixels_of(plots, self.colours_) if are_pictures(plots) else draw(plots, self.plot_settings)
 
     @property
     def votes(self) -> bool:
@@ -246,7 +317,7 @@ class PlotReader(Decoder):
     def _flashes(self, scaled: np.ndarray) -> np.ndarray:
         """(flashes, planes, samples): what is averaged and drawn."""
         if not (whitening := self._whitening):
-            return scaled[:, self._read]
+            return only_channels(scaled, self._read)
         # In single precision the rounding depends on the batch, and `render` would differ from `spell` by a pixel.
         return whitening.whiten(whitening.deviations(self._shortened(scaled.astype(np.float64))))
 
@@ -276,6 +347,13 @@ class PlotReader(Decoder):
         mixes = whitening and len(whitening.mix) < len(self._read)
         return whitening.mix @ np.eye(self.shape_[0])[self._read] if whitening and mixes else None
 
+    def training_plots(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """uint8 (plots, 150, 150, channels, colours) that the first net was shown, and their labels from 0 to 1."""
+        if self.shown_ is None:
+            return None
+        plots, labels = self.shown_
+        return plots.reshape(*plots.shape[:-1], -1, self.colours_), labels
+
     def net_weights(self, net: int) -> list[np.ndarray]:
         """The arrays of one net, in the order of its layers."""
         return [weight for name, weight in sorted(self.weights_.items()) if name.startswith(f"net{net}_")]
@@ -284,9 +362,12 @@ class PlotReader(Decoder):
         """The nets' weights; the whitening is not among them."""
         return sum(weight.size for net in range(len(self.planes_)) for weight in self.net_weights(net))
 
-    def _logits(self, waveforms: np.ndarray) -> np.ndarray:
-        """(nets, plots) for (plots, planes, samples)."""
-        found = [logits(engine, waveforms[:, self._own(net)], self._draw) for net, engine in enumerate(self._trained())]
+    def _logits(self, plots: np.ndarray) -> np.ndarray:
+        """(nets, plots) for pictures, or for (plots, planes, samples)."""
+        found = [
+            logits(engine, only_channels(plots, self._own(net)), self._draw)
+            for net, engine in enumerate(self._trained())
+        ]
         limit = _SATURATED if self.recipe == "paper" else 1e6
         return np.nan_to_num(found).clip(-limit, limit).astype(np.float64)
 
@@ -297,19 +378,26 @@ class PlotReader(Decoder):
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
     ) -> np.ndarray:
         """The log odds from each code's averaged plot; with several nets, the votes that it got."""
-        if scores is not None and sets.shape[-1] == len(self.planes_) == 1:  # those plots have been read already
-            return total(scores, sets)
+        if scores is not None and len(self.planes_) == 1 and (sets.shape[-1] == 1 or self._reads_each(X)):
+            return total(scores, sets)  # those plots have been read already
         return super().score_codes(X, sets, layout)
 
+    def _reads_each(self, X: np.ndarray) -> bool:
+        """Is each flash a plot of its own, and not a part of an average?"""
+        return self.adds_flashes or are_pictures(X)
+
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
-        """The flashes as they are drawn, whitened if the recipe says so."""
-        return self._flashes(self.scaled(X))
+        """The flashes as they are drawn, whitened if the recipe says so; or each net's logit of their own plots."""
+        flashes = self._flashes(self.scaled(X))
+        return self._logits(flashes).T if self._reads_each(flashes) else flashes
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
-        """Draw each code's average, and have the nets read it."""
+        """Draw each code's average and have the nets read it, unless the sums are of their logits already."""
         flashed = counts > 0
         logits = np.zeros((len(self.planes_), *counts.shape))
-        if flashed.any():
+        if sums.ndim == counts.ndim + 1:
+            logits = np.moveaxis(sums, -1, 0)
+        elif flashed.any():
             averages = average_of_sums(sums[flashed], counts[flashed], rooted=self._whitening is not None)
             logits[:, flashed] = self._logits(averages)
         if len(logits) > 1 and layout.spells:
@@ -321,14 +409,16 @@ class PlotReader(Decoder):
 
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Integrated gradients from an empty plot, summed down each pixel column, on the electrodes' own waveforms."""
-        from .gradients import column_evidence
-
-        scaled, evidence = self.scaled(X), np.zeros((len(sets), self.shape_[0], SIZE))
-        waveforms, found = self._waveforms(scaled, sets), []
-        for net in range(len(self.planes_)):
-            plots = (draw(one[None, self._own(net)], self.plot_settings)[0] for one in track(waveforms, "Explaining"))
-            found.append(column_evidence(self._in_keras(net).logits, plots))
-        columns = np.concatenate(found, axis=1) / len(found)
+        scaled = self.scaled(X)
+        evidence = np.zeros((len(sets), self.shape_[0], SIZE))
+        if self._reads_each(scaled):
+            flashes, members = self._flashes(scaled), np.unique(sets[sets >= 0])
+            each = np.zeros((len(flashes), len(self._read), SIZE))
+            each[members] = self._column_evidence(flashes[members], among=flashes)
+            evidence[:, self._read] = total(each, sets)
+            return evidence
+        waveforms = self._waveforms(scaled, sets)
+        columns = self._column_evidence(waveforms, among=waveforms)
         if whitening := self._whitening:
             # A column's evidence over its height is a slope, and slopes pass back through a linear map exactly.
             spline = to_columns(waveforms.shape[-1])
@@ -340,3 +430,19 @@ class PlotReader(Decoder):
             columns = gain[:, None, None] * (whitening.to_electrodes(slopes) * deviations) @ spread
         evidence[:, self._read] = columns
         return evidence
+
+    def _column_evidence(self, plots: np.ndarray, among: np.ndarray) -> np.ndarray:
+        """(plots, channels, 150). For other people's pictures, an empty plot is the median of those `among`.
+
+        That keeps what they all share, such as their background, axes and text.
+        """
+        from .gradients import column_evidence
+
+        found = []
+        for net in range(len(self.planes_)):
+            own = self._own(net)
+            empty = 0 if self.plots_ else np.median(self._draw(only_channels(among[:_MOST_COMPARED], own)), axis=0)
+            each = (self._draw(only_channels(plots[[at]], own))[0] for at in track(range(len(plots)), "Explaining"))
+            found.append(column_evidence(self._in_keras(net).logits, each, empty))
+        by_plane = np.concatenate(found, axis=1) / len(found)
+        return by_plane.reshape(len(plots), -1, self.colours_, SIZE).sum(axis=2)

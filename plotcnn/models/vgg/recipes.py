@@ -1,24 +1,28 @@
-"""The two ways of training the paper's layers."""
+"""The ways of training a net that reads plots. A recipe says what is shown, and knows nothing of engines."""
 
 from dataclasses import dataclass, replace
 
-from ...plots.drawing import PlotSettings
-from ..table import OWN_NET
+from ...plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings
+from ...preprocessing.scaling import CLIP
+from ..table import AS_DRAWN, OWN_NET
 
-RECIPES = ("tuned", "paper")
 BALANCES = ("duplicate", "prune")
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """With `whitened`, the net trains on drugged examples, and the learning rate warms up and cools down."""
+    """With `whitened`, the net trains on drugged examples, and the learning rate warms up and cools down.
+
+    Flashes are clipped at `clip` robust standard deviations before they are averaged.
+    """
 
     plots: PlotSettings
     loss: str
     learning_rate: float
     batch: int
     epochs: int
-    whitened: bool
+    whitened: bool = False
+    clip: float = CLIP
 
     def rate_at(self, progress: float) -> float:
         """The learning rate when this share of the training is done."""
@@ -26,24 +30,29 @@ class Recipe:
 
 
 # The paper gives no plot scale, and no number of epochs for VGG16. A span of 3.75 is 20 pixels a standard deviation.
-_PAPER_PLOTS = PlotSettings("line", "zscore", 3.75)
-_PAPER = {
-    "vgg16": Recipe(_PAPER_PLOTS, "squared-error", 5e-4, 20, 20, whitened=False),
-    "sv16": Recipe(_PAPER_PLOTS, "squared-error", 5e-4, 20, 7, whitened=False),
-    # The paper prints 0.003, at which the net collapses. docs/paper-nets.md says why we take that for a misprint.
-    "msv16": Recipe(_PAPER_PLOTS, "squared-error", 3e-4, 6, 7, whitened=False),
-}
-TUNED = Recipe(PlotSettings("area", "fixed", 10.0), "cross-entropy", 5e-4, 16, 10, whitened=True)
-# One plane has fewer values to learn, and the deeper net needs smaller steps.
-_PAPER[OWN_NET] = _PAPER["msv16"]
-_TUNED = {
-    OWN_NET: TUNED,
-    "msv16": TUNED,
-    "sv16": replace(TUNED, epochs=6),
-    "vgg16": replace(TUNED, epochs=12, learning_rate=2e-4),
+_PAPER = Recipe(PlotSettings("line", "zscore", 3.75), "squared-error", learning_rate=5e-4, batch=20, epochs=7)
+# The paper prints 0.003, at which the net collapses. docs/paper-nets.md says why we take that for a misprint.
+_PAPER_MSV16 = replace(_PAPER, learning_rate=3e-4, batch=6)
+_TUNED = Recipe(PlotSettings("area", "fixed", 10.0), "cross-entropy", 5e-4, batch=16, epochs=10, whitened=True)
+_AS_DRAWN = Recipe(AVERAGES, "cross-entropy", learning_rate=3e-4, batch=16, epochs=7, clip=AVERAGES_CLIP)
+
+_RECIPES = {
+    "paper": {"vgg16": replace(_PAPER, epochs=20), "sv16": _PAPER, "msv16": _PAPER_MSV16, OWN_NET: _PAPER_MSV16},
+    "tuned": {
+        "vgg16": replace(_TUNED, epochs=12, learning_rate=2e-4),  # the deeper net needs smaller steps
+        "sv16": replace(_TUNED, epochs=6),  # one plane has fewer values to learn
+        "msv16": _TUNED,
+        OWN_NET: _TUNED,
+    },
+    AS_DRAWN: {
+        "vgg16": _AS_DRAWN,
+        "sv16": _AS_DRAWN,
+        "msv16": _AS_DRAWN,
+        OWN_NET: replace(_AS_DRAWN, learning_rate=1e-3, epochs=15),  # Keras' own rate, which most nets are made for
+    },
 }
 
 
 def recipe_for(arch: str, name: str) -> Recipe:
-    """The "paper" or "tuned" recipe of a net."""
-    return _PAPER[arch] if name == "paper" else _TUNED[arch]
+    """One of a net's recipes."""
+    return _RECIPES[name][arch]

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -15,6 +17,7 @@ from .recipes import Recipe
 
 _READ_AT_ONCE = 192  # plots. Their pixels take 35 MB with 8 planes
 _PROBES = 64  # plots behind each point of a learning curve
+_KEPT = 2  # plots of each class, for the report
 _CONSTANT = 1e-3  # a net whose probabilities differ by less than this has collapsed
 
 Drawer = Callable[[np.ndarray], np.ndarray]  # from what an epoch holds to uint8 (plots, 150, 150, planes)
@@ -34,8 +37,16 @@ class Lesson:
     draw: Drawer
 
 
-def train_net(engine: Engine, recipe: Recipe, lesson: Lesson, title: str) -> tuple[list[dict[str, float]], bool]:
-    """Returns a point of the learning curves for each epoch, and whether the net's output is constant."""
+class Outcome(NamedTuple):
+    """The learning curves, whether the net's output is constant, and a few of the plots that it was shown."""
+
+    history: list[dict[str, float]]
+    collapsed: bool
+    shown: Batch
+
+
+def train_net(engine: Engine, recipe: Recipe, lesson: Lesson, title: str) -> Outcome:
+    """Train the engine's net."""
     probes = {"": lesson.real.epoch(_PROBES)}
     if lesson.watched:
         probes["test_"] = lesson.watched.epoch(_PROBES)
@@ -56,9 +67,11 @@ def train_net(engine: Engine, recipe: Recipe, lesson: Lesson, title: str) -> tup
     history: list[dict[str, float]] = []
     validation = lesson.validation.epoch() if lesson.validation else None
     steps = -(-len(lesson.shown) // recipe.batch)
+    first = lesson.shown.epoch()
+    epochs = chain([first], (lesson.shown.epoch() for _ in range(recipe.epochs - 1)))
     with counting(title, recipe.epochs * steps) as count_step:
         course = Course(
-            batches=(batch for _ in range(recipe.epochs) for batch in in_batches(*lesson.shown.epoch())),
+            batches=(batch for epoch in epochs for batch in in_batches(*epoch)),
             planes=trained_on.shape[-1],
             epochs=recipe.epochs,
             steps=steps,
@@ -75,7 +88,12 @@ def train_net(engine: Engine, recipe: Recipe, lesson: Lesson, title: str) -> tup
         raise PlotcnnError(
             "the trained net gives NaN. Lower --learning-rate, or look for a layer that divides by zero."
         )
-    return history, bool(np.ptp(outputs) <= _CONSTANT)
+    return Outcome(history, bool(np.ptp(outputs) <= _CONSTANT), _a_few(*first, lesson.draw))
+
+
+def _a_few(plots: np.ndarray, labels: np.ndarray, draw: Drawer) -> Batch:
+    chosen = np.r_[np.flatnonzero(labels > 0.5)[:_KEPT], np.flatnonzero(labels <= 0.5)[:_KEPT]]
+    return draw(plots[chosen]), labels[chosen]
 
 
 def logits(engine: Engine, plots: np.ndarray, draw: Drawer) -> np.ndarray:
