@@ -11,7 +11,7 @@ from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..core.storage import PathLike, check_destination, whole_folder, write_json
 from ..models.protocols import Explainable
-from ..plots.sets import as_sources
+from ..plots.sets import are_sets, as_sources
 from ..preprocessing.flashes import Setup, join, names
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -30,6 +30,11 @@ _KEY = (
     "Orange parts of a waveform speak for the symbol and blue parts against it. Each waveform is the mean of that "
     "symbol's flashes; the runner-up leaves out a row or column that it shares with the winner. The channels with "
     "the largest shares are shown. A channel can also count because it cancels the noise of another."
+)
+_PICTURES_KEY = (
+    "The net read these pictures as they were drawn. Each one here is that symbol's pictures laid over each other; the "
+    "runner-up leaves out a row or column that it shares with the winner. Pixel columns that are tinted orange speak "
+    "for the symbol, and blue ones against it. The channels with the largest shares are shown."
 )
 
 
@@ -87,7 +92,7 @@ def explain(
     """
     if out is not None:
         check_destination(Path(out), _MARKER, overwrite=overwrite)
-    run = None if run is None else as_run(run, engine=engine)
+    run = None if run is None else as_run(run, engine=engine, for_eeg=not are_sets(file))
     if run and not isinstance(run.decoder, Explainable):
         raise PlotcnnError(f"{type(run.decoder).__name__} cannot show its evidence on a plot. Train plotnet or msv16.")
     policy = Policy(repetitions, stop_at, language, adapt, always_answer, delay)
@@ -97,7 +102,7 @@ def explain(
         explanations = _explained(run, flashes, policy, letters)
     if out is not None:
         with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
-            sections = [Section("How to read the pictures", _KEY)]
+            sections = [Section("How to read the pictures", _PICTURES_KEY if Setup.of(flashes).pictures else _KEY)]
             sections += [_picture(explanation, folder) for explanation in track(explanations, "Drawing")]
             text = "".join(explanation.winner.symbol for explanation in explanations)
             title = f"Why {run.arch if run else 'the decoder with no calibration'} chose these letters"
@@ -106,7 +111,7 @@ def explain(
             content = {
                 "format_version": FORMAT_VERSION,
                 "channels": flashes.ch_names,
-                "milliseconds": explanations[0].milliseconds.round(1).tolist(),
+                "milliseconds": explanations[0].milliseconds.round(1).tolist() if explanations[0].is_timed else None,
                 "letters": list(map(_as_json, explanations)),
             }
             write_json(folder / _MARKER, content)
@@ -159,6 +164,7 @@ def _as_json(explanation: Explanation) -> dict[str, Any]:
         "runner_up": explanation.runner_up.symbol,
         "sentence": explanation.sentence,
         "window": explanation.window,
+        "columns": explanation.columns,
         "shares": dict(zip(explanation.channels, explanation.shares.round(4).tolist(), strict=True)),
         "evidence": explanation.winner.evidence.round(5).tolist(),
     }

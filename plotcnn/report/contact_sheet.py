@@ -15,7 +15,10 @@ _FRAME = "#E69F00"
 def contact_sheet(
     tensors: np.ndarray, channels: Sequence[str], captions: Sequence[str], framed: Sequence[bool]
 ) -> Image.Image:
-    """A row for each of (plots, 150, 150, channels), with its caption, and a column for each channel."""
+    """A row for each of (plots, 150, 150, channels), with its caption, and a column for each channel.
+
+    Pictures in colour have one more axis, of red, green and blue.
+    """
     step = SIZE + _GAP
     sheet = Image.new("RGB", (_LEFT + step * len(channels), _TOP + step * len(tensors)), "white")
     pen = ImageDraw.Draw(sheet)
@@ -29,5 +32,5 @@ def contact_sheet(
             pen.rectangle((0, top - _GAP / 2, sheet.width, top + SIZE + _GAP / 2 - 1), _FRAME)
         pen.multiline_text((_GAP, top + SIZE / 2), caption, "black", font, anchor="lm")
         for column in range(len(channels)):
-            sheet.paste(Image.fromarray(np.ascontiguousarray(tensor[..., column])), (_LEFT + column * step, top))
+            sheet.paste(Image.fromarray(np.ascontiguousarray(tensor[:, :, column])), (_LEFT + column * step, top))
     return sheet

@@ -12,6 +12,7 @@ from .figures import BLUE, ORANGE, styled
 from .scalp import AGAINST_TO_FOR, has_places, scalp_map
 
 _PLOTS, _BARS = 5, 16
+_STRONGEST_TINT = 0.6  # its opacity: the picture must still show through
 
 
 @styled()
@@ -22,6 +23,8 @@ def evidence_figure(explanation: Explanation) -> Figure:
     role = "Not typed" if explanation.letter.unspelled else "Winner"
     labels = (f"{role}: {explanation.closest.name}", f"Runner-up: {explanation.runner_up.name}")
     pair = (explanation.winner, explanation.runner_up)
+    if not explanation.is_timed:
+        times = np.linspace(0, 100, len(times))
     top = 1.1 * max(np.abs(candidate.waveforms[shown]).max() for candidate in pair) or 1
     strongest = max(np.abs(candidate.evidence[shown]).max() for candidate in pair) or 1
     colours = ScalarMappable(Normalize(-strongest, strongest), AGAINST_TO_FOR)
@@ -31,11 +34,21 @@ def evidence_figure(explanation: Explanation) -> Figure:
     for row, (candidate, label) in enumerate(zip(pair, labels, strict=True)):
         for column, channel in enumerate(shown):
             axes = figure.add_subplot(grid[row, column])
-            _paint(axes, times, candidate.waveforms[channel], colours.to_rgba(candidate.evidence[channel]), top)
+            painted = colours.to_rgba(candidate.evidence[channel])
+            if candidate.pictures is None:
+                _paint(axes, times, candidate.waveforms[channel], painted, top)
+                label_below = "\nAmplitude (SDs)"
+            else:
+                _tint(
+                    axes, times, candidate.pictures[channel], painted, np.abs(candidate.evidence[channel]) / strongest
+                )
+                label_below = ""
             axes.tick_params(labelleft=not column, labelbottom=bool(row), labelsize=8)
             axes.set(title="" if row else channels[channel][:16])
-            axes.set(ylabel="" if column else f"{label}\nAmplitude (SDs)")
-    figure.text(0.495, 0.375, "Time after the flash (ms)", ha="center")
+            axes.set(ylabel="" if column else label + label_below)
+    figure.text(
+        0.495, 0.375, "Time after the flash (ms)" if explanation.is_timed else "Across the picture (%)", ha="center"
+    )
     scale = figure.colorbar(colours, figure.add_axes((0.905, 0.45, 0.014, 0.5)), ticks=[-strongest, 0, strongest])
     scale.set_ticklabels(["against", "no\nevidence", "for"], fontsize=8)
 
@@ -61,3 +74,12 @@ def _paint(axes: Axes, times: np.ndarray, waveform: np.ndarray, colours: np.ndar
     axes.plot(times, waveform, color="black", linewidth=1)
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 3, 5], prune="upper"))
     axes.yaxis.set_major_locator(MaxNLocator(4, symmetric=True))
+
+
+def _tint(axes: Axes, times: np.ndarray, picture: np.ndarray, colours: np.ndarray, strengths: np.ndarray) -> None:
+    """The picture itself, with each pixel column tinted as strongly as it counts."""
+    extent = (times[0], times[-1], 0, 1)
+    axes.imshow(picture, extent=extent, aspect="auto")
+    axes.imshow(np.c_[colours[:, :3], _STRONGEST_TINT * strengths][None], extent=extent, aspect="auto")
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 3, 5], prune="upper"))
+    axes.set_yticks([])

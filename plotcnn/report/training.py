@@ -3,20 +3,17 @@
 from typing import Any
 
 import mne
-import numpy as np
 
 from ..core.errors import count
-from ..plots.drawing import draw
-from ..preprocessing.flashes import names, sets_of, usable
+from ..preprocessing.flashes import Setup, names, usable
 from ..readers.labels import described_markers
 from ..runs.run import Run
 from ..runs.stopping import USUAL_THRESHOLD
-from .contact_sheet import contact_sheet
 from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure, stopping_figure
 from .methods import method_sections
 from .page import Page, Section
+from .plots import plot_sections
 
-_SHOWN_CHANNELS = 10
 _DETECTION = {
     "auc": "AUC",
     "balanced_accuracy": "Balanced accuracy",
@@ -102,8 +99,8 @@ def idle_summary(idle: dict[str, Any]) -> str:
     )
 
 
-def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command: str) -> Page:
-    """Everything that `train` found."""
+def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command: str, redrawn: str = "") -> Page:
+    """Everything that `train` found. `redrawn` says so if the user's pictures were traced."""
     metrics, decoder, sections = run.metrics, run.decoder, []
     if metrics["decoded"] is not None:
         texts = [["Decoded", metrics["decoded"]], ["Expected", metrics["expected"] or "unknown"]]
@@ -139,14 +136,9 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     if decoder.history_:
         text = "Test flashes are only watched: no weight, setting or stopping point depends on them."
         sections.append(Section("Learning curves", text, learning_figure({"": decoder.history_})))
-    X, known = usable(train)
-    figure = averages_figure(
-        decoder.scaled(X), known["target"].to_numpy(), train.info["sfreq"], train.ch_names, "Robust SDs"
-    )
-    sections.append(
-        Section("Target and non-target averages", f"Over the training flashes. {signal_summary(metrics)}", figure)
-    )
-    sections += _plots_section(run, train) + method_sections(decoder, train.ch_names)
+    if not Setup.of(train).pictures:
+        sections.append(_averages_section(run, train))
+    sections += plot_sections(run, train, redrawn) + method_sections(decoder, train.ch_names)
     sections.append(Section("Settings", table=_settings(run, train, test)))
     return Page(
         f"{run.arch} on {names(train)}", verdict(metrics), sections, warnings=metrics["warnings"], command=command
@@ -171,28 +163,12 @@ def _stopping_section(run: Run) -> Section:
     )
 
 
-def _plots_section(run: Run, train: mne.Epochs) -> list[Section]:
-    settings = run.decoder.plot_settings
-    if settings is None:
-        return []
-    sets = sets_of(train)[0]
-    sets = sets[(sets >= 0).any(axis=1)]
-    labels = np.where(sets >= 0, train.metadata["target"].to_numpy()[sets], 1).min(axis=1)
-    if run.decoder.adds_flashes:
-        labels = train.metadata["target"].to_numpy()[sets.max(axis=1)]
-    shown = np.r_[np.flatnonzero(labels == 1)[:2], np.flatnonzero(labels == 0)[:2]]
-    if not len(shown):
-        return []
-    read = (run.decoder.channels_ or train.ch_names)[:_SHOWN_CHANNELS]
-    single = run.decoder.adds_flashes
-    members = sets[shown].max(axis=1, keepdims=True) if single else sets[shown]
-    waveforms = run.decoder.waveforms(train.get_data(copy=False)[: members.max() + 1], members)
-    tensors = draw(waveforms[:, : len(read)], settings)
-    captions = ["TARGET" if label else "non-target" for label in labels[shown]]
-    text = f"{'Single flashes' if single else 'Averages'} from the start of training, drawn as the net gets them."
-    return [
-        Section("Target and non-target plots", text, contact_sheet(tensors, read, captions, list(labels[shown] == 1)))
-    ]
+def _averages_section(run: Run, train: mne.Epochs) -> Section:
+    X, known = usable(train)
+    targets = known["target"].to_numpy()
+    figure = averages_figure(run.decoder.scaled(X), targets, train.info["sfreq"], train.ch_names, "Robust SDs")
+    text = f"Over the training flashes. {signal_summary(run.metrics)}"
+    return Section("Target and non-target averages", text, figure)
 
 
 def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list[str]]:
@@ -205,6 +181,9 @@ def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list
     filters = (
         "none: ready-made epochs" if steps.ready_made else f"mains notch, {steps.band[0]:g} to {steps.band[1]:g} Hz"
     )
+    segments = f"{steps.samples} samples at {steps.sfreq:g} Hz"
+    if Setup.of(train).pictures:
+        filters, segments = "none: pictures as they were drawn", "none"
     return [
         ["Setting", "Value"],
         ["Training", names(train)],
@@ -213,8 +192,9 @@ def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list
         ["Channels read", ", ".join(run.decoder.channels_ or train.ch_names)],
         ["Markers", described_markers(run.metrics["markers"]) or "as the format defines them"],
         ["Filters", filters],
-        ["Segments", f"{steps.samples} samples at {steps.sfreq:g} Hz"],
+        ["Segments", segments],
         ["Options", ", ".join(f"{name} {value}" for name, value in options.items()) or "none"],
+        *([["Engine", engine]] if (engine := run.decoder.facts_.get("trained_by")) else []),
         ["Weights", f"{run.metrics['parameters']:,}"],
         ["Training time", f"{run.metrics['fit_seconds']:.1f} s"],
     ]

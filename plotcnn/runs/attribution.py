@@ -9,6 +9,7 @@ from ..core.layout import Layout
 from ..core.names import listed
 from ..models.protocols import Explainable
 from ..plots.drawing import SIZE, standardised, to_columns
+from ..plots.pictures import RGB
 from ..preprocessing.averaging import average
 from ..preprocessing.flashes import Setup
 from ..spelling.alignment import NOTICED
@@ -30,13 +31,15 @@ _UNSPELLED = {
 class Candidate:
     """A symbol, with the mean plot of its flashes and the evidence on it, both (channels, 150).
 
-    Evidence is in units of the model's score; positive is for the symbol.
+    Evidence is in units of the model's score; positive is for the symbol. Where pictures were read as they were drawn,
+    `pictures` is their uint8 (channels, 150, 150, 3) mean, and the `waveforms` are unknown and NaN.
     """
 
     symbol: str
     probability: float
     waveforms: np.ndarray
     evidence: np.ndarray
+    pictures: np.ndarray | None = None
 
     @property
     def name(self) -> str:
@@ -47,6 +50,8 @@ class Candidate:
 @dataclass(frozen=True)
 class Explanation:
     """One letter, counted from 1, as `spell` gives it. `milliseconds` is the time of each pixel column.
+
+    Other people's pictures may have margins and axes. If they were read as drawn, those times are unknown and NaN.
 
     `closest` is the likeliest symbol. It is the `winner` too, except that a `letter` which was left unspelled gives
     the winner its question mark and its probability. The waveforms have had the `delay`, in seconds, and an inversion
@@ -83,12 +88,24 @@ class Explanation:
         return [int(channel) for channel in order[: min(enough, _MOST_NAMED)]]
 
     @property
-    def window(self) -> tuple[int, int]:
-        """The shortest stretch, in milliseconds, that holds half of those channels' evidence for the winner."""
+    def is_timed(self) -> bool:
+        """Is the time of each pixel column known?"""
+        return not np.isnan(self.milliseconds).any()
+
+    @property
+    def columns(self) -> tuple[int, int]:
+        """The first and last pixel column of the shortest stretch that holds half of those channels' evidence."""
         sums = np.r_[0, self.winner.evidence[self.leading].sum(axis=0).clip(0).cumsum()]
         ends = np.searchsorted(sums, sums[:-1] + sums[-1] / 2)
         start = int(np.where(ends <= SIZE, ends - np.arange(SIZE), SIZE).argmin())
-        first, last = np.round(self.milliseconds[[start, max(ends[start] - 1, start)]], -1)
+        return start, int(max(ends[start] - 1, start))
+
+    @property
+    def window(self) -> tuple[int, int] | None:
+        """That stretch in milliseconds; None if the times are unknown."""
+        if not self.is_timed:
+            return None
+        first, last = np.round(self.milliseconds[list(self.columns)], -1)
         return int(first), int(last)
 
     @property
@@ -122,8 +139,11 @@ class Explanation:
             return f"{result}, though no channel speaks for it: the other symbols only looked worse."
         *others, last = (self.channels[channel] for channel in self.leading)
         where = f"{', '.join(others)} and {last}" if others else last
+        when = f"{self.columns[0] / SIZE:.0%} to {(self.columns[1] + 1) / SIZE:.0%} of the way across the picture"
+        if window := self.window:
+            when = f"{window[0]} to {window[1]} ms after the flash"
         return (
-            f"{result} mostly on {where}, {self.window[0]} to {self.window[1]} ms after the flash; "
+            f"{result} mostly on {where}, {when}; "
             f"{'those channels give' if others else 'that channel gives'} "
             f"{self.shares[self.leading].sum():.0%} of the evidence for it."
         )
@@ -141,7 +161,8 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
     assert isinstance(reader, Explainable)
     flashes = decision.recorded
     X = belief.alignment.undo(np.array([flash.segment for flash in flashes]), setup.preprocessing)
-    milliseconds = np.linspace(0, 1000 * (X.shape[-1] - 1) / setup.preprocessing.sfreq, SIZE)
+    channels, samples = len(setup.channels), setup.preprocessing.samples
+    milliseconds = np.linspace(0, 1000 * (samples - 1) / setup.preprocessing.sfreq, SIZE)
     layout = setup.layout
     if not flashes[0].codes:  # they were chosen one by one, so each key has a plot of its own
         layout = Layout.by_flash(layout.symbols)
@@ -156,19 +177,20 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
         second_codes = second_codes & ~first_codes
 
     needed = first_codes | second_codes
-    evidence = np.zeros((len(sets), X.shape[1], SIZE))
+    evidence = np.zeros((len(sets), channels, SIZE))
     if needed.any():
         evidence[needed] = gaussian_filter1d(reader.evidence(X, sets[needed]), 1000 * _BLUR / milliseconds[1])
-    sources = np.array([_sources(flash, X.shape[1]) for flash in flashes])
+    sources = np.array([_sources(flash, channels) for flash in flashes])
     evidence = average(sources, sets) @ evidence
-    waveforms = average(reader.scaled(X), sets)
-    if reader.plot_settings:
-        waveforms = standardised(waveforms, reader.plot_settings)
+    if setup.pictures and X[0].drawing.origin.plots is None:
+        milliseconds = np.full(SIZE, np.nan)
 
     def candidate(key: int, codes: np.ndarray) -> Candidate:
-        drawn = waveforms[codes].sum(axis=0) / max(1, codes.sum()) @ to_columns(X.shape[-1])
         symbol = (decision.symbols or layout.symbols)[key]
-        return Candidate(symbol, float(belief.probabilities[key]), drawn, evidence[codes].sum(axis=0))
+        probability, summed = float(belief.probabilities[key]), evidence[codes].sum(axis=0)
+        if setup.pictures:
+            return Candidate(symbol, probability, np.full_like(summed, np.nan), summed, _mean_picture(X, sets[codes]))
+        return Candidate(symbol, probability, _mean_waveform(reader, X, sets[codes]), summed)
 
     closest = candidate(first, first_codes)
     return Explanation(
@@ -183,6 +205,21 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
         inverted=belief.alignment.inverted,
         replaced=tuple(setup.channels[channel] for channel in sorted(decision.replaced)),
     )
+
+
+def _mean_waveform(reader: Explainable, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """(channels, 150): the mean of these sets' averages, as they are drawn."""
+    waveforms = average(reader.scaled(X), sets)
+    if reader.plot_settings:
+        waveforms = standardised(waveforms, reader.plot_settings)
+    return waveforms.sum(axis=0) / max(1, len(sets)) @ to_columns(X.shape[-1])
+
+
+def _mean_picture(pictures: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """uint8 (channels, 150, 150, 3): the pictures of these sets, laid over each other."""
+    members = pictures[sets[sets >= 0]]
+    summed = sum((picture.planes(RGB) for picture in members), np.zeros((len(pictures[0].channels), RGB, SIZE, SIZE)))
+    return np.moveaxis(summed / max(1, len(members)), 1, -1).round().astype(np.uint8)
 
 
 def _sets_by_code(flashes: list[Conditioned], codes: int) -> np.ndarray:

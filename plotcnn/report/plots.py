@@ -1,0 +1,57 @@
+"""The pictures in a training report: those that the net learned from, and those that it reads."""
+
+import mne
+import numpy as np
+
+from ..models.protocols import Shows
+from ..plots.drawing import draw
+from ..preprocessing.flashes import labelled_sets
+from ..runs.run import Run
+from .contact_sheet import contact_sheet
+from .page import Section
+
+_CHANNELS = 10  # as many as fit across the page
+_EACH_CLASS = 2  # plots
+_MADE_UP = (
+    "It was trained on pictures like these, new ones in each epoch: the person's own whitened noise, with their "
+    "response added or taken away. Each label is what the linear teacher makes of that picture."
+)
+
+
+def plot_sections(run: Run, train: mne.Epochs, redrawn: str) -> list[Section]:
+    """`redrawn` says so if the user's own pictures were traced."""
+    decoder = run.decoder
+    channels = (decoder.channels_ or train.ch_names)[:_CHANNELS]
+    shown = decoder.training_plots() if isinstance(decoder, Shows) else None
+    if shown is None:
+        return _read_plots(run, train, channels, redrawn)
+    plots, labels = shown
+    is_taught = run.decoder.get_params()["recipe"] == "tuned"
+    captions = [f"label {label:.2f}" if is_taught else _class_of(label) for label in labels]
+    plots = plots[..., 0] if plots.shape[-1] == 1 else plots
+    sheet = contact_sheet(plots, channels[: plots.shape[3]], captions, list(labels > 0.5))
+    text = _MADE_UP if is_taught else "These are pictures from its first epoch, pixel for pixel."
+    got = Section("Pictures that the net was trained on", f"{text} {redrawn}".strip(), sheet)
+    return [got, *(_read_plots(run, train, channels, "") if is_taught else [])]
+
+
+def _class_of(label: float) -> str:
+    return "TARGET" if label else "non-target"
+
+
+def _read_plots(run: Run, train: mne.Epochs, channels: list[str], redrawn: str) -> list[Section]:
+    settings, single = run.decoder.plot_settings, run.decoder.adds_flashes
+    if settings is None:
+        return []
+    sets, labels = labelled_sets(train)
+    if single:
+        sets = sets.max(axis=1, keepdims=True)
+        labels = train.metadata["target"].to_numpy()[sets[:, 0]]
+    chosen = np.r_[np.flatnonzero(labels == 1)[:_EACH_CLASS], np.flatnonzero(labels == 0)[:_EACH_CLASS]]
+    if not len(chosen):
+        return []
+    waveforms = run.decoder.waveforms(train.get_data(copy=False)[: sets[chosen].max() + 1], sets[chosen])
+    plots = draw(waveforms[:, : len(channels)], settings)
+    sheet = contact_sheet(plots, channels, list(map(_class_of, labels[chosen])), list(labels[chosen] == 1))
+    text = f"{'Single flashes' if single else 'Averages'} from the start of training, drawn as the net reads them."
+    return [Section("Target and non-target plots", f"{text} {redrawn}".strip(), sheet)]
