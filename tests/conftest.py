@@ -26,6 +26,7 @@ WITH_TENSORFLOW = (
     "test_fast.py",
     "test_engines.py",
     "test_keras_net.py",
+    "test_as_drawn.py",
     "test_attribution.py",
     "test_stored_formats.py",
     "test_docstrings.py",

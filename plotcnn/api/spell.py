@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, collect_warnings
 from ..core.storage import PathLike
-from ..plots.sets import as_sources
+from ..plots.sets import are_sets, as_sources
 from ..preprocessing.flashes import Setup, join, names
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -103,7 +103,7 @@ def spell(
     >>> plotcnn.spell(None, recording).text
     'HELLO'
     """
-    run = None if run is None else as_run(run, engine=engine)
+    run = None if run is None else as_run(run, engine=engine, for_eeg=not are_sets(files))
     policy = Policy(repetitions, stop_at, language, adapt, always_answer, delay)
     with collect_warnings():  # so that each is said once
         policy.check(run)

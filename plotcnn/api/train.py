@@ -7,7 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import collect_warnings
+from ..core.names import listed
+from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
+from ..models.table import AS_DRAWN, PLOT_NETS
+from ..plots.sets import PictureSet, as_sources
 from ..preprocessing.flashes import join
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -57,8 +61,8 @@ def train(
         Train on only the first N letters, or on all.
     repetitions : int, optional
         Train and test on only each letter's first N.
-    recipe : {"tuned", "paper"}
-        Train as well as we can, or as published.
+    recipe : {"tuned", "paper", "as-drawn"}
+        Train as well as we can; as published; or on the pictures as they are drawn, by default with "msv16".
     start : Run or path, optional
         Tune this run, and do not start afresh. It is `--from`.
     seed : int
@@ -88,12 +92,15 @@ def train(
     ('LO', 1.0)
     """
     start = None if start is None else as_run(start)
-    arch = choose_arch(arch, net, start)
+    arch = choose_arch(arch, net, recipe, start)
     settings = Settings(arch, recipe, seed, band, method_options | ({} if net is None else {"net": net}), start)
     if out is not None:
         check_destination(Path(out), RUN_FILE, overwrite=overwrite)
     with collect_warnings() as found:
         data = prepare(files, test, train_letters, options or ReadOptions(), settings.preprocessing)
+        redrawn = "" if recipe == AS_DRAWN else _redrawing_note(files, settings)
+        if redrawn:
+            say(redrawn)
         leaks, data = checked_split(data), data.first(repetitions)
         started = time.perf_counter()
         run = fit(data, settings)
@@ -114,5 +121,17 @@ def train(
     if out is not None:
         with whole_folder(Path(out), RUN_FILE, overwrite=overwrite) as folder:
             write_run(run, folder)
-            training_page(run, data.train, held_out, command).write(folder / "report.html")
+            training_page(run, data.train, held_out, command, redrawn).write(folder / "report.html")
     return run
+
+
+def _redrawing_note(files: Source | Sequence[Source], settings: Settings) -> str:
+    """What a user who gives pictures should know, if the method never sees them."""
+    sets = [source.name for source in as_sources(files) if isinstance(source, PictureSet)]
+    if not sets:
+        return ""
+    draws = settings.arch in (*PLOT_NETS, "plotnet", "hist")
+    return (
+        f"{listed(sets)}: {settings.name} traces these pictures back to waveforms{' and redraws them' * draws}. "
+        "--recipe as-drawn shows a net their own pixels."
+    )

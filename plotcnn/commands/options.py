@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..models import DEFAULT_ARCH, METHODS, OWN_NET
+from ..models.table import AS_DRAWN, PLOT_NETS, RECIPES
 from .sections import section
 
 if TYPE_CHECKING:
@@ -86,10 +87,10 @@ nets = click.option(
 arch = together(click.option("--arch", type=ARCH, help=f"The method.  [default: {DEFAULT_ARCH}]"), net)
 recipe = click.option(
     "--recipe",
-    type=click.Choice(["tuned", "paper"]),
+    type=click.Choice(RECIPES),
     default="tuned",
     show_default=True,
-    help="Train a net with our tuned recipe, or as its paper does.",
+    help="Train a net with our tuned recipe, as its paper does, or on the pictures as they are drawn.",
 )
 plots = together(
     click.option("--style", type=click.Choice(["line", "area"]), help="Draw a line, or fill the area under it."),
@@ -280,7 +281,7 @@ def take_settings(given: dict[str, Any], arch: str | None) -> "Settings":
     from ..runs.fitting import Settings, choose_arch
 
     rest = chosen(given)
-    arch = choose_arch(arch, rest.get("net"))
+    arch = choose_arch(arch, rest.get("net"), rest["recipe"])
     return Settings(arch, rest.pop("recipe"), rest.pop("seed"), rest.pop("band", None), rest)
 
 
@@ -295,10 +296,14 @@ def take_several_settings(given: dict[str, Any], names: tuple[str, ...]) -> list
     methods += [(OWN_NET, net) for net in dict.fromkeys(given.pop("nets", ()))]
     accepted = {name: {"recipe", "seed", "band", *models.method(name)().get_params()} for name, _ in methods}
     unused = given.keys() - set().union(*accepted.values())
-    return [
-        take_settings({flag: given[flag] for flag in given if flag in accepted[name] | unused} | {"net": net}, name)
-        for name, net in methods
-    ]
+    has_plot_net = any(name in PLOT_NETS for name in accepted)
+    settings = []
+    for name, net in methods:
+        own = {flag: given[flag] for flag in given if flag in accepted[name] | unused} | {"net": net}
+        if own["recipe"] == AS_DRAWN and has_plot_net and name not in PLOT_NETS:
+            own["recipe"] = "tuned"  # a rival that cannot read pixels does as well as it can
+        settings.append(take_settings(own, name))
+    return settings
 
 
 def take_workspace(given: dict[str, Any]) -> "Workspace":

@@ -13,6 +13,7 @@ from .validate import show_outcome
 @click.command("reproduce", cls=Command)
 @click.argument("folder", type=options.FOLDER)
 @options.archs(("vgg16", "sv16", "msv16", "hist"))
+@options.nets
 @options.experiment
 @options.method
 def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:

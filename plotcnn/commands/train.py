@@ -14,7 +14,11 @@ from .terminal import show_table
 
 @click.command("train", cls=Command)
 @options.files
-@click.option("--arch", type=options.ARCH, help=f"The method.  [default: {DEFAULT_ARCH}, or that of --from]")
+@click.option(
+    "--arch",
+    type=options.ARCH,
+    help=f"The method.  [default: {DEFAULT_ARCH}; msv16 with --recipe as-drawn, or that of --from]",
+)
 @options.net
 @click.option(
     "--from", "start", type=options.FOLDER, metavar="DIR", help="Start from this run, such as one of other people."
@@ -31,10 +35,12 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
     Without --test, a file follows its published split, or else holds out its last 30% of letters.
     """
     from ..api.train import train
+    from ..runs.fitting import choose_arch
 
     reading = options.take_reading(given)
     if out is None:
-        method = arch or (safe_name(given["net"].stem) if given["net"] else "tuned" if given["start"] else DEFAULT_ARCH)
+        method = arch or ("tuned" if given["start"] else choose_arch(None, None, given["recipe"]))
+        method = safe_name(given["net"].stem) if given["net"] else method
         name = f"{safe_name(Path(files[0]).stem)}-{method}"
         out = Path("outputs", name) if overwrite else options.fresh_folder(name)
     run = train(

@@ -6,11 +6,11 @@ from dataclasses import asdict
 from typing import Any
 
 from ..core.errors import PlotcnnError
-from ..preprocessing.flashes import labelled, names, sets_of, usable
+from ..preprocessing.flashes import labelled, names, usable
 from ..report.page import Section
 from ..runs.fitting import Data, Settings, fit, joined_tests
 from ..runs.leaks import check_leaks
-from ..runs.metrics import COPIES, check_averaging, evaluate
+from ..runs.metrics import COPIES, averaging_ratio, evaluate
 from .jobs import Result
 
 
@@ -23,7 +23,7 @@ def train_and_test(data: Data, settings: Settings, curves: bool = False, thoroug
         "parameters": run.decoder.count_parameters(),
         **evaluate(run, joined_tests(run, data), every_run=thorough),
         "fit_seconds": seconds,
-        "averaging_ratio": check_averaging(run.decoder.scaled(data.train), sets_of(data.train), names(data.train)),
+        "averaging_ratio": averaging_ratio(run, data.train),
         "history": run.decoder.history_,
         "leak_check": asdict(check_leaks(data.train, data.tests)),
     }

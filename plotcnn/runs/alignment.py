@@ -20,7 +20,7 @@ def lined_up(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Ep
     Ready-made epochs are left as they are: whoever cut them has had the chance to do this exactly.
     """
     preprocessing = Setup.of(training[0]).preprocessing
-    if len(training) < 2 or preprocessing.ready_made:
+    if len(training) < 2 or preprocessing.ready_made or any(Setup.of(flashes).pictures for flashes in training):
         return parts
     labelled = [(X[:_MOST_FLASHES], table["target"].to_numpy()[:_MOST_FLASHES]) for X, table in map(usable, training)]
     if min(np.bincount(y, minlength=2).min() for _, y in labelled) < _FEWEST_TARGETS:

@@ -11,12 +11,25 @@ import numpy as np
 from .. import models
 from ..core.errors import PlotcnnError, about, warn
 from ..models.base import Decoder, check_choice
+from ..models.table import AS_DRAWN, PLOT_NETS, RECIPES
 from ..models.vgg.keras_net import name_of
 from ..models.vgg.saved_net import SavedNet
 from ..plots.sets import as_sources
 from ..preprocessing import scaling
 from ..preprocessing.averaging import limited, total
-from ..preprocessing.flashes import Setup, assemble, join, labelled, load, load_alike, names, sets_of, subset, usable
+from ..preprocessing.flashes import (
+    Setup,
+    assemble,
+    join,
+    labelled,
+    load,
+    load_alike,
+    names,
+    sets_of,
+    subset,
+    usable,
+    usable_inputs,
+)
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
@@ -46,7 +59,9 @@ class Settings:
     start: Run | None = None
 
     def __post_init__(self) -> None:
-        check_choice("--recipe", self.recipe, ("tuned", "paper"))
+        check_choice("--recipe", self.recipe, RECIPES)
+        if self.recipe == AS_DRAWN and self.arch not in PLOT_NETS:
+            raise PlotcnnError(f"{self.arch} cannot learn from pictures as drawn. Use vgg16, sv16, msv16 or --net.")
         accepted = models.method(self.arch)().get_params()
         for name in self.options.keys() - accepted.keys():
             raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {self.arch}. Leave it out.")
@@ -71,7 +86,7 @@ class Settings:
         """How continuous EEG is prepared for this method."""
         if self.start:
             return self.start.setup
-        usual = models.method(self.arch).preprocessing
+        usual = replace(models.method(self.arch).preprocessing, as_drawn=self.recipe == AS_DRAWN)
         return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
 
     def decoder(self, setup: Setup) -> Decoder:
@@ -90,13 +105,15 @@ class Settings:
         )
 
 
-def choose_arch(arch: str | None, net: object, start: Run | None = None) -> str:
+def choose_arch(arch: str | None, net: object, recipe: str, start: Run | None = None) -> str:
     """The method that the user has asked for, or else the one that goes with what they did ask for."""
     if net is not None and arch not in (None, models.OWN_NET):
         raise PlotcnnError("--net takes the place of --arch. Leave out one of them.")
     if net is not None:
         return models.OWN_NET
-    return arch or (start.arch if start else models.DEFAULT_ARCH)
+    if arch is None and start is not None:
+        return start.arch
+    return arch or ("msv16" if recipe == AS_DRAWN else models.DEFAULT_ARCH)
 
 
 @dataclass(frozen=True)
@@ -165,7 +182,7 @@ def on_one_scale(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mn
 
     A file's gain comes from its `training` letters, and goes on each of the `parts` that is from that file.
     """
-    if len(training) == 1:
+    if len(training) == 1 or any(Setup.of(flashes).pictures for flashes in training):
         return parts
     spreads = np.stack([scaling.Scale.learn(usable(flashes)[0]).spread for flashes in training])
     common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
@@ -182,16 +199,17 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     """Train on `data.train`. With `curves` the test flashes are watched, for the learning curves and nothing else."""
     setup = Setup.of(data.train)
     X, table = usable(data.train)
+    if setup.pictures:  # the run reads recordings too, where it can draw them
+        setup = replace(setup, pictures=False, averaged=False)
     run = Run(settings.arch, settings.decoder(setup), setup, seed=settings.seed, trained_on=sketch(X))
     if settings.start and settings.start.trained_on is not None:
         run.trained_on = np.r_[settings.start.trained_on, run.trained_on]
     watch = None
     if curves and data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
-        held_out, labels = usable(data.tests[0])
-        watch = (held_out, labels["target"].to_numpy())
+        watch = (usable_inputs(data.tests[0]), usable(data.tests[0])[1]["target"].to_numpy())
     with about(names(data.train)):
         run.decoder.fit(
-            X,
+            usable_inputs(data.train),
             table["target"].to_numpy(),
             trials=table["trial"].to_numpy(),
             codes=table["code"].to_numpy() if setup.layout.spells and "lit" not in table else None,

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
 from ..core.errors import count
-from ..preprocessing.flashes import labelled, names, usable
+from ..preprocessing.flashes import Setup, labelled, names, usable
 
 _SAME, _ALIKE = 1e-4, 0.05  # distances between segments of unit length
 _NEIGHBOURS = 8
@@ -44,6 +44,8 @@ def check_leaks(train: mne.Epochs, tests: Sequence[mne.Epochs]) -> LeakCheck:
             "If that is a marker or a stimulus artefact, leave the channel out."
         )
     clean = "No test letter, nor a segment overlapping one, was in training." if tests else "Nothing was held out."
+    if any(Setup.of(test).pictures != Setup.of(train).pictures for test in tests):
+        clean = "Pictures cannot be compared with a recording, so see to it yourself that the test is of other letters."
     return LeakCheck(int(shared), marked, not problems, " ".join(problems) or clean)
 
 
@@ -89,7 +91,7 @@ def sketch(X: np.ndarray) -> np.ndarray:
 def _marked_channels(flashes: mne.Epochs) -> list[str]:
     X, table = usable(flashes)
     targets = table["target"].to_numpy() == 1 if labelled(flashes) else np.zeros(0, dtype=bool)
-    if min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
+    if Setup.of(flashes).pictures or min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
         return []
     early = X[..., flashes.times < _BEFORE_THE_BRAIN]
     ranks = rankdata(early[..., :: -(-early.shape[-1] // 4)], axis=0)

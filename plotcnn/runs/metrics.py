@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 from ..core.errors import warn
 from ..core.layout import ODDBALL
 from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
-from ..preprocessing.flashes import Setup, labelled, names, sets_of, usable
+from ..preprocessing.flashes import Setup, inputs, labelled, names, sets_of, usable
 from ..preprocessing.schedule import intended
 from ..readers.labels import taken_as
 from ..readers.recording import lit_by_flash
@@ -59,7 +59,7 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
     setup = paced_setup(test)
     repetitions = np.arange(1, sets.shape[-1] + 1)
     questions = first(sets[None], repetitions[:, None, None])
-    odds_of = partial(symbol_odds, run, test.get_data(copy=False), layout=layout, scores=scores)
+    odds_of = partial(symbol_odds, run, inputs(test), layout=layout, scores=scores)
     odds = odds_of(questions)
     chosen = winners(odds, questions)
     metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
@@ -118,7 +118,7 @@ def _averaged(run: Run, test: mne.Epochs, scores: np.ndarray) -> dict[str, float
     for n in range(1, max(1, min(_MOST_AVERAGED, rarer // 2)) + 1):
         sets = sets_of(test, n)[0]
         sets = sets[sets[:, -1] >= 0]
-        summed = run.decoder.score_codes(test.get_data(copy=False), sets, ODDBALL, scores)
+        summed = run.decoder.score_codes(inputs(test), sets, ODDBALL, scores)
         accuracy[str(n)] = _detection(labels[sets[:, 0]] == 1, summed)["balanced_accuracy"]
     return accuracy
 
@@ -139,17 +139,25 @@ def bit_rates(accuracy: dict[str, float], setup: Setup) -> dict[str, float] | No
 def describe_training(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> dict[str, Any]:
     """The fields of `metrics.json` that say what went in and what had to be left out."""
     scale, sides = run.decoder.scale_, [train] if test is None else [train, test]
+    signals = [side for side in sides if not Setup.of(side).pictures]
     return {
         "train_letters": int(train.metadata["trial"].nunique()) if run.setup.layout.spells else 0,
         "train_flashes": len(train),
-        "averaged": run.setup.averaged,
+        "averaged": Setup.of(sides[-1] if run.setup.preprocessing.as_drawn else train).averaged,
         "markers": taken_as(train.metadata),
         "flashes": sum(map(len, sides)),
         "rejected_flashes": sum(int(side.metadata["rejected"].sum()) for side in sides),
-        "clipped_flashes": sum(scale.artefacts(usable(side)[0]) for side in sides),
+        "clipped_flashes": sum(scale.artefacts(usable(side)[0]) for side in signals),
         "bad_channels": [name for name, spread in zip(train.ch_names, scale.spread, strict=True) if not spread],
-        "averaging_ratio": check_averaging(scale.apply(train.get_data(copy=False)), sets_of(train), names(train)),
+        "averaging_ratio": averaging_ratio(run, train),
     }
+
+
+def averaging_ratio(run: Run, train: mne.Epochs) -> float | None:
+    """`check_averaging` of the training flashes; None for pictures, which are not averaged here."""
+    if Setup.of(train).pictures:
+        return None
+    return check_averaging(run.decoder.scale_.apply(train.get_data(copy=False)), sets_of(train), names(train))
 
 
 def check_averaging(X: np.ndarray, sets: np.ndarray, name: str) -> float | None:

@@ -7,7 +7,7 @@ from sklearn.metrics import roc_auc_score
 from ..core.errors import warn
 from ..models.base import Decoder
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
-from ..preprocessing.flashes import names, subset, usable
+from ..preprocessing.flashes import Setup, names, subset, usable
 
 _MOST_FLASHES = 4000  # more would take longer and tell no more
 _SURE = 2.5  # standard errors above an AUC of one half
@@ -50,7 +50,12 @@ def could_be_luck(area: float, error: float) -> bool:
 
 
 def calibration_lacks_p300(decoder: Decoder, train: mne.Epochs) -> bool:
-    """`check_p300` on the letters that a fitted method has learned from, by its own held-out scores if it has them."""
+    """`check_p300` on the letters that a fitted method has learned from, by its own held-out scores if it has them.
+
+    Pictures that keep their pixels are not judged.
+    """
+    if Setup.of(train).pictures:
+        return False
     scores = decoder.held_out_scores_
     if decoder.lapsed_trials_:
         if scores is not None:

@@ -150,18 +150,20 @@ def load_run(folder: PathLike, *, custom_objects: Mapping[str, Any] | None = Non
     return run
 
 
-def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None) -> Run:
+def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None, for_eeg: bool = True) -> Run:
     """A run, whether it was given or its folder. A stored one is `tried` on a flash, which may start TensorFlow.
 
-    `engine` is who is to run its net.
+    `engine` is who is to run its net. A run that reads only pictures is refused, if it is wanted `for_eeg`.
     """
-    if isinstance(run, Run):
-        return _with_engine(run, engine)
-    loaded = _with_engine(load_run(run), engine)
-    with about(run), _damage_explained():
-        flash = np.zeros((1, *loaded.decoder.shape_))
-        if tried and not np.isfinite(loaded.decoder.decision_function(flash)).all():
-            raise ValueError("its scores are not numbers")
+    loaded = _with_engine(run if isinstance(run, Run) else load_run(run), engine)
+    with about("the run" if isinstance(run, Run) else run), _damage_explained():
+        if loaded.decoder.why_no_eeg:
+            if for_eeg:
+                raise PlotcnnError(loaded.decoder.why_no_eeg)
+        elif tried and not isinstance(run, Run):
+            flash = np.zeros((1, *loaded.decoder.shape_))
+            if not np.isfinite(loaded.decoder.decision_function(flash)).all():
+                raise ValueError("its scores are not numbers")
     return loaded
 
 
