@@ -1,3 +1,4 @@
+from .api.dataset import plot_dataset as plot_dataset
 from .api.explain import explain as explain
 from .api.inspect import inspect as inspect
 from .api.load import load_flashes as load_flashes

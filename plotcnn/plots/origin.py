@@ -1,5 +1,6 @@
 """How a set's pictures were drawn. A net that learned from their pixels can read only others that were drawn alike."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -61,8 +62,12 @@ class Origin:
             )
         return ""
 
-    def check_alike(self, other: "Origin") -> None:
+    def check_all_alike(self, pictures: Iterable[Any]) -> None:
         """Refuse pictures that a net which learned from these would misread, and warn of those that it may."""
+        for other in dict.fromkeys(picture.drawing.origin for picture in pictures):
+            self._check_alike(other)
+
+    def _check_alike(self, other: "Origin") -> None:
         if self.plots is None:
             if other.plots is not None or abs(other.background - self.background) > _OTHER_BACKGROUND:
                 warn("these pictures do not look like those that the net learned from, so it may well misread them.")

@@ -45,8 +45,13 @@ def in_unit_of(run: Run, flashes: mne.Epochs) -> mne.Epochs:
     """The flashes, brought to the size of the training flashes if they plainly have another unit or gain."""
     if run.decoder.why_no_eeg or Setup.of(flashes).pictures:
         return _checked(run, flashes)
-    ratio = scaling.typical(scaling.measure(usable(flashes)[0])[1]) / scaling.typical(run.decoder.scale_.spread)
-    factor = gain.correction(ratio, leniency(run, Setup.of(flashes)))
+    return in_unit(run.decoder.scale_, flashes, leniency(run, Setup.of(flashes)))
+
+
+def in_unit(scale: scaling.Scale, flashes: mne.Epochs, leniency: float = 1.0) -> mne.Epochs:
+    """The same, from the training flashes' scale alone."""
+    ratio = scaling.typical(scaling.measure(usable(flashes)[0])[1]) / scaling.typical(scale.spread)
+    factor = gain.correction(ratio, leniency)
     if factor == 1:
         return flashes
     warn(f"{names(flashes)}: is {gain.described(factor)}.")

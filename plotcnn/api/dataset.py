@@ -1,0 +1,135 @@
+"""Plots as a `tf.data.Dataset`, for those who write their own training loop."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import mne
+import numpy as np
+
+from ..core.errors import PlotcnnError, about
+from ..models.base import check_choice
+from ..models.vgg.engines import Batch
+from ..models.vgg.recipes import BALANCES
+from ..plots.drawing import AVERAGES, AVERAGES_CLIP, draw
+from ..plots.pictures import pixels_of
+from ..preprocessing.averaging import average
+from ..preprocessing.flashes import Setup, join, labelled, labelled_sets, names, usable, usable_inputs
+from ..preprocessing.scaling import Scale
+from ..preprocessing.segments import Preprocessing
+from ..readers import Source
+from ..readers.recording import ReadOptions
+from ..runs.fitting import checked_split, prepare
+from ..runs.matching import in_unit
+from ..runs.splitting import TrainLetters
+
+if TYPE_CHECKING:
+    import tensorflow as tf
+
+_Drawer = Callable[[np.ndarray], np.ndarray]
+
+
+def plot_dataset(
+    source: Source | Sequence[Source],
+    *,
+    split: str = "train",
+    test: Source | Sequence[Source] = (),
+    train_letters: TrainLetters = None,
+    repetitions: int | None = None,
+    batch_size: int | None = 32,
+    shuffle: bool | None = None,
+    balance: str | None = None,
+    seed: int = 0,
+    options: ReadOptions | None = None,
+) -> "tf.data.Dataset":
+    """The pictures that the recipe "as-drawn" shows a net, with their labels. They are made a batch at a time.
+
+    Parameters
+    ----------
+    source : path, mne.io.Raw or mne.Epochs, or a list of them
+        A set of pictures, which keep their own pixels; or a recording, which is drawn as `render` draws it.
+    split : {"train", "test"}
+        The training letters or the test letters, as `train` splits them.
+    test, train_letters, repetitions : optional
+        As in `train`.
+    batch_size : int or None
+        Plots in a batch. With None they come one by one.
+    shuffle : bool, optional
+        Take them in a new order on each pass. By default only the training letters are shuffled. Otherwise they come
+        letter by letter, in the order of the codes or of the set's index.
+    balance : {"duplicate", "prune"}, optional
+        Level the classes by giving targets again, or by dropping non-targets. By default each plot comes once.
+    seed : int
+        Decides the order, and what `balance` takes.
+    options : ReadOptions, optional
+        What the file does not say, or says wrongly.
+
+    Returns
+    -------
+    tf.data.Dataset
+        Pairs of float32 (plots, 150, 150, planes) pixels from 0 to 1, and float32 (plots,) labels of 0 or 1.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> pixels, labels = next(iter(plotcnn.plot_dataset(recording, split="test", batch_size=12)))
+    >>> tuple(pixels.shape), int(labels.numpy().sum())
+    ((12, 150, 150, 8), 2)
+    """
+    check_choice("split", split, ("train", "test"))
+    check_choice("balance", balance, (None, *BALANCES))
+    if batch_size is not None and batch_size < 1:
+        raise PlotcnnError(f"batch_size must be 1 or more, or None, not {batch_size}.")
+    data = prepare(source, test, train_letters, options or ReadOptions(), Preprocessing(as_drawn=True))
+    checked_split(data)
+    data = data.first(repetitions)
+    if split == "test" and not (data.tests and all(map(labelled, data.tests))):
+        raise PlotcnnError(
+            f"{names(data.train)}: leaves no labelled letters to test on. Hold some out, or give `test`."
+        )
+    plots, labels, drawn = _plots(data.train, [data.train] if split == "train" else data.tests)
+
+    from ..models.backend import tf
+    from ..models.vgg.feeding import dataset_of
+
+    rng = np.random.default_rng(seed)
+    chosen = _balanced(labels, balance, rng)
+    shuffles = split == "train" if shuffle is None else shuffle
+    size = batch_size or 1
+
+    def batches() -> Iterator[Batch]:
+        order = rng.permutation(chosen) if shuffles else chosen
+        for start in range(0, len(order), size):
+            batch = order[start : start + size]
+            yield drawn(plots[batch]), labels[batch]
+
+    dataset = dataset_of(batches, planes=drawn(plots[:1]).shape[-1])
+    dataset = dataset if batch_size else dataset.unbatch()
+    return dataset.apply(tf.data.experimental.assert_cardinality(-(-len(chosen) // size)))
+
+
+def _plots(train: mne.Epochs, parts: list[mne.Epochs]) -> tuple[np.ndarray, np.ndarray, _Drawer]:
+    """The pictures or waveforms of these parts, their labels, and what makes pixels of them."""
+    if any(Setup.of(part).pictures != Setup.of(train).pictures for part in parts):
+        raise PlotcnnError(f"{names(train)}: and its test must both be sets of pictures, or both be recordings.")
+    if Setup.of(train).pictures:
+        flashes, learned = join(parts), usable_inputs(train)
+        with about(names(flashes)):
+            learned[0].drawing.origin.check_all_alike(usable_inputs(flashes))
+        colours = max(picture.colours for picture in learned)
+        return usable_inputs(flashes), usable(flashes)[1]["target"].to_numpy(), partial(pixels_of, colours=colours)
+    scale = Scale.learn(usable(train)[0])
+    flashes = join([in_unit(scale, part) for part in parts])
+    sets, labels = labelled_sets(flashes)
+    waveforms = average(scale.apply(flashes.get_data(copy=False), AVERAGES_CLIP), sets)
+    return waveforms, labels, partial(draw, settings=AVERAGES)
+
+
+def _balanced(labels: np.ndarray, balance: str | None, rng: np.random.Generator) -> np.ndarray:
+    """The places of the plots that make one pass, in order."""
+    if balance is None:
+        return np.arange(len(labels))
+    classes = [rng.permutation(np.flatnonzero(labels == label)) for label in np.unique(labels)]
+    each = (max if balance == "duplicate" else min)(map(len, classes))
+    return np.sort(np.concatenate([np.resize(members, each) for members in classes]))
