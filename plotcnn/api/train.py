@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import collect_warnings
+from ..core.errors import PlotcnnError, collect_warnings
 from ..core.names import listed
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
@@ -15,6 +15,7 @@ from ..plots.sets import PictureSet, as_sources
 from ..preprocessing.flashes import join
 from ..readers import Source
 from ..readers.recording import ReadOptions
+from ..report.tensorboard import write_log
 from ..report.training import training_page
 from ..runs.fitting import Settings, checked_split, choose_arch, fit, joined_tests, prepare
 from ..runs.metrics import describe_training, evaluate
@@ -38,6 +39,7 @@ def train(
     seed: int = 0,
     band: tuple[float, float] | None = None,
     options: ReadOptions | None = None,
+    tensorboard: bool = False,
     overwrite: bool = False,
     command: str = "",
     **method_options: Any,
@@ -71,6 +73,8 @@ def train(
         The pass band in Hz, in place of the method's own.
     options : ReadOptions, optional
         What the file does not say, or says wrongly.
+    tensorboard : bool
+        Also write the learning curves into the run, as a log for TensorBoard.
     overwrite : bool
         Replace a finished result at `out`.
     command : str
@@ -94,6 +98,10 @@ def train(
     start = None if start is None else as_run(start)
     arch = choose_arch(arch, net, recipe, start)
     settings = Settings(arch, recipe, seed, band, method_options | ({} if net is None else {"net": net}), start)
+    if tensorboard and out is None:
+        raise PlotcnnError("the TensorBoard log goes into the run's folder. Give `out`.")
+    if tensorboard and not settings.has_epochs:
+        raise PlotcnnError(f"--tensorboard does not apply to {arch}, which is not trained in epochs. Leave it out.")
     if out is not None:
         check_destination(Path(out), RUN_FILE, overwrite=overwrite)
     with collect_warnings() as found:
@@ -121,6 +129,8 @@ def train(
     if out is not None:
         with whole_folder(Path(out), RUN_FILE, overwrite=overwrite) as folder:
             write_run(run, folder)
+            if tensorboard:
+                write_log(run.decoder.history_, folder)
             training_page(run, data.train, held_out, command, redrawn).write(folder / "report.html")
     return run
 

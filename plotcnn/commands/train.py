@@ -1,11 +1,12 @@
 """plotcnn train"""
 
+import shlex
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..core.ownership import safe_name
+from ..core.ownership import TENSORBOARD, safe_name
 from ..models import DEFAULT_ARCH
 from . import options
 from .sections import Command
@@ -24,6 +25,7 @@ from .terminal import show_table
     "--from", "start", type=options.FOLDER, metavar="DIR", help="Start from this run, such as one of other people."
 )
 @click.option("--out", type=options.FOLDER, metavar="DIR", help="The run folder.  [default: a new one in outputs/]")
+@click.option("--tensorboard", is_flag=True, help="Write a net's learning curves into the run, for TensorBoard.")
 @options.splitting
 @options.repetitions
 @options.method
@@ -54,6 +56,8 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
     )
     show_metrics(run.metrics)
     click.echo(f"Run:    {out}\nReport: {out / 'report.html'}")
+    if given["tensorboard"]:
+        click.echo(f"Curves: {shlex.join(['tensorboard', '--logdir', str(out / TENSORBOARD)])}")
 
 
 def show_metrics(metrics: dict[str, Any]) -> None:

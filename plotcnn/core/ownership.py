@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 DEMO_RECORDING = "synthetic_raw.fif"
+TENSORBOARD = "tensorboard"  # the folder of a run that holds its log
+LOG_ENDING = ".plotcnn"  # tells that log's files from those of a user's own callback
 # The file by which each kind of folder is known, and a key that only ours has beside `format_version`.
 _MARKERS = {
     "run.json": "sharpness",
@@ -75,6 +77,9 @@ def _companions(folder: Path, marker: str, content: dict[str, Any]) -> Iterable[
         yield "metrics.json"
     if marker == "run.json":
         yield "weights.npz"
+        for path in folder.glob(f"{TENSORBOARD}/*/events.out.tfevents.*{LOG_ENDING}"):
+            if path.resolve().is_relative_to(folder.resolve()):
+                yield path.relative_to(folder).as_posix()
     elif marker == "experiment.json" and any(holds(folder / "results.csv", header) for header in _RESULTS):
         yield "results.csv"
     elif marker == "explanation.json":

@@ -82,6 +82,11 @@ class Settings:
         return name_of(self.options["net"]) if "net" in self.options else self.arch
 
     @property
+    def has_epochs(self) -> bool:
+        """Is the method a net that is trained in epochs?"""
+        return "epochs" in models.method(self.arch)().get_params()
+
+    @property
     def preprocessing(self) -> Preprocessing | Setup:
         """How continuous EEG is prepared for this method."""
         if self.start:
