@@ -27,6 +27,8 @@ WITH_TENSORFLOW = (
     "test_engines.py",
     "test_keras_net.py",
     "test_as_drawn.py",
+    "test_export.py",
+    "test_dataset.py",
     "test_attribution.py",
     "test_stored_formats.py",
     "test_docstrings.py",

@@ -1,6 +1,6 @@
 """What only some methods can do. A caller asks for the ability, and never for a class."""
 
-from typing import Protocol, Self, runtime_checkable
+from typing import Any, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -37,6 +37,14 @@ class Whitens(Protocol):
 
     def unwhitening(self) -> np.ndarray | None:
         """The offset, then the matrix, from a flat whitened flash to a flat scaled one; None for plain plots."""
+
+
+@runtime_checkable
+class Exportable(Protocol):
+    """It is a Keras net."""
+
+    def to_keras(self) -> Any:
+        """The trained net as a new Keras model."""
 
 
 @runtime_checkable

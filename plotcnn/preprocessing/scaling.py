@@ -46,11 +46,12 @@ class Scale:
         if self.level:
             X = X - X.mean(axis=-1, keepdims=True)
         scaled = X - self.centre[:, None]
-        scaled *= self._gains
+        scaled *= self.gains
         return scaled.clip(-_LARGEST, _LARGEST, out=scaled).astype(np.float32)
 
     @cached_property
-    def _gains(self) -> np.ndarray:
+    def gains(self) -> np.ndarray:
+        """(channels, 1): what each is multiplied by."""
         return np.divide(1, self.spread, out=np.zeros_like(self.spread), where=self.spread > 0)[:, None]
 
     def apply(self, X: np.ndarray, clip: float = CLIP) -> np.ndarray:

@@ -16,6 +16,7 @@ from .. import models
 from ..core.errors import PlotcnnError, about, brief
 from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
 from ..models.base import Decoder
+from ..models.protocols import Exportable
 from ..models.state import check_nothing_is_lost, restore_state
 from ..preprocessing import scaling
 from ..preprocessing.flashes import Setup
@@ -76,6 +77,18 @@ class Run:
         """Write a run folder that `load_run` opens. It has no report."""
         with whole_folder(Path(folder), RUN_FILE, overwrite=overwrite) as scratch:
             write_run(self, scratch)
+
+    def to_keras(self) -> Any:
+        """The trained net as a new Keras model, which needs no plotcnn.
+
+        A net that reads plots takes what `render` draws for this run, divided by 255. A net of the other papers takes
+        (channels, samples) flashes. Each gives one score, which is higher for a target.
+        """
+        if not isinstance(self.decoder, Exportable):
+            raise PlotcnnError(
+                f"{self.arch} is computed in NumPy, and is not a Keras net. Train msv16, eegnet or --net to export one."
+            )
+        return self.decoder.to_keras()
 
     def with_decoder(self, decoder: Decoder, learned: np.ndarray | None = None) -> "Run":
         """A copy with a decoder that has also learned these segments. The test figures no longer hold, and go."""

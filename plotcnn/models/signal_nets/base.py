@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from scipy.special import expit
+from sklearn.utils.validation import check_is_fitted
 
-from ...core.errors import warn
+from ...core.errors import PlotcnnError, warn
 from ..base import Decoder, check_choice
 from ..cache import last_built
 from ..covariance import whitening
@@ -97,6 +98,24 @@ class SignalNet(Decoder):
         model = self.build(*self._prepared(np.zeros((1, *self.shape_), np.float32)).shape[1:])
         model.set_weights(self._layer_weights())
         return model
+
+    def to_keras(self) -> Any:
+        """The trained net as a new Keras model, which takes what `decision_function` takes and gives what it gives."""
+        from .export import standalone
+
+        check_is_fitted(self)
+        return standalone(self._new_model(), self.scale_, self.clip_, *self._space_and_time())
+
+    def _space_and_time(self) -> tuple[np.ndarray, np.ndarray]:
+        """The matrices that `_prepared` multiplies a flash by, from the left and from the right."""
+        if "space" in self.weights_:
+            return self.weights_["space"], self.weights_["time"]
+        if type(self)._as_published is not SignalNet._as_published:
+            raise PlotcnnError(
+                "under its paper's recipe each flash is prepared outside the net, so the net is of no use alone. "
+                "Train with --recipe tuned to export it."
+            )
+        return np.eye(self.shape_[0]), np.eye(self.shape_[1])
 
     def _score(self, X: np.ndarray) -> np.ndarray:
         from .trainer import logits

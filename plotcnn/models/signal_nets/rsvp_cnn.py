@@ -72,9 +72,11 @@ class RSVPCNN(SignalNet):
         return (_referenced(X) - self.weights_["mean"]) / self.weights_["deviation"]
 
     def _prepared(self, X: np.ndarray) -> np.ndarray:
-        # Two poolings would leave next to nothing of a short segment, and a long one would swell the dense layer.
-        length = int(np.clip(X.shape[-1], _FEWEST_SAMPLES, _SAMPLES))
-        return resampler(X.shape[-1], length).T.astype(np.float32) @ super()._prepared(X)
+        return _to_length(X.shape[-1]).T @ super()._prepared(X)
+
+    def _space_and_time(self) -> tuple[np.ndarray, np.ndarray]:
+        space, time = super()._space_and_time()
+        return space, time @ _to_length(len(time))
 
     def _layers(self, keras: Any, signal: Any) -> Any:
         from .smoothness import SmoothnessPenalty
@@ -94,6 +96,11 @@ class RSVPCNN(SignalNet):
         # Relative to the output's own size, so that merely shrinking the weights does not count as smoothing.
         self.roughness_ = float(np.square(np.diff(output, axis=1)).mean() / (output.var(axis=1).mean() or 1))
         return trainer
+
+
+def _to_length(samples: int) -> np.ndarray:
+    """Two poolings would leave next to nothing of a short segment, and a long one would swell the dense layer."""
+    return resampler(samples, int(np.clip(samples, _FEWEST_SAMPLES, _SAMPLES))).astype(np.float32)
 
 
 def _referenced(X: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
+from sklearn.utils.validation import check_is_fitted
 
 from ...core.errors import PlotcnnError, about
 from ...core.progress import say
@@ -127,6 +128,11 @@ class KerasNet(PlotReader):
     def count_parameters(self) -> int:
         """The net's weights; the whitening is not among them."""
         return self.parameters_
+
+    def to_keras(self) -> Any:
+        """The trained net as a new Keras model, with the layers and the kind of output that it came with."""
+        check_is_fitted(self)
+        return self._model()
 
     def _engine_name(self, *, callbacks: bool = False) -> str:
         check_choice("engine", self.engine, ENGINES)

@@ -143,8 +143,7 @@ class PlotReader(Decoder):
             return super().scaled(X)
         if len(X[0].channels) != self.shape_[0]:
             raise PlotcnnError(f"X has {len(X[0].channels)} channels, and the model was trained on {self.shape_[0]}.")
-        for origin in dict.fromkeys(picture.drawing.origin for picture in X):
-            self.origin_.check_alike(origin)
+        self.origin_.check_all_alike(X)
         return X
 
     def _choose_colours(self, pictures: np.ndarray) -> int:
@@ -357,6 +356,18 @@ class PlotReader(Decoder):
     def net_weights(self, net: int) -> list[np.ndarray]:
         """The arrays of one net, in the order of its layers."""
         return [weight for name, weight in sorted(self.weights_.items()) if name.startswith(f"net{net}_")]
+
+    def to_keras(self) -> Any:
+        """The trained net as a new Keras model. It takes all the planes that `render --run` draws."""
+        check_is_fitted(self)
+        if self.votes:
+            raise PlotcnnError("has a net for each channel, and they vote. Train with one --channel to export its net.")
+        kernel, *later = self.net_weights(0)
+        if not self._whitening:  # then every channel is drawn, and those that it does not read get weights of zero
+            every = np.zeros((3, 3, self.shape_[0], self.colours_, kernel.shape[-1]), np.float32)
+            every[:, :, self._read] = kernel.reshape(3, 3, -1, *every.shape[-2:])
+            kernel = every.reshape(3, 3, -1, kernel.shape[-1])
+        return with_weights(self.arch, [kernel, *later])
 
     def count_parameters(self) -> int:
         """The nets' weights; the whitening is not among them."""
