@@ -118,6 +118,7 @@ def train(
         run.metrics = {
             "format_version": 1,
             "arch": arch,
+            "net": None if net is None else settings.name,
             "parameters": run.decoder.count_parameters(),
             **evaluate(run, held_out),
             **(evaluate_stopping(run, join(data.tests)) if data.tests else {}),

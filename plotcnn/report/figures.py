@@ -62,7 +62,7 @@ def accuracy_axes(axes: Axes, chance: float, xlabel: str = "Repetitions", ylabel
     axes.axhline(chance, color=GREY, linestyle=":", label=f"chance (1/{round(1 / chance)})")
     axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(-0.02, 1.04))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
 def curve(by_number: dict[str, float]) -> tuple[list[int], list[float]]:

@@ -24,6 +24,10 @@ _DETECTION = {
 }
 
 
+def _name(metrics: dict[str, Any]) -> str:
+    return metrics.get("net") or metrics["arch"]
+
+
 def verdict(metrics: dict[str, Any]) -> str:
     """The result in a sentence or two."""
     amount = (
@@ -34,7 +38,7 @@ def verdict(metrics: dict[str, Any]) -> str:
     trained, unit = f"Trained on {amount}", "plot" if metrics["averaged"] else "flash"
     if metrics["letter_accuracy"] is None and metrics["auc"] is not None:
         return (
-            f"{trained}, {metrics['arch']} tells single test flashes apart with AUC {metrics['auc']:.3f} "
+            f"{trained}, {_name(metrics)} tells single test flashes apart with AUC {metrics['auc']:.3f} "
             f"and balanced accuracy {metrics['balanced_accuracy']:.0%}."
         )
     if metrics["letter_accuracy"] is None:
@@ -45,7 +49,7 @@ def verdict(metrics: dict[str, Any]) -> str:
     repetitions, accuracy = list(metrics["letter_accuracy"].items())[-1]
     basis = "from pictures of averages" if metrics["averaged"] else f"at {count(int(repetitions), 'repetition')}"
     return (
-        f"{trained}, {metrics['arch']} spelled {accuracy:.0%} of {count(metrics['test_letters'], 'test letter')} right "
+        f"{trained}, {_name(metrics)} spelled {accuracy:.0%} of {count(metrics['test_letters'], 'test letter')} right "
         f"{basis} (chance is {metrics['chance']:.1%})."
         + (f" Single-{unit} AUC is {metrics['auc']:.3f}." if metrics["auc"] is not None else "")
     )
@@ -131,7 +135,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     if metrics["reliability"]:
         blocks = "Every block" if decoder.adds_flashes else "Each letter's first block"
         text = f"{blocks} of one to six repetitions is a decision; a larger dot holds more of them. "
-        text += _CALIBRATED if decoder.calibration_ else f"{run.arch} has no probability scaling."
+        text += _CALIBRATED if decoder.calibration_ else f"{_name(metrics)} has no probability scaling."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if decoder.history_:
         text = "Test flashes are only watched: no weight, setting or stopping point depends on them."
@@ -141,7 +145,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     sections += plot_sections(run, train, redrawn) + method_sections(decoder, train.ch_names)
     sections.append(Section("Settings", table=_settings(run, train, test)))
     return Page(
-        f"{run.arch} on {names(train)}", verdict(metrics), sections, warnings=metrics["warnings"], command=command
+        f"{_name(metrics)} on {names(train)}", verdict(metrics), sections, warnings=metrics["warnings"], command=command
     )
 
 

@@ -26,7 +26,7 @@ from .leaks import sketch
 FORMAT_VERSION = 3  # it only adds to version 2, so an older run needs no migration for it
 RUN_FILE = "run.json"
 _WEIGHTS_FILE = "weights.npz"
-_LASTING = ("format_version", "arch", "parameters")
+_LASTING = ("format_version", "arch", "net", "parameters")
 
 
 @dataclass

@@ -201,6 +201,8 @@ class PlotReader(PlotDrawer):
             logits(engine, only_channels(plots, self._own(net)), self._draw)
             for net, engine in enumerate(self._trained())
         ]
+        if np.isnan(found).any():
+            warn(f"{self.name} gives NaN for some plots, which then count for nothing. Look for a division by zero.")
         limit = _SATURATED if self.recipe == "paper" else 1e6
         return np.nan_to_num(found).clip(-limit, limit).astype(np.float64)
 
