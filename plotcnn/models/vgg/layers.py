@@ -70,13 +70,16 @@ def build_net(arch: str, planes: int) -> "keras.Sequential":
         return keras.Sequential(layers, name=arch)
 
 
-def with_weights(arch: str, weights: list[np.ndarray], seed: int = 0) -> "keras.Sequential":
-    """`build_net`, holding these arrays. The seed decides its dropout."""
-    from ..backend import seeded
+def with_weights(arch: str, weights: list[np.ndarray], dropout: float = DROPOUT, seed: int = 0) -> "keras.Sequential":
+    """`build_net`, holding these arrays. The seed decides which values are dropped."""
+    from ..backend import keras, seeded
 
     with seeded(seed):
         model = build_net(arch, planes=weights[0].shape[2])
     model.set_weights(weights)
+    for layer in model.layers:
+        if isinstance(layer, keras.layers.Dropout):
+            layer.rate = dropout
     return model
 
 

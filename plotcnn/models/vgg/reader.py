@@ -59,13 +59,14 @@ class PlotReader(PlotDrawer):
         """A new net in its engine. Both engines start from the same weights."""
         rng = self._rng(_WEIGHTS)
         weights = first_weights(self.arch, planes, rng)
+        dropout = self._recipe().dropout
         if self.trained_by_ == "keras":
             from .keras_engine import KerasEngine
 
-            return KerasEngine(with_weights(self.arch, weights, self.seed), self.callbacks or ())
+            return KerasEngine(with_weights(self.arch, weights, dropout, self.seed), self.callbacks or ())
         from .fast.engine import FastEngine
 
-        return FastEngine(weights, rng)
+        return FastEngine(weights, dropout, rng)
 
     def _keep(self, net: int, engine: Engine, slope: np.float32, offset: np.float32) -> None:
         """Put a trained net into `weights_`, with its logit times `slope` plus `offset`."""
@@ -88,7 +89,7 @@ class PlotReader(PlotDrawer):
                 return self._in_keras(net)
             from .fast.engine import FastEngine
 
-            return FastEngine(self.net_weights(net), self._rng(_WEIGHTS))
+            return FastEngine(self.net_weights(net))
 
         return last_built(lambda: [build(net) for net in range(len(self.planes_))], name, *self.weights_.values())
 

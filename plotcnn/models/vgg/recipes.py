@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from ...plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings
 from ...preprocessing.scaling import CLIP
 from ..table import AS_DRAWN, OWN_NET
+from .layers import DROPOUT
 
 BALANCES = ("duplicate", "prune")
 
@@ -13,7 +14,8 @@ BALANCES = ("duplicate", "prune")
 class Recipe:
     """With `whitened`, the net trains on drugged examples, and the learning rate warms up and cools down.
 
-    Flashes are clipped at `clip` robust standard deviations before they are averaged.
+    Flashes are clipped at `clip` robust standard deviations before they are averaged. `dropout` is for the paper's
+    nets: a user's net keeps its own.
     """
 
     plots: PlotSettings
@@ -23,6 +25,7 @@ class Recipe:
     epochs: int
     whitened: bool = False
     clip: float = CLIP
+    dropout: float = DROPOUT
 
     def rate_at(self, progress: float) -> float:
         """The learning rate when this share of the training is done."""
@@ -41,7 +44,8 @@ _RECIPES = {
     "tuned": {
         "vgg16": replace(_TUNED, epochs=12, learning_rate=2e-4),  # the deeper net needs smaller steps
         "sv16": replace(_TUNED, epochs=6),  # one plane has fewer values to learn
-        "msv16": _TUNED,
+        # No drugged example is shown twice, so there is nothing to learn by heart. Dropout only blurred the teacher.
+        "msv16": replace(_TUNED, epochs=12, dropout=0.0),
         OWN_NET: _TUNED,
     },
     AS_DRAWN: {

@@ -1,6 +1,7 @@
 """The Keras engine against the fast one, and the choice between them."""
 
 import json
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 import plotcnn
 from plotcnn.models import MSV16, VGG16, build_net
 from plotcnn.models.vgg import engines, layers
+from plotcnn.models.vgg.recipes import recipe_for
 from tests.helpers import few_channels, in_process_of_its_own, load_keras, refused, saved, speller, succeed
 
 
@@ -34,8 +36,8 @@ def test_build_net_is_new_each_time_and_names_the_nets():
 @pytest.mark.parametrize(("recipe", "epochs", "batch_size"), [("tuned", 2, 64), ("paper", 1, 50)])
 def test_without_dropout_both_engines_learn_the_same_weights(flashes, monkeypatch, recipe, epochs, batch_size):
     """So they get the same first weights, batches, loss and learning rates. Each draws its own dropout."""
-    monkeypatch.setattr(layers, "DROPOUT", 0.0)
-    monkeypatch.setattr("plotcnn.models.vgg.fast.learner.DROPOUT", 0.0)
+    usual = recipe_for("vgg16", recipe)
+    monkeypatch.setattr("plotcnn.models.vgg.drawer.recipe_for", lambda *_: replace(usual, dropout=0.0))
     options = {"channel": 0, "recipe": recipe, "epochs": epochs, "batch_size": batch_size, "learning_rate": 1e-4}
     fast, slow = (fitted(VGG16(engine=engine, **options), flashes) for engine in ("fast", "keras"))
     first = layers.first_weights("vgg16", 1, np.random.default_rng([0, 2]))

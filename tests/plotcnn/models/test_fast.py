@@ -6,7 +6,7 @@ import pytest
 from plotcnn import PlotSettings, draw
 from plotcnn.models.vgg.fast.learner import Learner, dropout_mask
 from plotcnn.models.vgg.fast.net import FastNet
-from plotcnn.models.vgg.layers import first_weights, with_weights
+from plotcnn.models.vgg.layers import DROPOUT, first_weights, with_weights
 from tests.helpers import load_keras
 
 
@@ -57,7 +57,7 @@ def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss):
     weights = with_biases(arch, planes)
     model = with_weights(arch, weights)
     adam = keras.optimizers.Adam(1e-4)
-    learner = Learner(weights, loss, np.random.default_rng(3))
+    learner = Learner(weights, loss, DROPOUT, np.random.default_rng(3))
     same_dropout = np.random.default_rng(3)
     for batch in np.split(np.arange(18), 3):
         learner.train(images[batch], labels[batch], 1e-4)
@@ -65,7 +65,7 @@ def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss):
             values = images[batch] / np.float32(255)
             for layer in model.layers:
                 drops = isinstance(layer, keras.layers.Dropout)
-                values = values * dropout_mask(same_dropout, tuple(values.shape)) if drops else layer(values)
+                values = values * dropout_mask(same_dropout, tuple(values.shape), DROPOUT) if drops else layer(values)
             error = losses[loss](labels[batch, None], values)
         adam.apply(tape.gradient(error, model.trainable_weights), model.trainable_weights)
     for start, theirs, ours in zip(with_biases(arch, planes), model.get_weights(), weights, strict=True):

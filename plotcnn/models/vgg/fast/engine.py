@@ -8,16 +8,20 @@ from .net import FastNet
 
 
 class FastEngine:
-    """Runs one of the paper's nets from its `weights`, which training changes in place. `rng` decides the dropout."""
+    """Runs one of the paper's nets from its `weights`, which training changes in place.
 
-    def __init__(self, weights: list[np.ndarray], rng: np.random.Generator) -> None:
+    `dropout` is the share of the last feature maps that training drops, and `rng` decides which.
+    """
+
+    def __init__(self, weights: list[np.ndarray], dropout: float = 0.0, rng: np.random.Generator | None = None) -> None:
         self._weights = weights
-        self._rng = rng
+        self._dropout = dropout
+        self._rng = rng or np.random.default_rng(0)
         self._net: FastNet | None = None
 
     def train(self, course: Course) -> None:
         """Take a step on each batch."""
-        learner = Learner(self._weights, course.loss, self._rng)
+        learner = Learner(self._weights, course.loss, self._dropout, self._rng)
         for step, (plots, labels) in enumerate(course.batches):
             learner.train(plots, labels, course.rate_at(step / (course.epochs * course.steps)))
             self._net = None

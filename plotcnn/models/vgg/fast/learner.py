@@ -4,22 +4,22 @@ import numpy as np
 from scipy.special import expit
 
 from ....core.threads import one_blas_thread
-from ..layers import DROPOUT
 from .compiled import on_every_core
 from .convolutions import Convolutions, count_blocks, in_passes
 from .updates import step_size, update
 from .wide import WideLayer
 
 
-def dropout_mask(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+def dropout_mask(rng: np.random.Generator, shape: tuple[int, ...], dropout: float) -> np.ndarray:
     """Zero for a dropped value. The others are scaled up, so that nothing need change when the net is used."""
-    return (rng.integers(256, size=shape, dtype=np.uint8) >= round(256 * DROPOUT)) * np.float32(1 / (1 - DROPOUT))
+    return (rng.integers(256, size=shape, dtype=np.uint8) >= round(256 * dropout)) * np.float32(1 / (1 - dropout))
 
 
 class Learner:
     """Changes `weights` in place. `loss` is "cross-entropy" or "squared-error", both of the sigmoid output."""
 
-    def __init__(self, weights: list[np.ndarray], loss: str, rng: np.random.Generator) -> None:
+    def __init__(self, weights: list[np.ndarray], loss: str, dropout: float, rng: np.random.Generator) -> None:
+        self._dropout = dropout
         self._loss = loss
         self._rng = rng
         self._steps = 0
@@ -37,8 +37,9 @@ class Learner:
         convolutions = Convolutions(self._convolutional)
         passes = on_every_core(lambda part: convolutions.forward(part, learning=True), in_passes(plots))
         features = np.concatenate([done.maps.values.take(done.maps.rows, axis=0) for done in passes])
-        mask = dropout_mask(self._rng, features.shape).reshape(len(plots), -1)
-        features = features.reshape(mask.shape) * mask
+        features = features.reshape(len(plots), -1)
+        mask = dropout_mask(self._rng, features.shape, self._dropout) if self._dropout else np.float32(1)
+        features *= mask
 
         of_sums, of_dense = self._through_dense(self._wide.multiply(features), labels)
         of_features = self._wide.learn(features, of_sums, size) * mask
