@@ -49,8 +49,7 @@ def forward(
     winners = np.empty((len(tiles) if learning else 0, len(bias)), np.uint8)
     for start in range(0, len(tiles), _TILES_A_PASS):
         some = slice(start, start + _TILES_A_PASS)
-        windows = _times(_TO_WINDOW, _spread(inputs, tiles[some]) @ kernel)
-        _pool(windows, tiles[some], bias, values[1:][some], winners[some])
+        _pool(_spread(inputs, tiles[some]) @ kernel, tiles[some], bias, values[1:][some], winners[some])
     return values, Kept(inputs, tiles, winners)
 
 
@@ -59,11 +58,10 @@ def backward(kept: Kept, kernel: np.ndarray, gradient: np.ndarray) -> tuple[np.n
     of_kernel = np.zeros_like(kernel)
     of_inputs = np.zeros_like(kept.inputs)
     transposed = np.ascontiguousarray(kernel.swapaxes(1, 2))
-    places = np.arange(4, dtype=np.uint8)[:, None, None]
     for start in range(0, len(kept.tiles), _TILES_A_PASS):
         some = slice(start, start + _TILES_A_PASS)
         tiles = kept.tiles[some]
-        of_products = _times(_TO_WINDOW.T, gradient[1:][some] * (kept.winners[some] == places))
+        of_products = _unpool(gradient[1:][some], kept.winners[some], _TO_WINDOW)
         of_kernel += _spread(kept.inputs, tiles).swapaxes(1, 2) @ of_products
         of_tiles = _times(_FROM_TILE.T, of_products @ transposed)
         add_by_row(of_inputs, tiles.T.ravel(), of_tiles.reshape(-1, kernel.shape[1]))
@@ -97,15 +95,58 @@ def _add_terms(inputs: np.ndarray, tiles: np.ndarray, terms: np.ndarray, signs: 
 
 
 @compiled
-def _pool(windows: np.ndarray, tiles: np.ndarray, bias: np.ndarray, values: np.ndarray, winners: np.ndarray) -> None:
-    """The largest of each window's four values, through the bias and the ReLU."""
+def _pool(products: np.ndarray, tiles: np.ndarray, bias: np.ndarray, values: np.ndarray, winners: np.ndarray) -> None:
+    """From (16, tiles, filters) products to each window's four values, and their largest through the bias and ReLU."""
+    rows = np.empty((8, len(bias)), np.float32)
+    window = np.empty((4, len(bias)), np.float32)
     for t in range(len(tiles)):
+        for row in range(4):
+            a, b, c, d = (
+                products[4 * row, t],
+                products[4 * row + 1, t],
+                products[4 * row + 2, t],
+                products[4 * row + 3, t],
+            )
+            _two_of_four(a, b, c, d, rows[2 * row], rows[2 * row + 1])
+        for side in range(2):
+            _two_of_four(rows[side], rows[2 + side], rows[4 + side], rows[6 + side], window[side], window[2 + side])
         # A place outside the map repeats one inside it, and so never wins.
         right = 1 if tiles[t, _BESIDE] else 0
         below = 2 if tiles[t, _BELOW] else 0
-        first, second, third, fourth = windows[0, t], windows[right, t], windows[below, t], windows[below + right, t]
+        first, second, third, fourth = window[0], window[right], window[below], window[below + right]
         for k in range(len(bias)):
             largest = max(max(first[k], second[k]), max(third[k], fourth[k]))
             values[t, k] = max(largest + bias[k], np.float32(0))
         for k in range(len(bias) if len(winners) else 0):
             winners[t, k] = winner(first[k], second[k], third[k], fourth[k])
+
+
+@compiled
+def _two_of_four(
+    a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, first: np.ndarray, second: np.ndarray
+) -> None:
+    """Aᵀ along one side of a square."""
+    for k in range(len(first)):
+        first[k] = a[k] + b[k] + c[k]
+    for k in range(len(second)):
+        second[k] = b[k] - c[k] - d[k]
+
+
+@compiled
+def _unpool(gradient: np.ndarray, winners: np.ndarray, to_window: np.ndarray) -> np.ndarray:
+    """The gradient of the (16, tiles, filters) products. Each window's goes back from its winner alone."""
+    of_products = np.empty((16, *gradient.shape), np.float32)
+    slopes, places = gradient.reshape(-1), winners.reshape(-1)
+    for point in range(16):
+        first, second, third, fourth = (
+            to_window[0, point],
+            to_window[1, point],
+            to_window[2, point],
+            to_window[3, point],
+        )
+        target = of_products[point].reshape(-1)
+        for at in range(len(slopes)):
+            upper = first if places[at] == 0 else second
+            lower = third if places[at] == 2 else fourth
+            target[at] = slopes[at] * (upper if places[at] < 2 else lower)
+    return of_products
