@@ -28,6 +28,13 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return median(times[1:])
 
 
+def epoch_seconds(train: Callable[[Callable[[], None]], object]) -> float:
+    """The median time of a training's epochs after the first. It must call what it is given at the end of each."""
+    ends: list[float] = []
+    train(lambda: ends.append(time.perf_counter()))
+    return float(np.median(np.diff(ends)))
+
+
 # A child inherits its parent's peak memory, so commands are started from a small process of their own.
 _LAUNCHER = """
 import resource, subprocess, sys, time

@@ -1,0 +1,101 @@
+"""How the manual's small net was chosen: by cross-validation on the training letters of the ALS pictures.
+
+Each candidate is trained as drawn on ten of a person's 15 training letters, and tried on the other five, three times
+over. No test letter is read. With `msv16`, the candidates are that net's learning rates instead.
+"""
+
+import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import KFold
+
+import plotcnn
+from plotcnn.models import MSV16, KerasNet
+from plotcnn.models.backend import keras
+
+from .common import DATA
+
+TRAIN_LETTERS = 15  # as in Table I
+FOLDS = 3
+CODES = 12  # six rows and six columns
+
+
+def small_net(
+    planes: int,
+    *,
+    pool: tuple[int, int] = (15, 15),
+    filters: int = 16,
+    dropout: float = 0.3,
+    penalty: float = 0.01,
+) -> Any:
+    """With its defaults, the net of docs/own-net.md."""
+    l2 = keras.regularizers.L2(penalty)
+    layers = [
+        keras.Input((150, 150, planes)),
+        keras.layers.AveragePooling2D(pool),
+        keras.layers.BatchNormalization(momentum=0.9),
+        keras.layers.Dropout(dropout),
+        keras.layers.Conv2D(filters, 3, activation="relu", kernel_regularizer=l2),
+        keras.layers.Dropout(dropout),
+        keras.layers.Flatten(),
+        keras.layers.Dense(1, kernel_regularizer=l2),
+    ]
+    return keras.Sequential(layers)
+
+
+CHANGES: list[dict[str, Any]] = [
+    {},
+    {"pool": (30, 15)},
+    {"pool": (10, 15)},
+    {"filters": 32},
+    {"dropout": 0.5},
+    {"penalty": 0.05},
+]
+RATES = (3e-5, 1e-4, 3e-4, 1e-3)
+
+
+def training_pictures() -> list[tuple[np.ndarray, np.ndarray]]:
+    """Each person's pixels and labels, letter by letter in the order of the codes."""
+    people = []
+    for path in sorted((DATA / "plots" / "als").glob("*.zip")):
+        dataset = plotcnn.plot_dataset(path, train_letters=TRAIN_LETTERS, shuffle=False)
+        pixels, labels = map(np.concatenate, zip(*dataset.as_numpy_iterator(), strict=True))
+        people.append((pixels, labels.astype(int)))
+    return people
+
+
+def cross_validate(make: Callable[[], Any], pixels: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
+    """The mean AUC of the folds, and the share of letters whose row and column both win."""
+    scores, areas = np.zeros(len(labels)), []
+    for train, held_out in KFold(FOLDS).split(labels):
+        scores[held_out] = make().fit(pixels[train], labels[train]).decision_function(pixels[held_out])
+        areas.append(roc_auc_score(labels[held_out], scores[held_out]))
+    halves = (-1, 2, CODES // 2)
+    right = scores.reshape(halves).argmax(axis=2) == labels.reshape(halves).argmax(axis=2)
+    return float(np.mean(areas)), float(right.all(axis=1).mean())
+
+
+def main() -> None:
+    """A line a candidate."""
+    warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)
+    candidates: dict[str, Callable[[], Any]]
+    if sys.argv[1:] == ["msv16"]:
+        candidates = {f"rate {rate}": partial(MSV16, recipe="as-drawn", learning_rate=rate) for rate in RATES}
+    else:
+        candidates = {
+            str(change or "the manual's"): partial(KerasNet, partial(small_net, **change), recipe="as-drawn")
+            for change in CHANGES
+        }
+    people = training_pictures()
+    for name, make in candidates.items():
+        area, letters = np.mean([cross_validate(make, *person) for person in people], axis=0)
+        print(f"{name}: AUC {area:.3f}, {letters:.1%} of the letters", flush=True)
+
+
+if __name__ == "__main__":
+    main()
