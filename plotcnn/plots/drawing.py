@@ -83,8 +83,34 @@ def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndar
     """
     settings = settings or PlotSettings()
     heights = standardised(waveforms, settings) * np.float32(MIDDLE / settings.span)
-    planes = _areas(heights) if settings.style == "area" else _lines(heights)
-    return np.moveaxis(planes, 1, -1)
+    return _areas(heights) if settings.style == "area" else _lines(heights)
+
+
+def by_column(plots: np.ndarray) -> np.ndarray:
+    """(plots, 150, 150, planes) pixels as (plots, columns, planes, rows), with each column's pixels side by side.
+
+    Area plots lie that way in memory. OpenCV turns the others far quicker than NumPy does.
+    """
+    if plots.strides[1] == 1:
+        return plots.transpose(0, 2, 3, 1)
+    if plots.flags.c_contiguous:
+        return _each_transposed(plots.reshape(len(plots), SIZE, -1)).reshape(len(plots), SIZE, -1, SIZE)
+    planes = np.moveaxis(plots, -1, 1).reshape(len(plots), -1, SIZE)
+    return _each_transposed(planes).reshape(len(plots), SIZE, -1, SIZE)
+
+
+def contiguous(plots: np.ndarray) -> np.ndarray:
+    """What `np.ascontiguousarray` gives for (plots, 150, 150, planes) pixels, in a fraction of its time."""
+    if plots.flags.c_contiguous:
+        return plots
+    return _each_transposed(by_column(plots).reshape(len(plots), -1, SIZE)).reshape(plots.shape)
+
+
+def _each_transposed(matrices: np.ndarray) -> np.ndarray:
+    transposed = np.empty((len(matrices), *matrices.shape[:0:-1]), matrices.dtype)
+    for matrix, target in zip(np.ascontiguousarray(matrices), transposed, strict=True):
+        cv2.transpose(matrix, target)
+    return transposed
 
 
 def standardised(waveforms: np.ndarray, settings: PlotSettings) -> np.ndarray:
@@ -123,12 +149,13 @@ def _lines(heights: np.ndarray) -> np.ndarray:
     planes = np.zeros((*heights.shape[:-1], SIZE, SIZE), dtype=np.uint8)
     for plane, line in zip(planes.reshape(-1, SIZE, SIZE), points.reshape(-1, samples, 2), strict=True):
         cv2.polylines(plane, [line], False, (255,))
-    return planes
+    return np.moveaxis(planes, 1, -1)
 
 
 def _areas(heights: np.ndarray) -> np.ndarray:
     # A pixel column of an area plot depends on one height alone, so every possible column is drawn once and copied.
-    return _every_column().take(_levels(heights), axis=0).swapaxes(-1, -2)
+    columns = _every_column().take(_levels(heights).swapaxes(1, 2), axis=0)
+    return np.moveaxis(columns, -1, 1)
 
 
 def _levels(heights: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import PlotcnnError
+from ...plots.drawing import contiguous
 from ..backend import at_least_two, keras, tf
 from .engines import Batch, Course
 from .feeding import as_input, dataset_of
@@ -49,7 +50,7 @@ class KerasEngine:
     def predict(self, plots: np.ndarray) -> np.ndarray:
         """The logit of each of uint8 (plots, 150, 150, planes)."""
         parts = (plots[start : start + _PREDICTED] for start in range(0, len(plots), _PREDICTED))
-        return np.concatenate([self._read(at_least_two(part)).numpy()[: len(part)] for part in parts])
+        return np.concatenate([self._read(at_least_two(contiguous(part))).numpy()[: len(part)] for part in parts])
 
     def weights(self) -> list[np.ndarray]:
         """The net's arrays, in Keras' order."""

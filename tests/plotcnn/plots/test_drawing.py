@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from plotcnn import PlotcnnError, PlotSettings, draw
+from plotcnn.plots.drawing import by_column, contiguous
 
 waveforms = arrays(
     np.float32,
@@ -60,3 +61,12 @@ def test_z_scores_forget_gain_and_offset_and_the_fixed_scale_does_not():
 def test_an_unknown_style_is_refused():
     with pytest.raises(PlotcnnError, match="style"):
         PlotSettings("dots")
+
+
+@pytest.mark.parametrize("style", ["area", "line"])
+def test_pixels_are_the_same_however_they_lie_in_memory(style):
+    drawn = draw(np.random.default_rng(0).normal(size=(3, 5, 32)), PlotSettings(style))
+    for plots in (drawn, np.ascontiguousarray(drawn), drawn[::2, :, :, 1:3], np.ascontiguousarray(drawn)[..., :1]):
+        assert np.array_equal(contiguous(plots), plots)
+        assert contiguous(plots).flags.c_contiguous
+        assert np.array_equal(by_column(plots), plots.transpose(0, 2, 3, 1))

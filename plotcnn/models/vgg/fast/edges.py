@@ -6,10 +6,9 @@ those few changes, and a running sum down the column then gives the convolution 
 
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
-from ....plots.drawing import SIZE
+from ....plots.drawing import SIZE, by_column
 from .compiled import compiled
 from .maps import FIRST_SIZE, Maps, blank
 
@@ -36,17 +35,9 @@ def edges_of(plots: np.ndarray) -> Edges:
     """From uint8 (plots, 150, 150, planes)."""
     planes = plots.shape[-1]
     pixels = np.zeros(1 + len(plots) * SIZE * planes * _HEIGHT, np.uint8)
-    pixels[1:].reshape(len(plots), SIZE, planes, _HEIGHT)[..., :SIZE] = _by_column(plots)
+    pixels[1:].reshape(len(plots), SIZE, planes, _HEIGHT)[..., :SIZE] = by_column(plots)
     changes = np.flatnonzero(pixels[1:] != pixels[:-1])
     return Edges(*_described(pixels, changes, len(plots), planes))
-
-
-def _by_column(plots: np.ndarray) -> np.ndarray:
-    """(plots, columns, planes, rows). Where the pixels lie row by row, OpenCV turns them far quicker than NumPy."""
-    if plots.strides[1] == 1:
-        return plots.transpose(0, 2, 3, 1)
-    rows = np.ascontiguousarray(plots.transpose(0, 3, 1, 2)).reshape(-1, SIZE)
-    return cv2.transpose(rows).reshape(SIZE, len(plots), -1, SIZE).swapaxes(0, 1)
 
 
 @compiled
