@@ -8,12 +8,12 @@ import hashlib
 import tempfile
 import threading
 import weakref
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import cv2
+import lz4.block
 import numpy as np
 from PIL import Image
 
@@ -80,10 +80,10 @@ class Picture:
     def keep(cls, planes: Sequence[np.ndarray], drawing: Drawing, spool: Spool) -> "Picture":
         """From each channel's uint8 (150, 150, colours)."""
         colours = max(plane.shape[-1] for plane in planes)
-        stored = np.empty((len(planes), colours, SIZE, SIZE), np.uint8)
+        stored = np.empty((SIZE, SIZE, len(planes), colours), np.uint8)
         for channel, plane in enumerate(planes):
-            stored[channel] = np.moveaxis(plane, -1, 0)
-        packed = zlib.compress(stored.data, level=1)
+            stored[:, :, channel] = plane
+        packed = lz4.block.compress(stored)  # zlib takes longer to unpack a plot than a small net to learn from it
         digest = hashlib.blake2b(packed, digest_size=12).hexdigest()
         return cls(digest, tuple(range(len(planes))), colours, drawing, spool, spool.append(packed), len(packed))
 
@@ -92,13 +92,15 @@ class Picture:
         kept = self.channels[channels] if isinstance(channels, slice) else tuple(self.channels[at] for at in channels)
         return self if kept == self.channels else replace(self, channels=kept)
 
-    def planes(self, colours: int) -> np.ndarray:
-        """uint8 (channels, colours, 150, 150)."""
-        stored = np.frombuffer(zlib.decompress(self.spool.read(self.start, self.length)), np.uint8)
-        planes = stored.reshape(-1, self.colours, SIZE, SIZE)[list(self.channels)]
+    def pixels(self, colours: int) -> np.ndarray:
+        """uint8 (150, 150, channels, colours)."""
+        unpacked = lz4.block.decompress(self.spool.read(self.start, self.length))
+        pixels = np.frombuffer(unpacked, np.uint8).reshape(SIZE, SIZE, -1, self.colours)
+        if self.channels != tuple(range(pixels.shape[2])):
+            pixels = pixels[:, :, list(self.channels)]
         if colours < self.colours:
-            return np.rint(np.einsum("ckyx,k->cyx", planes, _LUMA)).astype(np.uint8)[:, None]
-        return np.broadcast_to(planes, (len(planes), colours, SIZE, SIZE))
+            return np.rint(pixels @ _LUMA).astype(np.uint8)[..., None]
+        return np.broadcast_to(pixels, (*pixels.shape[:-1], colours))
 
     def tobytes(self) -> bytes:
         """What tells it from any other, as an array's bytes do."""
@@ -106,7 +108,7 @@ class Picture:
 
     def thumbnail(self) -> np.ndarray:
         """(channels, values): enough to know a copy by, or to rank the channels."""
-        planes = self.planes(colours=1)[:, 0].astype(np.float32)
+        planes = np.moveaxis(self.pixels(colours=1)[..., 0], -1, 0).astype(np.float32, order="C")
         return np.array([cv2.resize(plane, THUMBNAIL, interpolation=cv2.INTER_AREA).ravel() for plane in planes])
 
 
@@ -127,8 +129,10 @@ def only_channels(X: np.ndarray, channels: Sequence[int] | slice) -> np.ndarray:
 
 def pixels_of(pictures: np.ndarray, colours: int) -> np.ndarray:
     """uint8 (plots, 150, 150, planes), as `draw` gives them. Each channel has `colours` planes, side by side."""
-    planes = np.array([picture.planes(colours) for picture in pictures])
-    return np.moveaxis(planes.reshape(len(pictures), -1, SIZE, SIZE), 1, -1)
+    pixels = np.empty((len(pictures), SIZE, SIZE, len(pictures[0].channels), colours), np.uint8)
+    for place, picture in enumerate(pictures):
+        pixels[place] = picture.pixels(colours)
+    return pixels.reshape(len(pictures), SIZE, SIZE, -1)
 
 
 def resized(pixels: np.ndarray) -> np.ndarray:

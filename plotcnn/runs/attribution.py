@@ -218,8 +218,8 @@ def _mean_waveform(reader: Explainable, X: np.ndarray, sets: np.ndarray) -> np.n
 def _mean_picture(pictures: np.ndarray, sets: np.ndarray) -> np.ndarray:
     """uint8 (channels, 150, 150, 3): the pictures of these sets, laid over each other."""
     members = pictures[sets[sets >= 0]]
-    summed = sum((picture.planes(RGB) for picture in members), np.zeros((len(pictures[0].channels), RGB, SIZE, SIZE)))
-    return np.moveaxis(summed / max(1, len(members)), 1, -1).round().astype(np.uint8)
+    summed = sum((picture.pixels(RGB) for picture in members), np.zeros((SIZE, SIZE, len(pictures[0].channels), RGB)))
+    return np.moveaxis(summed / max(1, len(members)), 2, 0).round().astype(np.uint8)
 
 
 def _sets_by_code(flashes: list[Conditioned], codes: int) -> np.ndarray:
