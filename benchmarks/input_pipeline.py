@@ -1,12 +1,14 @@
 """Does the input pipeline keep Keras busy, and does memory stay level as a set of pictures grows?
 
-`rate` has Keras fit a net on `plot_dataset` and on the same plots as float32 arrays in memory, in turns.
+`rate` has Keras fit a net on `plot_dataset` and on the same plots as float32 arrays in memory, in turns. One
+person's averages are few enough to be held, and their single flashes are unpacked for each batch.
 `memory` trains as drawn on the single flashes of one person, and on those of ten.
 """
 
 import sys
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -21,8 +23,9 @@ from .common import akimpech, epoch_seconds, pool_files, python_cost
 from .small_net import small_net
 
 BATCH = 16
-EPOCHS = 4
+EPOCHS = 3
 ROUNDS = 5
+STEPS = {"the manual's net": 80, "a plain CNN": 20, "MSV16": 3}  # an epoch has at most so many, to take about a second
 
 
 def fit_seconds(model: Any, *data: Any, **how: Any) -> float:
@@ -35,27 +38,35 @@ def fit_seconds(model: Any, *data: Any, **how: Any) -> float:
     return epoch_seconds(fit)
 
 
+def plain_cnn(planes: int) -> Any:
+    """Between the manual's net and MSV16 in cost: two narrow convolutions, of which the first reads every pixel."""
+    layers = [keras.Input((150, 150, planes))]
+    for filters in (8, 16):
+        layers += [keras.layers.Conv2D(filters, 3, activation="relu"), keras.layers.MaxPooling2D(4)]
+    return keras.Sequential([*layers, keras.layers.Flatten(), keras.layers.Dense(1)])
+
+
 def rate(folder: Path) -> None:
     """The smaller the net, the harder it is to keep up with."""
-    recording = next(iter(akimpech().values()))[0]
-    plotcnn.render(recording, folder / "plots")
-    for name, letters, rounds in (("the manual's small net", "all", ROUNDS), ("MSV16", 4, 3)):
-        datasets = {
-            kind: plotcnn.plot_dataset(source, train_letters=letters, batch_size=BATCH, balance="duplicate")
-            for kind, source in (("a set", folder / "plots"), ("a recording", recording))
-        }
-        pixels, labels = map(np.concatenate, zip(*datasets["a set"].as_numpy_iterator(), strict=True))
-        model = build_net("msv16", pixels.shape[-1]) if name == "MSV16" else small_net(pixels.shape[-1])
-        model.compile("adam", keras.losses.BinaryCrossentropy(from_logits=True))
-        times: dict[str, list[float]] = {"arrays": [], **{kind: [] for kind in datasets}}
-        for _ in range(rounds):
-            times["arrays"].append(fit_seconds(model, pixels, labels, batch_size=BATCH))
-            for kind, dataset in datasets.items():
-                times[kind].append(fit_seconds(model, dataset, shuffle=False))
-        for kind, own in times.items():
-            low, middle, high = np.quantile(np.divide(times["arrays"], own), [0, 0.5, 1])
-            ratio = f"{middle:.2f} of the arrays' rate ({low:.2f} to {high:.2f})"
-            print(f"{name}, from {kind}: {len(labels) / median(own):.0f} plots a second, {ratio}", flush=True)
+    plotcnn.render(next(iter(akimpech().values()))[0], folder / "averages")
+    plotcnn.render(pool_files()[0], folder / "flashes", single=True)
+    nets = {"the manual's net": small_net, "a plain CNN": plain_cnn, "MSV16": partial(build_net, "msv16")}
+    for name, build in nets.items():
+        steps = STEPS[name]
+        for kind in ("averages", "flashes"):
+            dataset = plotcnn.plot_dataset(folder / kind, train_letters="all", batch_size=BATCH, balance="duplicate")
+            dataset = dataset.take(steps)
+            pixels, labels = map(np.concatenate, zip(*dataset.as_numpy_iterator(), strict=True))
+            model = build(pixels.shape[-1])
+            model.compile("adam", keras.losses.BinaryCrossentropy(from_logits=True))
+            times = [
+                (fit_seconds(model, pixels, labels, batch_size=BATCH), fit_seconds(model, dataset, shuffle=False))
+                for _ in range(ROUNDS)
+            ]
+            theirs, ours = np.transpose(times)
+            low, middle, high = np.quantile(theirs / ours, [0, 0.5, 1])
+            ratio = f"{middle:.2f} of that ({low:.2f} to {high:.2f})"
+            print(f"{name}, {kind}: {len(labels) / median(theirs):.0f} plots a second from arrays, {ratio}", flush=True)
 
 
 def memory(folder: Path) -> None:

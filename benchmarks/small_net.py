@@ -1,12 +1,10 @@
 """How the manual's small net was chosen: by cross-validation on the training letters of the ALS pictures.
 
 Each candidate is trained as drawn on ten of a person's 15 training letters, and tried on the other five, three times
-over. No test letter is read. With `msv16`, the candidates are that net's learning rates instead.
+over. No test letter is read.
 """
 
-import sys
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -15,7 +13,7 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import KFold
 
 import plotcnn
-from plotcnn.models import MSV16, KerasNet
+from plotcnn.models import KerasNet
 from plotcnn.models.backend import keras
 
 from .common import DATA
@@ -56,7 +54,6 @@ CHANGES: list[dict[str, Any]] = [
     {"dropout": 0.5},
     {"penalty": 0.05},
 ]
-RATES = (3e-5, 1e-4, 3e-4, 1e-3)
 
 
 def training_pictures() -> list[tuple[np.ndarray, np.ndarray]]:
@@ -69,11 +66,11 @@ def training_pictures() -> list[tuple[np.ndarray, np.ndarray]]:
     return people
 
 
-def cross_validate(make: Callable[[], Any], pixels: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
+def cross_validate(net: KerasNet, pixels: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
     """The mean AUC of the folds, and the share of letters whose row and column both win."""
     scores, areas = np.zeros(len(labels)), []
     for train, held_out in KFold(FOLDS).split(labels):
-        scores[held_out] = make().fit(pixels[train], labels[train]).decision_function(pixels[held_out])
+        scores[held_out] = net.fit(pixels[train], labels[train]).decision_function(pixels[held_out])
         areas.append(roc_auc_score(labels[held_out], scores[held_out]))
     halves = (-1, 2, CODES // 2)
     right = scores.reshape(halves).argmax(axis=2) == labels.reshape(halves).argmax(axis=2)
@@ -83,18 +80,11 @@ def cross_validate(make: Callable[[], Any], pixels: np.ndarray, labels: np.ndarr
 def main() -> None:
     """A line a candidate."""
     warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)
-    candidates: dict[str, Callable[[], Any]]
-    if sys.argv[1:] == ["msv16"]:
-        candidates = {f"rate {rate}": partial(MSV16, recipe="as-drawn", learning_rate=rate) for rate in RATES}
-    else:
-        candidates = {
-            str(change or "the manual's"): partial(KerasNet, partial(small_net, **change), recipe="as-drawn")
-            for change in CHANGES
-        }
     people = training_pictures()
-    for name, make in candidates.items():
-        area, letters = np.mean([cross_validate(make, *person) for person in people], axis=0)
-        print(f"{name}: AUC {area:.3f}, {letters:.1%} of the letters", flush=True)
+    for change in CHANGES:
+        candidate = KerasNet(partial(small_net, **change), recipe="as-drawn")
+        area, letters = np.mean([cross_validate(candidate, *person) for person in people], axis=0)
+        print(f"{change or 'as in the manual'}: AUC {area:.3f}, {letters:.1%} of the letters", flush=True)
 
 
 if __name__ == "__main__":

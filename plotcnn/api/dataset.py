@@ -1,6 +1,6 @@
 """Plots as a `tf.data.Dataset`, for those who write their own training loop."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from ..core.errors import PlotcnnError, about
 from ..models.base import check_choice
-from ..models.vgg.engines import Batch
 from ..models.vgg.recipes import BALANCES
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, draw
 from ..plots.pictures import pixels_of
@@ -42,7 +41,7 @@ def plot_dataset(
     seed: int = 0,
     options: ReadOptions | None = None,
 ) -> "tf.data.Dataset":
-    """The pictures that the recipe "as-drawn" shows a net, with their labels. They are made a batch at a time.
+    """The pictures that the recipe "as-drawn" shows a net, with their labels. A large set is never all in memory.
 
     Parameters
     ----------
@@ -91,22 +90,16 @@ def plot_dataset(
     plots, labels, drawn = _plots(data.train, [data.train] if split == "train" else data.tests)
 
     from ..models.backend import tf
-    from ..models.vgg.feeding import dataset_of
+    from ..models.vgg.feeding import looked_up
 
-    rng = np.random.default_rng(seed)
-    chosen = _balanced(labels, balance, rng)
-    shuffles = split == "train" if shuffle is None else shuffle
-    size = batch_size or 1
-
-    def batches() -> Iterator[Batch]:
-        order = rng.permutation(chosen) if shuffles else chosen
-        for start in range(0, len(order), size):
-            batch = order[start : start + size]
-            yield drawn(plots[batch]), labels[batch]
-
-    dataset = dataset_of(batches, planes=drawn(plots[:1]).shape[-1])
-    dataset = dataset if batch_size else dataset.unbatch()
-    return dataset.apply(tf.data.experimental.assert_cardinality(-(-len(chosen) // size)))
+    chosen = _balanced(labels, balance, np.random.default_rng(seed))
+    places = tf.data.Dataset.from_tensor_slices(chosen)
+    if shuffle or (shuffle is None and split == "train"):
+        places = places.shuffle(len(chosen), seed=seed)
+    dataset = looked_up(places.batch(batch_size or 1), lambda at: drawn(plots[at]), labels)
+    if batch_size is None:
+        return dataset.unbatch().apply(tf.data.experimental.assert_cardinality(len(chosen)))
+    return dataset
 
 
 def _plots(train: mne.Epochs, parts: list[mne.Epochs]) -> tuple[np.ndarray, np.ndarray, _Drawer]:

@@ -1,14 +1,17 @@
-"""The input pipeline: batches of plots as a `tf.data.Dataset`. Only the next few batches are ever in memory."""
+"""The input pipeline: batches of plots as a `tf.data.Dataset`. A large set is never all in memory."""
 
 from collections.abc import Callable, Iterator
+from math import prod
 
 import numpy as np
 
-from ...plots.drawing import SIZE
+from ...plots.drawing import SIZE, contiguous
 from ..backend import tf
 from .engines import Batch
 
 _AHEAD = 2  # batches that are made while the net works on the last
+# Bytes of pixels: about 1,400 plots of 8 planes. Making a plot again takes as long as a very small net's step on it.
+_MOST_HELD = 256_000_000
 
 
 def as_input(plots: tf.Tensor) -> tf.Tensor:
@@ -21,9 +24,29 @@ def dataset_of(batches: Callable[[], Iterator[Batch]], planes: int) -> tf.data.D
 
     def packed() -> Iterator[Batch]:
         for plots, labels in batches():
-            yield np.ascontiguousarray(plots), labels.astype(np.float32)
+            yield contiguous(plots), labels.astype(np.float32)
 
     signature = (tf.TensorSpec((None, SIZE, SIZE, planes), tf.uint8), tf.TensorSpec((None,), tf.float32))
     dataset = tf.data.Dataset.from_generator(packed, output_signature=signature)
     scaled = tf.autograph.experimental.do_not_convert(lambda plots, labels: (as_input(plots), labels))
     return dataset.map(scaled).prefetch(_AHEAD)
+
+
+def looked_up(
+    places: tf.data.Dataset, pixels_at: Callable[[np.ndarray], np.ndarray], labels: np.ndarray
+) -> tf.data.Dataset:
+    """The pixels and labels for each batch of `places`. Only a small set's pixels are made just once."""
+    shape = pixels_at(np.arange(1)).shape[1:]
+    is_small = len(labels) * prod(shape) <= _MOST_HELD
+    held = tf.constant(contiguous(pixels_at(np.arange(len(labels))))) if is_small else None
+    every_label = tf.constant(labels, tf.float32)
+
+    @tf.autograph.experimental.do_not_convert
+    def batch_at(batch: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        if is_small:
+            plots = tf.gather(held, batch)
+        else:
+            plots = tf.numpy_function(lambda at: contiguous(pixels_at(at)), [batch], tf.uint8)
+        return as_input(tf.ensure_shape(plots, (None, *shape))), tf.gather(every_label, batch)
+
+    return places.map(batch_at).prefetch(_AHEAD)

@@ -23,7 +23,10 @@ def whole(dataset):
     return tuple(map(np.concatenate, zip(*dataset.as_numpy_iterator(), strict=True)))
 
 
-def test_a_recording_and_its_set_give_the_stored_pixels_split_as_train_splits_them(plots):
+@pytest.mark.parametrize("too_large_to_hold", [False, True])
+def test_a_recording_and_its_set_give_the_stored_pixels_split_as_train_does(plots, monkeypatch, too_large_to_hold):
+    if too_large_to_hold:
+        monkeypatch.setattr("plotcnn.models.vgg.feeding._MOST_HELD", 0)
     tensors, targets = np.load(plots / "tensors.npy"), pd.read_csv(plots / "index.csv")["target"].to_numpy()
     edge = 12 * plotcnn.train(recording()).metrics["train_letters"]
     for source in (recording(), plots):
