@@ -8,6 +8,7 @@ person's averages are few enough to be held, and their single flashes are unpack
 import sys
 import tempfile
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -25,7 +26,6 @@ from .small_net import small_net
 BATCH = 16
 EPOCHS = 3
 ROUNDS = 5
-STEPS = {"the manual's net": 80, "a plain CNN": 20, "MSV16": 3}  # an epoch has at most so many, to take about a second
 
 
 def fit_seconds(model: Any, *data: Any, **how: Any) -> float:
@@ -50,9 +50,13 @@ def rate(folder: Path) -> None:
     """The smaller the net, the harder it is to keep up with."""
     plotcnn.render(next(iter(akimpech().values()))[0], folder / "averages")
     plotcnn.render(pool_files()[0], folder / "flashes", single=True)
-    nets = {"the manual's net": small_net, "a plain CNN": plain_cnn, "MSV16": partial(build_net, "msv16")}
-    for name, build in nets.items():
-        steps = STEPS[name]
+    # With the most steps in an epoch, which then takes about a second.
+    nets: list[tuple[str, Callable[[int], Any], int]] = [
+        ("the manual's net", small_net, 80),
+        ("a plain CNN", plain_cnn, 20),
+        ("MSV16", partial(build_net, "msv16"), 3),
+    ]
+    for name, build, steps in nets:
         for kind in ("averages", "flashes"):
             dataset = plotcnn.plot_dataset(folder / kind, train_letters="all", batch_size=BATCH, balance="duplicate")
             dataset = dataset.take(steps)
