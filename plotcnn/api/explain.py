@@ -105,8 +105,10 @@ def explain(
             sections = [Section("How to read the pictures", _PICTURES_KEY if Setup.of(flashes).pictures else _KEY)]
             sections += [_picture(explanation, folder) for explanation in track(explanations, "Drawing")]
             text = "".join(explanation.winner.symbol for explanation in explanations)
-            title = f"Why {run.arch if run else 'the decoder with no calibration'} chose these letters"
-            page = Page(title, f"{names(flashes)} spells {text}", sections, None, found, command)
+            chooser = (run.metrics.get("net") or run.arch) if run else "the decoder with no calibration"
+            page = Page(
+                f"Why {chooser} chose these letters", f"{names(flashes)} spells {text}", sections, None, found, command
+            )
             page.write(folder / "report.html")
             content = {
                 "format_version": FORMAT_VERSION,

@@ -91,6 +91,6 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
         )
         sections.append(Section("Learning curves", text, learning_figure(histories)))
     sections += checked
-    method = settings.name + (", with the paper's recipe," if settings.recipe == "paper" else "")
+    method = settings.name + ("" if settings.recipe == "tuned" else f", with the {settings.recipe} recipe,")
     page = Page(f"Boost check of {method} on drugged EEG", verdict, sections, not faults, warnings_of(results))
     return workspace.publish(Outcome(metrics, rows, page, table))
