@@ -14,7 +14,7 @@ validation:
   anchors: warn
 nav:
   - Home: index.md
-  - Start: [tutorial.md, first-sentence.md, my-file.md, python.md, trust.md]
+  - Start: [tutorial.md, own-net.md, first-sentence.md, my-file.md, python.md, trust.md]
   - Input: [formats.md, reading.md, time.md, plots.md]
   - Decode: [training.md, spelling.md, guards.md, no-calibration.md, explain.md, live.md]
   - Type: [keyboard.md, amplifiers.md, keyboard-timing.md, typing.md, simulation.md]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from docs.reference import PAGES
-from tests.helpers import metrics, succeed
+from tests.helpers import load_keras, metrics, succeed, with_tensorflow
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -26,6 +26,24 @@ def test_the_tutorial_prints_and_writes_what_it_says(tmp_path):
     named = set(re.findall(r"`([\w/-]+\.(?:png|json|html))`", (DOCS / "tutorial.md").read_text(encoding="utf-8")))
     assert [name for name in named if not any(tmp_path.rglob(name))] == []
     assert metrics(tmp_path / "from-plots")["decoded"] == "WN_FOX"
+
+
+@with_tensorflow
+def test_the_page_on_your_own_net_goes_from_a_recording_to_an_exported_net(tmp_path):
+    """Only the recording is shorter, and the shuffles fewer."""
+    shorter = {"drug": ["--text", "GATTO5", "--boost", 4], "validate": ["--shuffles", 1]}
+    load_keras()
+    names = {}
+    for language, text in blocks("own-net.md"):
+        if language == "python":
+            exec(text, names)
+            continue
+        for _, command, *arguments in (shlex.split(line) for line in text.splitlines() if "$DATA" not in line):
+            succeed(command, *arguments, *shorter.get(command, ()))
+    assert metrics(tmp_path / "mine")["decoded"] == names["run"].metrics["decoded"] == "O5"
+    assert len(names["scores"]) == 24
+    for name in ("why/letter-001.png", "trained.keras", "permutation/report.html"):
+        assert (tmp_path / name).exists()
 
 
 def test_the_python_page_runs_moabb_and_all(tmp_path, monkeypatch, capsys):
