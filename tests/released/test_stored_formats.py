@@ -21,6 +21,8 @@ UNGUARDED = {"always_answer": True, "delay": 0}  # the release weighed neither i
 EXPECTED = json.loads((STORED / "expected.json").read_text())
 STORED_2 = STORED.with_name("version-2")
 EXPECTED_2 = json.loads((STORED_2 / "expected.json").read_text())
+KEYBOARD = STORED.with_name("keyboard-1")
+EXPECTED_KEYBOARD = json.loads((KEYBOARD / "expected.json").read_text())
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 
@@ -87,6 +89,17 @@ def test_a_stored_plotnet_still_adapts_and_is_tuned(name):
 def test_a_stored_live_recording_is_spelled():
     spelling = plotcnn.spell(STORED / "plotnet", STORED / "live" / "recording.vhdr", scores=True, **UNGUARDED)
     assert_as_released(spelling, EXPECTED["live"])
+
+
+@pytest.mark.filterwarnings("error::plotcnn.PlotcnnWarning")
+def test_a_stored_keyboard_recording_replays_to_the_text_that_was_typed():
+    shutil.unpack_archive(KEYBOARD / "typing.zip", "day")
+    spelling = plotcnn.spell("day/run", "day/recording.vhdr")
+    assert spelling.typed == EXPECTED_KEYBOARD["typed"] == Path("day/text.txt").read_text(encoding="utf-8")
+    assert [letter.symbol for letter in spelling.letters] == EXPECTED_KEYBOARD["symbols"]
+    probabilities = [letter.probability for letter in spelling.letters]
+    assert probabilities == pytest.approx(EXPECTED_KEYBOARD["probabilities"], abs=2e-3)
+    assert plotcnn.spell("day/run", "day/calibration.vhdr").text == EXPECTED_KEYBOARD["cued"]
 
 
 def test_a_stored_run_draws_the_plots_that_it_drew():
