@@ -14,7 +14,7 @@ from ..preprocessing.quality import check_signal
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
-from ..readers.labels import taken_as
+from ..readers.markers.labels import taken_as
 from ..readers.recording import ReadOptions
 from ..runs.leaks import check_leaks
 from ..runs.response_check import check_p300

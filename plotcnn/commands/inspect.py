@@ -50,7 +50,7 @@ def command(files: tuple[str, ...], as_json: bool, plot: Path | None, **given: A
 
 
 def _lines(facts: dict[str, Any]) -> list[str]:
-    from ..readers.labels import described_markers
+    from ..readers.markers.labels import described_markers
 
     classes = (
         f": {facts['targets']:,} targets, {facts['non_targets']:,} non-targets" if facts["targets"] else ", unlabelled"

@@ -62,7 +62,7 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
 
 def show_metrics(metrics: dict[str, Any]) -> None:
     """Print what a run achieved."""
-    from ..readers.labels import described_markers
+    from ..readers.markers.labels import described_markers
     from ..report.training import accuracy_table, idle_summary, signal_summary, stopping_summary, verdict
 
     if metrics["letter_accuracy"] or metrics["accuracy_by_averaged"]:

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.layout import Layout
 from ..language.tokens import last_sentence
 from ..live.recorder import HEADER, save_text
-from ..readers.keyboard_markers import RecordedTry, end_marker, flash_marker, offer_marker
+from ..readers.markers.keyboard_markers import RecordedTry, end_marker, flash_marker, offer_marker
 from ..spelling.flash import Flash
 from ..text_entry.chooser import Choice
 from ..text_entry.keyboard import Keyboard

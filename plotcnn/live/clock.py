@@ -7,7 +7,7 @@ sample is late but the last. Lateness then keeps returning to a floor, and only 
 import numpy as np
 
 from ..core.progress import say
-from ..readers.marker_times import LEAST_STEP, Step
+from ..readers.timing.marker_times import LEAST_STEP, Step
 
 _PATIENCE, _LONGEST_GAP = 1.1, 10.0  # seconds. Bursts of up to half a second return to the floor twice in the first.
 _SLACK, _FOLLOW = 0.015, 0.2

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.errors import count, warn
-from ..readers.counter import find_counter, is_counter_name
+from ..readers.timing.lost_samples import find_counter, is_counter_name
 
 _STRETCH = 1024  # samples that are judged together: enough to see an eight-bit counter wrap several times
 

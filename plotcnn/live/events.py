@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core.errors import warn
 from ..core.layout import Layout
-from ..readers import openvibe
-from ..readers.labels import Meaning, counted_from, lit_marker, meaning, tidy
-from ..readers.marker_table import MarkerTable
+from ..readers.markers import openvibe
+from ..readers.markers.labels import Meaning, counted_from, lit_marker, meaning, tidy
+from ..readers.markers.marker_table import MarkerTable
 from .numbering import CodeNumbering
 
 FLASH, LETTER, END, STOP = "flash", "letter", "end", "stop"

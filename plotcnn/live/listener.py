@@ -17,8 +17,8 @@ from ..core.progress import say
 from ..preprocessing.flashes import Setup
 from ..preprocessing.schedule import choose_layout
 from ..preprocessing.segments import Preprocessing
-from ..readers.marker_stream import is_marker_type
-from ..readers.marker_table import read_marker_table
+from ..readers.markers.marker_stream import is_marker_type
+from ..readers.markers.marker_table import read_marker_table
 from ..readers.recording import MICROVOLT, ReadOptions
 from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..core.errors import PlotcnnError
-from ..readers.marker_stream import MarkerStream
-from ..readers.marker_times import MarkerTimes
+from ..readers.markers.marker_stream import MarkerStream
+from ..readers.timing.marker_times import MarkerTimes
 from .buffer import Buffer
 from .clock import StreamClock
 

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from ..core.errors import warn
-from ..readers.classes import FROM_ZERO
-from ..readers.labels import number_in, one_higher
+from ..readers.markers.classes import FROM_ZERO
+from ..readers.markers.labels import number_in, one_higher
 
 _MOST_ROUNDS = 4  # after so many flashes of each code, nothing more will show
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.errors import warn
 from ..core.progress import say
 from ..preprocessing.schedule import changing_layout
-from ..readers.marker_table import MarkerTable
+from ..readers.markers.marker_table import MarkerTable
 from ..readers.recording import ReadOptions
 from ..spelling.decoder import KeyDecoder
 from ..spelling.flash import Flash

@@ -27,8 +27,9 @@ from .. import readers
 from ..core.errors import PlotcnnError, about, collect_warnings, count, warn
 from ..core.layout import Layout
 from ..core.names import match_channels
-from ..readers import Source, keyboard_markers
-from ..readers.markers import echoes
+from ..readers import Source
+from ..readers.markers import keyboard_markers
+from ..readers.markers.interpretation import echoes
 from ..readers.mne_objects import DESCRIPTION_VERSION, described
 from ..readers.recording import Part, ReadOptions, Recording, lit_by_flash
 from . import scaling, schedule

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, warn
 from ..core.names import listed
-from ..readers import keyboard_markers
+from ..readers.markers import keyboard_markers
 
 _MOST_REPETITIONS, _BLOCKS, _MOST_TRIED = 30, 10, 40
 _PAUSE = 2.5  # flash intervals

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, warn
 from ..core.layout import ODDBALL, Layout
-from ..readers.classes import FROM_ZERO, balanced, drawn_at_random
+from ..readers.markers.classes import FROM_ZERO, balanced, drawn_at_random
 from ..readers.recording import ReadOptions, Recording, lit_by_flash
 
 _MOST_CODES = 256

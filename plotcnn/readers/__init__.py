@@ -8,8 +8,9 @@ from typing import Protocol, TypeAlias, runtime_checkable
 import mne
 
 from ..core.errors import PlotcnnError, PlotcnnWarning, brief
-from . import events, mne_objects, overrides
+from . import mne_objects, overrides
 from .formats import bci2000, brainvision, edf, eeglab, fif, headset, matlab, ov, xdf
+from .markers import events
 from .recording import ReadOptions, Recording
 
 __all__: list[str] = []

@@ -12,12 +12,13 @@ from ..core.errors import PlotcnnError
 from ..core.layout import Layout
 from ..core.names import is_auxiliary, key, listed, match_channels
 from ..core.storage import check_version
-from . import keyboard_markers, limits, markers, states
-from .classes import FEWEST
-from .clock import Clock, steady_clock
-from .counter import find_counter, is_counter_name
-from .labels import class_of, table_of, tidy
+from . import limits
+from .markers import interpretation, keyboard_markers, states
+from .markers.classes import FEWEST
+from .markers.labels import class_of, table_of, tidy
 from .recording import Part, ReadOptions, Recording
+from .timing.clock import Clock, steady_clock
+from .timing.lost_samples import find_counter, is_counter_name
 
 DESCRIPTION_VERSION = 1
 _OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices", keyboard_markers.COLUMN)
@@ -125,7 +126,7 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     elif len(np.unique(epochs.events[:, 2])) > 1:
         named = {number: name for name, number in epochs.event_id.items()}
         events = table_of(range(len(epochs)), map(named.get, epochs.events[:, 2]))
-        found, problem = markers.first_that_fits([events], 1.0, options, are_epochs=True)
+        found, problem = interpretation.first_that_fits([events], 1.0, options, are_epochs=True)
         if "code" in flashes:
             problem, found = (
                 "",
@@ -155,7 +156,7 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
 def _labels(column: pd.Series, options: ReadOptions) -> dict[str, pd.Series | np.ndarray]:
     """The `target` column as numbers; nothing where it is only a placeholder."""
     if options.target or options.non_target:
-        return {"target": markers.is_target(column.to_numpy(), 1, options).astype(int)}
+        return {"target": interpretation.is_target(column.to_numpy(), 1, options).astype(int)}
     numbers = pd.to_numeric(column, errors="coerce")
     if numbers.isna().all():
         numbers = column.map(class_of)

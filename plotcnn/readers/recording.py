@@ -13,7 +13,7 @@ from ..core.errors import PlotcnnError
 from ..core.layout import Layout
 from ..core.names import distinct
 from . import limits
-from .clock import Clock
+from .timing.clock import Clock
 
 MICROVOLT = 1e-6
 UNITS = {"V": 1.0, "mV": 1e-3, "uV": MICROVOLT, "nV": 1e-9}

@@ -6,7 +6,7 @@ import mne
 
 from ..core.errors import count
 from ..preprocessing.flashes import Setup, names, usable
-from ..readers.labels import described_markers
+from ..readers.markers.labels import described_markers
 from ..runs.run import Run
 from ..runs.stopping import USUAL_THRESHOLD
 from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure, stopping_figure

@@ -13,7 +13,7 @@ from ..core.layout import ODDBALL
 from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
 from ..preprocessing.flashes import Setup, inputs, labelled, names, sets_of, usable
 from ..preprocessing.schedule import intended
-from ..readers.labels import taken_as
+from ..readers.markers.labels import taken_as
 from ..readers.recording import lit_by_flash
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability

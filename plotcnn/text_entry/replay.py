@@ -9,7 +9,7 @@ from ..core.errors import PlotcnnError, about, count, warn
 from ..core.layout import Layout
 from ..core.progress import track
 from ..preprocessing.flashes import Setup, names
-from ..readers.keyboard_markers import COLUMN, RecordedTry
+from ..readers.markers.keyboard_markers import COLUMN, RecordedTry
 from ..readers.recording import lit_by_flash
 from ..spelling.decision import Decision
 from ..spelling.decoder import KeyDecoder

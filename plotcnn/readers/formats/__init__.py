@@ -1,1 +1,1 @@
-"""A module a file format. Each gives a `Recording`, and leaves what markers mean to the rules beside this folder."""
+"""A module a file format. Each gives a `Recording`, and leaves what markers mean to `markers`."""

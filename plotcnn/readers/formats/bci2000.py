@@ -6,8 +6,9 @@ import numpy as np
 
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
-from .. import limits, markers
-from ..labels import table_of
+from .. import limits
+from ..markers import interpretation
+from ..markers.labels import table_of
 from ..recording import (
     MICROVOLT,
     Part,
@@ -58,12 +59,14 @@ def read(path: Path, options: ReadOptions) -> Recording:
     ):  # a presentation of stimuli, not a speller
         named = classes.any() and not (options.target or options.non_target or options.marker_table)
         labels = np.where(classes[starts], "target", "nontarget") if named else codes[starts]
-        flashes, problem = markers.first_that_fits([table_of(starts, labels.tolist())], raw.info["sfreq"], options)
+        flashes, problem = interpretation.first_that_fits(
+            [table_of(starts, labels.tolist())], raw.info["sfreq"], options
+        )
         return Recording([Part(raw, flashes, problem=problem)])
     flashes = flash_table(
         starts,
         codes=codes[starts],
-        targets=markers.is_target(classes[starts], 1, options),
+        targets=interpretation.is_target(classes[starts], 1, options),
         letter_starts=onsets(phase == 2) if (phase == 2).any() else None,
     )
     if layout and (counts := _state(frames["states"][starts], header, "Targ00")).any():  # a checkerboard speller

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.errors import PlotcnnError, warn
 from ...core.layout import Layout
-from ..markers import is_target
+from ..markers.interpretation import is_target
 from ..recording import MICROVOLT, Part, ReadOptions, Recording, flash_table, onsets, raw_from
 
 _SFREQ = 256.0

@@ -7,9 +7,10 @@ import mne
 import numpy as np
 
 from ...core.errors import PlotcnnError
-from .. import bids, limits, text
+from .. import limits, text
 from ..companions import beside, renamed
 from ..recording import ReadOptions, Recording
+from . import bids
 
 
 def read(path: Path, options: ReadOptions) -> Recording:

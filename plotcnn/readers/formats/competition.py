@@ -7,7 +7,7 @@ import numpy as np
 from ...core.errors import PlotcnnError, warn
 from ...core.layout import STANDARD_MATRIX, Layout
 from ...core.names import key
-from ..markers import is_target
+from ..markers.interpretation import is_target
 from ..recording import Part, ReadOptions, Recording, flash_table, labels_from_text, onsets, raw_from
 
 _SFREQ = 240.0

@@ -6,10 +6,11 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .. import bids, limits, text
-from ..clock import Clock, block_clock
+from .. import limits, text
 from ..companions import renamed
 from ..recording import ReadOptions, Recording
+from ..timing.clock import Clock, block_clock
+from . import bids
 
 _TIMEKEEPING = re.compile(rb"([+-]\d+\.?\d*)\x14\x14")
 _NOTES = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)\x00")

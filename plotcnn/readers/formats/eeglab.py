@@ -9,11 +9,11 @@ import pandas as pd
 from pymatreader import read_mat
 
 from ...core.errors import PlotcnnError
-from .. import bids, limits, mne_objects
+from .. import limits, mne_objects
 from ..companions import beside, renamed
-from ..labels import tidy
+from ..markers.labels import tidy
 from ..recording import MICROVOLT, ReadOptions, Recording
-from . import mat_sizes
+from . import bids, mat_sizes
 
 
 def read(path: Path, options: ReadOptions) -> Recording:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
-from ..markers import is_target
+from ..markers.interpretation import is_target
 from ..recording import Part, ReadOptions, Recording, flash_table, raw_from
 
 _SFREQ, _FIRST_FLASH = 2048.0, 0.4

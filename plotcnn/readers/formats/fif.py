@@ -8,9 +8,10 @@ from pathlib import Path
 import mne
 
 from ...core.errors import PlotcnnError
-from .. import bids, limits, mne_objects
+from .. import limits, mne_objects
 from ..companions import renamed
 from ..recording import ReadOptions, Recording
+from . import bids
 
 _FILE_ID, _BLOCK_START, _BLOCK_END = 100, 104, 105
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.errors import PlotcnnError, warn
 from ...core.names import listed
-from .. import markers
-from ..labels import table_of
+from ..markers import interpretation
+from ..markers.labels import table_of
 from ..recording import Part, ReadOptions, Recording, onsets, raw_from
 
 _UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
@@ -28,7 +28,7 @@ def read(content: dict[str, Any], options: ReadOptions) -> Recording:
     labels = trigger[samples].tolist()
     if set(labels) == {1, -1} and not (options.target or options.non_target):
         labels = ["target" if label == 1 else "nontarget" for label in labels]
-    flashes, problem = markers.first_that_fits([table_of(samples, labels)], sfreq, options)
+    flashes, problem = interpretation.first_that_fits([table_of(samples, labels)], sfreq, options)
     names = _UNICORN if len(signal) == len(_UNICORN) else None
     if names:
         warn(f"does not name its channels. Their names are a guess, from g.tec's Unicorn cap: {listed(names)}.")

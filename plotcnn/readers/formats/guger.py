@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.errors import PlotcnnError, warn
 from ...core.layout import Layout
-from ..markers import is_target
+from ..markers.interpretation import is_target
 from ..recording import Part, ReadOptions, Recording, flash_table, onsets, raw_from
 
 _CHANNELS = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")

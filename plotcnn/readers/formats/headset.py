@@ -9,12 +9,13 @@ import pandas as pd
 
 from ...core.errors import PlotcnnError, collect_warnings, warn
 from ...core.names import is_auxiliary, is_electrode, key, listed, match_channels
-from .. import states, text
-from ..bids import sidecar_markers
-from ..clock import Clock, clock_of, period_of, steady_clock
-from ..counter import counter_of, find_counter, is_counter_name
+from .. import text
+from ..markers import states
 from ..recording import Part, ReadOptions, Recording, raw_from
+from ..timing.clock import Clock, clock_of, period_of, steady_clock
+from ..timing.lost_samples import counter_of, find_counter, is_counter_name
 from . import boards, guger
+from .bids import sidecar_markers
 
 _TIME = re.compile(r"(lsl|unix|original)?(timestamps?|times?|t|seconds|secs?)(s|sec|ms|us|ns|unix|\d+hz)?|datetime")
 _STATED_RATE = re.compile(r"sampl\w*[ _]?(?:rate|frequency)\W+(\d+(?:\.\d+)?)|time:(\d+)hz", re.IGNORECASE)

@@ -9,10 +9,11 @@ import pandas as pd
 
 from ...core.errors import PlotcnnError, warn
 from ...core.names import listed
-from .. import limits, markers
-from ..clock import block_clock
-from ..labels import table_of
+from .. import limits
+from ..markers import interpretation
+from ..markers.labels import table_of
 from ..recording import Part, ReadOptions, Recording, raw_from
+from ..timing.clock import block_clock
 
 _CHUNK, _STREAM, _START, _CONTENT = 0x2E60AD1887A29BDF, 0x30A56D8AB9C12238, 0x093E6A0AC5A9467B, 0x8D4B0BE87051265C
 _RATE, _SIZE, _LABEL, _VALUES = 0x141C430C37006B, 0x1302F736D8438A, 0x153E40190227E0, 0xB18C10427D098C
@@ -77,7 +78,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     raw = raw_from(clock.spread(signal), stream.rate, names)
     stimulations = pd.DataFrame(marks, columns=["stream", "code", "date"])
     samples = stimulations.groupby("stream")["date"].transform(clock.samples_at)
-    flashes, problem = markers.first_that_fits([table_of(samples, stimulations["code"])], stream.rate, options)
+    flashes, problem = interpretation.first_that_fits([table_of(samples, stimulations["code"])], stream.rate, options)
     return Recording([Part(raw, flashes, problem=problem, clock=clock)])
 
 

@@ -11,13 +11,14 @@ import pandas as pd
 
 from ...core.errors import PlotcnnError, collect_warnings, require, warn
 from ...core.names import is_auxiliary, key, listed, match_channels
-from .. import limits, markers, states
-from ..bids import sidecar_markers
-from ..clock import Clock, clock_of
-from ..counter import find_counter
-from ..labels import table_of
-from ..marker_stream import MarkerStream, is_marker_type
+from .. import limits
+from ..markers import interpretation, states
+from ..markers.labels import table_of
+from ..markers.marker_stream import MarkerStream, is_marker_type
 from ..recording import MICROVOLT, Part, ReadOptions, Recording, raw_from
+from ..timing.clock import Clock, clock_of
+from ..timing.lost_samples import find_counter
+from .bids import sidecar_markers
 
 _STREAM_HEADER, _SAMPLES = 2, 3
 _UNITS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "millivolts": 1e-3}
@@ -58,7 +59,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     marked = [placed for other in streams if other is not stream and (placed := _placed(other, clock))]
     if named := [each for each in marked if each.name == options.markers]:
         marked = named
-        flashes, problem = markers.first_that_fits([each.table for each in named], clock.sfreq, options)
+        flashes, problem = interpretation.first_that_fits([each.table for each in named], clock.sfreq, options)
     else:
         # A stream on another clock is of use only to say so, if there is no other.
         marked = [each for each in marked if each.table["sample"].between(0, clock.length).any()] or marked

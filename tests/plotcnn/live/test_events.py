@@ -3,7 +3,7 @@ import pytest
 import plotcnn
 from plotcnn.core.layout import Layout
 from plotcnn.live.events import Events
-from plotcnn.readers.marker_table import read_marker_table
+from plotcnn.readers.markers.marker_table import read_marker_table
 
 WIDE = "ABCDEFG/HIJKLMN/OPQRSTU/VWXYZ12"
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import plotcnn
 from plotcnn import ReadOptions, readers
 from plotcnn.core.errors import collect_warnings
-from plotcnn.readers.clock import clock_of
+from plotcnn.readers.timing.clock import clock_of
 from tests.helpers import assert_reads_or_says_why, refused
 from tests.writers import headset_table
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import mne
 import pandas as pd
 
-from ..core.errors import about
-from ..core.names import key
-from . import mne_objects, text
-from .clock import Clock
-from .companions import beside
-from .events import read_events
-from .recording import ReadOptions, Recording
+from ...core.errors import about
+from ...core.names import key
+from .. import mne_objects, text
+from ..companions import beside
+from ..markers.events import read_events
+from ..recording import ReadOptions, Recording
+from ..timing.clock import Clock
 
 _DEEPEST = 4  # root/sub-01/ses-1/eeg
 

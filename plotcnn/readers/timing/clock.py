@@ -9,8 +9,8 @@ from itertools import zip_longest
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 
-from ..core.errors import PlotcnnError, count, warn
-from .counter import Counter
+from ...core.errors import PlotcnnError, count, warn
+from .lost_samples import Counter
 from .marker_times import LEAST_STEP, MarkerTimes, Step
 
 _USUAL_RATES = (100, 125, 128, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048, 2400, 4800)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.errors import warn
+from ...core.errors import warn
 
 # Seconds. A smaller step is an amplifier's clock being set right after a drift, so its stamps are followed.
 LEAST_STEP = 0.1

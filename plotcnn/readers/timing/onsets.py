@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, collect_warnings, warn
+from ...core.errors import PlotcnnError, collect_warnings, warn
 from .clock import Clock
 
 _SAME = 0.02  # seconds. Readings that differ by less need no choice

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.errors import count, warn
-from ..core.names import key
+from ...core.errors import count, warn
+from ...core.names import key
 
 _NAME = re.compile(r"(samples?|packets?|package|seq(uence)?)(index|idx|number|num|no|id|count(er)?)?|count(er)?|index")
 _STEADY = 0.8  # of a counter's steps are the usual one. A packet's number, which repeats, is no sample counter

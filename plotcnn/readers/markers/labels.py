@@ -9,7 +9,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from ..core.names import listed
+from ...core.names import listed
 from . import openvibe
 
 _NON_TARGET = re.compile(r"(?<![a-z])(no[nt]?[\W_]*target|standard|std|frequent|nt)s?(?![a-z])")

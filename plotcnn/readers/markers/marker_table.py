@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, about
-from ..core.layout import Layout, keys_of
-from ..core.names import key
-from . import text
+from ...core.errors import PlotcnnError, about
+from ...core.layout import Layout, keys_of
+from ...core.names import key
+from .. import text
+from ..recording import flash_table
 from .labels import Meaning, class_of, meaning, tidy
-from .recording import flash_table
 
 _COLUMNS = {
     "marker": ("marker", "markers", "value", "trigger", "event"),

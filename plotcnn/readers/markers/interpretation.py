@@ -12,8 +12,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, collect_warnings, count, warn
-from ..core.names import listed
+from ...core.errors import PlotcnnError, collect_warnings, count, warn
+from ...core.names import listed
+from ..recording import ReadOptions, flash_table, lit_columns
 from . import keyboard_markers, openvibe
 from .classes import FEWEST, FROM_ZERO, balanced, count_from_zero, drawn_at_random, frequent, other_flashes, two_ranges
 from .labels import (
@@ -28,7 +29,6 @@ from .labels import (
     tidy,
 )
 from .marker_table import read_marker_table
-from .recording import ReadOptions, flash_table, lit_columns
 
 _BOOKKEEPING = re.compile(r"bad[\W_]|edge|boundary|new segment|response|sync|$")
 _CLEARLY_RARER = 0.6

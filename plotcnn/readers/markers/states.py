@@ -6,12 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError
-from ..core.layout import Layout
-from ..core.names import key, listed
-from . import markers
+from ...core.errors import PlotcnnError
+from ...core.layout import Layout
+from ...core.names import key, listed
+from ..recording import ReadOptions, flash_table, lit_columns, onsets
+from . import interpretation
 from .labels import table_of, tidy
-from .recording import ReadOptions, flash_table, lit_columns, onsets
 from .trigger_line import cleaned
 
 _CODES = ("flashstim", "stimuluscode", "stimcode", "flashcode", "code", "flash")
@@ -46,7 +46,7 @@ def flashes_from(
     if options.markers:
         if key(options.markers) not in keyed:
             raise PlotcnnError(f"has no column or channel {options.markers}; it has {listed(columns)}. Mend --markers.")
-        return markers.first_that_fits([_marks(keyed[key(options.markers)])], sfreq, options)
+        return interpretation.first_that_fits([_marks(keyed[key(options.markers)])], sfreq, options)
     numeric = {name: np.nan_to_num(values) for name, values in keyed.items() if values.dtype.kind in "fiub"}
     if not options.marker_table and (table := _lit_channels(columns, numeric, options)) is not None:
         return table, ""
@@ -59,12 +59,12 @@ def flashes_from(
     ):  # MOABB's, with its own meaning
         marks = _marks(numeric["targetstim"])
         sources.insert(0, marks.assign(label=marks["label"].map({"1": "nontarget", "2": "target"}).fillna("")))
-    table, problem = markers.first_that_fits([*others, *sources], sfreq, options)
+    table, problem = interpretation.first_that_fits([*others, *sources], sfreq, options)
     classes = _first(numeric, (*_CLASSES, "label", "class"))
     if len(table) and "target" not in table and classes is not None:
         values = classes[table["sample"].clip(0, len(classes) - 1)]
         if set(values) == {0, 1}:
-            table["target"] = markers.is_target(values, 1, options).astype(int)
+            table["target"] = interpretation.is_target(values, 1, options).astype(int)
     return table, problem
 
 
@@ -85,7 +85,7 @@ def _speller(numeric: Mapping[str, np.ndarray], options: ReadOptions) -> pd.Data
     targets = (
         None
         if classes is None
-        else markers.is_target(_soon_after(classes, samples), 2 if moabb or classes.max() == 2 else 1, options)
+        else interpretation.is_target(_soon_after(classes, samples), 2 if moabb or classes.max() == 2 else 1, options)
     )
     return flash_table(
         samples, codes=codes - _MOABB_OFFSET * moabb, targets=targets, letter_starts=_letter_starts(numeric)
@@ -114,7 +114,7 @@ def _lit_channels(
     samples = onsets(numeric["stimulusbegin"] > 0.5)
     lit = np.array([_soon_after(columns[name] > 0.5, samples) for *_, name in keys]).T
     classes = numeric.get("stimulustype")
-    targets = None if classes is None else markers.is_target(classes[samples], 1, options)
+    targets = None if classes is None else interpretation.is_target(classes[samples], 1, options)
     table = flash_table(samples, targets=targets, letter_starts=_letter_starts(numeric))
     sets = [tuple(np.flatnonzero(row).tolist()) for row in lit]
     symbols = [symbol for _, _, symbol, _ in keys]

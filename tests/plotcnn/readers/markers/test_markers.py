@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn import ReadOptions
-from plotcnn.readers import markers
-from plotcnn.readers.labels import table_of
+from plotcnn.readers.markers import interpretation
+from plotcnn.readers.markers.labels import table_of
 from tests.helpers import TEXT, plain_epochs, speller
 from tests.writers import annotated
 
@@ -36,7 +36,7 @@ def facts(source, **options):
 )
 def test_any_two_names_round_trip(names, order):
     table = table_of([0, *range(100, 3100, 100)], ["recording started", *(names[1 - label] for label in order)])
-    assert markers.interpret(table, 256, ReadOptions())["target"].tolist() == list(order)
+    assert interpretation.interpret(table, 256, ReadOptions())["target"].tolist() == list(order)
 
 
 @given(
@@ -46,7 +46,9 @@ def test_any_two_names_round_trip(names, order):
     )
 )
 def test_any_markers_give_flashes_or_a_reason(labels):
-    table, problem = markers.first_that_fits([table_of(range(0, 50 * len(labels), 50), labels)], 256, ReadOptions())
+    table, problem = interpretation.first_that_fits(
+        [table_of(range(0, 50 * len(labels), 50), labels)], 256, ReadOptions()
+    )
     assert bool(len(table)) != bool(problem)
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError
-from ..core.layout import Layout
-from .recording import flash_table
+from ...core.errors import PlotcnnError
+from ...core.layout import Layout
+from ..recording import flash_table
 
 LETTER, LETTER_END, REST, REST_END, FLASH, TARGET, NON_TARGET = 32773, 32774, 32777, 32778, 32779, 33285, 33286
 LAYOUT = Layout.matrix("ABCDEF/GHIJKL/MNOPQR/STUVWX/YZ1234/567890")

@@ -8,12 +8,14 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, about, brief, count, warn
-from ..core.names import listed
-from . import bcipy, markers, onsets, text
-from .clock import Clock, steady_clock
+from ...core.errors import PlotcnnError, about, brief, count, warn
+from ...core.names import listed
+from .. import text
+from ..recording import ReadOptions, Recording
+from ..timing import onsets
+from ..timing.clock import Clock, steady_clock
+from . import bcipy, interpretation
 from .labels import class_of, meaning, table_of, tidy
-from .recording import ReadOptions, Recording
 
 _SECONDS = ("onset", "time", "seconds", "times", "timestamp", "timestamps")
 _SAMPLES = ("sample", "samples")
@@ -33,7 +35,7 @@ def with_events(recording: Recording, options: ReadOptions) -> None:
     with about(options.events):
         path = Path(options.events or "")
         sources = read_events(path, clock, options)
-        part.flashes, problem = markers.first_that_fits(sources, options.sfreq or clock.sfreq, options)
+        part.flashes, problem = interpretation.first_that_fits(sources, options.sfreq or clock.sfreq, options)
     part.problem = problem and f"{path.name}: {problem}"
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import binary_dilation, binary_erosion
 
-from ..core.errors import count, warn
+from ...core.errors import count, warn
 
 _SETTLING = 3  # samples: the longest that a line's bits take to change
 _BITS = 32

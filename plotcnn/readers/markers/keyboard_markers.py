@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError
-from ..core.storage import check_version
-from .recording import flash_table, lit_columns
+from ...core.errors import PlotcnnError
+from ...core.storage import check_version
+from ..recording import flash_table, lit_columns
 
 FORMAT_VERSION = 1
 COLUMN = "keyboard"  # of a table of flashes: each flash's try, as JSON

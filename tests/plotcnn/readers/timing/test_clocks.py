@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import plotcnn
 from plotcnn import ReadOptions, readers
 from plotcnn.core.errors import collect_warnings
-from plotcnn.readers.counter import counter_of
+from plotcnn.readers.timing.lost_samples import counter_of
 from tests.helpers import read_as, refused, speller
 from tests.writers import annotated, events_of, xdf_bytes
 
