@@ -11,11 +11,11 @@ import numpy as np
 import drugging
 from drugging.stream import Stream
 from plotcnn import Run
-from plotcnn.keyboard.feed import Feed
 from plotcnn.keyboard.link import Link
 from plotcnn.keyboard.person import DruggedPerson
 from plotcnn.keyboard.screen import Look
 from plotcnn.keyboard.speller import Speller, Wiring
+from plotcnn.live.amplifiers.feed import Feed
 from plotcnn.text_entry.keyboard import board_for
 from plotcnn.text_entry.settings import KeyboardSettings
 

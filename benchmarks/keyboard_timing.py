@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from plotcnn.live.lsl import KEYBOARD, library
+from plotcnn.live.amplifiers.lsl import KEYBOARD, library
 
 from .browser import browser, keyboard
 

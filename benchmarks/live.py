@@ -13,7 +13,7 @@ import psutil
 
 import plotcnn
 from plotcnn import readers
-from plotcnn.live.lsl import LOOPBACK, library
+from plotcnn.live.amplifiers.lsl import LOOPBACK, library
 from plotcnn.live.player import markers_of
 from plotcnn.live.recorder import Recorder
 from plotcnn.live.session import Session

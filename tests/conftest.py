@@ -8,7 +8,7 @@ from filelock import FileLock
 from hypothesis import settings
 from matplotlib.figure import Figure
 
-from plotcnn.live.lsl import LOOPBACK
+from plotcnn.live.amplifiers.lsl import LOOPBACK
 from plotcnn.report import page
 from tests.helpers import saved, speller, succeed
 

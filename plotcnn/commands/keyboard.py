@@ -16,7 +16,7 @@ from .terminal import interruptible, show_note
 
 if TYPE_CHECKING:
     from ..keyboard.running import Simulation, Stream
-    from ..live.board import BoardSettings
+    from ..live.amplifiers.board import BoardSettings
     from ..text_entry.keys import Board
 
 _BOOST = 3.0  # far above a real person's 1, so that the demo's calibration takes a minute
@@ -148,7 +148,7 @@ def _source(given: dict[str, Any], board: "Board", seed: int) -> "Stream | Board
     import drugging
 
     from ..keyboard.running import Simulation, Stream
-    from ..live.board import BoardSettings
+    from ..live.amplifiers.board import BoardSettings
 
     if given["simulate"]:
         return Simulation(drugging.Settings(boost=given["boost"], seed=seed), _text_to_type(given["text"], board))

@@ -52,8 +52,8 @@ def command(
     It is research software, not a medical device.
     """
     from ..core.storage import not_written
+    from ..live.amplifiers.lsl import library
     from ..live.listener import Listener
-    from ..live.lsl import library
     from ..live.recorder import HEADER, check_unused
     from ..readers.recording import ReadOptions
     from ..runs.learning import learned_run

@@ -16,6 +16,7 @@ from sklearn.metrics import roc_auc_score
 from ..core.errors import PlotcnnError, collect_warnings
 from ..core.layout import Layout
 from ..core.threads import one_blas_thread
+from ..live.amplifiers.feed import Feed
 from ..models.plotnet.estimator import PlotNet
 from ..preprocessing.flashes import Setup, assemble
 from ..runs.fitting import Data, Settings, fit
@@ -25,7 +26,6 @@ from ..spelling.flash import Flash
 from ..text_entry.flashing import Rows
 from ..text_entry.keys import BLANK, SPACE, Action, Board, Key
 from ..text_entry.settings import KeyboardSettings
-from .feed import Feed
 from .readiness import FEWEST_CUES, MOST_CUES, Readiness, readiness
 from .tape import Tape
 

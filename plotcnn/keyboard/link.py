@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..live.amplifiers.clock import Clock
 from ..spelling.flash import Flash
 from .messages import Command, Pong, Refused, Shown, Visibility, parse
 from .page_clock import PageClock
 
-Clock = Callable[[], float]
 Publish = Callable[[dict[str, Any], float], None]  # a marker, and its time
 
 _SILENT = 5.0  # seconds without a pong, after which a page is taken to be gone

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from ..live.lsl import KEYBOARD
+from ..live.amplifiers.lsl import KEYBOARD
 from .link import Publish
 
 

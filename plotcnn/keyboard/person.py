@@ -10,10 +10,10 @@ import numpy as np
 
 from drugging.stream import Stream
 
+from ..live.amplifiers.clock import Clock
 from ..simulation.person import is_finished, wanted_key
 from ..text_entry.editor import Editor
 from ..text_entry.keys import REST, SPEAK, Key, key_named
-from .link import Clock
 
 
 class DruggedPerson:

@@ -15,13 +15,14 @@ from drugging.stream import Stream as DruggedStream
 
 from ..core.progress import say
 from ..core.storage import not_written
-from ..live.amplifier import Amplifier, StreamAmplifier, wanted_eeg
-from ..live.board import BoardAmplifier, BoardSettings
-from ..live.lsl import find, library
+from ..live.amplifiers.amplifier import Amplifier, StreamAmplifier, wanted_eeg
+from ..live.amplifiers.board import BoardAmplifier, BoardSettings
+from ..live.amplifiers.clock import Clock
+from ..live.amplifiers.feed import Feed
+from ..live.amplifiers.lsl import find, library
 from ..live.recorder import TEXT, check_unused, save_text
 from ..runs.run import Run
-from .feed import Feed
-from .link import Clock, Link, Publish
+from .link import Link, Publish
 from .markers import marker_outlet
 from .person import DruggedPerson
 from .screen import Look, frames_in_words

@@ -14,19 +14,20 @@ import numpy as np
 from ..core.errors import collect_warnings, warn
 from ..core.names import listed
 from ..core.progress import say
-from ..live.buffer import warn_if_filtered_otherwise
+from ..live.amplifiers.buffer import warn_if_filtered_otherwise
+from ..live.amplifiers.clock import Clock
+from ..live.amplifiers.feed import Feed
+from ..live.amplifiers.signal_check import SignalCheck
 from ..live.session import warm_up
 from ..runs.run import Run
 from ..text_entry.keyboard import Keyboard
 from .calibration import Calibration
-from .feed import Feed
-from .link import Clock, Link, Publish
+from .link import Link, Publish
 from .messages import Command, Pause, Point
 from .pacer import Pacer
 from .panel import warm_up_evidence
 from .readiness import Readiness
 from .screen import NOTICE, Look, frames_in_words
-from .signal_check import SignalCheck
 from .task import Task
 from .typing_task import Typing
 

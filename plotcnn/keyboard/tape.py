@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from ..core.layout import Layout
-from ..live.buffer import Buffer
+from ..live.amplifiers.buffer import Buffer
+from ..live.amplifiers.feed import Chunk, Feed
 from ..live.recorder import Recorder
 from ..preprocessing.segments import Preprocessing
 from ..readers.recording import MICROVOLT
-from .feed import Chunk, Feed
 
 
 class Tape:

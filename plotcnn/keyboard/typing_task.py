@@ -7,13 +7,13 @@ import numpy as np
 
 from ..core.layout import Layout
 from ..language.tokens import last_sentence
+from ..live.amplifiers.feed import Feed
 from ..live.recorder import HEADER, save_text
 from ..readers.markers.keyboard_markers import RecordedTry, end_marker, flash_marker, offer_marker
 from ..spelling.flash import Flash
 from ..text_entry.chooser import Choice
 from ..text_entry.keyboard import Keyboard
 from ..text_entry.keys import SPEAK, Action, Key
-from .feed import Feed
 from .panel import why
 from .tape import Tape
 

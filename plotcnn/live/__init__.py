@@ -1,1 +1,1 @@
-"""Spelling from Lab Streaming Layer. Only `lsl` touches the network; `session` is the same decoder on any source."""
+"""Live EEG. `amplifiers` brings it in, and the rest is the `live` command, which decodes another program's speller."""

@@ -24,9 +24,9 @@ from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder
 from ..spelling.letters import text_of, typed
 from ..spelling.policy import Policy
-from .amplifier import STALL, StreamAmplifier, eeg_channels, wanted_eeg
-from .buffer import warn_if_filtered_otherwise
-from .lsl import DECISIONS, MARKERS, TEXTS, Inlet, Wanted, find
+from .amplifiers.amplifier import STALL, StreamAmplifier, eeg_channels, wanted_eeg
+from .amplifiers.buffer import warn_if_filtered_otherwise
+from .amplifiers.lsl import DECISIONS, MARKERS, TEXTS, Inlet, Wanted, find
 from .markers import ArrivingMarkers
 from .recorder import HEADER, Recorder, save_text
 from .session import Session, Update

@@ -8,8 +8,8 @@ import numpy as np
 from ..core.errors import PlotcnnError
 from ..readers.markers.marker_stream import MarkerStream
 from ..readers.timing.marker_times import MarkerTimes
-from .buffer import Buffer
-from .clock import StreamClock
+from .amplifiers.buffer import Buffer
+from .amplifiers.clock import StreamClock
 
 _EEG_SHOWS_A_STEP = 1.2  # seconds after the last marker: by then the EEG has shown whether its clock stepped too
 _MOST_BEHIND = 30.0  # seconds by which a first marker may be older than the EEG, whose stream is opened later

@@ -11,7 +11,7 @@ from ..core.errors import PlotcnnError
 from ..core.layout import Layout
 from ..core.storage import is_unused, whole_file
 from ..readers.mne_objects import DESCRIPTION_VERSION
-from .buffer import Buffer
+from .amplifiers.buffer import Buffer
 
 HEADER = "recording.vhdr"
 TEXT = "text.txt"

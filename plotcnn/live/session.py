@@ -13,7 +13,7 @@ from ..readers.recording import ReadOptions
 from ..spelling.decoder import KeyDecoder
 from ..spelling.flash import Flash
 from ..spelling.letters import MISSING, Letter, text_of
-from .buffer import Buffer
+from .amplifiers.buffer import Buffer
 from .events import END, FLASH, STOP, Event, Events
 
 _PAUSE = 2.5  # seconds without a flash that end a letter, where no marker does

@@ -1,4 +1,4 @@
-"""An amplifier's sample counter, which shows exactly how many samples were lost."""
+"""Count lost samples exactly, by an amplifier's sample counter. `clock` finds those that only timestamps show."""
 
 import re
 from collections.abc import Mapping

@@ -12,7 +12,7 @@ import numpy as np
 import drugging
 from drugging.stream import Stream
 from plotcnn.keyboard.person import DruggedPerson
-from plotcnn.live.lsl import KEYBOARD, library
+from plotcnn.live.amplifiers.lsl import KEYBOARD, library
 
 text, slip = sys.argv[1:]
 lsl = library(False)

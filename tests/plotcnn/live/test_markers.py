@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn.core.errors import collect_warnings
-from plotcnn.live.counter_watch import CounterWatch
+from plotcnn.live.amplifiers.lost_samples import CounterWatch
 from plotcnn.live.markers import ArrivingMarkers
 from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder

@@ -13,7 +13,7 @@ import pytest
 
 import plotcnn
 from plotcnn import readers
-from plotcnn.live.lsl import library
+from plotcnn.live.amplifiers.lsl import library
 from plotcnn.live.player import markers_of
 from tests.helpers import DATA, arrays, invoke, metrics, needs_data, saved, speller, succeed
 

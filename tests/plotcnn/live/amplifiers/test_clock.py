@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plotcnn.live.clock import StreamClock
+from plotcnn.live.amplifiers.clock import StreamClock
 
 
 @given(

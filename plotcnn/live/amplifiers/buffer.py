@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..core.errors import warn
-from ..preprocessing.filtering import CausalFilter, is_whole
-from ..preprocessing.segments import Preprocessing, resampler
+from ...core.errors import warn
+from ...preprocessing.filtering import CausalFilter, is_whole
+from ...preprocessing.segments import Preprocessing, resampler
 from .clock import StreamClock
 
 _KEPT = 30.0  # seconds

@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, require, warn
-from ..core.names import listed
-from ..core.progress import say
+from ...core.errors import PlotcnnError, require, warn
+from ...core.names import listed
+from ...core.progress import say
 
 MARKERS = "marker"
 LOOPBACK = Path(__file__).with_name("loopback.cfg")

@@ -5,11 +5,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, about, warn
-from ..core.names import distinct, is_auxiliary, listed
-from ..readers import limits
-from ..readers.recording import MICROVOLT, UNITS
-from .counter_watch import CounterWatch
+from ...core.errors import PlotcnnError, about, warn
+from ...core.names import distinct, is_auxiliary, listed
+from ...readers import limits
+from ...readers.recording import MICROVOLT, UNITS
+from .lost_samples import CounterWatch
 from .lsl import Inlet, Wanted
 
 STALL = 2.0  # seconds without EEG, after which an amplifier has stalled. Bursts come sooner than that

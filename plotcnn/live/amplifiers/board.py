@@ -2,7 +2,7 @@
 
 import ipaddress
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, about, brief, require
-from ..core.names import distinct, key, listed, plain_name
-from ..core.progress import say
-from ..readers.recording import MICROVOLT
+from ...core.errors import PlotcnnError, about, brief, require
+from ...core.names import distinct, key, listed, plain_name
+from ...core.progress import say
+from ...readers.recording import MICROVOLT
+from .clock import Clock
 
 _KEPT = 120  # seconds of samples that BrainFlow holds, should they not be fetched at once
 _ALIASES = {"playback": "playbackfile"}
@@ -37,7 +38,7 @@ class BoardAmplifier:
     If the board has no channels of the `wanted` names, they name its first inputs, since electrodes can go anywhere.
     """
 
-    def __init__(self, settings: BoardSettings, wanted: Sequence[str], clock: Callable[[], float]) -> None:
+    def __init__(self, settings: BoardSettings, wanted: Sequence[str], clock: Clock) -> None:
         brainflow = require("brainflow.board_shim", "board", "--board")
         brainflow.BoardShim.disable_board_logger()
         self.name = settings.name

@@ -4,10 +4,14 @@ Some amplifiers stamp each sample as it is taken. Those on USB or Bluetooth stam
 sample is late but the last. Lateness then keeps returning to a floor, and only a loss raises that floor for good.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ..core.progress import say
-from ..readers.timing.marker_times import LEAST_STEP, Step
+from ...core.progress import say
+from ...readers.timing.marker_times import LEAST_STEP, Step
+
+Clock = Callable[[], float]  # it tells this computer's time, in seconds
 
 _PATIENCE, _LONGEST_GAP = 1.1, 10.0  # seconds. Bursts of up to half a second return to the floor twice in the first.
 _SLACK, _FOLLOW = 0.015, 0.2

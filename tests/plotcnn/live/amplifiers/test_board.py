@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from plotcnn import PlotcnnError
-from plotcnn.keyboard.feed import Feed
-from plotcnn.live.board import BoardAmplifier, BoardSettings
+from plotcnn.live.amplifiers.board import BoardAmplifier, BoardSettings
+from plotcnn.live.amplifiers.feed import Feed
 from tests.helpers import invoke
 
 brainflow = pytest.importorskip("brainflow")

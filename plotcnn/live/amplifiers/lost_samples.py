@@ -1,11 +1,11 @@
-"""Name the samples that a live stream's own counter shows to be lost. Its timestamps may not show them."""
+"""Name the samples that a live stream's own counter shows to be lost. `clock` finds those that its timestamps show."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.errors import count, warn
-from ..readers.timing.lost_samples import find_counter, is_counter_name
+from ...core.errors import count, warn
+from ...readers.timing.lost_samples import find_counter, is_counter_name
 
 _STRETCH = 1024  # samples that are judged together: enough to see an eight-bit counter wrap several times
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..preprocessing import scaling
-from ..preprocessing.filtering import CausalFilter
-from ..preprocessing.quality import RAILED, share_at_extremes, strong_mains
-from ..preprocessing.segments import Preprocessing
+from ...preprocessing import scaling
+from ...preprocessing.filtering import CausalFilter
+from ...preprocessing.quality import RAILED, share_at_extremes, strong_mains
+from ...preprocessing.segments import Preprocessing
 
 GOOD = "good"
 _LISTENING = "listening"

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.errors import about
-from ..core.names import is_auxiliary, match_channels
-from ..live.amplifier import STALL, Amplifier, eeg_channels
-from ..live.clock import StreamClock
-from ..readers.recording import MICROVOLT
-from .link import Clock
+from ...core.errors import about
+from ...core.names import is_auxiliary, match_channels
+from ...readers.recording import MICROVOLT
+from .amplifier import STALL, Amplifier, eeg_channels
+from .clock import Clock, StreamClock
 
 _MOST_BEHIND = 3.0  # seconds from a sample's time until it is here. Bursts and the check for lost samples take less
 _MOST_AHEAD = 1.0  # seconds. No sample comes before it is taken, so more than this shows another clock
