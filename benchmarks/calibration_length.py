@@ -10,7 +10,7 @@ from sklearn.metrics import roc_auc_score
 
 import plotcnn
 from plotcnn.core.errors import collect_warnings
-from plotcnn.keyboard.readiness import FEWEST_CUES, MOST_CUES, Readiness, readiness
+from plotcnn.keyboard.app.readiness import FEWEST_CUES, MOST_CUES, Readiness, readiness
 from plotcnn.models.plotnet.estimator import PlotNet
 from plotcnn.runs.response_check import auc_error
 

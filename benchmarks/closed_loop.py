@@ -17,10 +17,10 @@ from drugging.stream import Stream
 from plotcnn import ReadOptions
 from plotcnn.core.errors import collect_warnings
 from plotcnn.experiments.drugged import basal_from
-from plotcnn.simulation.phrases import read_phrases
-from plotcnn.text_entry.keyboard import board_for
-from plotcnn.text_entry.keys import BACKSPACE, WAKE
-from plotcnn.text_entry.settings import KeyboardSettings
+from plotcnn.keyboard.logic.keyboard import board_for
+from plotcnn.keyboard.logic.keys import BACKSPACE, WAKE
+from plotcnn.keyboard.logic.settings import KeyboardSettings
+from plotcnn.keyboard.simulation.phrases import read_phrases
 
 from .common import DATA
 from .desk import Desk

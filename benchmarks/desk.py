@@ -11,13 +11,13 @@ import numpy as np
 import drugging
 from drugging.stream import Stream
 from plotcnn import Run
-from plotcnn.keyboard.link import Link
-from plotcnn.keyboard.person import DruggedPerson
-from plotcnn.keyboard.screen import Look
-from plotcnn.keyboard.speller import Speller, Wiring
+from plotcnn.keyboard.app.link import Link
+from plotcnn.keyboard.app.screen import Look
+from plotcnn.keyboard.app.speller import Speller, Wiring
+from plotcnn.keyboard.logic.keyboard import board_for
+from plotcnn.keyboard.logic.settings import KeyboardSettings
+from plotcnn.keyboard.simulation.drugged_person import DruggedPerson
 from plotcnn.live.amplifiers.feed import Feed
-from plotcnn.text_entry.keyboard import board_for
-from plotcnn.text_entry.settings import KeyboardSettings
 
 BOOST = 4.0
 TICK = 0.05  # seconds

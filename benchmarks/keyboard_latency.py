@@ -4,11 +4,11 @@ import time
 
 import numpy as np
 
-from plotcnn.text_entry.editor import Editor
-from plotcnn.text_entry.flashing import Adaptive
-from plotcnn.text_entry.keyboard import board_and_model
-from plotcnn.text_entry.offer import offer_for
-from plotcnn.text_entry.settings import KeyboardSettings
+from plotcnn.keyboard.logic.editor import Editor
+from plotcnn.keyboard.logic.flashing import Adaptive
+from plotcnn.keyboard.logic.key_priors import offer_for
+from plotcnn.keyboard.logic.keyboard import board_and_model
+from plotcnn.keyboard.logic.settings import KeyboardSettings
 
 TEXT = "could you please open the window a little. my left arm feels cold and i would like another blanket for tonight."
 ALLOWED = {"choosing a flash": 10, "new word keys": 100}  # milliseconds

@@ -17,12 +17,12 @@ from scipy import stats
 
 import plotcnn
 from plotcnn.core.threads import one_blas_thread
+from plotcnn.keyboard.logic.settings import KeyboardSettings
+from plotcnn.keyboard.simulation.outcome import simulated, typist_for
+from plotcnn.keyboard.simulation.typist import Tally
+from plotcnn.keyboard.simulation.unseen import unseen_letters
 from plotcnn.preprocessing.schedule import intended
 from plotcnn.runs.matching import flashes_to_spell
-from plotcnn.simulation.outcome import simulated, typist_for
-from plotcnn.simulation.typist import Tally
-from plotcnn.simulation.unseen import unseen_letters
-from plotcnn.text_entry.settings import KeyboardSettings
 
 from .common import DATA, akimpech
 

@@ -21,8 +21,8 @@ from ..report.page import Page, Section
 from ..runs.attribution import Explanation, explain_letter
 from ..runs.matching import flashes_to_spell
 from ..runs.run import Run, as_run
-from ..runs.transcribing import transcribe
 from ..spelling.policy import Policy
+from .transcribing import transcribe
 
 FORMAT_VERSION = 1
 _MARKER = "explanation.json"

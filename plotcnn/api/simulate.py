@@ -5,14 +5,14 @@ from pathlib import Path
 import mne
 
 from ..core.errors import about, warn
+from ..keyboard.logic.keyboard import board_for, check_run
+from ..keyboard.logic.settings import KeyboardSettings
+from ..keyboard.simulation.phrases import read_phrases
+from ..keyboard.simulation.responses import check_recording
+from ..keyboard.simulation.unseen import unseen_letters
 from ..readers.recording import ReadOptions
 from ..runs.matching import flashes_to_spell
 from ..runs.run import Run, as_run
-from ..simulation.phrases import read_phrases
-from ..simulation.responses import check_recording
-from ..simulation.unseen import unseen_letters
-from ..text_entry.keyboard import board_for, check_run
-from ..text_entry.settings import KeyboardSettings
 
 _FEWEST_KNOWN_WORDS = 4  # in a phrase, for its being in the person's writing to be more than chance
 

@@ -15,10 +15,10 @@ from ..readers.recording import ReadOptions
 from ..runs.learning import learned_run
 from ..runs.matching import flashes_to_spell, in_unit_of
 from ..runs.run import Run, as_run
-from ..runs.transcribing import transcribe
 from ..spelling.letters import Letter, text_of, typed
 from ..spelling.odds import flash_scores
 from ..spelling.policy import Policy
+from .transcribing import transcribe
 
 
 @dataclass(frozen=True)

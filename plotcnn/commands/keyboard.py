@@ -15,9 +15,9 @@ from .sections import Command, section
 from .terminal import interruptible, show_note
 
 if TYPE_CHECKING:
-    from ..keyboard.running import Simulation, Stream
+    from ..keyboard.app.running import Simulation, Stream
+    from ..keyboard.logic.keys import Board
     from ..live.amplifiers.board import BoardSettings
-    from ..text_entry.keys import Board
 
 _BOOST = 3.0  # far above a real person's 1, so that the demo's calibration takes a minute
 # The flags that belong to each source of EEG.
@@ -100,11 +100,11 @@ def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, *
     Its keys flash, which can cause a seizure in people with photosensitive epilepsy. It is research software, not a
     medical device.
     """
-    from ..keyboard.running import Connections, RunningKeyboard
-    from ..keyboard.screen import NOTICE, Look
+    from ..keyboard.app.running import Connections, RunningKeyboard
+    from ..keyboard.app.screen import NOTICE, Look
+    from ..keyboard.logic.keyboard import board_for, check_run
     from ..readers.recording import ReadOptions
     from ..runs.run import as_run
-    from ..text_entry.keyboard import board_for, check_run
 
     _check_one_source(given)
     settings = options.take_keyboard(given)
@@ -147,7 +147,7 @@ def _check_one_source(given: dict[str, Any]) -> None:
 def _source(given: dict[str, Any], board: "Board", seed: int) -> "Stream | BoardSettings | Simulation":
     import drugging
 
-    from ..keyboard.running import Simulation, Stream
+    from ..keyboard.app.running import Simulation, Stream
     from ..live.amplifiers.board import BoardSettings
 
     if given["simulate"]:
@@ -161,7 +161,7 @@ def _text_to_type(named: str | None, board: "Board") -> str:
     """The text itself, or the lines of the file that it names."""
     import os
 
-    from ..simulation.phrases import as_typed, read_phrases
+    from ..keyboard.simulation.phrases import as_typed, read_phrases
 
     if named is None:
         return ""

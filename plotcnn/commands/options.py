@@ -16,9 +16,9 @@ from .sections import section
 
 if TYPE_CHECKING:
     from ..experiments.workspace import Workspace
+    from ..keyboard.logic.settings import KeyboardSettings
     from ..readers.recording import ReadOptions
     from ..runs.fitting import Settings
-    from ..text_entry.settings import KeyboardSettings
 
 Decorator = Callable[[Any], Any]
 FOLDER = click.Path(path_type=Path)
@@ -268,8 +268,8 @@ def take_reading(given: dict[str, Any]) -> "ReadOptions":
 
 def take_keyboard(given: dict[str, Any]) -> "KeyboardSettings":
     """Remove the `keyboard` flags from a command's arguments."""
+    from ..keyboard.logic.settings import KeyboardSettings
     from ..language.sources import read_sources
-    from ..text_entry.settings import KeyboardSettings
 
     named = given.pop("language")
     others = chosen({field.name: given.pop(field.name) for field in fields(KeyboardSettings)[1:]})

@@ -33,8 +33,8 @@ def command(
     """
     from ..api.simulate import simulation_inputs
     from ..experiments.workspace import Workspace
-    from ..simulation.comparison import compare_settings
-    from ..simulation.outcome import figures, in_words, simulated
+    from ..keyboard.simulation.comparison import compare_settings
+    from ..keyboard.simulation.outcome import figures, in_words, simulated
 
     workspace = Workspace(out, command=options.command_line()) if out else None
     settings = options.take_keyboard(given)

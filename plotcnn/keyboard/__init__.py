@@ -1,1 +1,1 @@
-"""The keyboard that a person types on: its page, the server for that, and the loop that joins them to the EEG."""
+"""The keyboard that a person types on: its `logic`, its `simulation`, the `app` that runs it, and that app's `page`."""

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from spellchecker import SpellChecker
 
 import plotcnn
+from plotcnn.keyboard.logic.keyboard import board_and_model
+from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.language.model import LanguageModel
 from plotcnn.language.sources import Sources, read_sources, word_counts
 from plotcnn.language.tokens import plain, split_off_prefix, tokens
-from plotcnn.text_entry.keyboard import board_and_model
-from plotcnn.text_entry.settings import KeyboardSettings
 
 LETTERS = [*string.ascii_lowercase, "'"]
 

@@ -1,0 +1,171 @@
+"""Put the keyboard together, and run it in real time until it is told to stop."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import drugging
+from drugging.stream import Stream as DruggedStream
+
+from ...core.progress import say
+from ...core.storage import not_written
+from ...live.amplifiers.amplifier import Amplifier, StreamAmplifier, wanted_eeg
+from ...live.amplifiers.board import BoardAmplifier, BoardSettings
+from ...live.amplifiers.clock import Clock
+from ...live.amplifiers.feed import Feed
+from ...live.amplifiers.lsl import find, library
+from ...live.recorder import TEXT, check_unused, save_text
+from ...runs.run import Run
+from ..simulation.drugged_person import DruggedPerson
+from .link import Link, Publish
+from .markers import marker_outlet
+from .screen import Look, frames_in_words
+from .server import serving
+from .speller import Speller, Wiring
+
+ADAPTED_FOLDER = "adapted"
+_TICK = 0.01  # seconds between two steps. The page does the fine timing
+
+
+@dataclass(frozen=True)
+class Stream:
+    """An LSL stream by its `name`, or the only one that carries EEG. `wait` is in seconds."""
+
+    name: str | None
+    wait: float
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A drugged person, who types the `text` if there is one."""
+
+    settings: drugging.Settings
+    text: str
+
+
+@dataclass(frozen=True)
+class Connections:
+    """Where the EEG comes from and which `channels` are used; the page's `port`; and what LSL may do."""
+
+    source: Stream | BoardSettings | Simulation
+    channels: Sequence[str]
+    port: int
+    network: bool
+    publishes: bool
+
+
+class RunningKeyboard:
+    """Enter it, and the page is served at `address`. Then `connect` to the EEG, and `run`."""
+
+    def __init__(self, connections: Connections, look: Look, run: Run | None, folder: Path, seed: int) -> None:
+        self._connections = connections
+        self._look = look
+        self._run = run
+        self._folder = folder
+        self._seed = seed
+        self._stack = ExitStack()
+        self._listeners: list[Publish] = []
+        self._person: DruggedPerson | None = None
+        self.text = ""
+
+    def __enter__(self) -> "RunningKeyboard":
+        with ExitStack() as stack:
+            stack.enter_context(_reserved(self._folder))
+            self._lsl = self._library()
+            self._clock: Clock = self._lsl.local_clock if self._lsl else time.perf_counter
+            if self._lsl and self._connections.publishes:
+                self._listeners.append(marker_outlet(self._lsl))
+            stack.callback(self._listeners.clear)
+            self._link = Link(self._clock, self._publish)
+            self._link.show(self._look.screen(stage="waiting", headline="Waiting for the EEG."))
+            self.address = stack.enter_context(serving(self._link, self._connections.port))
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._stack.__exit__(*error)
+
+    def _library(self) -> Any:
+        """Only a stream needs LSL. Without it there are no markers for other programs, and all else works."""
+        connections = self._connections
+        if isinstance(connections.source, Stream) or (connections.publishes and find_spec("mne_lsl")):
+            return library(connections.network)
+        if connections.publishes:
+            say("No markers are published for other programs, since the `live` extra is not installed.")
+        return None
+
+    def _publish(self, marker: dict[str, Any], moment: float) -> None:
+        for listener in self._listeners:
+            listener(marker, moment)
+
+    def connect(self, *, start: bool) -> None:
+        """Find the amplifier, and load the models. With `start`, nobody needs to press Start."""
+        wanted = self._run.setup.channels if self._run else self._connections.channels
+        feed = Feed(self._amplifier(wanted), wanted, self._clock)
+        wiring = Wiring(feed, self._link, self._publish, self._clock)
+        rng = np.random.default_rng(self._seed)
+        self._speller = Speller(wiring, self._look, self._run, self._folder, rng, start=start)
+
+    def _amplifier(self, wanted: Sequence[str]) -> Amplifier:
+        """`--channels` gives the inputs' names where the amplifier has none. A run then picks its own among them."""
+        source = self._connections.source
+        names = self._connections.channels or wanted
+        if isinstance(source, Stream):
+            (stream,) = find(self._lsl, [wanted_eeg(source.name)], source.wait)
+            return StreamAmplifier(self._lsl, stream, names, source.unit)
+        if isinstance(source, BoardSettings):
+            return self._stack.enter_context(closing(BoardAmplifier(source, names, self._clock)))
+        self._person = DruggedPerson(DruggedStream(names, source.settings), source.text, self._clock)
+        self._listeners.append(self._person.see)
+        return self._person
+
+    def run(self, interrupted: Callable[[], bool]) -> None:
+        """Afterwards `text` is what was typed, and a run that has adapted is saved."""
+        speller = self._speller
+        try:
+            while not interrupted():
+                speller.step()
+                if self._person:
+                    self._person.pointer = speller.pointer
+                time.sleep(_TICK)
+            speller.close()
+        except OSError as error:
+            raise not_written(self._folder, error) from error
+        finally:
+            self.text = speller.typing.text if speller.typing else ""
+        self._sum_up(speller)
+
+    def _sum_up(self, speller: Speller) -> None:
+        if frames := frames_in_words(self._link.frames):
+            say(frames)
+        if speller.typing is None:
+            if speller.calibration and not speller.calibration.failure:
+                say(f"The recording of the calibration so far is {speller.calibration.tape.path}")
+            return
+        say(f"The text is in {self._folder / TEXT}, and the recording is {speller.typing.tape.path}")
+        if isinstance(adapted := speller.typing.keyboard.chooser.finish(), Run):
+            adapted.save(self._folder / ADAPTED_FOLDER)
+            say(f"The run has learned from the typing. Next time, start from {self._folder / ADAPTED_FOLDER}")
+
+
+@contextmanager
+def _reserved(folder: Path) -> Iterator[None]:
+    """Show at once that the folder can be written, and leave nothing behind if nothing is recorded."""
+    check_unused(folder)
+    is_new = not folder.exists()
+    save_text(folder, "")
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            if not any(folder.glob("*.vhdr")):
+                (folder / TEXT).unlink()
+                if is_new:
+                    folder.rmdir()

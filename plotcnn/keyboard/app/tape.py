@@ -1,0 +1,58 @@
+"""One recording, and the segments that are cut from it as it grows.
+
+Its filters start at its own first sample and get the very numbers that are written, so that reading the file later
+gives the same segments.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...core.layout import Layout
+from ...live.amplifiers.buffer import Buffer
+from ...live.amplifiers.feed import Chunk, Feed
+from ...live.recorder import Recorder
+from ...preprocessing.segments import Preprocessing
+from ...readers.recording import MICROVOLT
+
+
+class Tape:
+    """It is written at `path`, which ends in .vhdr."""
+
+    def __init__(self, path: Path, feed: Feed, preprocessing: Preprocessing, layout: Layout) -> None:
+        self.path = path
+        self._electrodes = len(feed.electrodes)
+        self._buffer = Buffer(self._electrodes, feed.sfreq, preprocessing)
+        self._recorder = Recorder(path, feed.channels, feed.sfreq, layout)
+
+    def add(self, chunk: Chunk) -> None:
+        """Take in the next EEG."""
+        if chunk.jumped:
+            self._buffer.forget()
+        self._recorder.samples(chunk.microvolts)
+        self._buffer.add(chunk.microvolts[:, : self._electrodes].astype(np.float64) * MICROVOLT, chunk.times)
+        self._place_markers()
+
+    def mark(self, time: float, label: str) -> None:
+        """Write a marker once the EEG has reached its time."""
+        self._recorder.marker(time, label)
+        self._place_markers()
+
+    def _place_markers(self) -> None:
+        """The first try begins with the tape, and the amplifier's stamps may run a little ahead of our clock."""
+        self._recorder.place_markers(self._buffer, keep_early=True)
+
+    def mark_now(self, label: str) -> None:
+        """Write a marker at the latest sample, ahead of any that are waiting."""
+        if self._buffer.count:
+            self._recorder.write_marker(self._buffer.count - 1, label)
+
+    def holds(self, time: float) -> bool:
+        """Has all the EEG come for a flash at this time?"""
+        onset = self._buffer.sample_at(time)
+        return onset is not None and onset + self._buffer.length <= self._buffer.count
+
+    def segment(self, time: float) -> np.ndarray | None:
+        """That of a flash which it `holds`; None if some of its EEG was lost."""
+        onset = self._buffer.sample_at(time)
+        return None if onset is None else self._buffer.segment(onset)

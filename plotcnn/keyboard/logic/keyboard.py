@@ -1,0 +1,148 @@
+"""The keyboard as a whole: it says what to flash, is given the EEG, and types.
+
+Ask for `next_flash` whenever one is due, and `answer` each in turn when its EEG has come. Flashing need not wait for
+the answers. An answer that ends the try gives a `Choice`, and the flashes that were still unanswered are forgotten.
+"""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.errors import PlotcnnError
+from ...language.model import LanguageModel
+from ...language.sources import ENGLISH, Sources, letter_counts
+from ...language.tokens import APOSTROPHE
+from ...spelling.flash import Flash
+from ...spelling.odds import Trained
+from ...spelling.policy import Policy
+from ...spelling.scorers import Memo
+from .chooser import Choice, Chooser
+from .editor import Editor
+from .flashing import Adaptive, Flasher, Rows
+from .key_priors import offer_for
+from .keys import Board
+from .rule import evidence_needed, idle_to_rule_out, needs_new_delay
+from .settings import KeyboardSettings
+
+_HELD_BACK = 0.5  # of flashes leave out a key that needs a new delay, so that its flashes fall irregularly
+_MOST_OTHER_LETTERS = 10  # from the person's writing, on the page of digits
+
+
+def board_for(settings: KeyboardSettings) -> Board:
+    """With no language, the letters are those of English."""
+    sources = settings.language or Sources(ENGLISH)
+    return Board(sources.alphabet, settings.words, _other_letters(sources))
+
+
+def board_and_model(settings: KeyboardSettings) -> tuple[Board, LanguageModel | None]:
+    """The keys, and the language model that gives them their priors."""
+    sources = settings.language
+    if sources is None:
+        return board_for(settings), None
+    return board_for(settings), LanguageModel(sources, [*sources.alphabet, *_other_letters(sources), APOSTROPHE])
+
+
+def _other_letters(sources: Sources) -> list[str]:
+    commonest = [letter for letter, _ in letter_counts(sources.own_words).most_common()]
+    return [letter for letter in commonest if letter not in sources.alphabet][:_MOST_OTHER_LETTERS]
+
+
+def check_run(run: Trained) -> None:
+    """Refuse a run that cannot tell a choice from idling."""
+    if run.setup.averaged:
+        raise PlotcnnError(
+            "was trained on pictures of averages, and typing needs single flashes. Train on a recording."
+        )
+    if not run.setup.layout.spells:
+        raise PlotcnnError("was trained on an oddball task. Train on a speller's recording.")
+    if run.decoder.calibration_ is None:
+        raise PlotcnnError(
+            f"this {run.arch} run has no probability scaling, so it could not tell a choice from idling. "
+            "Train plotnet, lda or the tuned msv16, on two letters or more."
+        )
+
+
+class Keyboard:
+    """`offer` is what the screen shows for the try under way, and `editor` holds the text.
+
+    `needed` is the log Bayes factor from which that try may type a key. `memo` and `delay` are as for the decoder and
+    its policy. A keyboard that is used `in_person` adapts its run, and does not count on a choice in its first try.
+    """
+
+    def __init__(
+        self,
+        run: Trained,
+        settings: KeyboardSettings,
+        rng: np.random.Generator,
+        memo: Memo | None = None,
+        delay: float | None = None,
+        *,
+        in_person: bool = False,
+    ) -> None:
+        check_run(run)
+        self.settings = settings
+        self.board, self._model = board_and_model(settings)
+        self._layout = self.board.layout
+        self._neighbours = self.board.neighbours
+        self._separation = run.recovery.separation
+        self._rng = rng
+        policy = Policy(stop_at=settings.stop_at, delay=delay)
+        policy.check(run)
+        self.chooser = Chooser(run, self._layout, policy, memo, adapts=in_person)
+        self.decoder = self.chooser.decoder
+        self._after_nobody = in_person
+        self.start_text()
+
+    def start_text(self, text: str = "") -> None:
+        """Put this in the place of the text. Call it between tries."""
+        self.editor = Editor(text)
+        self._begin()
+
+    def _begin(self) -> None:
+        self.offer = offer_for(self.editor, self.board, self._model)
+        self.needed = evidence_needed(resting=self.editor.resting, after_nobody=self._after_nobody)
+        self.chooser.begin(self.offer, self.needed)
+        self._unscored: deque[Flash] = deque()
+        self._flasher: Flasher = Rows(self._layout, self._rng)
+        if self.settings.flashing == "adaptive":
+            self._flasher = Adaptive(self._neighbours, self.offer.live, self._separation, self._rng)
+
+    @property
+    def pause(self) -> float:
+        """Seconds for which to show the offer before its first flash."""
+        return self.settings.pause(has_words=bool(self.offer.words))
+
+    def next_flash(self) -> Flash:
+        """The keys to light now."""
+        flash = self._flasher.next(self._probabilities(), self._unscored)
+        self._unscored.append(flash)
+        return flash
+
+    def _probabilities(self) -> np.ndarray:
+        """For the flasher: each key's, and last that of idling."""
+        if self.editor.resting or isinstance(self._flasher, Rows):  # the key that wakes must come as a surprise too
+            return np.full(len(self.board) + 1, 1 / (len(self.board) + 1))
+        belief = self.decoder.rough_belief()
+        idle = idle_to_rule_out(belief, self.needed, self.settings.stop_at)
+        probabilities = np.append((1 - idle) * belief.keys, idle)
+        if belief.evidence > 0 and needs_new_delay(belief, self.chooser.alignment) and self._rng.random() < _HELD_BACK:
+            # Two likely keys would each light as soon as they had rested, and stay in step for ever.
+            probabilities[belief.best] = 0
+        return probabilities
+
+    def answer(self, segment: np.ndarray | None) -> Choice | None:
+        """Take the EEG of the oldest unanswered flash, or None if it is missing."""
+        choice = self.chooser.add(replace(self._unscored.popleft(), segment=segment))
+        return self._obey(choice) if choice else None
+
+    def interrupt(self) -> Choice:
+        """End the try with nothing typed, whatever its flashes have shown."""
+        return self._obey(self.chooser.interrupt())
+
+    def _obey(self, choice: Choice) -> Choice:
+        self._after_nobody = choice.key is None
+        if choice.key is not None:
+            self.editor.press(choice.key, 1 - choice.letter.probability, self.offer.words)
+        self._begin()
+        return choice

@@ -1,0 +1,111 @@
+"""The keys, and where they lie. Only the word keys and the page ever change, so a letter never moves."""
+
+import string
+from collections.abc import Sequence
+from enum import Enum
+from math import ceil, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.errors import PlotcnnError
+from ...core.layout import Layout
+
+PUNCTUATION = ".,?!"  # on both pages
+# These fill the places that are left, the most useful first.
+_SYMBOLS = '-:;@/()"+=%&$€£#*_<>[]{}\\|~^`°§¿¡«»\u00d7÷±©®™¥¢'
+_MOST_LETTERS = 70  # more keys would be too small to see and too slow to choose among
+
+
+class Action(Enum):
+    """What a key does."""
+
+    TYPE = "type"
+    WORD = "word"
+    BACKSPACE = "backspace"
+    PAGE = "page"
+    SPEAK = "speak"
+    REST = "rest"
+    NOTHING = "nothing"
+
+
+class Key(NamedTuple):
+    """The `name` of a key that types is what it types. That of a word key is the whole word and its space."""
+
+    action: Action
+    name: str
+
+
+SPACE = Key(Action.TYPE, " ")
+BACKSPACE = Key(Action.BACKSPACE, "backspace")
+TO_DIGITS = Key(Action.PAGE, "digits")
+TO_LETTERS = Key(Action.PAGE, "letters")
+SPEAK = Key(Action.SPEAK, "speak")
+REST = Key(Action.REST, "rest")
+WAKE = Key(Action.REST, "wake")
+BLANK = Key(Action.NOTHING, "")
+
+
+def key_named(name: str) -> Key:
+    """The key that has this `name`."""
+    for key in (BACKSPACE, TO_DIGITS, TO_LETTERS, SPEAK, REST, WAKE, BLANK):
+        if key.name == name:
+            return key
+    return Key(Action.TYPE if len(name) == 1 else Action.WORD, name)
+
+
+def _typing(characters: Sequence[str]) -> list[Key]:
+    return [Key(Action.TYPE, character) for character in characters]
+
+
+def touching(places: np.ndarray) -> np.ndarray:
+    """Boolean (keys, keys), from each key's row and column: do these two touch, at a side or a corner?"""
+    return np.abs(places[:, None] - places).max(axis=-1) == 1
+
+
+class Board:
+    """A nearly square grid of letters, with rows of word keys above it. English has 6 x 6, as the classic speller does.
+
+    The keys are numbered through the grid, and then the word keys. `other_letters` go on the page of digits.
+    """
+
+    def __init__(self, alphabet: Sequence[str], words: int, other_letters: Sequence[str] = ()) -> None:
+        if len(alphabet) > _MOST_LETTERS:
+            raise PlotcnnError(
+                f"that language has {len(alphabet)} letters, and the keyboard holds {_MOST_LETTERS}. "
+                "Give --language writing in an alphabet."
+            )
+        self.words = words
+        last = [*_typing(PUNCTUATION), SPACE, BACKSPACE, TO_DIGITS, SPEAK, REST]
+        first = [*alphabet, "'"]
+        needed = max(len(first), len(string.digits)) + len(last)
+        self.columns = ceil(sqrt(needed))
+        size = self.columns * ceil(needed / self.columns)
+        free = size - len(last)
+        self.letters = [*_typing([*first, *_SYMBOLS][:free]), *last]
+        others = [*string.digits, *other_letters, *(symbol for symbol in _SYMBOLS if symbol not in first)]
+        self.digits = [*_typing(others[:free]), *[BLANK] * (free - len(others))]
+        self.digits += [TO_LETTERS if key == TO_DIGITS else key for key in last]
+
+        rows, columns = np.divmod(np.r_[np.arange(size), np.arange(words)], self.columns)
+        rows[:size] += ceil(words / self.columns)
+        self.places = np.c_[rows, columns]
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    @property
+    def characters(self) -> set[str]:
+        """All that can be typed."""
+        return {key.name for key in (*self.letters, *self.digits) if key.action is Action.TYPE}
+
+    @property
+    def layout(self) -> Layout:
+        """Its rows and columns, for the decoder, which knows the keys only by their numbers."""
+        groups = [np.flatnonzero(line == number) for line in self.places.T for number in np.unique(line)]
+        return Layout(tuple(f"[{number}]" for number in range(len(self))), tuple(tuple(g.tolist()) for g in groups))
+
+    @property
+    def neighbours(self) -> np.ndarray:
+        """Which keys are `touching`."""
+        return touching(self.places)

@@ -1,0 +1,91 @@
+"""Make the keyboard's choices again from its recording. No language model is needed, since the priors are in it."""
+
+from collections.abc import Collection, Iterator
+
+import mne
+import numpy as np
+
+from ...core.errors import PlotcnnError, about, count, warn
+from ...core.layout import Layout
+from ...core.progress import track
+from ...preprocessing.flashes import Setup, names
+from ...readers.markers.keyboard_markers import COLUMN, RecordedTry
+from ...readers.recording import lit_by_flash
+from ...spelling.decision import Decision
+from ...spelling.decoder import KeyDecoder
+from ...spelling.flash import Flash
+from ...spelling.odds import Trained, flash_scores
+from ...spelling.policy import Policy
+from ...spelling.recording import Transcript
+from .chooser import Choice, Chooser
+from .editor import Editor
+from .key_priors import Offer
+from .keyboard import check_run
+from .keys import key_named
+
+
+def is_typing(flashes: mne.Epochs) -> bool:
+    """Are these from the keyboard's recording of typing?"""
+    return COLUMN in flashes.metadata
+
+
+def replay_typing(
+    run: Trained | None, flashes: mne.Epochs, policy: Policy, *, scores: bool, decisions: Collection[int]
+) -> tuple[Transcript, KeyDecoder]:
+    """As `spell_flashes`, with a letter for each try that had a flash weighed.
+
+    The `scores` are those of the run before it adapted.
+    """
+    table = flashes.metadata
+    with about(names(flashes)):
+        if run is None:
+            raise PlotcnnError("was typed on the keyboard, which needs a run. Give the one that it was typed with.")
+        if table["part"].nunique() > 1:
+            raise PlotcnnError("each of the keyboard's recordings starts from an empty text. Give one at a time.")
+    with about("the run"):
+        check_run(run)
+    if policy.language or policy.repetitions or policy.always_answer:
+        warn("the keyboard's recording has its own priors, so --language, --repetitions and --always-answer go unused.")
+
+    first = RecordedTry.from_cell(table[COLUMN].iloc[0])
+    layout = Setup.of(flashes).layout
+    if first.groups:
+        layout = Layout(layout.symbols, tuple(map(tuple, first.groups)))
+    own_policy = Policy(stop_at=policy.stop_at or first.stop_at, delay=policy.delay)
+    chooser = Chooser(run, layout, own_policy, None, adapts=True)
+
+    editor = Editor()
+    letters = []
+    kept: dict[int, Decision] = {}
+    differences = 0
+    for number, (recorded, choice) in enumerate(_choices(chooser, flashes)):
+        letters.append(choice.letter)
+        differences += choice.place != recorded.chosen
+        if choice.key is not None:
+            editor.press(choice.key)
+        if number in decisions:
+            kept[number] = choice.decision
+    if differences:
+        warn(
+            f"{names(flashes)}: this differs in {count(differences, 'choice')} from what the keyboard typed. "
+            "To get the same, give the run that the keyboard started from, and no flags."
+        )
+    chooser.finish()
+    every_score = flash_scores(run, flashes) if scores else np.zeros(len(flashes))
+    return Transcript(letters, kept, every_score, editor.draft.text), chooser.decoder
+
+
+def _choices(chooser: Chooser, flashes: mne.Epochs) -> Iterator[tuple[RecordedTry, Choice]]:
+    table = flashes.metadata
+    segments = flashes.get_data(copy=False)
+    rejected = table["rejected"].to_numpy()
+    lit = lit_by_flash(table, Setup.of(flashes).layout)
+    for rows in track(list(table.groupby("trial", sort=False).indices.values()), "Spelling"):
+        recorded = RecordedTry.from_cell(table[COLUMN].iloc[rows[0]])
+        chooser.begin(Offer(list(map(key_named, recorded.keys)), np.array(recorded.prior)), recorded.evidence)
+        choice = None
+        for row in rows:
+            codes = (recorded.groups.index(np.flatnonzero(lit[row]).tolist()),) if recorded.groups else ()
+            if choice := chooser.add(Flash(None if rejected[row] else segments[row], lit[row], codes)):
+                break
+        yield recorded, choice or chooser.interrupt()

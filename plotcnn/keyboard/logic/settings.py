@@ -1,0 +1,40 @@
+"""What the user chooses about the keyboard."""
+
+from dataclasses import dataclass
+
+from ...core.errors import PlotcnnError
+from ...language.sources import ENGLISH, Sources
+
+FLASHINGS = ("adaptive", "rows")
+MOST_WORDS = 12  # more take longer to read than they save
+_ENGLISH = Sources(ENGLISH)
+_PAUSE = 2.0  # seconds in which to see what was typed, and find the next key
+_READING = 1.0  # seconds more where there are word keys to read
+
+
+@dataclass(frozen=True)
+class KeyboardSettings:
+    """With no `language` there are no word keys. Times are in seconds."""
+
+    language: Sources | None = _ENGLISH
+    words: int = 6
+    flashing: str = "adaptive"
+    stop_at: float = 0.95
+    flash_interval: float = 0.2
+    letter_pause: float = _PAUSE
+
+    def __post_init__(self) -> None:
+        if self.flashing not in FLASHINGS:
+            raise PlotcnnError(f"--flashing must be one of {', '.join(FLASHINGS)}, not {self.flashing!r}.")
+        if not 0 <= self.words <= MOST_WORDS:
+            raise PlotcnnError(f"--words must be from 0 to {MOST_WORDS}, not {self.words}.")
+        if not 0 < self.stop_at < 1:
+            raise PlotcnnError(f"--stop-at is a probability between 0 and 1, such as 0.95, not {self.stop_at:g}.")
+        if not (self.flash_interval > 0 and self.letter_pause >= 0):
+            raise PlotcnnError("--flash-interval must be above 0 seconds, and --letter-pause at least 0.")
+        if self.language is None:
+            object.__setattr__(self, "words", 0)
+
+    def pause(self, *, has_words: bool) -> float:
+        """From a choice to the next one's first flash."""
+        return self.letter_pause + _READING * has_words

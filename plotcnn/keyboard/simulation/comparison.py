@@ -1,0 +1,89 @@
+"""The report of `simulate --out`: the same person and text with each setting of the keyboard."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import mne
+import pandas as pd
+
+from ...core.errors import count
+from ...experiments.jobs import Job, Result
+from ...experiments.workspace import Outcome, Workspace
+from ...preprocessing.flashes import names
+from ...report.page import Page, Section
+from ...report.typing_speed import speed_figure
+from ...runs.run import Run
+from ..logic.settings import KeyboardSettings
+from .outcome import figures, in_words, simulated
+
+_SURER = 0.99  # a --stop-at for someone who minds a mistake more than a wait
+_HEADER = ["Setting", "Characters a minute", "Choices right", "Phrases finished", "False choices a minute"]
+_SETTINGS = (
+    "Each row is a simulation of its own, so a difference of a few percent may be luck. A false choice is a key that "
+    "was typed while the person looked away."
+)
+_ASSUMED = (
+    "These figures are simulated, and no person typed. Each flash is answered with a segment of the recording, which "
+    "was made with other flashes than these. The simulated person never tires or misspells, finds every key within the "
+    "pause, always sees their word on offer, and mends every mistake. Use the figures to choose among settings, and "
+    "expect real typing to be slower."
+)
+
+
+def settings_to_compare(chosen: KeyboardSettings) -> list[KeyboardSettings]:
+    """Both ways of flashing with no language, with one, and with word keys; and last a surer threshold. Each once."""
+    languages = [replace(chosen, language=None, words=0), replace(chosen, words=0), chosen]
+    each = [replace(settings, flashing=flashing) for settings in languages for flashing in ("rows", "adaptive")]
+    each.append(replace(chosen, stop_at=max(_SURER, chosen.stop_at)))
+    return [settings for place, settings in enumerate(each) if settings not in each[:place]]
+
+
+def name_of(settings: KeyboardSettings) -> str:
+    """In a few words."""
+    words = f", {count(settings.words, 'word key')}" if settings.words else ""
+    return f"{settings.flashing}, {'' if settings.language else 'no '}language{words}, stop at {settings.stop_at:g}"
+
+
+def _job(run: Run, flashes: mne.Epochs, phrases: Sequence[str], settings: KeyboardSettings, seed: int) -> Result:
+    return {"figures": figures(simulated(run, flashes, phrases, settings, seed))}
+
+
+def compare_settings(
+    run: Run,
+    flashes: mne.Epochs,
+    phrases: Sequence[str],
+    chosen: KeyboardSettings,
+    seed: int,
+    workspace: Workspace,
+    notes: Sequence[str],
+) -> Outcome:
+    """Write the folder. Its metrics begin with the `chosen` settings' figures. `notes` are warnings so far."""
+    each = settings_to_compare(chosen)
+    results = workspace.run([Job(_job, (run, flashes, phrases, settings, seed), "simulation") for settings in each])
+    found = [result["figures"] for result in results]
+    records = [
+        {"flashing": settings.flashing, "language": bool(settings.language), "words": settings.words}
+        | {"stop_at": settings.stop_at, **own}
+        for settings, own in zip(each, found, strict=True)
+    ]
+    table = [_HEADER, *(_row(name_of(settings), own) for settings, own in zip(each, found, strict=True))]
+    speeds = {name_of(settings): own["characters_per_minute"] for settings, own in zip(each, found, strict=True)}
+    timing = f" A flash comes every {chosen.flash_interval:g} s, and the pause is {chosen.letter_pause:g} s"
+    timing += f", or {chosen.pause(has_words=True):g} s where there are word keys to read."
+    sections = [
+        Section("Each setting", _SETTINGS + timing, speed_figure(speeds, name_of(chosen)), table),
+        Section("What the simulation assumes", _ASSUMED),
+    ]
+    asked = found[each.index(chosen)]
+    page = Page(f"Simulated typing with {run.arch} on {names(flashes)}", in_words(asked), sections, None, notes)
+    return workspace.publish(Outcome({**asked, "settings": records}, pd.DataFrame(records), page, table))
+
+
+def _row(name: str, found: Result) -> list[str]:
+    return [
+        name,
+        f"{found['characters_per_minute']:.1f}",
+        f"{found['choices_right'] / found['choices']:.1%}" if found["choices"] else "none made",
+        f"{found['phrases_finished']} of {found['phrases']}",
+        f"{found['false_choices_per_minute']:.2f}",
+    ]

@@ -1,0 +1,68 @@
+"""One whole simulation, and its figures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+
+from ...core.errors import collect_warnings, count
+from ...core.progress import shown_by
+from ...core.threads import one_blas_thread
+from ...preprocessing.flashes import Setup
+from ...runs.run import Run
+from ...spelling.decoder import KeyDecoder
+from ...spelling.policy import Policy
+from ...spelling.recording import spell_flashes
+from ...spelling.scorers import Memo
+from ..logic.keyboard import Keyboard
+from ..logic.settings import KeyboardSettings
+from .responses import Responses
+from .typist import Tally, Typist
+
+_FINDING_THE_DELAY = 0.999  # a letter that is this sure has shown what it can
+
+
+def typist_for(run: Run, flashes: mne.Epochs, settings: KeyboardSettings, seed: int) -> Typist:
+    """The recording's person at a new keyboard."""
+    # A delay shows in how one flash's response runs on into the next one's segment. Segments that are drawn out of
+    # their order no longer show it, so it is found from the recording as it stands, and then held.
+    in_order = KeyDecoder(run, Setup.of(flashes), Policy(stop_at=_FINDING_THE_DELAY))
+    with shown_by(None):
+        spell_flashes(in_order, flashes)
+    flashing, drawing = np.random.default_rng(seed).spawn(2)
+    keyboard = Keyboard(run, settings, flashing, Memo(), in_order.posterior.alignment.delay)
+    return Typist(keyboard, Responses(flashes, settings.flash_interval), drawing)
+
+
+@one_blas_thread()
+def simulated(run: Run, flashes: mne.Epochs, phrases: Sequence[str], settings: KeyboardSettings, seed: int) -> Tally:
+    """Type the phrases, and idle."""
+    Policy().check(run)
+    with collect_warnings(quiet=True):  # the decoder's notices are of numbered letters, which mean nothing here
+        return typist_for(run, flashes, settings, seed).type_all(phrases)
+
+
+def figures(tally: Tally) -> dict[str, Any]:
+    """As `simulate --json` gives them."""
+    return {
+        "characters_per_minute": tally.characters_per_minute,
+        "choices": tally.choices,
+        "choices_right": tally.choices_right,
+        "seconds": tally.seconds,
+        "phrases": tally.phrases,
+        "phrases_finished": tally.phrases_finished,
+        "false_choices_per_minute": tally.false_choices_per_minute,
+        "idle_seconds": tally.idle_seconds,
+        "gave_up": tally.gave_up,
+    }
+
+
+def in_words(found: dict[str, Any]) -> str:
+    """The `figures` as sentences."""
+    return (
+        f"Simulated: {found['characters_per_minute']:.1f} characters a minute. {found['phrases_finished']} of "
+        f"{count(found['phrases'], 'phrase')} finished in {found['seconds'] / 60:.1f} minutes, with "
+        f"{found['choices_right']:,} of {count(found['choices'], 'choice')} right. In {found['idle_seconds'] / 60:.0f} "
+        f"idle minutes there were {found['false_choices_per_minute']:.2f} false choices a minute."
+    )

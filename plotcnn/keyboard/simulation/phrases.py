@@ -1,0 +1,49 @@
+"""The text that a simulated person is to type."""
+
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from ...core.errors import PlotcnnError, about, warn
+from ...core.names import listed
+from ...language.tokens import plain, stand_in
+from ...readers.text import decoded
+
+# What word processors put in the place of characters that are on the keys.
+_TYPESET = str.maketrans(
+    {
+        "\u2018": "'",
+        "\u201c": '"',
+        "\u201d": '"',
+        "\u2013": "-",
+        "\u2014": "-",
+        "\u2026": "...",
+        "\ufeff": None,
+        "\u200b": None,
+        "\u00ad": None,
+        "\x1a": None,
+    }
+)
+
+
+def read_phrases(path: Path, characters: Collection[str]) -> list[str]:
+    """A phrase a line, as it is typed with these characters."""
+    with about(path):
+        text = decoded(path)
+        if "\0" in text:
+            raise PlotcnnError("is not plain text. Save it as a .txt file, with a phrase on each line.")
+        return as_typed(text.splitlines(), characters)
+
+
+def as_typed(lines: Iterable[str], characters: Collection[str]) -> list[str]:
+    """In small letters with single spaces, and without an accent that no key has."""
+    phrases = [phrase for line in lines if (phrase := " ".join(plain(line).translate(_TYPESET).split()))]
+    if not phrases:
+        raise PlotcnnError("has no text. Put a phrase on each line.")
+    written = {character: stand_in(character, characters) for character in set("".join(phrases))}
+    if missing := sorted(character for character, typed in written.items() if typed is None):
+        raise PlotcnnError(
+            f"has {listed(map(repr, missing), 6)}, which no key types. Take that out, or give the text's --language."
+        )
+    if changed := sorted(character for character, typed in written.items() if typed != character):
+        warn(f"no key types {listed(changed, 6)}, so the person types that without the accent.")
+    return [phrase.translate(str.maketrans(written)) for phrase in phrases]

@@ -1,0 +1,200 @@
+"""The page in a real browser, with the keyboard in a process of its own."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import plotcnn
+from benchmarks import browser as real
+from plotcnn.keyboard.app.link import Link
+from plotcnn.keyboard.app.server import serving
+from tests.helpers import succeed
+
+playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed; install the test extra")
+pytestmark = pytest.mark.skipif(not real.CHROMIUM, reason="there is no browser to test in; install chromium")
+expect = playwright.expect
+expect.set_options(timeout=120_000)
+
+QUICK = ["--flash-interval", 0.125, "--letter-pause", 0]
+# Notes what lights and when, whatever else changes in between, and what is spoken.
+WATCHER = """
+window.seen = [];
+window.spoken = [];
+speechSynthesis.speak = (utterance) => spoken.push(utterance.text);
+let wasLit = false;
+new MutationObserver((changes) => {
+  const keys = [...document.querySelectorAll(".key")];
+  const lit = keys.flatMap((key, place) => (key.classList.contains("lit") ? [place] : []));
+  if (lit.length && !wasLit) seen.push({ time: performance.now(), lit, keys: keys.length });
+  else if (changes.some((change) => !change.target.matches?.(".key, #patch"))) seen.push({ time: performance.now() });
+  wasLit = lit.length > 0;
+}).observe(document, { subtree: true, attributes: true, childList: true });
+"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with real.browser() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
+    context.set_default_timeout(120_000)
+    context.add_init_script(WATCHER)
+    faults, requested = [], []
+    context.on("weberror", lambda error: faults.append(error.error))
+    context.on("request", lambda request: requested.append(request.url))
+    yield context.new_page()
+    context.close()
+    assert faults == []
+    assert [url for url in requested if not url.startswith("http://127.0.0.1:")] == []
+
+
+def flashes(page):
+    return [event for event in page.evaluate("seen") if "lit" in event]
+
+
+def assert_no_more_flashes(page):
+    shown = len(flashes(page))
+    page.wait_for_timeout(700)
+    assert (len(flashes(page)), page.locator(".key.lit").count()) == (shown, 0)
+
+
+def wait_for_a_flash(page):
+    shown = len(flashes(page))
+    page.wait_for_function("shown => seen.filter((event) => event.lit).length > shown", arg=shown)
+
+
+def set_hidden(page, hidden):
+    """A browser that is under test never hides its pages."""
+    page.evaluate(
+        """hidden => {
+          Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+          document.dispatchEvent(new Event("visibilitychange"));
+        }""",
+        hidden,
+    )
+
+
+def test_from_calibration_to_a_phrase_with_a_mended_mistake_over_lsl(tmp_path, page):
+    pytest.importorskip("mne_lsl")
+    script = [sys.executable, Path(__file__).with_name("lsl_person.py"), "i am", "x"]
+    with (
+        subprocess.Popen(script) as person,
+        real.keyboard("--eeg", "amp", "--wait", 90, "--out", "day", *QUICK) as (keyboard, address),
+    ):
+        try:
+            page.goto(address)
+            expect(page.locator(".electrode").first).to_have_text("<b>Fz</b>good")
+            expect(page.locator("#notice")).to_contain_text("seizure")
+            assert flashes(page) == []
+            page.click("#start")
+            expect(page.locator(".key.cue")).to_have_count(1)
+            expect(page.locator(".key.word").first).to_be_visible(timeout=240_000)
+            expect(page.locator("#text")).to_have_text("x")
+            page.wait_for_function("() => spoken.length")
+            assert (page.evaluate("spoken"), page.locator("#plots canvas").count()) == (["i am"], 6)
+            keyboard.send_signal(signal.SIGINT)
+            assert (keyboard.stdout.read().strip(), keyboard.wait(60)) == ("i am", 0)
+        finally:
+            person.kill()
+
+    spelled = json.loads(succeed("spell", "day/run", "day/recording.vhdr", "--json").stdout)
+    assert [letter["symbol"] for letter in spelled["letters"] if not letter["unspelled"]][:2] == ["x", "backspace"]
+    assert spelled["typed"] == (tmp_path / "day" / "text.txt").read_text() == page.text_content("#text")
+    assert plotcnn.load_run("day/adapted").decoder.adapted_flashes_ > 0
+
+    shown = flashes(page)
+    assert max(len(flash["lit"]) / flash["keys"] for flash in shown) <= 1 / 4
+    for place in range(shown[0]["keys"]):
+        times = np.array([flash["time"] for flash in shown if place in flash["lit"]])
+        assert (times[3:] - times[:-3] > 950).all()  # the watcher's own times are late by up to a few frames
+    # Whatever else is drawn, the next flash is a pause away.
+    events = page.evaluate("seen")
+    waits = [
+        after["time"] - event["time"] for event, after in pairwise(events) if "lit" in after and "lit" not in event
+    ]
+    assert min(waits) > 250
+
+
+def test_the_carer_a_reload_a_second_page_and_a_kill(tmp_path, page, plotnet_run):
+    flags = ["--simulate", "--boost", 5, "--start", "--photodiode", "--out", "day", *QUICK]
+    with (tmp_path / "log").open("w") as log, real.keyboard(plotnet_run, *flags, log=log) as (keyboard, address):
+        page.goto(address)
+        page.get_by_text("H", exact=True).hover()
+        page.wait_for_selector("#patch.lit")
+        expect(page.locator("#text")).to_have_text("h")
+        page.click("#copy")
+        assert page.evaluate("navigator.clipboard.readText()") == "h"
+        expect(page.locator("#remarks")).to_contain_text("The screen runs at")
+
+        wait_for_a_flash(page)
+        page.keyboard.press("Space")
+        expect(page.locator("#headline")).to_contain_text("Paused")
+        assert_no_more_flashes(page)
+        page.reload()
+        expect(page.locator("#text")).to_have_text("h")
+        page.keyboard.press("Space")
+
+        second = page.context.new_page()
+        second.goto(address)
+        expect(second.locator("#headline")).to_contain_text("open in another window")
+        assert (second.text_content("#text"), flashes(second)) == ("", [])
+        second.close()
+
+        wait_for_a_flash(page)
+        set_hidden(page, True)
+        expect(page.locator("#headline")).to_contain_text("hidden")
+        assert_no_more_flashes(page)
+        set_hidden(page, False)
+        page.get_by_text("I", exact=True).hover()
+        expect(page.locator("#text")).to_have_text("hi")
+        keyboard.kill()
+        expect(page.locator("#headline")).to_contain_text("connection to plotcnn is lost")
+        assert_no_more_flashes(page)
+
+    assert "seizure" in (tmp_path / "log").read_text()
+    assert (tmp_path / "day" / "text.txt").read_text() == "hi"
+    assert succeed("spell", plotnet_run, "day/recording.vhdr").stdout == "hi\n"
+
+
+# Frames of a made-up screen. The same key is asked for every `every` flashes, and the frames in `lost` never come.
+SCREEN = """async ({ rate, interval, every, lost }) => {
+  const { Flasher } = await import("./flasher.js");
+  const reports = [], dark = [];
+  let time = 0;
+  const ask = () => flasher.queue({ flash: reports.length, lit: [reports.length % every] });
+  const flasher = new Flasher((lit) => lit.length || dark.push(time), (report) => reports.push(report));
+  flasher.interval = interval;
+  for (let frame = 0; frame < 6 * rate; frame++) {
+    time = 1000 * frame / rate;
+    if (frame >= rate) ask();
+    if (!lost.includes(frame)) flasher.frame(time, time + 1);
+  }
+  return { reports, dark };
+}"""
+
+
+def test_flashes_keep_their_pace_on_any_screen_and_no_key_exceeds_three_a_second(page):
+    with serving(Link(time.monotonic, print), 0) as address:
+        page.goto(address)
+        for rate in (60, 75, 90, 120, 144):
+            found = page.evaluate(SCREEN, {"rate": rate, "interval": 200, "every": 4, "lost": [2 * rate + 1, 300]})
+            times = np.array([report["time"] for report in found["reports"]])
+            assert np.median(np.diff(times)) == pytest.approx(200, abs=500 / rate + 0.01)
+            assert np.median(np.subtract(found["dark"][:20], times[:20])) == pytest.approx(100, abs=500 / rate + 0.01)
+            assert found["reports"][-1]["frame_rate"] == pytest.approx(rate)
+            assert sum(report["dropped"] for report in found["reports"]) == 2
+
+            found = page.evaluate(SCREEN, {"rate": rate, "interval": 50, "every": 1, "lost": []})
+            times = np.array([report["time"] for report in found["reports"]])
+            assert 1000 < (times[3:] - times[:-3]).min() < 1050

@@ -1,0 +1,343 @@
+"""The whole keyboard but for its server and browser, in made-up time."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import drugging
+import plotcnn
+from benchmarks.desk import Desk
+from drugging.stream import Stream
+from plotcnn.core.errors import collect_warnings
+from plotcnn.keyboard.app.readiness import MOST_CUES, Readiness, readiness
+from plotcnn.keyboard.logic.settings import KeyboardSettings
+from plotcnn.language.tokens import last_sentence
+from tests.helpers import metrics, refused, succeed, with_tensorflow
+
+FAST = KeyboardSettings(flash_interval=0.125)
+
+
+@pytest.fixture(autouse=True)
+def said():
+    with collect_warnings(quiet=True) as found:
+        yield found
+
+
+@pytest.fixture(scope="module")
+def run(plotnet_run):
+    return plotcnn.load_run(plotnet_run)
+
+
+def choose(desk, name):
+    """Have the person watch a key until the next choice."""
+    desk.advance(5, lambda: desk.screen.get("keys"))
+    made = len(typed_keys(desk))
+    desk.person.pointer = [key["name"] for key in desk.screen["keys"]].index(name)
+    assert desk.advance(60, lambda: len(typed_keys(desk)) > made)
+    desk.person.pointer = None
+    desk.advance(0.1)
+
+
+def typed_keys(desk):
+    return [name for name in desk.choices if name is not None]
+
+
+def flashes(desk):
+    return sum("lit" in marker for marker in desk.markers)
+
+
+def assert_replays(desk, run_folder, folder):
+    result = succeed("spell", run_folder, folder / "recording.vhdr", "--json")
+    spelled = json.loads(result.stdout)
+    assert [letter["symbol"] for letter in spelled["letters"] if not letter["unspelled"]] == typed_keys(desk)
+    assert spelled["typed"] == desk.screen["text"] == (folder / "text.txt").read_text(encoding="utf-8")
+    return spelled
+
+
+@pytest.fixture(scope="module")
+def first_day(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first-day")
+    desk = Desk(folder, text="hello, zoe. i am 42")
+    with collect_warnings(quiet=True):
+        assert desk.advance(300, lambda: desk.screen.get("resting"))
+        desk.advance(1)
+    return desk, folder
+
+
+def test_from_nothing_to_a_spoken_sentence(first_day):
+    desk, folder = first_day
+    assert (desk.screen["text"], desk.spoken) == ("hello, zoe. i am 42", ["i am 42"])
+    assert desk.speller.calibration.cues == 4
+    assert_replays(desk, folder / "run", folder)
+
+
+def test_the_markers_are_those_that_other_programs_expect(first_day):
+    markers = list(first_day[0].markers)
+    assert {frozenset(marker) for marker in markers} == {
+        frozenset(fields) for fields in (["keys", "typed", "cue"], ["keys", "typed"], ["lit"], ["chosen"])
+    }
+    kinds = "".join(next(iter(marker))[0] for marker in markers)
+    assert kinds.count("k") == kinds.count("kl") + kinds.endswith("k") == kinds.count("c") + 1
+    assert {"a", " ", "backspace", "hello "} <= {key for marker in markers for key in marker.get("keys", ())}
+
+
+def test_the_panel_shows_what_explain_shows(first_day):
+    desk, folder = first_day
+    why = desk.screen["why"]
+    (explained,) = plotcnn.explain(folder / "run", folder / "recording.vhdr", letters=[len(desk.choices)])
+    assert why["sentence"] == explained.sentence
+    assert why["sentence"].startswith("rest (")
+    assert [candidate["name"] for candidate in why["candidates"]] == ["rest", explained.runner_up.name]
+    strongest = explained.winner.evidence[explained.channels.index(why["channels"][0])]
+    assert np.corrcoef(why["candidates"][0]["evidence"][0], strongest)[0, 1] > 0.99
+
+
+def test_other_commands_take_the_calibration(first_day, monkeypatch):
+    monkeypatch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 64)
+    desk, folder = first_day
+    cued = "".join(marker["keys"][marker["cue"]] for marker in desk.markers if "cue" in marker)
+    recording = folder / "calibration.vhdr"
+    assert (plotcnn.inspect(recording).facts["text"], succeed("spell", folder / "run", recording).stdout) == (
+        cued,
+        f"{cued}\n",
+    )
+    succeed("train", recording, "--arch", "msv16", "--epochs", 1, "--out", "net")
+    assert metrics(Path("net"))["expected"] == cued[-1]
+    succeed("render", recording, "--out", "plots")
+    assert plotcnn.explain(folder / "run", recording, letters=[1])[0].winner.symbol == cued[0]
+
+
+def test_a_replay_that_cannot_be_the_same_says_so(first_day, said):
+    folder = first_day[1]
+    recording = folder / "recording.vhdr"
+    assert "needs a run" in refused("spell", "--no-calibration", recording)
+    assert "one at a time" in refused("spell", folder / "run", recording, recording)
+    assert said == []
+    assert plotcnn.spell(folder / "run", recording, stop_at=1 - 1e-15).typed != first_day[0].screen["text"]
+    assert "from what the keyboard typed" in said[-1]
+
+
+@given(st.data())
+def test_damaged_markers_are_read_or_refused(first_day, tmp_path_factory, data):
+    source, folder = first_day[1], tmp_path_factory.mktemp("damaged")
+    for ending in ("vhdr", "eeg"):
+        (folder / f"recording.{ending}").symlink_to(source / f"recording.{ending}")
+    marks = "".join((source / "recording.vmrk").read_text().splitlines(keepends=True)[:25])
+    at = data.draw(st.sampled_from([place for place, character in enumerate(marks) if character in '"[]{}:'])) + 1
+    new = data.draw(st.sampled_from(["", "-", "99", "null", '"', "[", "1e999", "true"]))
+    (folder / "recording.vmrk").write_text(marks[:at] + new + marks[at + data.draw(st.integers(0, 3)) :])
+    try:
+        outcome = plotcnn.spell(source / "run", folder / "recording.vhdr").typed
+    except plotcnn.PlotcnnError as error:
+        outcome = "refused" if "recording.vhdr" in str(error) else str(error)
+    assert outcome in ("refused", "", "h", "he")
+
+
+def test_nothing_flashes_or_is_recorded_before_start(tmp_path, run):
+    desk = Desk(tmp_path, run, start=False)
+    desk.advance(10)
+    assert (desk.screen["stage"], len(desk.markers), list(tmp_path.iterdir())) == ("check", 0, [])
+    desk.send(type="start")
+    assert desk.advance(10, lambda: flashes(desk))
+    assert desk.screen["stage"] == "typing"
+
+
+def test_the_signal_check_names_each_fault(tmp_path):
+    desk, rng = Desk(tmp_path, start=False), np.random.default_rng(0)
+
+    def spoil(volts, stamps):
+        volts = volts + 0.02  # an amplifier's offset is no fault
+        volts[:, 1] = 0
+        volts[:, 2] = np.nan
+        volts[:, 3] += 400e-6 * rng.standard_normal(len(volts))
+        volts[:, 4] += 60e-6 * np.sin(2 * np.pi * 50 * stamps)
+        volts[:, 5] = volts[:, 5].clip(None, 0.02)
+        volts[:, 6] /= 1000
+        return volts, stamps
+
+    desk.tamper = spoil
+    desk.advance(8)
+    faults = ["flat", "no signal", "noisy", "mains hum", "at its limit", "too faint"]
+    assert [each["verdict"] for each in desk.electrodes] == ["good", *(f"bad: {fault}" for fault in faults), "good"]
+    assert 3 < np.std(desk.electrodes[-1]["trace"]) < 20
+
+
+def test_a_calibration_with_no_p300_says_so_and_can_be_started_again(tmp_path):
+    desk = Desk(tmp_path, settings=FAST, stream=Stream(["Cz", "Pz", "Oz"], drugging.Settings(boost=0)))
+    assert desk.advance(400, lambda: desk.screen.get("failure"))
+    assert desk.screen["failure"].startswith("Calibration found no P300")
+    shown = flashes(desk)
+    desk.advance(10)
+    assert (flashes(desk), (tmp_path / "run").exists()) == (shown, False)
+    desk.send(type="start")
+    desk.advance(1)
+    assert (desk.screen["stage"], (tmp_path / "calibration-2.vhdr").exists()) == ("calibration", True)
+    assert plotcnn.inspect(tmp_path / "calibration.vhdr").facts["letters"] == 15
+
+
+def test_a_cue_that_is_interrupted_is_given_again(tmp_path):
+    desk = Desk(tmp_path, settings=FAST)
+    desk.advance(20, lambda: flashes(desk) == 17)
+    desk.open_page()
+    assert desk.advance(100, lambda: desk.screen["stage"] == "typing")
+    cues = [marker["cue"] for marker in desk.markers if "cue" in marker]
+    assert (cues[0] == cues[1], len(set(cues))) == (True, len(cues) - 1)
+    assert plotcnn.train(tmp_path / "calibration.vhdr").metrics["letter_accuracy"]["4"] == 1
+
+
+@pytest.mark.parametrize(
+    ("cues", "area", "error", "expected"),
+    [
+        (3, 1.0, 0.06, Readiness.GO_ON),
+        (4, 0.93, 0.056, Readiness.GO_ON),
+        (4, 0.97, 0.056, Readiness.READY),
+        (20, 0.82, 0.025, Readiness.READY),
+        (20, 0.65, 0.025, Readiness.GO_ON),
+        (MOST_CUES, 0.65, 0.02, Readiness.TOO_WEAK),
+    ],
+)
+def test_when_a_calibration_ends(cues, area, error, expected):
+    assert readiness(cues, area, error) is expected
+
+
+def nothing(volts, stamps):
+    return volts[:0], stamps[:0]
+
+
+def tampering(spoil):
+    return (
+        lambda desk: setattr(desk, "tamper", spoil),
+        lambda desk: setattr(desk, "tamper", lambda *pulled: pulled),
+    )
+
+
+HALTS = {
+    "hidden": (
+        lambda desk: desk.send(type="visibility", visible=False),
+        lambda desk: desk.send(type="visibility", visible=True),
+    ),
+    "Paused": (lambda desk: desk.send(type="pause", paused=True), lambda desk: desk.send(type="pause", paused=False)),
+    "No EEG is coming": tampering(nothing),
+    "No EEG is coming from the": tampering(lambda volts, stamps: (np.full_like(volts, 1e-5), stamps)),
+    "": (lambda desk: desk.link.detach(), Desk.open_page),
+}
+
+
+@pytest.mark.parametrize("reason", HALTS)
+def test_a_halt_stops_the_flashes_says_why_and_types_nothing(tmp_path, run, plotnet_run, reason):
+    desk = Desk(tmp_path, run, text="hi")
+    halt, go_on = HALTS[reason]
+    desk.advance(60, lambda: desk.screen.get("text"))
+    shown = flashes(desk)
+    desk.advance(10, lambda: flashes(desk) == shown + 5)
+    halt(desk)
+    desk.advance(2.2)
+    shown = flashes(desk)
+    desk.advance(20)
+    assert (flashes(desk), desk.screen["text"], desk.choices[-1]) == (shown, "h", None)
+    assert reason in desk.screen["hold"]
+    go_on(desk)
+    assert desk.advance(100, lambda: desk.spoken)
+    assert (desk.screen["text"].strip(), desk.screen["hold"]) == ("hi", "")
+    assert_replays(desk, plotnet_run, tmp_path)
+
+
+def test_eeg_on_another_clock_is_never_flashed_to(tmp_path, run):
+    desk = Desk(tmp_path, run)
+    desk.tamper = lambda volts, stamps: (volts, stamps + 1.7e9)
+    desk.advance(20)
+    assert ("ahead of this computer's clock" in desk.screen["hold"], len(desk.markers)) == (True, 0)
+
+
+def test_a_page_that_does_not_draw_types_nothing(tmp_path, run):
+    desk = Desk(tmp_path, run, text="hi")
+    desk.draws = False
+    desk.advance(20)
+    assert (set(desk.choices), "did not draw" in desk.screen["notes"][-1]) == ({None}, True)
+
+
+def test_eeg_that_is_stamped_in_bursts_types_the_same(tmp_path, run, plotnet_run):
+    desk, held = Desk(tmp_path, run, text="hi you"), []
+
+    def in_bursts(volts, stamps):
+        held.extend(volts)
+        if len(held) < 100:
+            return nothing(volts, stamps)
+        burst = np.array(held)
+        held.clear()
+        return burst, np.full(len(burst), desk.now)
+
+    desk.tamper = in_bursts
+    assert desk.advance(100, lambda: desk.spoken)
+    assert (desk.spoken, None in desk.choices) == (["hi you"], False)
+    assert_replays(desk, plotnet_run, tmp_path)
+
+
+def test_rows_and_columns_replay_too(tmp_path, run, plotnet_run):
+    desk = Desk(tmp_path, run, KeyboardSettings(flashing="rows", language=None), text="ok")
+    assert desk.advance(100, lambda: desk.spoken)
+    assert assert_replays(desk, plotnet_run, tmp_path)["typed"] == "ok"
+
+
+def test_the_run_learns_only_from_choices_that_stand(tmp_path, run):
+    desk = Desk(tmp_path, run, KeyboardSettings(language=None))
+    for name in ("a", "x", "q", "backspace", "backspace", "b", "c", "d", "speak"):
+        choose(desk, name)
+    chooser = desk.speller.typing.keyboard.chooser
+    assert chooser.decoder.posterior.run is run
+    choose(desk, "e")
+    assert chooser.decoder.posterior.run.decoder.adapted_flashes_ > 0
+
+    table = plotcnn.load_flashes(tmp_path / "recording.vhdr").metadata
+    tries = zip(desk.choices, table.groupby("trial").size(), strict=True)
+    shown = [size for name, size in tries if name in tuple("abcde")]
+    in_flight = 5 * len(shown)  # shown after the flash that decided, and so not learned from
+    assert sum(shown) - in_flight <= chooser.finish().decoder.adapted_flashes_ < sum(shown)
+    assert (desk.screen["text"], run.decoder.adapted_flashes_) == ("abcde", 0)
+
+
+def test_ten_minutes_of_rest_are_undisturbed_and_the_person_can_wake(tmp_path, run):
+    desk = Desk(tmp_path, run)
+    choose(desk, "rest")
+    desk.advance(540, tick=0.2)
+    desk.person.pointer = 0  # watching another key is no waking either
+    desk.advance(60, tick=0.2)
+    assert (desk.screen["resting"], typed_keys(desk)) == (True, ["rest"])
+    choose(desk, "wake")
+    choose(desk, "a")
+    assert (desk.screen["resting"], desk.screen["text"]) == (False, "a")
+
+
+def test_a_key_does_not_borrow_the_response_to_the_flash_before_it(tmp_path, run, said):
+    """At this pace, a delay of one flash is among those that are weighed."""
+    desk = Desk(tmp_path, run, FAST, text="the quick brown fox jumps over zoe", seed=1)
+    assert desk.advance(200, lambda: desk.spoken)
+    assert ("backspace" in desk.choices, said) == (False, [])
+
+
+def test_markers_that_are_really_late_are_allowed_for(tmp_path, run, said):
+    desk = Desk(tmp_path, run, text="good day")
+    desk.tamper = lambda volts, stamps: (volts, stamps - 0.1)
+    assert desk.advance(100, lambda: desk.spoken)
+    assert ("backspace" in desk.choices, "ms later than in training" in said[0]) == (False, True)
+
+
+@with_tensorflow
+def test_a_plot_net_types_and_shows_its_evidence(tmp_path, msv16_run):
+    desk = Desk(tmp_path, plotcnn.load_run(msv16_run))
+    choose(desk, "h")
+    assert (desk.screen["text"], desk.screen["why"]["candidates"][0]["name"]) == ("h", "h")
+    assert np.sum(desk.screen["why"]["candidates"][0]["evidence"]) > 0
+    assert desk.speller.typing.keyboard.chooser.finish() is None
+
+
+@pytest.mark.parametrize(
+    ("text", "sentence"),
+    [("", ""), ("yes. i am", "i am"), ("no! it is 2.5 m. ", "it is 2.5 m."), ("help. ?", "help.")],
+)
+def test_which_sentence_is_spoken(text, sentence):
+    assert last_sentence(text) == sentence
