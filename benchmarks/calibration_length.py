@@ -13,8 +13,9 @@ from plotcnn.core.errors import collect_warnings
 from plotcnn.keyboard.app.readiness import FEWEST_CUES, MOST_CUES, Readiness, readiness
 from plotcnn.models.plotnet.estimator import PlotNet
 from plotcnn.runs.response_check import auc_error
+from tests.support.data import DATA
 
-from .common import DATA, akimpech
+from .common import akimpech
 
 CUE = 48  # flashes
 

@@ -14,8 +14,7 @@ from sklearn.metrics import roc_auc_score
 import plotcnn
 from plotcnn import readers
 from plotcnn.live.player import markers_of
-
-from .common import DATA
+from tests.support.data import DATA
 
 Change = Callable[[mne.io.BaseRaw], object]
 

@@ -21,9 +21,8 @@ from plotcnn.keyboard.logic.keyboard import board_for
 from plotcnn.keyboard.logic.keys import BACKSPACE, WAKE
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.phrases import read_phrases
-
-from .common import DATA
-from .desk import Desk
+from tests.support.data import DATA
+from tests.support.desk import Desk
 
 BOOSTS = (1.0, 2.5)
 PHRASES = 3

@@ -1,6 +1,5 @@
 """What the benchmarks share."""
 
-import os
 import subprocess
 import sys
 import time
@@ -14,8 +13,7 @@ import drugging
 import plotcnn
 from plotcnn.models.examples import Examples
 from plotcnn.preprocessing.scaling import Scale
-
-DATA = Path(os.environ.get("PLOTCNN_DATA", Path(__file__).parents[2] / "shared" / "data"))
+from tests.support.data import DATA
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:

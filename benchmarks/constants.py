@@ -24,8 +24,9 @@ from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
 from plotcnn.spelling.recording import spell_flashes
 from plotcnn.spelling.scorers import Memo
+from tests.support.data import DATA
 
-from .common import DATA, akimpech, pool_files, pool_run
+from .common import akimpech, pool_files, pool_run
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "as it is": {},

@@ -17,8 +17,7 @@ from typing import Any
 import numpy as np
 
 from plotcnn.live.amplifiers.lsl import KEYBOARD, library
-
-from .browser import browser, keyboard
+from tests.support.browser import browser, keyboard
 
 SECONDS = 60
 MOST_SPREAD = 5.0  # milliseconds

@@ -19,8 +19,7 @@ from plotcnn.live.recorder import Recorder
 from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
-
-from .common import DATA
+from tests.support.data import DATA
 
 S8 = DATA / "guger" / "s8.mat"
 

@@ -27,8 +27,9 @@ from plotcnn.spelling.flash import Flash
 from plotcnn.spelling.letters import Letter
 from plotcnn.spelling.policy import Policy
 from plotcnn.spelling.recording import spell_flashes
+from tests.support.data import DATA
 
-from .common import DATA, akimpech, python_cost
+from .common import akimpech, python_cost
 
 
 def ours(flashes: mne.Epochs, **policy: float | None) -> list[Letter]:

@@ -6,8 +6,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 import plotcnn
-
-from .common import DATA
+from tests.support.data import DATA
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)

@@ -10,8 +10,9 @@ import numpy as np
 import plotcnn
 from plotcnn.runs.matching import flashes_for
 from plotcnn.runs.metrics import evaluate
+from tests.support.data import DATA
 
-from .common import DATA, akimpech, pool_files
+from .common import akimpech, pool_files
 
 
 def bn3() -> None:

@@ -7,8 +7,9 @@ from statistics import median
 import numpy as np
 
 import plotcnn
+from tests.support.data import DATA
 
-from .common import DATA, akimpech, pool_files, python_cost, seconds
+from .common import akimpech, pool_files, python_cost, seconds
 
 _PEER = """
 import sys, time, mne

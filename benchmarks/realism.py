@@ -8,8 +8,7 @@ import drugging
 import plotcnn
 from plotcnn.readers import Source
 from plotcnn.report.figures import averages_figure
-
-from .common import DATA
+from tests.support.data import DATA
 
 
 def describe(name: str, source: Source) -> None:

@@ -13,7 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .common import DATA, akimpech, python_cost
+from tests.support.data import DATA
+
+from .common import akimpech, python_cost
 
 RELEASE = "2954e0a"
 HERE = Path(__file__).parents[1]

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from .browser import browser, keyboard
+from tests.support.browser import browser, keyboard
 
 SIZES = {"tablet": {"width": 768, "height": 1024}, "laptop": {"width": 1366, "height": 768}}
 

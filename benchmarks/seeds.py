@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from .common import DATA, python_cost
+from tests.support.data import DATA
+
+from .common import python_cost
 
 OUT = Path("outputs") / "seeds"
 SETS = {"akimpech": "*.fif", "guger": "*.mat"}

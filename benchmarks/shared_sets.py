@@ -3,8 +3,7 @@
 import warnings
 
 import plotcnn
-
-from .common import DATA
+from tests.support.data import DATA
 
 # Training files, and test files; without those, the last 30% is the test.
 SETS = {

@@ -15,8 +15,7 @@ from sklearn.model_selection import KFold
 import plotcnn
 from plotcnn.models import KerasNet
 from plotcnn.models.backend import keras
-
-from .common import DATA
+from tests.support.data import DATA
 
 TRAIN_LETTERS = 15  # as in Table I
 FOLDS = 3

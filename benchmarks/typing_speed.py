@@ -23,8 +23,9 @@ from plotcnn.keyboard.simulation.typist import Tally
 from plotcnn.keyboard.simulation.unseen import unseen_letters
 from plotcnn.preprocessing.schedule import intended
 from plotcnn.runs.matching import flashes_to_spell
+from tests.support.data import DATA
 
-from .common import DATA, akimpech
+from .common import akimpech
 
 PHRASES = 20  # for each person
 FEW_PHRASES = 6  # where the simulation is slow

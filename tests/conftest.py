@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from plotcnn.live.amplifiers.lsl import LOOPBACK
 from plotcnn.report import page
-from tests.helpers import saved, speller, succeed
+from tests.support.helpers import saved, speller, succeed
 
 settings.register_profile("quick", max_examples=20, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from docs.reference import PAGES
-from tests.helpers import load_keras, metrics, succeed, with_tensorflow
+from tests.support.helpers import load_keras, metrics, succeed, with_tensorflow
 
 DOCS = Path(__file__).parents[1] / "docs"
 

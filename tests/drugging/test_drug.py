@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from drugging import DruggingError, Settings, Template, drug
-from tests.helpers import in_process_of_its_own, speller
+from tests.support.helpers import in_process_of_its_own, speller
 
 SHORT = {"text": "HI", "repetitions": 2}
 

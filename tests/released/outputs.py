@@ -6,8 +6,8 @@ from pathlib import Path
 import mne
 
 import plotcnn
-from tests.helpers import saved, speller, succeed, write_als
 from tests.released.surface import members, paths
+from tests.support.helpers import saved, speller, succeed, write_als
 
 
 def output_fields():

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import plotcnn
-from tests.helpers import metrics, succeed
 from tests.released.vgg_runs import NETS, write_vgg_run, write_whitened_run
+from tests.support.helpers import metrics, succeed
 
 STORED = Path(__file__).parents[1] / "stored" / "version-1"
 RECORDING = STORED / "drugged_raw.fif.gz"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from plotcnn.models.vgg.reader import PlotReader
-from tests.helpers import few_channels, metrics, refused, speller, succeed, write_als
+from tests.support.helpers import few_channels, metrics, refused, speller, succeed, write_als
 
 
 @pytest.fixture(scope="module")

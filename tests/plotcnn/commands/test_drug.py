@@ -1,7 +1,7 @@
 import mne
 import numpy as np
 
-from tests.helpers import metrics, refused, saved, speller, succeed, write_als
+from tests.support.helpers import metrics, refused, saved, speller, succeed, write_als
 
 
 def test_a_drugged_file_with_another_matrix_opens_everywhere(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 
 import plotcnn
 from plotcnn.preprocessing.flashes import load
-from tests.helpers import few_channels, in_process_of_its_own, refused, saved, small_net, speller, succeed
+from tests.support.helpers import few_channels, in_process_of_its_own, refused, saved, small_net, speller, succeed
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")  # the nets are hardly trained
 ELSEWHERE = """

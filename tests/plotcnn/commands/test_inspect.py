@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 import plotcnn
-from tests.helpers import TEXT, metrics, refused, saved, speller, succeed
-from tests.writers import annotated
+from tests.support.helpers import TEXT, metrics, refused, saved, speller, succeed
+from tests.support.writers import annotated
 
 
 def test_a_clean_recording(recording):

@@ -9,7 +9,7 @@ import pytest
 
 import plotcnn
 from plotcnn.models import ShrinkageLDA
-from tests.helpers import in_process_of_its_own, refused, speller
+from tests.support.helpers import in_process_of_its_own, refused, speller
 
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
 

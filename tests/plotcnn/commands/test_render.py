@@ -4,7 +4,7 @@ from PIL import Image
 
 import plotcnn
 from plotcnn.models.vgg.fast import FastNet
-from tests.helpers import in_process_of_its_own, saved, speller, succeed
+from tests.support.helpers import in_process_of_its_own, saved, speller, succeed
 
 
 def test_pngs_tensors_and_index_agree(tmp_path, recording):

@@ -7,7 +7,7 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import plotcnn
-from tests.helpers import TEXT, plain_epochs, refused, saved, speller, succeed
+from tests.support.helpers import TEXT, plain_epochs, refused, saved, speller, succeed
 
 
 def free_spelling():

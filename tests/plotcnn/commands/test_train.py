@@ -12,7 +12,7 @@ from scipy.io import savemat
 
 import drugging
 import plotcnn
-from tests.helpers import (
+from tests.support.helpers import (
     in_process_of_its_own,
     metrics,
     plain_epochs,

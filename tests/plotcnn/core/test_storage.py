@@ -11,7 +11,7 @@ import pytest
 
 from plotcnn import PlotcnnError
 from plotcnn.core.storage import whole_folder
-from tests.helpers import metrics, refused, succeed
+from tests.support.helpers import metrics, refused, succeed
 
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
 

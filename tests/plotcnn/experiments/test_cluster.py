@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.helpers import metrics, succeed, wait_for
+from tests.support.helpers import metrics, succeed, wait_for
 
 pytest.importorskip("distributed")
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from plotcnn.experiments.people import people_from
-from tests.helpers import DATA, few_channels, metrics, needs_data, refused, saved, speller, succeed
+from tests.support.helpers import DATA, few_channels, metrics, needs_data, refused, saved, speller, succeed
 
 
 def test_methods_over_people(tmp_path):

@@ -9,7 +9,7 @@ from plotcnn.experiments import holdout
 from plotcnn.experiments.permutation import shuffled_labels
 from plotcnn.preprocessing.schedule import intended
 from plotcnn.runs.fitting import Data, fit
-from tests.helpers import invoke, metrics, refused, saved, speller, succeed
+from tests.support.helpers import invoke, metrics, refused, saved, speller, succeed
 
 LONG = "THEQUICKBROWNFOX"
 BOOST = ["validate", "boost", "--arch", "lda", "--out", "check", "--repetitions", 4, "--flash-interval", 0.125]

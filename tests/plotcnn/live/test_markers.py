@@ -13,8 +13,8 @@ from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.letters import text_of
 from plotcnn.spelling.policy import Policy
-from tests.helpers import speller
-from tests.writers import events_of
+from tests.support.helpers import speller
+from tests.support.writers import events_of
 
 RAW = speller(text="HOLA", letter_pause=3)
 SAMPLES, CODES, _, _ = events_of(RAW)

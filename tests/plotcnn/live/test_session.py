@@ -14,8 +14,8 @@ from plotcnn.live.player import markers_of
 from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
-from tests.helpers import speller
-from tests.writers import KEYS, checkerboard
+from tests.support.helpers import speller
+from tests.support.writers import KEYS, checkerboard
 
 RAW = speller(text="HOLA", boost=2)
 MARKS = markers_of(readers.read(RAW, plotcnn.ReadOptions()).parts[0])

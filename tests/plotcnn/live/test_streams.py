@@ -15,7 +15,7 @@ import plotcnn
 from plotcnn import readers
 from plotcnn.live.amplifiers.lsl import library
 from plotcnn.live.player import markers_of
-from tests.helpers import DATA, arrays, invoke, metrics, needs_data, saved, speller, succeed
+from tests.support.helpers import DATA, arrays, invoke, metrics, needs_data, saved, speller, succeed
 
 pytest.importorskip("mne_lsl")
 

@@ -14,7 +14,7 @@ from plotcnn import models
 from plotcnn.models.state import Stored
 from plotcnn.models.vgg import augmentation
 from plotcnn.preprocessing.flashes import load
-from tests.helpers import speller
+from tests.support.helpers import speller
 
 EPOCHS = {"vgg16": 5, "sv16": 2, "msv16": 2, "rsvp-cnn": 1} | dict.fromkeys(
     ("bn3", "mscnn", "cnn-fe", "cnn-re", "cnn-rm", "ogmp", "eegnet"), 2

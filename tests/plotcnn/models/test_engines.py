@@ -11,7 +11,7 @@ import plotcnn
 from plotcnn.models import MSV16, VGG16, build_net
 from plotcnn.models.vgg import engines, layers
 from plotcnn.models.vgg.recipes import recipe_for
-from tests.helpers import few_channels, in_process_of_its_own, load_keras, refused, saved, speller, succeed
+from tests.support.helpers import few_channels, in_process_of_its_own, load_keras, refused, saved, speller, succeed
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from plotcnn import PlotSettings, draw
 from plotcnn.models.vgg.fast.learner import Learner, dropout_mask
 from plotcnn.models.vgg.fast.net import FastNet
 from plotcnn.models.vgg.layers import DROPOUT, first_weights, with_weights
-from tests.helpers import load_keras
+from tests.support.helpers import load_keras
 
 
 def plots(planes, style):

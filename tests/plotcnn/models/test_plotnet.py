@@ -6,7 +6,7 @@ from PIL import Image
 import plotcnn
 from plotcnn.models import PlotNet
 from plotcnn.models.plotnet import layers
-from tests.helpers import metrics, refused, saved, speller, succeed
+from tests.support.helpers import metrics, refused, saved, speller, succeed
 
 
 def test_the_saved_pngs_give_the_same_scores(tmp_path, plotnet_run):

@@ -10,7 +10,7 @@ import plotcnn
 from plotcnn.models import BN3, MSCNN, RSVPCNN, method
 from plotcnn.models.signal_nets import augmentation
 from plotcnn.models.signal_nets.genetic import Landscape, search
-from tests.helpers import DATA, few_channels, metrics, needs_data, refused, saved, speller, succeed
+from tests.support.helpers import DATA, few_channels, metrics, needs_data, refused, saved, speller, succeed
 
 
 def toy(channels=3, samples=16, flashes=120):

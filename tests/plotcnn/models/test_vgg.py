@@ -7,7 +7,7 @@ from plotcnn.core.layout import Layout
 from plotcnn.models import MSV16, SV16, VGG16
 from plotcnn.models.examples import Examples
 from plotcnn.models.vgg import augmentation
-from tests.helpers import few_channels, speller
+from tests.support.helpers import few_channels, speller
 
 
 @pytest.fixture(autouse=True)

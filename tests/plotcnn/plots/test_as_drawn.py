@@ -16,7 +16,7 @@ import plotcnn
 from plotcnn.models import KerasNet
 from plotcnn.models.vgg.fast.learner import Learner
 from plotcnn.plots.pictures import from_pixels, pixels_of
-from tests.helpers import few_channels, load_keras, metrics, refused, saved, small_net, speller, succeed
+from tests.support.helpers import few_channels, load_keras, metrics, refused, saved, small_net, speller, succeed
 
 QUICK = {"recipe": "as-drawn", "epochs": 3, "learning_rate": 0.01}
 FLAGS = ("--recipe", "as-drawn", "--epochs", 3, "--learning-rate", 0.01)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import plotcnn
-from tests.helpers import few_channels, load_keras, small_net, speller
+from tests.support.helpers import few_channels, load_keras, small_net, speller
 
 
 @pytest.fixture(scope="module")

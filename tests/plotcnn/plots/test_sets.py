@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageDraw
 
 import plotcnn
-from tests.helpers import (
+from tests.support.helpers import (
     DATA,
     TEXT,
     assert_reads_or_says_why,

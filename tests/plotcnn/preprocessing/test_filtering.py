@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn.preprocessing.filtering import CausalFilter
-from tests.helpers import plain_epochs, speller
+from tests.support.helpers import plain_epochs, speller
 
 
 @given(st.integers(0, 1000), st.integers(1, 30))

@@ -9,7 +9,7 @@ from plotcnn import PlotcnnError, PlotcnnWarning, load_flashes
 from plotcnn.preprocessing.flashes import Setup
 from plotcnn.preprocessing.scaling import Scale
 from plotcnn.runs.splitting import split
-from tests.helpers import TEXT, plain_epochs, speller
+from tests.support.helpers import TEXT, plain_epochs, speller
 
 
 def letters(sides):

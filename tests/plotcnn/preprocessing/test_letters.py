@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import plotcnn
 from plotcnn.core.errors import collect_warnings
 from plotcnn.preprocessing.letters import number_letters
-from tests.helpers import TEXT, speller
-from tests.writers import annotated
+from tests.support.helpers import TEXT, speller
+from tests.support.writers import annotated
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 

@@ -3,7 +3,7 @@
 import pytest
 
 import plotcnn
-from tests.helpers import DATA, needs_data
+from tests.support.helpers import DATA, needs_data
 
 pytestmark = [needs_data, pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")]
 IDLE = {"sfreq": 256, "matrix": "ABCDEFG"}

@@ -7,7 +7,7 @@ import pytest
 import plotcnn
 from plotcnn.preprocessing.flashes import Setup
 from plotcnn.preprocessing.schedule import intended
-from tests.helpers import DATA, metrics, needs_data, succeed
+from tests.support.helpers import DATA, metrics, needs_data, succeed
 
 pytestmark = [needs_data, pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")]
 

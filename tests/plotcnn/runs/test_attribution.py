@@ -14,7 +14,7 @@ from drugging.scalp import ALS_CHANNELS
 from drugging.template import wave
 from plotcnn.models.plotnet import layers
 from plotcnn.preprocessing.flashes import sets_of
-from tests.helpers import refused, succeed
+from tests.support.helpers import refused, succeed
 
 CHANNELS = ALS_CHANNELS[:4]
 CASES = [("plotnet", "Pz", 0.3), ("plotnet", "Fz", 0.55), ("msv16", "Pz", 0.3), ("msv16", "Fz", 0.55)]

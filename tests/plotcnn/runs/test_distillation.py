@@ -8,7 +8,7 @@ import pytest
 import plotcnn
 from plotcnn.models import MSV16
 from plotcnn.runs.distillation import sharpness_factor
-from tests.helpers import speller
+from tests.support.helpers import speller
 
 
 def reading_as_the_teacher(monkeypatch, times=1.0, error=0.0):

@@ -4,7 +4,7 @@ import pytest
 import plotcnn
 from plotcnn.preprocessing.flashes import subset
 from plotcnn.runs.leaks import check_leaks
-from tests.helpers import refused, speller, write_als
+from tests.support.helpers import refused, speller, write_als
 
 
 def test_the_same_recording_is_caught_under_any_name_or_format(tmp_path, recording):

@@ -15,7 +15,7 @@ from plotcnn.live.player import markers_of
 from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
-from tests.helpers import speller
+from tests.support.helpers import speller
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 TEXT = "WATER"

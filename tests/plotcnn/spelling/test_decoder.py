@@ -17,7 +17,7 @@ from plotcnn.spelling.letters import Letter, typed
 from plotcnn.spelling.policy import Policy
 from plotcnn.spelling.rule import Rounds, Rule
 from plotcnn.spelling.unsupervised.contrasts import Basis
-from tests.helpers import speller
+from tests.support.helpers import speller
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 

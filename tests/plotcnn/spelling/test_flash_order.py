@@ -11,7 +11,7 @@ from drugging import Template
 from plotcnn.core.layout import Layout
 from plotcnn.spelling.flash import Flash
 from plotcnn.spelling.flash_order import FlashOrder
-from tests.helpers import DATA, needs_data, plain_epochs, speller
+from tests.support.helpers import DATA, needs_data, plain_epochs, speller
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 LAYOUT = Layout.matrix()

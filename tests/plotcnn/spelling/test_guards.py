@@ -10,8 +10,8 @@ import pytest
 
 import plotcnn
 from plotcnn.core.errors import collect_warnings
-from tests.helpers import DATA, metrics, needs_data, plain_epochs, saved, speller, succeed
-from tests.writers import annotated
+from tests.support.helpers import DATA, metrics, needs_data, plain_epochs, saved, speller, succeed
+from tests.support.writers import annotated
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 MARKED = "ABCDEF/GHIJKL/MN?PQR/STUVWX/YZ1234/56789_"  # a question mark in the place of the O

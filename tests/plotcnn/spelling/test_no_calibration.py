@@ -6,8 +6,8 @@ import pytest
 import plotcnn
 from plotcnn.core.errors import collect_warnings
 from plotcnn.spelling.unsupervised import posterior
-from tests.helpers import DATA, needs_data, refused, saved, speller, succeed
-from tests.writers import checkerboard
+from tests.support.helpers import DATA, needs_data, refused, saved, speller, succeed
+from tests.support.writers import checkerboard
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 DESIGN = {"boost": 1.5, "repetitions": 8, "letter_pause": 1, "flash_interval": 0.2}

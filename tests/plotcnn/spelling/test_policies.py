@@ -15,7 +15,7 @@ from plotcnn.preprocessing.flashes import subset
 from plotcnn.spelling.bitrate import bits_per_letter
 from plotcnn.spelling.language import LanguagePrior
 from plotcnn.spelling.target_interval import TargetInterval
-from tests.helpers import metrics, refused, saved, speller, succeed
+from tests.support.helpers import metrics, refused, saved, speller, succeed
 
 LAYOUT = Layout.matrix()
 WORDS = "THE_OTHER_THING_IS_HERE_"

@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 import plotcnn
-from benchmarks import browser as real
 from plotcnn.keyboard.app.link import Link
 from plotcnn.keyboard.app.server import serving
-from tests.helpers import succeed
+from tests.support import browser as real
+from tests.support.helpers import succeed
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed; install the test extra")
 pytestmark = pytest.mark.skipif(not real.CHROMIUM, reason="there is no browser to test in; install chromium")

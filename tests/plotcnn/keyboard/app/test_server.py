@@ -13,7 +13,7 @@ import pytest
 
 from plotcnn.keyboard.app.link import Link
 from plotcnn.keyboard.app.server import serving
-from tests.helpers import refused
+from tests.support.helpers import refused
 
 VISIBLE = json.dumps({"type": "visibility", "visible": True})
 

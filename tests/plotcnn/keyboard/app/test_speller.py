@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 
 import drugging
 import plotcnn
-from benchmarks.desk import Desk
 from drugging.stream import Stream
 from plotcnn.core.errors import collect_warnings
 from plotcnn.keyboard.app.readiness import MOST_CUES, Readiness, readiness
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.language.tokens import last_sentence
-from tests.helpers import metrics, refused, succeed, with_tensorflow
+from tests.support.desk import Desk
+from tests.support.helpers import metrics, refused, succeed, with_tensorflow
 
 FAST = KeyboardSettings(flash_interval=0.125)
 

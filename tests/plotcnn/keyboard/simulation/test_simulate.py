@@ -13,7 +13,7 @@ from plotcnn.keyboard.simulation.responses import NonTarget, Responses
 from plotcnn.language.sources import Sources
 from plotcnn.preprocessing.flashes import Setup, assemble
 from plotcnn.runs.matching import flashes_for
-from tests.helpers import DATA, metrics, needs_data, refused, saved, speller, succeed
+from tests.support.helpers import DATA, metrics, needs_data, refused, saved, speller, succeed
 
 # The decoder speaks of idle letters and noisy channels, which these tests make on purpose.
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")

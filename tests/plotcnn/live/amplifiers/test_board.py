@@ -9,7 +9,7 @@ import pytest
 from plotcnn import PlotcnnError
 from plotcnn.live.amplifiers.board import BoardAmplifier, BoardSettings
 from plotcnn.live.amplifiers.feed import Feed
-from tests.helpers import invoke
+from tests.support.helpers import invoke
 
 brainflow = pytest.importorskip("brainflow")
 

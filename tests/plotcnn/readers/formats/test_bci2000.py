@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn import readers
-from tests.helpers import assert_reads_or_says_why, speller
-from tests.writers import bci2000_bytes, bci2000_speller
+from tests.support.helpers import assert_reads_or_says_why, speller
+from tests.support.writers import bci2000_bytes, bci2000_speller
 
 reusing_the_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 

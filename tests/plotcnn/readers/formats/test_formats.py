@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from scipy.io import loadmat, savemat
 
 import plotcnn
-from tests import writers
-from tests.helpers import (
+from tests.support import writers
+from tests.support.helpers import (
     TEXT,
     als_struct,
     arrays,
@@ -27,7 +27,7 @@ from tests.helpers import (
     speller,
     succeed,
 )
-from tests.writers import annotated, events_of
+from tests.support.writers import annotated, events_of
 
 
 def exported(raw, path):

@@ -8,8 +8,8 @@ import plotcnn
 from plotcnn import ReadOptions, readers
 from plotcnn.core.errors import collect_warnings
 from plotcnn.readers.timing.clock import clock_of
-from tests.helpers import assert_reads_or_says_why, refused
-from tests.writers import headset_table
+from tests.support.helpers import assert_reads_or_says_why, refused
+from tests.support.writers import headset_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 reusing_the_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])

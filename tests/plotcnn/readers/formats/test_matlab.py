@@ -4,7 +4,7 @@ from scipy.io import savemat
 from plotcnn import load_flashes
 from plotcnn.preprocessing.flashes import Setup
 from plotcnn.preprocessing.schedule import intended
-from tests.helpers import DATA, TEXT, guger_array, needs_data, speller, write_als
+from tests.support.helpers import DATA, TEXT, guger_array, needs_data, speller, write_als
 
 
 def text(flashes, role=None):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import plotcnn
-from tests.helpers import metrics, saved, speller, succeed
-from tests.writers import KEYS, annotated, checkerboard
+from tests.support.helpers import metrics, saved, speller, succeed
+from tests.support.writers import KEYS, annotated, checkerboard
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 

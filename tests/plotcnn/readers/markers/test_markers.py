@@ -9,8 +9,8 @@ import plotcnn
 from plotcnn import ReadOptions
 from plotcnn.readers.markers import interpretation
 from plotcnn.readers.markers.labels import table_of
-from tests.helpers import TEXT, plain_epochs, speller
-from tests.writers import annotated
+from tests.support.helpers import TEXT, plain_epochs, speller
+from tests.support.writers import annotated
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 

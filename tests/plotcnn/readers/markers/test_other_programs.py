@@ -10,8 +10,8 @@ from scipy.io import savemat
 
 import plotcnn
 from plotcnn.spelling.letters import Letter, typed
-from tests.helpers import DATA, TEXT, needs_data, plain_epochs, read_as, refused, saved, speller
-from tests.writers import annotated, checkerboard, events_of, xdf_bytes
+from tests.support.helpers import DATA, TEXT, needs_data, plain_epochs, read_as, refused, saved, speller
+from tests.support.writers import annotated, checkerboard, events_of, xdf_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 SAMPLES, CODES, TARGETS, _ = events_of(speller())

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import plotcnn
-from tests.helpers import TEXT, refused, saved, speller, succeed
-from tests.writers import annotated, events_of, headset_table
+from tests.support.helpers import TEXT, refused, saved, speller, succeed
+from tests.support.writers import annotated, events_of, headset_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 SAMPLES, CODES, TARGETS, STARTS = events_of(speller())

@@ -13,8 +13,8 @@ import plotcnn
 from plotcnn import ReadOptions, readers
 from plotcnn.core.errors import collect_warnings
 from plotcnn.readers.timing.lost_samples import counter_of
-from tests.helpers import read_as, refused, speller
-from tests.writers import annotated, events_of, xdf_bytes
+from tests.support.helpers import read_as, refused, speller
+from tests.support.writers import annotated, events_of, xdf_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 reusing_the_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=12)

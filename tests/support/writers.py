@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from tests.helpers import arrays, speller
+from tests.support.helpers import arrays, speller
 
 SYMBOLS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ123456789_"
 

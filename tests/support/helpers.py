@@ -16,8 +16,8 @@ from scipy.io import savemat
 
 import drugging
 import plotcnn
-from benchmarks.common import DATA
 from plotcnn.commands import cli
+from tests.support.data import DATA
 
 TEXT = "GATTO5"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real recordings are not here; set PLOTCNN_DATA")
