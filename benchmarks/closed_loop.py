@@ -22,7 +22,7 @@ from plotcnn.keyboard.logic.keys import BACKSPACE, WAKE
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.phrases import read_phrases
 from tests.support.data import DATA
-from tests.support.desk import Desk
+from tests.support.keyboard_harness import Desk
 
 BOOSTS = (1.0, 2.5)
 PHRASES = 3

@@ -18,9 +18,9 @@ from scipy import stats
 import plotcnn
 from plotcnn.core.threads import one_blas_thread
 from plotcnn.keyboard.logic.settings import KeyboardSettings
+from plotcnn.keyboard.simulation.held_out import unseen_letters
 from plotcnn.keyboard.simulation.outcome import simulated, typist_for
 from plotcnn.keyboard.simulation.typist import Tally
-from plotcnn.keyboard.simulation.unseen import unseen_letters
 from plotcnn.preprocessing.schedule import intended
 from plotcnn.runs.matching import flashes_to_spell
 from tests.support.data import DATA

@@ -38,7 +38,7 @@ LONG = (
     "test_guards.py",
     "test_sets.py",
     "test_simulate.py",
-    "test_speller.py",
+    "test_loop.py",
     "test_vgg.py",
     "test_policies.py",
     "test_no_calibration.py",

@@ -90,7 +90,7 @@ def plot_dataset(
     plots, labels, drawn = _plots(data.train, [data.train] if split == "train" else data.tests)
 
     from ..models.backend import tf
-    from ..models.vgg.feeding import looked_up
+    from ..models.vgg.input_pipeline import looked_up
 
     chosen = _balanced(labels, balance, np.random.default_rng(seed))
     places = tf.data.Dataset.from_tensor_slices(chosen)

@@ -7,9 +7,9 @@ import mne
 from ..core.errors import about, warn
 from ..keyboard.logic.keyboard import board_for, check_run
 from ..keyboard.logic.settings import KeyboardSettings
+from ..keyboard.simulation.held_out import unseen_letters
 from ..keyboard.simulation.phrases import read_phrases
 from ..keyboard.simulation.responses import check_recording
-from ..keyboard.simulation.unseen import unseen_letters
 from ..readers.recording import ReadOptions
 from ..runs.matching import flashes_to_spell
 from ..runs.run import Run, as_run

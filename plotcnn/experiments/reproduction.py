@@ -19,10 +19,10 @@ from ..report.checks import people_figure, shuffled_figure
 from ..report.figures import learning_figure
 from ..report.page import Page, Section
 from ..runs.fitting import Data, Settings, checked_split, prepare
-from .flattered import FLATTERED, best_on_test_letters, channel_jobs
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .permutation import shuffled_run
+from .selection_bias import FLATTERED, best_on_test_letters, channel_jobs
 from .workspace import Outcome, Workspace
 
 # Percent of letters right at ten repetitions, for people 1 to 8.

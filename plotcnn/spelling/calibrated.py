@@ -14,6 +14,7 @@ from ..models.protocols import Adaptable, Taught
 from ..plots.pictures import are_pictures
 from ..preprocessing.flashes import Setup
 from .alignment import Alignment, Alignments
+from .bayes_factor import StandingOut
 from .belief import Belief
 from .conditioning import are_single_flashes
 from .flash import Flash
@@ -23,7 +24,6 @@ from .policy import Policy
 from .posterior import Reading
 from .priors import IdlePrior, MarkovPrior
 from .scorers import CodeSums, Memo, at_each_alignment, flash_log_odds
-from .standing_out import StandingOut
 
 # The response against that of the calibration. On another day it may be weaker, which must not pass for idling; and a
 # run that adapts comes to read it more strongly.

@@ -26,8 +26,8 @@ from ...spelling.flash import Flash
 from ..logic.flashing import Rows
 from ..logic.keys import BLANK, SPACE, Action, Board, Key
 from ..logic.settings import KeyboardSettings
+from .live_recording import Tape
 from .readiness import FEWEST_CUES, MOST_CUES, Readiness, readiness
-from .tape import Tape
 
 _REPETITIONS = 4  # of each row and column for a cue: ten seconds, for which attention holds
 _FAILURES = {

@@ -24,10 +24,10 @@ from ...live.recorder import TEXT, check_unused, save_text
 from ...runs.run import Run
 from ..simulation.drugged_person import DruggedPerson
 from .link import Link, Publish
+from .loop import Speller, Wiring
 from .markers import marker_outlet
 from .screen import Look, frames_in_words
 from .server import serving
-from .speller import Speller, Wiring
 
 ADAPTED_FOLDER = "adapted"
 _TICK = 0.01  # seconds between two steps. The page does the fine timing

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...spelling.flash import Flash
 from ..logic.keys import Key
-from .tape import Tape
+from .live_recording import Tape
 
 
 class Task(Protocol):

@@ -14,8 +14,8 @@ from ...spelling.flash import Flash
 from ..logic.chooser import Choice
 from ..logic.keyboard import Keyboard
 from ..logic.keys import SPEAK, Action, Key
+from .live_recording import Tape
 from .panel import why
-from .tape import Tape
 
 _WATCH = "Watch a key and count its flashes."
 _POINT = "Point at a key with the mouse."

@@ -9,7 +9,7 @@ from ...core.errors import PlotcnnError
 from ...plots.drawing import contiguous
 from ..backend import at_least_two, keras, tf
 from .engines import Batch, Course
-from .feeding import as_input, dataset_of
+from .input_pipeline import as_input, dataset_of
 
 _PREDICTED = 32  # plots at a time, as in Keras' `predict`. A large net's feature maps take 10 MB a plot
 _SUREST = 1e-7  # a float32 probability can come no nearer to 1 than this

@@ -22,9 +22,9 @@ from ...live.session import warm_up
 from ...runs.run import Run
 from ..logic.keyboard import Keyboard
 from .calibration import Calibration
+from .flash_scheduler import Pacer
 from .link import Link, Publish
 from .messages import Command, Pause, Point
-from .pacer import Pacer
 from .panel import warm_up_evidence
 from .readiness import Readiness
 from .screen import NOTICE, Look, frames_in_words

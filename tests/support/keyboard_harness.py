@@ -12,8 +12,8 @@ import drugging
 from drugging.stream import Stream
 from plotcnn import Run
 from plotcnn.keyboard.app.link import Link
+from plotcnn.keyboard.app.loop import Speller, Wiring
 from plotcnn.keyboard.app.screen import Look
-from plotcnn.keyboard.app.speller import Speller, Wiring
 from plotcnn.keyboard.logic.keyboard import board_for
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.drugged_person import DruggedPerson

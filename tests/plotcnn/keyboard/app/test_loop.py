@@ -15,8 +15,8 @@ from plotcnn.core.errors import collect_warnings
 from plotcnn.keyboard.app.readiness import MOST_CUES, Readiness, readiness
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.language.tokens import last_sentence
-from tests.support.desk import Desk
 from tests.support.helpers import metrics, refused, succeed, with_tensorflow
+from tests.support.keyboard_harness import Desk
 
 FAST = KeyboardSettings(flash_interval=0.125)
 
