@@ -79,7 +79,7 @@ def render(
     60
     """
     check_destination(Path(out), MARKER, overwrite=overwrite)
-    options, decoder = options or ReadOptions(), None
+    options, classifier = options or ReadOptions(), None
     if run is None:
         recordings = numbered(load_alike(as_sources(files), options, Preprocessing()))
         splittable = all(flashes.metadata["trial"].nunique() > 1 for flashes in recordings)
@@ -88,11 +88,11 @@ def render(
         units = Scale.learn(usable(join(on_one_scale(training, training)))[0])
         plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (AVERAGES, AVERAGES_CLIP)
     else:
-        decoder = (run := as_run(run, tried=False)).decoder
-        if decoder.plot_settings is None:
-            raise PlotcnnError(f"{type(decoder).__name__} does not read 150 x 150 plots. Leave out --run.")
-        flashes, units = flashes_for(run, as_sources(files), options), decoder.scale_
-        plots, clip, single = decoder.plot_settings, decoder.clip_, single or decoder.adds_flashes
+        classifier = (run := as_run(run, tried=False)).decoder
+        if classifier.plot_settings is None:
+            raise PlotcnnError(f"{type(classifier).__name__} does not read 150 x 150 plots. Leave out --run.")
+        flashes, units = flashes_for(run, as_sources(files), options), classifier.scale_
+        plots, clip, single = classifier.plot_settings, classifier.clip_, single or classifier.adds_flashes
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
     X = units.apply(flashes.get_data(copy=False), clip)
     sets = limited(sets_of(flashes, repetitions or 10), repetitions, names(flashes))
@@ -110,9 +110,9 @@ def render(
     if "lit" not in index:
         content["layout"] = replace(Setup.of(flashes).layout, changing=False).to_json()
     planes = flashes.ch_names
-    unwhitening = decoder.unwhitening() if isinstance(decoder, Whitens) else None
-    if decoder and unwhitening is not None:
-        waveforms, planes = decoder.waveforms(flashes.get_data(copy=False), sets), decoder.channels_ or planes
+    unwhitening = classifier.unwhitening() if isinstance(classifier, Whitens) else None
+    if classifier and unwhitening is not None:
+        waveforms, planes = classifier.waveforms(flashes.get_data(copy=False), sets), classifier.channels_ or planes
         content |= {"format_version": FORMAT_VERSION, "planes": planes, "samples": waveforms.shape[-1]}
     else:
         waveforms = average(X, sets)

@@ -23,7 +23,7 @@ from .state import Stored, state_to_json
 _BATCH = 512
 
 
-class Decoder(ClassifierMixin, BaseEstimator):
+class Classifier(ClassifierMixin, BaseEstimator):
     """A method learns in `_fit`, which fills `weights_`, and reads flashes in `_score`.
 
     Whatever else it learns, it lists in `_stored`. `protocols` lists what else it may offer.
@@ -83,7 +83,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         codes: np.ndarray | None = None,
         groups: np.ndarray | None = None,
         watch: tuple[np.ndarray, np.ndarray] | None = None,
-        start: "Decoder | None" = None,
+        start: "Classifier | None" = None,
         calibrate: bool = True,
     ) -> Self:
         """Learn from labelled flashes.
@@ -129,7 +129,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
             self._fit_on_parts(training)
         return self
 
-    def _learn_scale(self, X: np.ndarray, start: "Decoder | None") -> np.ndarray:
+    def _learn_scale(self, X: np.ndarray, start: "Classifier | None") -> np.ndarray:
         """Measure the training flashes, and return them scaled."""
         self.shape_: tuple[int, ...] = X.shape[1:]
         self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..core.errors import PlotcnnError
 
 if TYPE_CHECKING:
-    from .base import Decoder
+    from .base import Classifier
 
 # Each class is exported by `__init__.pyi`, and imported when it is asked for.
 METHODS = {
@@ -38,7 +38,7 @@ RECIPES = ("tuned", "paper", AS_DRAWN)
 PLOT_NETS = ("vgg16", "sv16", "msv16", OWN_NET)  # the methods that can learn from pictures as they are drawn
 
 
-def method(arch: str) -> type["Decoder"]:
+def method(arch: str) -> type["Classifier"]:
     """The class behind an `--arch` name."""
     classes = METHODS | {OWN_NET: "KerasNet"}
     if arch not in classes:

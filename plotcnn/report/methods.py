@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..models.base import Decoder
+from ..models.base import Classifier
 from ..models.signal_nets.searches import Search, Validated
 from .figures import BLUE, ORANGE, learning_figure, panels, styled
 from .page import Section
@@ -27,9 +27,9 @@ class _Smoothed(Protocol):
     roughness_: float
 
 
-def method_sections(decoder: Decoder, channels: Sequence[str]) -> list[Section]:
+def method_sections(classifier: Classifier, channels: Sequence[str]) -> list[Section]:
     """Spatial filters, the genetic search, and smoothness."""
-    sections, filters = [], decoder.spatial_filters()
+    sections, filters = [], classifier.spatial_filters()
     if filters is not None:
         strongest = filters[np.argsort(-np.linalg.norm(filters, axis=1))[:_MOST_FILTERS]]
         text = (
@@ -37,19 +37,19 @@ def method_sections(decoder: Decoder, channels: Sequence[str]) -> list[Section]:
             "orange for positive and blue for negative. A large weight may only be cancelling noise."
         )
         sections.append(Section("Spatial filters", text, filters_figure(strongest, channels)))
-    if isinstance(decoder, _Searching) and decoder.searches_:
+    if isinstance(classifier, _Searching) and classifier.searches_:
         text = "Before each epoch, 20 generations of 10 look for the setting that the loss's curvature calls for."
-        sections.append(Section("The genetic search", text, _search_figure(decoder.searches_)))
-    if isinstance(decoder, _Searching) and decoder.validated_:
+        sections.append(Section("The genetic search", text, _search_figure(classifier.searches_)))
+    if isinstance(classifier, _Searching) and classifier.validated_:
         table = [["Setting", "True positive rate", "False positive rate", "Balanced accuracy"]]
-        for name, (true, false, _) in decoder.validated_.items():
+        for name, (true, false, _) in classifier.validated_.items():
             table.append([name, *(f"{rate:.1%}" for rate in (true, false, (true + 1 - false) / 2))])
-        figure = learning_figure({name: own.history for name, own in decoder.validated_.items()})
+        figure = learning_figure({name: own.history for name, own in classifier.validated_.items()})
         text = "The same net from the same start, on the first test file. Solid: training. Dashed: test."
         sections.append(Section("Genetic against naive settings", text, figure, table))
-    if isinstance(decoder, _Smoothed):
+    if isinstance(classifier, _Smoothed):
         text = (
-            f"From one sample to the next, the first layer's output changes by {decoder.roughness_:.3f} of its "
+            f"From one sample to the next, the first layer's output changes by {classifier.roughness_:.3f} of its "
             "variance. Train with --smoothness 0 to see it without the penalty."
         )
         sections.append(Section("Smoothness", text))

@@ -20,9 +20,9 @@ _MADE_UP = (
 
 def plot_sections(run: Run, train: mne.Epochs, redrawn: str) -> list[Section]:
     """`redrawn` says so if the user's own pictures were traced."""
-    decoder = run.decoder
-    channels = (decoder.channels_ or train.ch_names)[:_CHANNELS]
-    shown = decoder.training_plots() if isinstance(decoder, Shows) else None
+    classifier = run.decoder
+    channels = (classifier.channels_ or train.ch_names)[:_CHANNELS]
+    shown = classifier.training_plots() if isinstance(classifier, Shows) else None
     if shown is None:
         return _read_plots(run, train, channels, redrawn)
     plots, labels = shown

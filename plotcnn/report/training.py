@@ -105,7 +105,7 @@ def idle_summary(idle: dict[str, Any]) -> str:
 
 def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command: str, redrawn: str = "") -> Page:
     """Everything that `train` found. `redrawn` says so if the user's pictures were traced."""
-    metrics, decoder, sections = run.metrics, run.decoder, []
+    metrics, classifier, sections = run.metrics, run.decoder, []
     if metrics["decoded"] is not None:
         texts = [["Decoded", metrics["decoded"]], ["Expected", metrics["expected"] or "unknown"]]
         sections.append(Section("Text", table=[["", "Test letters: forced choices, from all repetitions"], *texts]))
@@ -133,16 +133,16 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
             Section("Single test flashes", "A flash is called a target if its score is above 0.", table=table)
         )
     if metrics["reliability"]:
-        blocks = "Every block" if decoder.adds_flashes else "Each letter's first block"
+        blocks = "Every block" if classifier.adds_flashes else "Each letter's first block"
         text = f"{blocks} of one to six repetitions is a decision; a larger dot holds more of them. "
-        text += _CALIBRATED if decoder.calibration_ else f"{_name(metrics)} has no probability scaling."
+        text += _CALIBRATED if classifier.calibration_ else f"{_name(metrics)} has no probability scaling."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
-    if decoder.history_:
+    if classifier.history_:
         text = "Test flashes are only watched: no weight, setting or stopping point depends on them."
-        sections.append(Section("Learning curves", text, learning_figure({"": decoder.history_})))
+        sections.append(Section("Learning curves", text, learning_figure({"": classifier.history_})))
     if not Setup.of(train).pictures:
         sections.append(_averages_section(run, train))
-    sections += plot_sections(run, train, redrawn) + method_sections(decoder, train.ch_names)
+    sections += plot_sections(run, train, redrawn) + method_sections(classifier, train.ch_names)
     sections.append(Section("Settings", table=_settings(run, train, test)))
     return Page(
         f"{_name(metrics)} on {names(train)}", verdict(metrics), sections, warnings=metrics["warnings"], command=command

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import models
 from ..core.errors import PlotcnnError, about, warn
-from ..models.base import Decoder, check_choice
+from ..models.base import Classifier, check_choice
 from ..models.table import AS_DRAWN, PLOT_NETS, RECIPES
 from ..models.vgg.keras_net import name_of
 from ..models.vgg.saved_net import SavedNet
@@ -94,10 +94,10 @@ class Settings:
         usual = replace(models.method(self.arch).preprocessing, as_drawn=self.recipe == AS_DRAWN)
         return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
 
-    def decoder(self, setup: Setup) -> Decoder:
+    def classifier(self, setup: Setup) -> Classifier:
         """An unfitted estimator for flashes with this set-up."""
-        decoder = models.method(self.arch)()
-        if self.recipe == "paper" and "recipe" not in decoder.get_params():
+        classifier = models.method(self.arch)()
+        if self.recipe == "paper" and "recipe" not in classifier.get_params():
             warn(f"{self.arch} has only one recipe, so --recipe paper changes nothing.")
         known = {
             "recipe": self.recipe,
@@ -105,8 +105,8 @@ class Settings:
             "channel_names": list(setup.channels),
             "sfreq": setup.preprocessing.sfreq,
         }
-        return decoder.set_params(
-            **{name: known[name] for name in known.keys() & decoder.get_params().keys()} | self.options
+        return classifier.set_params(
+            **{name: known[name] for name in known.keys() & classifier.get_params().keys()} | self.options
         )
 
 
@@ -206,7 +206,7 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     X, table = usable(data.train)
     if setup.pictures:  # the run reads recordings too, where it can draw them
         setup = replace(setup, pictures=False, averaged=False)
-    run = Run(settings.arch, settings.decoder(setup), setup, seed=settings.seed, trained_on=sketch(X))
+    run = Run(settings.arch, settings.classifier(setup), setup, seed=settings.seed, trained_on=sketch(X))
     if settings.start and settings.start.trained_on is not None:
         run.trained_on = np.r_[settings.start.trained_on, run.trained_on]
     watch = None

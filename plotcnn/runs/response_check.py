@@ -5,7 +5,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from ..core.errors import warn
-from ..models.base import Decoder
+from ..models.base import Classifier
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
 from ..preprocessing.flashes import Setup, names, subset, usable
 
@@ -49,16 +49,16 @@ def could_be_luck(area: float, error: float) -> bool:
     return area < 0.5 + _SURE * error
 
 
-def calibration_lacks_p300(decoder: Decoder, train: mne.Epochs) -> bool:
+def calibration_lacks_p300(classifier: Classifier, train: mne.Epochs) -> bool:
     """`check_p300` on the letters that a fitted method has learned from, by its own held-out scores if it has them.
 
     Pictures that keep their pixels are not judged.
     """
     if Setup.of(train).pictures:
         return False
-    scores = decoder.held_out_scores_
-    if decoder.lapsed_trials_:
+    scores = classifier.held_out_scores_
+    if classifier.lapsed_trials_:
         if scores is not None:
-            scores = scores[~usable(train)[1]["trial"].isin(decoder.lapsed_trials_)]
-        train = subset(train, ~train.metadata["trial"].isin(decoder.lapsed_trials_).to_numpy())
+            scores = scores[~usable(train)[1]["trial"].isin(classifier.lapsed_trials_)]
+        train = subset(train, ~train.metadata["trial"].isin(classifier.lapsed_trials_).to_numpy())
     return check_p300(train, scores, about=f"{names(train)}: ")[1]

@@ -15,7 +15,7 @@ import numpy as np
 from .. import models
 from ..core.errors import PlotcnnError, about, brief
 from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
-from ..models.base import Decoder
+from ..models.base import Classifier
 from ..models.protocols import Exportable
 from ..models.state import check_nothing_is_lost, restore_state
 from ..preprocessing import scaling
@@ -38,7 +38,7 @@ class Run:
     arch : str
         The method's name.
     decoder : estimator
-        One of `plotcnn.models`.
+        The classifier of flashes, which is one of `plotcnn.models`.
     setup : Setup
         The channels, preprocessing, layout and timing of its flashes.
     sharpness : float
@@ -64,7 +64,7 @@ class Run:
     """
 
     arch: str
-    decoder: Decoder
+    decoder: Classifier
     setup: Setup
     sharpness: float = 1.0
     seed: int = 0
@@ -90,8 +90,8 @@ class Run:
             )
         return self.decoder.to_keras()
 
-    def with_decoder(self, decoder: Decoder, learned: np.ndarray | None = None) -> "Run":
-        """A copy with a decoder that has also learned these segments. The test figures no longer hold, and go."""
+    def with_decoder(self, decoder: Classifier, learned: np.ndarray | None = None) -> "Run":
+        """A copy with a classifier that has also learned these segments. The test figures no longer hold, and go."""
         trained_on = self.trained_on
         if learned is not None and trained_on is not None:
             trained_on = np.r_[trained_on, sketch(learned)]
@@ -101,10 +101,12 @@ class Run:
 
 def write_run(run: Run, folder: Path) -> None:
     """Write the model into an existing folder: arrays and JSON, nothing that can run."""
-    decoder = run.decoder
-    check_nothing_is_lost(decoder)
-    arrays: dict[str, Any] = {"scale.centre": decoder.scale_.centre, "scale.spread": decoder.scale_.spread}
-    arrays |= decoder.weights_ | ({} if decoder.covariance_ is None else {"scale.covariance": decoder.covariance_})
+    classifier = run.decoder
+    check_nothing_is_lost(classifier)
+    arrays: dict[str, Any] = {"scale.centre": classifier.scale_.centre, "scale.spread": classifier.scale_.spread}
+    arrays |= classifier.weights_ | (
+        {} if classifier.covariance_ is None else {"scale.covariance": classifier.covariance_}
+    )
     if run.trained_on is not None:
         arrays["trained_on"] = run.trained_on.astype(np.float32)
     np.savez(folder / _WEIGHTS_FILE, **arrays)
@@ -113,16 +115,16 @@ def write_run(run: Run, folder: Path) -> None:
         "format_version": FORMAT_VERSION,
         "arch": run.arch,
         "seed": run.seed,
-        "options": decoder.stored_options(),
+        "options": classifier.stored_options(),
         **run.setup.to_json(),
         "weights_checksum": _checksum(arrays),
-        "clip": decoder.clip_,
-        "level_segments": decoder.scale_.level,
+        "clip": classifier.clip_,
+        "level_segments": classifier.scale_.level,
         "sharpness": run.sharpness,
         "recovery": {"separation": run.recovery.separation, "strengths": run.recovery.strengths},
         "no_p300": run.no_p300,
-        "model": decoder.facts_,
-        "history": decoder.history_,
+        "model": classifier.facts_,
+        "history": classifier.history_,
         "versions": versions(),
     }
     write_json(folder / RUN_FILE, content)
@@ -226,20 +228,28 @@ def _read_run(folder: Path) -> Run:
     checksum = content.get("weights_checksum")
     if arrays["scale.spread"].shape != (len(setup.channels),) or (checksum and checksum != _checksum(arrays)):
         raise ValueError(f"{_WEIGHTS_FILE} is not whole, or is another run's")
-    decoder = models.method(content["arch"])(**content["options"])
-    decoder.classes_, decoder.clip_ = np.array([0, 1]), float(content["clip"])
-    decoder.shape_ = (len(setup.channels), setup.preprocessing.samples)
-    decoder.scale_ = scaling.Scale(arrays.pop("scale.centre"), arrays.pop("scale.spread"), content["level_segments"])
-    decoder.covariance_ = arrays.pop("scale.covariance", None)
+    classifier = models.method(content["arch"])(**content["options"])
+    classifier.classes_, classifier.clip_ = np.array([0, 1]), float(content["clip"])
+    classifier.shape_ = (len(setup.channels), setup.preprocessing.samples)
+    classifier.scale_ = scaling.Scale(arrays.pop("scale.centre"), arrays.pop("scale.spread"), content["level_segments"])
+    classifier.covariance_ = arrays.pop("scale.covariance", None)
     trained_on = arrays.pop("trained_on", None)
-    decoder.weights_, decoder.history_ = arrays, content["history"]
-    restore_state(decoder, content["model"])
+    classifier.weights_, classifier.history_ = arrays, content["history"]
+    restore_state(classifier, content["model"])
     metrics = folder / "metrics.json"
     measured = json.loads(metrics.read_text(encoding="utf-8-sig")) if metrics.is_file() else {}
     recovery = TargetInterval(content["recovery"]["separation"], tuple(content["recovery"]["strengths"]))
     # A run from before this was stored shows it too: its calibrated scores have no separation.
-    has_separation = decoder.calibration_ is not None and setup.layout.spells and not setup.averaged
+    has_separation = classifier.calibration_ is not None and setup.layout.spells and not setup.averaged
     no_p300 = bool(content.get("no_p300", has_separation and not recovery.separation))
     return Run(
-        content["arch"], decoder, setup, content["sharpness"], content["seed"], measured, recovery, no_p300, trained_on
+        content["arch"],
+        classifier,
+        setup,
+        content["sharpness"],
+        content["seed"],
+        measured,
+        recovery,
+        no_p300,
+        trained_on,
     )

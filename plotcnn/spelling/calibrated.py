@@ -9,7 +9,7 @@ from scipy.special import expit, softmax
 
 from ..core.errors import PlotcnnError
 from ..core.threads import one_blas_thread
-from ..models.base import Decoder
+from ..models.base import Classifier
 from ..models.protocols import Adaptable, Taught
 from ..plots.pictures import are_pictures
 from ..preprocessing.flashes import Setup
@@ -67,7 +67,7 @@ class CalibratedPosterior:
         self.begin()
 
     @property
-    def reader(self) -> Decoder:
+    def reader(self) -> Classifier:
         """The run's method."""
         return self.run.decoder
 

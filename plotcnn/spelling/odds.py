@@ -6,7 +6,7 @@ import mne
 import numpy as np
 
 from ..core.layout import Layout
-from ..models.base import Decoder
+from ..models.base import Classifier
 from ..preprocessing.flashes import Setup, inputs
 from .target_interval import TargetInterval
 
@@ -15,14 +15,14 @@ class Trained(Protocol):
     """What spelling needs of a run."""
 
     arch: str
-    decoder: Decoder
+    decoder: Classifier
     setup: Setup
     sharpness: float
     recovery: TargetInterval
     no_p300: bool
 
-    def with_decoder(self, decoder: Decoder, learned: np.ndarray | None = None) -> Self:
-        """A copy with a decoder that has also learned these segments."""
+    def with_decoder(self, decoder: Classifier, learned: np.ndarray | None = None) -> Self:
+        """A copy with a classifier that has also learned these segments."""
 
 
 def flash_scores(run: Trained, flashes: mne.Epochs) -> np.ndarray:

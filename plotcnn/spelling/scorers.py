@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..core.layout import ODDBALL, Layout
-from ..models.base import Decoder
+from ..models.base import Classifier
 from ..models.protocols import Measures
 from ..preprocessing.segments import Preprocessing
 from .alignment import Alignment
@@ -44,7 +44,7 @@ def at_each_alignment(
 
 
 def flash_log_odds(
-    method: Decoder, alignments: Sequence[Alignment], preprocessing: Preprocessing, X: np.ndarray
+    method: Classifier, alignments: Sequence[Alignment], preprocessing: Preprocessing, X: np.ndarray
 ) -> np.ndarray:
     """(flashes, alignments) scores. If the method allows, plots are drawn only for the flashes as they came."""
     if not (isinstance(method, Measures) and Alignment() in alignments):
@@ -60,7 +60,7 @@ class CodeSums:
     A flash that belongs to no code is added to a sum of its own for each key that it lit.
     """
 
-    def __init__(self, method: Decoder, layout: Layout, memo: Memo) -> None:
+    def __init__(self, method: Classifier, layout: Layout, memo: Memo) -> None:
         self._method = method
         self._codes = len(layout.groups)
         self._layout = Layout(layout.symbols, layout.groups + Layout.by_flash(layout.symbols).groups)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from ...preprocessing.segments import Preprocessing
-from ..base import Decoder, check_choice
+from ..base import Classifier, check_choice
 from ..covariance import floored, whitening
 from ..examples import Training
 from .linear import binned
@@ -12,7 +12,7 @@ from .linear import binned
 _FILTERS = 4
 
 
-class DCPM(Decoder):
+class DCPM(Classifier):
     """Discriminative spatial filters, then a match with each class's average: by correlation, distance and CCA.
 
     Parameters

@@ -12,7 +12,7 @@ from ...core.layout import Layout
 from ...plots.drawing import PlotSettings, standardised
 from ...preprocessing.averaging import average, average_of_sums, rooted_average
 from ...preprocessing.segments import Preprocessing, resampler
-from ..base import Decoder, check_choice
+from ..base import Classifier, check_choice
 from ..examples import Training
 from ..state import Stored
 
@@ -65,7 +65,7 @@ def _nearer_to_targets(to_targets: np.ndarray, to_others: np.ndarray) -> np.ndar
     return _GAIN * (far - near)
 
 
-class HIST(Decoder):
+class HIST(Classifier):
     """Histograms of the gradient orientations of one channel's plot, matched against target templates.
 
     Parameters

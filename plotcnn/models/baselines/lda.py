@@ -1,10 +1,10 @@
 """Shrinkage LDA (Blankertz et al. 2011), the usual baseline."""
 
 from ..examples import Training
-from .linear import LinearDecoder, class_statistics, discriminant
+from .linear import LinearClassifier, class_statistics, discriminant
 
 
-class ShrinkageLDA(LinearDecoder):
+class ShrinkageLDA(LinearClassifier):
     """Linear discriminant analysis with Ledoit and Wolf's shrinkage, from scikit-learn. It has nothing to tune.
 
     Attributes

@@ -4,7 +4,7 @@ import numpy as np
 from sklearn.covariance import ledoit_wolf
 
 from ...preprocessing.segments import Preprocessing
-from ..base import Decoder
+from ..base import Classifier
 from ..covariance import solve
 
 _MOST_SAMPLES = 32
@@ -39,7 +39,7 @@ def discriminant(means: np.ndarray, covariance: np.ndarray) -> dict[str, np.ndar
     return {"weights": weights, "bias": np.array(-weights @ means.mean(axis=0))}
 
 
-class LinearDecoder(Decoder):
+class LinearClassifier(Classifier):
     """Its `_fit` is given `features`, and sets "weights" over them and a "bias" in `weights_`."""
 
     preprocessing = Preprocessing((0.5, 12.0), 32.0, 0.8)

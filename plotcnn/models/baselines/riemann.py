@@ -7,7 +7,7 @@ from sklearn.linear_model import LogisticRegression
 
 from ...core.errors import require
 from ...preprocessing.segments import Preprocessing
-from ..base import Decoder
+from ..base import Classifier
 from ..examples import Training
 
 _FILTERS = 4
@@ -18,7 +18,7 @@ def _pyriemann(module: str) -> Any:
     return require(f"pyriemann.{module}", "riemann", "--arch riemann")
 
 
-class Riemann(Decoder):
+class Riemann(Classifier):
     """xDAWN covariances, tangent space and logistic regression, with MOABB's band of 1 to 24 Hz.
 
     It needs pyRiemann, which the `riemann` extra installs.

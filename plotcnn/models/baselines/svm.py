@@ -9,12 +9,12 @@ from sklearn.svm import LinearSVC
 
 from ..examples import Training
 from ..state import Stored
-from .linear import LinearDecoder
+from .linear import LinearClassifier
 
 _PENALTIES = (1e-4, 1e-3, 1e-2, 1e-1)
 
 
-class LinearSVM(LinearDecoder):
+class LinearSVM(LinearClassifier):
     """A linear support vector machine in which the classes weigh equally.
 
     Attributes

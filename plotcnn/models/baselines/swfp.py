@@ -6,12 +6,12 @@ from ...preprocessing.segments import Preprocessing
 from ..base import check_choice
 from ..covariance import floored
 from ..examples import Training
-from .linear import LinearDecoder, class_statistics, discriminant
+from .linear import LinearClassifier, class_statistics, discriminant
 
 _COMPONENTS = {"paper": 6, "tuned": 12}
 
 
-class SWFP(LinearDecoder):
+class SWFP(LinearClassifier):
     """A discriminant at each time weighs the channels, PCA shortens each channel, and a last discriminant decides.
 
     Parameters

@@ -4,12 +4,12 @@ import numpy as np
 from scipy import stats
 
 from ..examples import Training
-from .linear import LinearDecoder, class_statistics, discriminant
+from .linear import LinearClassifier, class_statistics, discriminant
 
 _ENTER, _LEAVE, _MOST = 0.10, 0.15, 60
 
 
-class StepwiseLDA(LinearDecoder):
+class StepwiseLDA(LinearClassifier):
     """Stepwise LDA: features enter a regression at p < 0.10 and leave it at p > 0.15, up to 60 of them.
 
     Attributes

@@ -2,10 +2,10 @@
 
 from ..covariance import toeplitz
 from ..examples import Training
-from .linear import LinearDecoder, class_statistics, discriminant
+from .linear import LinearClassifier, class_statistics, discriminant
 
 
-class ToeplitzLDA(LinearDecoder):
+class ToeplitzLDA(LinearClassifier):
     """Shrinkage LDA with a tapered block-Toeplitz covariance: the noise is the same at all times of a segment.
 
     Attributes

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import PlotcnnError
 from ...plots.drawing import SIZE, PlotSettings
 from ...preprocessing.averaging import total
-from ..base import Decoder
+from ..base import Classifier
 from ..covariance import kronecker
 from ..examples import Training
 from ..state import Stored
@@ -19,7 +19,7 @@ from .solver import Posterior, Shrinkage, SufficientStatistics
 _PLOTS_A_BATCH = 256  # about what the processor's cache holds
 
 
-class PlotNet(Decoder):
+class PlotNet(Classifier):
     """A regularised linear read-out of the plots of single flashes, under a gate that turns down artefacts.
 
     It is solved in closed form, has nothing to tune and uses no random numbers. It can be tuned from other people

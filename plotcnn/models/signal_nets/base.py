@@ -9,7 +9,7 @@ from scipy.special import expit
 from sklearn.utils.validation import check_is_fitted
 
 from ...core.errors import PlotcnnError, warn
-from ..base import Decoder, check_choice
+from ..base import Classifier, check_choice
 from ..cache import last_built
 from ..covariance import whitening
 from ..examples import Training
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .trainer import Trainer
 
 
-class SignalNet(Decoder):
+class SignalNet(Classifier):
     """A paper supplies its `recipes`, `_layers`, and `_as_published` for what it does to a segment first.
 
     The tuned recipe whitens the segments in its place: EEG's large slow waves, shared by all channels, otherwise take

@@ -12,7 +12,7 @@ from ...plots.drawing import PlotSettings, draw
 from ...plots.origin import Origin
 from ...plots.pictures import are_pictures, from_pixels, only_channels, pixels_of
 from ...preprocessing.averaging import average, rooted_average
-from ..base import Decoder, check_choice
+from ..base import Classifier, check_choice
 from ..examples import Examples
 from ..state import Stored
 from ..table import AS_DRAWN, RECIPES
@@ -20,7 +20,7 @@ from .recipes import BALANCES, Recipe, recipe_for
 from .whitening import Whitening, shortening
 
 
-class PlotDrawer(Decoder):
+class PlotDrawer(Classifier):
     """The arguments of a net that reads plots, and its input. `planes_` lists the channels of each of its nets.
 
     Under the recipe "as-drawn", `origin_` says how the plots were drawn, and X may be pictures in the place of
@@ -92,7 +92,7 @@ class PlotDrawer(Decoder):
             return from_pixels(X, self.origin_)
         return X if self.recipe == AS_DRAWN and are_pictures(X) else super()._checked(X)
 
-    def _learn_scale(self, X: np.ndarray, start: Decoder | None) -> np.ndarray:
+    def _learn_scale(self, X: np.ndarray, start: Classifier | None) -> np.ndarray:
         """Pictures bring the scale of their set, by which a recording is drawn as they were."""
         if not are_pictures(X):
             self.origin_ = Origin(self._recipe().plots) if self.recipe == AS_DRAWN else None
