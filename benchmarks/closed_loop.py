@@ -1,4 +1,4 @@
-"""The whole keyboard on continuous EEG, in made-up time: `python -m benchmarks.closed_loop [typing] [memory]`.
+"""The whole keyboard on continuous EEG, in simulated time: `python -m benchmarks.closed_loop [typing] [memory]`.
 
 A drugged person calibrates, types while the run adapts, and then rests. The basal EEG is that of real people, and the
 P300 is synthetic, so the speeds say nothing of real people. What this can show is whether real noise types keys.
@@ -22,7 +22,7 @@ from plotcnn.keyboard.logic.keys import BACKSPACE, WAKE
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.phrases import read_phrases
 from tests.support.data import DATA
-from tests.support.keyboard_harness import Desk
+from tests.support.keyboard_harness import KeyboardHarness
 
 BOOSTS = (1.0, 2.5)
 PHRASES = 3
@@ -47,21 +47,21 @@ class OnRecording(Stream):
 def calibrate_type_and_rest(stream: Stream, text: str, seed: int) -> str:
     """What happened, in a line."""
     with tempfile.TemporaryDirectory() as folder:
-        desk = Desk(Path(folder), text=text, stream=stream, seed=seed)
-        desk.advance(PATIENCE, lambda: desk.screen.get("stage") == "typing" or desk.screen.get("failure"))
-        calibration = desk.speller.calibration
+        harness = KeyboardHarness(Path(folder), text=text, stream=stream, seed=seed)
+        harness.advance(PATIENCE, lambda: harness.screen.get("stage") == "typing" or harness.screen.get("failure"))
+        calibration = harness.loop.calibration
         assert calibration is not None
         line = f"{calibration.cues} cues, AUC {calibration.area:.2f}"
         if calibration.failure:
             return f"{line}: {calibration.outcome.value}"
-        began = desk.now
-        if not desk.advance(PATIENCE, lambda: desk.screen["resting"] and desk.spoken):
+        began = harness.now
+        if not harness.advance(PATIENCE, lambda: harness.screen["resting"] and harness.spoken):
             return f"{line}: did not finish"
-        chosen = [name for name in desk.choices if name is not None]
-        line += f", {len(chosen)} choices and {chosen.count(BACKSPACE.name)} taken back in {desk.now - began:.0f} s"
-        desk.markers.clear()
-        desk.advance(REST)
-        return f"{line}, woke {desk.choices.count(WAKE.name)} times in {REST:g} s"
+        chosen = [name for name in harness.choices if name is not None]
+        line += f", {len(chosen)} choices and {chosen.count(BACKSPACE.name)} taken back in {harness.now - began:.0f} s"
+        harness.markers.clear()
+        harness.advance(REST)
+        return f"{line}, woke {harness.choices.count(WAKE.name)} times in {REST:g} s"
 
 
 def typing() -> None:
@@ -78,14 +78,14 @@ def memory() -> None:
     """The peak after ten minutes of typing on synthetic EEG, and after seventy."""
     text = " ".join(read_phrases(DATA / "phrases.txt", board_for(KeyboardSettings()).characters)[:200])
     with tempfile.TemporaryDirectory() as folder:
-        desk = Desk(Path(folder), text=text)
+        harness = KeyboardHarness(Path(folder), text=text)
         for minutes in (10, 60):
-            desk.advance(60 * minutes)
+            harness.advance(60 * minutes)
             gc.collect()
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
                 1e6 if sys.platform == "darwin" else 1e6 / 1024
             )
-            print(f"{minutes} more minutes: {peak:.0f} MB, with {len(desk.screen['text'])} characters", flush=True)
+            print(f"{minutes} more minutes: {peak:.0f} MB, with {len(harness.screen['text'])} characters", flush=True)
 
 
 if __name__ == "__main__":

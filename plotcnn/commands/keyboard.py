@@ -101,17 +101,17 @@ def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, *
     medical device.
     """
     from ..keyboard.app.running import Connections, RunningKeyboard
-    from ..keyboard.app.screen import NOTICE, Look
+    from ..keyboard.app.screen import NOTICE, Appearance
     from ..keyboard.logic.keyboard import board_for, check_run
     from ..readers.recording import ReadOptions
     from ..runs.run import as_run
 
     _check_one_source(given)
     settings = options.take_keyboard(given)
-    look = Look(board_for(settings), settings, given["simulate"], given["photodiode"])
+    appearance = Appearance(board_for(settings), settings, given["simulate"], given["photodiode"])
     seed = secrets.randbelow(2**31) if given["seed"] is None else given["seed"]
     channels = ReadOptions(channels=given["channels"]).channels
-    source = _source(given, look.board, seed)
+    source = _source(given, appearance.board, seed)
     connections = Connections(source, channels, given["port"], given["network"], not given["no_markers"])
     loaded = as_run(run) if run else None
     if loaded:
@@ -119,7 +119,7 @@ def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, *
             check_run(loaded)
 
     folder = out or options.fresh_folder("keyboard")
-    with collect_warnings(), RunningKeyboard(connections, look, loaded, folder, seed) as keyboard:
+    with collect_warnings(), RunningKeyboard(connections, appearance, loaded, folder, seed) as keyboard:
         click.echo(keyboard.address)
         show_note(NOTICE)
         keyboard.connect(start=start)

@@ -1,4 +1,4 @@
-"""The whole keyboard in made-up time: the real speller and link, a drugged person, and a stand-in for the browser."""
+"""The whole keyboard in simulated time: the real loop and link, a drugged person, and a stand-in for the browser."""
 
 import json
 from collections import deque
@@ -12,8 +12,8 @@ import drugging
 from drugging.stream import Stream
 from plotcnn import Run
 from plotcnn.keyboard.app.link import Link
-from plotcnn.keyboard.app.loop import Speller, Wiring
-from plotcnn.keyboard.app.screen import Look
+from plotcnn.keyboard.app.loop import KeyboardLoop, Wiring
+from plotcnn.keyboard.app.screen import Appearance
 from plotcnn.keyboard.logic.keyboard import board_for
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.drugged_person import DruggedPerson
@@ -25,7 +25,7 @@ PAGE_BEHIND = 900.0  # seconds by which the page's clock is behind ours
 KEPT = 5000  # markers, so that a long run's memory is the keyboard's and not ours
 
 
-class Desk:
+class KeyboardHarness:
     """`tamper` may change each (volts, stamps) that the person gives. `screen` is what the page last drew."""
 
     def __init__(
@@ -59,12 +59,12 @@ class Desk:
         self._waiting: dict[str, Any] | None = None
         self._last_flash = 0.0
         wiring = Wiring(Feed(self, channels, self.clock), self.link, self._publish, self.clock)
-        look = Look(board_for(settings), settings)
-        self.speller = Speller(wiring, look, run, folder, np.random.default_rng(seed), start=start)
+        appearance = Appearance(board_for(settings), settings)
+        self.loop = KeyboardLoop(wiring, appearance, run, folder, np.random.default_rng(seed), start=start)
         self.open_page()
 
     def clock(self) -> float:
-        """The made-up time."""
+        """The simulated time."""
         return self.now
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
@@ -91,7 +91,7 @@ class Desk:
             self.now += tick
             self.link.ping()
             self._be_the_page()
-            self.speller.step()
+            self.loop.step()
             self._be_the_page()
         return bool(until())
 

@@ -26,7 +26,7 @@ from ...spelling.flash import Flash
 from ..logic.flashing import Rows
 from ..logic.keys import BLANK, SPACE, Action, Board, Key
 from ..logic.settings import KeyboardSettings
-from .live_recording import Tape
+from .live_recording import LiveRecording
 from .readiness import FEWEST_CUES, MOST_CUES, Readiness, readiness
 
 _REPETITIONS = 4  # of each row and column for a cue: ten seconds, for which attention holds
@@ -56,7 +56,7 @@ class Calibration:
         names = ["space" if key == SPACE else key.name for key in board.letters]
         layout = Layout.matrix(np.reshape(names, (-1, board.columns)).tolist())
         self._setup = Setup(feed.electrodes, PlotNet.preprocessing, layout, settings.flash_interval, self.pause)
-        self.tape = Tape(path, feed, self._setup.preprocessing, layout)
+        self.recording = LiveRecording(path, feed, self._setup.preprocessing, layout)
         self._flashes_a_cue = _REPETITIONS * len(layout.groups)
         self._to_cue: list[int] = []
         self._cue = self._next_cue()
@@ -98,7 +98,7 @@ class Calibration:
         self._rows = Rows(self._setup.layout, self._rng)
         self._unanswered: deque[Flash] = deque()
         self._answered: list[Flash] = []
-        self.tape.mark(time, "letter")
+        self.recording.mark(time, "letter")
         return {"keys": [key.name for key in self.keys], "typed": "", "cue": self._cue}
 
     def next_flash(self) -> Flash | None:
@@ -110,7 +110,7 @@ class Calibration:
 
     def record(self, flash: Flash, time: float) -> None:
         """With its code and its label."""
-        self.tape.mark(time, f"flash/{flash.codes[0] + 1}/{'target' if flash.lit[self._cue] else 'nontarget'}")
+        self.recording.mark(time, f"flash/{flash.codes[0] + 1}/{'target' if flash.lit[self._cue] else 'nontarget'}")
 
     def answer(self, segment: np.ndarray | None) -> bool:
         """A cue ends with its last flash."""
@@ -146,7 +146,7 @@ class Calibration:
             for flash in flashes
         ]
         table = pd.DataFrame([row[:3] for row in rows], columns=["trial", "code", "target"])
-        table = table.assign(rejected=[row[3] is None for row in rows], file=self.tape.path.name)
+        table = table.assign(rejected=[row[3] is None for row in rows], file=self.recording.path.name)
         if table["rejected"].all():
             raise PlotcnnError("has no EEG.")
         nothing = np.zeros((len(self._setup.channels), self._setup.preprocessing.samples))

@@ -9,7 +9,7 @@ _LEAD = 0.1  # seconds before it is due that a flash is chosen: late, so that it
 _OVERDUE = 2.0  # seconds after it was asked for. A page that has not drawn a flash by then is not being drawn
 
 
-class Pacer:
+class FlashScheduler:
     """The first flash is asked for at the time `first`."""
 
     def __init__(self, task: Task, link: Link, interval: float, first: float) -> None:
@@ -30,9 +30,9 @@ class Pacer:
 
     def answer(self) -> bool:
         """Pass on what EEG there is. True if that has ended the try."""
-        tape = self._task.tape
-        while self._unanswered and tape.holds(self._unanswered[0]):
-            if self._task.answer(tape.segment(self._unanswered.popleft())):
+        recording = self._task.recording
+        while self._unanswered and recording.holds(self._unanswered[0]):
+            if self._task.answer(recording.segment(self._unanswered.popleft())):
                 return True
         return False
 

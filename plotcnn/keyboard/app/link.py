@@ -1,4 +1,4 @@
-"""Between the speller's thread and the server's: what the page is told, and what it has reported.
+"""Between the keyboard loop's thread and the server's: what the page is told, and what it has reported.
 
 A flash is stamped and published here, as soon as the page reports it, so its marker never waits for the decoder.
 """
@@ -68,7 +68,7 @@ class Link:
         return self._send is not None
 
     @property
-    def is_watched(self) -> bool:
+    def is_visible(self) -> bool:
         """Can that page be seen?"""
         return self.has_page and self._visible
 

@@ -16,7 +16,7 @@ from ...preprocessing.segments import Preprocessing
 from ...readers.recording import MICROVOLT
 
 
-class Tape:
+class LiveRecording:
     """It is written at `path`, which ends in .vhdr."""
 
     def __init__(self, path: Path, feed: Feed, preprocessing: Preprocessing, layout: Layout) -> None:
@@ -39,7 +39,7 @@ class Tape:
         self._place_markers()
 
     def _place_markers(self) -> None:
-        """The first try begins with the tape, and the amplifier's stamps may run a little ahead of our clock."""
+        """The first try begins with the recording, and the amplifier's stamps may run a little ahead of our clock."""
         self._recorder.place_markers(self._buffer, keep_early=True)
 
     def mark_now(self, label: str) -> None:

@@ -1,6 +1,6 @@
 """The loop that joins the EEG, the page and the person's task: signal check, then calibration, then typing.
 
-It reads a clock that it is given and never sleeps, so it runs in made-up time as it does in real time.
+It reads a clock that it is given and never sleeps, so it runs in simulated time as it does in real time.
 """
 
 import itertools
@@ -22,12 +22,12 @@ from ...live.session import warm_up
 from ...runs.run import Run
 from ..logic.keyboard import Keyboard
 from .calibration import Calibration
-from .flash_scheduler import Pacer
+from .flash_scheduler import FlashScheduler
 from .link import Link, Publish
 from .messages import Command, Pause, Point
 from .panel import warm_up_evidence
 from .readiness import Readiness
-from .screen import NOTICE, Look, frames_in_words
+from .screen import NOTICE, Appearance, frames_in_words
 from .task import Task
 from .typing_task import Typing
 
@@ -47,7 +47,7 @@ _PAUSED = "Paused. Press the space bar to go on."
 
 @dataclass(frozen=True)
 class Wiring:
-    """What the speller is connected to. `publish` takes the markers."""
+    """What the loop is connected to. `publish` takes the markers."""
 
     feed: Feed
     link: Link
@@ -55,14 +55,21 @@ class Wiring:
     clock: Clock
 
 
-class Speller:
+class KeyboardLoop:
     """Call `step` often, and `close` at the end. With no `run`, it calibrates first.
 
     `pointer` is the place of the key under the mouse pointer.
     """
 
     def __init__(
-        self, wiring: Wiring, look: Look, run: Run | None, folder: Path, rng: np.random.Generator, *, start: bool
+        self,
+        wiring: Wiring,
+        appearance: Appearance,
+        run: Run | None,
+        folder: Path,
+        rng: np.random.Generator,
+        *,
+        start: bool,
     ) -> None:
         self.pointer: int | None = None
         self.typing: Typing | None = None
@@ -71,13 +78,13 @@ class Speller:
         self._link = wiring.link
         self._publish = wiring.publish
         self._clock = wiring.clock
-        self._look = look
+        self._appearance = appearance
         self._folder = folder
         self._rng = rng
         self._check = SignalCheck(self._feed.electrodes, self._feed.sfreq)
         self._keyboard = self._keyboard_for(run) if run else None
         self._task: Task | None = None
-        self._pacer: Pacer | None = None
+        self._scheduler: FlashScheduler | None = None
         self._started = start
         self._paused = False
         self._failure = ""
@@ -92,7 +99,7 @@ class Speller:
 
     def _keyboard_for(self, run: Run) -> Keyboard:
         warn_if_filtered_otherwise(run.setup.preprocessing)
-        keyboard = Keyboard(run, self._look.settings, self._rng, in_person=True)
+        keyboard = Keyboard(run, self._appearance.settings, self._rng, in_person=True)
         warm_up(keyboard.decoder)
         warm_up_evidence(run.decoder, run.decoder.shape_)
         return keyboard
@@ -111,23 +118,23 @@ class Speller:
     def _step(self) -> None:
         for command in self._link.take_commands():
             self._obey(command)
-        if self._pacer:
-            self._pacer.take_shown()
+        if self._scheduler:
+            self._scheduler.take_shown()
         jumped = self._take_eeg()
         hold = self._reason_to_hold()
         if jumped or hold != self._hold or self._link.breaks != self._breaks:
             self._halt(hold)
         if hold or not self._started:
             self._show_traces()
-        elif self._pacer is None:
+        elif self._scheduler is None:
             self._begin_try()
-        elif self._pacer.answer():
+        elif self._scheduler.answer():
             self._end_try(interrupted=False)
-        elif self._pacer.is_overdue(self._clock()):
+        elif self._scheduler.is_overdue(self._clock()):
             warn("the page did not draw a flash in time, so nothing was typed. Keep its window in front.")
             self._end_try(interrupted=True)
         else:
-            self._pacer.flash_if_due(self._clock())
+            self._scheduler.flash_if_due(self._clock())
 
     def _obey(self, command: Command) -> None:
         if isinstance(command, Point):
@@ -143,13 +150,13 @@ class Speller:
         for chunk in chunks:
             self._check.add(chunk.microvolts)
             if self._task:
-                self._task.tape.add(chunk)
+                self._task.recording.add(chunk)
         return any(chunk.jumped for chunk in chunks)
 
     def _reason_to_hold(self) -> str:
         """Why nothing may flash; empty if it may."""
         link = self._link
-        if not link.is_watched:
+        if not link.is_visible:
             return _HIDDEN if link.has_page and link.is_timed else _NO_PAGE
         if self._paused:
             return _PAUSED
@@ -177,7 +184,7 @@ class Speller:
             task.reflect()
             self._show()
             first = max(first, self._clock() + min(_STILL, task.pause))
-        self._pacer = Pacer(task, self._link, self._look.settings.flash_interval, first)
+        self._scheduler = FlashScheduler(task, self._link, self._appearance.settings.flash_interval, first)
 
     def _begin_task(self) -> Task:
         self._failure = ""
@@ -185,19 +192,23 @@ class Speller:
         if bad := [f"{each.name} is {each.verdict}" for each in self._check.electrodes() if each.is_bad]:
             warn(f"{listed(bad, 6)}. Pause to see the traces.")
         if self._keyboard:
-            self._task = self.typing = Typing(self._keyboard, self._feed, self._folder, simulated=self._look.simulated)
+            self._task = self.typing = Typing(
+                self._keyboard, self._feed, self._folder, simulated=self._appearance.simulated
+            )
             return self.typing
         paths = (self._folder / f"calibration{'' if n == 1 else f'-{n}'}.vhdr" for n in itertools.count(1))
         path = next(path for path in paths if not path.exists())
-        self._task = self.calibration = Calibration(path, self._feed, self._look.board, self._look.settings, self._rng)
+        self._task = self.calibration = Calibration(
+            path, self._feed, self._appearance.board, self._appearance.settings, self._rng
+        )
         return self.calibration
 
     def _end_try(self, *, interrupted: bool) -> None:
-        if not (self._pacer and self._task):
+        if not (self._scheduler and self._task):
             return
         self._link.withdraw()
-        self._pacer.take_shown()
-        self._pacer = None
+        self._scheduler.take_shown()
+        self._scheduler = None
         self._publish({"chosen": self._task.end(interrupted=interrupted)}, self._clock())
         if self.typing and (sentence := self.typing.to_speak):
             self._link.tell({"type": "speak", "text": sentence})
@@ -212,12 +223,12 @@ class Speller:
         if calibration.failure or calibration.run is None:
             self._failure = calibration.failure
             self._started = False
-            say(f"{self._failure} Its recording is {calibration.tape.path}")
+            say(f"{self._failure} Its recording is {calibration.recording.path}")
             self._show()
             return
         calibration.run.save(self._folder / RUN_FOLDER)
         done = f"Calibration is done after {calibration.cues} keys, with an AUC of {calibration.area:.2f}."
-        say(f"{done} The run is in {self._folder / RUN_FOLDER}, and its recording is {calibration.tape.path}")
+        say(f"{done} The run is in {self._folder / RUN_FOLDER}, and its recording is {calibration.recording.path}")
         self._note(done)
         self._keyboard = self._keyboard_for(calibration.run)
 
@@ -235,10 +246,10 @@ class Speller:
         changes["paused"] = self._paused
         changes["frames"] = frames_in_words(self._link.frames)
         changes["notes"] = [note for time, note in self._notes if self._clock() - time < _NOTE_LASTS]
-        self._link.show(self._look.screen(self._task.keys if self._task else None, **changes))
+        self._link.show(self._appearance.screen(self._task.keys if self._task else None, **changes))
 
     def _show_traces(self) -> None:
-        if self._link.is_watched and self._clock() >= self._traces_due:
+        if self._link.is_visible and self._clock() >= self._traces_due:
             self._traces_due = self._clock() + _TRACES
             electrodes = [each._asdict() | {"bad": each.is_bad} for each in self._check.electrodes()]
             self._link.tell({"type": "signal", "electrodes": electrodes})

@@ -24,9 +24,9 @@ from ...live.recorder import TEXT, check_unused, save_text
 from ...runs.run import Run
 from ..simulation.drugged_person import DruggedPerson
 from .link import Link, Publish
-from .loop import Speller, Wiring
+from .loop import KeyboardLoop, Wiring
 from .markers import marker_outlet
-from .screen import Look, frames_in_words
+from .screen import Appearance, frames_in_words
 from .server import serving
 
 ADAPTED_FOLDER = "adapted"
@@ -64,9 +64,11 @@ class Connections:
 class RunningKeyboard:
     """Enter it, and the page is served at `address`. Then `connect` to the EEG, and `run`."""
 
-    def __init__(self, connections: Connections, look: Look, run: Run | None, folder: Path, seed: int) -> None:
+    def __init__(
+        self, connections: Connections, appearance: Appearance, run: Run | None, folder: Path, seed: int
+    ) -> None:
         self._connections = connections
-        self._look = look
+        self._appearance = appearance
         self._run = run
         self._folder = folder
         self._seed = seed
@@ -84,7 +86,7 @@ class RunningKeyboard:
                 self._listeners.append(marker_outlet(self._lsl))
             stack.callback(self._listeners.clear)
             self._link = Link(self._clock, self._publish)
-            self._link.show(self._look.screen(stage="waiting", headline="Waiting for the EEG."))
+            self._link.show(self._appearance.screen(stage="waiting", headline="Waiting for the EEG."))
             self.address = stack.enter_context(serving(self._link, self._connections.port))
             self._stack = stack.pop_all()
         return self
@@ -111,7 +113,7 @@ class RunningKeyboard:
         feed = Feed(self._amplifier(wanted), wanted, self._clock)
         wiring = Wiring(feed, self._link, self._publish, self._clock)
         rng = np.random.default_rng(self._seed)
-        self._speller = Speller(wiring, self._look, self._run, self._folder, rng, start=start)
+        self._loop = KeyboardLoop(wiring, self._appearance, self._run, self._folder, rng, start=start)
 
     def _amplifier(self, wanted: Sequence[str]) -> Amplifier:
         """`--channels` gives the inputs' names where the amplifier has none. A run then picks its own among them."""
@@ -128,29 +130,29 @@ class RunningKeyboard:
 
     def run(self, interrupted: Callable[[], bool]) -> None:
         """Afterwards `text` is what was typed, and a run that has adapted is saved."""
-        speller = self._speller
+        loop = self._loop
         try:
             while not interrupted():
-                speller.step()
+                loop.step()
                 if self._person:
-                    self._person.pointer = speller.pointer
+                    self._person.pointer = loop.pointer
                 time.sleep(_TICK)
-            speller.close()
+            loop.close()
         except OSError as error:
             raise not_written(self._folder, error) from error
         finally:
-            self.text = speller.typing.text if speller.typing else ""
-        self._sum_up(speller)
+            self.text = loop.typing.text if loop.typing else ""
+        self._sum_up(loop)
 
-    def _sum_up(self, speller: Speller) -> None:
+    def _sum_up(self, loop: KeyboardLoop) -> None:
         if frames := frames_in_words(self._link.frames):
             say(frames)
-        if speller.typing is None:
-            if speller.calibration and not speller.calibration.failure:
-                say(f"The recording of the calibration so far is {speller.calibration.tape.path}")
+        if loop.typing is None:
+            if loop.calibration and not loop.calibration.failure:
+                say(f"The recording of the calibration so far is {loop.calibration.recording.path}")
             return
-        say(f"The text is in {self._folder / TEXT}, and the recording is {speller.typing.tape.path}")
-        if isinstance(adapted := speller.typing.keyboard.chooser.finish(), Run):
+        say(f"The text is in {self._folder / TEXT}, and the recording is {loop.typing.recording.path}")
+        if isinstance(adapted := loop.typing.keyboard.chooser.finish(), Run):
             adapted.save(self._folder / ADAPTED_FOLDER)
             say(f"The run has learned from the typing. Next time, start from {self._folder / ADAPTED_FOLDER}")
 

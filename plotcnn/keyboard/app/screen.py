@@ -15,7 +15,7 @@ NOTICE = (
 
 
 @dataclass(frozen=True)
-class Look:
+class Appearance:
     """What stays the same from screen to screen."""
 
     board: Board

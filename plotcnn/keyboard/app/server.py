@@ -113,7 +113,7 @@ class _Site:
             raise web.HTTPForbidden(headers=_HEADERS)
         page = web.WebSocketResponse(max_msg_size=_LARGEST_READ, compress=False, timeout=_CLOSING)
         await page.prepare(request)
-        if self._link.is_watched:
+        if self._link.is_visible:
             await page.close(code=_ANOTHER_PAGE)
             return page
         earlier = self._driver

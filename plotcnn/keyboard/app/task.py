@@ -6,13 +6,13 @@ import numpy as np
 
 from ...spelling.flash import Flash
 from ..logic.keys import Key
-from .live_recording import Tape
+from .live_recording import LiveRecording
 
 
 class Task(Protocol):
-    """`keys` are those of the try under way, or of the next. It records onto its `tape`."""
+    """`keys` are those of the try under way, or of the next. It records onto its `recording`."""
 
-    tape: Tape
+    recording: LiveRecording
 
     @property
     def keys(self) -> list[Key]:

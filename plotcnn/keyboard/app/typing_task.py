@@ -14,7 +14,7 @@ from ...spelling.flash import Flash
 from ..logic.chooser import Choice
 from ..logic.keyboard import Keyboard
 from ..logic.keys import SPEAK, Action, Key
-from .live_recording import Tape
+from .live_recording import LiveRecording
 from .panel import why
 
 _WATCH = "Watch a key and count its flashes."
@@ -36,7 +36,9 @@ class Typing:
         self._folder = folder
         board = keyboard.board
         names = [*(key.name for key in board.letters), *(f"word {n}" for n in range(1, board.words + 1))]
-        self.tape = Tape(folder / HEADER, feed, keyboard.decoder.setup.preprocessing, Layout.by_flash(names))
+        self.recording = LiveRecording(
+            folder / HEADER, feed, keyboard.decoder.setup.preprocessing, Layout.by_flash(names)
+        )
         self._tries = 0
         self._weighed = 0
         self._choice: Choice | None = None
@@ -80,7 +82,7 @@ class Typing:
         self._tries += 1
         self._weighed = 0
         self._choice = None
-        self.tape.mark(time, offer_marker(self._tries, offered))
+        self.recording.mark(time, offer_marker(self._tries, offered))
         return {"keys": names, "typed": self.text}
 
     def next_flash(self) -> Flash:
@@ -89,7 +91,7 @@ class Typing:
 
     def record(self, flash: Flash, time: float) -> None:
         """With the keys that it lit."""
-        self.tape.mark(time, flash_marker(flash.lit))
+        self.recording.mark(time, flash_marker(flash.lit))
 
     def answer(self, segment: np.ndarray | None) -> bool:
         """The keyboard's rule ends the try."""
@@ -100,7 +102,7 @@ class Typing:
     def end(self, *, interrupted: bool) -> int | None:
         """The recording comes first, so a kill can never leave text that it does not account for."""
         choice = self._choice or self.keyboard.interrupt()
-        self.tape.mark_now(end_marker(self._tries, choice.place, self._weighed if interrupted else None))
+        self.recording.mark_now(end_marker(self._tries, choice.place, self._weighed if interrupted else None))
         if choice.key is None:
             self._headline = self._prompt
             return None

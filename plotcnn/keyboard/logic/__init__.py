@@ -1,1 +1,1 @@
-"""The keyboard's logic. It knows no browser, socket or clock, so it runs alike in made-up time and in real time."""
+"""The keyboard's logic. It knows no browser, socket or clock, so it runs alike in simulated time and in real time."""

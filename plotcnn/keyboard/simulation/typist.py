@@ -1,4 +1,4 @@
-"""Drive the keyboard in made-up time, and count what happens."""
+"""Drive the keyboard in simulated time, and count what happens."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -9,7 +9,7 @@ from ...core.errors import PlotcnnError, about, warn
 from ...core.names import distinct, is_auxiliary, listed
 from ...readers import limits
 from ...readers.recording import MICROVOLT, UNITS
-from .lost_samples import CounterWatch
+from .lost_samples import LostSampleCounter
 from .lsl import Inlet, Wanted
 
 STALL = 2.0  # seconds without EEG, after which an amplifier has stalled. Bursts come sooner than that
@@ -50,7 +50,7 @@ class StreamAmplifier:
             self.channels = _channel_names(self._inlet, expected)
             self.sfreq = limits.check_rate(self._inlet.sfreq)
         self._unit = UNITS[unit] if unit else _STATED_UNITS.get(self._inlet.unit.lower(), MICROVOLT)
-        self._counter = CounterWatch(self.channels)
+        self._counter = LostSampleCounter(self.channels)
 
     def pull(self, timeout: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """It waits up to `timeout` seconds for samples."""

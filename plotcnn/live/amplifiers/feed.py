@@ -60,7 +60,7 @@ class Feed:
                 break
             with np.errstate(over="ignore"):
                 microvolts = (volts[:, self._columns] / MICROVOLT).astype(np.float32)
-            self._watch(microvolts[:, : len(self.electrodes)], float(stamps[-1]))
+            self._check_for_stall(microvolts[:, : len(self.electrodes)], float(stamps[-1]))
             microvolts, times = self._stream_clock.push(microvolts, stamps)
             if len(times):
                 chunks.append(Chunk(microvolts.astype(np.float32), times, self._stream_clock.jumped))
@@ -69,7 +69,7 @@ class Feed:
         self.fault = self._fault(self._clock())
         return chunks
 
-    def _watch(self, values: np.ndarray, stamp: float) -> None:
+    def _check_for_stall(self, values: np.ndarray, stamp: float) -> None:
         """An amplifier that repeats its last values has stalled too."""
         rows = np.vstack([self._last_values, values])
         if ((rows[1:] > rows[:-1]) | (rows[1:] < rows[:-1])).any():

@@ -10,7 +10,7 @@ from ...readers.timing.lost_samples import find_counter, is_counter_name
 _STRETCH = 1024  # samples that are judged together: enough to see an eight-bit counter wrap several times
 
 
-class CounterWatch:
+class LostSampleCounter:
     """It does nothing if none of the `channels` is a sample counter."""
 
     def __init__(self, channels: Sequence[str]) -> None:

@@ -33,14 +33,14 @@ class MarkerStream:
         """The positions of the values that are markers."""
         labels = [tidy(value) for value in values]
         if not self.is_steady:
-            self._watch(labels, stamps)
+            self._detect_steady_zeros(labels, stamps)
         before = [self._last, *labels]
         self._last = before[-1]
         if not self.is_steady:
             return np.arange(len(labels))
         return np.flatnonzero([label not in (*_NOTHING, last) for label, last in zip(labels, before, strict=False)])
 
-    def _watch(self, labels: list[str], stamps: np.ndarray) -> None:
+    def _detect_steady_zeros(self, labels: list[str], stamps: np.ndarray) -> None:
         for label, stamp in zip(labels, stamps, strict=True):
             if label not in _NOTHING:
                 self._zeros.clear()

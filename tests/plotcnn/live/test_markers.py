@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn.core.errors import collect_warnings
-from plotcnn.live.amplifiers.lost_samples import CounterWatch
+from plotcnn.live.amplifiers.lost_samples import LostSampleCounter
 from plotcnn.live.markers import ArrivingMarkers
 from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder
@@ -83,9 +83,9 @@ def test_different_clocks(plotnet_run, offset):
 
 
 def test_a_counter_that_skips_is_named():
-    watch = CounterWatch(["Cz", "Counter"])
+    counter = LostSampleCounter(["Cz", "Counter"])
     counts = np.delete(ROWS % 256, slice(3000, 3007))
     with collect_warnings(quiet=True) as found:
         for piece in np.array_split(counts, 200):
-            watch.push(np.c_[piece * 0.0, piece])
+            counter.push(np.c_[piece * 0.0, piece])
     assert [message.split(".")[0] for message in found] == ["the EEG's sample counter skipped 7 samples"]

@@ -1,4 +1,4 @@
-"""The whole keyboard but for its server and browser, in made-up time."""
+"""The whole keyboard but for its server and browser, in simulated time."""
 
 import json
 from pathlib import Path
@@ -16,7 +16,7 @@ from plotcnn.keyboard.app.readiness import MOST_CUES, Readiness, readiness
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.language.tokens import last_sentence
 from tests.support.helpers import metrics, refused, succeed, with_tensorflow
-from tests.support.keyboard_harness import Desk
+from tests.support.keyboard_harness import KeyboardHarness
 
 FAST = KeyboardSettings(flash_interval=0.125)
 
@@ -32,47 +32,47 @@ def run(plotnet_run):
     return plotcnn.load_run(plotnet_run)
 
 
-def choose(desk, name):
+def choose(harness, name):
     """Have the person watch a key until the next choice."""
-    desk.advance(5, lambda: desk.screen.get("keys"))
-    made = len(typed_keys(desk))
-    desk.person.pointer = [key["name"] for key in desk.screen["keys"]].index(name)
-    assert desk.advance(60, lambda: len(typed_keys(desk)) > made)
-    desk.person.pointer = None
-    desk.advance(0.1)
+    harness.advance(5, lambda: harness.screen.get("keys"))
+    made = len(typed_keys(harness))
+    harness.person.pointer = [key["name"] for key in harness.screen["keys"]].index(name)
+    assert harness.advance(60, lambda: len(typed_keys(harness)) > made)
+    harness.person.pointer = None
+    harness.advance(0.1)
 
 
-def typed_keys(desk):
-    return [name for name in desk.choices if name is not None]
+def typed_keys(harness):
+    return [name for name in harness.choices if name is not None]
 
 
-def flashes(desk):
-    return sum("lit" in marker for marker in desk.markers)
+def flashes(harness):
+    return sum("lit" in marker for marker in harness.markers)
 
 
-def assert_replays(desk, run_folder, folder):
+def assert_replays(harness, run_folder, folder):
     result = succeed("spell", run_folder, folder / "recording.vhdr", "--json")
     spelled = json.loads(result.stdout)
-    assert [letter["symbol"] for letter in spelled["letters"] if not letter["unspelled"]] == typed_keys(desk)
-    assert spelled["typed"] == desk.screen["text"] == (folder / "text.txt").read_text(encoding="utf-8")
+    assert [letter["symbol"] for letter in spelled["letters"] if not letter["unspelled"]] == typed_keys(harness)
+    assert spelled["typed"] == harness.screen["text"] == (folder / "text.txt").read_text(encoding="utf-8")
     return spelled
 
 
 @pytest.fixture(scope="module")
 def first_day(tmp_path_factory):
     folder = tmp_path_factory.mktemp("first-day")
-    desk = Desk(folder, text="hello, zoe. i am 42")
+    harness = KeyboardHarness(folder, text="hello, zoe. i am 42")
     with collect_warnings(quiet=True):
-        assert desk.advance(300, lambda: desk.screen.get("resting"))
-        desk.advance(1)
-    return desk, folder
+        assert harness.advance(300, lambda: harness.screen.get("resting"))
+        harness.advance(1)
+    return harness, folder
 
 
 def test_from_nothing_to_a_spoken_sentence(first_day):
-    desk, folder = first_day
-    assert (desk.screen["text"], desk.spoken) == ("hello, zoe. i am 42", ["i am 42"])
-    assert desk.speller.calibration.cues == 4
-    assert_replays(desk, folder / "run", folder)
+    harness, folder = first_day
+    assert (harness.screen["text"], harness.spoken) == ("hello, zoe. i am 42", ["i am 42"])
+    assert harness.loop.calibration.cues == 4
+    assert_replays(harness, folder / "run", folder)
 
 
 def test_the_markers_are_those_that_other_programs_expect(first_day):
@@ -86,9 +86,9 @@ def test_the_markers_are_those_that_other_programs_expect(first_day):
 
 
 def test_the_panel_shows_what_explain_shows(first_day):
-    desk, folder = first_day
-    why = desk.screen["why"]
-    (explained,) = plotcnn.explain(folder / "run", folder / "recording.vhdr", letters=[len(desk.choices)])
+    harness, folder = first_day
+    why = harness.screen["why"]
+    (explained,) = plotcnn.explain(folder / "run", folder / "recording.vhdr", letters=[len(harness.choices)])
     assert why["sentence"] == explained.sentence
     assert why["sentence"].startswith("rest (")
     assert [candidate["name"] for candidate in why["candidates"]] == ["rest", explained.runner_up.name]
@@ -98,8 +98,8 @@ def test_the_panel_shows_what_explain_shows(first_day):
 
 def test_other_commands_take_the_calibration(first_day, monkeypatch):
     monkeypatch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 64)
-    desk, folder = first_day
-    cued = "".join(marker["keys"][marker["cue"]] for marker in desk.markers if "cue" in marker)
+    harness, folder = first_day
+    cued = "".join(marker["keys"][marker["cue"]] for marker in harness.markers if "cue" in marker)
     recording = folder / "calibration.vhdr"
     assert (plotcnn.inspect(recording).facts["text"], succeed("spell", folder / "run", recording).stdout) == (
         cued,
@@ -138,16 +138,16 @@ def test_damaged_markers_are_read_or_refused(first_day, tmp_path_factory, data):
 
 
 def test_nothing_flashes_or_is_recorded_before_start(tmp_path, run):
-    desk = Desk(tmp_path, run, start=False)
-    desk.advance(10)
-    assert (desk.screen["stage"], len(desk.markers), list(tmp_path.iterdir())) == ("check", 0, [])
-    desk.send(type="start")
-    assert desk.advance(10, lambda: flashes(desk))
-    assert desk.screen["stage"] == "typing"
+    harness = KeyboardHarness(tmp_path, run, start=False)
+    harness.advance(10)
+    assert (harness.screen["stage"], len(harness.markers), list(tmp_path.iterdir())) == ("check", 0, [])
+    harness.send(type="start")
+    assert harness.advance(10, lambda: flashes(harness))
+    assert harness.screen["stage"] == "typing"
 
 
 def test_the_signal_check_names_each_fault(tmp_path):
-    desk, rng = Desk(tmp_path, start=False), np.random.default_rng(0)
+    harness, rng = KeyboardHarness(tmp_path, start=False), np.random.default_rng(0)
 
     def spoil(volts, stamps):
         volts = volts + 0.02  # an amplifier's offset is no fault
@@ -159,32 +159,32 @@ def test_the_signal_check_names_each_fault(tmp_path):
         volts[:, 6] /= 1000
         return volts, stamps
 
-    desk.tamper = spoil
-    desk.advance(8)
+    harness.tamper = spoil
+    harness.advance(8)
     faults = ["flat", "no signal", "noisy", "mains hum", "at its limit", "too faint"]
-    assert [each["verdict"] for each in desk.electrodes] == ["good", *(f"bad: {fault}" for fault in faults), "good"]
-    assert 3 < np.std(desk.electrodes[-1]["trace"]) < 20
+    assert [each["verdict"] for each in harness.electrodes] == ["good", *(f"bad: {fault}" for fault in faults), "good"]
+    assert 3 < np.std(harness.electrodes[-1]["trace"]) < 20
 
 
 def test_a_calibration_with_no_p300_says_so_and_can_be_started_again(tmp_path):
-    desk = Desk(tmp_path, settings=FAST, stream=Stream(["Cz", "Pz", "Oz"], drugging.Settings(boost=0)))
-    assert desk.advance(400, lambda: desk.screen.get("failure"))
-    assert desk.screen["failure"].startswith("Calibration found no P300")
-    shown = flashes(desk)
-    desk.advance(10)
-    assert (flashes(desk), (tmp_path / "run").exists()) == (shown, False)
-    desk.send(type="start")
-    desk.advance(1)
-    assert (desk.screen["stage"], (tmp_path / "calibration-2.vhdr").exists()) == ("calibration", True)
+    harness = KeyboardHarness(tmp_path, settings=FAST, stream=Stream(["Cz", "Pz", "Oz"], drugging.Settings(boost=0)))
+    assert harness.advance(400, lambda: harness.screen.get("failure"))
+    assert harness.screen["failure"].startswith("Calibration found no P300")
+    shown = flashes(harness)
+    harness.advance(10)
+    assert (flashes(harness), (tmp_path / "run").exists()) == (shown, False)
+    harness.send(type="start")
+    harness.advance(1)
+    assert (harness.screen["stage"], (tmp_path / "calibration-2.vhdr").exists()) == ("calibration", True)
     assert plotcnn.inspect(tmp_path / "calibration.vhdr").facts["letters"] == 15
 
 
 def test_a_cue_that_is_interrupted_is_given_again(tmp_path):
-    desk = Desk(tmp_path, settings=FAST)
-    desk.advance(20, lambda: flashes(desk) == 17)
-    desk.open_page()
-    assert desk.advance(100, lambda: desk.screen["stage"] == "typing")
-    cues = [marker["cue"] for marker in desk.markers if "cue" in marker]
+    harness = KeyboardHarness(tmp_path, settings=FAST)
+    harness.advance(20, lambda: flashes(harness) == 17)
+    harness.open_page()
+    assert harness.advance(100, lambda: harness.screen["stage"] == "typing")
+    cues = [marker["cue"] for marker in harness.markers if "cue" in marker]
     assert (cues[0] == cues[1], len(set(cues))) == (True, len(cues) - 1)
     assert plotcnn.train(tmp_path / "calibration.vhdr").metrics["letter_accuracy"]["4"] == 1
 
@@ -210,58 +210,61 @@ def nothing(volts, stamps):
 
 def tampering(spoil):
     return (
-        lambda desk: setattr(desk, "tamper", spoil),
-        lambda desk: setattr(desk, "tamper", lambda *pulled: pulled),
+        lambda harness: setattr(harness, "tamper", spoil),
+        lambda harness: setattr(harness, "tamper", lambda *pulled: pulled),
     )
 
 
 HALTS = {
     "hidden": (
-        lambda desk: desk.send(type="visibility", visible=False),
-        lambda desk: desk.send(type="visibility", visible=True),
+        lambda harness: harness.send(type="visibility", visible=False),
+        lambda harness: harness.send(type="visibility", visible=True),
     ),
-    "Paused": (lambda desk: desk.send(type="pause", paused=True), lambda desk: desk.send(type="pause", paused=False)),
+    "Paused": (
+        lambda harness: harness.send(type="pause", paused=True),
+        lambda harness: harness.send(type="pause", paused=False),
+    ),
     "No EEG is coming": tampering(nothing),
     "No EEG is coming from the": tampering(lambda volts, stamps: (np.full_like(volts, 1e-5), stamps)),
-    "": (lambda desk: desk.link.detach(), Desk.open_page),
+    "": (lambda harness: harness.link.detach(), KeyboardHarness.open_page),
 }
 
 
 @pytest.mark.parametrize("reason", HALTS)
 def test_a_halt_stops_the_flashes_says_why_and_types_nothing(tmp_path, run, plotnet_run, reason):
-    desk = Desk(tmp_path, run, text="hi")
+    harness = KeyboardHarness(tmp_path, run, text="hi")
     halt, go_on = HALTS[reason]
-    desk.advance(60, lambda: desk.screen.get("text"))
-    shown = flashes(desk)
-    desk.advance(10, lambda: flashes(desk) == shown + 5)
-    halt(desk)
-    desk.advance(2.2)
-    shown = flashes(desk)
-    desk.advance(20)
-    assert (flashes(desk), desk.screen["text"], desk.choices[-1]) == (shown, "h", None)
-    assert reason in desk.screen["hold"]
-    go_on(desk)
-    assert desk.advance(100, lambda: desk.spoken)
-    assert (desk.screen["text"].strip(), desk.screen["hold"]) == ("hi", "")
-    assert_replays(desk, plotnet_run, tmp_path)
+    harness.advance(60, lambda: harness.screen.get("text"))
+    shown = flashes(harness)
+    harness.advance(10, lambda: flashes(harness) == shown + 5)
+    halt(harness)
+    harness.advance(2.2)
+    shown = flashes(harness)
+    harness.advance(20)
+    assert (flashes(harness), harness.screen["text"], harness.choices[-1]) == (shown, "h", None)
+    assert reason in harness.screen["hold"]
+    go_on(harness)
+    assert harness.advance(100, lambda: harness.spoken)
+    assert (harness.screen["text"].strip(), harness.screen["hold"]) == ("hi", "")
+    assert_replays(harness, plotnet_run, tmp_path)
 
 
 def test_eeg_on_another_clock_is_never_flashed_to(tmp_path, run):
-    desk = Desk(tmp_path, run)
-    desk.tamper = lambda volts, stamps: (volts, stamps + 1.7e9)
-    desk.advance(20)
-    assert ("ahead of this computer's clock" in desk.screen["hold"], len(desk.markers)) == (True, 0)
+    harness = KeyboardHarness(tmp_path, run)
+    harness.tamper = lambda volts, stamps: (volts, stamps + 1.7e9)
+    harness.advance(20)
+    assert ("ahead of this computer's clock" in harness.screen["hold"], len(harness.markers)) == (True, 0)
 
 
 def test_a_page_that_does_not_draw_types_nothing(tmp_path, run):
-    desk = Desk(tmp_path, run, text="hi")
-    desk.draws = False
-    desk.advance(20)
-    assert (set(desk.choices), "did not draw" in desk.screen["notes"][-1]) == ({None}, True)
+    harness = KeyboardHarness(tmp_path, run, text="hi")
+    harness.draws = False
+    harness.advance(20)
+    assert (set(harness.choices), "did not draw" in harness.screen["notes"][-1]) == ({None}, True)
 
 
 def test_eeg_that_is_stamped_in_bursts_types_the_same(tmp_path, run, plotnet_run):
-    desk, held = Desk(tmp_path, run, text="hi you"), []
+    harness, held = KeyboardHarness(tmp_path, run, text="hi you"), []
 
     def in_bursts(volts, stamps):
         held.extend(volts)
@@ -269,70 +272,70 @@ def test_eeg_that_is_stamped_in_bursts_types_the_same(tmp_path, run, plotnet_run
             return nothing(volts, stamps)
         burst = np.array(held)
         held.clear()
-        return burst, np.full(len(burst), desk.now)
+        return burst, np.full(len(burst), harness.now)
 
-    desk.tamper = in_bursts
-    assert desk.advance(100, lambda: desk.spoken)
-    assert (desk.spoken, None in desk.choices) == (["hi you"], False)
-    assert_replays(desk, plotnet_run, tmp_path)
+    harness.tamper = in_bursts
+    assert harness.advance(100, lambda: harness.spoken)
+    assert (harness.spoken, None in harness.choices) == (["hi you"], False)
+    assert_replays(harness, plotnet_run, tmp_path)
 
 
 def test_rows_and_columns_replay_too(tmp_path, run, plotnet_run):
-    desk = Desk(tmp_path, run, KeyboardSettings(flashing="rows", language=None), text="ok")
-    assert desk.advance(100, lambda: desk.spoken)
-    assert assert_replays(desk, plotnet_run, tmp_path)["typed"] == "ok"
+    harness = KeyboardHarness(tmp_path, run, KeyboardSettings(flashing="rows", language=None), text="ok")
+    assert harness.advance(100, lambda: harness.spoken)
+    assert assert_replays(harness, plotnet_run, tmp_path)["typed"] == "ok"
 
 
 def test_the_run_learns_only_from_choices_that_stand(tmp_path, run):
-    desk = Desk(tmp_path, run, KeyboardSettings(language=None))
+    harness = KeyboardHarness(tmp_path, run, KeyboardSettings(language=None))
     for name in ("a", "x", "q", "backspace", "backspace", "b", "c", "d", "speak"):
-        choose(desk, name)
-    chooser = desk.speller.typing.keyboard.chooser
+        choose(harness, name)
+    chooser = harness.loop.typing.keyboard.chooser
     assert chooser.decoder.posterior.run is run
-    choose(desk, "e")
+    choose(harness, "e")
     assert chooser.decoder.posterior.run.decoder.adapted_flashes_ > 0
 
     table = plotcnn.load_flashes(tmp_path / "recording.vhdr").metadata
-    tries = zip(desk.choices, table.groupby("trial").size(), strict=True)
+    tries = zip(harness.choices, table.groupby("trial").size(), strict=True)
     shown = [size for name, size in tries if name in tuple("abcde")]
     in_flight = 5 * len(shown)  # shown after the flash that decided, and so not learned from
     assert sum(shown) - in_flight <= chooser.finish().decoder.adapted_flashes_ < sum(shown)
-    assert (desk.screen["text"], run.decoder.adapted_flashes_) == ("abcde", 0)
+    assert (harness.screen["text"], run.decoder.adapted_flashes_) == ("abcde", 0)
 
 
 def test_ten_minutes_of_rest_are_undisturbed_and_the_person_can_wake(tmp_path, run):
-    desk = Desk(tmp_path, run)
-    choose(desk, "rest")
-    desk.advance(540, tick=0.2)
-    desk.person.pointer = 0  # watching another key is no waking either
-    desk.advance(60, tick=0.2)
-    assert (desk.screen["resting"], typed_keys(desk)) == (True, ["rest"])
-    choose(desk, "wake")
-    choose(desk, "a")
-    assert (desk.screen["resting"], desk.screen["text"]) == (False, "a")
+    harness = KeyboardHarness(tmp_path, run)
+    choose(harness, "rest")
+    harness.advance(540, tick=0.2)
+    harness.person.pointer = 0  # watching another key is no waking either
+    harness.advance(60, tick=0.2)
+    assert (harness.screen["resting"], typed_keys(harness)) == (True, ["rest"])
+    choose(harness, "wake")
+    choose(harness, "a")
+    assert (harness.screen["resting"], harness.screen["text"]) == (False, "a")
 
 
 def test_a_key_does_not_borrow_the_response_to_the_flash_before_it(tmp_path, run, said):
     """At this pace, a delay of one flash is among those that are weighed."""
-    desk = Desk(tmp_path, run, FAST, text="the quick brown fox jumps over zoe", seed=1)
-    assert desk.advance(200, lambda: desk.spoken)
-    assert ("backspace" in desk.choices, said) == (False, [])
+    harness = KeyboardHarness(tmp_path, run, FAST, text="the quick brown fox jumps over zoe", seed=1)
+    assert harness.advance(200, lambda: harness.spoken)
+    assert ("backspace" in harness.choices, said) == (False, [])
 
 
 def test_markers_that_are_really_late_are_allowed_for(tmp_path, run, said):
-    desk = Desk(tmp_path, run, text="good day")
-    desk.tamper = lambda volts, stamps: (volts, stamps - 0.1)
-    assert desk.advance(100, lambda: desk.spoken)
-    assert ("backspace" in desk.choices, "ms later than in training" in said[0]) == (False, True)
+    harness = KeyboardHarness(tmp_path, run, text="good day")
+    harness.tamper = lambda volts, stamps: (volts, stamps - 0.1)
+    assert harness.advance(100, lambda: harness.spoken)
+    assert ("backspace" in harness.choices, "ms later than in training" in said[0]) == (False, True)
 
 
 @with_tensorflow
 def test_a_plot_net_types_and_shows_its_evidence(tmp_path, msv16_run):
-    desk = Desk(tmp_path, plotcnn.load_run(msv16_run))
-    choose(desk, "h")
-    assert (desk.screen["text"], desk.screen["why"]["candidates"][0]["name"]) == ("h", "h")
-    assert np.sum(desk.screen["why"]["candidates"][0]["evidence"]) > 0
-    assert desk.speller.typing.keyboard.chooser.finish() is None
+    harness = KeyboardHarness(tmp_path, plotcnn.load_run(msv16_run))
+    choose(harness, "h")
+    assert (harness.screen["text"], harness.screen["why"]["candidates"][0]["name"]) == ("h", "h")
+    assert np.sum(harness.screen["why"]["candidates"][0]["evidence"]) > 0
+    assert harness.loop.typing.keyboard.chooser.finish() is None
 
 
 @pytest.mark.parametrize(

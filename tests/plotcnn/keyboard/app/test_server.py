@@ -88,11 +88,11 @@ def test_a_page_that_is_seen_keeps_the_keyboard_and_a_hidden_one_gives_way(site)
         first = await connect()
         assert (await first.receive_json())["text"] == "private"
         await first.send_str(VISIBLE)
-        await until(lambda: link.is_watched)
+        await until(lambda: link.is_visible)
         second = await connect()
         assert ((await second.receive()).type, second.close_code) == (aiohttp.WSMsgType.CLOSE, 4000)
         await first.send_json({"type": "visibility", "visible": False})
-        await until(lambda: not link.is_watched)
+        await until(lambda: not link.is_visible)
         third = await connect()
         assert {json.loads(message.data)["type"] async for message in first} <= {"ping"}
         assert (first.close_code, (await third.receive_json())["text"]) == (4000, "private")
@@ -109,7 +109,7 @@ def test_faulty_messages_are_refused_and_the_page_goes_on(site):
             await page.send_str(faulty)
         await page.send_bytes(b"\xff")
         await page.send_str(VISIBLE)
-        await until(lambda: link.is_watched)
+        await until(lambda: link.is_visible)
         assert link.refusals == 4
         await page.send_str("x" * 70_000)
         await until(lambda: not link.has_page)
