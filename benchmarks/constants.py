@@ -23,7 +23,7 @@ from plotcnn.preprocessing.shifting import delayed
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
 from plotcnn.spelling.recording import spell_flashes
-from plotcnn.spelling.scorers import Memo
+from plotcnn.spelling.scorers import ScoreCache
 from tests.support.data import DATA
 
 from .common import akimpech, pool_files, pool_run
@@ -48,7 +48,7 @@ class Case:
     run: plotcnn.Run
     flashes: mne.Epochs
     truth: np.ndarray
-    memo: Memo = field(default_factory=Memo)
+    cache: ScoreCache = field(default_factory=ScoreCache)
 
 
 def halves(flashes: mne.Epochs) -> Iterator[Case]:
@@ -112,7 +112,7 @@ def outcome(cases: list[Case], policy: Policy) -> str:
     counts = np.zeros(3, dtype=int)
     repetitions = []
     for case in cases:
-        decoder = KeyDecoder(case.run, Setup.of(case.flashes), policy, case.memo)
+        decoder = KeyDecoder(case.run, Setup.of(case.flashes), policy, case.cache)
         spell_flashes(decoder, case.flashes)
         for letter, key in zip(decoder.letters, case.truth, strict=True):
             if letter.unspelled:

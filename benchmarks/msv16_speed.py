@@ -13,8 +13,8 @@ from statistics import median
 import numpy as np
 
 from plotcnn import draw
-from plotcnn.models.vgg.augmentation import Averages, Drugged
-from plotcnn.models.vgg.engines import Course, Engine
+from plotcnn.models.vgg.augmentation import Augmented, Averages
+from plotcnn.models.vgg.engines import Engine, TrainingPlan
 from plotcnn.models.vgg.layers import first_weights, with_weights
 from plotcnn.models.vgg.recipes import Recipe, recipe_for
 from plotcnn.models.vgg.whitening import Teacher, shortening
@@ -45,8 +45,8 @@ def training_seconds(engine: Engine, recipe: Recipe, plots: np.ndarray, labels: 
     """Of one epoch, at the recipe's batch size."""
     starts = range(0, len(plots), recipe.batch)
     batches = [(plots[start : start + recipe.batch], labels[start : start + recipe.batch]) for start in starts]
-    course = Course(iter(batches * EPOCHS), plots.shape[-1], EPOCHS, len(batches), recipe.loss, lambda _: 1e-4)
-    return epoch_seconds(lambda after_epoch: engine.train(replace(course, after_epoch=after_epoch)))
+    plan = TrainingPlan(iter(batches * EPOCHS), plots.shape[-1], EPOCHS, len(batches), recipe.loss, lambda _: 1e-4)
+    return epoch_seconds(lambda after_epoch: engine.train(replace(plan, after_epoch=after_epoch)))
 
 
 def measure(side: str) -> list[float]:
@@ -57,11 +57,11 @@ def measure(side: str) -> list[float]:
     whitened = replace(examples, X=whitening.whiten(whitening.deviations(short)))
     for name, task in CASES:
         recipe = recipe_for("msv16", name)
-        shown: Averages | Drugged = Averages(
-            whitened if recipe.whitened else examples, "duplicate", rng, rooted=recipe.whitened
+        shown: Averages | Augmented = Averages(
+            whitened if recipe.whitened else examples, "duplicate", rng, normalised=recipe.whitened
         )
         if recipe.whitened and task == "training":
-            shown = Drugged(whitened, whitening.response, "duplicate", rng)
+            shown = Augmented(whitened, whitening.response, "duplicate", rng)
         waveforms, labels = (values[: TRAINED if task == "training" else PREDICTED] for values in shown.epoch())
         plots = draw(waveforms, recipe.plots)
         engine = engine_of(side, plots.shape[-1], recipe.dropout)

@@ -18,7 +18,7 @@ from scipy import stats
 import plotcnn
 from plotcnn.core.threads import one_blas_thread
 from plotcnn.keyboard.logic.settings import KeyboardSettings
-from plotcnn.keyboard.simulation.held_out import unseen_letters
+from plotcnn.keyboard.simulation.held_out import held_out_letters
 from plotcnn.keyboard.simulation.outcome import simulated, typist_for
 from plotcnn.keyboard.simulation.typist import Tally
 from plotcnn.preprocessing.schedule import intended
@@ -52,7 +52,7 @@ def guger_people() -> list[Person]:
     for path in sorted((DATA / "guger").glob("*.mat")):
         run = plotcnn.train(path)
         (flashes,) = flashes_to_spell(run, [path], plotcnn.ReadOptions())
-        people.append((run, unseen_letters(run, flashes, held_out=True)))
+        people.append((run, held_out_letters(run, flashes, held_out=True)))
     return people
 
 

@@ -7,7 +7,7 @@ import mne
 from ..core.errors import about, warn
 from ..keyboard.logic.keyboard import board_for, check_run
 from ..keyboard.logic.settings import KeyboardSettings
-from ..keyboard.simulation.held_out import unseen_letters
+from ..keyboard.simulation.held_out import held_out_letters
 from ..keyboard.simulation.phrases import read_phrases
 from ..keyboard.simulation.responses import check_recording
 from ..readers.recording import ReadOptions
@@ -27,7 +27,7 @@ def simulation_inputs(
     with about(folder):
         check_run(run)
     (flashes,) = flashes_to_spell(run, [recording], options)
-    flashes = unseen_letters(run, flashes, held_out=held_out)
+    flashes = held_out_letters(run, flashes, held_out=held_out)
     check_recording(flashes)
     return run, flashes, phrases
 

@@ -22,7 +22,7 @@ from ..runs.fitting import Data, Settings, checked_split, prepare
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .permutation import shuffled_run
-from .selection_bias import FLATTERED, best_on_test_letters, channel_jobs
+from .selection_bias import BIASED_ARCH, best_on_test_letters, channel_jobs
 from .workspace import Outcome, Workspace
 
 # Percent of letters right at ten repetitions, for people 1 to 8.
@@ -81,7 +81,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     finished = iter(workspace.run([*jobs.values(), *extra.values(), *by_channel.values()]))
     results = {key: next(finished) for key in jobs}
     for_figures = {key: next(finished) for key in extra}
-    flattered = best_on_test_letters({key: next(finished) for key in by_channel})
+    biased = best_on_test_letters({key: next(finished) for key in by_channel})
 
     records = [
         {
@@ -103,9 +103,9 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     people = count(rows["person"].nunique(), "recording")
     means = "; ".join(f"{arch}, " + ", ".join(f"{row[0]} {row[-1]}" for row in own[1:]) for arch, own in tables.items())
     header = next(iter(tables.values()))[0]
-    if flattered:  # only in the table, and so after the verdict's means
-        shares = pd.Series([best["letter_accuracy"] for best in flattered])
-        tables[FLATTERED].append(_row(f"our {recipes[0]} recipe, channel chosen on TEST letters", shares))
+    if biased:  # only in the table, and so after the verdict's means
+        shares = pd.Series([best["letter_accuracy"] for best in biased])
+        tables[BIASED_ARCH].append(_row(f"our {recipes[0]} recipe, channel chosen on TEST letters", shares))
     table = [header, *([f"{arch}, {row[0]}", *row[1:]] for arch, own in tables.items() for row in own[1:])]
     checks, checked = checks_of(results.values())
     sections = [
@@ -116,7 +116,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     verdict = f"Mean letter accuracy over {people}: {means}."
     page = Page("The plot paper's Table I", verdict, sections, None, [*found, *warnings_of(results.values())])
     metrics = {"recipe": recipes[-1], "recipes": list(recipes), "results": records, **checks}
-    metrics["channel_chosen_on_test_letters"] = flattered
+    metrics["channel_chosen_on_test_letters"] = biased
     return workspace.publish(Outcome(metrics, rows, page, table))
 
 

@@ -12,7 +12,7 @@ from ..preprocessing.scaling import Scale
 from .holdout import final_accuracy, train_and_test
 from .jobs import Job, Result
 
-FLATTERED = "vgg16"
+BIASED_ARCH = "vgg16"
 
 
 def channel_jobs(jobs: dict[tuple[int, str, str], Job], recipe: str) -> dict[tuple[int, str], Job]:
@@ -20,7 +20,7 @@ def channel_jobs(jobs: dict[tuple[int, str, str], Job], recipe: str) -> dict[tup
     by_channel = {}
     for (person, *method), job in jobs.items():
         data, settings = job.arguments
-        if method != [FLATTERED, recipe] or settings.options.get("channel", "best") != "best":
+        if method != [BIASED_ARCH, recipe] or settings.options.get("channel", "best") != "best":
             continue
         spreads = Scale.learn(usable(data.train)[0]).spread
         for channel, spread in zip(data.train.ch_names, spreads, strict=True):

@@ -16,7 +16,7 @@ class Adaptable(Protocol):
 
 
 @runtime_checkable
-class Taught(Protocol):
+class Distilled(Protocol):
     """Where it is calibrated, it learned from a linear teacher, which is far quicker to ask."""
 
     def teacher_scores(self, X: np.ndarray) -> np.ndarray:
@@ -24,7 +24,7 @@ class Taught(Protocol):
 
 
 @runtime_checkable
-class Measures(Protocol):
+class ScoresUndrawn(Protocol):
     """What it reads from a plot can be worked out without drawing it, which is far quicker."""
 
     def undrawn_scores(self, X: np.ndarray) -> np.ndarray:
@@ -48,7 +48,7 @@ class Exportable(Protocol):
 
 
 @runtime_checkable
-class Shows(Protocol):
+class KeepsTrainingPlots(Protocol):
     """It keeps a few of the pictures that it was trained on, until it is stored."""
 
     def training_plots(self) -> tuple[np.ndarray, np.ndarray] | None:

@@ -53,10 +53,10 @@ def average(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
     return average_of_sums(total(X, sets), (sets >= 0).sum(axis=-1))
 
 
-def average_of_sums(sums: np.ndarray, counts: np.ndarray, *, rooted: bool = False) -> np.ndarray:
-    """From (..., channels, samples) sums of `counts` flashes. With `rooted`, it is `rooted_average`."""
+def average_of_sums(sums: np.ndarray, counts: np.ndarray, *, normalised: bool = False) -> np.ndarray:
+    """From (..., channels, samples) sums of `counts` flashes. With `normalised`, it is `normalised_sum`."""
     sizes = np.maximum(counts, 1).astype(sums.dtype)
-    return sums / (np.sqrt(sizes) if rooted else sizes)[..., None, None]
+    return sums / (np.sqrt(sizes) if normalised else sizes)[..., None, None]
 
 
 def deviation_ratio(X: np.ndarray, sets: np.ndarray) -> float | None:
@@ -76,6 +76,6 @@ def limited(sets: np.ndarray, repetitions: int | None, name: str) -> np.ndarray:
     return sets if repetitions is None else first(sets, repetitions)
 
 
-def rooted_average(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-    """Each set's average times the root of its size, so that the noise is as large for any number of repetitions."""
-    return average_of_sums(total(X, sets), (sets >= 0).sum(axis=-1), rooted=True)
+def normalised_sum(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """Each set's sum over the root of its size, so that the noise is as large for any number of repetitions."""
+    return average_of_sums(total(X, sets), (sets >= 0).sum(axis=-1), normalised=True)

@@ -81,7 +81,7 @@ def _median_and_spread(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def typical(spread: np.ndarray) -> float:
-    """The spread of the middle channel, flat and railed ones aside, however many those are."""
+    """The spread of the median channel, flat and railed ones aside, however many those are."""
     live = spread[spread > _ROUNDING * spread.max(initial=0)]
     working = live[(live > _EEG_VOLTS[0]) & (live < _EEG_VOLTS[1])]
     if len(working):  # an amplifier at its limit still flickers in its last bit
@@ -91,9 +91,9 @@ def typical(spread: np.ndarray) -> float:
 
 def faults(spread: np.ndarray) -> dict[int, str]:
     """The positions of the bad channels, each with "flat", "dead" or "wild"."""
-    middle = typical(spread)
+    median = typical(spread)
     return {
-        channel: "flat" if value == 0 else "dead" if value < DEAD * middle else "wild"
+        channel: "flat" if value == 0 else "dead" if value < DEAD * median else "wild"
         for channel, value in enumerate(spread)
-        if value == 0 or not DEAD * middle <= value <= WILD * middle
+        if value == 0 or not DEAD * median <= value <= WILD * median
     }

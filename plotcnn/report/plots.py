@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 
-from ..models.protocols import Shows
+from ..models.protocols import KeepsTrainingPlots
 from ..plots.drawing import draw
 from ..preprocessing.flashes import labelled_sets
 from ..runs.run import Run
@@ -22,7 +22,7 @@ def plot_sections(run: Run, train: mne.Epochs, redrawn: str) -> list[Section]:
     """`redrawn` says so if the user's own pictures were traced."""
     classifier = run.decoder
     channels = (classifier.channels_ or train.ch_names)[:_CHANNELS]
-    shown = classifier.training_plots() if isinstance(classifier, Shows) else None
+    shown = classifier.training_plots() if isinstance(classifier, KeepsTrainingPlots) else None
     if shown is None:
         return _read_plots(run, train, channels, redrawn)
     plots, labels = shown

@@ -138,7 +138,7 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
         text += _CALIBRATED if classifier.calibration_ else f"{_name(metrics)} has no probability scaling."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if classifier.history_:
-        text = "Test flashes are only watched: no weight, setting or stopping point depends on them."
+        text = "Test flashes are only scored: no weight, setting or stopping point depends on them."
         sections.append(Section("Learning curves", text, learning_figure({"": classifier.history_})))
     if not Setup.of(train).pictures:
         sections.append(_averages_section(run, train))

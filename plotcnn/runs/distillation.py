@@ -10,7 +10,7 @@ import mne
 import numpy as np
 
 from ..core.errors import warn
-from ..models.protocols import Taught
+from ..models.protocols import Distilled
 from ..preprocessing.averaging import first, total
 from ..preprocessing.flashes import sets_of
 from ..spelling.confidence import MOST_REPETITIONS
@@ -26,7 +26,7 @@ _PARTED = 0.5  # the share of the net's noise that is its own error, from which 
 def sharpness_factor(run: Run, train: mne.Epochs) -> float:
     """What the teacher's inverse temperature must be multiplied by for the net; 1 for a method with no teacher."""
     net = run.decoder
-    if not isinstance(net, Taught) or net.collapsed_:
+    if not isinstance(net, Distilled) or net.collapsed_:
         return 1.0
     sets = sets_of(train)
     sets = sets[: max(1, _MOST_PLOTS // sets.shape[1])]

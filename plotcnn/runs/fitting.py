@@ -183,7 +183,7 @@ def checked_split(data: Data) -> LeakCheck:
 
 
 def on_one_scale(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Epochs]:
-    """Give each file's channels the spread that they have in the middle file: people, days and units differ.
+    """Give each file's channels the spread that they have in the median file: people, days and units differ.
 
     A file's gain comes from its `training` letters, and goes on each of the `parts` that is from that file.
     """
@@ -201,7 +201,7 @@ def on_one_scale(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mn
 
 
 def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool = True) -> Run:
-    """Train on `data.train`. With `curves` the test flashes are watched, for the learning curves and nothing else."""
+    """Train on `data.train`. With `curves` the test flashes are scored, for the learning curves and nothing else."""
     setup = Setup.of(data.train)
     X, table = usable(data.train)
     if setup.pictures:  # the run reads recordings too, where it can draw them
@@ -209,9 +209,9 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     run = Run(settings.arch, settings.classifier(setup), setup, seed=settings.seed, trained_on=sketch(X))
     if settings.start and settings.start.trained_on is not None:
         run.trained_on = np.r_[settings.start.trained_on, run.trained_on]
-    watch = None
+    tested = None
     if curves and data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
-        watch = (usable_inputs(data.tests[0]), usable(data.tests[0])[1]["target"].to_numpy())
+        tested = (usable_inputs(data.tests[0]), usable(data.tests[0])[1]["target"].to_numpy())
     with about(names(data.train)):
         run.decoder.fit(
             usable_inputs(data.train),
@@ -219,7 +219,7 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             trials=table["trial"].to_numpy(),
             codes=table["code"].to_numpy() if setup.layout.spells and "lit" not in table else None,
             groups=table["source"].to_numpy() if "source" in table else None,
-            watch=watch,
+            watch=tested,
             start=settings.start.decoder if settings.start else None,
             calibrate=calibrate,
         )

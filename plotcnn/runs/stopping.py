@@ -14,7 +14,7 @@ from ..spelling.decoder import KeyDecoder
 from ..spelling.letters import Letter
 from ..spelling.policy import Policy
 from ..spelling.recording import spell_flashes
-from ..spelling.scorers import Memo
+from ..spelling.scorers import ScoreCache
 from .metrics import idle_letters, paced_setup, seconds_per_letter
 from .run import Run
 
@@ -30,11 +30,11 @@ def evaluate_stopping(run: Run, test: mne.Epochs) -> dict[str, Any]:
     expected = intended(test.metadata, setup.layout)
     idle = idle_letters(test) & labelled(test)
     paced = paced_setup(test)
-    memo = Memo()
+    cache = ScoreCache()
     points = []
     metrics: dict[str, Any] = {}
     for threshold in track(_THRESHOLDS, "Stopping early"):
-        decoder = KeyDecoder(run, setup, Policy(stop_at=threshold), memo)
+        decoder = KeyDecoder(run, setup, Policy(stop_at=threshold), cache)
         with collect_warnings(quiet=True) as found, shown_by(None):
             spell_flashes(decoder, test)
         if (expected >= 0).any():

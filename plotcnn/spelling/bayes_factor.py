@@ -11,7 +11,7 @@ _FEWEST = 3  # scores. A line fits any two
 _TINY = 1e-12  # stands for a sum of squares or a probability of 0
 
 
-class StandingOut:
+class LitKeyRegression:
     """Running sums for regressing scores on whether each key was lit, at each of several alignments."""
 
     def __init__(self, alignments: int, keys: int) -> None:

@@ -10,11 +10,11 @@ from scipy.special import expit, softmax
 from ..core.errors import PlotcnnError
 from ..core.threads import one_blas_thread
 from ..models.base import Classifier
-from ..models.protocols import Adaptable, Taught
+from ..models.protocols import Adaptable, Distilled
 from ..plots.pictures import are_pictures
 from ..preprocessing.flashes import Setup
 from .alignment import Alignment, Alignments
-from .bayes_factor import StandingOut
+from .bayes_factor import LitKeyRegression
 from .belief import Belief
 from .conditioning import are_single_flashes
 from .flash import Flash
@@ -23,7 +23,7 @@ from .odds import Trained
 from .policy import Policy
 from .posterior import Reading
 from .priors import IdlePrior, MarkovPrior
-from .scorers import CodeSums, Memo, at_each_alignment, flash_log_odds
+from .scorers import CodeSums, ScoreCache, at_each_alignment, flash_log_odds
 
 # The response against that of the calibration. On another day it may be weaker, which must not pass for idling; and a
 # run that adapts comes to read it more strongly.
@@ -48,12 +48,12 @@ class CalibratedPosterior:
         "--always-answer forces a symbol."
     )
 
-    def __init__(self, run: Trained, setup: Setup, policy: Policy, memo: Memo | None) -> None:
+    def __init__(self, run: Trained, setup: Setup, policy: Policy, cache: ScoreCache | None) -> None:
         self.run = run
         self.is_calibrated = run.decoder.calibration_ is not None
         self._layout = setup.layout
         self._adapts = policy.adapt
-        self._memo = memo
+        self._cache = cache
         can_guard = self.is_calibrated and are_single_flashes(run, setup)
         self._weighs_idle = can_guard and not policy.always_answer
         if setup.pictures and policy.delay:
@@ -81,11 +81,11 @@ class CalibratedPosterior:
         method = self.run.decoder
         self._waiting: list[tuple[Flash, np.ndarray]] = []
         self._scores = ScoreSums(len(self._alignments.each), len(self._layout.symbols), self.run.recovery)
-        self._standing_out = StandingOut(len(self._alignments.each), len(self._layout.symbols))
+        self._regression = LitKeyRegression(len(self._alignments.each), len(self._layout.symbols))
         self._codes: CodeSums | None = None
         self._weighed: tuple[Belief, np.ndarray] | None = None
         if not (method.adds_flashes and self.is_calibrated):
-            self._codes = CodeSums(method, self._layout, self._memo or Memo())
+            self._codes = CodeSums(method, self._layout, self._cache or ScoreCache())
 
     def add(self, flash: Flash) -> None:
         """Take in the letter's next flash."""
@@ -106,16 +106,16 @@ class CalibratedPosterior:
         aligned = (self._alignments.each, self.run.setup.preprocessing)
         if self._codes is None:
             score = partial(flash_log_odds, method, *aligned)
-            summands = self._memo(score, X) if self._memo else score(X)
+            summands = self._cache(score, X) if self._cache else score(X)
             self._scores.add(summands, np.array(responses))
         else:
             summed = partial(at_each_alignment, method.summands, *aligned)
-            summands = self._memo(summed, X) if self._memo and (method.adds_flashes or are_pictures(X)) else summed(X)
+            summands = self._cache(summed, X) if self._cache and (method.adds_flashes or are_pictures(X)) else summed(X)
             self._codes.add(flashes, summands)
-            if self._is_guarded and isinstance(method, Taught):
+            if self._is_guarded and isinstance(method, Distilled):
                 self._scores.add(at_each_alignment(method.teacher_scores, *aligned, X), np.array(responses))
         if summands.ndim == 2 and not self._is_guarded:  # they are the flashes' scores
-            self._standing_out.add(summands, np.array([flash.lit for flash in flashes]))
+            self._regression.add(summands, np.array([flash.lit for flash in flashes]))
 
     def belief(self, key_prior: np.ndarray) -> Belief:
         """From the letter's flashes so far."""
@@ -133,16 +133,16 @@ class CalibratedPosterior:
     def _weigh_polarity(self, key_prior: np.ndarray) -> tuple[Belief, np.ndarray]:
         """As `_weigh`, for scores of unknown scale. The signal is the way up in which a key stands out."""
         polarities = range(len(self._alignments.each))
-        standing_out = self._standing_out
+        regression = self._regression
         if self._codes is None:
             scores = self._scores.plain_log_odds()
         else:
             code_scores = np.array([self._codes.code_scores(polarity) for polarity in polarities])
             scores = code_scores @ self._codes.lights
-            if not standing_out.count:  # the method scores only averages
-                standing_out = StandingOut(*scores.shape)
-                standing_out.add(code_scores.T, self._codes.lights)
-        posterior = softmax(np.log(self._alignment_prior.probabilities) + standing_out.log_bayes_factor(key_prior))
+            if not regression.count:  # the method scores only averages
+                regression = LitKeyRegression(*scores.shape)
+                regression.add(code_scores.T, self._codes.lights)
+        posterior = softmax(np.log(self._alignment_prior.probabilities) + regression.log_bayes_factor(key_prior))
         keys = softmax(self.run.sharpness * scores + np.log(key_prior), axis=1)
         best = int(posterior.argmax())
         belief = Belief(posterior @ keys, alignment=self._alignments.each[best], aligned_keys=keys[best])

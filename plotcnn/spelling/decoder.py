@@ -23,7 +23,7 @@ from .odds import Trained
 from .policy import Policy
 from .posterior import Posterior, Reading
 from .rule import Rounds, Rule
-from .scorers import Memo
+from .scorers import ScoreCache
 from .unsupervised.posterior import UnsupervisedPosterior
 
 
@@ -44,14 +44,14 @@ class KeyDecoder:
         Those of the letter under way.
     """
 
-    def __init__(self, run: Trained | None, setup: Setup, policy: Policy, memo: Memo | None = None) -> None:
+    def __init__(self, run: Trained | None, setup: Setup, policy: Policy, cache: ScoreCache | None = None) -> None:
         self.setup = setup
         self.policy = policy
         self.letters: list[Letter] = []
         self.revisable: dict[int, Decision] = {}
         self.conditioner = Conditioner(run, setup)
         self.posterior: Posterior = (
-            CalibratedPosterior(run, setup, policy, memo) if run else UnsupervisedPosterior(setup, policy)
+            CalibratedPosterior(run, setup, policy, cache) if run else UnsupervisedPosterior(setup, policy)
         )
         # A delay that the user gives settles what a fixed order leaves open, but only against a run's own timing.
         self._minds_order = run is None or policy.delay is None

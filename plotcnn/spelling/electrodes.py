@@ -16,8 +16,8 @@ from .gain import root_mean_squares
 
 _WINDOW = 12  # flashes: long enough to outlast a blink
 _FAULTY = 2.5  # a residual this many times its size in training
-_NOISY = 3.0  # a channel this many times as large as the middle one is faulty, even if none of the others fit
-_DEAD = 0.1  # a channel this much smaller than the middle one carries no EEG
+_NOISY = 3.0  # a channel this many times as large as the median one is faulty, even if none of the others fit
+_DEAD = 0.1  # a channel this much smaller than the median one carries no EEG
 _MOST_FAULTY = 1 / 3  # of the channels. If more disagree, it is the cap or the person that has changed
 _MOST_DEAD = 1 / 2  # of the channels. With fewer left, the flash counts as missing
 _FEWEST_CHANNELS = 3  # of two that disagree, nothing says which is at fault
@@ -59,8 +59,8 @@ class Electrodes:
         self._sizes.append(root_mean_squares(scaled))
         self._residuals.append(root_mean_squares(self._filters_of_all @ scaled))
         sizes = _median(np.array(self._sizes))
-        middle = min(1, float(_median(sizes)))
-        least = max(1 / WILD / self._leniency, _DEAD * middle)  # the middle channel may be railed too
+        median = min(1, float(_median(sizes)))
+        least = max(1 / WILD / self._leniency, _DEAD * median)  # the median channel may be railed too
         dead = (sizes < least) | (scaled == scaled[:, :1]).all(axis=-1)
         if dead.sum() > _MOST_DEAD * len(dead):
             return None, None

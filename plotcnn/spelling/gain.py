@@ -63,7 +63,7 @@ class Gain:
         return correction(median(self._ratios), self._leniency)
 
     def _ratio(self, channels: np.ndarray) -> float:
-        """That of the middle channel, flat ones aside. While one has its usual size, so are the railed ones."""
+        """That of the median channel, flat ones aside. While one has its usual size, so are the railed ones."""
         ratios = (root_mean_squares(channels) / self._sizes).tolist()
         least = 1 / WILD if any(1 / _TOLERATED < ratio < _TOLERATED for ratio in ratios) else 0
         return median([ratio for ratio in ratios if ratio > least] or [0.0])

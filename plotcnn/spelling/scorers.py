@@ -8,13 +8,13 @@ import numpy as np
 
 from ..core.layout import ODDBALL, Layout
 from ..models.base import Classifier
-from ..models.protocols import Measures
+from ..models.protocols import ScoresUndrawn
 from ..preprocessing.segments import Preprocessing
 from .alignment import Alignment
 from .flash import Flash
 
 
-class Memo:
+class ScoreCache:
     """A method's answers so far. Decoders that go over the same flashes with the same run can share one."""
 
     def __init__(self) -> None:
@@ -47,7 +47,7 @@ def flash_log_odds(
     method: Classifier, alignments: Sequence[Alignment], preprocessing: Preprocessing, X: np.ndarray
 ) -> np.ndarray:
     """(flashes, alignments) scores. If the method allows, plots are drawn only for the flashes as they came."""
-    if not (isinstance(method, Measures) and Alignment() in alignments):
+    if not (isinstance(method, ScoresUndrawn) and Alignment() in alignments):
         return at_each_alignment(method.decision_function, alignments, preprocessing, X)
     scores = at_each_alignment(method.undrawn_scores, alignments, preprocessing, X)
     scores[:, alignments.index(Alignment())] = method.decision_function(X)
@@ -60,11 +60,11 @@ class CodeSums:
     A flash that belongs to no code is added to a sum of its own for each key that it lit.
     """
 
-    def __init__(self, method: Classifier, layout: Layout, memo: Memo) -> None:
+    def __init__(self, method: Classifier, layout: Layout, cache: ScoreCache) -> None:
         self._method = method
         self._codes = len(layout.groups)
         self._layout = Layout(layout.symbols, layout.groups + Layout.by_flash(layout.symbols).groups)
-        self._memo = memo
+        self._cache = cache
         self._counts = np.zeros(len(self._layout.groups), dtype=int)
         self._sums: dict[int, np.ndarray] = {}
 
@@ -94,4 +94,4 @@ class CodeSums:
             layout = Layout(self._layout.symbols, tuple(self._layout.groups[group] for group in flashed))
             return self._method.score_sums(sums, self._counts[flashed], layout)
         # A code's plot is read again only when a flash has changed it.
-        return self._memo(partial(self._method.score_sums, layout=ODDBALL), sums, self._counts[flashed])
+        return self._cache(partial(self._method.score_sums, layout=ODDBALL), sums, self._counts[flashed])

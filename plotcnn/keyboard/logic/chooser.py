@@ -9,7 +9,7 @@ from ...spelling.flash import Flash
 from ...spelling.letters import IDLE, MISSING, Letter
 from ...spelling.odds import Trained
 from ...spelling.policy import Policy
-from ...spelling.scorers import Memo
+from ...spelling.scorers import ScoreCache
 from .key_priors import Offer
 from .keys import BLANK, WAKE, Action, Key
 from .rule import Verdict, verdict
@@ -40,8 +40,8 @@ class Chooser:
     the one that the earlier tries have shown.
     """
 
-    def __init__(self, run: Trained, layout: Layout, policy: Policy, memo: Memo | None, *, adapts: bool) -> None:
-        self.decoder = KeyDecoder(run, replace(run.setup, layout=layout), replace(policy, expects_rests=True), memo)
+    def __init__(self, run: Trained, layout: Layout, policy: Policy, cache: ScoreCache | None, *, adapts: bool) -> None:
+        self.decoder = KeyDecoder(run, replace(run.setup, layout=layout), replace(policy, expects_rests=True), cache)
         self._adapts = adapts
         self._first_run = run
         self._unconfirmed: list[Decision] = []

@@ -16,7 +16,7 @@ from ...language.tokens import APOSTROPHE
 from ...spelling.flash import Flash
 from ...spelling.odds import Trained
 from ...spelling.policy import Policy
-from ...spelling.scorers import Memo
+from ...spelling.scorers import ScoreCache
 from .chooser import Choice, Chooser
 from .editor import Editor
 from .flashing import Adaptive, Flasher, Rows
@@ -66,7 +66,7 @@ def check_run(run: Trained) -> None:
 class Keyboard:
     """`offer` is what the screen shows for the try under way, and `editor` holds the text.
 
-    `needed` is the log Bayes factor from which that try may type a key. `memo` and `delay` are as for the decoder and
+    `needed` is the log Bayes factor from which that try may type a key. `cache` and `delay` are as for the decoder and
     its policy. A keyboard that is used `in_person` adapts its run, and does not count on a choice in its first try.
     """
 
@@ -75,7 +75,7 @@ class Keyboard:
         run: Trained,
         settings: KeyboardSettings,
         rng: np.random.Generator,
-        memo: Memo | None = None,
+        cache: ScoreCache | None = None,
         delay: float | None = None,
         *,
         in_person: bool = False,
@@ -89,7 +89,7 @@ class Keyboard:
         self._rng = rng
         policy = Policy(stop_at=settings.stop_at, delay=delay)
         policy.check(run)
-        self.chooser = Chooser(run, self._layout, policy, memo, adapts=in_person)
+        self.chooser = Chooser(run, self._layout, policy, cache, adapts=in_person)
         self.decoder = self.chooser.decoder
         self._after_nobody = in_person
         self.start_text()

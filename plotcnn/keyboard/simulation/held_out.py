@@ -13,7 +13,7 @@ from ...runs.run import Run
 _SAME_SPREAD = 1e-4  # how closely two measures of the same flashes agree, whatever the file's format
 
 
-def unseen_letters(run: Run, flashes: mne.Epochs, *, held_out: bool) -> mne.Epochs:
+def held_out_letters(run: Run, flashes: mne.Epochs, *, held_out: bool) -> mne.Epochs:
     """The flashes, unless the run was trained on any. With `held_out`, just the letters that it was not trained on."""
     letters = flashes.metadata["trial"].to_numpy()
     seen = np.isin(letters, letters[_seen(run, flashes)])

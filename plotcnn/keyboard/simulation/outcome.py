@@ -14,7 +14,7 @@ from ...runs.run import Run
 from ...spelling.decoder import KeyDecoder
 from ...spelling.policy import Policy
 from ...spelling.recording import spell_flashes
-from ...spelling.scorers import Memo
+from ...spelling.scorers import ScoreCache
 from ..logic.keyboard import Keyboard
 from ..logic.settings import KeyboardSettings
 from .responses import Responses
@@ -31,7 +31,7 @@ def typist_for(run: Run, flashes: mne.Epochs, settings: KeyboardSettings, seed: 
     with shown_by(None):
         spell_flashes(in_order, flashes)
     flashing, drawing = np.random.default_rng(seed).spawn(2)
-    keyboard = Keyboard(run, settings, flashing, Memo(), in_order.posterior.alignment.delay)
+    keyboard = Keyboard(run, settings, flashing, ScoreCache(), in_order.posterior.alignment.delay)
     return Typist(keyboard, Responses(flashes, settings.flash_interval), drawing)
 
 

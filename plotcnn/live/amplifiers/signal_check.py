@@ -19,7 +19,7 @@ _FEWEST = 2.0  # seconds, which the test for mains hum needs
 _POINTS = 160  # of a trace: 40 a second, which is enough for the filtered band
 _FAINT = 0.5  # microvolts of spread. The EEG of a head is never less, so the lead is off or the unit is wrong
 _NOISY = 50.0  # microvolts of spread. A resting head gives 5 to 20, and a blink hardly moves a median
-_NOISIER = 4.0  # times the middle electrode's spread, which no place on the scalp explains
+_NOISIER = 4.0  # times the median electrode's spread, which no place on the scalp explains
 
 
 class Electrode(NamedTuple):

@@ -10,7 +10,7 @@ from sklearn.metrics import roc_auc_score
 
 from ...core.layout import Layout
 from ...plots.drawing import PlotSettings, standardised
-from ...preprocessing.averaging import average, average_of_sums, rooted_average
+from ...preprocessing.averaging import average, average_of_sums, normalised_sum
 from ...preprocessing.segments import Preprocessing, resampler
 from ..base import Classifier, check_choice
 from ..examples import Training
@@ -113,7 +113,7 @@ class HIST(Classifier):
         return np.concatenate([describe(slow[start : start + _BATCH], tuned) for start in range(0, len(slow), _BATCH)])
 
     def _averages(self, scaled: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        return (rooted_average if self.recipe == "tuned" else average)(scaled, sets)
+        return (normalised_sum if self.recipe == "tuned" else average)(scaled, sets)
 
     def _fit(self, training: Training) -> None:
         examples = training.examples
@@ -149,7 +149,7 @@ class HIST(Classifier):
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
         """From the plot of each code's average."""
-        return self._score_averages(average_of_sums(sums, counts, rooted=self.recipe == "tuned"), counts)
+        return self._score_averages(average_of_sums(sums, counts, normalised=self.recipe == "tuned"), counts)
 
 
 def _without_itself(descriptors: np.ndarray, members: np.ndarray) -> np.ndarray:

@@ -54,8 +54,8 @@ class SufficientStatistics:
     def of(cls, maps: np.ndarray, y: np.ndarray, gates: np.ndarray, certainty: float = 1.0) -> "SufficientStatistics":
         """From (flashes, channels, columns)."""
         vectors, classes = maps.reshape(len(maps), maps.shape[1] * maps.shape[2]), certainty * np.eye(2)[y].T
-        rooted = vectors * np.sqrt(certainty * gates, dtype=np.float64)[:, None]
-        return cls(classes.sum(axis=1), classes @ gates, (classes * gates) @ vectors, rooted.T @ rooted)
+        weighted = vectors * np.sqrt(certainty * gates, dtype=np.float64)[:, None]
+        return cls(classes.sum(axis=1), classes @ gates, (classes * gates) @ vectors, weighted.T @ weighted)
 
     @classmethod
     def empty(cls, size: int) -> "SufficientStatistics":

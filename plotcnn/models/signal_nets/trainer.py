@@ -67,7 +67,7 @@ class Trainer:
         return logits(self.model, X)
 
     def train(self, examples: Examples, validation: Examples | None, title: str) -> Self:
-        """Train as the recipe says. `watched` is scored now and then for the learning curves."""
+        """Train as the recipe says. `tested` is scored now and then for the learning curves."""
         recipe, step = self.recipe, 0
         batches = max(1, len(recipe.augment(examples.X, examples.y, self.rng)[1]) // recipe.batch)
         epochs = recipe.epochs or -(-recipe.steps // batches)

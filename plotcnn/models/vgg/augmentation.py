@@ -1,10 +1,10 @@
-"""What an epoch shows the paper's nets: the averages of the training letters, or drugged examples."""
+"""What an epoch shows the paper's nets: the averages of the training letters, or augmented examples."""
 
 import numpy as np
 from scipy.special import expit
 
 from ...plots.pictures import are_pictures
-from ...preprocessing.averaging import average, rooted_average, runs_of
+from ...preprocessing.averaging import average, normalised_sum, runs_of
 from ..examples import Examples
 
 _PLOTS_AN_EPOCH = 320
@@ -12,16 +12,16 @@ _STRENGTH = 2.0  # the spread of the added response, against the noise along it
 
 
 class Averages:
-    """Each code's average in each letter, with as many targets as non-targets. `rooted` is for whitened flashes.
+    """Each code's average in each letter, with as many targets as non-targets. `normalised` is for whitened flashes.
 
     "duplicate" gets there by showing targets again, "prune" by leaving out non-targets for good. Flashes whose codes
     are not known are averaged `size` at a time. Pictures are not averaged: each is shown as it is.
     """
 
     def __init__(
-        self, examples: Examples, balance: str, rng: np.random.Generator, *, size: int = 0, rooted: bool = False
+        self, examples: Examples, balance: str, rng: np.random.Generator, *, size: int = 0, normalised: bool = False
     ) -> None:
-        self._X, self._rng, self._average = examples.X, rng, rooted_average if rooted else average
+        self._X, self._rng, self._average = examples.X, rng, normalised_sum if normalised else average
         if are_pictures(examples.X):
             self._average = _the_only_one
             size = 1
@@ -47,7 +47,7 @@ def _the_only_one(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
     return X[sets[:, 0]]
 
 
-class Drugged:
+class Augmented:
     """The person's own whitened noise with their response added or taken away, at a random strength.
 
     The noise is a blend of two flashes' residuals, so no example is seen twice. Its label is soft: what the teacher

@@ -11,7 +11,7 @@ from ...core.errors import PlotcnnError
 from ...plots.drawing import PlotSettings, draw
 from ...plots.origin import Origin
 from ...plots.pictures import are_pictures, from_pixels, only_channels, pixels_of
-from ...preprocessing.averaging import average, rooted_average
+from ...preprocessing.averaging import average, normalised_sum
 from ..base import Classifier, check_choice
 from ..examples import Examples
 from ..state import Stored
@@ -174,7 +174,7 @@ class PlotDrawer(Classifier):
         return whitening.whiten(whitening.deviations(self._shortened(scaled.astype(np.float64))))
 
     def _waveforms(self, scaled: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        return (rooted_average if self._whitening else average)(self._flashes(scaled), sets)
+        return (normalised_sum if self._whitening else average)(self._flashes(scaled), sets)
 
     def waveforms(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """(sets, planes, samples): what is drawn for (sets, repetitions), whitened if the recipe says so."""

@@ -19,7 +19,7 @@ Batch = tuple[np.ndarray, np.ndarray]  # uint8 (plots, 150, 150, planes), and la
 
 
 @dataclass(frozen=True)
-class Course:
+class TrainingPlan:
     """A training with Adam.
 
     `batches` holds `steps` batches for each of the `epochs`, and may be read ahead in another thread. `loss` is
@@ -41,7 +41,7 @@ class Course:
 class Engine(Protocol):
     """It holds one net."""
 
-    def train(self, course: Course) -> None:
+    def train(self, plan: TrainingPlan) -> None:
         """Change the net's weights."""
 
     def predict(self, plots: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ class MSV16(PlotReader):
     Parameters
     ----------
     recipe : {"tuned", "paper", "as-drawn"}
-        Whitened plots and drugged examples, with probability scaling; as published; or the plots that `render` draws.
+        Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
         Under the last, X may also be (plots, 150, 150, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
@@ -155,7 +155,7 @@ class VGG16(_OneChannel):
     channel_names : list of str, optional
         The names of the channels of X.
     recipe : {"tuned", "paper", "as-drawn"}
-        Whitened plots and drugged examples, with probability scaling; as published; or the plots that `render` draws.
+        Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
         Under the last, X may also be (plots, 150, 150, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
@@ -209,7 +209,7 @@ class SV16(_OneChannel):
     channel_names : list of str, optional
         The names of the channels of X.
     recipe : {"tuned", "paper", "as-drawn"}
-        Whitened plots and drugged examples, with probability scaling; as published; or the plots that `render` draws.
+        Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
         Under the last, X may also be (plots, 150, 150, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.

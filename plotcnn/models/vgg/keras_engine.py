@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import PlotcnnError
 from ...plots.drawing import contiguous
 from ..backend import at_least_two, keras, tf
-from .engines import Batch, Course
+from .engines import Batch, TrainingPlan
 from .input_pipeline import as_input, dataset_of
 
 _PREDICTED = 32  # plots at a time, as in Keras' `predict`. A large net's feature maps take 10 MB a plot
@@ -56,12 +56,12 @@ class KerasEngine:
         """The net's arrays, in Keras' order."""
         return self.model.get_weights()
 
-    def train(self, course: Course) -> None:
-        """Compile the model for this course, and fit it."""
+    def train(self, plan: TrainingPlan) -> None:
+        """Compile the model for this plan, and fit it."""
 
         def loss(labels: tf.Tensor, outputs: tf.Tensor) -> tf.Tensor:
             labels, logits = tf.reshape(labels, [-1]), self._as_logits(outputs)
-            if course.loss == "squared-error":
+            if plan.loss == "squared-error":
                 return tf.square(tf.sigmoid(logits) - labels)
             return tf.nn.sigmoid_cross_entropy_with_logits(labels, logits)
 
@@ -69,32 +69,32 @@ class KerasEngine:
             return tf.cast(tf.equal(tf.reshape(labels, [-1]) > 0.5, self._as_logits(outputs) > 0), tf.float32)
 
         def batches() -> Iterator[Batch]:
-            for plots, labels in course.batches:
+            for plots, labels in plan.batches:
                 yield at_least_two(plots), at_least_two(labels)
 
-        self.model.compile(keras.optimizers.Adam(course.rate_at(0)), loss, metrics=[accuracy])
+        self.model.compile(keras.optimizers.Adam(plan.rate_at(0)), loss, metrics=[accuracy])
         self.model.fit(
-            dataset_of(batches, course.planes),
-            epochs=course.epochs,
-            steps_per_epoch=course.steps,
-            validation_data=course.validation and dataset_of(course.validation, course.planes),
-            callbacks=[_Following(course), *self._callbacks],
+            dataset_of(batches, plan.planes),
+            epochs=plan.epochs,
+            steps_per_epoch=plan.steps,
+            validation_data=plan.validation and dataset_of(plan.validation, plan.planes),
+            callbacks=[_PlanCallback(plan), *self._callbacks],
             shuffle=False,
             verbose=0,
         )
 
 
-class _Following(keras.callbacks.Callback):
-    """Follows the course's learning rate, tells it of the progress, and stops at a loss that is not a number."""
+class _PlanCallback(keras.callbacks.Callback):
+    """Follows the plan's learning rate, tells it of the progress, and stops at a loss that is not a number."""
 
-    def __init__(self, course: Course) -> None:
+    def __init__(self, plan: TrainingPlan) -> None:
         super().__init__()
-        self._course = course
+        self._plan = plan
         self._done = 0
-        self._rate = course.rate_at(0)
+        self._rate = plan.rate_at(0)
 
     def on_train_batch_begin(self, batch: int, logs: Any = None) -> None:
-        rate = self._course.rate_at(self._done / (self._course.epochs * self._course.steps))
+        rate = self._plan.rate_at(self._done / (self._plan.epochs * self._plan.steps))
         if rate != self._rate:  # by a factor, so that a callback which has lowered the rate keeps its say
             self.model.optimizer.learning_rate = self.model.optimizer.learning_rate * (rate / self._rate)
         self._rate = rate
@@ -102,11 +102,11 @@ class _Following(keras.callbacks.Callback):
     def on_train_batch_end(self, batch: int, logs: Any = None) -> None:
         if not np.isfinite(logs["loss"]):
             raise PlotcnnError(
-                f"the loss turned to NaN in epoch {self._done // self._course.steps + 1}. "
+                f"the loss turned to NaN in epoch {self._done // self._plan.steps + 1}. "
                 "Lower --learning-rate, or look for a layer that divides by zero or takes the log of it."
             )
         self._done += 1
-        self._course.after_step()
+        self._plan.after_step()
 
     def on_epoch_end(self, epoch: int, logs: Any = None) -> None:
-        self._course.after_epoch()
+        self._plan.after_epoch()

@@ -35,7 +35,7 @@ class KerasNet(PlotReader):
         its weights, on a copy. A function builds the model, and is given the number of planes if it takes an argument.
         A path is that of a `.keras` file, which is loaded in safe mode.
     recipe : {"tuned", "paper", "as-drawn"}
-        Whitened plots and drugged examples, with probability scaling; as the paper trains MSV16; or the plots that
+        Whitened plots and augmented examples, with probability scaling; as the paper trains MSV16; or the plots that
         `render` draws. Under the last, X may also be (plots, 150, 150, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.

@@ -12,16 +12,16 @@ from ...core.layout import Layout
 from ...core.progress import track
 from ...plots.drawing import SIZE, spread_over_columns, to_columns
 from ...plots.pictures import are_pictures, only_channels
-from ...preprocessing.averaging import average_of_sums, rooted_average, total
+from ...preprocessing.averaging import average_of_sums, normalised_sum, total
 from ..base import check_choice
 from ..cache import last_built
 from ..examples import Examples, Training
 from ..state import Stored
-from .augmentation import Averages, Drugged
+from .augmentation import Augmented, Averages
 from .drawer import PlotDrawer
 from .engines import ENGINES, Batch, Engine, sees_gpu
 from .layers import first_weights, with_weights
-from .trainer import Lesson, logits, train_net
+from .trainer import TrainingPlots, logits, train_net
 from .whitening import Teacher
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ _MATCHED = 384  # plots on which a net's output is brought to its teacher's scal
 _VALIDATION_FOLDS = 5  # the last of them is held back from training, if a callback asks for a validation loss
 _MOST_COMPARED = 48  # pictures, of which the median shows what they share
 # The streams of the seed's random numbers.
-_SHOWN, _WATCHED, _WEIGHTS, _MATCHING = range(4)
+_SHOWN, _TESTED, _WEIGHTS, _MATCHING = range(4)
 
 
 class PlotReader(PlotDrawer):
@@ -122,15 +122,15 @@ class PlotReader(PlotDrawer):
             fix = "Try a lower --learning-rate, or another --seed."
             warn(f"{self.name} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
 
-    def _train(self, net: int, examples: Examples, watched: Examples | None) -> list[dict[str, float]]:
+    def _train(self, net: int, examples: Examples, tested: Examples | None) -> list[dict[str, float]]:
         whitening, own = self._whitening, self._own(net)
         examples = replace(examples, X=only_channels(examples.X, own))
-        watched = watched and replace(watched, X=only_channels(watched.X, own))
+        tested = tested and replace(tested, X=only_channels(tested.X, own))
         engine = self._untrained(self._draw(examples.X[:1]).shape[-1])
         title = f"Training {self.name}" + (f", net {net + 1}" if len(self.planes_) > 1 else "")
-        lesson = self._lesson(examples, watched, own)
+        training = self._plots_for_training(examples, tested, own)
         with about(self.name):
-            history, collapsed, shown = train_net(engine, self._recipe(), lesson, title)
+            history, collapsed, shown = train_net(engine, self._recipe(), training, title)
         slope, offset = np.float32(1), np.float32(0)
         if whitening and not collapsed:
             # The output is put into the teacher's units, so that the teacher's held-out calibration holds for it.
@@ -142,21 +142,21 @@ class PlotReader(PlotDrawer):
         self.shown_ = self.shown_ or shown
         return [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
 
-    def _lesson(self, examples: Examples, watched: Examples | None, own: slice) -> Lesson:
+    def _plots_for_training(self, examples: Examples, tested: Examples | None, own: slice) -> TrainingPlots:
         """What the recipe shows a net whose planes are `own`."""
         whitening, rng = self._whitening, self._rng(_SHOWN)
         examples, held_back = self._without_validation(examples)
-        real = Averages(examples, self.balance, rng, rooted=whitening is not None)
+        real = Averages(examples, self.balance, rng, normalised=whitening is not None)
         # Pictures of averages do not say of how many flashes, so those of a recording go by their codes.
         size = 0 if are_pictures(examples.X) and not self.adds_flashes else real.size
 
         def plots_of(others: Examples | None) -> Averages | None:
             if others is None or not others.has_both_classes(1):
                 return None
-            return Averages(others, "duplicate", self._rng(_WATCHED), size=size, rooted=whitening is not None)
+            return Averages(others, "duplicate", self._rng(_TESTED), size=size, normalised=whitening is not None)
 
-        shown = Drugged(examples, whitening.response[own], self.balance, rng) if whitening else real
-        return Lesson(shown, real, plots_of(watched), plots_of(held_back), self._draw)
+        shown = Augmented(examples, whitening.response[own], self.balance, rng) if whitening else real
+        return TrainingPlots(shown, real, plots_of(tested), plots_of(held_back), self._draw)
 
     def _without_validation(self, examples: Examples) -> tuple[Examples, Examples | None]:
         """A callback that stops or chooses by a validation figure gets training letters for it, never test letters."""
@@ -230,7 +230,7 @@ class PlotReader(PlotDrawer):
         if sums.ndim == counts.ndim + 1:
             logits = np.moveaxis(sums, -1, 0)
         elif flashed.any():
-            averages = average_of_sums(sums[flashed], counts[flashed], rooted=self._whitening is not None)
+            averages = average_of_sums(sums[flashed], counts[flashed], normalised=self._whitening is not None)
             logits[:, flashed] = self._logits(averages)
         if len(logits) > 1 and layout.spells:
             votes = layout.lights.T[(logits @ layout.lights).argmax(axis=-1)].sum(axis=0)
@@ -256,7 +256,7 @@ class PlotReader(PlotDrawer):
             spline = to_columns(waveforms.shape[-1])
             heights, pixel = waveforms @ spline, self.plot_settings.span / SIZE
             slopes = (columns * heights / (heights**2 + (pixel / 4) ** 2)) @ spline.T
-            deviations = rooted_average(whitening.deviations(self._shortened(scaled)), sets)
+            deviations = normalised_sum(whitening.deviations(self._shortened(scaled)), sets)
             gain = np.sqrt((sets >= 0).sum(axis=-1)) * (self.calibration_.slope if self.calibration_ else 1)
             spread = spread_over_columns(waveforms.shape[-1])
             columns = gain[:, None, None] * (whitening.to_electrodes(slopes) * deviations) @ spread

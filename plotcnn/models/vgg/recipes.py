@@ -12,7 +12,7 @@ BALANCES = ("duplicate", "prune")
 
 @dataclass(frozen=True)
 class Recipe:
-    """With `whitened`, the net trains on drugged examples, and the learning rate warms up and cools down.
+    """With `whitened`, the net trains on augmented examples, and the learning rate warms up and cools down.
 
     Flashes are clipped at `clip` robust standard deviations before they are averaged. `dropout` is for the paper's
     nets: a user's net keeps its own.
@@ -44,7 +44,7 @@ _RECIPES = {
     "tuned": {
         "vgg16": replace(_TUNED, epochs=12, learning_rate=2e-4),  # the deeper net needs smaller steps
         "sv16": replace(_TUNED, epochs=6),  # one plane has fewer values to learn
-        # No drugged example is shown twice, so there is nothing to learn by heart. Dropout only blurred the teacher.
+        # No augmented example is shown twice, so there is nothing to learn by heart. Dropout only blurred the teacher.
         "msv16": replace(_TUNED, epochs=12, dropout=0.0),
         OWN_NET: _TUNED,
     },

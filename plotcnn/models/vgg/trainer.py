@@ -11,8 +11,8 @@ from scipy.special import expit
 from ...core.errors import PlotcnnError
 from ...core.progress import counting, track
 from ..curves import INITIAL, learning_point
-from .augmentation import Averages, Drugged
-from .engines import Batch, Course, Engine
+from .augmentation import Augmented, Averages
+from .engines import Batch, Engine, TrainingPlan
 from .recipes import Recipe
 
 _READ_AT_ONCE = 192  # plots. Their pixels take 35 MB with 8 planes
@@ -24,15 +24,15 @@ Drawer = Callable[[np.ndarray], np.ndarray]  # from what an epoch holds to uint8
 
 
 @dataclass(frozen=True)
-class Lesson:
-    """The net learns from what is `shown`, and its curves are of the `real` plots and of those that are `watched`.
+class TrainingPlots:
+    """The net learns from what is `shown`, and its curves are of the `real` plots and of those that are `tested`.
 
     The `validation` plots are of training letters that it is not shown. A Keras callback may act on their loss.
     """
 
-    shown: Averages | Drugged
+    shown: Averages | Augmented
     real: Averages
-    watched: Averages | None
+    tested: Averages | None
     validation: Averages | None
     draw: Drawer
 
@@ -45,32 +45,32 @@ class Outcome(NamedTuple):
     shown: Batch
 
 
-def train_net(engine: Engine, recipe: Recipe, lesson: Lesson, title: str) -> Outcome:
+def train_net(engine: Engine, recipe: Recipe, training: TrainingPlots, title: str) -> Outcome:
     """Train the engine's net."""
-    probes = {"": lesson.real.epoch(_PROBES)}
-    if lesson.watched:
-        probes["test_"] = lesson.watched.epoch(_PROBES)
-    trained_on = lesson.draw(probes[""][0])
+    probes = {"": training.real.epoch(_PROBES)}
+    if training.tested:
+        probes["test_"] = training.tested.epoch(_PROBES)
+    trained_on = training.draw(probes[""][0])
 
     def point() -> dict[str, float]:
         found: dict[str, float] = {}
         for prefix, (plots, labels) in probes.items():
-            found |= learning_point(engine.predict(lesson.draw(plots)), labels, prefix, recipe.loss)
+            found |= learning_point(engine.predict(training.draw(plots)), labels, prefix, recipe.loss)
         return found
 
     def in_batches(plots: np.ndarray, labels: np.ndarray) -> Iterator[Batch]:
         for start in range(0, len(labels), recipe.batch):
-            yield lesson.draw(plots[start : start + recipe.batch]), labels[start : start + recipe.batch]
+            yield training.draw(plots[start : start + recipe.batch]), labels[start : start + recipe.batch]
 
     # These nets learn most in their first epoch, so a curve that began after it would hide the rise.
     initial = {f"{INITIAL}{name}": value for name, value in point().items()}
     history: list[dict[str, float]] = []
-    validation = lesson.validation.epoch() if lesson.validation else None
-    steps = -(-len(lesson.shown) // recipe.batch)
-    first = lesson.shown.epoch()
-    epochs = chain([first], (lesson.shown.epoch() for _ in range(recipe.epochs - 1)))
+    validation = training.validation.epoch() if training.validation else None
+    steps = -(-len(training.shown) // recipe.batch)
+    first = training.shown.epoch()
+    epochs = chain([first], (training.shown.epoch() for _ in range(recipe.epochs - 1)))
     with counting(title, recipe.epochs * steps) as count_step:
-        course = Course(
+        plan = TrainingPlan(
             batches=(batch for epoch in epochs for batch in in_batches(*epoch)),
             planes=trained_on.shape[-1],
             epochs=recipe.epochs,
@@ -81,14 +81,14 @@ def train_net(engine: Engine, recipe: Recipe, lesson: Lesson, title: str) -> Out
             after_epoch=lambda: history.append(point()),
             validation=(lambda: in_batches(*validation)) if validation else None,
         )
-        engine.train(course)
+        engine.train(plan)
     history[0] |= initial
     outputs = expit(engine.predict(trained_on))
     if np.isnan(outputs).any():
         raise PlotcnnError(
             "the trained net gives NaN. Lower --learning-rate, or look for a layer that divides by zero."
         )
-    return Outcome(history, bool(np.ptp(outputs) <= _CONSTANT), _a_few(*first, lesson.draw))
+    return Outcome(history, bool(np.ptp(outputs) <= _CONSTANT), _a_few(*first, training.draw))
 
 
 def _a_few(plots: np.ndarray, labels: np.ndarray, draw: Drawer) -> Batch:

@@ -26,22 +26,22 @@ _UNIX_SECONDS = (1e9, 4e9)
 def named(table: Table, chosen: Sequence[str]) -> pd.DataFrame | None:
     """The cells under names that say what they are; None if they are from neither. `chosen` are `--channels`."""
     cells = table.cells
-    middles = [
+    medians = [
         float(np.nan_to_num(pd.to_numeric(cells[name][:500], errors="coerce").dropna().quantile(0.5))) for name in cells
     ]
     stamp = next(
         (
             n
-            for n in reversed(range(len(middles)))
+            for n in reversed(range(len(medians)))
             for k in (1, 1000)
-            if _UNIX_SECONDS[0] < middles[n] / k < _UNIX_SECONDS[1]
+            if _UNIX_SECONDS[0] < medians[n] / k < _UNIX_SECONDS[1]
         ),
         None,
     )
     stated = re.search(r"(?i)number of channels\W+(\d+)", table.preamble)
     if stated or "openbci" in table.preamble.casefold():
-        eeg = range(1, 1 + (int(stated[1]) if stated else 16 if len(middles) > 18 else 8 if len(middles) > 11 else 4))
-    elif stamp is None or stamp < len(middles) - 2:
+        eeg = range(1, 1 + (int(stated[1]) if stated else 16 if len(medians) > 18 else 8 if len(medians) > 11 else 4))
+    elif stamp is None or stamp < len(medians) - 2:
         return None
     elif stamp in _BOARDS or chosen:
         eeg = _BOARDS.get(stamp, range(0))
@@ -50,7 +50,7 @@ def named(table: Table, chosen: Sequence[str]) -> pd.DataFrame | None:
             "looks like BrainFlow's table, from a board that plotcnn does not know. "
             "Name the EEG's columns, counted from 0, as in --channels Ch1,Ch2."
         )
-    names = [f"Other {n}" for n in range(len(middles))]
+    names = [f"Other {n}" for n in range(len(medians))]
     names[_COUNTERS.get(stamp or 0, 0)] = "Sample"
     for n in range(len(names)):
         if n in eeg or f"ch{n}" in map(key, chosen):

@@ -102,9 +102,9 @@ def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatc
     write_als(raw, tmp_path / "als" / "A01.mat")
     result = succeed("reproduce", "als", "--out", "table", "--arch", "vgg16", "--recipe", "tuned")
     found = metrics(tmp_path / "table")
-    (flattered,) = found["channel_chosen_on_test_letters"]
-    assert flattered["channel"] == "Pz"
-    assert flattered["letter_accuracy"] > found["results"][0]["letter_accuracy"]
+    (biased,) = found["channel_chosen_on_test_letters"]
+    assert biased["channel"] == "Pz"
+    assert biased["letter_accuracy"] > found["results"][0]["letter_accuracy"]
     assert "chosen on TEST letters" in (tmp_path / "table" / "report.html").read_text()
     assert "TEST" in result.stdout
     assert "TEST" not in found["verdict"]

@@ -70,9 +70,9 @@ def test_every_shuffle_starts_from_the_weights_in_the_file(calibration, monkeypa
     model, starts, train = small_net(), [], KerasEngine.train
     model.set_weights([np.random.default_rng(0).random(weight.shape) / 10 for weight in model.get_weights()])
 
-    def remember_and_train(engine, course):
+    def remember_and_train(engine, plan):
         starts.append(engine.weights())
-        train(engine, course)
+        train(engine, plan)
 
     monkeypatch.setattr(KerasEngine, "train", remember_and_train)
     flags = ("--recipe", "paper", "--shuffles", 2, "--out", "check")

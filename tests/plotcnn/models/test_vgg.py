@@ -20,8 +20,8 @@ def untrained(monkeypatch):
     """Fit a net as far as the choice of its channels."""
     monkeypatch.setattr("plotcnn.models.vgg.reader.PlotReader._train", lambda *_: [{"epoch": 0}])
 
-    def fit(method, raw, watched=None, **options):
-        flashes, others = plotcnn.load_flashes(raw), plotcnn.load_flashes(watched or raw)
+    def fit(method, raw, tested=None, **options):
+        flashes, others = plotcnn.load_flashes(raw), plotcnn.load_flashes(tested or raw)
         table, watch = flashes.metadata, (others.get_data(), others.metadata["target"])
         net = method(channel_names=flashes.ch_names, **options)
         return net.fit(flashes.get_data(), table["target"], trials=table["trial"], codes=table["code"], watch=watch)
@@ -39,16 +39,16 @@ def test_the_seed_alone_decides_the_weights_and_watching_changes_nothing():
     flashes = plotcnn.load_flashes(speller()).pick(["Pz"])
     X, y = flashes.get_data(), flashes.metadata["target"].to_numpy()
     plain = MSV16(epochs=2).fit(X[:200], y[:200])
-    watched = MSV16(epochs=2).fit(X[:200], y[:200], watch=(X[200:], y[200:]))
+    tested = MSV16(epochs=2).fit(X[:200], y[:200], watch=(X[200:], y[200:]))
     other = MSV16(epochs=2, seed=1).fit(X[:200], y[:200])
-    assert all(np.array_equal(weight, watched.weights_[name]) for name, weight in plain.weights_.items())
+    assert all(np.array_equal(weight, tested.weights_[name]) for name, weight in plain.weights_.items())
     assert not any(map(np.array_equal, plain.net_weights(0), other.net_weights(0)))
-    assert "test_loss" in watched.history_[1]
+    assert "test_loss" in tested.history_[1]
 
 
 def test_the_best_channel_is_chosen_on_training_letters(untrained):
     the_other_way_round = only_pz_responds().reorder_channels(["Pz", "Fz", "Flash stim", "Target stim"])
-    assert untrained(VGG16, only_pz_responds(), watched=the_other_way_round).channels_ == ["Pz"]
+    assert untrained(VGG16, only_pz_responds(), tested=the_other_way_round).channels_ == ["Pz"]
 
 
 def test_sv16_reads_po8_unless_told_otherwise(untrained):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engines import Course
+from ..engines import TrainingPlan
 from .learner import Learner
 from .net import FastNet
 
@@ -19,15 +19,15 @@ class FastEngine:
         self._rng = rng or np.random.default_rng(0)
         self._net: FastNet | None = None
 
-    def train(self, course: Course) -> None:
+    def train(self, plan: TrainingPlan) -> None:
         """Take a step on each batch."""
-        learner = Learner(self._weights, course.loss, self._dropout, self._rng)
-        for step, (plots, labels) in enumerate(course.batches):
-            learner.train(plots, labels, course.rate_at(step / (course.epochs * course.steps)))
+        learner = Learner(self._weights, plan.loss, self._dropout, self._rng)
+        for step, (plots, labels) in enumerate(plan.batches):
+            learner.train(plots, labels, plan.rate_at(step / (plan.epochs * plan.steps)))
             self._net = None
-            course.after_step()
-            if (step + 1) % course.steps == 0:
-                course.after_epoch()
+            plan.after_step()
+            if (step + 1) % plan.steps == 0:
+                plan.after_epoch()
 
     def predict(self, plots: np.ndarray) -> np.ndarray:
         """The logit of each of uint8 (plots, 150, 150, planes)."""
