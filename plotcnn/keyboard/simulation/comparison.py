@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import mne
 import pandas as pd
@@ -14,7 +15,7 @@ from ...report.page import Page, Section
 from ...report.typing_speed import speed_figure
 from ...runs.run import Run
 from ..logic.settings import KeyboardSettings
-from .outcome import figures, in_words, simulated
+from .outcome import figures, in_words, marker_delay, simulated
 
 _SURER = 0.99  # a --stop-at for someone who minds a mistake more than a wait
 _HEADER = ["Setting", "Characters a minute", "Choices right", "Phrases finished", "False choices a minute"]
@@ -44,8 +45,8 @@ def name_of(settings: KeyboardSettings) -> str:
     return f"{settings.flashing}, {'' if settings.language else 'no '}language{words}, stop at {settings.stop_at:g}"
 
 
-def _job(run: Run, flashes: mne.Epochs, phrases: Sequence[str], settings: KeyboardSettings, seed: int) -> Result:
-    return {"figures": figures(simulated(run, flashes, phrases, settings, seed))}
+def _job(*arguments: Any) -> Result:
+    return {"figures": figures(simulated(*arguments))}
 
 
 def compare_settings(
@@ -59,7 +60,9 @@ def compare_settings(
 ) -> Outcome:
     """Write the folder. Its metrics begin with the `chosen` settings' figures. `notes` are warnings so far."""
     each = settings_to_compare(chosen)
-    results = workspace.run([Job(_job, (run, flashes, phrases, settings, seed), "simulation") for settings in each])
+    delay = marker_delay(run, flashes)
+    jobs = [Job(_job, (run, flashes, phrases, settings, seed, delay), "simulation") for settings in each]
+    results = workspace.run(jobs)
     found = [result["figures"] for result in results]
     records = [
         {"flashing": settings.flashing, "language": bool(settings.language), "words": settings.words}

@@ -23,24 +23,41 @@ from .typist import Tally, Typist
 _FINDING_THE_DELAY = 0.999  # a letter that is this sure has shown what it can
 
 
-def typist_for(run: Run, flashes: mne.Epochs, settings: KeyboardSettings, seed: int) -> Typist:
-    """The recording's person at a new keyboard."""
-    # A delay shows in how one flash's response runs on into the next one's segment. Segments that are drawn out of
-    # their order no longer show it, so it is found from the recording as it stands, and then held.
+@one_blas_thread()
+def marker_delay(run: Run, flashes: mne.Epochs) -> float:
+    """In seconds. It shows in how one flash's response runs on into the next one's segment.
+
+    Segments that are drawn out of their order no longer show it, so it is found from the recording as it stands.
+    """
     in_order = KeyDecoder(run, Setup.of(flashes), Policy(stop_at=_FINDING_THE_DELAY))
-    with shown_by(None):
+    with shown_by(None), collect_warnings(quiet=True):
         spell_flashes(in_order, flashes)
+    return in_order.posterior.alignment.delay
+
+
+def typist_for(
+    run: Run, flashes: mne.Epochs, settings: KeyboardSettings, seed: int, delay: float | None = None
+) -> Typist:
+    """The recording's person at a new keyboard. `delay` is its `marker_delay`, if the caller has that already."""
+    delay = marker_delay(run, flashes) if delay is None else delay
     flashing, drawing = np.random.default_rng(seed).spawn(2)
-    keyboard = Keyboard(run, settings, flashing, ScoreCache(), in_order.posterior.alignment.delay)
+    keyboard = Keyboard(run, settings, flashing, ScoreCache(), delay)
     return Typist(keyboard, Responses(flashes, settings.flash_interval), drawing)
 
 
 @one_blas_thread()
-def simulated(run: Run, flashes: mne.Epochs, phrases: Sequence[str], settings: KeyboardSettings, seed: int) -> Tally:
+def simulated(
+    run: Run,
+    flashes: mne.Epochs,
+    phrases: Sequence[str],
+    settings: KeyboardSettings,
+    seed: int,
+    delay: float | None = None,
+) -> Tally:
     """Type the phrases, and idle."""
     Policy().check(run)
     with collect_warnings(quiet=True):  # the decoder's notices are of numbered letters, which mean nothing here
-        return typist_for(run, flashes, settings, seed).type_all(phrases)
+        return typist_for(run, flashes, settings, seed, delay).type_all(phrases)
 
 
 def figures(tally: Tally) -> dict[str, Any]:
