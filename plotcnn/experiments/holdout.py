@@ -9,7 +9,6 @@ from ..core.errors import PlotcnnError
 from ..preprocessing.flashes import labelled, names, usable
 from ..report.page import Section
 from ..runs.fitting import Data, Settings, fit, joined_tests
-from ..runs.leaks import check_leaks
 from ..runs.metrics import COPIES, averaging_ratio, evaluate
 from .jobs import Result
 
@@ -25,7 +24,7 @@ def train_and_test(data: Data, settings: Settings, curves: bool = False, thoroug
         "fit_seconds": seconds,
         "averaging_ratio": averaging_ratio(run, data.train),
         "history": run.decoder.history_,
-        "leak_check": asdict(check_leaks(data.train, data.tests)),
+        "leak_check": asdict(data.leak_check),
     }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -128,6 +129,16 @@ class Data:
     train: mne.Epochs
     tests: list[mne.Epochs]
 
+    @cached_property
+    def sketches(self) -> np.ndarray:
+        """Of the training flashes. The leak check looks for copies by them, and the run keeps them."""
+        return sketch(usable(self.train)[0])
+
+    @cached_property
+    def leak_check(self) -> LeakCheck:
+        """It is made once, however many methods are trained on these data."""
+        return check_leaks(self.train, self.tests, self.sketches)
+
     def first(self, repetitions: int | None) -> "Data":
         """Only each letter's first repetitions, if a number is given."""
         if repetitions is None:
@@ -174,7 +185,7 @@ def numbered(files: list[mne.Epochs]) -> list[mne.Epochs]:
 
 def checked_split(data: Data) -> LeakCheck:
     """Refuse test letters that are in training, and warn of a channel that gives the label away."""
-    leaks = check_leaks(data.train, data.tests)
+    leaks = data.leak_check
     if leaks.shared_letters:
         raise PlotcnnError(f"{leaks.summary} Test on other letters than those that train.")
     if not leaks.passed:
@@ -203,10 +214,10 @@ def on_one_scale(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mn
 def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool = True) -> Run:
     """Train on `data.train`. With `curves` the test flashes are scored, for the learning curves and nothing else."""
     setup = Setup.of(data.train)
-    X, table = usable(data.train)
+    table = usable(data.train)[1]
     if setup.pictures:  # the run reads recordings too, where it can draw them
         setup = replace(setup, pictures=False, averaged=False)
-    run = Run(settings.arch, settings.classifier(setup), setup, seed=settings.seed, trained_on=sketch(X))
+    run = Run(settings.arch, settings.classifier(setup), setup, seed=settings.seed, trained_on=data.sketches)
     if settings.start and settings.start.trained_on is not None:
         run.trained_on = np.r_[settings.start.trained_on, run.trained_on]
     tested = None

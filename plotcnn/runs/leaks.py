@@ -28,11 +28,14 @@ class LeakCheck:
     summary: str
 
 
-def check_leaks(train: mne.Epochs, tests: Sequence[mne.Epochs]) -> LeakCheck:
-    """Look at the data themselves, so that a copy under another name, format or unit is found too."""
+def check_leaks(train: mne.Epochs, tests: Sequence[mne.Epochs], sketches: np.ndarray | None = None) -> LeakCheck:
+    """Look at the data themselves, so that a copy under another name, format or unit is found too.
+
+    `sketches` are those of the usable training flashes, if the caller has them already.
+    """
     shared, problems = 0, []
-    sketches = sketch(usable(train)[0])
     for test in tests:
+        sketches = sketch(usable(train)[0]) if sketches is None else sketches
         leaked = _overlapping(train, test) | copied(sketches, test.get_data(copy=False), test.metadata["rejected"])
         if leaked.any():
             shared += test.metadata["trial"][leaked].nunique()
