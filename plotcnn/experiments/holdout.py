@@ -23,6 +23,7 @@ def train_and_test(data: Data, settings: Settings, curves: bool = False, thoroug
         **evaluate(run, joined_tests(run, data), every_run=thorough),
         "fit_seconds": seconds,
         "averaging_ratio": averaging_ratio(run, data.train),
+        "channels": run.decoder.channels_,
         "history": run.decoder.history_,
         "leak_check": asdict(data.leak_check),
     }

@@ -22,7 +22,7 @@ from ..runs.fitting import Data, Settings, checked_split, prepare
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .permutation import shuffled_run
-from .selection_bias import BIASED_ARCH, best_on_test_letters, channel_jobs
+from .selection_bias import BIASED_ARCH, best_on_test_letters
 from .workspace import Outcome, Workspace
 
 # Percent of letters right at ten repetitions, for people 1 to 8.
@@ -77,11 +77,11 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
                     checked_split(prepared[steps])
                 jobs[person, *key] = Job(train_and_test, (prepared[steps], settings))
     extra = _figure_jobs(jobs)
-    by_channel = channel_jobs(jobs, recipes[0])
-    finished = iter(workspace.run([*jobs.values(), *extra.values(), *by_channel.values()]))
+    finished = iter(workspace.run([*jobs.values(), *extra.values()]))
     results = {key: next(finished) for key in jobs}
     for_figures = {key: next(finished) for key in extra}
-    biased = best_on_test_letters({key: next(finished) for key in by_channel})
+    to_bias = {key[0]: (job, results[key]) for key, job in jobs.items() if key[1:] == (BIASED_ARCH, recipes[0])}
+    biased = best_on_test_letters(to_bias, workspace)
 
     records = [
         {

@@ -4,37 +4,49 @@ The best of eight tries on twenty letters is partly luck, so this overstates how
 marked row of Table I, and nothing else uses it.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from ..preprocessing.flashes import usable
 from ..preprocessing.scaling import Scale
+from ..runs.fitting import Data
 from .holdout import final_accuracy, train_and_test
 from .jobs import Job, Result
+from .workspace import Workspace
 
 BIASED_ARCH = "vgg16"
 
 
-def channel_jobs(jobs: dict[tuple[int, str, str], Job], recipe: str) -> dict[tuple[int, str], Job]:
-    """A training for each person and working channel; none if the user has said which channel to read."""
-    by_channel = {}
-    for (person, *method), job in jobs.items():
+def best_on_test_letters(trainings: Mapping[int, tuple[Job, Result]], workspace: Workspace) -> list[dict[str, Any]]:
+    """Each person's best channel, and the share of letters that it got right.
+
+    `trainings` are each person's with the channel that their training letters chose. That one is not trained again.
+    """
+    jobs: dict[tuple[int, str], Job] = {}
+    results: dict[tuple[int, str], Result] = {}
+    channels: dict[int, list[str]] = {}
+    for person, (job, result) in trainings.items():
         data, settings = job.arguments
-        if method != [BIASED_ARCH, recipe] or settings.options.get("channel", "best") != "best":
+        if settings.options.get("channel", "best") != "best":  # the user has said which channel to read
             continue
-        spreads = Scale.learn(usable(data.train)[0]).spread
-        for channel, spread in zip(data.train.ch_names, spreads, strict=True):
-            if spread:
+        (chosen,) = result["channels"]
+        results[person, chosen] = result
+        channels[person] = _working_channels(data)
+        for channel in channels[person]:
+            if channel != chosen:
                 own = replace(settings, options=settings.options | {"channel": channel})
-                by_channel[person, channel] = Job(train_and_test, (data, own))
-    return by_channel
+                jobs[person, channel] = Job(train_and_test, (data, own))
+    results |= zip(jobs, workspace.run_further(list(jobs.values())), strict=True)
+
+    rows = []
+    for person, names in channels.items():
+        accuracies = {name: final_accuracy(results[person, name]) for name in names}
+        best = max(accuracies, key=accuracies.__getitem__)
+        rows.append({"person": person, "channel": best, "letter_accuracy": accuracies[best]})
+    return rows
 
 
-def best_on_test_letters(results: dict[tuple[int, str], Result]) -> list[dict[str, Any]]:
-    """Each person's best channel, and the share of letters that it got right."""
-    best: dict[int, dict[str, Any]] = {}
-    for (person, channel), result in results.items():
-        accuracy = final_accuracy(result)
-        if person not in best or accuracy > best[person]["letter_accuracy"]:
-            best[person] = {"person": person, "channel": channel, "letter_accuracy": accuracy}
-    return list(best.values())
+def _working_channels(data: Data) -> list[str]:
+    spreads = Scale.learn(usable(data.train)[0]).spread
+    return [channel for channel, spread in zip(data.train.ch_names, spreads, strict=True) if spread]

@@ -60,6 +60,10 @@ class Workspace:
             say(f"The earlier result, from other settings or data, is now in {aside}.")
         with whole_file(self.out / _MARKER) as path:
             write_json(path, plan)
+        return self.run_further(jobs)
+
+    def run_further(self, jobs: Sequence[Job]) -> list[Result]:
+        """For jobs that follow from the results of `run`, and so belong to the same experiment."""
         return run_jobs(jobs, self.out / "jobs", self.workers, self.scheduler)
 
     def _check_free(self) -> None:
