@@ -11,7 +11,9 @@ from tests.support.helpers import load_keras
 
 
 def plots(planes, style):
-    """From no ink at all to ink on both edges."""
+    """From no ink at all to ink on both edges. With no style they are arbitrary pictures, with no blank part."""
+    if style is None:
+        return np.random.default_rng(2).integers(256, size=(18, 150, 150, planes), dtype=np.uint8)
     sizes = np.tile([0, 0.1, 0.5, 1, 2, 9], 3)[:, None, None]
     return draw(np.random.default_rng(0).normal(size=(18, planes, 32)) * sizes, PlotSettings(style))
 
@@ -28,8 +30,7 @@ def test_the_nets_have_the_papers_sizes_and_keras_predictions(arch, planes, coun
     weights = with_biases(arch, planes)
     model = with_weights(arch, weights)
     assert model.count_params() == count
-    noise = np.random.default_rng(2).integers(256, size=(1, 150, 150, planes), dtype=np.uint8)
-    images = np.concatenate([plots(planes, "area")[:6], plots(planes, "line")[:6], noise])
+    images = np.concatenate([plots(planes, "area")[:6], plots(planes, "line")[:6], plots(planes, None)[:1]])
     expected = model(images / np.float32(255)).numpy()[:, 0]
     assert np.ptp(expected) > 0.01
     assert FastNet(weights).predict(images) == pytest.approx(expected, abs=2e-5)
@@ -45,14 +46,15 @@ def test_the_first_weights_are_spread_as_keras_spreads_them():
         )
 
 
+@pytest.mark.parametrize("style", ["area", "line", None])
 @pytest.mark.parametrize(("arch", "planes", "loss"), [("msv16", 8, "cross-entropy"), ("vgg16", 1, "squared-error")])
-def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss):
+def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss, style):
     keras, tf = load_keras(), import_module("tensorflow")
     losses = {
         "cross-entropy": keras.losses.BinaryCrossentropy(from_logits=True),
         "squared-error": lambda y, logits: tf.reduce_mean(tf.square(tf.sigmoid(logits) - y)),
     }
-    images = plots(planes, "area")
+    images = plots(planes, style)
     labels = np.arange(18, dtype=np.float32) % 2
     weights = with_biases(arch, planes)
     model = with_weights(arch, weights)
