@@ -6,10 +6,8 @@ import mne
 import pytest
 from filelock import FileLock
 from hypothesis import settings
-from matplotlib.figure import Figure
 
 from plotcnn.live.amplifiers.lsl import LOOPBACK
-from plotcnn.report import page
 from tests.support.helpers import saved, speller, succeed
 
 settings.register_profile("quick", max_examples=20, derandomize=True, deadline=None, database=None)
@@ -35,6 +33,7 @@ WITH_TENSORFLOW = (
 )
 # These take long. They come before the short ones, so that no process is left working alone at the end.
 LONG = (
+    "test_defaults.py",
     "test_guards.py",
     "test_sets.py",
     "test_simulate.py",
@@ -74,32 +73,6 @@ def _old_objects_are_not_searched_for_garbage():
     gc.freeze()
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _nets_read_fewer_plots():
-    """In an epoch, behind the learning curves, and when a net is matched to its teacher. Their P300 is strong."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 128)
-        patch.setattr("plotcnn.models.vgg.trainer._PROBES", 16)
-        patch.setattr("plotcnn.models.vgg.reader._MATCHED", 96)
-        yield
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _each_kind_of_figure_is_drawn_once():
-    """A report's figures are all built. Turning one into SVG takes longer, so one with the same axes is used again."""
-    drawn, draw = {}, page._data_uri
-
-    def data_uri(picture):
-        if not isinstance(picture, Figure):
-            return draw(picture)
-        kind = tuple((axes.get_title(), axes.get_xlabel(), axes.get_ylabel()) for axes in picture.axes)
-        return drawn.get(kind) or drawn.setdefault(kind, draw(picture))
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(page, "_data_uri", data_uri)
-        yield
-
-
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -130,7 +103,7 @@ def trained_once(tmp_path_factory, worker_id, name, *arguments):
 
 @pytest.fixture(scope="session")
 def msv16_run(tmp_path_factory, worker_id, recording):
-    return trained_once(tmp_path_factory, worker_id, "msv16", recording, "--arch", "msv16", "--epochs", 2)
+    return trained_once(tmp_path_factory, worker_id, "msv16", recording, "--arch", "msv16", "--epochs", 1)
 
 
 @pytest.fixture(scope="session")

@@ -5,8 +5,6 @@ from importlib import import_module
 
 import pytest
 
-from plotcnn.models.vgg import augmentation
-
 NAMES = [
     (package, name) for package in ("plotcnn", "plotcnn.models", "drugging") for name in import_module(package).__all__
 ]
@@ -14,8 +12,7 @@ NAMES = [
 
 @pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 @pytest.mark.parametrize(("package", "name"), [pair for pair in NAMES if not pair[1].endswith(("Error", "Warning"))])
-def test_the_example_runs(package, name, monkeypatch):
-    monkeypatch.setattr(augmentation, "_PLOTS_AN_EPOCH", 16)
+def test_the_example_runs(package, name):
     (example,) = doctest.DocTestFinder(recurse=False).find(getattr(import_module(package), name))
     failed, attempted = doctest.DocTestRunner().run(example)
     assert (failed, attempted > 0) == (0, True)

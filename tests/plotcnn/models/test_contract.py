@@ -12,11 +12,10 @@ from sklearn.preprocessing import FunctionTransformer
 import plotcnn
 from plotcnn import models
 from plotcnn.models.state import Stored
-from plotcnn.models.vgg import augmentation
 from plotcnn.preprocessing.flashes import load
 from tests.support.helpers import speller
 
-EPOCHS = {"vgg16": 5, "sv16": 2, "msv16": 2, "rsvp-cnn": 1} | dict.fromkeys(
+EPOCHS = dict.fromkeys(("vgg16", "sv16", "msv16", "rsvp-cnn"), 1) | dict.fromkeys(
     ("bn3", "mscnn", "cnn-fe", "cnn-re", "cnn-rm", "ogmp", "eegnet"), 2
 )
 
@@ -27,8 +26,7 @@ def recording(text):
 
 @pytest.mark.filterwarnings("ignore:vgg16 reads averages unlike the linear teacher")  # it is hardly trained
 @pytest.mark.parametrize("arch", models.METHODS)
-def test_the_contract(arch, tmp_path, monkeypatch):
-    monkeypatch.setattr(augmentation, "_PLOTS_AN_EPOCH", 64)
+def test_the_contract(arch, tmp_path):
     options = {"epochs": EPOCHS[arch]} if arch in EPOCHS else {}
     run = plotcnn.train(recording("GATTO5"), arch=arch, train_letters="all", out=tmp_path / "run", **options)
     model, stored = run.decoder, plotcnn.load_run(tmp_path / "run")

@@ -10,11 +10,6 @@ from plotcnn.models.vgg import augmentation
 from tests.support.helpers import few_channels, speller
 
 
-@pytest.fixture(autouse=True)
-def _short_epochs(monkeypatch):
-    monkeypatch.setattr(augmentation, "_PLOTS_AN_EPOCH", 64)
-
-
 @pytest.fixture
 def untrained(monkeypatch):
     """Fit a net as far as the choice of its channels."""
@@ -38,12 +33,12 @@ def only_pz_responds():
 def test_the_seed_alone_decides_the_weights_and_watching_changes_nothing():
     flashes = plotcnn.load_flashes(speller()).pick(["Pz"])
     X, y = flashes.get_data(), flashes.metadata["target"].to_numpy()
-    plain = MSV16(epochs=2).fit(X[:200], y[:200])
-    tested = MSV16(epochs=2).fit(X[:200], y[:200], watch=(X[200:], y[200:]))
-    other = MSV16(epochs=2, seed=1).fit(X[:200], y[:200])
+    plain = MSV16(epochs=1).fit(X[:200], y[:200])
+    tested = MSV16(epochs=1).fit(X[:200], y[:200], watch=(X[200:], y[200:]))
+    other = MSV16(epochs=1, seed=1).fit(X[:200], y[:200])
     assert all(np.array_equal(weight, tested.weights_[name]) for name, weight in plain.weights_.items())
     assert not any(map(np.array_equal, plain.net_weights(0), other.net_weights(0)))
-    assert "test_loss" in tested.history_[1]
+    assert "test_loss" in tested.history_[0]
 
 
 def test_the_best_channel_is_chosen_on_training_letters(untrained):
@@ -59,7 +54,7 @@ def test_sv16_reads_po8_unless_told_otherwise(untrained):
 
 def test_the_channels_vote(tmp_path):
     raw = speller(boost=8).pick(["Cz", "Pz", "Flash stim", "Target stim"])
-    run = plotcnn.train(raw, arch="vgg16", channel="vote", epochs=4, train_letters="all", out=tmp_path / "run")
+    run = plotcnn.train(raw, arch="vgg16", channel="vote", epochs=1, train_letters="all", out=tmp_path / "run")
     assert run.metrics["parameters"] == 2 * 7_746_433
     assert plotcnn.spell(tmp_path / "run", speller(text="HI", boost=8)).text == "HI"
 
@@ -104,7 +99,7 @@ def test_99_percent_claimed_and_85_right_does_not_hold():
 def test_one_mixed_plot_shows_what_no_channel_does_and_its_probabilities_hold(tmp_path):
     raw = speller(text="CALIBRATIONWORDS" * 2, boost=2, letter_pause=1).pick(["Fz", "Pz", "Flash stim", "Target stim"])
     raw[:2, :] = raw.get_data([0, 1]) + 6 * speller(text="X" * 32, boost=0, letter_pause=1).get_data(["Oz"])
-    mixed = plotcnn.train(raw, arch="sv16", channel="mix", epochs=5, train_letters=16, out="run")
+    mixed = plotcnn.train(raw, arch="sv16", channel="mix", epochs=1, train_letters=16, out="run")
     with pytest.warns(plotcnn.PlotcnnWarning, match="no detectable P300"):
         single = plotcnn.train(raw, arch="lda", train_letters=16, options=plotcnn.ReadOptions(channels="Pz"))
     assert mixed.metrics["auc"] > single.metrics["auc"] + 0.08

@@ -96,8 +96,7 @@ def test_the_panel_shows_what_explain_shows(first_day):
     assert np.corrcoef(why["candidates"][0]["evidence"][0], strongest)[0, 1] > 0.99
 
 
-def test_other_commands_take_the_calibration(first_day, monkeypatch):
-    monkeypatch.setattr("plotcnn.models.vgg.augmentation._PLOTS_AN_EPOCH", 64)
+def test_other_commands_take_the_calibration(first_day):
     harness, folder = first_day
     cued = "".join(marker["keys"][marker["cue"]] for marker in harness.markers if "cue" in marker)
     recording = folder / "calibration.vhdr"
