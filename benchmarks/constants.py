@@ -22,8 +22,8 @@ from plotcnn.preprocessing.schedule import intended
 from plotcnn.preprocessing.shifting import delayed
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
-from plotcnn.spelling.recording import spell_flashes
 from plotcnn.spelling.scorers import ScoreCache
+from plotcnn.spelling.transcript import spell_flashes
 from tests.support.data import DATA
 
 from .common import akimpech, pool_files, pool_run

@@ -26,7 +26,7 @@ from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.flash import Flash
 from plotcnn.spelling.letters import Letter
 from plotcnn.spelling.policy import Policy
-from plotcnn.spelling.recording import spell_flashes
+from plotcnn.spelling.transcript import spell_flashes
 from tests.support.data import DATA
 
 from .common import akimpech, python_cost

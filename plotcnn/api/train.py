@@ -10,7 +10,7 @@ from ..core.errors import PlotcnnError, collect_warnings
 from ..core.names import listed
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
-from ..models.table import AS_DRAWN, PLOT_NETS
+from ..models.registry import AS_DRAWN, PLOT_NETS
 from ..plots.sets import PictureSet, as_sources
 from ..preprocessing.flashes import join
 from ..readers import Source

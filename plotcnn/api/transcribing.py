@@ -9,7 +9,7 @@ from ..preprocessing.flashes import Setup
 from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder
 from ..spelling.policy import Policy
-from ..spelling.recording import Transcript, spell_flashes
+from ..spelling.transcript import Transcript, spell_flashes
 
 
 def transcribe(

@@ -17,7 +17,7 @@ from .terminal import interruptible, show_note
 if TYPE_CHECKING:
     from ..keyboard.app.running import Simulation, Stream
     from ..keyboard.logic.keys import Board
-    from ..live.amplifiers.board import BoardSettings
+    from ..live.amplifiers.brainflow_board import BoardSettings
 
 _BOOST = 3.0  # far above a real person's 1, so that the demo's calibration takes a minute
 # The flags that belong to each source of EEG.
@@ -148,7 +148,7 @@ def _source(given: dict[str, Any], board: "Board", seed: int) -> "Stream | Board
     import drugging
 
     from ..keyboard.app.running import Simulation, Stream
-    from ..live.amplifiers.board import BoardSettings
+    from ..live.amplifiers.brainflow_board import BoardSettings
 
     if given["simulate"]:
         return Simulation(drugging.Settings(boost=given["boost"], seed=seed), _text_to_type(given["text"], board))

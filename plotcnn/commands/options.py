@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..models import DEFAULT_ARCH, METHODS, OWN_NET
-from ..models.table import AS_DRAWN, PLOT_NETS, RECIPES
+from ..models.registry import AS_DRAWN, PLOT_NETS, RECIPES
 from .sections import section
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import pandas as pd
 from .. import models
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
-from ..models.table import AS_DRAWN
+from ..models.registry import AS_DRAWN
 from ..plots.foreign import UNKNOWN_LENGTH
 from ..preprocessing.flashes import Setup, sets_of
 from ..preprocessing.segments import Preprocessing

@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-from .table import DEFAULT_ARCH, METHODS, OWN_NET, method  # noqa: F401
+from .registry import DEFAULT_ARCH, METHODS, OWN_NET, method  # noqa: F401
 
 __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [*METHODS.values(), "KerasNet", "build_net"]

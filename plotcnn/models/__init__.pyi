@@ -7,6 +7,10 @@ from .baselines.swfp import SWFP as SWFP
 from .baselines.swlda import StepwiseLDA as StepwiseLDA
 from .baselines.toeplitz_lda import ToeplitzLDA as ToeplitzLDA
 from .plotnet.estimator import PlotNet as PlotNet
+from .registry import DEFAULT_ARCH as DEFAULT_ARCH
+from .registry import METHODS as METHODS
+from .registry import OWN_NET as OWN_NET
+from .registry import method as method
 from .signal_nets.bn3 import BN3 as BN3
 from .signal_nets.cecotti import CNNFE as CNNFE
 from .signal_nets.cecotti import CNNRE as CNNRE
@@ -15,10 +19,6 @@ from .signal_nets.eegnet import EEGNet as EEGNet
 from .signal_nets.mscnn import MSCNN as MSCNN
 from .signal_nets.ogmp import OGMP as OGMP
 from .signal_nets.rsvp_cnn import RSVPCNN as RSVPCNN
-from .table import DEFAULT_ARCH as DEFAULT_ARCH
-from .table import METHODS as METHODS
-from .table import OWN_NET as OWN_NET
-from .table import method as method
 from .vgg.estimators import MSV16 as MSV16
 from .vgg.estimators import SV16 as SV16
 from .vgg.estimators import VGG16 as VGG16

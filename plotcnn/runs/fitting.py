@@ -12,7 +12,7 @@ import numpy as np
 from .. import models
 from ..core.errors import PlotcnnError, about, warn
 from ..models.base import Classifier, check_choice
-from ..models.table import AS_DRAWN, PLOT_NETS, RECIPES
+from ..models.registry import AS_DRAWN, PLOT_NETS, RECIPES
 from ..models.vgg.keras_net import name_of
 from ..models.vgg.saved_net import SavedNet
 from ..plots.sets import as_sources

@@ -13,8 +13,8 @@ from ..spelling.bitrate import bits_per_minute
 from ..spelling.decoder import KeyDecoder
 from ..spelling.letters import Letter
 from ..spelling.policy import Policy
-from ..spelling.recording import spell_flashes
 from ..spelling.scorers import ScoreCache
+from ..spelling.transcript import spell_flashes
 from .metrics import idle_letters, paced_setup, seconds_per_letter
 from .run import Run
 

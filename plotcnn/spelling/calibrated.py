@@ -19,7 +19,7 @@ from .belief import Belief
 from .conditioning import are_single_flashes
 from .flash import Flash
 from .likelihood import ScoreSums
-from .odds import Trained
+from .odds import TrainedRun
 from .policy import Policy
 from .posterior import Reading
 from .priors import IdlePrior, MarkovPrior
@@ -48,7 +48,7 @@ class CalibratedPosterior:
         "--always-answer forces a symbol."
     )
 
-    def __init__(self, run: Trained, setup: Setup, policy: Policy, cache: ScoreCache | None) -> None:
+    def __init__(self, run: TrainedRun, setup: Setup, policy: Policy, cache: ScoreCache | None) -> None:
         self.run = run
         self.is_calibrated = run.decoder.calibration_ is not None
         self._layout = setup.layout

@@ -10,7 +10,7 @@ from ..preprocessing.scaling import Scale
 from .electrodes import Electrodes, Repair
 from .flash import Flash
 from .gain import Gain
-from .odds import Trained
+from .odds import TrainedRun
 
 _REFERENCE_FLASHES = 60  # with no run to go by, this many at the start give each channel's usual size
 _LENIENCY = 4.0  # where the usual size is only a rough guide, a change must be this many times larger to be mended
@@ -24,12 +24,12 @@ class Conditioned(Flash):
     repair: Repair | None = None
 
 
-def are_single_flashes(run: Trained | None, setup: Setup) -> bool:
+def are_single_flashes(run: TrainedRun | None, setup: Setup) -> bool:
     """False if the flashes, or those that the run was trained on, are pictures of averages."""
     return not (setup.averaged or (run and run.setup.averaged))
 
 
-def leniency(run: Trained | None, setup: Setup) -> float:
+def leniency(run: TrainedRun | None, setup: Setup) -> float:
     """A few first flashes are a rough guide to the usual size. So are averages, which shrink with their repetitions."""
     return 1.0 if run and are_single_flashes(run, setup) else _LENIENCY
 
@@ -37,7 +37,7 @@ def leniency(run: Trained | None, setup: Setup) -> float:
 class Conditioner:
     """It measures the flashes against the run's training EEG. With no run, the first flashes take that place."""
 
-    def __init__(self, run: Trained | None, setup: Setup) -> None:
+    def __init__(self, run: TrainedRun | None, setup: Setup) -> None:
         self._scale = run.decoder.scale_ if run else None
         self._covariance = run.decoder.channel_covariance() if run else None
         self._leniency = leniency(run, setup)

@@ -19,11 +19,11 @@ from .flash_order import FlashOrder
 from .language import LanguagePrior
 from .letters import IDLE, Letter
 from .notices import Notices
-from .odds import Trained
+from .odds import TrainedRun
 from .policy import Policy
 from .posterior import Posterior, Reading
-from .rule import Rounds, Rule
 from .scorers import ScoreCache
+from .stopping_rule import Rounds, Rule
 from .unsupervised.posterior import UnsupervisedPosterior
 
 
@@ -44,7 +44,7 @@ class KeyDecoder:
         Those of the letter under way.
     """
 
-    def __init__(self, run: Trained | None, setup: Setup, policy: Policy, cache: ScoreCache | None = None) -> None:
+    def __init__(self, run: TrainedRun | None, setup: Setup, policy: Policy, cache: ScoreCache | None = None) -> None:
         self.setup = setup
         self.policy = policy
         self.letters: list[Letter] = []

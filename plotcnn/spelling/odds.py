@@ -11,7 +11,7 @@ from ..preprocessing.flashes import Setup, inputs
 from .target_interval import TargetInterval
 
 
-class Trained(Protocol):
+class TrainedRun(Protocol):
     """What spelling needs of a run."""
 
     arch: str
@@ -25,13 +25,13 @@ class Trained(Protocol):
         """A copy with a classifier that has also learned these segments."""
 
 
-def flash_scores(run: Trained, flashes: mne.Epochs) -> np.ndarray:
+def flash_scores(run: TrainedRun, flashes: mne.Epochs) -> np.ndarray:
     """Every flash's score; 0, which says nothing, for a rejected one."""
     return np.where(flashes.metadata["rejected"], 0.0, run.decoder.decision_function(inputs(flashes)))
 
 
 def symbol_odds(
-    run: Trained, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
+    run: TrainedRun, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
 ) -> np.ndarray:
     """(..., symbols) log odds from (..., codes, repetitions) sets. `scores` are the flashes' own, if known already."""
     if scores is None and run.decoder.adds_flashes:

@@ -6,7 +6,7 @@ from ..core.errors import PlotcnnError, warn
 from ..language.sources import Named
 from ..models.protocols import Adaptable
 from ..preprocessing.shifting import LONGEST
-from .odds import Trained
+from .odds import TrainedRun
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Policy:
     delay: float | None = None
     expects_rests: bool = False
 
-    def check(self, run: Trained | None) -> None:
+    def check(self, run: TrainedRun | None) -> None:
         """Refuse what this run cannot do, and warn of what it does badly. None is for no calibration."""
         if self.stop_at is not None and not 0 < self.stop_at <= 1:
             raise PlotcnnError(f"--stop-at is a probability above 0 and up to 1, such as 0.95, not {self.stop_at:g}.")

@@ -8,7 +8,7 @@ import numpy as np
 from .alignment import Alignment
 from .belief import Belief
 from .flash import Flash
-from .odds import Trained
+from .odds import TrainedRun
 
 
 class Reader(Protocol):
@@ -48,7 +48,7 @@ class Posterior(Protocol):
         """Learn from the letter as it was last believed. Returns, by their numbers, the letters that are still open."""
 
     @property
-    def run(self) -> Trained | None:
+    def run(self) -> TrainedRun | None:
         """As it stands after any adapting; None with no calibration."""
 
     @property

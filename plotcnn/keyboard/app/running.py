@@ -16,7 +16,7 @@ from drugging.stream import Stream as DruggedStream
 from ...core.progress import say
 from ...core.storage import not_written
 from ...live.amplifiers.amplifier import Amplifier, StreamAmplifier, wanted_eeg
-from ...live.amplifiers.board import BoardAmplifier, BoardSettings
+from ...live.amplifiers.brainflow_board import BoardAmplifier, BoardSettings
 from ...live.amplifiers.clock import Clock
 from ...live.amplifiers.feed import Feed
 from ...live.amplifiers.lsl import find, library

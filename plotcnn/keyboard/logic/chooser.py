@@ -7,12 +7,12 @@ from ...spelling.decision import Decision
 from ...spelling.decoder import KeyDecoder
 from ...spelling.flash import Flash
 from ...spelling.letters import IDLE, MISSING, Letter
-from ...spelling.odds import Trained
+from ...spelling.odds import TrainedRun
 from ...spelling.policy import Policy
 from ...spelling.scorers import ScoreCache
 from .key_priors import Offer
 from .keys import BLANK, WAKE, Action, Key
-from .rule import Verdict, verdict
+from .stopping_rule import Verdict, verdict
 
 _NEARLY = 0.9  # of --stop-at. A plot net is slow, and reads the plots only once its teacher is this sure
 _CHOICES_TO_NOTICE = 4  # a choice is learned from once so many more stand after it, since people see mistakes late
@@ -40,7 +40,9 @@ class Chooser:
     the one that the earlier tries have shown.
     """
 
-    def __init__(self, run: Trained, layout: Layout, policy: Policy, cache: ScoreCache | None, *, adapts: bool) -> None:
+    def __init__(
+        self, run: TrainedRun, layout: Layout, policy: Policy, cache: ScoreCache | None, *, adapts: bool
+    ) -> None:
         self.decoder = KeyDecoder(run, replace(run.setup, layout=layout), replace(policy, expects_rests=True), cache)
         self._adapts = adapts
         self._first_run = run
@@ -101,7 +103,7 @@ class Chooser:
         if len(self._unconfirmed) > _CHOICES_TO_NOTICE:
             self.decoder.adapt(self._unconfirmed.pop(0))
 
-    def finish(self) -> Trained | None:
+    def finish(self) -> TrainedRun | None:
         """Learn from the last choices too, since the typing is over. Gives the run, or None if it has not changed."""
         while self._unconfirmed:
             self.decoder.adapt(self._unconfirmed.pop(0))

@@ -14,7 +14,7 @@ from ...language.model import LanguageModel
 from ...language.sources import ENGLISH, Sources, letter_counts
 from ...language.tokens import APOSTROPHE
 from ...spelling.flash import Flash
-from ...spelling.odds import Trained
+from ...spelling.odds import TrainedRun
 from ...spelling.policy import Policy
 from ...spelling.scorers import ScoreCache
 from .chooser import Choice, Chooser
@@ -22,8 +22,8 @@ from .editor import Editor
 from .flashing import Adaptive, Flasher, Rows
 from .key_priors import offer_for
 from .keys import Board
-from .rule import evidence_needed, idle_to_rule_out, needs_new_delay
 from .settings import KeyboardSettings
+from .stopping_rule import evidence_needed, idle_to_rule_out, needs_new_delay
 
 _HELD_BACK = 0.5  # of flashes leave out a key that needs a new delay, so that its flashes fall irregularly
 _MOST_OTHER_LETTERS = 10  # from the person's writing, on the page of digits
@@ -48,7 +48,7 @@ def _other_letters(sources: Sources) -> list[str]:
     return [letter for letter in commonest if letter not in sources.alphabet][:_MOST_OTHER_LETTERS]
 
 
-def check_run(run: Trained) -> None:
+def check_run(run: TrainedRun) -> None:
     """Refuse a run that cannot tell a choice from idling."""
     if run.setup.averaged:
         raise PlotcnnError(
@@ -72,7 +72,7 @@ class Keyboard:
 
     def __init__(
         self,
-        run: Trained,
+        run: TrainedRun,
         settings: KeyboardSettings,
         rng: np.random.Generator,
         cache: ScoreCache | None = None,

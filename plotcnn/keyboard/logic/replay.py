@@ -14,9 +14,9 @@ from ...readers.recording import lit_by_flash
 from ...spelling.decision import Decision
 from ...spelling.decoder import KeyDecoder
 from ...spelling.flash import Flash
-from ...spelling.odds import Trained, flash_scores
+from ...spelling.odds import TrainedRun, flash_scores
 from ...spelling.policy import Policy
-from ...spelling.recording import Transcript
+from ...spelling.transcript import Transcript
 from .chooser import Choice, Chooser
 from .editor import Editor
 from .key_priors import Offer
@@ -30,7 +30,7 @@ def is_typing(flashes: mne.Epochs) -> bool:
 
 
 def replay_typing(
-    run: Trained | None, flashes: mne.Epochs, policy: Policy, *, scores: bool, decisions: Collection[int]
+    run: TrainedRun | None, flashes: mne.Epochs, policy: Policy, *, scores: bool, decisions: Collection[int]
 ) -> tuple[Transcript, KeyDecoder]:
     """As `spell_flashes`, with a letter for each try that had a flash weighed.
 

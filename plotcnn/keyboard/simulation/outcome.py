@@ -13,8 +13,8 @@ from ...preprocessing.flashes import Setup
 from ...runs.run import Run
 from ...spelling.decoder import KeyDecoder
 from ...spelling.policy import Policy
-from ...spelling.recording import spell_flashes
 from ...spelling.scorers import ScoreCache
+from ...spelling.transcript import spell_flashes
 from ..logic.keyboard import Keyboard
 from ..logic.settings import KeyboardSettings
 from .responses import Responses

@@ -14,8 +14,8 @@ from ...plots.pictures import are_pictures, from_pixels, only_channels, pixels_o
 from ...preprocessing.averaging import average, normalised_sum
 from ..base import Classifier, check_choice
 from ..examples import Examples
+from ..registry import AS_DRAWN, RECIPES
 from ..state import Stored
-from ..table import AS_DRAWN, RECIPES
 from .recipes import BALANCES, Recipe, recipe_for
 from .whitening import Whitening, shortening
 

@@ -13,10 +13,10 @@ from ...core.names import match_channels, plain_name
 from ...plots.pictures import are_pictures
 from ..examples import Examples
 from ..state import Stored
-from .reader import PlotReader
+from .classifier import PlotClassifier
 
 
-class MSV16(PlotReader):
+class MSV16(PlotClassifier):
     """Three convolutions and three dense layers over the plots of averages, with a plane for every channel.
 
     Parameters
@@ -64,7 +64,7 @@ class MSV16(PlotReader):
     arch = "msv16"
 
 
-class _OneChannel(PlotReader):
+class _OneChannel(PlotClassifier):
     usual_channel: ClassVar[str | None] = None
     _stored: ClassVar = {"channel_auc": Stored("channel_auc_")}
 

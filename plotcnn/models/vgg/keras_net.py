@@ -12,10 +12,10 @@ from ...core.errors import PlotcnnError, about
 from ...core.progress import say
 from ...plots.pictures import RGB
 from ..base import check_choice
+from ..registry import OWN_NET
 from ..state import Stored
-from ..table import OWN_NET
+from .classifier import PlotClassifier
 from .engines import ENGINES, Engine
-from .reader import PlotReader
 from .saved_net import SavedNet
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _NET = "net.keras"  # in `weights_`: the bytes of that file
 _LINE = "net.line"  # in `weights_`: the slope and the offset that bring its logit to the teacher's scale
 
 
-class KerasNet(PlotReader):
+class KerasNet(PlotClassifier):
     """Your own Keras model, trained on the plots under any recipe.
 
     Parameters

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ...plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings
 from ...preprocessing.scaling import CLIP
-from ..table import AS_DRAWN, OWN_NET
+from ..registry import AS_DRAWN, OWN_NET
 from .layers import DROPOUT
 
 BALANCES = ("duplicate", "prune")

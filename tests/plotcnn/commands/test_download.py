@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from plotcnn.models.vgg.reader import PlotReader
+from plotcnn.models.vgg.classifier import PlotClassifier
 from tests.support.helpers import few_channels, metrics, refused, speller, succeed, write_als
 
 
@@ -87,8 +87,8 @@ def as_the_teacher_reads(net, waveforms):
 
 def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatch):
     """Fz responds only in the training letters, and Pz more weakly in all of them."""
-    monkeypatch.setattr(PlotReader, "_train", lambda *_: [{"epoch": 0}])
-    monkeypatch.setattr(PlotReader, "_logits", as_the_teacher_reads)
+    monkeypatch.setattr(PlotClassifier, "_train", lambda *_: [{"epoch": 0}])
+    monkeypatch.setattr(PlotClassifier, "_logits", as_the_teacher_reads)
     monkeypatch.setattr("plotcnn.experiments.reproduction._figure_jobs", lambda jobs: {})
     raw = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=12).pick(
         ["Fz", "Pz", "Flash stim", "Target stim", "Trial stim"]

@@ -13,7 +13,7 @@ from tests.support.helpers import few_channels, speller
 @pytest.fixture
 def untrained(monkeypatch):
     """Fit a net as far as the choice of its channels."""
-    monkeypatch.setattr("plotcnn.models.vgg.reader.PlotReader._train", lambda *_: [{"epoch": 0}])
+    monkeypatch.setattr("plotcnn.models.vgg.classifier.PlotClassifier._train", lambda *_: [{"epoch": 0}])
 
     def fit(method, raw, tested=None, **options):
         flashes, others = plotcnn.load_flashes(raw), plotcnn.load_flashes(tested or raw)

@@ -15,7 +15,7 @@ from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.flash import Flash
 from plotcnn.spelling.letters import Letter, typed
 from plotcnn.spelling.policy import Policy
-from plotcnn.spelling.rule import Rounds, Rule
+from plotcnn.spelling.stopping_rule import Rounds, Rule
 from plotcnn.spelling.unsupervised.contrasts import Basis
 from tests.support.helpers import speller
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from plotcnn import PlotcnnError
-from plotcnn.live.amplifiers.board import BoardAmplifier, BoardSettings
+from plotcnn.live.amplifiers.brainflow_board import BoardAmplifier, BoardSettings
 from plotcnn.live.amplifiers.feed import Feed
 from tests.support.helpers import invoke
 

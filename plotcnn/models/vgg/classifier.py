@@ -35,7 +35,7 @@ _MOST_COMPARED = 48  # pictures, of which the median shows what they share
 _SHOWN, _TESTED, _WEIGHTS, _MATCHING = range(4)
 
 
-class PlotReader(PlotDrawer):
+class PlotClassifier(PlotDrawer):
     """One or more nets in an engine. `shown_` is a few of the first one's training plots."""
 
     shown_: Batch | None = None

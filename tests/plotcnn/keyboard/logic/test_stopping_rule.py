@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from plotcnn.keyboard.logic.rule import Verdict, verdict
+from plotcnn.keyboard.logic.stopping_rule import Verdict, verdict
 from plotcnn.spelling.alignment import Alignment
 from plotcnn.spelling.belief import Belief
 from plotcnn.spelling.flash import Flash
