@@ -6,7 +6,8 @@ import numpy as np
 
 import plotcnn
 from plotcnn.experiments.holdout import train_and_test
-from plotcnn.runs.fitting import Settings, prepare
+from plotcnn.runs.fitting import prepare
+from plotcnn.runs.settings import Settings
 
 from .common import akimpech
 

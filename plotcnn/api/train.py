@@ -17,10 +17,11 @@ from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.tensorboard import write_log
 from ..report.training import training_page
-from ..runs.fitting import Settings, checked_split, choose_arch, fit, joined_tests, prepare
+from ..runs.fitting import checked_split, fit, joined_tests, prepare
 from ..runs.metrics import describe_training, evaluate
 from ..runs.response_check import calibration_lacks_p300
 from ..runs.run import RUN_FILE, Run, as_run, write_run
+from ..runs.settings import Settings, choose_arch
 from ..runs.splitting import TrainLetters
 from ..runs.stopping import evaluate_stopping
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..experiments.workspace import Workspace
     from ..keyboard.logic.settings import KeyboardSettings
     from ..readers.recording import ReadOptions
-    from ..runs.fitting import Settings
+    from ..runs.settings import Settings
 
 Decorator = Callable[[Any], Any]
 FOLDER = click.Path(path_type=Path)
@@ -278,7 +278,7 @@ def take_keyboard(given: dict[str, Any]) -> "KeyboardSettings":
 
 def take_settings(given: dict[str, Any], arch: str | None) -> "Settings":
     """What is left of a command's arguments, which must be the `method` flags and --net, as training settings."""
-    from ..runs.fitting import Settings, choose_arch
+    from ..runs.settings import Settings, choose_arch
 
     rest = chosen(given)
     arch = choose_arch(arch, rest.get("net"), rest["recipe"])

@@ -37,7 +37,7 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
     Without --test, a file follows its published split, or else holds out its last 30% of letters.
     """
     from ..api.train import train
-    from ..runs.fitting import choose_arch
+    from ..runs.settings import choose_arch
 
     reading = options.take_reading(given)
     if out is None:

@@ -10,7 +10,8 @@ from ..readers.recording import ReadOptions
 from ..report.checks import boost_figure
 from ..report.figures import learning_figure
 from ..report.page import Page, Section
-from ..runs.fitting import Settings, prepare
+from ..runs.fitting import prepare
+from ..runs.settings import Settings
 from .drugged import DruggingInputs
 from .holdout import checks_of, final_accuracy, train_and_test, warnings_of
 from .jobs import Job, Result

@@ -12,7 +12,8 @@ from ..core.errors import PlotcnnError, collect_warnings
 from ..core.progress import track
 from ..readers.recording import ReadOptions
 from ..report.comparison import comparison_page, summary_table
-from ..runs.fitting import Settings, checked_split, prepare
+from ..runs.fitting import checked_split, prepare
+from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters
 from .holdout import checks_of, require_test, train_and_test, warnings_of
 from .jobs import Job, Result

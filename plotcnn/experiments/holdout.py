@@ -8,8 +8,9 @@ from typing import Any
 from ..core.errors import PlotcnnError
 from ..preprocessing.flashes import labelled, names, usable
 from ..report.page import Section
-from ..runs.fitting import Data, Settings, fit, joined_tests
+from ..runs.fitting import Data, fit, joined_tests
 from ..runs.metrics import COPIES, averaging_ratio, evaluate
+from ..runs.settings import Settings
 from .jobs import Result
 
 

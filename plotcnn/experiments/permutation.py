@@ -14,7 +14,8 @@ from ..preprocessing.flashes import Setup, assemble, names
 from ..readers.recording import lit_by_flash
 from ..report.checks import permutation_figure
 from ..report.page import Page, Section
-from ..runs.fitting import Data, Settings
+from ..runs.fitting import Data
+from ..runs.settings import Settings
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .workspace import Outcome, Workspace

@@ -18,7 +18,8 @@ from ..readers.recording import ReadOptions
 from ..report.checks import people_figure, shuffled_figure
 from ..report.figures import learning_figure
 from ..report.page import Page, Section
-from ..runs.fitting import Data, Settings, checked_split, prepare
+from ..runs.fitting import Data, checked_split, prepare
+from ..runs.settings import Settings
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .permutation import shuffled_run

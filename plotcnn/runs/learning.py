@@ -23,7 +23,8 @@ def learned_run(decoder: KeyDecoder) -> Run | None:
     """
     if isinstance(decoder.posterior.run, Run):
         return decoder.posterior.run
-    from .fitting import Data, Settings, fit  # slow to import, and spelling with a run never needs it
+    from .fitting import Data, fit  # slow to import, and spelling with a run never needs it
+    from .settings import Settings
 
     segments, lit, targets, trials = [], [], [], []
     for number, decision in decoder.revisable.items():

@@ -6,12 +6,11 @@ from dataclasses import replace
 import mne
 
 from ..core.errors import about, warn
-from ..preprocessing import scaling
+from ..preprocessing import scaling, units
 from ..preprocessing.flashes import Setup, assemble, inputs, join, load_alike, names, usable
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
-from ..spelling import gain
 from ..spelling.conditioning import leniency
 from .run import Run
 
@@ -51,8 +50,8 @@ def in_unit_of(run: Run, flashes: mne.Epochs) -> mne.Epochs:
 def in_unit(scale: scaling.Scale, flashes: mne.Epochs, leniency: float = 1.0) -> mne.Epochs:
     """The same, from the training flashes' scale alone."""
     ratio = scaling.typical(scaling.measure(usable(flashes)[0])[1]) / scaling.typical(scale.spread)
-    factor = gain.correction(ratio, leniency)
+    factor = units.correction(ratio, leniency)
     if factor == 1:
         return flashes
-    warn(f"{names(flashes)}: is {gain.described(factor)}.")
+    warn(f"{names(flashes)}: is {units.described(factor)}.")
     return assemble(flashes.get_data(copy=False) * factor, flashes.metadata, Setup.of(flashes))

@@ -8,28 +8,11 @@ from statistics import median
 import numpy as np
 
 from ..preprocessing.scaling import WILD, Scale
+from ..preprocessing.units import TOLERATED, correction
 
-_TOLERATED = 3.0  # people and days differ by less than this factor, and the scores allow for that
-_NEAR_A_UNIT = 2.0  # a size within this factor of a power of a thousand is a mistaken unit, not a gain
 _WINDOW = 240  # flashes: about a minute, so that a movement does not pass for a new gain
 _LATEST = 24  # flashes. Once these have the usual size again, the earlier ones no longer count
 _FAST_PART = 1.5  # what is left of a segment without its slow trend is under this, if only a swing has made it large
-
-
-def correction(ratio: float, leniency: float = 1.0) -> float:
-    """The factor for EEG that is `ratio` times as large as the training EEG."""
-    tolerated = _TOLERATED * leniency
-    if not ratio or 1 / tolerated < ratio < tolerated:
-        return 1.0
-    unit = 1000.0 ** round(np.log10(ratio) / 3)
-    return 1 / unit if 1 / _NEAR_A_UNIT < ratio / unit < _NEAR_A_UNIT else 1 / ratio
-
-
-def described(factor: float) -> str:
-    """A `correction` in words."""
-    cause = "another unit" if np.isclose(np.log10(factor) / 3, round(np.log10(factor) / 3)) else "another gain"
-    size = f"about {1 / factor:.2g} times as large as the training EEG"
-    return f"{size}. That is put down to {cause}, and it is multiplied by {factor:.2g}"
 
 
 def root_mean_squares(values: np.ndarray) -> np.ndarray:
@@ -65,7 +48,7 @@ class Gain:
     def _ratio(self, channels: np.ndarray) -> float:
         """That of the median channel, flat ones aside. While one has its usual size, so are the railed ones."""
         ratios = (root_mean_squares(channels) / self._sizes).tolist()
-        least = 1 / WILD if any(1 / _TOLERATED < ratio < _TOLERATED for ratio in ratios) else 0
+        least = 1 / WILD if any(1 / TOLERATED < ratio < TOLERATED for ratio in ratios) else 0
         return median([ratio for ratio in ratios if ratio > least] or [0.0])
 
 

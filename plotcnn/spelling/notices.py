@@ -5,7 +5,7 @@ from statistics import median_low
 from ..core.errors import warn
 from ..core.names import listed
 from ..core.progress import say
-from . import gain
+from ..preprocessing import units
 from .alignment import NOTICED, Alignment
 from .decision import Decision
 from .letters import Letter
@@ -56,7 +56,7 @@ class Notices:
         if not 1 / _OTHER_GAIN < factor / self._gain < _OTHER_GAIN:
             self._gain = factor
             if factor != 1:
-                warn(f"from letter {number + 1} the EEG is {gain.described(factor)}.")
+                warn(f"from letter {number + 1} the EEG is {units.described(factor)}.")
 
         faulty = decision.replaced
         if turned := self._names(faulty - self._faulty):

@@ -19,9 +19,10 @@ from ...core.threads import one_blas_thread
 from ...live.amplifiers.feed import Feed
 from ...models.plotnet.estimator import PlotNet
 from ...preprocessing.flashes import Setup, assemble
-from ...runs.fitting import Data, Settings, fit
+from ...runs.fitting import Data, fit
 from ...runs.response_check import auc_error
 from ...runs.run import Run
+from ...runs.settings import Settings
 from ...spelling.flash import Flash
 from ..logic.flashing import Rows
 from ..logic.keys import BLANK, SPACE, Action, Board, Key
