@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, about, brief, require
+from ..core.errors import PlotcnnError, about, brief
+from ..core.extras import require
 from ..core.storage import check_output_file, whole_file
 from ..runs.run import as_run
 

@@ -45,7 +45,7 @@ class _Commands(click.Group):
                 warnings.showwarning = show_warning
                 return super().invoke(ctx)
         except PlotcnnError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException(error.for_command_line) from error
         except click.exceptions.NoArgsIsHelpError:
             raise
         except click.UsageError as error:

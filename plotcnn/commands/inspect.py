@@ -36,7 +36,7 @@ def command(files: tuple[str, ...], as_json: bool, plot: Path | None, **given: A
         try:
             found = inspect(file, options=reading)
         except PlotcnnError as error:
-            failures.append(str(error))
+            failures.append(error.for_command_line)
             continue
         facts.append(found.facts)
         if not as_json:

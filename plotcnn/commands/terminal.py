@@ -16,12 +16,15 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from ..core.errors import PlotcnnWarning
+
 _FIRST_LINE, _LATER_LINES = 2.0, 15.0
 
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     """Stands in for `warnings.showwarning`."""
-    click.echo(f"Warning: {message}", err=True)
+    text = message.for_command_line if isinstance(message, PlotcnnWarning) else message
+    click.echo(f"Warning: {text}", err=True)
 
 
 def show_note(message: str) -> None:

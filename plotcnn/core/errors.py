@@ -1,19 +1,30 @@
 """How the library tells a user that something is wrong, without printing."""
 
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from importlib import import_module
-from types import ModuleType
 from typing import SupportsInt
 
+from .flags import with_arguments
 
-class PlotcnnError(ValueError):
+_PACKAGE = __name__.split(".")[0]
+
+
+class _Message(Exception):
+    """`for_command_line` names flags, as the message was written. Its text names Python's arguments."""
+
+    def __init__(self, message: object = "", *others: object) -> None:
+        super().__init__(with_arguments(str(message)), *others)
+        self.for_command_line = str(message)
+
+
+class PlotcnnError(_Message, ValueError):
     """A mistake that the user can mend. The message names the file, the cause and the fix."""
 
 
-class PlotcnnWarning(UserWarning):
+class PlotcnnWarning(_Message, UserWarning):
     """Something in a recording or a model that the user should know, though work can go on."""
 
 
@@ -28,7 +39,15 @@ def warn(message: str) -> None:
         found.append(message)
         if quiet:
             return
-    warnings.warn(message, PlotcnnWarning, stacklevel=2)
+    warnings.warn(PlotcnnWarning(message), stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    """So that Python shows the user's own line with a warning, and not one of ours."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in (_PACKAGE, "contextlib"):
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 @contextmanager
@@ -48,17 +67,7 @@ def about(name: object) -> Iterator[None]:
     try:
         yield
     except PlotcnnError as error:
-        raise PlotcnnError(f"{name}: {error}") from error
-
-
-def require(module: str, extra: str, purpose: str) -> ModuleType:
-    """Import an optional package, or say how to get it."""
-    try:
-        return import_module(module)
-    except ImportError as error:
-        raise PlotcnnError(
-            f'{purpose} needs {module.split(".")[0]}. Install it with: pip install "plotcnn[{extra}]"'
-        ) from error
+        raise PlotcnnError(f"{name}: {error.for_command_line}") from error
 
 
 def brief(error: BaseException) -> str:

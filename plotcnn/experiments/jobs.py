@@ -16,7 +16,8 @@ import mne
 
 import drugging
 
-from ..core.errors import PlotcnnError, brief, collect_warnings, count, require
+from ..core.errors import PlotcnnError, brief, collect_warnings, count
+from ..core.extras import require
 from ..core.progress import say, shown_by, track
 from ..core.storage import versions, whole_file, write_json
 

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import PlotcnnError, about, brief, require
+from ...core.errors import PlotcnnError, about, brief
+from ...core.extras import require
 from ...core.names import distinct, key, listed, plain_name
 from ...core.progress import say
 from ...readers.recording import MICROVOLT

@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ...core.errors import PlotcnnError, require, warn
+from ...core.errors import PlotcnnError, warn
+from ...core.extras import require
 from ...core.names import listed
 from ...core.progress import say
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from ...core.errors import require
+from ...core.extras import require
 from ...preprocessing.segments import Preprocessing
 from ..base import Classifier
 from ..examples import Training

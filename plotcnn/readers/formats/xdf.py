@@ -9,7 +9,8 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core.errors import PlotcnnError, collect_warnings, require, warn
+from ...core.errors import PlotcnnError, collect_warnings, warn
+from ...core.extras import require
 from ...core.names import is_auxiliary, key, listed, match_channels
 from .. import limits
 from ..markers import interpretation, states

@@ -75,7 +75,7 @@ def first_that_fits(
                         (own.flashes(markers) if own else interpret(markers, sfreq, options), guesses, markers)
                     )
             except PlotcnnError as error:
-                problems.append(str(error))
+                problems.append(error.for_command_line)
     # One kind of marker, or a handful, says less than markers that merely need a flag to be understood.
     readings = [r for r in readings if not problems or (len(r[0]) >= FEWEST and {"code", "target"} & set(r[0]))]
     if not readings:
