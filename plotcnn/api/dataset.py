@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from ..core.errors import PlotcnnError, about
-from ..models.base import check_choice
+from ..models.arguments import check_choice
 from ..models.vgg.recipes import BALANCES
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, draw
 from ..plots.pictures import pixels_of

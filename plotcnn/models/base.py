@@ -9,18 +9,24 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..core.errors import PlotcnnError
+from ..core.errors import PlotcnnError, warn
 from ..core.layout import Layout
 from ..plots.drawing import PlotSettings
+from ..preprocessing import units
 from ..preprocessing.averaging import average, total
 from ..preprocessing.scaling import CLIP, Scale
 from ..preprocessing.segments import Preprocessing
+from . import inputs
+from .arguments import check_numbers, refuse_others, seed_from
 from .calibration import PlattScaling, Scorer, cross_validate
 from .curves import by_training_size
 from .examples import Examples, Training
+from .inputs import EpochsInfo
 from .state import Stored, state_to_json
 
 _BATCH = 512
+_FEWEST_FOR_A_GAIN = 24  # flashes. Fewer may be large for an artefact
+_UNITS_ONLY = 30.0  # a leniency that lets every gain pass, and still sees millivolts for volts
 
 
 class Classifier(ClassifierMixin, BaseEstimator):
@@ -28,10 +34,14 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
     Whatever else it learns, it lists in `_stored`. `protocols` lists what else it may offer.
 
+    All that a user gives it passes through `_matched`, which checks the channels, the times and the unit.
+
     Scores are log odds at equal class sizes, up to a factor, so 0 says nothing and a missing flash can count as 0.
 
     Attributes
     ----------
+    epochs_info_ : EpochsInfo or None
+        The channels and times of the training, if it was on Epochs or is a run's.
     scale_ : Scale
         Each channel's median and robust standard deviation in training.
     clip_ : float
@@ -60,6 +70,8 @@ class Classifier(ClassifierMixin, BaseEstimator):
     tunable: ClassVar[bool] = False  # True where `_fit` can go on from a model of other people or another day
     clip: ClassVar[float] = CLIP
 
+    epochs_info_: EpochsInfo | None = None
+    target_place_ = 1  # in `classes_`
     calibration_: PlattScaling | None = None
     held_out_scores_: np.ndarray | None = None
     channels_: list[str] | None = None
@@ -76,8 +88,8 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
     def fit(
         self,
-        X: np.ndarray,
-        y: np.ndarray,
+        X: Any,
+        y: Any,
         *,
         trials: np.ndarray | None = None,
         codes: np.ndarray | None = None,
@@ -85,15 +97,16 @@ class Classifier(ClassifierMixin, BaseEstimator):
         watch: tuple[np.ndarray, np.ndarray] | None = None,
         start: "Classifier | None" = None,
         calibrate: bool = True,
+        **others: Any,
     ) -> Self:
         """Learn from labelled flashes.
 
         Parameters
         ----------
         X : array (flashes, channels, samples), or mne.Epochs
-            Filtered segments that start at the flash, in time order and in any unit.
+            Filtered segments after the flash, in time order and in any unit. Of Epochs, the good EEG channels are read.
         y : array (flashes,)
-            Two classes, of which the greater is the target.
+            Two classes. Among 0 and 1 the target is 1. Among others it is the plainly rarer one, or else the greater.
         trials, codes, groups : array (flashes,), optional
             Each flash's letter, stimulus code and recording. Folds are made of whole letters.
         watch : (X, y), optional
@@ -102,39 +115,70 @@ class Classifier(ClassifierMixin, BaseEstimator):
             A fitted model of the same class to be tuned, if the class is `tunable`.
         calibrate : bool
             Whether to turn the scores into log odds by cross-validation, where the method can.
+        **others
+            `sample_weight` is refused, since the two classes always count equally.
 
         Returns
         -------
         self
         """
+        refuse_others(others)
+        check_numbers(self.get_params(deep=False))
+        self._forget()
+        try:
+            self._learn(X, y, (trials, codes, groups), watch, start, calibrate)
+        except BaseException:
+            self._forget()  # or it would pass for a fitted one
+            raise
+        return self
+
+    def _forget(self) -> None:
         for learned in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, learned)
-        X = self._checked(X)
-        self.classes_, labels = np.unique(_flat(y), return_inverse=True)
-        if len(self.classes_) != 2 or len(labels) != len(X) or np.bincount(labels).min() < 2:
-            raise PlotcnnError("training needs a label for each flash, with at least two targets and two non-targets.")
+
+    def _learn(
+        self, X: Any, y: Any, known: tuple[Any, ...], watch: Any, start: "Classifier | None", calibrate: bool
+    ) -> None:
+        info = inputs.training_info(X)
+        if info and start is not None and start.epochs_info_:
+            info = start.epochs_info_
+        self.epochs_info_ = info
+        X = self._checked(info.array_of(X) if info else X)
+        self.classes_, places = inputs.as_labels(y, len(X))
+        self.target_place_ = inputs.target_place(self.classes_, places)
+        labels = (places == self.target_place_).astype(int)
         if start is not None and not (self.tunable and type(start) is type(self) and start.shape_ == X.shape[1:]):
             raise PlotcnnError(f"{type(self).__name__} cannot be tuned from this starting model. Train it afresh.")
         self.weights_: dict[str, np.ndarray] = {}
         self.history_: list[dict[str, float]] = []
-        known = (None if values is None else _flat(values) for values in (trials, codes, groups))
+        named = zip(("trials", "codes", "groups"), known, strict=True)
+        columns = (None if values is None else inputs.one_a_flash(name, values, len(X)) for name, values in named)
         scaled = self._learn_scale(X, start)
-        examples, validation = Examples(self._features(scaled), labels, *known), None
+        examples = Examples(self._features(scaled), labels, *columns)
+        validation = None
         if watch is not None:
-            targets = _flat(watch[1]) == self.classes_[1]
-            validation = Examples(self._features(self.scaled(watch[0])), targets.astype(int))
+            watched = self.scaled(watch[0])
+            validation = Examples(self._features(watched), self._are_targets("the y of watch", watch[1], len(watched)))
         training = Training(examples, validation, start, calibrate)
         self._fit(training)
         if self.quick:
             self._fit_on_parts(training)
-        return self
+
+    def _are_targets(self, name: str, y: Any, flashes: int) -> np.ndarray:
+        """1 or 0 for each flash, from labels like those of the training, or else from true and false."""
+        y = inputs.one_a_flash(name, y, flashes)
+        if set(y.tolist()) <= set(self.classes_.tolist()) and y.dtype != bool:
+            return (y == self.classes_[self.target_place_]).astype(int)
+        if set(y.tolist()) <= {0, 1}:
+            return y.astype(int)
+        raise PlotcnnError(f"{name} must hold the classes of the training, {self.classes_[0]} and {self.classes_[1]}.")
 
     def _learn_scale(self, X: np.ndarray, start: "Classifier | None") -> np.ndarray:
         """Measure the training flashes, and return them scaled."""
         self.shape_: tuple[int, ...] = X.shape[1:]
         self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)
         self.clip_: float = self._clip() if start is None else start.clip_
-        scaled = self.scaled(X)
+        scaled = self._scaled(X)
         products = np.einsum("nct,ndt->cd", scaled, scaled, optimize=True)
         self.covariance_ = products.astype(np.float64) / scaled[:, 0].size
         return scaled
@@ -167,35 +211,55 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
     def stored_options(self) -> dict[str, Any]:
         """The arguments that a run keeps, as JSON."""
-        return self.get_params()
+        options = self.get_params()
+        if "random_state" in options:
+            options["seed"] = seed_from(options["seed"], options.pop("random_state"))
+        return options
 
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
-        """Each single flash's score; higher is more target-like."""
-        scaled = self.scaled(X)
+    @property
+    def n_features_in_(self) -> int:
+        """The number of channels, as in MNE's estimators."""
+        return self.shape_[0]
+
+    def decision_function(self, X: Any) -> np.ndarray:
+        """Each single flash's score, which is higher for `classes_[1]`, as everywhere in scikit-learn.
+
+        Epochs are matched to those of the training by their channels' names and their times. Flashes in another unit
+        are rescaled, with a warning.
+        """
+        return self._for_second_class(self.log_odds(self._matched(X)))
+
+    def _for_second_class(self, log_odds: np.ndarray) -> np.ndarray:
+        return log_odds if self.target_place_ else -log_odds
+
+    def log_odds(self, X: np.ndarray) -> np.ndarray:
+        """That each flash is a target, for an array that is known to match the training, as the decoder's do."""
+        scaled = self._scaled(X)
         return self._calibrated(self._score(self._features(scaled)))
 
-    def predict(self, X: np.ndarray) -> np.ndarray:
+    def predict(self, X: Any) -> np.ndarray:
         """Each flash's class, taking both as equally likely beforehand."""
-        targets = self.decision_function(X) > 0
-        return self.classes_[targets.astype(int)]
+        is_second = self.decision_function(X) > 0
+        return self.classes_[is_second.astype(int)]
 
-    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+    def predict_proba(self, X: Any) -> np.ndarray:
         """(flashes, 2) probabilities, taking both classes as equally likely beforehand."""
-        target = expit(self.decision_function(X))
-        return np.c_[1 - target, target]
+        second = expit(self.decision_function(X))
+        return np.c_[1 - second, second]
 
     def score_codes(
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
     ) -> np.ndarray:
         """Score (..., codes, repetitions) sets of flashes, giving (..., codes).
 
-        `scores` is `decision_function(X)`, if the caller has it already.
+        `scores` is `log_odds(X)`, if the caller has it already.
         """
+        X = self._matched(X, _UNITS_ONLY)
         return self.score_sums(total(self.summands(X, scores), sets), (sets >= 0).sum(axis=-1), layout)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """(flashes, ...): what is added up over a code's flashes. It is their scores, unless averages are read."""
-        return self.decision_function(X) if scores is None else scores
+        return self.log_odds(X) if scores is None else scores
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
         """(..., codes) scores, from each code's sum of `summands` and its number of flashes."""
@@ -217,13 +281,43 @@ class Classifier(ClassifierMixin, BaseEstimator):
         found = np.concatenate([self._score(flat[at : at + _BATCH]) for at in range(0, len(flat), _BATCH)])
         return np.where(counts > 0, self._calibrated(found).reshape(counts.shape), 0)
 
-    def scaled(self, X: np.ndarray) -> np.ndarray:
+    def scaled(self, X: Any) -> np.ndarray:
         """X on the scale that was learned in training."""
+        return self._scaled(self._matched(X, _UNITS_ONLY))
+
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
         check_is_fitted(self)
+        return self.scale_.apply(self._of_trained_shape(X), self.clip_)
+
+    def _matched(self, X: Any, leniency: float = 1.0) -> np.ndarray:
+        """X as an array with the channels, the times and the unit of the training."""
+        check_is_fitted(self)
+        info = self.epochs_info_ or inputs.guessed_info(X, self.shape_[0])
+        X = self._of_trained_shape(info.array_of(X) if info else X)
+        factor = units.factor_for(X, self.scale_, leniency if len(X) >= _FEWEST_FOR_A_GAIN else _UNITS_ONLY)
+        if factor != 1:
+            warn(f"X is {units.described(factor)}.")
+            X = X * factor
+        if len(X) >= _FEWEST_FOR_A_GAIN and self.scale_.is_far_off(X):
+            warn("X lies far off the training EEG's zero, so its scores say nothing. Filter it as that was filtered.")
+        return X
+
+    def _of_trained_shape(self, X: Any) -> np.ndarray:
         X = self._checked(X)
         if X.shape[1:] != self.shape_:
             raise PlotcnnError(f"X has (channels, samples) {X.shape[1:]}, and the model was trained on {self.shape_}.")
-        return self.scale_.apply(X, self.clip_)
+        return X
+
+    def _channel_names(self) -> list[str]:
+        """Those given as `channel_names`, or else those of the training Epochs; empty if they are not known."""
+        given = getattr(self, "channel_names", None)
+        if given is not None and len(given) == self.shape_[0]:
+            return list(map(str, given))
+        if self.epochs_info_:
+            return list(self.epochs_info_.channels)
+        if given is not None and len(given):
+            raise PlotcnnError(f"channel_names has {len(given)} names, and X has {self.shape_[0]} channels.")
+        return []
 
     @property
     def plot_settings(self) -> PlotSettings | None:
@@ -247,12 +341,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return sum(weight.size for weight in self.weights_.values())
 
     def _checked(self, X: Any) -> np.ndarray:
-        X = X.get_data() if hasattr(X, "get_data") else np.asarray(X)
-        if X.ndim != 3 or X.shape[-1] < 2 or not len(X):
-            raise PlotcnnError(f"X must have shape (flashes, channels, samples), not {X.shape}.")
-        if not np.isfinite(X).all():
-            raise PlotcnnError("X holds NaN or infinite values. Drop those flashes first.")
-        return X
+        return inputs.as_segments(X)
 
     def _features(self, X: np.ndarray) -> np.ndarray:
         """Work on scaled flashes that needs no weights, and so is done once. `_fit` and `_score` get its result."""
@@ -269,19 +358,3 @@ class Classifier(ClassifierMixin, BaseEstimator):
         tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
         tags.classifier_tags.multi_class = False
         return tags
-
-
-def _flat(values: Any) -> np.ndarray:
-    """A value a flash, even from a column such as `table[["target"]]`."""
-    values = np.asarray(values)
-    if values.shape[1:] not in ((), (1,)) or not values.ndim:
-        raise PlotcnnError(
-            f"labels, trials, codes and groups must each hold one value a flash, not shape {values.shape}."
-        )
-    return values.ravel()
-
-
-def check_choice(name: str, value: object, allowed: tuple[object, ...]) -> None:
-    """Refuse an option's value that is not among those allowed."""
-    if value not in allowed:
-        raise PlotcnnError(f"{name} must be one of {', '.join(map(str, allowed))}, not {value!r}.")

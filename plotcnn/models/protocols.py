@@ -28,7 +28,7 @@ class ScoresUndrawn(Protocol):
     """What it reads from a plot can be worked out without drawing it, which is far quicker."""
 
     def undrawn_scores(self, X: np.ndarray) -> np.ndarray:
-        """`decision_function`, but for the rounding of the pixels."""
+        """`log_odds`, but for the rounding of the pixels."""
 
 
 @runtime_checkable

@@ -12,6 +12,8 @@ from ..core.names import listed
 
 # Every estimator has these, and a run stores them beside the weights.
 _COMMON = {"classes_", "shape_", "scale_", "clip_", "covariance_", "weights_", "history_"}
+# A run knows these from its set-up, and from its labels being 0 and 1.
+_IMPLIED = {"epochs_info_", "target_place_"}
 # These have done their work once a run's probabilities are calibrated and its report is written.
 _SPENT = {"held_out_scores_", "shown_"}
 _SCIKIT_LEARNS_OWN = ("_sklearn", "_metadata_request")
@@ -56,7 +58,7 @@ def restore_state(estimator: object, content: dict[str, Any]) -> None:
 
 def check_nothing_is_lost(estimator: object) -> None:
     """Refuse an estimator that has learned something which its class does not store."""
-    kept = _COMMON | _SPENT | {stored.attribute for stored in _declared(estimator).values()}
+    kept = _COMMON | _IMPLIED | _SPENT | {stored.attribute for stored in _declared(estimator).values()}
     learned = [name for name in vars(estimator) if name.endswith("_") or name.startswith("_")]
     lost = [name for name in learned if name not in kept and not name.startswith(_SCIKIT_LEARNS_OWN)]
     if lost:

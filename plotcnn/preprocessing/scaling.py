@@ -60,6 +60,11 @@ class Scale:
         scaled[np.abs(scaled).mean(axis=-1) > WILD] = 0
         return scaled.clip(-clip, clip, out=scaled)
 
+    def is_far_off(self, X: np.ndarray) -> bool:
+        """Do most segments ride on such offsets that `apply` would take them for wild?"""
+        offsets = (X.mean(axis=-1) - self.centre) * self.gains[:, 0]
+        return not self.level and bool((np.abs(offsets[:, self.spread > 0]) > WILD).mean() > 0.5)
+
     def artefacts(self, X: np.ndarray) -> int:
         """How many flashes hold a large artefact on a good channel."""
         return int((np.abs(self.unclipped(X)) > ARTEFACT).any(axis=(1, 2)).sum())

@@ -4,6 +4,7 @@ The filters run forward in time only, and each segment is resampled on its own, 
 can change it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -16,6 +17,7 @@ from .filtering import Absences, CausalFilter, is_whole
 _VALUES_FILTERED_AT_ONCE = 500_000  # so that filtering needs little memory beside the recording's own
 _CUT_AT_ONCE = 8192  # samples. Asking MNE for each flash's own takes longer than resampling them
 _FAR_OUTSIDE = 2.0  # seconds. Streams that are started and stopped together differ by less
+_FEWEST_SAMPLES = 4  # of a ready-made epoch, for it to have a shape
 _LOST_AFTER_EPOCHS = 6  # about a second of flashes, as for continuous EEG
 
 
@@ -132,23 +134,54 @@ def marked_bad(raw: mne.io.BaseRaw) -> np.ndarray:
 
 def trim(epochs: mne.BaseEpochs, preprocessing: Preprocessing | None) -> tuple[np.ndarray, np.ndarray]:
     """Like `segment` for ready-made epochs: up to a second from the flash, resampled only to meet `preprocessing`."""
-    sfreq = epochs.info["sfreq"]
-    start = int(np.searchsorted(epochs.times, -0.5 / sfreq))
-    available = len(epochs.times) - start
-    length = min(available, round(sfreq)) if preprocessing is None else round(preprocessing.seconds * sfreq)
-    if epochs.times[0] > 0.5 / sfreq:
-        raise PlotcnnError(f"its epochs start {epochs.times[0]:g} s after the flash. Cut them again from 0 s.")
-    # The last sample that the model takes may fall a fraction of a sample past the end.
-    slack = 0 if preprocessing is None else int(sfreq / preprocessing.sfreq) - (sfreq == preprocessing.sfreq)
-    if length < 4 or length > available + slack:
-        needed = f"{preprocessing.seconds:g} s" if preprocessing else "at least 4 samples"
-        raise PlotcnnError(
-            f"its epochs hold {available / sfreq:g} s after the flash, and {needed} are needed. Recut them."
-        )
-    X = epochs.get_data(copy=False)[..., np.minimum(start + np.arange(length), len(epochs.times) - 1)]
+    if preprocessing is None:
+        after_the_flash = len(epochs.times) - _first_sample(epochs, 0)
+        sfreq = epochs.info["sfreq"]
+        seconds = max(_FEWEST_SAMPLES, min(after_the_flash, round(sfreq))) / sfreq
+    else:
+        sfreq, seconds = preprocessing.sfreq, preprocessing.seconds
+    X = epochs.get_data(copy=False)[..., _window(epochs, 0, seconds, sfreq)]
     absent = ~np.isfinite(X).all(axis=-1)
     X[absent] = 0
     gaps = Absences(X.shape[1], _LOST_AFTER_EPOCHS).push(absent)[1]
     rejected = gaps | (np.ptp(X, axis=-1) == 0).all(axis=1)
     X[rejected] = 0
-    return (X if preprocessing is None else X @ resampler(length, preprocessing.samples)), rejected
+    return (X if preprocessing is None else X @ resampler(X.shape[-1], preprocessing.samples)), rejected
+
+
+def recut(epochs: mne.BaseEpochs, channels: Sequence[str], tmin: float, samples: int, sfreq: float) -> np.ndarray:
+    """(flashes, channels, samples): a copy of these channels from `tmin` seconds on, at this rate."""
+    places = [epochs.ch_names.index(name) for name in channels]
+    window = _window(epochs, tmin, samples / sfreq, sfreq)
+    X = epochs.get_data(copy=False, verbose="error")[:, np.array(places)[:, None], window]
+    return X if len(window) == samples else X @ resampler(len(window), samples)
+
+
+def _first_sample(epochs: mne.BaseEpochs, tmin: float) -> int:
+    half = 0.5 / epochs.info["sfreq"]
+    if epochs.tmin > tmin + half:
+        side = "before" if epochs.tmin < 0 else "after"
+        raise PlotcnnError(f"its epochs start {abs(epochs.tmin):g} s {side} the flash. Cut them again from {tmin:g} s.")
+    return int(np.searchsorted(epochs.times, tmin - half))
+
+
+def _window(epochs: mne.BaseEpochs, tmin: float, seconds: float, wanted_sfreq: float) -> np.ndarray:
+    """The places of the samples that a model at another rate needs for so many seconds from `tmin`."""
+    sfreq = epochs.info["sfreq"]
+    start = _first_sample(epochs, tmin)
+    length = max(2, round(seconds * sfreq))
+    # The last sample that the model takes may fall a fraction of a sample past the end.
+    slack = 0 if np.isclose(sfreq, wanted_sfreq) else max(1, int(sfreq / wanted_sfreq))
+    if start + length > len(epochs.times) + slack:
+        end = epochs.tmax + 1 / sfreq
+        raise PlotcnnError(
+            f"its epochs hold {end:g} s after the flash, and {tmin + seconds:g} s are needed. Recut them."
+        )
+    return np.minimum(start + np.arange(length), len(epochs.times) - 1)
+
+
+def zero_bad_channels(X: np.ndarray, channels: Sequence[str], bads: Sequence[str]) -> None:
+    """Go on without those channels of (flashes, channels, samples) that MNE's `info` lists as bad."""
+    if marked := [name for name in channels if name in bads]:
+        warn(f"the recording marks {', '.join(marked)} as bad.")
+        X[:, np.isin(channels, marked)] = 0

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from .scaling import Scale, measure, typical
+
 TOLERATED = 3.0  # people and days differ by less than this factor, and the scores allow for that
 _NEAR_A_UNIT = 2.0  # a size within this factor of a power of a thousand is a mistaken unit, not a gain
 
@@ -13,6 +15,11 @@ def correction(ratio: float, leniency: float = 1.0) -> float:
         return 1.0
     unit = 1000.0 ** round(np.log10(ratio) / 3)
     return 1 / unit if 1 / _NEAR_A_UNIT < ratio / unit < _NEAR_A_UNIT else 1 / ratio
+
+
+def factor_for(X: np.ndarray, scale: Scale, leniency: float = 1.0) -> float:
+    """The `correction` for (flashes, channels, samples), against the scale of the training flashes."""
+    return correction(typical(measure(X)[1]) / typical(scale.spread), leniency)
 
 
 def described(factor: float) -> str:

@@ -27,7 +27,7 @@ def lined_up(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Ep
         return parts
     model, found = ToeplitzLDA().fit(*labelled[0], calibrate=False), {}
     for flashes, (X, y) in zip(training[1:], labelled[1:], strict=True):
-        scores = np.array([model.decision_function(delayed(X, delay, preprocessing)) for delay in DELAYS])
+        scores = np.array([model.log_odds(delayed(X, delay, preprocessing)) for delay in DELAYS])
         errors = scores.std(axis=1) * np.sqrt((1 / np.bincount(y)).sum())
         strengths = (scores[:, y == 1].mean(axis=1) - scores[:, y == 0].mean(axis=1)) / errors.clip(1e-12)
         if strengths.max() > max(_CLEAR, strengths[len(DELAYS) // 2] + _BETTER):

@@ -134,14 +134,12 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     table = usable(data.train)[1]
     if setup.pictures:  # the run reads recordings too, where it can draw them
         setup = replace(setup, pictures=False, averaged=False)
-    run = Run(settings.arch, settings.classifier(setup), setup, seed=settings.seed, trained_on=data.sketches)
-    if settings.start and settings.start.trained_on is not None:
-        run.trained_on = np.r_[settings.start.trained_on, run.trained_on]
+    classifier = settings.classifier(setup)
     tested = None
     if curves and data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
         tested = (usable_inputs(data.tests[0]), usable(data.tests[0])[1]["target"].to_numpy())
     with about(names(data.train)):
-        run.decoder.fit(
+        classifier.fit(
             usable_inputs(data.train),
             table["target"].to_numpy(),
             trials=table["trial"].to_numpy(),
@@ -151,6 +149,9 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             start=settings.start.decoder if settings.start else None,
             calibrate=calibrate,
         )
+    run = Run(settings.arch, classifier, setup, seed=settings.seed, trained_on=data.sketches)
+    if settings.start and settings.start.trained_on is not None:
+        run.trained_on = np.r_[settings.start.trained_on, run.trained_on]
     _warn_of_lapses(data.train, run.decoder.lapsed_trials_)
     if run.decoder.held_out_scores_ is not None and setup.layout.spells:
         _calibrate_letters(run, data.train, run.decoder.held_out_scores_)

@@ -49,8 +49,7 @@ def in_unit_of(run: Run, flashes: mne.Epochs) -> mne.Epochs:
 
 def in_unit(scale: scaling.Scale, flashes: mne.Epochs, leniency: float = 1.0) -> mne.Epochs:
     """The same, from the training flashes' scale alone."""
-    ratio = scaling.typical(scaling.measure(usable(flashes)[0])[1]) / scaling.typical(scale.spread)
-    factor = units.correction(ratio, leniency)
+    factor = units.factor_for(usable(flashes)[0], scale, leniency)
     if factor == 1:
         return flashes
     warn(f"{names(flashes)}: is {units.described(factor)}.")

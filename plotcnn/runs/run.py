@@ -16,6 +16,7 @@ from .. import models
 from ..core.errors import PlotcnnError, about, brief
 from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
 from ..models.base import Classifier
+from ..models.inputs import EpochsInfo
 from ..models.protocols import Exportable
 from ..models.state import check_nothing_is_lost, restore_state
 from ..preprocessing import scaling
@@ -72,6 +73,12 @@ class Run:
     recovery: TargetInterval = field(default_factory=TargetInterval)
     no_p300: bool = False
     trained_on: np.ndarray | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        """The estimator learns what its flashes were, so that it can check Epochs that it is given by itself."""
+        steps = self.setup.preprocessing
+        band = (None, None) if steps.ready_made else steps.band
+        self.decoder.epochs_info_ = EpochsInfo(self.setup.channels, steps.sfreq, steps.samples, band=band)
 
     def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Write a run folder that `load_run` opens. It has no report."""
@@ -177,7 +184,7 @@ def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None
                 raise PlotcnnError(loaded.decoder.why_no_eeg)
         elif tried and not isinstance(run, Run):
             flash = np.zeros((1, *loaded.decoder.shape_))
-            if not np.isfinite(loaded.decoder.decision_function(flash)).all():
+            if not np.isfinite(loaded.decoder.log_odds(flash)).all():
                 raise ValueError("its scores are not numbers")
     return loaded
 

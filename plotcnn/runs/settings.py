@@ -6,7 +6,8 @@ from typing import Any
 
 from .. import models
 from ..core.errors import PlotcnnError, warn
-from ..models.base import Classifier, check_choice
+from ..models.arguments import check_choice
+from ..models.base import Classifier
 from ..models.registry import AS_DRAWN, PLOT_NETS, RECIPES
 from ..models.vgg.keras_net import name_of
 from ..models.vgg.saved_net import SavedNet

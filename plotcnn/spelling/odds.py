@@ -27,7 +27,7 @@ class TrainedRun(Protocol):
 
 def flash_scores(run: TrainedRun, flashes: mne.Epochs) -> np.ndarray:
     """Every flash's score; 0, which says nothing, for a rejected one."""
-    return np.where(flashes.metadata["rejected"], 0.0, run.decoder.decision_function(inputs(flashes)))
+    return np.where(flashes.metadata["rejected"], 0.0, run.decoder.log_odds(inputs(flashes)))
 
 
 def symbol_odds(
@@ -35,7 +35,7 @@ def symbol_odds(
 ) -> np.ndarray:
     """(..., symbols) log odds from (..., codes, repetitions) sets. `scores` are the flashes' own, if known already."""
     if scores is None and run.decoder.adds_flashes:
-        scores = run.decoder.decision_function(X)
+        scores = run.decoder.log_odds(X)
     sums = run.decoder.score_codes(X, sets, layout, scores) @ layout.lights
     if run.recovery.separation and run.decoder.adds_flashes and scores is not None:
         sums = sums + run.recovery.correction(scores, sets, layout)

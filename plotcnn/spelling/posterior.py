@@ -14,7 +14,7 @@ from .odds import TrainedRun
 class Reader(Protocol):
     """The model that read a letter. One that can show its evidence is also `Explainable`."""
 
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
+    def log_odds(self, X: np.ndarray) -> np.ndarray:
         """Each flash's score."""
 
 

@@ -48,9 +48,9 @@ def flash_log_odds(
 ) -> np.ndarray:
     """(flashes, alignments) scores. If the method allows, plots are drawn only for the flashes as they came."""
     if not (isinstance(method, ScoresUndrawn) and Alignment() in alignments):
-        return at_each_alignment(method.decision_function, alignments, preprocessing, X)
+        return at_each_alignment(method.log_odds, alignments, preprocessing, X)
     scores = at_each_alignment(method.undrawn_scores, alignments, preprocessing, X)
-    scores[:, alignments.index(Alignment())] = method.decision_function(X)
+    scores[:, alignments.index(Alignment())] = method.log_odds(X)
     return scores
 
 

@@ -93,5 +93,5 @@ def _scores(decoder: KeyDecoder, reader: Reader, flashes: list[Conditioned]) -> 
     scores = np.zeros(len(flashes))
     if recorded := [place for place, flash in enumerate(flashes) if flash.segment is not None]:
         X = np.array([flashes[place].segment for place in recorded])
-        scores[recorded] = reader.decision_function(decoder.posterior.alignment.undo(X, decoder.setup.preprocessing))
+        scores[recorded] = reader.log_odds(decoder.posterior.alignment.undo(X, decoder.setup.preprocessing))
     return scores

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.linalg import eigh
 
 from ...preprocessing.segments import Preprocessing
-from ..base import Classifier, check_choice
+from ..arguments import check_choice
+from ..base import Classifier
 from ..covariance import floored, whitening
 from ..examples import Training
 from .linear import binned

@@ -12,7 +12,8 @@ from ...core.layout import Layout
 from ...plots.drawing import PlotSettings, standardised
 from ...preprocessing.averaging import average, average_of_sums, normalised_sum
 from ...preprocessing.segments import Preprocessing, resampler
-from ..base import Classifier, check_choice
+from ..arguments import check_choice
+from ..base import Classifier
 from ..examples import Training
 from ..state import Stored
 
@@ -73,9 +74,9 @@ class HIST(Classifier):
     recipe : {"tuned", "paper"}
         The tuned one draws on one scale, smooths the plot, describes all of it, and matches non-targets too.
     sfreq : float
-        The rate of X, in Hz.
+        The rate of X in Hz, if it is an array.
     channel_names : list of str, optional
-        The names of the channels of X.
+        The names of the channels of X, if it is an array.
 
     Attributes
     ----------
@@ -97,7 +98,8 @@ class HIST(Classifier):
 
     preprocessing = Preprocessing((0.1, 10.0), 16.0, 1.0)
     adds_flashes = False
-    _stored: ClassVar = {"plane": Stored("plane_")}
+    sfreq_: float | None = None  # that of the training Epochs
+    _stored: ClassVar = {"plane": Stored("plane_"), "sfreq": Stored("sfreq_")}
 
     def __init__(
         self, *, recipe: str = "tuned", sfreq: float = 16.0, channel_names: Sequence[str] | None = None
@@ -108,7 +110,7 @@ class HIST(Classifier):
 
     def _describe(self, waveforms: np.ndarray, spread: float | np.ndarray) -> np.ndarray:
         samples, tuned = waveforms.shape[-1], self.recipe == "tuned"
-        slow = waveforms @ resampler(samples, max(2, round(samples * _RATE / self.sfreq)))
+        slow = waveforms @ resampler(samples, max(2, round(samples * _RATE / (self.sfreq_ or self.sfreq))))
         slow = slow / spread if tuned else standardised(slow, PlotSettings(scale="zscore"))
         return np.concatenate([describe(slow[start : start + _BATCH], tuned) for start in range(0, len(slow), _BATCH)])
 
@@ -118,6 +120,8 @@ class HIST(Classifier):
     def _fit(self, training: Training) -> None:
         examples = training.examples
         check_choice("recipe", self.recipe, ("tuned", "paper"))
+        names = self._channel_names()
+        self.sfreq_ = self.epochs_info_.sfreq if self.epochs_info_ else None
         others, targets = (self._averages(examples.X, sets) for sets in examples.sets_by_class())
         labels, best = np.repeat([0, 1], [len(others), len(targets)]), -1.0
         for channel in np.flatnonzero(self.scale_.spread).tolist():
@@ -134,7 +138,7 @@ class HIST(Classifier):
             if (area := roc_auc_score(labels, scores)) > best:
                 best, middle = area, -np.mean([scores[labels == label].mean() for label in (0, 1)])
                 self.weights_, self.plane_ = weights | {"middle": np.array(middle)}, int(channel)
-                self.channels_ = [self.channel_names[channel] if self.channel_names else str(channel)]
+                self.channels_ = [names[channel] if names else str(channel)]
 
     def _score(self, X: np.ndarray) -> np.ndarray:
         descriptors = self._describe(X[:, self.plane_], self.weights_.get("spread", 1))
@@ -145,7 +149,7 @@ class HIST(Classifier):
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """The scaled flashes."""
-        return self.scaled(X)
+        return self._scaled(X)
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
         """From the plot of each code's average."""

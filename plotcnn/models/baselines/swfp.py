@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...preprocessing.segments import Preprocessing
-from ..base import check_choice
+from ..arguments import check_choice
 from ..covariance import floored
 from ..examples import Training
 from .linear import LinearClassifier, class_statistics, discriminant

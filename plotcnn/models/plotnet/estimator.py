@@ -66,11 +66,12 @@ class PlotNet(Classifier):
         channels, columns = self.weights_["readout"].shape
         if plots.dtype != np.uint8 or plots.shape[1:] != (SIZE, SIZE, channels):
             raise PlotcnnError(f"plots must be uint8 (flashes, 150, 150, {channels}), not {plots.dtype} {plots.shape}.")
-        return self._calibrated(self._score(np.concatenate([layers.ink(part, columns) for part in _batches(plots)])))
+        ink = np.concatenate([layers.ink(part, columns) for part in _batches(plots)])
+        return self._for_second_class(self._calibrated(self._score(ink)))
 
     def undrawn_scores(self, X: np.ndarray) -> np.ndarray:
-        """`decision_function`, but for the rounding of the pixels. The decoder tries other delays with it."""
-        scaled = self.scaled(X)
+        """`log_odds`, but for the rounding of the pixels. The decoder tries other delays with it."""
+        scaled = self._scaled(X)
         return self._calibrated(self._score(layers.undrawn_ink(scaled, layers.columns_for(scaled.shape[-1]))))
 
     def _features(self, X: np.ndarray) -> np.ndarray:
@@ -113,10 +114,9 @@ class PlotNet(Classifier):
     def adapted(self, X: np.ndarray, targets: np.ndarray, certainty: float = 1.0) -> Self:
         """A copy that has also learned these flashes, each counting `certainty` times as much as a labelled one."""
         maps, other = self._features(self.scaled(X)), copy(self)
-        more = SufficientStatistics.of(
-            maps, np.asarray(targets, dtype=int), layers.gate(maps, self.weights_), certainty
-        )
-        other.adapted_flashes_ += len(X)
+        labels = self._are_targets("targets", targets, len(maps))
+        more = SufficientStatistics.of(maps, labels, layers.gate(maps, self.weights_), certainty)
+        other.adapted_flashes_ += len(maps)
         other._set_read_out(
             SufficientStatistics.from_arrays(self.weights_) + more, Posterior.from_arrays(self.weights_)
         )
@@ -125,7 +125,7 @@ class PlotNet(Classifier):
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Exact: the score is a gated sum over columns."""
         used, places = np.unique(sets.clip(0), return_inverse=True)
-        parts = layers.contributions(self._features(self.scaled(X[used])), self.weights_)
+        parts = layers.contributions(self._features(self.scaled(X)[used]), self.weights_)
         sums = total(parts, np.where(sets >= 0, places, -1)) * (self.calibration_.slope if self.calibration_ else 1)
         return np.repeat(sums, SIZE // sums.shape[-1], axis=-1) / (SIZE // sums.shape[-1])
 

@@ -9,7 +9,8 @@ from scipy.special import expit
 from sklearn.utils.validation import check_is_fitted
 
 from ...core.errors import PlotcnnError, warn
-from ..base import Classifier, check_choice
+from ..arguments import Seeded, check_choice
+from ..base import Classifier
 from ..cache import last_built
 from ..covariance import whitening
 from ..examples import Training
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from .trainer import Trainer
 
 
-class SignalNet(Classifier):
+class SignalNet(Seeded, Classifier):
     """A paper supplies its `recipes`, `_layers`, and `_as_published` for what it does to a segment first.
 
     The tuned recipe whitens the segments in its place: EEG's large slow waves, shared by all channels, otherwise take
@@ -30,10 +31,18 @@ class SignalNet(Classifier):
     recipes: ClassVar[dict[str, Recipe]]
     _stored: ClassVar = {"trained_weights": Stored("trained_weights_")}
 
-    def __init__(self, *, recipe: str = "tuned", epochs: int | None = None, seed: int = 0) -> None:
+    def __init__(
+        self,
+        *,
+        recipe: str = "tuned",
+        epochs: int | None = None,
+        seed: int = 0,
+        random_state: Any = None,
+    ) -> None:
         self.recipe = recipe
         self.epochs = epochs
         self.seed = seed
+        self.random_state = random_state
 
     def _layers(self, keras: Any, signal: Any) -> Any:
         """From (samples, channels) to one logit. The layer that mixes the channels is named "spatial"."""
@@ -59,12 +68,12 @@ class SignalNet(Classifier):
         """An untrained Keras model for segments of this size."""
         from .trainer import build
 
-        return build(self._layers, samples, channels, self.seed)
+        return build(self._layers, samples, channels, self._seed)
 
     def _trainer(self, model: Any, recipe: Recipe) -> "Trainer":
         from .trainer import Trainer
 
-        return Trainer(model, recipe, self.seed)
+        return Trainer(model, recipe, self._seed)
 
     def _fit(self, training: Training) -> None:
         gc.collect()  # an earlier net's graphs and its optimiser's arrays lie in reference cycles

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from ...preprocessing.segments import Preprocessing
-from ..base import check_choice
+from ..arguments import check_choice
 from .augmentation import replicated
 from .base import SignalNet
 from .recipes import TUNED, Recipe
@@ -30,6 +30,8 @@ class BN3(SignalNet):
         How long to train; by default as the recipe says.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     References
     ----------
@@ -55,8 +57,9 @@ class BN3(SignalNet):
         stride: int = 20,
         epochs: int | None = None,
         seed: int = 0,
+        random_state: Any = None,
     ) -> None:
-        super().__init__(recipe=recipe, epochs=epochs, seed=seed)
+        super().__init__(recipe=recipe, epochs=epochs, seed=seed, random_state=random_state)
         self.batch_norm = batch_norm
         self.stride = stride
 

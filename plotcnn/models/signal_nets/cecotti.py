@@ -25,6 +25,8 @@ class CNNFE(MSCNN):
         How long to train; by default as the recipe says.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     References
     ----------
@@ -58,6 +60,8 @@ class CNNRM(CNNFE):
         How long to train; by default as the recipe says.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     References
     ----------
@@ -81,13 +85,16 @@ class CNNRE(CNNFE):
     Parameters
     ----------
     channel_names : list of str, optional
-        The names of the channels of X. If none is among the eight, eight are taken spread over the list.
+        The names of the channels of X, if it is an array. If none is among the eight, eight are taken spread over
+        the list.
     recipe : {"tuned", "paper"}
         Train as well as we can, or as published.
     epochs : int, optional
         How long to train; by default as the recipe says.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     References
     ----------
@@ -109,12 +116,13 @@ class CNNRE(CNNFE):
         recipe: str = "tuned",
         epochs: int | None = None,
         seed: int = 0,
+        random_state: Any = None,
     ) -> None:
-        super().__init__(recipe=recipe, epochs=epochs, seed=seed)
+        super().__init__(recipe=recipe, epochs=epochs, seed=seed, random_state=random_state)
         self.channel_names = channel_names
 
     def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:
-        chosen = [number for number, name in enumerate(self.channel_names or ()) if plain_name(name) in _REDUCED]
+        chosen = [number for number, name in enumerate(self._channel_names()) if plain_name(name) in _REDUCED]
         if not chosen:
             chosen = np.unique(np.linspace(0, X.shape[1] - 1, len(_REDUCED)).round()).astype(int).tolist()
             warn(f"cnn-re finds none of its eight electrodes by name, and takes {len(chosen)} spread over the list.")

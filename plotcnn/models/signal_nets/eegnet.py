@@ -25,6 +25,8 @@ class EEGNet(SignalNet):
         How long to train; by default as the recipe says.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     References
     ----------

@@ -34,6 +34,8 @@ class MSCNN(SignalNet):
         How long to train; by default as the recipe says.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     References
     ----------
@@ -96,7 +98,7 @@ class MSCNN(SignalNet):
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """The paper scores the average of the repetitions, and the tuned recipe adds up their scores."""
-        return super().summands(X, scores) if self.recipe == "tuned" else self.scaled(X)
+        return super().summands(X, scores) if self.recipe == "tuned" else self._scaled(X)
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
         """The sum of the scores, or for the paper's recipe the score of the average."""

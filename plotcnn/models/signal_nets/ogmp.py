@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from ...preprocessing.segments import Preprocessing
-from ..base import check_choice
+from ..arguments import check_choice
 from ..examples import Training
 from ..state import Stored
 from . import searches
@@ -34,6 +34,8 @@ class OGMP(SignalNet):
         How long to train; by default as the recipe says.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     Attributes
     ----------
@@ -68,9 +70,15 @@ class OGMP(SignalNet):
     }
 
     def __init__(
-        self, *, recipe: str = "tuned", search: str = "genetic", epochs: int | None = None, seed: int = 0
+        self,
+        *,
+        recipe: str = "tuned",
+        search: str = "genetic",
+        epochs: int | None = None,
+        seed: int = 0,
+        random_state: Any = None,
     ) -> None:
-        super().__init__(recipe=recipe, epochs=epochs, seed=seed)
+        super().__init__(recipe=recipe, epochs=epochs, seed=seed, random_state=random_state)
         self.search = search
 
     def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:
@@ -111,7 +119,7 @@ class OGMP(SignalNet):
         def choose(X: np.ndarray, y: np.ndarray) -> tuple[float, float]:
             batches = trainer.rng.integers(len(y), size=(_PROBES, trainer.recipe.batch))
             landscape = Landscape.of(np.stack([trainer.gradient(X[batch], y[batch]) for batch in batches]))
-            with seeded(self.seed):
+            with seeded(self._seed):
                 rate, momentum, costs = search(landscape, trainer.rng)
             self.searches_ = [*(self.searches_ or ()), Search(rate, momentum, costs)]
             return rate, momentum

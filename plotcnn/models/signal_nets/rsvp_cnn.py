@@ -31,6 +31,8 @@ class RSVPCNN(SignalNet):
         How long to train; by default as the recipe says.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     Attributes
     ----------
@@ -58,9 +60,15 @@ class RSVPCNN(SignalNet):
     _stored: ClassVar = {"roughness": Stored("roughness_")}
 
     def __init__(
-        self, *, recipe: str = "tuned", smoothness: float = 0.01, epochs: int | None = None, seed: int = 0
+        self,
+        *,
+        recipe: str = "tuned",
+        smoothness: float = 0.01,
+        epochs: int | None = None,
+        seed: int = 0,
+        random_state: Any = None,
     ) -> None:
-        super().__init__(recipe=recipe, epochs=epochs, seed=seed)
+        super().__init__(recipe=recipe, epochs=epochs, seed=seed, random_state=random_state)
         self.smoothness = smoothness
 
     def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:

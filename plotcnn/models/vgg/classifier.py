@@ -13,7 +13,7 @@ from ...core.progress import track
 from ...plots.drawing import SIZE, spread_over_columns, to_columns
 from ...plots.pictures import are_pictures, only_channels
 from ...preprocessing.averaging import average_of_sums, normalised_sum, total
-from ..base import check_choice
+from ..arguments import check_choice
 from ..cache import last_built
 from ..examples import Examples, Training
 from ..state import Stored
@@ -63,7 +63,7 @@ class PlotClassifier(PlotDrawer):
         if self.trained_by_ == "keras":
             from .keras_engine import KerasEngine
 
-            return KerasEngine(with_weights(self.arch, weights, dropout, self.seed), self.callbacks or ())
+            return KerasEngine(with_weights(self.arch, weights, dropout, self._seed), self.callbacks or ())
         from .fast.engine import FastEngine
 
         return FastEngine(weights, dropout, rng)
@@ -94,7 +94,7 @@ class PlotClassifier(PlotDrawer):
         return last_built(lambda: [build(net) for net in range(len(self.planes_))], name, *self.weights_.values())
 
     def _rng(self, stream: int) -> np.random.Generator:
-        return np.random.default_rng([self.seed, stream])
+        return np.random.default_rng([self._seed, stream])
 
     def _fit(self, training: Training) -> None:
         examples = training.examples
@@ -220,7 +220,7 @@ class PlotClassifier(PlotDrawer):
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """The flashes as they are drawn, whitened if the recipe says so; or each net's logit of their own plots."""
-        flashes = self._flashes(self.scaled(X))
+        flashes = self._flashes(self._scaled(X))
         return self._logits(flashes).T if self._reads_each(flashes) else flashes
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:

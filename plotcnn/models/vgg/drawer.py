@@ -12,7 +12,8 @@ from ...plots.drawing import PlotSettings, draw
 from ...plots.origin import Origin
 from ...plots.pictures import are_pictures, from_pixels, only_channels, pixels_of
 from ...preprocessing.averaging import average, normalised_sum
-from ..base import Classifier, check_choice
+from ..arguments import Seeded, check_choice
+from ..base import Classifier
 from ..examples import Examples
 from ..registry import AS_DRAWN, RECIPES
 from ..state import Stored
@@ -20,7 +21,7 @@ from .recipes import BALANCES, Recipe, recipe_for
 from .whitening import Whitening, shortening
 
 
-class PlotDrawer(Classifier):
+class PlotDrawer(Seeded, Classifier):
     """The arguments of a net that reads plots, and its input. `planes_` lists the channels of each of its nets.
 
     Under the recipe "as-drawn", `origin_` says how the plots were drawn, and X may be pictures in the place of
@@ -58,6 +59,7 @@ class PlotDrawer(Classifier):
         engine: str = "auto",
         callbacks: Sequence[Any] | None = None,
         seed: int = 0,
+        random_state: Any = None,
     ) -> None:
         self.recipe = recipe
         self.balance = balance
@@ -69,10 +71,12 @@ class PlotDrawer(Classifier):
         self.engine = engine
         self.callbacks = callbacks
         self.seed = seed
+        self.random_state = random_state
 
     def stored_options(self) -> dict[str, Any]:
         """The engine is chosen by the computer that opens the run, and callbacks are code."""
-        return {name: value for name, value in self.get_params().items() if name not in ("engine", "callbacks")}
+        options = super().stored_options()
+        return {name: value for name, value in options.items() if name not in ("engine", "callbacks")}
 
     @property
     def plot_settings(self) -> PlotSettings:
@@ -87,10 +91,21 @@ class PlotDrawer(Classifier):
     def _clip(self) -> float:
         return self._recipe().clip
 
+    def _are_pictures(self, X: Any) -> bool:
+        return self.recipe == AS_DRAWN and isinstance(X, np.ndarray) and (X.ndim == 4 or are_pictures(X))
+
     def _checked(self, X: Any) -> np.ndarray:
-        if self.recipe == AS_DRAWN and isinstance(X, np.ndarray) and X.ndim == 4:
-            return from_pixels(X, self.origin_)
-        return X if self.recipe == AS_DRAWN and are_pictures(X) else super()._checked(X)
+        if not self._are_pictures(X):
+            return super()._checked(X)
+        return X if are_pictures(X) else from_pixels(X, self.origin_)
+
+    def _matched(self, X: Any, leniency: float = 1.0) -> np.ndarray:
+        """Pictures have no unit."""
+        if self._are_pictures(X):
+            return self._checked(X)
+        if self.why_no_eeg:
+            raise PlotcnnError(self.why_no_eeg)
+        return super()._matched(X, leniency)
 
     def _learn_scale(self, X: np.ndarray, start: Classifier | None) -> np.ndarray:
         """Pictures bring the scale of their set, by which a recording is drawn as they were."""
@@ -106,16 +121,16 @@ class PlotDrawer(Classifier):
         self.shape_ = (len(channels), drawing.samples)
         self.scale_ = drawing.scale.of_channels(channels)
         self.clip_ = drawing.clip
-        return self.scaled(X)
+        return self._scaled(X)
 
-    def scaled(self, X: np.ndarray) -> np.ndarray:
-        """X on the scale that was learned in training. Pictures stay as they are, if they are of the net's kind."""
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
+        """Pictures stay as they are, if they are of the net's kind."""
         check_is_fitted(self)
         X = self._checked(X)
         if not (self.origin_ and are_pictures(X)):
             if self.why_no_eeg:
                 raise PlotcnnError(self.why_no_eeg)
-            return super().scaled(X)
+            return super()._scaled(X)
         if len(X[0].channels) != self.shape_[0]:
             raise PlotcnnError(f"X has {len(X[0].channels)} channels, and the model was trained on {self.shape_[0]}.")
         self.origin_.check_all_alike(X)
@@ -130,11 +145,7 @@ class PlotDrawer(Classifier):
         check_choice("balance", self.balance, BALANCES)
         recipe = recipe_for(self.arch, self.recipe)
         rate = recipe.learning_rate if self.learning_rate is None else self.learning_rate
-        if not 0 < rate <= 1:
-            raise PlotcnnError(f"the learning rate must be above 0 and up to 1, such as 0.0003, not {rate:g}.")
         batch = recipe.batch if self.batch_size is None else self.batch_size
-        if not (isinstance(batch, int | np.integer) and batch >= 1):
-            raise PlotcnnError(f"the batch size must be a whole number from 1 up, not {batch!r}.")
         plots = replace(recipe.plots, style=self.style or recipe.plots.style, scale=self.scale or recipe.plots.scale)
         return replace(recipe, plots=plots, epochs=self.epochs or recipe.epochs, learning_rate=rate, batch=batch)
 
@@ -182,7 +193,7 @@ class PlotDrawer(Classifier):
 
     def teacher_scores(self, X: np.ndarray) -> np.ndarray:
         """The teacher's log odds of each flash, for a net that had one."""
-        return self._calibrated((self._flashes(self.scaled(X)) * self.weights_["whitening.response"]).sum(axis=(1, 2)))
+        return self._calibrated((self._flashes(self._scaled(X)) * self.weights_["whitening.response"]).sum(axis=(1, 2)))
 
     def unwhitening(self) -> np.ndarray | None:
         """The offset, then the matrix, from a flat whitened flash to a flat scaled one; None for plain plots."""

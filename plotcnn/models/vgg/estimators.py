@@ -40,6 +40,8 @@ class MSV16(PlotClassifier):
         They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     Attributes
     ----------
@@ -83,6 +85,7 @@ class _OneChannel(PlotClassifier):
         engine: str = "auto",
         callbacks: Sequence[Any] | None = None,
         seed: int = 0,
+        random_state: Any = None,
     ) -> None:
         super().__init__(
             recipe=recipe,
@@ -95,12 +98,13 @@ class _OneChannel(PlotClassifier):
             engine=engine,
             callbacks=callbacks,
             seed=seed,
+            random_state=random_state,
         )
         self.channel = channel
         self.channel_names = channel_names
 
     def _choose_planes(self, examples: Examples) -> tuple[list[list[int]], str]:
-        names = list(self.channel_names or map(str, range(self.shape_[0])))
+        names = self._channel_names() or list(map(str, range(self.shape_[0])))
         good = [int(channel) for channel in np.flatnonzero(self.scale_.spread)]
         if self.channel == "mix":
             if self.recipe != "tuned":
@@ -118,12 +122,19 @@ class _OneChannel(PlotClassifier):
         elif self.channel == "vote":
             chosen = good
         else:
-            name = names[self.channel] if isinstance(self.channel, int) else match_channels([self.channel], names)[0]
+            name = self._named_channel(names)
             chosen = [names.index(name)]
             if chosen[0] not in good:
                 raise PlotcnnError(f"channel {name} is flat, dead or wild. Choose another, or --channel best.")
         self.channels_ = [names[channel] for channel in chosen]
         return [[channel] for channel in chosen], "apart" if len(chosen) > 1 else "together"
+
+    def _named_channel(self, names: list[str]) -> str:
+        if isinstance(self.channel, str):
+            return match_channels([self.channel], names)[0]
+        if not (isinstance(self.channel, int | np.integer) and -len(names) <= self.channel < len(names)):
+            raise PlotcnnError(f"channel must be a name, or a place from 0 to {len(names) - 1}, not {self.channel!r}.")
+        return names[self.channel]
 
     def _best(self, examples: Examples, good: list[int], names: list[str]) -> int:
         """Rank the channels by a linear read-out, cross-validated over the training letters.
@@ -153,7 +164,7 @@ class VGG16(_OneChannel):
         A name or a position; the best on the training letters; the best mix of all; or a net a channel and a vote.
         By default "best".
     channel_names : list of str, optional
-        The names of the channels of X.
+        The names of the channels of X, if it is an array.
     recipe : {"tuned", "paper", "as-drawn"}
         Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
         Under the last, X may also be (plots, 150, 150, planes) pixels.
@@ -173,6 +184,8 @@ class VGG16(_OneChannel):
         They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     Attributes
     ----------
@@ -207,7 +220,7 @@ class SV16(_OneChannel):
         By default PO8, or
         "best" where there is none.
     channel_names : list of str, optional
-        The names of the channels of X.
+        The names of the channels of X, if it is an array.
     recipe : {"tuned", "paper", "as-drawn"}
         Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
         Under the last, X may also be (plots, 150, 150, planes) pixels.
@@ -227,6 +240,8 @@ class SV16(_OneChannel):
         They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
     seed : int
         Decides the first weights, the examples and the dropout.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     Attributes
     ----------

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from ...core.errors import PlotcnnError, about
 from ...core.progress import say
 from ...plots.pictures import RGB
-from ..base import check_choice
+from ..arguments import check_choice
 from ..registry import OWN_NET
 from ..state import Stored
 from .classifier import PlotClassifier
@@ -55,6 +55,8 @@ class KerasNet(PlotClassifier):
         What Keras needs to load the model. The layers of a model that is given in Python are found by themselves.
     seed : int
         Decides the examples and the dropout, and the first weights of a model that a function builds.
+    random_state : int or generator, optional
+        scikit-learn's name for the seed. If it is given, it takes its place.
 
     Attributes
     ----------
@@ -94,6 +96,7 @@ class KerasNet(PlotClassifier):
         callbacks: Sequence[Any] | None = None,
         custom_objects: Mapping[str, Any] | None = None,
         seed: int = 0,
+        random_state: Any = None,
     ) -> None:
         super().__init__(
             recipe=recipe,
@@ -106,6 +109,7 @@ class KerasNet(PlotClassifier):
             engine=engine,
             callbacks=callbacks,
             seed=seed,
+            random_state=random_state,
         )
         self.net = net
         self.custom_objects = custom_objects
@@ -182,7 +186,7 @@ class KerasNet(PlotClassifier):
         from .keras_engine import KerasEngine
         from .net_checks import check_net, gives_probability
 
-        with seeded(self.seed):
+        with seeded(self._seed):
             model = self._load(self._saved(planes))
             with about(self.name):
                 check_net(model, planes)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...plots.drawing import SIZE
-from ..base import check_choice
+from ..arguments import check_choice
 
 if TYPE_CHECKING:
     import keras

@@ -83,7 +83,7 @@ class Teacher(PlotNet):
     def __init__(self, planes: str = "together") -> None:
         self.planes = planes
 
-    def scaled(self, X: np.ndarray) -> np.ndarray:
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
         """The net's own scaling has been done."""
         return X
 

@@ -32,7 +32,7 @@ _MEMORY = 0.99  # of the noise and the settled response, from one letter to the 
 class _NothingLearned:
     """The reader before the first letter."""
 
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
+    def log_odds(self, X: np.ndarray) -> np.ndarray:
         return np.zeros(len(X))
 
 

@@ -100,7 +100,7 @@ class LearnedResponse:
         scaled = self.scaled(X)
         return self.weights * (scaled - scaled.mean(axis=0))
 
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
+    def log_odds(self, X: np.ndarray) -> np.ndarray:
         """Each flash's log odds. With one target in six, the mean flash lies a third of the way below the middle."""
         return self._contributions(X).sum(axis=(1, 2)) - self.separation / 3
 

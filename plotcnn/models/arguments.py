@@ -1,0 +1,82 @@
+"""The checks of an estimator's arguments, which scikit-learn leaves to `fit`."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import PlotcnnError
+
+_SEEDS = 2**32  # Keras and NumPy's older generator take no larger one
+_WEIGHTS = (
+    "sample_weight is not supported. Targets and non-targets count equally already, however many there are of each. "
+    "To leave flashes out, drop them from X and y."
+)
+
+
+def check_choice(name: str, value: object, allowed: tuple[object, ...]) -> None:
+    """Refuse an option's value that is not among those allowed."""
+    if value not in allowed:
+        raise PlotcnnError(f"{name} must be one of {', '.join(map(str, allowed))}, not {value!r}.")
+
+
+def check_whole(name: str, value: Any, least: int = 1) -> None:
+    """Refuse all but a whole number from `least` up."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise PlotcnnError(f"{name} must be a whole number from {least} up, not {value!r}.")
+
+
+def check_numbers(arguments: Mapping[str, Any]) -> None:
+    """Whichever of the numbers that the methods share are among an estimator's `get_params`."""
+    for name in ("epochs", "batch_size"):
+        if arguments.get(name) is not None:
+            check_whole(name, arguments[name])
+    if "seed" in arguments:
+        seed_from(arguments["seed"], arguments.get("random_state"))
+    rate = arguments.get("learning_rate")
+    if rate is not None and not _is_between(rate, 0, 1):
+        raise PlotcnnError(f"the learning rate must be above 0 and up to 1, such as 0.0003, not {rate!r}.")
+    if not _is_between(arguments.get("sfreq", 1), 0, np.inf):
+        raise PlotcnnError(f"sfreq must be a rate in Hz, not {arguments['sfreq']!r}.")
+    if (weight := arguments.get("smoothness", 0)) != 0 and not _is_between(weight, 0, np.inf):
+        raise PlotcnnError(f"smoothness must be a number from 0 up, not {weight!r}.")
+
+
+def _is_between(value: Any, above: float, most: float) -> bool:
+    return isinstance(value, Real) and above < float(value) <= most
+
+
+def seed_from(seed: Any, random_state: Any) -> int:
+    """`random_state` is scikit-learn's name for it, and holds if it is given. A generator is read, and not moved on."""
+    if isinstance(random_state, np.random.RandomState | np.random.Generator):
+        return int.from_bytes(deepcopy(random_state).bytes(4))
+    name, value = ("seed", seed) if random_state is None else ("random_state", random_state)
+    check_whole(name, value, least=0)
+    if value >= _SEEDS:
+        raise PlotcnnError(f"{name} must be below {_SEEDS}, not {value}.")
+    return int(value)
+
+
+def refuse_others(given: Mapping[str, Any]) -> None:
+    """For the keywords that `fit` does not know.
+
+    Naming `sample_weight` in its signature would tell scikit-learn's ensembles that they can use it.
+    """
+    for name, value in given.items():
+        if name != "sample_weight":
+            raise TypeError(f"fit() got an unexpected keyword argument {name!r}")
+        if value is not None:
+            raise PlotcnnError(_WEIGHTS)
+
+
+class Seeded:
+    """For a method that draws random numbers."""
+
+    seed: int
+    random_state: Any = None  # an estimator that was pickled before this argument existed takes it from here
+
+    @property
+    def _seed(self) -> int:
+        return seed_from(self.seed, self.random_state)
