@@ -10,6 +10,7 @@ from .. import readers
 from ..core.errors import PlotcnnError, about, collect_warnings, warn
 from ..plots.sets import as_source
 from ..preprocessing.flashes import Setup, bad_channels, from_recording, sets_of
+from ..preprocessing.for_mne import for_mne
 from ..preprocessing.quality import check_signal
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
@@ -71,11 +72,11 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
         facts |= _NO_FLASHES | dict.fromkeys(_UNKNOWN)
         facts["markers"] = taken_as(marked) | {"ignored": marked.attrs.get("ignored", [])}
         try:
-            flashes = from_recording(recording, name, options, Preprocessing())
+            flashes = for_mne(from_recording(recording, name, options, Preprocessing()), recording)
             bad |= set(bad_channels(flashes))
             facts |= _describe(flashes)
         except PlotcnnError as error:
-            warn(str(error))
+            warn(error.for_command_line)
     facts |= {"bad_channels": [channel for channel in facts["channels"] if channel in bad], "warnings": found}
     return Inspection(facts, flashes)
 

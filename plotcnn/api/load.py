@@ -2,8 +2,10 @@
 
 import mne
 
+from .. import readers
 from ..plots.sets import as_source
-from ..preprocessing.flashes import load
+from ..preprocessing.flashes import from_recording, reading
+from ..preprocessing.for_mne import for_mne
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -22,13 +24,21 @@ def load_flashes(source: Source, *, options: ReadOptions | None = None) -> mne.E
     Returns
     -------
     mne.Epochs
-        With the metadata columns `trial`, `code` and, if it is labelled, `target`.
+        Its events are `Target` and `NonTarget`, or `Flash` where there is no label, at the recording's own samples.
+        The metadata has the columns `trial`, `code` and, if it is labelled, `target`. A flash whose EEG is missing
+        holds zeros and is marked in the column `rejected`, so `flashes["not rejected"]` leaves those out. Channels
+        keep the recording's positions, or else get the standard ones for their names.
 
     Examples
     --------
     >>> import drugging, plotcnn
     >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
-    >>> plotcnn.load_flashes(recording).get_data().shape
-    (240, 8, 32)
+    >>> flashes = plotcnn.load_flashes(recording)
+    >>> flashes.get_data().shape, len(flashes["Target"])
+    ((240, 8, 32), 40)
     """
-    return load(as_source(source), options or ReadOptions(), Preprocessing())
+    source = as_source(source)
+    options = options or ReadOptions()
+    with reading(source) as name:
+        recording = readers.read(source, options)
+        return for_mne(from_recording(recording, name, options, Preprocessing()), recording)

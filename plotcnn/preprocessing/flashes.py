@@ -14,7 +14,8 @@ given the flashes' `inputs`.
 
 import json
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -35,7 +36,7 @@ from ..readers.recording import Part, ReadOptions, Recording, lit_by_flash
 from . import scaling, schedule
 from .averaging import repetition_sets, runs_of
 from .letters import number_letters
-from .segments import Preprocessing, resampler, segment, trim
+from .segments import Preprocessing, resampler, segment, trim, zero_bad_channels
 
 PICTURE = "picture"
 _SAME_LENGTH = 0.01  # of a picture's width: less than two pixels
@@ -98,14 +99,20 @@ class Setup:
 
 def load(source: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
     """Read flashes with this preprocessing (which ready-made epochs skip), or so that they fit this set-up."""
-    name = readers.name_of(source)
     if _steps(wanted).as_drawn and isinstance(source, readers.Drawn):
         source = source.as_drawn()
+    with reading(source) as name:
+        return from_recording(readers.read(source, options), name, options, wanted)
+
+
+@contextmanager
+def reading(source: Source) -> Iterator[str]:
+    """Yield the source's name, and put it in front of the errors and warnings of what is done inside."""
+    name = readers.name_of(source)
     with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
-        flashes = from_recording(readers.read(source, options), name, options, wanted)
+        yield name
     for message in found:
         warn(f"{name}: {message}")
-    return flashes
 
 
 def _steps(wanted: Preprocessing | Setup) -> Preprocessing:
@@ -201,9 +208,7 @@ def _cut(
         samples = table.pop("sample").to_numpy(dtype=int)
         X, rejected = segment(signal, samples, preprocessing)
         table["onset"] = samples / signal.info["sfreq"]
-    if signal.info["bads"]:
-        warn(f"the file marks {', '.join(signal.info['bads'])} as bad.")
-        X[:, np.isin(signal.ch_names, signal.info["bads"])] = 0
+    zero_bad_channels(X, signal.ch_names, signal.info["bads"])
     trials = number_letters(table)
     if _depends_on_labels(_from_zero(trials), lambda own: _from_zero(number_letters(own)), table):
         table["from_labels"] = "where its letters start"

@@ -70,7 +70,7 @@ def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.Ba
     info, stretch = mne.create_info(signal.ch_names, sfreq, "eeg"), signal.info["sfreq"] / sfreq
     info["bads"] = signal.info["bads"]
     if isinstance(signal, mne.BaseEpochs):
-        return mne.EpochsArray(signal.get_data(), info, tmin=signal.tmin * stretch)
+        return mne.EpochsArray(signal.get_data(), info, signal.events, signal.tmin * stretch)
     old = signal.annotations
     notes = mne.Annotations((old.onset - signal.first_time) * stretch, old.duration * stretch, old.description)
     return mne.io.RawArray(signal.get_data(), info).set_annotations(notes)

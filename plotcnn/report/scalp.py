@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from ..core.names import plain_name
+from ..preprocessing.positions import standard_montage
 from .figures import BLUE, ORANGE, styled
 
 AGAINST_TO_FOR = LinearSegmentedColormap.from_list("evidence", [BLUE, "#f2f2f2", ORANGE])
@@ -19,17 +19,11 @@ _FEWEST = 4
 @cache
 def _placed(channels: tuple[str, ...]) -> tuple[list[int], mne.Info | None]:
     """The positions in `channels` of those in the 10-05 system, and an Info with their places."""
-    builtin = mne.channels.get_builtin_montages()
-    montage = mne.channels.make_standard_montage("colin27_1005" if "colin27_1005" in builtin else "standard_1005")
-    standard = {name.casefold(): name for name in montage.ch_names}
-    places, found = montage.get_positions()["ch_pos"], {}
-    for number, channel in enumerate(channels):
-        if name := standard.get(plain_name(channel)):
-            found[tuple(places[name])] = number, name  # by place, since T3 and T7 are the same one
-    if len(found) < _FEWEST:
+    montage = standard_montage(channels)
+    if montage is None or len(montage.ch_names) < _FEWEST:
         return [], None
-    numbers, names = zip(*found.values(), strict=True)
-    return list(numbers), mne.create_info(list(names), 1.0, "eeg").set_montage(montage, verbose="error")
+    info = mne.create_info(montage.ch_names, 1.0, "eeg").set_montage(montage, verbose="error")
+    return [channels.index(name) for name in montage.ch_names], info
 
 
 def has_places(channels: Sequence[str]) -> bool:

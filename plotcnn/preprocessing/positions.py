@@ -1,0 +1,26 @@
+"""Where on the head the electrodes of the 10-05 system are."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import mne
+
+from ..core.names import plain_name
+
+
+@cache
+def _standard() -> mne.channels.DigMontage:
+    builtin = mne.channels.get_builtin_montages()
+    return mne.channels.make_standard_montage("colin27_1005" if "colin27_1005" in builtin else "standard_1005")
+
+
+def standard_montage(channels: Sequence[str]) -> mne.channels.DigMontage | None:
+    """For those of the channels whose names are known, under those very names; None if there are none."""
+    standard = _standard().get_positions()
+    known = {name.casefold(): tuple(place) for name, place in standard["ch_pos"].items()}
+    # By place, since T3 and T7 are the same one.
+    placed = {known[plain_name(name)]: name for name in channels if plain_name(name) in known}
+    if not placed:
+        return None
+    frame = {key: standard[key] for key in ("nasion", "lpa", "rpa", "coord_frame")}
+    return mne.channels.make_dig_montage({name: place for place, name in placed.items()}, **frame)
