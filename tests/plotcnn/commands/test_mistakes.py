@@ -81,9 +81,8 @@ def test_the_users_keras_settings_do_not_reach_the_nets(tmp_path, monkeypatch):
     monkeypatch.setenv("KERAS_HOME", str(tmp_path))
     monkeypatch.setenv("KERAS_BACKEND", "torch")
     code = """
-import os, sys, numpy, plotcnn
-from plotcnn.models.vgg import layers, networks
-net = networks.build("vgg16", layers.first_weights("vgg16", 1, numpy.random.default_rng(0)))
+import os, sys, plotcnn.models
+net = plotcnn.models.build_net("vgg16", 1)
 print(plotcnn.spell(sys.argv[1], sys.argv[2]).text, net.count_params(), os.environ["KERAS_BACKEND"])
 """
     assert in_process_of_its_own(code, STORED / "bn3", STORED / "drugged_raw.fif.gz").stdout == "CAB 7746433 torch\n"

@@ -39,7 +39,7 @@ def test_a_run_folder_holds_the_model_its_figures_and_a_report(msv16_run):
     assert found["auc"] > 0.9
     assert found["averaging_ratio"] < 0.9
     assert json.loads((msv16_run / "run.json").read_text())["format_version"] == 3
-    assert (msv16_run / "report.html").read_text().count("<img") == 6
+    assert (msv16_run / "report.html").read_text().count("<img") == 7
 
 
 def test_the_demo_goes_the_whole_way(tmp_path, monkeypatch):

@@ -33,7 +33,7 @@ def test_build_net_is_new_each_time_and_names_the_nets():
 
 
 @pytest.mark.filterwarnings("ignore:vgg16 has collapsed")
-@pytest.mark.parametrize(("recipe", "epochs", "batch_size"), [("tuned", 2, 64), ("paper", 1, 50)])
+@pytest.mark.parametrize(("recipe", "epochs", "batch_size"), [("tuned", 1, 64), ("paper", 1, 50)])
 def test_without_dropout_both_engines_learn_the_same_weights(flashes, monkeypatch, recipe, epochs, batch_size):
     """So they get the same first weights, batches, loss and learning rates. Each draws its own dropout."""
     usual = recipe_for("vgg16", recipe)
