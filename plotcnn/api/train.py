@@ -10,7 +10,7 @@ from ..core.errors import PlotcnnError, collect_warnings
 from ..core.names import listed
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
-from ..models.registry import AS_DRAWN, PLOT_NETS
+from ..models.registry import AS_DRAWN, OWN_NET, PLOT_NETS
 from ..plots.sets import PictureSet, as_sources
 from ..preprocessing.flashes import join
 from ..readers import Source
@@ -21,7 +21,7 @@ from ..runs.fitting import checked_split, fit, joined_tests, prepare
 from ..runs.metrics import describe_training, evaluate
 from ..runs.response_check import calibration_lacks_p300
 from ..runs.run import RUN_FILE, Run, as_run, write_run
-from ..runs.settings import Settings, choose_arch
+from ..runs.settings import OTHER_ESTIMATOR, Method, Settings, settings_for
 from ..runs.splitting import TrainLetters
 from ..runs.stopping import evaluate_stopping
 
@@ -29,7 +29,7 @@ from ..runs.stopping import evaluate_stopping
 def train(
     files: Source | Sequence[Source],
     *,
-    arch: str | None = None,
+    arch: Method = None,
     net: Any = None,
     out: PathLike | None = None,
     test: Source | Sequence[Source] = (),
@@ -52,8 +52,9 @@ def train(
     files : path, mne.io.Raw or mne.Epochs, or a list of them
         The recordings. Without `test` or `train_letters`, each follows its published split or holds out its last
         30%.
-    arch : str, optional
-        A name from `plotcnn train --help`. By default that of `start`, or else "plotnet".
+    arch : str or estimator, optional
+        A name from `plotcnn train --help`, or one of `plotcnn.models`, of which a copy is trained. By default that of
+        `start`, or else "plotnet".
     net : keras.Model, function or path, optional
         Your own net, in the place of `arch`. `plotcnn.models.KerasNet` says what it must be.
     out : path, optional
@@ -69,7 +70,7 @@ def train(
     start : Run or path, optional
         Tune this run, and do not start afresh. It is `--from`.
     seed : int
-        The same seed gives the same result.
+        The same seed gives the same result. It may also be given as `random_state`.
     band : (float, float), optional
         The pass band in Hz, in place of the method's own.
     options : ReadOptions, optional
@@ -97,17 +98,22 @@ def train(
     ('LO', 1.0)
     """
     start = None if start is None else as_run(start)
-    arch = choose_arch(arch, net, recipe, start)
-    settings = Settings(arch, recipe, seed, band, method_options | ({} if net is None else {"net": net}), start)
+    settings = settings_for(arch, {"net": net, "recipe": recipe, "seed": seed, "band": band, **method_options}, start)
+    if settings.arch == OTHER_ESTIMATOR:
+        raise PlotcnnError(
+            f"a run cannot hold {settings.name}, which is code. Give one of plotcnn.models, or its name."
+        )
     if tensorboard and out is None:
         raise PlotcnnError("the TensorBoard log goes into the run's folder. Give `out`.")
     if tensorboard and not settings.has_epochs:
-        raise PlotcnnError(f"--tensorboard does not apply to {arch}, which is not trained in epochs. Leave it out.")
+        raise PlotcnnError(
+            f"--tensorboard does not apply to {settings.arch}, which is not trained in epochs. Leave it out."
+        )
     if out is not None:
         check_destination(Path(out), RUN_FILE, overwrite=overwrite)
     with collect_warnings() as found:
         data = prepare(files, test, train_letters, options or ReadOptions(), settings.preprocessing)
-        redrawn = "" if recipe == AS_DRAWN else _redrawing_note(files, settings)
+        redrawn = "" if settings.recipe == AS_DRAWN else _redrawing_note(files, settings)
         if redrawn:
             say(redrawn)
         leaks, data = checked_split(data), data.first(repetitions)
@@ -118,8 +124,8 @@ def train(
         held_out = joined_tests(run, data)
         run.metrics = {
             "format_version": 1,
-            "arch": arch,
-            "net": None if net is None else settings.name,
+            "arch": settings.arch,
+            "net": settings.name if settings.arch == OWN_NET else None,
             "parameters": run.decoder.count_parameters(),
             **evaluate(run, held_out),
             **(evaluate_stopping(run, join(data.tests)) if data.tests else {}),

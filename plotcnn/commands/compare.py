@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ..models.registry import USUALLY_COMPARED
 from . import options
 from .sections import Command
 from .validate import show_outcome
@@ -11,7 +12,7 @@ from .validate import show_outcome
 
 @click.command("compare", cls=Command)
 @options.files
-@options.archs(("plotnet", "lda", "toeplitz-lda"))
+@options.archs(USUALLY_COMPARED)
 @options.nets
 @click.option("--one-person", is_flag=True, help="All the files are one person's, and train together.")
 @click.option("--seeds", type=click.IntRange(1, 100), default=1, metavar="N", help="Average each net over N seeds.")
@@ -19,15 +20,12 @@ from .validate import show_outcome
 @options.splitting
 @options.method
 @options.reading
-def command(files: tuple[str, ...], archs: tuple[str, ...], one_person: bool, seeds: int, **given: Any) -> None:
+def command(files: tuple[str, ...], **given: Any) -> None:
     """Compare methods on the same letters.
 
     Each file is a person. Two files whose names differ only in "train" and "test" are one person's training and test.
     """
-    from ..experiments.comparison import compare
-    from ..experiments.people import people_from
+    from ..api.compare import compare
 
-    workspace, reading = options.take_workspace(given), options.take_reading(given)
-    people, train_letters = people_from(files, given.pop("test"), one_person), given.pop("train_letters")
-    methods = options.take_several_settings(given, archs)
-    show_outcome(compare(people, methods, train_letters, reading, seeds, workspace), workspace)
+    reading = options.take_reading(given)
+    show_outcome(compare(files, options=reading, command=options.command_line(), **given), given["out"])

@@ -1,8 +1,7 @@
 """plotcnn drug"""
 
-from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -10,9 +9,6 @@ from ..core.errors import PlotcnnError, count
 from ..core.storage import check_output_file, whole_file
 from . import options
 from .sections import Command, section
-
-if TYPE_CHECKING:
-    from ..experiments.drugged import DruggingInputs
 
 flags = section(
     "The drugged recording",
@@ -45,24 +41,6 @@ flags = section(
 )
 
 
-def take_inputs(given: dict[str, Any]) -> "DruggingInputs":
-    """Remove `flags` from a command's arguments. The seed stays, since training needs it too."""
-    import drugging
-
-    from ..experiments.drugged import DruggingInputs, basal_from, plain_errors, template_from
-    from ..readers.recording import ReadOptions
-
-    stated = {field.name: given.pop(field.name, None) for field in fields(drugging.Settings) if field.name != "seed"}
-    with plain_errors():
-        settings = drugging.Settings(**options.chosen(stated), seed=given["seed"])
-    basal, template = given.pop("basal"), given.pop("template")
-    return DruggingInputs(
-        settings,
-        basal_from(basal, ReadOptions()) if basal else None,
-        template_from(template, ReadOptions()) if template else None,
-    )
-
-
 @click.command("drug", cls=Command)
 @click.option("--out", type=options.FOLDER, required=True, metavar="FILE_raw.fif", help="The recording to write.")
 @click.option("--boost", type=float, metavar="X", help="The P300's strength; 1 is like a real person.  [default: 1]")
@@ -74,6 +52,7 @@ def command(out: Path, overwrite: bool, **given: Any) -> None:
 
     It is pseudo-real: the P300 is added at every target flash to basal EEG, which has none.
     """
+    from ..experiments.drugged import DruggingInputs
     from ..readers.mne_objects import described
 
     if not out.name.endswith((".fif", ".fif.gz")):
@@ -81,7 +60,7 @@ def command(out: Path, overwrite: bool, **given: Any) -> None:
     check_output_file(
         out, "plotcnn drugged recording", inputs=filter(None, (given["basal"], given["template"])), overwrite=overwrite
     )
-    raw = take_inputs(given).drugged()
+    raw = DruggingInputs.of(**given).drugged()
     if raw.n_times * len(raw.ch_names) * 8 > 2e9:
         raise PlotcnnError(f"{out}: would pass the 2 GB that one FIF file holds. Shorten the text or the basal EEG.")
     with whole_file(out) as path:

@@ -10,15 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..models import DEFAULT_ARCH, METHODS, OWN_NET
-from ..models.registry import AS_DRAWN, PLOT_NETS, RECIPES
+from ..models import DEFAULT_ARCH, METHODS
+from ..models.registry import RECIPES
 from .sections import section
 
 if TYPE_CHECKING:
-    from ..experiments.workspace import Workspace
     from ..keyboard.logic.settings import KeyboardSettings
     from ..readers.recording import ReadOptions
-    from ..runs.settings import Settings
 
 Decorator = Callable[[Any], Any]
 FOLDER = click.Path(path_type=Path)
@@ -269,50 +267,8 @@ def take_reading(given: dict[str, Any]) -> "ReadOptions":
 def take_keyboard(given: dict[str, Any]) -> "KeyboardSettings":
     """Remove the `keyboard` flags from a command's arguments."""
     from ..keyboard.logic.settings import KeyboardSettings
-    from ..language.sources import read_sources
 
-    named = given.pop("language")
-    others = chosen({field.name: given.pop(field.name) for field in fields(KeyboardSettings)[1:]})
-    return KeyboardSettings(read_sources(named), **others) if named else KeyboardSettings(**others)
-
-
-def take_settings(given: dict[str, Any], arch: str | None) -> "Settings":
-    """What is left of a command's arguments, which must be the `method` flags and --net, as training settings."""
-    from ..runs.settings import Settings, choose_arch
-
-    rest = chosen(given)
-    arch = choose_arch(arch, rest.get("net"), rest["recipe"])
-    return Settings(arch, rest.pop("recipe"), rest.pop("seed"), rest.pop("band", None), rest)
-
-
-def take_several_settings(given: dict[str, Any], names: tuple[str, ...]) -> list["Settings"]:
-    """Like `take_settings`, for each method and each of the `nets`, with the flags that apply to it.
-
-    Every flag must apply to one of them.
-    """
-    from .. import models
-
-    methods = [(name, None) for name in dict.fromkeys(names)]
-    methods += [(OWN_NET, net) for net in dict.fromkeys(given.pop("nets", ()))]
-    accepted = {name: {"recipe", "seed", "band", *models.method(name)().get_params()} for name, _ in methods}
-    unused = given.keys() - set().union(*accepted.values())
-    has_plot_net = any(name in PLOT_NETS for name in accepted)
-    settings = []
-    for name, net in methods:
-        own = {flag: given[flag] for flag in given if flag in accepted[name] | unused} | {"net": net}
-        if own["recipe"] == AS_DRAWN and has_plot_net and name not in PLOT_NETS:
-            own["recipe"] = "tuned"  # a rival that cannot read pixels does as well as it can
-        settings.append(take_settings(own, name))
-    return settings
-
-
-def take_workspace(given: dict[str, Any]) -> "Workspace":
-    """Remove the `experiment` flags from a command's arguments."""
-    from ..experiments.workspace import Workspace
-
-    return Workspace(
-        given.pop("out"), given.pop("jobs"), given.pop("scheduler"), given.pop("overwrite"), command_line()
-    )
+    return KeyboardSettings.of(**{field.name: given.pop(field.name) for field in fields(KeyboardSettings)})
 
 
 def chosen(given: dict[str, Any]) -> dict[str, Any]:

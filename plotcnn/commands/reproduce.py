@@ -16,7 +16,7 @@ from .validate import show_outcome
 @options.nets
 @options.experiment
 @options.method
-def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:
+def command(folder: Path, archs: tuple[str, ...], nets: tuple[Path, ...], **given: Any) -> None:
     """Build the plot paper's Table I.
 
     FOLDER holds the ALS files, or their pictures.
@@ -25,8 +25,11 @@ def command(folder: Path, archs: tuple[str, ...], **given: Any) -> None:
     same table and figures for them.
     """
     from ..experiments.reproduction import reproduce
+    from ..experiments.workspace import Workspace
+    from ..runs.settings import several_settings
 
-    workspace = options.take_workspace(given)
+    running = {name: given.pop(name) for name in ("out", "jobs", "scheduler", "overwrite")}
+    workspace = Workspace.at(**running, command=options.command_line())
     both = click.get_current_context().get_parameter_source("recipe") == click.core.ParameterSource.DEFAULT
     recipes = ("paper", "tuned") if both else (given["recipe"],)
-    show_outcome(reproduce(folder, options.take_several_settings(given, archs), recipes, workspace), workspace)
+    show_outcome(reproduce(folder, several_settings(archs, nets, given), recipes, workspace), running["out"])

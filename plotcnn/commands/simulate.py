@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from ..core.errors import collect_warnings, warn
 from . import options
 from .sections import Command
 from .terminal import show_note, show_table
@@ -24,31 +23,20 @@ from .terminal import show_note, show_table
 @click.option("--out", type=options.FOLDER, metavar="DIR", help="Try the other settings too, and write a report.")
 @options.keyboard
 @options.reading_with_no_timing
-def command(
-    run: Path, recording: str, text: Path, held_out: bool, seed: int, as_json: bool, out: Path | None, **given: Any
-) -> None:
+def command(as_json: bool, out: Path | None, **given: Any) -> None:
     """Simulate how fast a person would type.
 
     RUN is their trained model's folder. RECORDING is a labelled one of theirs that it was not trained on.
     """
-    from ..api.simulate import simulation_inputs
-    from ..experiments.workspace import Workspace
-    from ..keyboard.simulation.comparison import compare_settings
-    from ..keyboard.simulation.outcome import figures, in_words, simulated
+    from ..api.simulate import simulate
 
-    workspace = Workspace(out, command=options.command_line()) if out else None
-    settings = options.take_keyboard(given)
-    with collect_warnings() as notes:
-        reading = options.take_reading(given | {"flash_interval": None, "letter_pause": None})
-        inputs = simulation_inputs(run, recording, text, settings, reading, held_out=held_out)
-    if workspace:
-        outcome = compare_settings(*inputs, settings, seed, workspace, notes)
-        found = outcome.metrics
-        if not as_json:
-            show_table(outcome.table)
-        show_note(f"Report: {workspace.out / 'report.html'}")
-    else:
-        found = figures(simulated(*inputs, settings, seed))
-    if found["gave_up"]:
-        warn("the person made no right choice in many tries, so the rest of the text was given up. Is there a P300?")
-    click.echo(json.dumps(found, indent=2) if as_json else in_words(found))
+    # The two flags of time are the keyboard's here, and not the recording's.
+    timing = {name: given[name] for name in ("flash_interval", "letter_pause")}
+    given |= dict.fromkeys(timing)
+    reading = options.take_reading(given)
+    outcome = simulate(**given, **timing, options=reading, out=out, command=options.command_line())
+    if out and not as_json:
+        show_table(outcome.text_table)
+    if out:
+        show_note(f"Report: {out / 'report.html'}")
+    click.echo(json.dumps(outcome.metrics, indent=2) if as_json else outcome.verdict)

@@ -1,16 +1,17 @@
 """plotcnn validate permutation, plotcnn validate boost"""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..core.errors import PlotcnnError, collect_warnings
+from ..core.errors import PlotcnnError
 from . import drug, options
 from .sections import Command
 from .terminal import show_table
 
 if TYPE_CHECKING:
-    from ..experiments.workspace import Outcome, Workspace
+    from ..experiments.outcome import Outcome
 
 
 @click.group("validate")
@@ -35,20 +36,13 @@ def command() -> None:
 @options.splitting
 @options.method
 @options.reading
-def permutation(files: tuple[str, ...], arch: str | None, shuffles: int | None, **given: Any) -> None:
+def permutation(files: tuple[str, ...], **given: Any) -> None:
     """Train again on shuffled labels, and see whether the real labels do better."""
-    from ..experiments import permutation as check
-    from ..models import method
-    from ..runs.fitting import prepare
+    from ..api.validate import validate_permutation
 
-    workspace, reading = options.take_workspace(given), options.take_reading(given)
-    split = given.pop("test"), given.pop("train_letters")
-    settings = options.take_settings(given, arch)
-    shuffles = shuffles or (99 if method(settings.arch).quick else check.FEWEST_SHUFFLES)
-    with collect_warnings() as found:
-        data = prepare(files, *split, reading, settings.preprocessing)
-    outcome = check.permutation(data, settings, shuffles, workspace, found)
-    show_outcome(outcome, workspace)
+    reading = options.take_reading(given)
+    outcome = validate_permutation(files, options=reading, command=options.command_line(), **given)
+    show_outcome(outcome, given["out"])
     if outcome.metrics["leak_check"]["shared_letters"]:
         raise PlotcnnError(f"{outcome.metrics['leak_check']['summary']} Test on other letters than those that train.")
 
@@ -72,17 +66,16 @@ def _levels(_: click.Context, __: click.Parameter, value: str) -> list[float]:
 @options.experiment
 @drug.flags
 @options.method
-def boost(arch: str | None, levels: list[float], **given: Any) -> None:
+def boost(**given: Any) -> None:
     """Train on drugged EEG with no P300, then with stronger and stronger ones."""
-    from ..experiments import boost as check
+    from ..api.validate import validate_boost
 
-    workspace, inputs = options.take_workspace(given), drug.take_inputs(given)
-    show_outcome(check.boost(inputs, options.take_settings(given, arch), levels, workspace), workspace)
+    show_outcome(validate_boost(command=options.command_line(), **given), given["out"])
 
 
-def show_outcome(outcome: "Outcome", workspace: "Workspace") -> None:
+def show_outcome(outcome: "Outcome", out: Path) -> None:
     """Print an experiment's table and verdict."""
-    show_table(outcome.table)
+    show_table(outcome.text_table)
     leaks = outcome.metrics["leak_check"]
-    click.echo(f"\n{outcome.page.verdict}" + (f"\n{leaks['summary']}" if leaks["passed"] else ""))
-    click.echo(f"Report: {workspace.out / 'report.html'}")
+    click.echo(f"\n{outcome.verdict}" + (f"\n{leaks['summary']}" if leaks["passed"] else ""))
+    click.echo(f"Report: {out / 'report.html'}")

@@ -15,9 +15,11 @@ from ..runs.settings import Settings
 from .drugged import DruggingInputs
 from .holdout import checks_of, final_accuracy, train_and_test, warnings_of
 from .jobs import Job, Result
+from .outcome import Outcome
 from .statistics import p_above_chance, p_greater, proportion_interval
-from .workspace import Outcome, Workspace
+from .workspace import Workspace
 
+LEVELS = (0, 0.5, 1, 2, 4)
 _TRAINING_SHARE = 15 / 35  # as in the ALS set
 _ALARM, _ALPHA = 0.01, 0.05
 
@@ -33,7 +35,7 @@ def _job(inputs: DruggingInputs, settings: Settings, level: float) -> Result:
 
 def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], workspace: Workspace) -> Outcome:
     """Run the check and write its folder."""
-    levels = sorted(set(levels))
+    levels = sorted(set(map(float, levels)))
     if len(levels) < 2 or levels[0] != 0 or not all(level <= 1000 for level in levels):
         raise PlotcnnError("--levels needs 0 and at least one boost above it, up to 1000, as in 0,0.5,1,2,4.")
     results = workspace.run([Job(_job, (inputs, settings, level)) for level in levels])
@@ -94,4 +96,5 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
     sections += checked
     method = settings.name + ("" if settings.recipe == "tuned" else f", with the {settings.recipe} recipe,")
     page = Page(f"Boost check of {method} on drugged EEG", verdict, sections, not faults, warnings_of(results))
-    return workspace.publish(Outcome(metrics, rows, page, table))
+    summary = rows[rows["repetitions"] == rows["repetitions"].max()].drop(columns="repetitions").set_index("boost")
+    return workspace.publish(Outcome(metrics, rows, summary, page, table))

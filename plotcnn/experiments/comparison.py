@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import models
 from ..core.errors import PlotcnnError, collect_warnings
 from ..core.progress import track
 from ..readers.recording import ReadOptions
@@ -17,9 +16,10 @@ from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters
 from .holdout import checks_of, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
+from .outcome import Outcome
 from .people import Person
 from .statistics import mean_interval, paired_p, proportion_interval
-from .workspace import Outcome, Workspace
+from .workspace import Workspace
 
 
 def compare(
@@ -34,7 +34,7 @@ def compare(
     options.check_for(len(people))
     named = [settings.name for settings in methods]
     if twice := [name for name in named if named.count(name) > 1]:
-        raise PlotcnnError(f"two of the nets are called {twice[0]}. Give one of them another name.")
+        raise PlotcnnError(f"two of the methods are called {twice[0]}. Give one of them another name.")
     jobs = {}
     with collect_warnings() as found:
         for person in track(people, "Reading"):
@@ -42,8 +42,7 @@ def compare(
                 data = require_test(prepare(person.files, person.tests, train_letters, options, steps))
                 checked_split(data)
                 for settings in (settings for settings in methods if settings.preprocessing == steps):
-                    random = "seed" in models.method(settings.arch)().get_params()
-                    for seed in range(settings.seed, settings.seed + (seeds if random else 1)):
+                    for seed in range(settings.seed, settings.seed + (seeds if settings.has_seed else 1)):
                         job = Job(train_and_test, (data, replace(settings, seed=seed), False, True))
                         jobs[settings.name, person.name, seed] = job
     results = dict(zip(jobs, workspace.run(list(jobs.values())), strict=True))
@@ -58,7 +57,23 @@ def compare(
     metrics = {"people": [person.name for person in people], "best": best, "methods": summaries, **checks}
     page = comparison_page(metrics, next(iter(results.values()))["chance"], [*found, *warnings_of(results.values())])
     page.sections.extend(checked)
-    return workspace.publish(Outcome(metrics, rows, page, summary_table(metrics)))
+    return workspace.publish(Outcome(metrics, rows, _table(summaries), page, summary_table(metrics)))
+
+
+def _table(summaries: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    rows = {}
+    for name, summary in summaries.items():
+        low, high = summary["auc_interval"] or (np.nan, np.nan)
+        rows[name] = {
+            "auc": summary["auc"],
+            "auc_low": low,
+            "auc_high": high,
+            "p_value": summary["p_value"],
+            **{f"right_at_{n}": share for n, share in summary["accuracy"].items()},
+            "best_bits_per_minute": max((summary["bits_per_minute"] or {}).values(), default=np.nan),
+            "fit_seconds": summary["fit_seconds"],
+        }
+    return pd.DataFrame.from_dict(rows, orient="index", dtype=float).rename_axis("method")
 
 
 def _rows(arch: str, person: str, seed: int, result: Result) -> list[dict[str, Any]]:

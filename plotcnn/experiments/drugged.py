@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import mne
 import numpy as np
@@ -28,6 +29,17 @@ class DruggingInputs:
     settings: drugging.Settings
     basal: mne.io.BaseRaw | None = None
     template: drugging.Template | None = None
+
+    @classmethod
+    def of(cls, basal: Source | None, template: Source | None, **settings: Any) -> "DruggingInputs":
+        """From a user's recordings, and those arguments of `drugging.Settings` that are not None."""
+        with plain_errors():
+            stated = drugging.Settings(**{name: value for name, value in settings.items() if value is not None})
+        return cls(
+            stated,
+            None if basal is None else basal_from(basal, ReadOptions()),
+            None if template is None else template_from(template, ReadOptions()),
+        )
 
     def drugged(self, boost: float | None = None) -> mne.io.RawArray:
         """The recording, at another boost if one is given."""

@@ -20,6 +20,7 @@ from ..core.errors import PlotcnnError, brief, collect_warnings, count
 from ..core.extras import require
 from ..core.progress import say, shown_by, track
 from ..core.storage import versions, whole_file, write_json
+from ..runs.settings import Settings
 
 FORMAT_VERSION = 1
 Result = dict[str, Any]
@@ -34,10 +35,10 @@ class Job:
     kind: str = "training"  # what the user is told that it is
 
 
-def run_jobs(jobs: Sequence[Job], store: Path, workers: int = 1, scheduler: str | None = None) -> list[Result]:
+def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, scheduler: str | None = None) -> list[Result]:
     """Each job's result, with its `seconds` and `warnings`. Results already in `store` are not computed again."""
-    paths = [store / f"{key}.json" for key in keys(jobs)]
-    results = [_stored(path) for path in paths]
+    paths = [store / f"{key}.json" for key in keys(jobs)] if store else []
+    results: list[Result] = [_stored(path) for path in paths] or [{} for _ in jobs]
     waiting = [number for number, result in enumerate(results) if not result]
     if len(waiting) < len(jobs):
         say(f"Resuming: {len(jobs) - len(waiting)} of {count(len(jobs), 'job')} are already done.")
@@ -47,12 +48,13 @@ def run_jobs(jobs: Sequence[Job], store: Path, workers: int = 1, scheduler: str 
         say(f"{count(len(waiting), jobs[0].kind)} to run, {width} at a time. Timing the first.")
         finished = parallel(joblib.delayed(_work)(number, jobs[number], _code()) for number in waiting)
         for done, (number, result) in enumerate(track(finished, jobs[0].kind.capitalize(), len(waiting)), 1):
-            with whole_file(paths[number]) as path:
-                write_json(path, {"format_version": FORMAT_VERSION, "result": result})
-            results[number] = _stored(paths[number])
+            results[number] = json.loads(json.dumps(result))  # as a stored one is read
+            if store:
+                with whole_file(paths[number]) as path:
+                    write_json(path, {"format_version": FORMAT_VERSION, "result": result})
             if done == 1 and len(waiting) > 1:
                 rest = timedelta(seconds=max(1, round(result["seconds"] * (len(waiting) - 1) / width)))
-                say(f"The rest will take about {rest}. If you stop, the same command resumes.")
+                say(f"The rest will take about {rest}." + " If you stop, the same command resumes." * bool(store))
     return results
 
 
@@ -67,6 +69,8 @@ def keys(jobs: Sequence[Job]) -> list[str]:
                 header = [value.info[name] for name in ("ch_names", "sfreq", "bads", "description")]
                 known[id(value)] = joblib.hash((value.get_data(), repr(marks), repr(header)))
             return known[id(value)]
+        if isinstance(value, Settings) and value.token:
+            return value.token, value.seed
         if is_dataclass(value):
             return [content(getattr(value, field.name)) for field in fields(value)]
         if isinstance(value, dict):

@@ -18,10 +18,18 @@ from ..runs.fitting import Data
 from ..runs.settings import Settings
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
-from .workspace import Outcome, Workspace
+from .outcome import Outcome
+from .workspace import Workspace
 
 ALPHA = 0.05
 FEWEST_SHUFFLES = 19  # the smallest p is 1 / (shuffles + 1)
+
+_SHUFFLES_IF_QUICK = 99  # so that p can reach 0.01
+
+
+def usual_shuffles(settings: Settings) -> int:
+    """As many as the method can afford."""
+    return _SHUFFLES_IF_QUICK if settings.method.quick else FEWEST_SHUFFLES
 
 
 def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generator) -> np.ndarray:
@@ -106,8 +114,10 @@ def permutation(
         for n, value in result[curve].items()
     )
     table = [["Repetitions" if spells else "Flashes averaged", "Real", "Shuffled, mean", "Shuffled, best"]]
-    for n, accuracy in rows[rows["shuffle"] > 0].groupby("repetitions")["accuracy"]:
-        table.append([str(n), f"{real[curve][str(n)]:.0%}", f"{accuracy.mean():.0%}", f"{accuracy.max():.0%}"])
+    shuffled = rows[rows["shuffle"] > 0].groupby("repetitions")["accuracy"]
+    summary = shuffled.agg(shuffled_mean="mean", shuffled_best="max")
+    summary.insert(0, "real", [real[curve][str(n)] for n in summary.index])
+    table += [[str(n), *(f"{share:.0%}" for share in shares)] for n, shares in summary.iterrows()]
     figure = permutation_figure(
         real[curve], [other[curve] for other in others], real["chance"], score, permuted, measure
     )
@@ -116,9 +126,8 @@ def permutation(
         *checked,
     ]
     title = f"Random-label check of {settings.name} on {names(data.train)}"
-    return workspace.publish(
-        Outcome(metrics, rows, Page(title, verdict, sections, passed, [*notes, *warnings_of([real])]), table)
-    )
+    page = Page(title, verdict, sections, passed, [*notes, *warnings_of([real])])
+    return workspace.publish(Outcome(metrics, rows, summary, page, table))
 
 
 _METHOD = (

@@ -22,9 +22,10 @@ from ..runs.fitting import Data, checked_split, prepare
 from ..runs.settings import Settings
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
+from .outcome import Outcome
 from .permutation import shuffled_run
 from .selection_bias import BIASED_ARCH, best_on_test_letters
-from .workspace import Outcome, Workspace
+from .workspace import Workspace
 
 # Percent of letters right at ten repetitions, for people 1 to 8.
 PUBLISHED = {
@@ -118,7 +119,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     page = Page("The plot paper's Table I", verdict, sections, None, [*found, *warnings_of(results.values())])
     metrics = {"recipe": recipes[-1], "recipes": list(recipes), "results": records, **checks}
     metrics["channel_chosen_on_test_letters"] = biased
-    return workspace.publish(Outcome(metrics, rows, page, table))
+    return workspace.publish(Outcome(metrics, rows, rows, page, table))
 
 
 def _recipes_of(settings: Settings, recipes: Sequence[str]) -> Sequence[str]:

@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import joblib
 
 from ..core.errors import PlotcnnError
 from ..core.ownership import written
 from ..core.progress import say
-from ..core.storage import check_destination, check_free, safe_cell, whole_file, write_json
-from ..report.page import Page
+from ..core.storage import PathLike, check_destination, check_free, safe_cell, whole_file, write_json
+from ..models.arguments import check_whole
 from .jobs import Job, Result, keys, run_jobs
+from .outcome import Outcome
 
 FORMAT_VERSION = 1
 _MARKER = "experiment.json"
@@ -23,61 +24,63 @@ _OUTPUTS = ("results.csv", "report.html", "metrics.json")
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """What an experiment found: its `metrics.json`, the rows of its CSV, its report and a table for the terminal."""
-
-    metrics: dict[str, Any]
-    rows: pd.DataFrame
-    page: Page
-    table: Sequence[Sequence[object]]
-
-
-@dataclass(frozen=True)
 class Workspace:
-    """`command` is quoted in the report as what made it."""
+    """With no `out`, nothing is written. `command` is quoted in the report as what made it."""
 
-    out: Path
+    out: Path | None
     workers: int = 1
     scheduler: str | None = None
     overwrite: bool = False
     command: str = ""
 
+    @classmethod
+    def at(
+        cls,
+        out: PathLike | None,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        overwrite: bool = False,
+        command: str = "",
+    ) -> "Workspace":
+        """From a public function's arguments. As in scikit-learn, -1 jobs is one for each core."""
+        workers = joblib.cpu_count() if jobs == -1 else jobs
+        check_whole("jobs", workers)
+        return cls(None if out is None else Path(out), workers, scheduler, overwrite, command)
+
     def __post_init__(self) -> None:
-        check_destination(self.out, _MARKER, overwrite=True)
+        if self.out:
+            check_destination(self.out, _MARKER, overwrite=True)
         if self.scheduler and self.workers > 1:
             raise PlotcnnError("--jobs is for one machine, and a cluster has its own workers. Give one or the other.")
 
     def run(self, jobs: Sequence[Job]) -> list[Result]:
-        """The jobs' results. A finished experiment with other jobs is moved to a subfolder first."""
-        plan = {"format_version": FORMAT_VERSION, "jobs": keys(jobs)}
-        self._check_free()
-        if not self.overwrite and (self.out / "metrics.json").exists() and self._plan() != plan:
-            aside = next(path for n in itertools.count(1) if not (path := self.out / f"earlier-{n}").exists())
+        """The jobs' results."""
+        if self.out:
+            self._begin(self.out, {"format_version": FORMAT_VERSION, "jobs": keys(jobs)})
+        return self.run_further(jobs)
+
+    def _begin(self, out: Path, plan: dict[str, Any]) -> None:
+        """A finished experiment with other jobs is moved to a subfolder first."""
+        _check_free(out)
+        if not self.overwrite and (out / "metrics.json").exists() and _stored_plan(out) != plan:
+            aside = next(path for n in itertools.count(1) if not (path := out / f"earlier-{n}").exists())
             aside.mkdir()
             for name in _OUTPUTS:
-                if (self.out / name).exists():
-                    shutil.move(self.out / name, aside)
+                if (out / name).exists():
+                    shutil.move(out / name, aside)
             say(f"The earlier result, from other settings or data, is now in {aside}.")
-        with whole_file(self.out / _MARKER) as path:
+        with whole_file(out / _MARKER) as path:
             write_json(path, plan)
-        return self.run_further(jobs)
 
     def run_further(self, jobs: Sequence[Job]) -> list[Result]:
         """For jobs that follow from the results of `run`, and so belong to the same experiment."""
-        return run_jobs(jobs, self.out / "jobs", self.workers, self.scheduler)
-
-    def _check_free(self) -> None:
-        check_free((self.out / name for name in _OUTPUTS), written(self.out, _MARKER))
-
-    def _plan(self) -> object:
-        try:
-            return json.loads((self.out / _MARKER).read_text(encoding="utf-8"))
-        except (OSError, ValueError):
-            return None
+        return run_jobs(jobs, self.out / "jobs" if self.out else None, self.workers, self.scheduler)
 
     def publish(self, outcome: Outcome) -> Outcome:
         """Write all three files before any takes its place."""
-        self._check_free()
+        if self.out is None:
+            return outcome
+        _check_free(self.out)
         with (
             whole_file(self.out / "metrics.json") as metrics,
             whole_file(self.out / "report.html") as report,
@@ -87,3 +90,14 @@ class Workspace:
             replace(outcome.page, command=self.command).write(report)
             write_json(metrics, {"format_version": FORMAT_VERSION, **outcome.metrics, "verdict": outcome.page.verdict})
         return outcome
+
+
+def _check_free(out: Path) -> None:
+    check_free((out / name for name in _OUTPUTS), written(out, _MARKER))
+
+
+def _stored_plan(out: Path) -> object:
+    try:
+        return json.loads((out / _MARKER).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None

@@ -1,4 +1,9 @@
-"""What every method shares: a scikit-learn classifier of (flashes, channels, samples) that can score codes."""
+"""What every method shares: a scikit-learn classifier of (flashes, channels, samples) that can score codes.
+
+A method learns in `_fit`, which fills `weights_`, and reads flashes in `_score`. Whatever else it learns, it lists in
+`_stored`. `protocols` lists what else it may offer. All that a user gives a fitted one passes through `_matched`, which
+checks the channels, the times and the unit.
+"""
 
 from collections.abc import Sequence
 from copy import copy
@@ -30,11 +35,7 @@ _UNITS_ONLY = 30.0  # a leniency that lets every gain pass, and still sees milli
 
 
 class Classifier(ClassifierMixin, BaseEstimator):
-    """A method learns in `_fit`, which fills `weights_`, and reads flashes in `_score`.
-
-    Whatever else it learns, it lists in `_stored`. `protocols` lists what else it may offer.
-
-    All that a user gives it passes through `_matched`, which checks the channels, the times and the unit.
+    """What all the estimators of `plotcnn.models` are: scikit-learn classifiers of flashes.
 
     Scores are log odds at equal class sizes, up to a factor, so 0 says nothing and a missing flash can count as 0.
 

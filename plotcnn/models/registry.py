@@ -32,15 +32,23 @@ METHODS = {
     "swfp": "SWFP",
 }
 DEFAULT_ARCH = "plotnet"
+USUALLY_COMPARED = ("plotnet", "lda", "toeplitz-lda")
 OWN_NET = "keras-net"  # what a run of the user's net has for its arch. It is chosen with --net
 AS_DRAWN = "as-drawn"
 RECIPES = ("tuned", "paper", AS_DRAWN)
 PLOT_NETS = ("vgg16", "sv16", "msv16", OWN_NET)  # the methods that can learn from pictures as they are drawn
 
+_CLASSES = METHODS | {OWN_NET: "KerasNet"}
+
 
 def method(arch: str) -> type["Classifier"]:
     """The class behind an `--arch` name."""
-    classes = METHODS | {OWN_NET: "KerasNet"}
-    if arch not in classes:
+    if arch not in _CLASSES:
         raise PlotcnnError(f"there is no method {arch!r}. Choose one of {', '.join(METHODS)}.")
-    return getattr(import_module("plotcnn.models"), classes[arch])
+    return getattr(import_module("plotcnn.models"), _CLASSES[arch])
+
+
+def arch_of(estimator: object) -> str | None:
+    """The inverse of `method`. It is None for anyone else's estimator, even one that is derived from ours."""
+    kind = type(estimator)
+    return next((arch for arch, name in _CLASSES.items() if name == kind.__name__ and method(arch) is kind), None)

@@ -28,11 +28,14 @@ def as_source(given: Source) -> Source:
     return PictureSet(path) if path.is_dir() or (path.suffix.lower() == ".zip" and path.is_file()) else given
 
 
-def as_sources(given: Source | Sequence[Source]) -> list[Source]:
+def as_list(given: Source | Sequence[Source]) -> list[Source]:
     """One source or several, as a list."""
-    if isinstance(given, str | Path | mne.io.BaseRaw | mne.BaseEpochs | Readable):
-        return [as_source(given)]
-    return list(map(as_source, given))
+    return [given] if isinstance(given, str | Path | mne.io.BaseRaw | mne.BaseEpochs | Readable) else list(given)
+
+
+def as_sources(given: Source | Sequence[Source]) -> list[Source]:
+    """The same, with the sets of pictures among them known as such."""
+    return list(map(as_source, as_list(given)))
 
 
 def are_sets(given: Source | Sequence[Source]) -> bool:

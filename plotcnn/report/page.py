@@ -48,10 +48,18 @@ class Page:
     command: str = ""
 
     def write(self, path: Path) -> None:
+        """As a file that needs no other."""
+        html = self._render("page.html", heading="h2", versions=versions())
+        path.write_text(html, encoding="utf-8", errors="replace")
+
+    def fragment(self) -> str:
+        """As the output of a notebook's cell."""
+        return self._render("cell.html", heading="h4")
+
+    def _render(self, template: str, **values: object) -> str:
         """Everything that came from a user is escaped by the template."""
         environment = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
-        html = environment.get_template("page.html").render(page=self, data_uri=_data_uri, versions=versions())
-        path.write_text(html, encoding="utf-8", errors="replace")
+        return environment.get_template(template).render(page=self, data_uri=_data_uri, **values)
 
 
 def _data_uri(picture: Figure | Image.Image) -> str:

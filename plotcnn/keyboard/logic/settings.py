@@ -1,9 +1,10 @@
 """What the user chooses about the keyboard."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ...core.errors import PlotcnnError
-from ...language.sources import ENGLISH, Sources
+from ...language.sources import ENGLISH, Named, Sources, read_sources
 
 FLASHINGS = ("adaptive", "rows")
 MOST_WORDS = 12  # more take longer to read than they save
@@ -22,6 +23,12 @@ class KeyboardSettings:
     stop_at: float = 0.95
     flash_interval: float = 0.2
     letter_pause: float = _PAUSE
+
+    @classmethod
+    def of(cls, language: Named | None, **others: Any) -> "KeyboardSettings":
+        """From what the user has named and given. The defaults hold for what is None."""
+        given = {name: value for name, value in others.items() if value is not None}
+        return cls(read_sources(language), **given) if language else cls(**given)
 
     def __post_init__(self) -> None:
         if self.flashing not in FLASHINGS:

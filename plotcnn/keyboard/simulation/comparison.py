@@ -1,4 +1,4 @@
-"""The report of `simulate --out`: the same person and text with each setting of the keyboard."""
+"""The report of `simulate`: the same person and text with each of some settings of the keyboard."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,8 @@ import pandas as pd
 
 from ...core.errors import count
 from ...experiments.jobs import Job, Result
-from ...experiments.workspace import Outcome, Workspace
+from ...experiments.outcome import Outcome
+from ...experiments.workspace import Workspace
 from ...preprocessing.flashes import names
 from ...report.page import Page, Section
 from ...report.typing_speed import speed_figure
@@ -53,16 +54,17 @@ def compare_settings(
     run: Run,
     flashes: mne.Epochs,
     phrases: Sequence[str],
+    each: Sequence[KeyboardSettings],
     chosen: KeyboardSettings,
     seed: int,
     workspace: Workspace,
     notes: Sequence[str],
 ) -> Outcome:
-    """Write the folder. Its metrics begin with the `chosen` settings' figures. `notes` are warnings so far."""
-    each = settings_to_compare(chosen)
+    """The metrics begin with the figures of the `chosen` one among the settings. `notes` are warnings so far."""
     delay = marker_delay(run, flashes)
     jobs = [Job(_job, (run, flashes, phrases, settings, seed, delay), "simulation") for settings in each]
-    results = workspace.run(jobs)
+    # A job shows no progress of its own, so one that is alone and need not be kept is simply called.
+    results = workspace.run(jobs) if workspace.out or len(jobs) > 1 else [_job(*jobs[0].arguments)]
     found = [result["figures"] for result in results]
     records = [
         {"flashing": settings.flashing, "language": bool(settings.language), "words": settings.words}
@@ -79,7 +81,9 @@ def compare_settings(
     ]
     asked = found[each.index(chosen)]
     page = Page(f"Simulated typing with {run.arch} on {names(flashes)}", in_words(asked), sections, None, notes)
-    return workspace.publish(Outcome({**asked, "settings": records}, pd.DataFrame(records), page, table))
+    metrics = asked | ({"settings": records} if len(each) > 1 else {})
+    summary = pd.DataFrame(found, pd.Index(map(name_of, each), name="setting"))
+    return workspace.publish(Outcome(metrics, pd.DataFrame(records), summary, page, table))
 
 
 def _row(name: str, found: Result) -> list[str]:

@@ -21,8 +21,8 @@ def test_methods_over_people(tmp_path):
 def test_training_and_test_files_are_paired_by_name():
     people = people_from(["a/X-test-epo.fif", "a/X-train-epo.fif", "b/s7.mat"], [], False)
     assert [(p.files, p.tests) for p in people] == [
-        (("a/X-train-epo.fif",), ("a/X-test-epo.fif",)),
-        (("b/s7.mat",), ()),
+        (["a/X-train-epo.fif"], ["a/X-test-epo.fif"]),
+        (["b/s7.mat"], []),
     ]
 
 
