@@ -15,8 +15,8 @@ from ..plots.sets import are_sets, as_sources
 from ..preprocessing.flashes import Setup, join, names
 from ..readers import Source
 from ..readers.recording import ReadOptions
-from ..report.evidence import evidence_figure
-from ..report.figures import styled
+from ..report.evidence import evidence_figure, fonts_for
+from ..report.notebook import explanations_page
 from ..report.page import Page, Section
 from ..runs.attribution import Explanation, explain_letter
 from ..runs.matching import flashes_to_spell
@@ -36,6 +36,13 @@ _PICTURES_KEY = (
     "runner-up leaves out a row or column that it shares with the winner. Pixel columns that are tinted orange speak "
     "for the symbol, and blue ones against it. The channels with the largest shares are shown."
 )
+
+
+class _Explanations(list[Explanation]):
+    """A list that a notebook can show."""
+
+    def _repr_html_(self) -> str:
+        return explanations_page(self).fragment()
 
 
 def explain(
@@ -117,7 +124,7 @@ def explain(
                 "letters": list(map(_as_json, explanations)),
             }
             write_json(folder / _MARKER, content)
-    return explanations
+    return _Explanations(explanations)
 
 
 def _explained(run: Run | None, flashes: mne.Epochs, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
@@ -144,12 +151,10 @@ def _explained(run: Run | None, flashes: mne.Epochs, policy: Policy, letters: Se
 
 def _picture(explanation: Explanation, folder: Path) -> Section:
     path = folder / f"letter-{explanation.number:03d}.png"
-    with styled("".join([explanation.closest.symbol, explanation.runner_up.symbol, *explanation.channels])):
+    with fonts_for(explanation):
         evidence_figure(explanation).savefig(path, dpi=110)
     with Image.open(path) as picture:
-        outcome = "left unspelled" if explanation.letter.unspelled else explanation.winner.name
-        heading = f"Letter {explanation.number}: {outcome}"
-        return Section(heading, explanation.sentence, picture.convert("RGB"))
+        return Section(explanation.heading, explanation.sentence, picture.convert("RGB"))
 
 
 def _as_json(explanation: Explanation) -> dict[str, Any]:

@@ -26,7 +26,22 @@ _UNKNOWN = ("repetitions", "codes", "target_codes", "flash_interval", "letter_pa
 
 @dataclass(frozen=True)
 class Inspection:
-    """`facts` is an object of `inspect --json`. `flashes` is None where the markers could not be understood."""
+    """What `inspect` found in a recording.
+
+    Attributes
+    ----------
+    facts : dict
+        The fields of `plotcnn inspect --json`.
+    flashes : mne.Epochs or None
+        What `load_flashes` gives. It is None where the markers could not be understood.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> found = plotcnn.inspect(drugging.drug(drugging.Settings(text="HI", repetitions=4, boost=4)))
+    >>> found.facts["letters"], len(found.flashes)
+    (2, 96)
+    """
 
     facts: dict[str, Any]
     flashes: mne.Epochs | None

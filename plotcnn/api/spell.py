@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import PlotcnnError, collect_warnings
+from ..core.errors import PlotcnnError, collect_warnings, count
 from ..core.storage import PathLike
 from ..plots.sets import are_sets, as_sources
 from ..preprocessing.flashes import Setup, join, names
@@ -23,13 +23,41 @@ from .transcribing import transcribe
 
 @dataclass(frozen=True)
 class Spelling:
-    """The letters, the run after them, and if asked for every flash's `trial`, `code` and `score` in file order."""
+    """What `spell` made of a recording.
+
+    Attributes
+    ----------
+    text : str
+        The letters in a row.
+    typed : str
+        The text after its backspaces have been obeyed.
+    letters : list of Letter
+        Each with its probability.
+    run : Run or None
+        The run after the last letter. It differs from the one that was given only if it has adapted.
+    scores : pandas.DataFrame or None
+        If it was asked for, every flash's `trial`, `code` and `score`, in the order of the file.
+    delay : float
+        How many seconds later than in training the markers came.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> spelling = plotcnn.spell(plotcnn.train(recording), recording, scores=True)
+    >>> spelling.text, spelling.scores.shape
+    ('HELLO', (240, 3))
+    """
 
     letters: list[Letter]
     run: Run | None
     scores: pd.DataFrame | None = None
     delay: float = 0.0
     _on_screen: str | None = field(default=None, repr=False, compare=False)  # where the letters alone do not tell
+
+    def __repr__(self) -> str:
+        unsure = sum(letter.unsure for letter in self.letters)
+        return f"<Spelling | {self.text!r}, {count(len(self.letters), 'letter')}, {unsure} unsure>"
 
     @property
     def text(self) -> str:
@@ -90,8 +118,7 @@ def spell(
     Returns
     -------
     Spelling
-        `text` and `typed`; `letters`, each with `symbol`, `probability`, `repetitions`, `idle`, `unsure` and
-        `unspelled`; `scores`; the `delay` in seconds; and `run`, adapted if asked.
+        The `text`, and each letter with its probability.
 
     Examples
     --------

@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import timedelta
 from typing import Any
 
 import click
@@ -17,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..core.errors import PlotcnnWarning
+from ..core.notebook import progress_line
 
 _FIRST_LINE, _LATER_LINES = 2.0, 15.0
 
@@ -60,8 +60,7 @@ def show_progress(items: Iterable[Any], description: str, total: int) -> Iterato
         yield item
         now = time.monotonic()
         if now >= due and done < total:
-            left = timedelta(seconds=round((now - started) * (total - done) / done))
-            click.echo(f"{description}: {done / total:.0%}, {left} left", err=True)
+            click.echo(progress_line(description, done, total, now - started), err=True)
             due = now + _LATER_LINES
 
 

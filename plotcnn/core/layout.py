@@ -51,9 +51,16 @@ def typed_by(symbol: str) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """The symbols on the screen, and for code 1, 2, ... the positions in `symbols` of those that it lights.
+    """What is on the screen.
 
-    With `changing`, a flash lights another set each time, and belongs to the code of every symbol in it.
+    Attributes
+    ----------
+    symbols : tuple of str
+        Row by row.
+    groups : tuple of tuples of int
+        For code 1, 2 and so on, the positions in `symbols` of those that it lights.
+    changing : bool
+        Whether a flash lights another set each time. It then belongs to the code of every symbol in it.
     """
 
     symbols: tuple[str, ...]

@@ -5,11 +5,14 @@ from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from . import notebook
+
 Item = TypeVar("Item")
 Display = Callable[[Iterable[Any], str, int], Iterable[Any]]
 
-_display: ContextVar[Display | None] = ContextVar("display", default=None)
-_voice: ContextVar[Callable[[str], None] | None] = ContextVar("voice", default=None)
+# Unless a program says otherwise, only a notebook shows anything.
+_display: ContextVar[Display | None] = ContextVar("display", default=notebook.show_progress)
+_voice: ContextVar[Callable[[str], None] | None] = ContextVar("voice", default=notebook.show_note)
 
 
 def say(message: str) -> None:

@@ -44,9 +44,22 @@ _SAME_LENGTH = 0.01  # of a picture's width: less than two pixels
 
 @dataclass(frozen=True)
 class Setup:
-    """What flashes must share to go through one model, and their timing in seconds where it is known.
+    """What flashes must share to go through one model.
 
-    With `averaged`, each flash is a picture of an average of repetitions. With `pictures`, each keeps its pixels.
+    Attributes
+    ----------
+    channels : tuple of str
+        Their names, in the model's order.
+    preprocessing : Preprocessing
+        How they were filtered and cut.
+    layout : Layout
+        The symbols, and which of them each code lights.
+    interval, pause : float or None
+        Seconds from one flash to the next, and between letters, where those are known.
+    averaged : bool
+        Whether each flash is a picture of an average of repetitions.
+    pictures : bool
+        Whether each flash keeps its pixels.
     """
 
     channels: tuple[str, ...]

@@ -23,9 +23,18 @@ _LOST_AFTER_EPOCHS = 6  # about a second of flashes, as for continuous EEG
 
 @dataclass(frozen=True)
 class Preprocessing:
-    """The pass band in Hz, then the rate and length in seconds of a segment. `ready_made` epochs were not filtered.
+    """How EEG is filtered and cut into segments.
 
-    With `as_drawn`, a set of pictures is not traced back to segments, and keeps its pixels.
+    Attributes
+    ----------
+    band : (float, float)
+        The pass band in Hz.
+    sfreq, seconds : float
+        A segment's rate in Hz, and its length.
+    ready_made : bool
+        Whether the segments came as epochs, and so were not filtered.
+    as_drawn : bool
+        Whether a set of pictures keeps its pixels, and is not traced back to segments.
     """
 
     band: tuple[float, float] = (0.5, 15.0)

@@ -1,5 +1,7 @@
 """The picture of one letter's explanation."""
 
+from contextlib import AbstractContextManager
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -8,11 +10,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..runs.attribution import Explanation
-from .figures import BLUE, ORANGE, styled
+from .figures import BLUE, ORANGE, ShownFigure, styled
 from .scalp import AGAINST_TO_FOR, has_places, scalp_map
 
 _PLOTS, _BARS = 5, 16
 _STRONGEST_TINT = 0.6  # its opacity: the picture must still show through
+
+
+def fonts_for(explanation: Explanation) -> AbstractContextManager[None]:
+    """Our look, with fonts that can show its symbols and its channels' names."""
+    return styled("".join([explanation.closest.symbol, explanation.runner_up.symbol, *explanation.channels]))
 
 
 @styled()
@@ -29,7 +36,7 @@ def evidence_figure(explanation: Explanation) -> Figure:
     strongest = max(np.abs(candidate.evidence[shown]).max() for candidate in pair) or 1
     colours = ScalarMappable(Normalize(-strongest, strongest), AGAINST_TO_FOR)
 
-    figure = Figure(figsize=(8.6, 5.8))
+    figure = ShownFigure(figsize=(8.6, 5.8))
     grid = figure.add_gridspec(2, len(shown), left=0.1, right=0.89, top=0.95, bottom=0.45, wspace=0.08, hspace=0.12)
     for row, (candidate, label) in enumerate(zip(pair, labels, strict=True)):
         for column, channel in enumerate(shown):

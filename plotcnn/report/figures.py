@@ -1,5 +1,6 @@
 """The matplotlib figures that reports share. Lines differ in dash or marker as well as colour, for print."""
 
+import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -50,9 +51,19 @@ def styled(text: str = "") -> Iterator[None]:
         yield
 
 
+class ShownFigure(Figure):
+    """For a figure that a user is given. A notebook shows a plain one only if pyplot has been used there."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        with styled():
+            self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
 def panels(columns: int = 1, height: float = 3.3) -> tuple[Figure, Sequence[Axes]]:
     """A page-wide figure with a row of axes."""
-    figure = Figure(figsize=(8.6, height))
+    figure = ShownFigure(figsize=(8.6, height))
     figure.subplots_adjust(left=0.09, right=0.98, bottom=0.55 / height, top=1 - 0.3 / height, wspace=0.28)
     return figure, list(figure.subplots(1, columns, squeeze=False)[0])
 

@@ -35,7 +35,7 @@ def verdict(metrics: dict[str, Any]) -> str:
         if metrics["train_letters"]
         else count(metrics["train_flashes"], "flash")
     )
-    trained, unit = f"Trained on {amount}", "plot" if metrics["averaged"] else "flash"
+    trained, unit = f"Trained on {amount}", "plot" if metrics.get("averaged") else "flash"
     if metrics["letter_accuracy"] is None and metrics["auc"] is not None:
         return (
             f"{trained}, {_name(metrics)} tells single test flashes apart with AUC {metrics['auc']:.3f} "
@@ -47,7 +47,7 @@ def verdict(metrics: dict[str, Any]) -> str:
         )
         return f"{trained}. The accuracy is unknown, since {reason}."
     repetitions, accuracy = list(metrics["letter_accuracy"].items())[-1]
-    basis = "from pictures of averages" if metrics["averaged"] else f"at {count(int(repetitions), 'repetition')}"
+    basis = "from pictures of averages" if metrics.get("averaged") else f"at {count(int(repetitions), 'repetition')}"
     return (
         f"{trained}, {_name(metrics)} spelled {accuracy:.0%} of {count(metrics['test_letters'], 'test letter')} right "
         f"{basis} (chance is {metrics['chance']:.1%})."
@@ -67,7 +67,7 @@ def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
         [n, f"{value:.0%}", f"{bits[n]:.1f}" if bits else "unknown"] for n, value in metrics["letter_accuracy"].items()
     ]
     return [
-        ["Pictures for each code" if metrics["averaged"] else "Repetitions", "Letters right", "Bits a minute"],
+        ["Pictures for each code" if metrics.get("averaged") else "Repetitions", "Letters right", "Bits a minute"],
         *rows,
     ]
 
@@ -103,9 +103,9 @@ def idle_summary(idle: dict[str, Any]) -> str:
     )
 
 
-def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command: str, redrawn: str = "") -> Page:
-    """Everything that `train` found. `redrawn` says so if the user's pictures were traced."""
-    metrics, classifier, sections = run.metrics, run.decoder, []
+def accuracy_sections(metrics: dict[str, Any]) -> list[Section]:
+    """The test's text, and its accuracy against how much is averaged."""
+    sections = []
     if metrics["decoded"] is not None:
         texts = [["Decoded", metrics["decoded"]], ["Expected", metrics["expected"] or "unknown"]]
         sections.append(Section("Text", table=[["", "Test letters: forced choices, from all repetitions"], *texts]))
@@ -118,15 +118,23 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
         sections.append(
             Section("Accuracy by repetitions", text, figure, columns[: 3 if metrics["bits_per_minute"] else 2])
         )
-        sections += [] if metrics["averaged"] else [_stopping_section(run)]
-    if metrics["idle"]:
-        sections.append(Section("Idle blocks", idle_summary(metrics["idle"])))
     if metrics["accuracy_by_averaged"]:
         figure = accuracy_figure(metrics["accuracy_by_averaged"], 0.5, ("Flashes averaged", "Balanced accuracy"))
         text = "Test flashes of one class are judged n at a time."
         sections.append(
             Section("Accuracy by number averaged", text, figure, list(zip(*accuracy_table(metrics), strict=True)))
         )
+    return sections
+
+
+def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command: str, redrawn: str = "") -> Page:
+    """Everything that `train` found. `redrawn` says so if the user's pictures were traced."""
+    metrics, classifier = run.metrics, run.decoder
+    sections = accuracy_sections(metrics)
+    if metrics["letter_accuracy"] and not metrics["averaged"]:
+        sections.append(_stopping_section(run))
+    if metrics["idle"]:
+        sections.append(Section("Idle blocks", idle_summary(metrics["idle"])))
     if metrics["auc"] is not None:
         table = [list(_DETECTION.values()), [f"{metrics[name]:.3f}" for name in _DETECTION]]
         sections.append(

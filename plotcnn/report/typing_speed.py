@@ -2,13 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from .figures import BLUE, ORANGE, styled
+from .figures import BLUE, ORANGE, ShownFigure, styled
 
 
 @styled()
 def speed_figure(speeds: dict[str, float], chosen: str) -> Figure:
     """A bar for each named setting. The `chosen` one stands out."""
-    figure = Figure(figsize=(8.6, 0.8 + 0.35 * len(speeds)), layout="constrained")
+    figure = ShownFigure(figsize=(8.6, 0.8 + 0.35 * len(speeds)), layout="constrained")
     axes = figure.subplots()
     bars = axes.barh(list(speeds), list(speeds.values()), color=[ORANGE if name == chosen else BLUE for name in speeds])
     labels = [f"{speed:.1f}" + (" (as you asked)" if name == chosen else "") for name, speed in speeds.items()]

@@ -1,6 +1,7 @@
 """Why a letter won: the evidence on its plots, and a sentence about it."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -17,6 +18,9 @@ from ..spelling.conditioning import Conditioned
 from ..spelling.decision import Decision
 from ..spelling.letters import IDLE, MISSING, ORDER, Letter
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _BLUR = 0.03  # seconds: neighbouring columns cancel each other's noise, so alone they say little
 _MOST_OF_IT = 0.6  # of the evidence: the sentence names channels until they give this much
 _MOST_NAMED = 3  # channels, so that the sentence stays short
@@ -29,10 +33,20 @@ _UNSPELLED = {
 
 @dataclass(frozen=True)
 class Candidate:
-    """A symbol, with the mean plot of its flashes and the evidence on it, both (channels, 150).
+    """A symbol in an `Explanation`.
 
-    Evidence is in units of the model's score; positive is for the symbol. Where pictures were read as they were drawn,
-    `pictures` is their uint8 (channels, 150, 150, 3) mean, and the `waveforms` are unknown and NaN.
+    Attributes
+    ----------
+    symbol : str
+        As on the matrix.
+    probability : float
+        That it was the one chosen.
+    waveforms : array (channels, 150)
+        The mean of its flashes. It is NaN where pictures were read as they were drawn.
+    evidence : array (channels, 150)
+        What each pixel column adds to the model's score. Positive is for the symbol.
+    pictures : array (channels, 150, 150, 3) or None
+        The mean of its pictures, where those were read as they were drawn.
     """
 
     symbol: str
@@ -49,13 +63,46 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Explanation:
-    """One letter, counted from 1, as `spell` gives it. `milliseconds` is the time of each pixel column.
+    """Why `spell` gives one letter as it does. A notebook shows its sentence and its picture.
 
-    Other people's pictures may have margins and axes. If they were read as drawn, those times are unknown and NaN.
+    Attributes
+    ----------
+    number : int
+        The letter's place in the recording, counted from 1.
+    letter : Letter
+        As `spell` gives it.
+    sentence : str
+        The explanation in words.
+    figure : matplotlib.figure.Figure
+        The picture that `explain` writes.
+    winner, runner_up : Candidate
+        The two likeliest symbols, with their waveforms and evidence. A letter that was left unspelled gives the winner
+        its question mark and its probability.
+    closest : Candidate
+        The likeliest symbol, even if it was not typed.
+    channels : tuple of str
+        Their names.
+    shares : array (channels,)
+        Each channel's share of the evidence for the winner.
+    milliseconds : array (150,)
+        The time of each pixel column. It is NaN for other people's pictures that were read as drawn.
+    window : (int, int) or None
+        The shortest stretch, in milliseconds, that holds half of the leading channels' evidence.
+    delay : float
+        The markers' delay in seconds, which has been undone in the waveforms.
+    inverted : bool
+        Whether the signal was upside down, which has been undone too.
+    replaced : tuple of str
+        The channels that were faulty. Their evidence is given to those that stood in for them.
 
-    `closest` is the likeliest symbol. It is the `winner` too, except that a `letter` which was left unspelled gives
-    the winner its question mark and its probability. The waveforms have had the `delay`, in seconds, and an inversion
-    undone. The `replaced` channels were faulty, and their evidence is given to those that stood in for them.
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> (why,) = plotcnn.explain(plotcnn.train(recording), recording, letters=[5])
+    >>> why.letter.symbol, why.shares.shape
+    ('O', (8,))
+    >>> why.figure.savefig("why.png")
     """
 
     number: int
@@ -68,6 +115,26 @@ class Explanation:
     delay: float = 0.0
     inverted: bool = False
     replaced: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Explanation | letter {self.number}: {self.sentence}>"
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import explanations_page
+
+        return explanations_page([self]).fragment()
+
+    @property
+    def figure(self) -> "Figure":
+        """It is drawn anew each time."""
+        from ..report.notebook import explanation_figure
+
+        return explanation_figure(self)
+
+    @property
+    def heading(self) -> str:
+        """Its number and what became of it."""
+        return f"Letter {self.number}: {'left unspelled' if self.letter.unspelled else self.winner.name}"
 
     @property
     def shares(self) -> np.ndarray:

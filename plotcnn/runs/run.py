@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import models
-from ..core.errors import PlotcnnError, about, brief
+from ..core.errors import PlotcnnError, about, brief, count
 from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
 from ..models.base import Classifier
 from ..models.inputs import EpochsInfo
@@ -32,7 +32,7 @@ _LASTING = ("format_version", "arch", "net", "parameters")
 
 @dataclass
 class Run:
-    """A fitted estimator, with all that it needs to read a new recording.
+    """A fitted estimator, with all that it needs to read a new recording. A notebook shows its accuracy.
 
     Attributes
     ----------
@@ -79,6 +79,15 @@ class Run:
         steps = self.setup.preprocessing
         band = (None, None) if steps.ready_made else steps.band
         self.decoder.epochs_info_ = EpochsInfo(self.setup.channels, steps.sfreq, steps.samples, band=band)
+
+    def __repr__(self) -> str:
+        auc = "" if self.metrics.get("auc") is None else f", test AUC {self.metrics['auc']:.3f}"
+        return f"<Run | {self.metrics.get('net') or self.arch}, {count(len(self.setup.channels), 'channel')}{auc}>"
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import run_page
+
+        return run_page(self).fragment()
 
     def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Write a run folder that `load_run` opens. It has no report."""

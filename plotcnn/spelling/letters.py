@@ -13,11 +13,32 @@ ORDER = "order"  # the flashes were not shuffled, so another key would fit as we
 
 @dataclass(frozen=True)
 class Letter:
-    """A decoded symbol, the model's probability for it, and the repetitions that it took.
+    """One decision of the decoder.
 
-    `unsure` marks a doubtful one. One that is `unspelled` says why, and its symbol is a question mark. If it is `idle`,
-    the probability is that of nobody choosing. With no calibration a letter is read again later, and `first_symbol` is
-    what was decided at the time.
+    Attributes
+    ----------
+    symbol : str
+        As on the matrix. It is a question mark if the letter was left unspelled.
+    probability : float
+        The model's, for that symbol; or that of nobody choosing, if it is `idle`.
+    repetitions : int
+        How many it took.
+    idle : bool
+        Whether nobody seemed to be choosing.
+    unsure : bool
+        Whether it is doubtful.
+    first_symbol : str or None
+        With no calibration a letter is read again later. This is what was decided at the time.
+    unspelled : {"idle", "missing", "order"} or None
+        Why it has no symbol: nobody chose, too much of its EEG was lost, or its flashes were never shuffled.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> first = plotcnn.spell(plotcnn.train(recording), recording).letters[0]
+    >>> first.symbol, first.repetitions, first.unsure
+    ('H', 4, False)
     """
 
     symbol: str

@@ -12,9 +12,14 @@ _PULL = 30  # targets: with fewer at a gap, its strength stays near 1
 
 @dataclass(frozen=True)
 class TargetInterval:
-    """`strengths` is the response at 1, 2, ... flashes after a target, against the mean one.
+    """How much smaller the P300 is soon after another.
 
-    `separation` is how far the mean target's log odds lie above the mean non-target's.
+    Attributes
+    ----------
+    separation : float
+        How far the mean target's log odds lie above the mean non-target's.
+    strengths : tuple of float
+        The response at 1, 2 and more flashes after a target, against the mean one.
     """
 
     separation: float = 0.0

@@ -1,0 +1,41 @@
+"""What a run and an explanation look like in a notebook."""
+
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+
+from ..core.errors import count
+from ..runs.attribution import Explanation
+from ..runs.run import Run
+from .evidence import evidence_figure, fonts_for
+from .page import Page, Section
+from .training import accuracy_sections, verdict
+
+_MOST_PICTURES = 3  # in one cell. Each takes about a second, and most of a screen
+
+
+def run_page(run: Run) -> Page:
+    """Its verdict, its letters and their accuracy."""
+    metrics = run.metrics
+    title = f"A run of {metrics.get('net') or run.arch} on {count(len(run.setup.channels), 'channel')}"
+    if not metrics.get("train_flashes"):
+        return Page(title, "It has not been tested as it stands.", [])
+    return Page(title, verdict(metrics), accuracy_sections(metrics), warnings=metrics["warnings"])
+
+
+def explanation_figure(explanation: Explanation) -> Figure:
+    """With fonts that have its symbols."""
+    with fonts_for(explanation):
+        return evidence_figure(explanation)
+
+
+def explanations_page(explanations: Sequence[Explanation]) -> Page:
+    """Every letter's sentence, and the pictures of the first few."""
+    sections = [
+        Section(each.heading, each.sentence, explanation_figure(each) if place < _MOST_PICTURES else None)
+        for place, each in enumerate(explanations)
+    ]
+    key = "Orange speaks for the symbol, and blue against it."
+    if len(explanations) > _MOST_PICTURES:
+        key += f" The first {_MOST_PICTURES} are drawn. Pick any other from the list to see its picture."
+    return Page("Why " + "".join(each.winner.symbol for each in explanations), key, sections)
