@@ -4,9 +4,10 @@ import inspect
 import re
 import textwrap
 from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, get_args
 
 import click
 
@@ -17,6 +18,7 @@ from plotcnn.commands import cli
 from plotcnn.commands.sections import OWN, by_heading
 
 _NOTICE = "<!-- Made from the code by docs/reference.py. -->"
+_RESULTS = ("Explanation", "Inspection", "Letter", "Outcome", "Spelling")  # nobody calls these, so no call is shown
 
 
 def _contexts(parent: click.Context) -> Iterator[click.Context]:
@@ -63,9 +65,9 @@ def commands_page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _entry(name: str, value: Any) -> Iterator[str]:
+def _entry(name: str, value: Any, *, is_made: bool) -> Iterator[str]:
     yield f"### {name}"
-    if not (inspect.isclass(value) and issubclass(value, BaseException)):
+    if is_made and not (inspect.isclass(value) and issubclass(value, BaseException)):
         parameters = [each.replace(annotation=each.empty) for each in inspect.signature(value).parameters.values()]
         call = textwrap.fill(f"{name}{inspect.Signature(parameters)}", 90, subsequent_indent="    ")
         yield f"```python\n{call}\n```"
@@ -81,13 +83,35 @@ def _entry(name: str, value: Any) -> Iterator[str]:
             )
 
 
+def _classes_in(annotation: Any) -> Iterator[type]:
+    if inspect.isclass(annotation) and annotation.__module__.startswith("plotcnn."):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _classes_in(argument)
+
+
+def _parts(values: list[Any]) -> list[type]:
+    """Our classes that these functions return, or that such results hold, and that are not among the values."""
+    found = list(values)
+    for value in found:
+        if inspect.isfunction(value):
+            annotations = [value.__annotations__.get("return")]
+        else:
+            annotations = [field.type for field in fields(value) if field.repr] if is_dataclass(value) else []
+        found += dict.fromkeys(kind for each in annotations for kind in _classes_in(each) if kind not in found)
+    return found[len(values) :]
+
+
 def python_page(modules: tuple[ModuleType, ...] = (plotcnn, models, drugging)) -> str:
-    """Every name in an `__all__`, with its arguments and docstring."""
+    """Every name in an `__all__`, with its arguments and docstring, and then the types that their results hold."""
     parts = ["# Python names", _NOTICE]
     for module in modules:
         parts.append(f"## {module.__name__}")
         for name in module.__all__:
-            parts += _entry(name, getattr(module, name))
+            parts += _entry(name, getattr(module, name), is_made=name not in _RESULTS)
+    parts += ["## Parts of results", "You meet these inside the results above, and have no need to import or make one."]
+    for kind in _parts([getattr(module, name) for module in modules for name in module.__all__]):
+        parts += _entry(kind.__name__, kind, is_made=False)
     return "\n\n".join(parts) + "\n"
 
 
