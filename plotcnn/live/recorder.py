@@ -42,6 +42,7 @@ class Recorder:
         self._marks = 0
         self._waiting: deque[tuple[float, str]] = deque()
         note = {"format": "plotcnn live recording", "format_version": DESCRIPTION_VERSION, "layout": layout.to_json()}
+        note["bridges_gaps"] = True
         common = ["[Common Infos]", "Codepage=UTF-8", f"DataFile={self._samples_file.name}"]
         header = [
             "Brain Vision Data Exchange Header File Version 1.0",

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.signal import sosfilt
 
 from ..core.errors import PlotcnnError
+from .bridging import LONGEST_BRIDGE, MOST_BRIDGED, Bridge
 
 _MAINS = (50.0, 60.0)
 # Seconds without a value after which a channel is lost, and spelling goes on without it. A shorter absence is a gap.
@@ -17,11 +18,12 @@ _LEAST_MOVING = 0.25
 
 
 class Filtered(NamedTuple):
-    """(samples, channels) `values` and where a channel is `lost`; and which samples are `missing` or `moving`."""
+    """(samples, channels) `values` and where a channel is `lost`; and whether each sample is of three kinds."""
 
     values: np.ndarray
     lost: np.ndarray
     missing: np.ndarray
+    bridged: np.ndarray
     moving: np.ndarray
 
 
@@ -70,9 +72,13 @@ class Absences:
 
 
 class CausalFilter:
-    """A missing value repeats the one before, and a lost channel is zero. The size of a push changes nothing."""
+    """It `bridges` a short gap, whose samples come out only once it has ended. The size of a push changes nothing.
 
-    def __init__(self, channels: int, sfreq: float, band: tuple[float, float]) -> None:
+    Any other missing value repeats the one before, and a lost channel is zero.
+    """
+
+    def __init__(self, channels: int, sfreq: float, band: tuple[float, float], *, bridges: bool = True) -> None:
+        self._bridge = Bridge(channels, round(LONGEST_BRIDGE * sfreq) if bridges else 0)
         self._sections = filter_sections(sfreq, band)
         self._state = np.zeros((len(self._sections), 2, channels))
         self._absences = Absences(channels, round(_LOST_AFTER * sfreq))
@@ -81,7 +87,10 @@ class CausalFilter:
 
     def push(self, samples: np.ndarray) -> Filtered:
         """Take in the next (samples, channels), with NaN where there is no value."""
+        samples, bridged = self._bridge.push(samples)
         absent = ~np.isfinite(samples)
+        if not len(samples):
+            return Filtered(samples, absent, bridged, bridged, bridged)
         lost, missing = self._absences.push(absent)
         held = self._held(samples, absent) if absent.any() else samples
         steps = np.diff(held, axis=0, prepend=self._last[None])
@@ -95,13 +104,13 @@ class CausalFilter:
         levelled[np.isnan(levelled)] = 0
         values, self._state = sosfilt(self._sections, levelled, axis=0, zi=self._state)
         values[lost] = 0
-        return Filtered(values, lost, missing, moving)
+        return Filtered(values, lost, missing, bridged, moving)
 
     def _held(self, samples: np.ndarray, absent: np.ndarray) -> np.ndarray:
         rows = np.maximum.accumulate(np.where(absent, 0, np.arange(1, len(samples) + 1)[:, None]), axis=0)
         return np.take_along_axis(np.vstack([self._last, samples]), rows, axis=0)
 
 
-def is_whole(missing: np.ndarray, moving: np.ndarray, length: int) -> np.ndarray:
-    """Can a segment be used, given how many of its `length` samples are missing, and how many move?"""
-    return (missing == 0) & (moving >= _LEAST_MOVING * length)
+def is_usable(missing: np.ndarray, bridged: np.ndarray, moving: np.ndarray, length: int) -> np.ndarray:
+    """Can a segment be used, given how many of its `length` samples are of each kind?"""
+    return (missing == 0) & (bridged <= MOST_BRIDGED * length) & (moving >= _LEAST_MOVING * length)

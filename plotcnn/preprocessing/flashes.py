@@ -219,7 +219,9 @@ def _cut(
         table = table.drop_duplicates("sample").sort_values("sample", ignore_index=True)
         table = table[~echoes(table["sample"], table["sample"] * 0, signal.info["sfreq"])].reset_index(drop=True)
         samples = table.pop("sample").to_numpy(dtype=int)
-        X, rejected = segment(signal, samples, preprocessing)
+        # Typing is decided again as the keyboard decided it, and one that did not say so bridged no gaps.
+        bridges = keyboard_markers.COLUMN not in table or described(signal.info).get("bridges_gaps", False)
+        X, rejected = segment(signal, samples, preprocessing, bridges=bridges)
         table["onset"] = samples / signal.info["sfreq"]
     zero_bad_channels(X, signal.ch_names, signal.info["bads"])
     trials = number_letters(table)

@@ -1,7 +1,7 @@
 """Continuous EEG to filtered segments.
 
 The filters run forward in time only, and each segment is resampled on its own, so nothing that comes after a segment
-can change it.
+can change it, but for the sample that ends a gap in it.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ import mne
 import numpy as np
 
 from ..core.errors import PlotcnnError, count, warn
-from .filtering import Absences, CausalFilter, is_whole
+from .filtering import Absences, CausalFilter, is_usable
 
 _VALUES_FILTERED_AT_ONCE = 500_000  # so that filtering needs little memory beside the recording's own
 _CUT_AT_ONCE = 8192  # samples. Asking MNE for each flash's own takes longer than resampling them
@@ -63,22 +63,25 @@ def resampler(before: int, after: int) -> np.ndarray:
     return mne.filter.resample(np.eye(before), after, before, method="polyphase", pad="edge", verbose="error")
 
 
-def segment(raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessing) -> tuple[np.ndarray, np.ndarray]:
+def segment(
+    raw: mne.io.BaseRaw, onsets: np.ndarray, preprocessing: Preprocessing, *, bridges: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
     """Filter `raw` in place and cut it at `onsets`, in samples.
 
-    Returns (flashes, channels, samples), and which flashes are rejected because their EEG is not all there.
+    Returns (flashes, channels, samples), and which flashes are rejected because too much of their EEG is missing.
+    Unless it `bridges` short gaps, one sample is too much.
     """
     sfreq = raw.info["sfreq"]
     length = max(2, round(preprocessing.seconds * sfreq))
     _check_one_clock(onsets / sfreq, raw.n_times / sfreq)
-    missing, moving = _filter_in_place(raw, preprocessing.band)
+    missing, bridged, moving = _filter_in_place(raw, preprocessing.band, bridges)
 
     def touched(mask: np.ndarray) -> np.ndarray:
         sums = np.r_[0, mask.cumsum()]
         return sums[(onsets + length).clip(0, len(mask))] - sums[onsets.clip(0, len(mask))]
 
     outside = (onsets < 0) | (onsets + length > raw.n_times)
-    rejected = outside | ~is_whole(touched(missing), touched(moving), length)
+    rejected = outside | ~is_usable(touched(missing), touched(bridged), touched(moving), length)
     if outside.any():
         warn(f"{count(outside.sum(), 'flash')} cut off by the end of the recording.")
     X = np.zeros((len(onsets), len(raw.ch_names), preprocessing.samples))
@@ -110,25 +113,29 @@ def _check_one_clock(flashes: np.ndarray, duration: float) -> None:
         )
 
 
-def _filter_in_place(raw: mne.io.BaseRaw, band: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
-    """Returns which samples are missing, and which move."""
+def _filter_in_place(raw: mne.io.BaseRaw, band: tuple[float, float], bridges: bool) -> tuple[np.ndarray, ...]:
+    """Returns which samples are missing, which are bridged, and which move."""
     sfreq = raw.info["sfreq"]
-    causal = CausalFilter(len(raw.ch_names), sfreq, band)
+    causal = CausalFilter(len(raw.ch_names), sfreq, band, bridges=bridges)
     missing = marked_bad(raw)
-    moving = np.zeros(raw.n_times, dtype=bool)
+    bridged, moving = np.zeros((2, raw.n_times), dtype=bool)
     lost = np.zeros(len(raw.ch_names), dtype=int)
     step = max(1, _VALUES_FILTERED_AT_ONCE // len(raw.ch_names))
+    span = slice(0, 0)
     for start in range(0, raw.n_times, step):
-        span = slice(start, min(start + step, raw.n_times))
-        filtered = causal.push(raw.get_data(start=span.start, stop=span.stop).T)
-        raw[:, span] = filtered.values.T
+        filtered = causal.push(raw.get_data(start=start, stop=min(start + step, raw.n_times)).T)
+        span = slice(span.stop, span.stop + len(filtered.values))
+        if len(filtered.values):
+            raw[:, span] = filtered.values.T
         missing[span] |= filtered.missing
+        bridged[span] = filtered.bridged
         moving[span] = filtered.moving
         lost += filtered.lost[~filtered.missing].sum(axis=0)
+    missing[span.stop :] = True  # a gap with no end
     for name, samples in zip(raw.ch_names, lost, strict=True):
         if sfreq <= samples < (~missing).sum():  # one that never has a value is named as flat
             warn(f"channel {name} has no values for {samples / sfreq:.0f} s; those flashes go on without it.")
-    return missing, moving
+    return missing, bridged, moving
 
 
 def marked_bad(raw: mne.io.BaseRaw) -> np.ndarray:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...core.errors import warn
-from ...preprocessing.filtering import CausalFilter, is_whole
+from ...preprocessing.filtering import CausalFilter, is_usable
 from ...preprocessing.segments import Preprocessing, resampler
-from .clock import StreamClock
+from ...readers.recording import MICROVOLT
+from .feed import Chunk
 
 _KEPT = 30.0  # seconds
 
@@ -25,9 +26,11 @@ class Buffer:
         self.length = max(2, round(preprocessing.seconds * sfreq))
         self._to_segment = resampler(self.length, preprocessing.samples)
         self._filter = CausalFilter(channels, sfreq, preprocessing.band)
-        self.clock, self._held, size = StreamClock(sfreq), 0, round(2 * _KEPT * sfreq)
+        self._in_a_gap: np.ndarray = np.zeros(0)  # the times of the samples that the filter holds back
+        self._held = 0
+        size = round(2 * _KEPT * sfreq)
         self._values, self._times = np.zeros((size, channels)), np.zeros(size)
-        self._missing, self._moving = np.zeros((2, size), dtype=bool)
+        self._kinds = np.zeros((size, 3), dtype=bool)  # missing, bridged, moving
 
     @property
     def now(self) -> float:
@@ -39,17 +42,11 @@ class Buffer:
         """The number of the first sample that is still held."""
         return self.count - self._held
 
-    def with_gaps(self, samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Those (samples, channels) whose true times are known by now, and the times, with NaN where some were lost."""
-        samples, times = self.clock.push(samples, times)
-        if self.clock.jumped:
-            self.clock.jumped = False
-            self.forget()
-        return samples, times
-
-    def forget(self) -> None:
-        """Drop the samples that are held, since the times of the next ones do not follow on from theirs."""
-        self._held = 0
+    def add_chunk(self, chunk: Chunk) -> None:
+        """Take in a chunk's electrodes, from the very numbers that are recorded."""
+        if chunk.jumped:  # the times of those that are held do not lead up to these
+            self._held = 0
+        self.add(chunk.microvolts[:, : self._values.shape[1]].astype(np.float64) * MICROVOLT, chunk.times)
 
     def add(self, samples: np.ndarray, times: np.ndarray) -> None:
         """Take in (samples, channels), with NaN where there is no value."""
@@ -60,12 +57,17 @@ class Buffer:
         if self.start is None:
             self.start = float(times[0])
         filtered = self._filter.push(samples)
-        stores, kept = (self._values, self._times, self._missing, self._moving), len(self._times) // 2
+        times = np.r_[self._in_a_gap, times]
+        self._in_a_gap = times[len(filtered.values) :]
+        times = times[: len(filtered.values)]
+        stores: tuple[np.ndarray, ...] = (self._values, self._times, self._kinds)
+        kept = len(self._times) // 2
         if self._held + len(times) > len(self._times):
             for store in stores:
                 store[:kept] = store[self._held - kept : self._held]
             self._held = kept
-        for store, new in zip(stores, (filtered.values, times, filtered.missing, filtered.moving), strict=True):
+        kinds = np.c_[filtered.missing, filtered.bridged, filtered.moving]
+        for store, new in zip(stores, (filtered.values, times, kinds), strict=True):
             store[self._held : self._held + len(times)] = new
         self._held += len(times)
         self.count += len(times)
@@ -79,11 +81,12 @@ class Buffer:
         return -1 if time < times[0] - 1 / self.sfreq else self.oldest + nearest
 
     def segment(self, onset: int) -> np.ndarray | None:
-        """(channels, samples) from this sample on; None if any of its EEG is missing or standing still."""
+        """(channels, samples) from this sample on; None if too much of its EEG is missing or standing still."""
         start = onset - self.oldest
         span = slice(start, start + self.length)
         if onset < 0 or start < 0 or span.stop > self._held:
             return None
-        if not is_whole(self._missing[span].sum(), self._moving[span].sum(), self.length):
+        missing, bridged, moving = self._kinds[span].sum(axis=0)
+        if not is_usable(missing, bridged, moving, self.length):
             return None
         return self._values[span].T @ self._to_segment

@@ -16,11 +16,33 @@ def test_the_size_of_a_push_changes_nothing(seed, pushes):
     samples = rng.normal(5, 1, (600, 3))
     for start, length, channel in rng.integers([0, 1, 0], [600, 200, 3], (4, 3)):
         samples[start : start + length, channel] = np.nan
+    for start, length in rng.integers([0, 1], [600, 15], (8, 2)):
+        samples[start : start + length] = np.nan
     whole = CausalFilter(3, 100, (0.5, 15)).push(samples)
     piecewise = CausalFilter(3, 100, (0.5, 15))
     pieces = [piecewise.push(piece) for piece in np.array_split(samples, pushes)]
     for ours, theirs in zip(zip(*pieces, strict=True), whole, strict=True):
         assert np.allclose(np.concatenate(ours), theirs)
+
+
+def test_a_short_gap_is_a_straight_line_and_a_longer_one_is_missing():
+    samples = np.arange(300.0)[:, None] * [1, -2]
+    whole = CausalFilter(2, 100, (0.5, 15)).push(samples)
+    samples[50:60] = samples[200:211] = np.nan
+    filtered = CausalFilter(2, 100, (0.5, 15)).push(samples)
+    assert np.allclose(filtered.values[:200], whole.values[:200])
+    assert np.flatnonzero(filtered.bridged).tolist() == list(range(50, 60))
+    assert np.flatnonzero(filtered.missing).tolist() == list(range(200, 211))
+
+
+@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+@pytest.mark.parametrize(("share", "kept"), [(0.02, 1), (0.6, 0)])
+def test_a_file_with_scattered_losses_keeps_its_flashes_unless_they_are_mostly_gaps(share, kept):
+    raw = speller()
+    values = raw.get_data("eeg")
+    values[:, 2000:][:, np.random.default_rng(0).random(len(raw) - 2000) < share] = np.nan
+    raw[:8, :] = values
+    assert (1 - plotcnn.load_flashes(raw).metadata["rejected"][60:]).mean() == kept
 
 
 def test_a_channel_is_lost_after_a_second_and_all_channels_never_are():
