@@ -57,7 +57,7 @@ class KeyDecoder:
         self._minds_order = run is None or policy.delay is None
         self._order = FlashOrder()
         self._rule = Rule(policy, setup.layout.symbols, marks_doubt=self.posterior.is_calibrated)
-        self._notices = Notices(setup.channels, policy, self.posterior.misfit)
+        self._notices = Notices(setup, policy, self.posterior.misfit)
         sources = read_sources(policy.language) if policy.language else None
         self._language = LanguagePrior(sources, setup.layout) if sources else None
         self._begin()

@@ -1,11 +1,13 @@
 """Tell the user what the decoder has had to allow for, once and as soon as a letter shows it."""
 
+from collections import Counter, deque
 from statistics import median_low
 
 from ..core.errors import warn
 from ..core.names import listed
 from ..core.progress import say
 from ..preprocessing import units
+from ..preprocessing.flashes import Setup
 from .alignment import NOTICED, Alignment
 from .decision import Decision
 from .letters import Letter
@@ -17,14 +19,19 @@ _FAR_FROM_SURE = 0.6  # a probability at which a letter is hardly better than a 
 _DOUBTS = 3  # such letters in a row
 _OTHER_GAIN = 2.0  # a gain is named again when it has changed by this factor
 _DISPERSED = 4.0  # keys that were not chosen differ this many times more than chance allows
+_LASTING = 4.0  # seconds of flashes. A blink spoils every segment that overlaps it, and two last nearly so long
+_FEWEST_FLASHES = 36  # in those seconds, also where the pace is slow or not known
+_NEARLY_ALL = 0.9  # of those flashes
 _CERTAIN = 0.99  # a letter that is this sure even so needs no warning
 
 
 class Notices:
     """`misfit` is what to say when many letters in a row are idle."""
 
-    def __init__(self, channels: tuple[str, ...], policy: Policy, misfit: str) -> None:
-        self._channels = channels
+    def __init__(self, setup: Setup, policy: Policy, misfit: str) -> None:
+        self._channels = setup.channels
+        self._window = max(_FEWEST_FLASHES, round(_LASTING / (setup.interval or _LASTING)))
+        self._repairs: deque[list[int]] = deque(maxlen=self._window)  # each recent flash's faulty channels
         self._policy = policy
         self._misfit = misfit
         self._gain = 1.0
@@ -58,7 +65,10 @@ class Notices:
             if factor != 1:
                 warn(f"from letter {number + 1} the EEG is {units.described(factor)}.")
 
-        faulty = decision.replaced
+        self._repairs.extend(flash.repair.faulty.tolist() if flash.repair else [] for flash in flashes)
+        times = Counter(channel for repair in self._repairs for channel in repair)
+        faulty = {channel for channel, number in times.items() if number >= _NEARLY_ALL * self._window}
+        faulty |= {channel for channel in self._faulty if 2 * times[channel] > self._window}
         if turned := self._names(faulty - self._faulty):
             warn(f"{turned} is noisy or dead from letter {number + 1}; the others stand in.")
         if recovered := self._names(self._faulty - faulty):

@@ -50,6 +50,13 @@ def test_idling_a_delay_and_a_noisy_electrode(arch):
         assert plotcnn.spell(trained(arch), raw).text == "HELLO"
 
 
+def test_blinks_at_a_quick_pace_are_not_named_as_a_noisy_electrode():
+    run = plotcnn.train(speller(flash_interval=0.1, boost=3), train_letters="all")
+    blinking = speller(text="THE_QUICK_BROWN_FOX_JUMPS", flash_interval=0.1, repetitions=2, boost=6, seed=10)
+    explanations = plotcnn.explain(run, blinking)  # a warning would be an error
+    assert any("Fz" in explanation.replaced for explanation in explanations)
+
+
 def test_the_flags_and_fields(tmp_path):
     trained().save("run")
     file = saved(coded(looking_away([1]), -0.075), tmp_path / "a_raw.fif")
