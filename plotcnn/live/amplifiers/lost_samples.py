@@ -1,33 +1,80 @@
-"""Name the samples that a live stream's own counter shows to be lost. `clock` finds those that its timestamps show."""
+"""Count a live stream's lost samples by its counter, or by its exact stamps. `clock` finds any others."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import count, warn
-from ...readers.timing.lost_samples import find_counter, is_counter_name
+from ...readers.timing.lost_samples import counter_of
+from .devices import Counter
 
-_STRETCH = 1024  # samples that are judged together: enough to see an eight-bit counter wrap several times
+_OVERTAKEN = 8  # packets. One that is numbered up to so far back came out of order, and its place has gone
+_LONGEST_COUNTED = 0.6  # seconds. A longer loss is left to the clock, since a counter that starts again looks like one
 
 
-class LostSampleCounter:
-    """It does nothing if none of the `channels` is a sample counter."""
+class Numbered(NamedTuple):
+    """Which samples are `kept`, and by how much the number of each of those is above the one before."""
 
-    def __init__(self, channels: Sequence[str]) -> None:
-        self._columns = {name: column for column, name in enumerate(channels) if is_counter_name(name)}
-        self._values = np.zeros((0, len(self._columns)))
+    kept: np.ndarray
+    advances: np.ndarray
 
-    def push(self, samples: np.ndarray) -> None:
-        """Take in (samples, channels) as they came."""
-        if not self._columns:
-            return
-        self._values = np.r_[self._values, samples[:, list(self._columns.values())]]
-        if len(self._values) < _STRETCH:
-            return
-        counter = find_counter(dict(zip(self._columns, self._values.T, strict=True)))
-        self._values = self._values[-1:]
-        if counter and (lost := (counter.advances - 1).sum()):
-            warn(
-                f"the EEG's sample counter skipped {count(lost, 'sample')}. If its timestamps did not skip too, the "
-                "markers are now that much late."
-            )
+
+def seen_to_count(values: np.ndarray) -> Counter | None:
+    """From a channel's first values, if they count every sample."""
+    found = counter_of(values)
+    return Counter(found.stride) if found and not found.restarts else None
+
+
+class CounterReader:
+    """Follows one stream's counter from push to push."""
+
+    def __init__(self, counter: Counter, sfreq: float) -> None:
+        self._counter = counter
+        self._most = _LONGEST_COUNTED * sfreq
+        self._last: float | None = None
+        self._overtaken = 0
+
+    def push(self, values: np.ndarray) -> Numbered:
+        """Take in the counter's next values."""
+        stride, modulus, packet = self._counter
+        kept = np.ones(len(values), dtype=bool)
+        advances = np.ones(len(values), dtype=int)
+        for row, value in enumerate(values.tolist()):
+            step = 0.0 if self._last is None else value - self._last
+            if modulus:
+                step = (step + modulus / 2) % modulus - modulus / 2
+            packets = step / stride
+            if modulus and -_OVERTAKEN <= packets < 0 and self._overtaken < _OVERTAKEN * packet:
+                kept[row] = False
+                self._overtaken += 1
+                continue
+            if 1 < packets <= self._most / packet:
+                advances[row] += round(packets - 1) * packet
+            self._last = value
+            self._overtaken = 0
+        return Numbered(kept, advances[kept])
+
+
+def stamped_as_whole_packets(counts: np.ndarray, stamps: np.ndarray) -> np.ndarray:
+    """Each sample with the stamp of its packet's last one. A driver may have made up the others, over a loss too."""
+    last = np.flatnonzero(np.r_[np.diff(counts) != 0, True])
+    return stamps[last[np.searchsorted(last, np.arange(len(stamps)))]]
+
+
+class StampCounter:
+    """Stamps on another clock, in whatever unit, still count the samples for as long as their steps are even."""
+
+    def __init__(self, first_stamps: np.ndarray, sfreq: float) -> None:
+        self._step = float(np.quantile(np.diff(first_stamps), 0.3)) if len(first_stamps) > 1 else 0.0
+        self._most = _LONGEST_COUNTED * sfreq
+        self._last = np.nan
+
+    def push(self, stamps: np.ndarray) -> np.ndarray | None:
+        """The advances; None once the stamps have shown that they do not count."""
+        if not self._step > 0:
+            return None
+        steps = np.nan_to_num(np.diff(stamps, prepend=self._last) / self._step, nan=1.0)
+        self._last = stamps[-1]
+        if ((steps < 0.5) & (steps > -self._most)).any():
+            self._step = 0.0
+            return None
+        return np.where((steps > 1) & (steps < self._most), np.rint(steps), 1).astype(int)
