@@ -17,6 +17,7 @@ from rich.text import Text
 
 from ..core.errors import PlotcnnWarning
 from ..core.notebook import progress_line
+from .status_line import last_line
 
 _FIRST_LINE, _LATER_LINES = 2.0, 15.0
 
@@ -24,12 +25,14 @@ _FIRST_LINE, _LATER_LINES = 2.0, 15.0
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     """Stands in for `warnings.showwarning`."""
     text = message.for_command_line if isinstance(message, PlotcnnWarning) else message
-    click.echo(f"Warning: {text}", err=True)
+    show_note(f"Warning: {text}")
 
 
 def show_note(message: str) -> None:
     """A line on standard error."""
+    last_line.wipe()
     click.echo(message, err=True)
+    last_line.draw()
 
 
 def show_table(rows: Sequence[Sequence[object]]) -> None:

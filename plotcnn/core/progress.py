@@ -13,6 +13,23 @@ Display = Callable[[Iterable[Any], str, int], Iterable[Any]]
 # Unless a program says otherwise, only a notebook shows anything.
 _display: ContextVar[Display | None] = ContextVar("display", default=notebook.show_progress)
 _voice: ContextVar[Callable[[str], None] | None] = ContextVar("voice", default=notebook.show_note)
+_status: ContextVar[Callable[[str], None] | None] = ContextVar("status", default=None)
+
+
+def set_status(line: str) -> None:
+    """Say what is amiss for as long as it lasts, as often as you like. An empty line says that nothing is."""
+    if show := _status.get():
+        show(line)
+
+
+@contextmanager
+def status_shown_by(show: Callable[[str], None]) -> Iterator[None]:
+    """Send every `set_status` inside to `show`."""
+    token = _status.set(show)
+    try:
+        yield
+    finally:
+        _status.reset(token)
 
 
 def say(message: str) -> None:
