@@ -14,7 +14,7 @@ _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}  # from the 10-20 sy
 _AUXILIARY = re.compile(
     r"eog|ecg|ekg|emg|aux|acc|gyr|ppg|gsr|eda$|^resp|temperature|^temp\d*$|^erg\d|plet|batt|count|index|sample|packet|valid|quality|^cq|^eq|hsi"
     r"|time|date|epoch|mark|trig|stim|^sti\d|event|label|class|target|status|annot|code|flash|trial|phase|photo"
-    r"|analog|digital|other|notused|unnamed|interpolated|selected|^running|^recording|feedback|result|^keydown|^keyup"
+    r"|analog|digital|other|notused|unnamed|interpolate|^mkidx$|^stesync$|selected|^running|^recording|feedback|result|^keydown|^keyup"
     r"|^state|^seq|^trg$|^(x|y|z|id|n|t|dt)(dir)?$"
     r"|^et(left|right)|eyetrack|gaze|pupil"  # an eye tracker sees which key is the target
 )
@@ -39,6 +39,11 @@ def is_electrode(name: str) -> bool:
 def is_auxiliary(name: str) -> bool:
     """Does the name say that this is not EEG?"""
     return not is_electrode(name) and bool(_AUXILIARY.search(key(name)))
+
+
+def is_eeg_type(kind: str) -> bool:
+    """Could a channel of an LSL stream that has this type, or none, be EEG?"""
+    return key(kind) in ("", "eeg", "signal")
 
 
 def match_channels(wanted: Sequence[str], present: Sequence[str]) -> list[str]:

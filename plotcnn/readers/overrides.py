@@ -90,10 +90,17 @@ def _steps(signal: mne.io.BaseRaw | mne.BaseEpochs) -> np.ndarray:
 
 def _mend(recording: Recording) -> float:
     steps = np.concatenate([_steps(part.signal) for part in recording.parts[:: -(-len(recording.parts) // _LOOKS)]])
+    factor, mistake = mistaken_unit(steps)
+    if mistake:
+        warn(mistake)
+    return factor
+
+
+def mistaken_unit(steps: np.ndarray) -> tuple[float, str]:
+    """From how many volts the EEG seems to change by in a moment: the factor that mends its unit, and what to say."""
     steps = steps[np.isfinite(steps)]
     if not len(steps) or _TOO_SMALL <= np.median(steps) <= _TOO_LARGE:
-        return 1.0
+        return 1.0, ""
     large = np.median(steps) > _TOO_LARGE
     mistake = "microvolts stored as volts" if large else "volts stored as microvolts"
-    warn(f"its values look like {mistake}, and are read so. --unit overrides this.")
-    return 1e-6 if large else 1e6
+    return 1e-6 if large else 1e6, f"its values look like {mistake}, and are read so. --unit overrides this."

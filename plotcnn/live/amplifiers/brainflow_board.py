@@ -1,4 +1,4 @@
-"""An amplifier that BrainFlow drives. Only its synthetic and playback boards have been tried."""
+"""An amplifier that BrainFlow drives. Only its synthetic and playback boards, and stand-ins, have been tried."""
 
 import ipaddress
 import time
@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
+from importlib import resources
 from pathlib import Path
+from threading import Thread
 from types import ModuleType
 from typing import Any
 
@@ -14,12 +16,14 @@ import numpy as np
 
 from ...core.errors import PlotcnnError, about, brief
 from ...core.extras import require
-from ...core.names import distinct, key, listed, plain_name
-from ...core.progress import say
-from ...readers.recording import MICROVOLT
+from ...core.names import distinct, key
+from .amplifier import STALL, Description
 from .clock import Clock
+from .devices import device_of_board
 
 _KEPT = 120  # seconds of samples that BrainFlow holds, should they not be fetched at once
+_SILENT = STALL + 2  # seconds without a sample, after which a board is opened again
+_LOOKED_AT = 65_536  # bytes at the start of a file for playback
 _ALIASES = {"playback": "playbackfile"}
 
 
@@ -33,66 +37,118 @@ class BoardSettings:
     options: Sequence[str] = ()
 
 
+def load_brainflow() -> ModuleType:
+    """Its module for boards."""
+    brainflow = require("brainflow.board_shim", "board", "--board")
+    # It looks for its own library as a resource of a module that is no package. Python 3.11 refuses that, and BrainFlow
+    # then falls back on pkg_resources, which setuptools no longer has.
+    vars(brainflow)["files"] = lambda _: resources.files("brainflow")
+    brainflow.BoardShim.disable_board_logger()
+    return brainflow
+
+
 class BoardAmplifier:
-    """It streams until it is closed. `clock` is LSL's.
+    """It streams until it is closed, and is opened again if it falls silent. `wall_clock` tells the time of day."""
 
-    If the board has no channels of the `wanted` names, they name its first inputs, since electrodes can go anywhere.
-    """
-
-    def __init__(self, settings: BoardSettings, wanted: Sequence[str], clock: Clock) -> None:
-        brainflow = require("brainflow.board_shim", "board", "--board")
-        brainflow.BoardShim.disable_board_logger()
-        self.name = settings.name
+    def __init__(self, brainflow: Any, settings: BoardSettings, clock: Clock, wall_clock: Clock = time.time) -> None:
         self._clock = clock
+        self._wall_clock = wall_clock
         self._error = brainflow.BrainFlowError
         number = _board_number(brainflow, settings.name)
-        with about(self.name):
+        self._reopens = device_of_board(_board_name(brainflow, number)).reopens
+        with about(settings.name):
             parameters = _parameters(brainflow, settings, number)
             try:
                 self._board = brainflow.BoardShim(number, parameters)
-                self._describe(brainflow.BoardShim.get_board_descr(self._board.get_board_id()), wanted)
-                self._board.prepare_session()
-                self._board.start_stream(round(_KEPT * self.sfreq))
+                self._describe(brainflow, settings.name)
+                if number == brainflow.BoardIds.PLAYBACK_FILE_BOARD:
+                    _check_playback(Path(parameters.file), self._width)
+                self._open()
             except self._error as error:
                 raise PlotcnnError(
                     f"could not be opened ({brief(error).partition(':')[0]}). Switch it on, close other programs that "
                     "use it, and check --serial-port or --address."
                 ) from error
+        self._heard = clock()
+        self._reopening: Thread | None = None
 
-    def _describe(self, description: dict[str, Any], wanted: Sequence[str]) -> None:
-        self._rows = description.get("eeg_channels", [])
-        if not self._rows:
+    def _describe(self, brainflow: Any, name: str) -> None:
+        """A board that plays back or passes on another's samples is described as that one."""
+        number = self._board.get_board_id()
+        stated = brainflow.BoardShim.get_board_descr(number)
+        device = device_of_board(_board_name(brainflow, number))
+        eeg = stated.get("eeg_channels", [])
+        if not eeg:
             raise PlotcnnError("has no EEG channels. Choose another --board.")
-        self._stamps_row = description["timestamp_channel"]
-        self.sfreq = float(description["sampling_rate"])
-        stated = description.get("eeg_names", "").split(",")
-        numbered = [f"Ch{number}" for number in range(1, len(self._rows) + 1)]
-        self.channels = distinct(stated) if len(stated) == len(self._rows) and all(stated) else numbered
-        if set(map(plain_name, wanted)) <= set(map(plain_name, self.channels)):
-            return
-        if len(wanted) > len(self._rows):
-            raise PlotcnnError(f"has {len(self._rows)} EEG inputs, and {len(wanted)} are needed: {listed(wanted)}.")
-        say(f"The first {len(wanted)} inputs of {self.name} are taken to be {listed(wanted)}, in that order.")
-        self._rows = self._rows[: len(wanted)]
-        self.channels = list(wanted)
+        names = stated.get("eeg_names", "").split(",")
+        has_names = len(names) == len(eeg) and all(names)
+        labels = distinct(names) if has_names else [f"Ch{number}" for number in range(1, len(eeg) + 1)]
+        self._rows = [*eeg, stated.get("package_num_channel", 0)]
+        self._stamps_row = stated["timestamp_channel"]
+        self._width = stated["num_rows"]
+        sfreq = float(stated["sampling_rate"])
+        self.description = Description(
+            name, sfreq, [*labels, ""], range(len(eeg)), device.unit, device.fixed, len(eeg), device
+        )
+
+    def _open(self) -> None:
+        self._board.prepare_session()
+        self._board.start_stream(round(_KEPT * self.description.sfreq))
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
-        """BrainFlow stamps samples with the time of day as they arrive, often in bursts."""
-        try:
-            data = self._board.get_board_data()
-        except self._error:  # nothing comes, which is told as a stall
-            return np.zeros((0, len(self.channels))), np.zeros(0)
-        return data[self._rows].T * MICROVOLT, data[self._stamps_row] + (self._clock() - time.time())
+        """Most boards stamp samples with the time of day as they arrive, often in bursts."""
+        data = np.zeros((self._width, 0))
+        if self._reopening and self._reopening.is_alive():
+            self._heard = self._clock()
+        else:
+            with suppress(self._error):  # nothing comes, which is told as a stall
+                data = self._board.get_board_data()
+        if data.size:
+            self._heard = self._clock()
+        elif self._reopens and self._clock() - self._heard > _SILENT:
+            self._heard = self._clock()
+            # Looking for a board takes seconds, and the screen must not freeze meanwhile.
+            self._reopening = Thread(target=self._reopen, daemon=True)
+            self._reopening.start()
+        return data[self._rows].T, data[self._stamps_row] + (self._clock() - self._wall_clock())
+
+    def _reopen(self) -> None:
+        """BrainFlow does not notice that a board has gone, and never looks for it again."""
+        self._release()
+        with suppress(self._error):  # it is still away, and is tried again later
+            self._open()
+
+    def _release(self) -> None:
+        with suppress(self._error):
+            self._board.release_session()
 
     def close(self) -> None:
         """Let go of the device."""
-        with suppress(self._error):
-            self._board.release_session()
+        if self._reopening:
+            self._reopening.join()
+        self._release()
+
+
+def _check_playback(path: Path, width: int) -> None:
+    """BrainFlow skips every line that does not fit the board, and says nothing."""
+    with path.open("rb") as file:
+        lines = [line for line in file.read(_LOOKED_AT).splitlines()[:-1] if line.strip()]
+    widths = [len(line.strip().split(b"\t" if b"\t" in line else b",")) for line in lines]
+    if width not in widths:
+        found = f"{widths[-1]} values on a line" if widths else "no whole lines"
+        raise PlotcnnError(
+            f"{path} has {found}, and BrainFlow writes {width} for that master_board. Name the board that it came "
+            "from. A file from another program, such as the OpenBCI GUI, cannot be played back."
+        )
+
+
+def _board_name(brainflow: ModuleType, number: int) -> str:
+    return str(brainflow.BoardIds(number).name).lower().replace("_board", "").replace("_", "-")
 
 
 def _board_number(brainflow: ModuleType, name: str) -> int:
     """From a name such as "cyton-daisy" or "CYTON_DAISY_BOARD", or from BrainFlow's number."""
-    boards = {board.name.lower().replace("_board", "").replace("_", "-"): int(board) for board in brainflow.BoardIds}
+    boards = {_board_name(brainflow, board): int(board) for board in brainflow.BoardIds}
     del boards["no"]
     if name in map(str, boards.values()):
         return int(name)

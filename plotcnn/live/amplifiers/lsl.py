@@ -38,16 +38,20 @@ def library(network: bool) -> Any:
 
 @dataclass(frozen=True)
 class Wanted:
-    """A stream by its `name`, or else the only one whose type fits. `flag` is how the user can name it."""
+    """A stream by its `name`, or else the only one that passes the first of the `tests` that any passes.
+
+    `flag` is how the user can name it.
+    """
 
     what: str
-    is_type: Callable[[str], bool]
+    tests: Sequence[Callable[[Any], bool]]
     flag: str
     name: str | None
 
     def among(self, streams: Sequence[Any]) -> Any:
         """The stream, or None."""
-        found = [s for s in streams if (s.name == self.name if self.name else self.is_type(s.stype))]
+        tests = [lambda stream: stream.name == self.name] if self.name else self.tests
+        found: list[Any] = next(filter(None, (list(filter(test, streams)) for test in tests)), [])
         if len(found) > 1:
             fix = f"Name one with {self.flag}" if len({s.name for s in found}) > 1 else "Stop all but one"
             raise PlotcnnError(f"several {self.what} streams: {listed(s.name for s in found)}. {fix}.")
@@ -94,22 +98,23 @@ class Inlet:
         inlet.open_stream(_PATIENCE)
         description = ElementTree.fromstring(inlet.get_sinfo(_PATIENCE).as_xml)
         channels = description.findall("desc/channels/channel")
-        self.channels = [channel.findtext("label", "").strip() for channel in channels]
-        self.unit = channels[0].findtext("unit", "").strip() if channels else ""
+        self.labels, self.kinds, self.units = (
+            [channel.findtext(field, "").strip() for channel in channels] for field in ("label", "type", "unit")
+        )
         self.note = description.findtext("desc/plotcnn", "")
         self.sfreq, self.width, self.is_text = stream.sfreq, stream.n_channels, stream.dtype == "string"
         self._inlet, self._identity, self._checked = inlet, stream.uid, time.monotonic()
 
     @property
     def _form(self) -> tuple[object, ...]:
-        return self.channels, self.sfreq, self.width, self.unit
+        return self.labels, self.sfreq, self.width, self.units
 
     @property
     def lost(self) -> bool:
         """Is the stream away?"""
         return self._inlet is None
 
-    def pull(self, timeout: float = 0.0) -> tuple[Any, np.ndarray]:
+    def pull(self) -> tuple[Any, np.ndarray]:
         """The samples that have arrived, and their times. If the stream is away, one search for it is made instead."""
         try:
             if self._inlet is None:
@@ -117,7 +122,7 @@ class Inlet:
                 return [], np.zeros(0)
             if time.monotonic() > self._synced + _RESYNC:
                 self._offset, self._synced = self._inlet.time_correction(_PATIENCE), time.monotonic()
-            samples, times = self._texts(self._inlet) if self.is_text else self._inlet.pull_chunk(timeout)
+            samples, times = self._texts(self._inlet) if self.is_text else self._inlet.pull_chunk(0.0)
             if len(times):
                 self._checked = time.monotonic()
             elif time.monotonic() > self._checked + (_QUIET_MARKERS if self.what == MARKERS else _QUIET_EEG):

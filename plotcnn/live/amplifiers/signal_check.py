@@ -1,4 +1,7 @@
-"""Each electrode's last few seconds, and what they say of its contact, in words."""
+"""Each electrode's last few seconds, and what they say of its contact, in words.
+
+It judges the filtered signal, which is what the decoder sees.
+"""
 
 from collections import deque
 from collections.abc import Sequence
@@ -12,10 +15,13 @@ from ...preprocessing.quality import RAILED, share_at_extremes, strong_mains
 from ...preprocessing.segments import Preprocessing
 
 GOOD = "good"
-_LISTENING = "listening"
+_HUMMING = "good, with mains hum"  # the filters take it out, but it hints at a poor contact
+_ABSENT = "bad: no signal"
+_FLAT = "bad: flat"
+_TOO_FAINT = "bad: too faint"
 _SHOWN = 4.0  # seconds that are judged and drawn
 _SETTLING = 2.0  # seconds before those, in which the filters settle
-_FEWEST = 2.0  # seconds, which the test for mains hum needs
+JUDGED_FROM = 2.0  # seconds of samples, which the test for mains hum needs
 _POINTS = 160  # of a trace: 40 a second, which is enough for the filtered band
 _FAINT = 0.5  # microvolts of spread. The EEG of a head is never less, so the lead is off or the unit is wrong
 _NOISY = 50.0  # microvolts of spread. A resting head gives 5 to 20, and a blink hardly moves a median
@@ -31,8 +37,13 @@ class Electrode(NamedTuple):
 
     @property
     def is_bad(self) -> bool:
-        """False too while there is not enough to go by."""
-        return self.verdict not in (GOOD, _LISTENING)
+        """Would the decoder be better off without it?"""
+        return self.verdict not in (GOOD, _HUMMING)
+
+    @property
+    def is_still(self) -> bool:
+        """Does it move too little to be EEG at all?"""
+        return self.verdict in (_ABSENT, _FLAT, _TOO_FAINT)
 
 
 class SignalCheck:
@@ -46,15 +57,16 @@ class SignalCheck:
 
     def add(self, microvolts: np.ndarray) -> None:
         """Take in (samples, channels), whose first channels are the electrodes."""
-        self._chunks.append(microvolts[:, : len(self._names)])
-        self._held += len(microvolts)
+        latest = microvolts[-round((_SHOWN + _SETTLING) * self._sfreq) :]
+        self._chunks.append(latest[:, : len(self._names)])
+        self._held += len(latest)
         while self._held - len(self._chunks[0]) > (_SHOWN + _SETTLING) * self._sfreq:
             self._held -= len(self._chunks.popleft())
 
     def electrodes(self) -> list[Electrode]:
         """As they are now."""
-        if self._held < _FEWEST * self._sfreq + 1:
-            return [Electrode(name, _LISTENING, []) for name in self._names]
+        if not self._held:
+            return []
         raw = np.concatenate(self._chunks).astype(np.float64)
         filtered = CausalFilter(len(self._names), self._sfreq, Preprocessing().band).push(raw).values
         shown = slice(-round(_SHOWN * self._sfreq), None)
@@ -70,14 +82,14 @@ class SignalCheck:
 
     def _verdict(self, values: np.ndarray, spread: float, usual: float) -> str:
         values = values[np.isfinite(values)]
-        if len(values) < _FEWEST * self._sfreq + 1:
-            return "bad: no signal"
+        if len(values) < JUDGED_FROM * self._sfreq:
+            return _ABSENT
         if not np.ptp(values):
-            return "bad: flat"
+            return _FLAT
         if spread < _FAINT:
-            return "bad: too faint"
+            return _TOO_FAINT
         if share_at_extremes(values) > RAILED:
             return "bad: at its limit"
         if spread > min(_NOISY, _NOISIER * usual):
             return "bad: noisy"
-        return "bad: mains hum" if strong_mains(values, self._sfreq) else GOOD
+        return _HUMMING if strong_mains(values, self._sfreq) else GOOD

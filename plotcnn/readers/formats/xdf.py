@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...core.errors import PlotcnnError, collect_warnings, warn
 from ...core.extras import require
-from ...core.names import is_auxiliary, key, listed, match_channels
+from ...core.names import is_auxiliary, is_eeg_type, key, listed, match_channels
 from .. import limits
 from ..markers import interpretation, states
 from ..markers.labels import table_of
@@ -40,12 +40,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
     described = _first(_first(stream["info"], "desc"), "channels").get("channel", [])
     described = [entry or {} for entry in described] if len(described) == len(signal) else [{}] * len(signal)
     names = [_text(entry, "label") or f"Ch{number}" for number, entry in enumerate(described, 1)]
-    kinds = [key(_text(entry, "type")) for entry in described]
-    eeg = [
-        name
-        for name, kind in zip(names, kinds, strict=True)
-        if kind in ("", "eeg", "signal") and not is_auxiliary(name)
-    ]
+    kinds = [_text(entry, "type") for entry in described]
+    eeg = [name for name, kind in zip(names, kinds, strict=True) if is_eeg_type(kind) and not is_auxiliary(name)]
     eeg = match_channels(options.channels, names) if options.channels else eeg
     if not eeg:
         raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
