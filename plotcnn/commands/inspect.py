@@ -8,8 +8,9 @@ import click
 
 from ..core.errors import PlotcnnError
 from ..core.storage import check_output_file, whole_file
-from . import options
+from . import amplifier, options
 from .sections import Command
+from .terminal import show_note
 
 if TYPE_CHECKING:
     from ..api.inspect import Inspection
@@ -18,12 +19,61 @@ _CREATOR = "plotcnn inspect"
 
 
 @click.command("inspect", cls=Command)
-@options.files
-@click.option("--json", "as_json", is_flag=True, help="Print a list with an object for each file.")
+@click.argument("files", nargs=-1, metavar="[FILE]...")
+@click.option("--json", "as_json", is_flag=True, help="Print a list with an object for each file or amplifier.")
 @click.option("--plot", type=options.FOLDER, metavar="OUT.png", help="Draw one file's target and non-target averages.")
 @options.reading
+@amplifier.stream
+@amplifier.board
 def command(files: tuple[str, ...], as_json: bool, plot: Path | None, **given: Any) -> None:
-    """Show what is in recordings, and what is wrong with them."""
+    """Show what is in recordings, and what is wrong with them.
+
+    With --eeg or --board, it listens to that amplifier for ten seconds, and says whether it is fit to type on.
+    """
+    if bool(files) == bool(given["eeg"] or given["board"]):
+        raise click.UsageError("Give either files, or an amplifier with --eeg or --board.")
+    if files:
+        amplifier.only_with("--board", amplifier.BOARD_FLAGS)
+        amplifier.only_with("--eeg", ("wait", "network"))
+        _inspect_files(files, as_json, plot, given)
+    else:
+        _inspect_amplifier(as_json, given)
+
+
+def _inspect_amplifier(as_json: bool, given: dict[str, Any]) -> None:
+    import time
+
+    from ..live.amplifiers.channel_map import names_in
+    from ..live.amplifiers.feed import Feed
+    from ..live.amplifiers.lsl import library
+    from ..live.amplifiers.sources import opened
+    from ..live.amplifiers.survey import LISTENING, survey
+
+    lsl = library(given["network"]) if given["eeg"] else None
+    clock = lsl.local_clock if lsl else time.perf_counter
+    source = amplifier.take_source(given)
+    amplifier.only_with("a file", ("plot", *(given.keys() - {"channels", "unit", "network"})))
+    with opened(source, lsl, clock) as device:
+        feed = Feed(device, clock, names_in(given["channels"]), unit=given["unit"])
+        show_note(f"Listening to {feed.name} for {LISTENING:g} s.")
+        facts = survey(feed, clock)
+    click.echo(json.dumps([facts], indent=2) if as_json else "\n".join(_amplifier_lines(facts)))
+
+
+def _amplifier_lines(facts: dict[str, Any]) -> list[str]:
+    rows = []
+    if facts["sfreq"]:
+        bursts = f", in bursts of {1000 * facts['burst']:.0f} ms" if facts["burst"] else ""
+        rows.append(("Rate", f"{facts['sfreq']:g} Hz; it states {facts['stated_sfreq']:g} Hz"))
+        rows.append(("Jitter", f"{1000 * facts['jitter']:.0f} ms{bursts}, timed by its {facts['timed_by']}"))
+    if facts["electrodes"]:
+        rows += [("Lost", f"{facts['lost']:.1%} of the samples"), ("Unit", facts["unit"]), *facts["electrodes"].items()]
+    rows += [("Warning", warning) for warning in facts["warnings"]]
+    verdict = "It is fit to type on." if facts["fit"] else " ".join(["It is not fit to type on.", *facts["problems"]])
+    return [facts["amplifier"], *(f"  {name:9} {value}" for name, value in rows), verdict]
+
+
+def _inspect_files(files: tuple[str, ...], as_json: bool, plot: Path | None, given: dict[str, Any]) -> None:
     from ..api.inspect import inspect
 
     reading, facts, failures = options.take_reading(given), [], []

@@ -7,39 +7,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
 from ..core.errors import about, collect_warnings
-from . import live, options
+from . import amplifier, live, options
 from .sections import Command, section
+from .status_line import last_line
 from .terminal import interruptible, show_note
 
 if TYPE_CHECKING:
-    from ..keyboard.app.running import Simulation, Stream
+    from ..keyboard.app.running import Simulation
     from ..keyboard.logic.keys import Board
     from ..live.amplifiers.brainflow_board import BoardSettings
+    from ..live.amplifiers.sources import StreamSettings
 
 _BOOST = 3.0  # far above a real person's 1, so that the demo's calibration takes a minute
-# The flags that belong to each source of EEG.
-_OWN_FLAGS = {
-    "an LSL stream": ("eeg", "wait", "unit"),
-    "--board": ("serial_port", "address", "board_option"),
-    "--simulate": ("text", "boost"),
-}
 
-_stream = section("EEG from Lab Streaming Layer", live.eeg, live.wait, options.unit, live.network)
-_board = section(
-    "EEG from an amplifier that BrainFlow drives",
-    click.option("--board", metavar="NAME", help="BrainFlow's name for it, such as cyton, unicorn or synthetic."),
-    click.option("--serial-port", metavar="PORT", help="Where its dongle is, such as COM3 or /dev/ttyUSB0."),
-    click.option("--address", metavar="MAC|IP[:PORT]", help="Its Bluetooth or network address."),
-    click.option(
-        "--board-option",
-        multiple=True,
-        metavar="NAME=VALUE",
-        help="Another of BrainFlow's input parameters; may be repeated.",
-    ),
-)
 _simulation = section(
     "EEG from a simulated person",
     click.option(
@@ -73,12 +55,8 @@ _page = section(
 @click.command("keyboard", cls=Command)
 @click.argument("run", type=options.FOLDER, required=False)
 @live.recording_folder
-@click.option(
-    "--channels",
-    multiple=True,
-    metavar="A,B,...",
-    help="The electrodes to use. If the amplifier has no such names, they name its inputs in order.",
-)
+@amplifier.channels
+@options.unit
 @click.option("--no-markers", is_flag=True, help="Do not publish the keys, flashes and text over LSL.")
 @click.option(
     "--seed",
@@ -86,8 +64,8 @@ _page = section(
     metavar="N",
     help="The seed of the flashes' order.  [default: a new one]",
 )
-@_stream
-@_board
+@amplifier.stream
+@amplifier.board
 @_simulation
 @_page
 @options.keyboard
@@ -103,16 +81,16 @@ def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, *
     from ..keyboard.app.running import Connections, RunningKeyboard
     from ..keyboard.app.screen import NOTICE, Appearance
     from ..keyboard.logic.keyboard import board_for, check_run
-    from ..readers.recording import ReadOptions
+    from ..live.amplifiers.channel_map import names_in
     from ..runs.run import as_run
 
     _check_one_source(given)
     settings = options.take_keyboard(given)
     appearance = Appearance(board_for(settings), settings, given["simulate"], given["photodiode"])
     seed = secrets.randbelow(2**31) if given["seed"] is None else given["seed"]
-    channels = ReadOptions(channels=given["channels"]).channels
+    channels = names_in(given["channels"])
     source = _source(given, appearance.board, seed)
-    connections = Connections(source, channels, given["port"], given["network"], not given["no_markers"])
+    connections = Connections(source, channels, given["unit"], given["port"], given["network"], not given["no_markers"])
     loaded = as_run(run) if run else None
     if loaded:
         with about(run):
@@ -127,7 +105,7 @@ def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, *
         if not no_browser:  # some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=(keyboard.address,), daemon=True).start()
         try:
-            with interruptible() as interrupted:
+            with interruptible() as interrupted, last_line.kept():
                 keyboard.run(interrupted)
         finally:
             click.echo(keyboard.text)
@@ -136,25 +114,23 @@ def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, *
 def _check_one_source(given: dict[str, Any]) -> None:
     if sum(bool(given[name]) for name in ("eeg", "board", "simulate")) > 1:
         raise click.UsageError("Give only one of --eeg, --board and --simulate.")
-    chosen = "--simulate" if given["simulate"] else "--board" if given["board"] else "an LSL stream"
-    context = click.get_current_context()
-    for source, names in _OWN_FLAGS.items():
-        for name in names:
-            if source != chosen and context.get_parameter_source(name) is not ParameterSource.DEFAULT:
-                raise click.UsageError(f"--{name.replace('_', '-')} goes only with {source}.")
+    if given["simulate"] or given["board"]:
+        amplifier.only_with("an LSL stream", ("wait",))
+    if given["simulate"]:
+        amplifier.only_with("--board", amplifier.BOARD_FLAGS)
+        amplifier.only_with("an amplifier", ("unit",))
+    else:
+        amplifier.only_with("--simulate", ("text", "boost"))
 
 
-def _source(given: dict[str, Any], board: "Board", seed: int) -> "Stream | BoardSettings | Simulation":
+def _source(given: dict[str, Any], board: "Board", seed: int) -> "StreamSettings | BoardSettings | Simulation":
     import drugging
 
-    from ..keyboard.app.running import Simulation, Stream
-    from ..live.amplifiers.brainflow_board import BoardSettings
+    from ..keyboard.app.running import Simulation
 
     if given["simulate"]:
         return Simulation(drugging.Settings(boost=given["boost"], seed=seed), _text_to_type(given["text"], board))
-    if given["board"]:
-        return BoardSettings(given["board"], given["serial_port"], given["address"], given["board_option"])
-    return Stream(given["eeg"], given["wait"], given["unit"])
+    return amplifier.take_source(given)
 
 
 def _text_to_type(named: str | None, board: "Board") -> str:

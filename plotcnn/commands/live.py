@@ -1,31 +1,22 @@
 """plotcnn live"""
 
-import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..core.errors import collect_warnings
-from . import options, spell
+from . import amplifier, options, spell
 from .sections import Command
+from .status_line import last_line
 from .terminal import interruptible, show_note
 
 if TYPE_CHECKING:
     from ..live.session import Update
 
-network = click.option("--network", is_flag=True, help="Let LSL reach other computers too.  [default: only this one]")
 recording_folder = click.option(
     "--out", type=options.FOLDER, metavar="DIR", help="The folder to record into.  [default: a new one in outputs/]"
-)
-eeg = click.option("--eeg", metavar="NAME", help="The name of the LSL stream of EEG.  [default: the only one]")
-wait = click.option(
-    "--wait",
-    type=options.Number(0),
-    default=30,
-    show_default=True,
-    metavar="SECONDS",
-    help="How long to look for a stream.",
 )
 
 
@@ -34,26 +25,28 @@ wait = click.option(
 @spell.no_calibration
 @options.policy
 @recording_folder
-@eeg
 @click.option("--markers", metavar="NAME", help="The name of the LSL stream of markers.  [default: the only one]")
-@wait
-@network
+@amplifier.channels
 @options.unit
+@amplifier.stream
+@amplifier.board
 @options.layout
 @options.marker_table
 @spell.as_json
 def command(
-    run: Path | None, no_calibration: bool, out: Path | None, wait: float, network: bool, as_json: bool, **given: Any
+    run: Path | None, no_calibration: bool, out: Path | None, network: bool, as_json: bool, **given: Any
 ) -> None:
     """Spell as another program flashes the matrix.
 
-    The EEG and the markers come from Lab Streaming Layer (LSL). RUN is the folder that `plotcnn train` wrote.
+    The markers come from Lab Streaming Layer (LSL), and so does the EEG unless you give --board. RUN is the folder that
+    `plotcnn train` wrote.
 
     It is research software, not a medical device.
     """
     from ..core.storage import not_written
+    from ..live.amplifiers.channel_map import names_in
     from ..live.amplifiers.lsl import library
-    from ..live.listener import Listener
+    from ..live.listener import Inputs, Listener
     from ..live.recorder import HEADER, check_unused
     from ..readers.recording import ReadOptions
     from ..runs.learning import learned_run
@@ -65,25 +58,25 @@ def command(
         raise click.UsageError("Give either a run folder or --no-calibration.")
     out = out or options.fresh_folder("live")
     check_unused(out)
-    names = given.pop("eeg"), given.pop("markers")
+    wait = given["wait"]
+    inputs = Inputs(amplifier.take_source(given), names_in(given.pop("channels")), given.pop("markers"), wait)
     reading = ReadOptions(
         **{name: given.pop(name) for name in ("unit", "matrix", "code_order", "groups", "marker_table")}
     )
     listener = None
     try:
-        with collect_warnings():  # so that each is said once
-            listener = Listener(
-                library(network), as_run(run) if run else None, Policy(**given), out, names, wait, reading
-            )
-            with interruptible() as interrupted:
+        with collect_warnings(), ExitStack() as stack:  # so that each warning is said once
+            loaded = as_run(run) if run else None
+            listener = Listener(library(network), loaded, Policy(**given), out, inputs, reading, stack)
+            with interruptible() as interrupted, last_line.kept():
                 for update in listener.updates(interrupted):
-                    _show(update, typed(listener.session.letters))
+                    _show(update, typed(listener.session.letters if listener.session else []))
     except OSError as error:
         raise not_written(out, error) from error
     finally:
-        if listener:
-            if sys.stderr.isatty():  # clear an undecided letter's line
-                click.echo("\r\x1b[K", err=True, nl=False)
+        if listener and listener.session is None:
+            spell.show_letters([], "", 0.0, as_json)
+        elif listener and listener.session:
             decoder = listener.session.decoder
             spell.show_letters(decoder.letters, typed(decoder.letters), decoder.posterior.alignment.delay, as_json)
             show_note(f"The recording is {out / HEADER}")
@@ -94,7 +87,7 @@ def command(
 
 def _show(update: "Update", text: str) -> None:
     if update.corrected:
-        click.echo(f"{text[-40:]} | read again", err=True)
+        show_note(f"{text[-40:]} | read again")
         return
     idle = "nobody is choosing; " * bool(update.letter and update.letter.idle)
     leaders = (
@@ -103,7 +96,6 @@ def _show(update: "Update", text: str) -> None:
     line = (
         f"{text[-40:] or '...'} | {'decided at' if update.letter else 'repetition'} {update.repetitions:2}: {leaders}"
     )
-    # On a terminal each line overwrites the last, until a letter is decided.
-    click.echo(
-        f"{line}\x1b[K\r" if sys.stderr.isatty() else line, err=True, nl=bool(update.letter) or not sys.stderr.isatty()
-    )
+    last_line.show_progress("" if update.letter else line)
+    if update.letter:
+        show_note(line)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from . import live, options
+from . import amplifier, options
 from .sections import Command
 
 
@@ -39,7 +39,7 @@ from .sections import Command
     metavar="SECONDS",
     help="Send each piece late by a random time up to this.",
 )
-@live.network
+@amplifier.network
 @options.reading
 def command(
     file: str, name: str, speed: float, wait: float, burst: float, jitter: float, network: bool, **given: Any

@@ -2,40 +2,56 @@
 
 import json
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, about, warn
+from ..core.errors import PlotcnnError, warn
 from ..core.layout import Layout
-from ..core.names import match_channels
-from ..core.progress import say
+from ..core.progress import say, set_status
 from ..preprocessing.flashes import Setup
 from ..preprocessing.schedule import choose_layout
 from ..preprocessing.segments import Preprocessing
 from ..readers.markers.marker_stream import is_marker_type
 from ..readers.markers.marker_table import read_marker_table
-from ..readers.recording import MICROVOLT, ReadOptions
+from ..readers.recording import ReadOptions
 from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder
-from ..spelling.letters import text_of, typed
+from ..spelling.letters import Letter, text_of, typed
 from ..spelling.policy import Policy
-from .amplifiers.amplifier import STALL, StreamAmplifier, eeg_channels, wanted_eeg
+from .amplifiers.amplifier import Amplifier
+from .amplifiers.brainflow_board import BoardSettings
 from .amplifiers.buffer import warn_if_filtered_otherwise
+from .amplifiers.feed import Chunk, Feed
 from .amplifiers.lsl import DECISIONS, MARKERS, TEXTS, Inlet, Wanted, find
+from .amplifiers.lsl_stream import StreamAmplifier, wanted_eeg
+from .amplifiers.sources import StreamSettings, opened
 from .markers import ArrivingMarkers
 from .recorder import HEADER, Recorder, save_text
-from .session import Session, Update
+from .session import Session, Update, warm_up
 
-_POLL = 0.005  # seconds for which to wait for EEG, before the markers are looked at again
+_POLL = 0.005  # seconds for which to wait if no EEG has come
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The `amplifier` and the names of its `channels`, and the stream of `markers`, as the user has given them."""
+
+    amplifier: StreamSettings | BoardSettings
+    channels: Sequence[str]
+    markers: str | None
+    wait: float
 
 
 class Listener:
-    """`options` may give the unit, the layout and a marker table."""
+    """`options` may give the unit, the layout and a marker table. `session` is None until the EEG has settled.
+
+    What it opens is closed with the `stack`.
+    """
 
     def __init__(
         self,
@@ -43,94 +59,106 @@ class Listener:
         run: Run | None,
         policy: Policy,
         folder: Path,
-        names: tuple[str | None, str | None],
-        wait: float,
+        inputs: Inputs,
         options: ReadOptions,
+        stack: ExitStack,
     ) -> None:
         policy.check(run)
         if run and not run.setup.layout.spells:
             raise PlotcnnError("this run was trained on an oddball task, which has no letters. Train on a speller's.")
         if run:
             warn_if_filtered_otherwise(run.setup.preprocessing)
-        table = read_marker_table(options.marker_table) if options.marker_table else None
+        self.session: Session | None = None
+        self._policy = policy
+        self._folder = folder
+        self._clock = lsl.local_clock
+        self._table = table = read_marker_table(options.marker_table) if options.marker_table else None
         layout = (table and table.layout) or _layout(run.setup.layout if run else Layout.matrix(), options)
         # Made before the wait for the streams, so that a mistake in the flags shows at once.
-        decoder = KeyDecoder(run, replace(run.setup, layout=layout, averaged=False), policy) if run else None
+        self._decoder = KeyDecoder(run, replace(run.setup, layout=layout, averaged=False), policy) if run else None
         # Corrections have a stream of their own, so that the decisions stay one message a letter.
         self._texts = None if run else lsl.StreamOutlet(lsl.StreamInfo(TEXTS, "Text", 1, 0, "string", TEXTS))
         self._decisions = lsl.StreamOutlet(lsl.StreamInfo(DECISIONS, "Decisions", 1, 0, "string", DECISIONS))
-        wanted = (wanted_eeg(names[0]), Wanted(MARKERS, is_marker_type, "--markers", names[1]))
-        eeg, markers = find(lsl, wanted, wait)
-        self._markers = Inlet(lsl, markers, MARKERS)
-        self._eeg = StreamAmplifier(lsl, eeg, run.setup.channels if run else (), options.unit)
+        wanted = Wanted(MARKERS, [lambda stream: is_marker_type(stream.stype)], "--markers", inputs.markers)
+        if isinstance(inputs.amplifier, StreamSettings):
+            # Both are opened at once, since a program that waits for a listener may then begin.
+            eeg, markers = find(lsl, [wanted_eeg(inputs.amplifier.name), wanted], inputs.wait)
+            self._markers = Inlet(lsl, markers, MARKERS)
+            amplifier: Amplifier = StreamAmplifier(lsl, eeg)
+        else:
+            amplifier = stack.enter_context(opened(inputs.amplifier, lsl, self._clock))
+            self._markers = Inlet(lsl, find(lsl, [wanted], inputs.wait)[0], MARKERS)
+        self._polled = self._clock()
         if (stated := _stated_layout(self._markers.note)) and not (table and table.layout):
             layout = _layout(stated, options)
         elif not (run or options.matrix or options.groups or (table and table.layout)):
             warn("the matrix is taken as the usual 6 x 6, rows first. --matrix and --code-order override this.")
-        with about(self._eeg.name):
-            channels = self._eeg.channels
-            if decoder is None:
-                decoder = KeyDecoder(None, Setup(eeg_channels(channels), Preprocessing(), layout), policy)
-            elif layout != decoder.setup.layout:
-                decoder = KeyDecoder(run, replace(decoder.setup, layout=layout), policy)
-            self._picks = [channels.index(name) for name in match_channels(decoder.setup.channels, channels)]
-            self.session = Session(decoder, self._eeg.sfreq, table)
-        self._arriving = ArrivingMarkers(self.session.buffer, self._markers.sfreq)
-        self._folder = folder
-        self._recorder = Recorder(folder / HEADER, channels, self._eeg.sfreq, layout)
+        self._layout = layout
+        if self._decoder and layout != self._decoder.setup.layout:
+            self._decoder = KeyDecoder(run, replace(self._decoder.setup, layout=layout), policy)
+        electrodes = run.setup.channels if run else ()
+        self._feed = Feed(
+            amplifier, self._clock, inputs.channels, electrodes, options.unit, lambda: arriving.are_ours
+        )
+        self._arriving = arriving = ArrivingMarkers(self._markers.sfreq, self._feed.timing.clock.steps)
+        if self._decoder:
+            warm_up(self._decoder)
         save_text(folder, "")
-        self._heard, self._stalled = time.monotonic(), False
-        say(f"Listening to {self._eeg.name} and {self._markers.name}; decisions go to {DECISIONS}. Ctrl-C ends.")
+        say(f"Listening to {self._feed.name} and {self._markers.name}; decisions go to {DECISIONS}. Ctrl-C ends.")
 
     def updates(self, interrupted: Callable[[], bool]) -> Iterator[Update]:
         """Run until a stop marker comes or `interrupted` says so."""
-        while not self.session.stopped and not interrupted():
+        while not (self.session and self.session.stopped) and not interrupted():
             self._take_markers()
-            self._take_eeg()
-            for moment, label in self._arriving.placed(stalled=self._stalled):
-                self.session.events.hear(moment, label)
-                self._recorder.marker(moment, label)
-            self._recorder.place_markers(self.session.buffer)
-            for update in self.session.updates(stalled=self._stalled):
-                if letter := update.letter:
-                    known = {
-                        "symbol": None if letter.unspelled else letter.symbol,
-                        "last_sample": update.time,
-                    }
-                    self._decisions.push_sample([json.dumps(asdict(letter) | known)])
-                if update.letter or update.corrected:
-                    letters = self.session.letters
-                    save_text(self._folder, text_of(letters))
-                    if self._texts:
-                        self._texts.push_sample([json.dumps({"text": text_of(letters), "typed": typed(letters)})])
-                yield update
-                if interrupted():
-                    return
+            chunks = self._feed.pull()
+            set_status(self._feed.failure or self._feed.condition)
+            for chunk in chunks:
+                self._keep(chunk)
+                self._take_markers()
+                yield from self._decide(interrupted, stalled=False)
+            if not chunks:
+                yield from self._decide(interrupted, stalled=self._feed.is_stalled)
+                time.sleep(_POLL)
+
+    def _decide(self, interrupted: Callable[[], bool], *, stalled: bool) -> Iterator[Update]:
+        session = self.session
+        if session is None or interrupted():
+            return
+        for moment, label in self._arriving.placed(session.buffer, stalled=stalled):
+            session.events.hear(moment, label)
+            self._recorder.marker(moment, label)
+        self._recorder.place_markers(session.buffer)
+        for update in session.updates(stalled=stalled):
+            self._publish(update, session.letters)
+            yield update
+            if interrupted():
+                return
+
+    def _publish(self, update: Update, letters: list[Letter]) -> None:
+        if letter := update.letter:
+            known = {"symbol": None if letter.unspelled else letter.symbol, "last_sample": update.time}
+            self._decisions.push_sample([json.dumps(asdict(letter) | known)])
+        if update.letter or update.corrected:
+            save_text(self._folder, text_of(letters))
+            if self._texts:
+                self._texts.push_sample([json.dumps({"text": text_of(letters), "typed": typed(letters)})])
 
     def _take_markers(self) -> None:
         was_lost, (samples, times) = self._markers.lost, self._markers.pull()
-        if self._markers.lost and not was_lost:
+        if self._markers.lost and not was_lost and self.session:
             self.session.break_letter()
+        since, self._polled = self._polled, self._clock()
+        self._arriving.judge_clock(times, since, self._polled)
         self._arriving.push([sample[0] for sample in samples], times)
 
-    def _take_eeg(self) -> None:
-        volts, times = self._eeg.pull(_POLL)
-        if not len(times):
-            if not self._stalled and time.monotonic() - self._heard > STALL:
-                self._stalled = True
-                self._keep(*self.session.buffer.clock.flush())
-                say(f"No EEG for {STALL:g} s: {self._eeg.name} has stalled. Nothing is spelled until it comes back.")
-            return
-        if self._stalled:
-            say("The EEG is flowing again.")
-        self._heard, self._stalled = time.monotonic(), False
-        self._keep(*self.session.buffer.with_gaps(volts, times))
-
-    def _keep(self, volts: np.ndarray, times: np.ndarray) -> None:
-        if not len(times):
-            return
-        self._recorder.samples(volts / MICROVOLT)
-        self.session.buffer.add(volts[:, self._picks], times)
+    def _keep(self, chunk: Chunk) -> None:
+        feed = self._feed
+        if self.session is None:
+            setup = Setup(feed.electrodes, Preprocessing(), self._layout)
+            self.session = Session(self._decoder or KeyDecoder(None, setup, self._policy), feed.sfreq, self._table)
+            self._recorder = Recorder(self._folder / HEADER, feed.channels, feed.sfreq, self._layout)
+        self._recorder.samples(chunk.microvolts)
+        self.session.buffer.add_chunk(chunk)
 
 
 def _stated_layout(note: str) -> Layout | None:

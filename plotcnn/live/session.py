@@ -46,7 +46,6 @@ class Session:
         self._ends_are_marked = False
         self._last_flash = -np.inf
         self._begin()
-        warm_up(decoder)
 
     @property
     def letters(self) -> list[Letter]:

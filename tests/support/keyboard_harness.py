@@ -2,7 +2,7 @@
 
 import json
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from plotcnn.keyboard.app.screen import Appearance
 from plotcnn.keyboard.logic.keyboard import board_for
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.drugged_person import DruggedPerson
+from plotcnn.live.amplifiers.amplifier import Amplifier
 from plotcnn.live.amplifiers.feed import Feed
 
 BOOST = 4.0
@@ -26,7 +27,10 @@ KEPT = 5000  # markers, so that a long run's memory is the keyboard's and not ou
 
 
 class KeyboardHarness:
-    """`tamper` may change each (volts, stamps) that the person gives. `screen` is what the page last drew."""
+    """`tamper` may change each (volts, stamps) that the person gives. `screen` is what the page last drew.
+
+    `device` makes an amplifier for the person and the clock, to stand between them and the keyboard.
+    """
 
     def __init__(
         self,
@@ -38,6 +42,8 @@ class KeyboardHarness:
         stream: Stream | None = None,
         seed: int = 0,
         start: bool = True,
+        device: Callable[..., Amplifier] | None = None,
+        given: Sequence[str] = (),
     ) -> None:
         settings = settings or KeyboardSettings()
         self.now = 1000.0
@@ -50,15 +56,15 @@ class KeyboardHarness:
         channels = run.setup.channels if run else ()
         stream = stream or Stream(channels, drugging.Settings(boost=BOOST, seed=seed))
         self.person = DruggedPerson(stream, text, self.clock)
-        self.name = self.person.name
-        self.channels = self.person.channels
-        self.sfreq = self.person.sfreq
+        self.description = self.person.description
+        self.amplifier = device(self.person, self.clock) if device else self
+        self.feed = Feed(self.amplifier, self.clock, given, channels)
         self.link = Link(self.clock, self._publish)
         self._interval = settings.flash_interval
         self._inbox: deque[str] = deque()
         self._waiting: dict[str, Any] | None = None
         self._last_flash = 0.0
-        wiring = Wiring(Feed(self, channels, self.clock), self.link, self._publish, self.clock)
+        wiring = Wiring(self.feed, self.link, self._publish, self.clock)
         appearance = Appearance(board_for(settings), settings)
         self.loop = KeyboardLoop(wiring, appearance, run, folder, np.random.default_rng(seed), start=start)
         self.open_page()

@@ -13,7 +13,6 @@ from ...live.amplifiers.buffer import Buffer
 from ...live.amplifiers.feed import Chunk, Feed
 from ...live.recorder import Recorder
 from ...preprocessing.segments import Preprocessing
-from ...readers.recording import MICROVOLT
 
 
 class LiveRecording:
@@ -21,16 +20,13 @@ class LiveRecording:
 
     def __init__(self, path: Path, feed: Feed, preprocessing: Preprocessing, layout: Layout) -> None:
         self.path = path
-        self._electrodes = len(feed.electrodes)
-        self._buffer = Buffer(self._electrodes, feed.sfreq, preprocessing)
+        self._buffer = Buffer(len(feed.electrodes), feed.sfreq, preprocessing)
         self._recorder = Recorder(path, feed.channels, feed.sfreq, layout)
 
     def add(self, chunk: Chunk) -> None:
         """Take in the next EEG."""
-        if chunk.jumped:
-            self._buffer.forget()
         self._recorder.samples(chunk.microvolts)
-        self._buffer.add(chunk.microvolts[:, : self._electrodes].astype(np.float64) * MICROVOLT, chunk.times)
+        self._buffer.add_chunk(chunk)
         self._place_markers()
 
     def mark(self, time: float, label: str) -> None:

@@ -13,11 +13,10 @@ import numpy as np
 
 from ...core.errors import collect_warnings, warn
 from ...core.names import listed
-from ...core.progress import say
+from ...core.progress import say, set_status
 from ...live.amplifiers.buffer import warn_if_filtered_otherwise
 from ...live.amplifiers.clock import Clock
 from ...live.amplifiers.feed import Feed
-from ...live.amplifiers.signal_check import SignalCheck
 from ...live.session import warm_up
 from ...runs.run import Run
 from ..logic.keyboard import Keyboard
@@ -36,7 +35,7 @@ _GETTING_READY = 2.0  # seconds more before the first flash of a task or after a
 _STILL = 0.5  # seconds for which the panel stands still before the keys flash, however long it took to make
 _TRACES = 0.25  # seconds between two drawings of the electrodes' traces
 _NOTE_LASTS = 120.0  # seconds for which a warning stays on the screen
-_MOST_NOTES = 3
+_MOST_NOTES = 4
 _OFTEN_DROPPED = 0.2  # dropped frames a flash, from which the timing suffers
 _FLASHES_TO_TELL = 100
 _NO_PAGE = "No page is open. Open the address that plotcnn printed."
@@ -81,7 +80,6 @@ class KeyboardLoop:
         self._appearance = appearance
         self._folder = folder
         self._rng = rng
-        self._check = SignalCheck(self._feed.electrodes, self._feed.sfreq)
         self._keyboard = self._keyboard_for(run) if run else None
         self._task: Task | None = None
         self._scheduler: FlashScheduler | None = None
@@ -94,6 +92,7 @@ class KeyboardLoop:
         self._extra_pause = _GETTING_READY
         self._traces_due = -np.inf
         self._notes: deque[tuple[float, str]] = deque(maxlen=_MOST_NOTES)
+        self._shown_notes: list[str] = []
         if start:
             self._note(NOTICE)
 
@@ -121,6 +120,7 @@ class KeyboardLoop:
         if self._scheduler:
             self._scheduler.take_shown()
         jumped = self._take_eeg()
+        set_status(self._feed.failure or self._feed.condition)
         hold = self._reason_to_hold()
         if jumped or hold != self._hold or self._link.breaks != self._breaks:
             self._halt(hold)
@@ -148,7 +148,6 @@ class KeyboardLoop:
         """True if the EEG's clock has jumped."""
         chunks = self._feed.pull()
         for chunk in chunks:
-            self._check.add(chunk.microvolts)
             if self._task:
                 self._task.recording.add(chunk)
         return any(chunk.jumped for chunk in chunks)
@@ -164,7 +163,7 @@ class KeyboardLoop:
 
     def _halt(self, hold: str) -> None:
         """Something has come between the person and the keys, so the try under way types nothing."""
-        if self._task and hold != self._hold and hold != _TIMING:
+        if self._task and hold != self._hold and (hold or self._hold) in (_NO_PAGE, _HIDDEN, _PAUSED):
             say(hold or "Going on.")
         self._hold = hold
         self._breaks = self._link.breaks
@@ -189,8 +188,10 @@ class KeyboardLoop:
     def _begin_task(self) -> Task:
         self._failure = ""
         self._extra_pause = _GETTING_READY
-        if bad := [f"{each.name} is {each.verdict}" for each in self._check.electrodes() if each.is_bad]:
-            warn(f"{listed(bad, 6)}. Pause to see the traces.")
+        if bad := [f"{each.name} is {each.verdict}" for each in self._feed.verdicts() if each.is_bad]:
+            warning = f"{listed(bad, 6)}. Pause to see the traces."
+            warn(warning)
+            self._note(warning)  # for the first screen already
         if self._keyboard:
             self._task = self.typing = Typing(
                 self._keyboard, self._feed, self._folder, simulated=self._appearance.simulated
@@ -245,13 +246,19 @@ class KeyboardLoop:
         changes["hold"] = "" if self._hold in (_NO_PAGE, _TIMING) else self._hold
         changes["paused"] = self._paused
         changes["frames"] = frames_in_words(self._link.frames)
-        changes["notes"] = [note for time, note in self._notes if self._clock() - time < _NOTE_LASTS]
+        changes["notes"] = self._shown_notes = self._current_notes()
         self._link.show(self._appearance.screen(self._task.keys if self._task else None, **changes))
+
+    def _current_notes(self) -> list[str]:
+        notes = [note for time, note in self._notes if self._clock() - time < _NOTE_LASTS]
+        return [*filter(None, [self._feed.condition]), *notes]
 
     def _show_traces(self) -> None:
         if self._link.is_visible and self._clock() >= self._traces_due:
+            if self._current_notes() != self._shown_notes:
+                self._show()
             self._traces_due = self._clock() + _TRACES
-            electrodes = [each._asdict() | {"bad": each.is_bad} for each in self._check.electrodes()]
+            electrodes = [each._asdict() | {"bad": each.is_bad} for each in self._feed.verdicts()]
             self._link.tell({"type": "signal", "electrodes": electrodes})
 
     def close(self) -> None:

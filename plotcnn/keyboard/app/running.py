@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,11 +15,13 @@ from drugging.stream import Stream as DruggedStream
 
 from ...core.progress import say
 from ...core.storage import not_written
-from ...live.amplifiers.amplifier import Amplifier, StreamAmplifier, wanted_eeg
-from ...live.amplifiers.brainflow_board import BoardAmplifier, BoardSettings
+from ...live.amplifiers.amplifier import Amplifier
+from ...live.amplifiers.brainflow_board import BoardSettings
+from ...live.amplifiers.channel_map import SKIP
 from ...live.amplifiers.clock import Clock
 from ...live.amplifiers.feed import Feed
-from ...live.amplifiers.lsl import find, library
+from ...live.amplifiers.lsl import library
+from ...live.amplifiers.sources import StreamSettings, opened
 from ...live.recorder import TEXT, check_unused, save_text
 from ...runs.run import Run
 from ..simulation.drugged_person import DruggedPerson
@@ -34,15 +36,6 @@ _TICK = 0.01  # seconds between two steps. The page does the fine timing
 
 
 @dataclass(frozen=True)
-class Stream:
-    """An LSL stream by its `name`, or the only one that carries EEG. `wait` is in seconds."""
-
-    name: str | None
-    wait: float
-    unit: str | None
-
-
-@dataclass(frozen=True)
 class Simulation:
     """A drugged person, who types the `text` if there is one."""
 
@@ -52,10 +45,11 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Connections:
-    """Where the EEG comes from and which `channels` are used; the page's `port`; and what LSL may do."""
+    """Where the EEG comes from, its `channels` and its `unit`; the page's `port`; and what LSL may do."""
 
-    source: Stream | BoardSettings | Simulation
+    source: StreamSettings | BoardSettings | Simulation
     channels: Sequence[str]
+    unit: str | None
     port: int
     network: bool
     publishes: bool
@@ -97,7 +91,7 @@ class RunningKeyboard:
     def _library(self) -> Any:
         """Only a stream needs LSL. Without it there are no markers for other programs, and all else works."""
         connections = self._connections
-        if isinstance(connections.source, Stream) or (connections.publishes and find_spec("mne_lsl")):
+        if isinstance(connections.source, StreamSettings) or (connections.publishes and find_spec("mne_lsl")):
             return library(connections.network)
         if connections.publishes:
             say("No markers are published for other programs, since the `live` extra is not installed.")
@@ -109,21 +103,18 @@ class RunningKeyboard:
 
     def connect(self, *, start: bool) -> None:
         """Find the amplifier, and load the models. With `start`, nobody needs to press Start."""
-        wanted = self._run.setup.channels if self._run else self._connections.channels
-        feed = Feed(self._amplifier(wanted), wanted, self._clock)
+        connections = self._connections
+        wanted = self._run.setup.channels if self._run else ()
+        feed = Feed(self._amplifier(wanted), self._clock, connections.channels, wanted, connections.unit)
         wiring = Wiring(feed, self._link, self._publish, self._clock)
         rng = np.random.default_rng(self._seed)
         self._loop = KeyboardLoop(wiring, self._appearance, self._run, self._folder, rng, start=start)
 
     def _amplifier(self, wanted: Sequence[str]) -> Amplifier:
-        """`--channels` gives the inputs' names where the amplifier has none. A run then picks its own among them."""
         source = self._connections.source
-        names = self._connections.channels or wanted
-        if isinstance(source, Stream):
-            (stream,) = find(self._lsl, [wanted_eeg(source.name)], source.wait)
-            return StreamAmplifier(self._lsl, stream, names, source.unit)
-        if isinstance(source, BoardSettings):
-            return self._stack.enter_context(closing(BoardAmplifier(source, names, self._clock)))
+        if not isinstance(source, Simulation):
+            return self._stack.enter_context(opened(source, self._lsl, self._clock))
+        names = [name for name in dict.fromkeys(self._connections.channels) if name != SKIP] or wanted
         self._person = DruggedPerson(DruggedStream(names, source.settings), source.text, self._clock)
         self._listeners.append(self._person.see)
         return self._person

@@ -10,6 +10,7 @@ import numpy as np
 
 from drugging.stream import Stream
 
+from ...live.amplifiers.amplifier import Description
 from ...live.amplifiers.clock import Clock
 from ..logic.editor import Editor
 from ..logic.keys import REST, SPEAK, Key, key_named
@@ -22,11 +23,9 @@ class DruggedPerson:
     Given a `text`, they first type that and mend any mistake, have it spoken, and rest.
     """
 
-    name = "the simulated person"
-    sfreq = Stream.sfreq
-
     def __init__(self, stream: Stream, text: str, clock: Clock) -> None:
-        self.channels = stream.channels
+        channels = stream.channels
+        self.description = Description("the simulated person", stream.sfreq, channels, range(len(channels)), unit=1.0)
         self.pointer: int | None = None
         self._stream = stream
         self._clock = clock

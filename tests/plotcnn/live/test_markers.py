@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn.core.errors import collect_warnings
-from plotcnn.live.amplifiers.lost_samples import LostSampleCounter
+from plotcnn.live.amplifiers.clock import StreamClock
 from plotcnn.live.markers import ArrivingMarkers
 from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder
@@ -26,14 +26,15 @@ def listen(run, stamps, sent, moments, labels, *, rate=0, chunk=32):
     """The text and the warnings, for markers that are `sent` at these samples. Samples with no stamp are lost."""
     run = plotcnn.load_run(run)
     session = Session(KeyDecoder(run, run.setup, Policy()), 256)
-    arriving = ArrivingMarkers(session.buffer, rate)
+    clock = StreamClock(256)
+    arriving = ArrivingMarkers(rate, clock.steps)
     with collect_warnings(quiet=True) as found:
         for rows in np.array_split(ROWS, range(chunk, len(ROWS), chunk)):
             now = np.isin(sent, rows)
             arriving.push(np.asarray(labels)[now].tolist(), moments[now])
             if len(rows := rows[np.isfinite(stamps[rows])]):
-                session.buffer.add(*session.buffer.with_gaps(VALUES[rows], stamps[rows]))
-            for moment, label in arriving.placed():
+                session.buffer.add(*clock.push(VALUES[rows], stamps[rows]))
+            for moment, label in arriving.placed(session.buffer):
                 session.events.hear(moment, label)
             list(session.updates())
     return text_of(session.letters), "\n".join(found)
@@ -80,12 +81,3 @@ def test_a_zero_after_each_marker_is_no_code(plotnet_run):
 def test_different_clocks(plotnet_run, offset):
     with pytest.raises(plotcnn.PlotcnnError, match="different clocks"):
         listen(plotnet_run, 100 + ROWS / 256, SAMPLES, 100 + offset + SAMPLES / 256, CODES)
-
-
-def test_a_counter_that_skips_is_named():
-    counter = LostSampleCounter(["Cz", "Counter"])
-    counts = np.delete(ROWS % 256, slice(3000, 3007))
-    with collect_warnings(quiet=True) as found:
-        for piece in np.array_split(counts, 200):
-            counter.push(np.c_[piece * 0.0, piece])
-    assert [message.split(".")[0] for message in found] == ["the EEG's sample counter skipped 7 samples"]

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import plotcnn
 from plotcnn import readers
 from plotcnn.core.layout import Layout
+from plotcnn.live.amplifiers.clock import StreamClock
 from plotcnn.live.player import markers_of
 from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder
@@ -34,13 +35,14 @@ def as_openvibe(marks, flash_marks):
 def listen(run, policy, marks=MARKS, chunk=16, lost=range(0), gain=1.0, jitter=0.0):
     run = plotcnn.load_run(run)
     session, waiting = Session(KeyDecoder(run, run.setup, policy), 256), [*marks, (len(RAW) - 1, "stop")]
+    clock = StreamClock(256)
     kept, values = np.setdiff1d(np.arange(len(RAW)), lost), RAW.get_data("eeg").T * gain
     for rows, late in zip(
         np.array_split(kept, len(kept) // chunk), np.random.default_rng(0).uniform(0, jitter, len(kept)), strict=False
     ):
         while waiting and waiting[0][0] <= rows[-1]:
             session.events.hear(100 + waiting[0][0] / 256, waiting.pop(0)[1])
-        session.buffer.add(*session.buffer.with_gaps(values[rows], 100 + rows / 256 + late))
+        session.buffer.add(*clock.push(values[rows], 100 + rows / 256 + late))
         list(session.updates())
     assert session.stopped
     return session
@@ -82,7 +84,7 @@ def test_bare_codes_a_jittery_clock_and_a_misstated_unit(plotnet_run):
     assert session.buffer.count == len(RAW)
 
 
-def test_a_few_lost_samples_cost_a_few_flashes_and_a_lost_letter_is_not_made_up(plotnet_run):
+def test_a_few_lost_samples_cost_nothing_and_a_lost_letter_is_not_made_up(plotnet_run):
     few = listen(plotnet_run, Policy(), lost=range(3500, 3503))
     assert ("".join(letter.symbol for letter in few.letters), few.buffer.count) == ("HOLA", len(RAW))
     letters = listen(plotnet_run, Policy(adapt=True), lost=range(3300, 4700)).letters

@@ -20,7 +20,7 @@ markers = lsl.StreamInlet(lsl.resolve_streams(60, name=KEYBOARD)[0])
 markers.open_stream(60)
 channels = ["<b>Fz</b>", "Cz", "Pz", "Oz", "PO7", "PO8"]
 person = DruggedPerson(Stream(channels, drugging.Settings(boost=5)), text, lsl.local_clock)
-info = lsl.StreamInfo("amp", "EEG", len(channels), person.sfreq, "float32", "")
+info = lsl.StreamInfo("amp", "EEG", len(channels), Stream.sfreq, "float32", "")
 info.set_channel_names(channels)
 eeg = lsl.StreamOutlet(info)
 

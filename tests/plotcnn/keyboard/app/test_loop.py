@@ -160,8 +160,15 @@ def test_the_signal_check_names_each_fault(tmp_path):
 
     harness.tamper = spoil
     harness.advance(8)
-    faults = ["flat", "no signal", "noisy", "mains hum", "at its limit", "too faint"]
-    assert [each["verdict"] for each in harness.electrodes] == ["good", *(f"bad: {fault}" for fault in faults), "good"]
+    verdicts = [
+        "bad: flat",
+        "bad: no signal",
+        "bad: noisy",
+        "good, with mains hum",
+        "bad: at its limit",
+        "bad: too faint",
+    ]
+    assert [each["verdict"] for each in harness.electrodes] == ["good", *verdicts, "good"]
     assert 3 < np.std(harness.electrodes[-1]["trace"]) < 20
 
 
@@ -248,13 +255,6 @@ def test_a_halt_stops_the_flashes_says_why_and_types_nothing(tmp_path, run, plot
     assert_replays(harness, plotnet_run, tmp_path)
 
 
-def test_eeg_on_another_clock_is_never_flashed_to(tmp_path, run):
-    harness = KeyboardHarness(tmp_path, run)
-    harness.tamper = lambda volts, stamps: (volts, stamps + 1.7e9)
-    harness.advance(20)
-    assert ("ahead of this computer's clock" in harness.screen["hold"], len(harness.markers)) == (True, 0)
-
-
 def test_a_page_that_does_not_draw_types_nothing(tmp_path, run):
     harness = KeyboardHarness(tmp_path, run, text="hi")
     harness.draws = False
@@ -277,6 +277,16 @@ def test_eeg_that_is_stamped_in_bursts_types_the_same(tmp_path, run, plotnet_run
     assert harness.advance(100, lambda: harness.spoken)
     assert (harness.spoken, None in harness.choices) == (["hi you"], False)
     assert_replays(harness, plotnet_run, tmp_path)
+
+
+def test_a_recording_of_a_keyboard_that_bridged_no_gaps_is_read_as_that_one_read_it(tmp_path, run):
+    harness, rng = KeyboardHarness(tmp_path, run), np.random.default_rng(0)
+    harness.tamper = lambda volts, stamps: (np.where(rng.random((len(volts), 1)) < 0.02, np.nan, volts), stamps)
+    harness.advance(20)
+    header = tmp_path / "recording.vhdr"
+    assert plotcnn.load_flashes(header).metadata["rejected"].mean() < 0.2
+    header.write_bytes(header.read_bytes().replace(b', "bridges_gaps": true', b""))
+    assert plotcnn.load_flashes(header).metadata["rejected"].mean() > 0.5
 
 
 def test_rows_and_columns_replay_too(tmp_path, run, plotnet_run):
