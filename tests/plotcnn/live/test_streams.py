@@ -15,6 +15,7 @@ import plotcnn
 from plotcnn import readers
 from plotcnn.live.amplifiers.lsl import library
 from plotcnn.live.player import markers_of
+from tests.support.devices import unicorn_extras
 from tests.support.helpers import DATA, arrays, invoke, metrics, needs_data, saved, speller, succeed
 
 pytest.importorskip("mne_lsl")
@@ -135,6 +136,31 @@ def test_a_steady_numeric_stream_of_bci_essentials_type_into_a_folder_that_was_l
     wait_for(tmp_path / "session" / "text.txt", "HI")
 
 
+def test_unicorns_stream_is_found_and_inspected_and_eeg_on_unix_time_is_spelled(tmp_path, start, plotnet_run):
+    """In real time, since the EEG is timed by its arrival."""
+    lsl = library(False)
+    raw = speller(text="HI", boost=8, repetitions=3, letter_pause=3)
+    values = np.pad(raw.get_data("eeg").T * 1e6, ((1280, 0), (0, 0)), "wrap")
+    marks = [(1280 + sample, label) for sample, label in markers_of(readers.read(raw, plotcnn.ReadOptions()).parts[0])]
+    unicorn = lsl.StreamOutlet(lsl.StreamInfo("UN-2021.05.36", "Data", 17, 256, "float32", "UN-2021.05.36"))
+    eeg, markers = outlet("amp", raw.ch_names[:8]), outlet("marks")
+    listener, inspector = start("live", plotnet_run), start("inspect", "--eeg", "UN-2021.05.36")
+    wait_for(tmp_path / "live.err", "Listening")
+    wait_for(tmp_path / "inspect.err", "Listening")
+    origin = lsl.local_clock()
+    for rows in np.arange(len(values) // 4 * 4).reshape(-1, 4):
+        time.sleep(max(0, origin + rows[-1] / 256 - lsl.local_clock()))
+        eeg.push_chunk(np.array(values[rows], np.float32, order="C"), 1.8e9 + rows / 256)
+        extras = unicorn_extras(rows, np.random.default_rng(0))
+        unicorn.push_chunk(np.array(np.c_[values[rows], extras], np.float32, order="C"))
+        while marks and marks[0][0] <= rows[-1]:
+            markers.push_sample([marks[0][1]], origin + marks.pop(0)[0] / 256)
+    markers.push_sample(["stop"])
+    assert (listener.wait(30), inspector.wait(30), (tmp_path / "live.out").read_text()) == (0, 0, "HI\n")
+    assert (tmp_path / "live.err").read_text().count("timed by their arrival") == 1
+    assert all(words in (tmp_path / "inspect.out").read_text() for words in ("PO8       good", "It is fit to type on."))
+
+
 def test_a_stream_that_stalls_goes_and_comes_back_and_then_ctrl_c(tmp_path, start, plotnet_run):
     raw, lsl, log = speller(text="HOLA"), library(False), tmp_path / "live.err"
     values, marks = raw.get_data("eeg").T * 1e6, markers_of(readers.read(raw, plotcnn.ReadOptions()).parts[0])
@@ -155,7 +181,7 @@ def test_a_stream_that_stalls_goes_and_comes_back_and_then_ctrl_c(tmp_path, star
     markers.push_sample(["é"], origin)
     push_bytes(markers, "é".encode("latin-1"))
     play(0, 2800)
-    wait_for(log, "has stalled")
+    wait_for(log, "No EEG is coming from amp")
     eeg = None
     wait_for(log, "amp is gone")
     play(2800, 5200, with_eeg=False)
@@ -166,6 +192,6 @@ def test_a_stream_that_stalls_goes_and_comes_back_and_then_ctrl_c(tmp_path, star
     published = [json.loads(decisions.pull_sample(10)[0][0])["symbol"] for _ in range(3)]
     listener.send_signal(signal.SIGINT)
     assert (listener.wait(30), published, (tmp_path / "live.out").read_text()) == (0, ["H", None, "L"], "H?L\n")
-    assert all(words in log.read_text() for words in ("s of EEG were lost", "is not UTF-8", "'é' is no flash"))
+    assert all(words in log.read_text() for words in ("% of samples lost", "is not UTF-8", "'é' is no flash"))
     facts = plotcnn.inspect("session/recording.vhdr").facts
     assert (facts["text"][:3], round(facts["seconds"] * 256)) == ("HOL", 8800)
