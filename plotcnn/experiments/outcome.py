@@ -71,7 +71,9 @@ class Outcome:
 
     def __repr__(self) -> str:
         warnings = [fill(f"Warning: {warning}") for warning in self.warnings]
-        return "\n".join([fill(self.verdict), *warnings, self.table.round(3).to_string()])
+        header, *rows = self.text_table
+        table = pd.DataFrame(rows, columns=list(header)).to_string(index=False)
+        return "\n".join([fill(self.verdict), *warnings, table])
 
     def _repr_html_(self) -> str:
         return self.page.fragment()
