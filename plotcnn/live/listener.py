@@ -97,9 +97,7 @@ class Listener:
         if self._decoder and layout != self._decoder.setup.layout:
             self._decoder = KeyDecoder(run, replace(self._decoder.setup, layout=layout), policy)
         electrodes = run.setup.channels if run else ()
-        self._feed = Feed(
-            amplifier, self._clock, inputs.channels, electrodes, options.unit, lambda: arriving.are_ours
-        )
+        self._feed = Feed(amplifier, self._clock, inputs.channels, electrodes, options.unit, lambda: arriving.are_ours)
         self._arriving = arriving = ArrivingMarkers(self._markers.sfreq, self._feed.timing.clock.steps)
         if self._decoder:
             warm_up(self._decoder)
