@@ -106,6 +106,8 @@ def _foreign(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps_
 
 def _rendered(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps_pixels: bool) -> Recording:
     content, table = rendered.description(archive), _numbers(index)
+    with about(INDEX):
+        _check_numbers(table)
     setup = Setup.from_json(content)
     if "code" in table and "target" in table:  # a code that never flashed in a letter has a plot, and no label
         table = table[table["target"].notna() | (table["repetitions"] > 0)]
@@ -120,6 +122,16 @@ def _rendered(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps
         setup = replace(setup, channels=tuple(content.get("planes", setup.channels)))
     recording = _recording(assemble(X, table, setup), pictures, options)
     return replace(recording, averaged=bool(table["repetitions"].max() > 1) or setup.averaged)
+
+
+def _check_numbers(table: pd.DataFrame) -> None:
+    """`render` wrote only numbers there. Anything else in `trial` would pass for a letter of its own."""
+    if lacking := [name for name in ("index", "repetitions") if name not in table]:
+        raise PlotcnnError(f"has nothing in the column {lacking[0]}. Restore it, or render the set again.")
+    for name, column in table.filter(["index", "trial", "code", "target", "repetitions"]).items():
+        numbers = pd.to_numeric(column, errors="coerce").astype(float)
+        if len(wrong := column[column.notna() & ~np.isfinite(numbers)]):
+            raise PlotcnnError(f"has {str(wrong.iloc[0])[:20]!r} in the column {name}. Put a whole number there.")
 
 
 def _thumbnails(pictures: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from PIL import ExifTags, Image, ImageDraw
 
 import plotcnn
+from tests.support.helpers import few_channels, speller
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 WAVES = np.sin(np.linspace(0, 7, 32) + np.arange(2)[:, None]) * np.linspace(0.3, 1, 32)
@@ -71,3 +72,12 @@ def test_utf8_names_with_no_flag(tmp_path):
     write_set(map(drawn, WAVES), name="se~~al", listed="señal")
     (tmp_path / "set.zip").write_bytes((tmp_path / "set.zip").read_bytes().replace(b"se~~al", "señal".encode()))
     assert_reads_the_waves()
+
+
+@pytest.mark.parametrize("cell", ["#REF!", "inf", "about 0"])
+def test_a_spoilt_cell_in_a_rendered_index_is_named_and_starts_no_letter(tmp_path, cell):
+    plotcnn.render(few_channels(speller(text="HI")), "plots")
+    index = tmp_path / "plots" / "index.csv"
+    index.write_text(index.read_text().replace("\n1,0,", f"\n1,{cell},"))
+    with pytest.raises(plotcnn.PlotcnnError, match=f"index.csv: has '{cell}' in the column trial"):
+        plotcnn.load_flashes("plots")
