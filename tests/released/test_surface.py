@@ -28,7 +28,8 @@ def test_every_name_and_argument_is_still_there(module):
             present = arguments(found)
             pieces = set(", ".join(present).split(", "))
             assert set(released.split(", ")) <= pieces, name
-            assert all("=" in added for added in present if added not in released), f"{name} needs more"
+            added = [argument for argument in present if argument not in released]
+            assert all("=" in argument or argument.startswith("**") for argument in added), f"{name} needs more"
 
 
 def test_every_command_flag_and_choice_is_still_there():

@@ -30,8 +30,9 @@ def test_a_flash_full_of_artefact_counts_for_little():
     flashes = plotcnn.load_flashes(speller())
     X = flashes.get_data()
     net = PlotNet().fit(X, flashes.metadata["target"])
-    noisy = X + 3 * X.std() * np.random.default_rng(0).normal(size=X.shape)
-    assert np.abs(net.decision_function(noisy)).mean() < 0.3 * np.abs(net.decision_function(X)).mean()
+    spoilt = np.arange(len(X)) % 10 == 0  # if all were, it would be put down to another gain
+    noisy = X + 3 * X.std() * np.random.default_rng(0).normal(size=X.shape) * spoilt[:, None, None]
+    assert np.abs(net.decision_function(noisy)[spoilt]).mean() < 0.3 * np.abs(net.decision_function(X)).mean()
 
 
 def test_probabilities_mean_what_they_say():

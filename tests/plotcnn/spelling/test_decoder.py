@@ -54,7 +54,7 @@ def test_any_keys_may_light_and_asking_after_every_flash_changes_nothing(request
 @pytest.mark.parametrize("which", ["plotnet_run", "msv16_run", "no calibration"])
 def test_the_work_for_a_flash_does_not_grow_with_the_letter(request, monkeypatch, plotnet_run, which):
     run = None if which == "no calibration" else plotcnn.load_run(request.getfixturevalue(which))
-    owner, name = (type(run.decoder), "_logits" if which == "msv16_run" else "scaled") if run else (Basis, "vectors")
+    owner, name = (type(run.decoder), "_logits" if which == "msv16_run" else "_scaled") if run else (Basis, "vectors")
     original, rows = getattr(owner, name), []
     monkeypatch.setattr(owner, name, lambda self, X: rows.append(len(X)) or original(self, X))
     setup = plotcnn.load_run(plotnet_run).setup

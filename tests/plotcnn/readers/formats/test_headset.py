@@ -102,13 +102,14 @@ def test_openbci_and_unicorn_keep_only_their_eeg(tmp_path):
         assert (part.signal.info["sfreq"], len(part.signal.ch_names), part.flashes["target"].sum()) == (250, 4, 8)
 
 
-def test_empty_cells_and_lost_rows_cost_only_the_flashes_that_they_touch(tmp_path):
+@pytest.mark.parametrize(("lost", "flashes", "rejected"), [(20, 48, 3), (40, 47, 3 + 7)], ids=["bridged", "too long"])
+def test_empty_cells_and_lost_rows_cost_only_the_flashes_that_they_touch(tmp_path, lost, flashes, rejected):
     table = TABLE.copy()
     table.loc[600, "AF7"] = np.nan
-    table.drop(range(1510, 1530)).to_csv(tmp_path / "a.csv", index=False)
+    table.drop(range(1510, 1510 + lost)).to_csv(tmp_path / "a.csv", index=False)
     facts = plotcnn.inspect(tmp_path / "a.csv").facts
-    assert (facts["flashes"], facts["rejected"]) == (48, 3 + 7)
-    assert any("2 gaps with missing or bad EEG, 21 samples" in warning for warning in facts["warnings"])
+    assert (facts["flashes"], facts["rejected"]) == (flashes, rejected)
+    assert any(f"2 gaps with missing or bad EEG, {lost + 1} samples" in warning for warning in facts["warnings"])
 
 
 def test_dates_milliseconds_and_volts(tmp_path):

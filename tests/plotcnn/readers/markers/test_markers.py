@@ -64,7 +64,7 @@ def test_the_rarer_marker_is_taken_and_flags_override_it():
 
 def test_markers_that_do_not_tell_are_listed():
     raw = annotated(speller(), lambda code, target: "c" if target else "ab"[code % 2])
-    with pytest.raises(plotcnn.PlotcnnError, match=r"c \(48 times\). Give --target"):
+    with pytest.raises(plotcnn.PlotcnnError, match=r"c \(48 times\). Give `ReadOptions\(target="):
         plotcnn.load_flashes(raw)
     assert (facts(raw, target="c")["non_targets"], facts(raw, target="c", non_target="a,b")["targets"]) == (240, 48)
 
@@ -113,6 +113,6 @@ def test_groups_that_are_not_rows_and_columns():
     )
     X = rng.normal(size=(len(table), 2, 16)) + table["target"].to_numpy()[:, None, None] * (np.arange(16) > 6)
     epochs = mne.EpochsArray(X * 1e-5, mne.create_info(2, 20, "eeg"), metadata=table)
-    with pytest.raises(plotcnn.PlotcnnError, match="--groups"):
+    with pytest.raises(plotcnn.PlotcnnError, match=r"ReadOptions\(groups="):
         plotcnn.train(epochs)
     assert plotcnn.spell(plotcnn.train(epochs, options=ReadOptions(groups="/".join(groups))), epochs).text == text
