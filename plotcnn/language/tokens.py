@@ -1,24 +1,47 @@
 """How a text is cut into words, and how a word is written on keys that lack some of its letters."""
 
-import re
 import unicodedata
 from collections.abc import Collection
 
+import regex
+
 START = "<s>"  # stands before each sentence. It is the English trigram model's own name for that
+GAP = "<gap>"  # stands before a word that follows no other, such as an entry in a list of names
 APOSTROPHE = "'"
-SENTENCE_ENDS = ".?!؟\n"
-_LETTER = r"[^\W\d_]"
-_WORD = rf"{_LETTER}+(?:'{_LETTER}+)*"
-_TOKEN = re.compile(rf"{_WORD}|[{SENTENCE_ENDS}]")
+OWN_MARKS = {"।": ".", "۔": ".", "؟": "?", "،": ","}  # other scripts' punctuation, and what each stands for
+SENTENCE_ENDS = ".?!।۔؟\n"
+_LETTER = r"[\p{L}\p{M}]"  # in Hindi, Tamil or Thai, most vowels are marks that combine with a letter
+WORD = rf"\p{{L}}{_LETTER}*(?:['\u2019]{_LETTER}+)*"
+_WHOLE_WORD = regex.compile(WORD)
+_TOKEN = regex.compile(rf"{WORD}|[{SENTENCE_ENDS}]")
 _LONGEST_WORD = 60  # letters. Anything longer is not a word, and is not looked back over
-_UNFINISHED = re.compile(rf"(?:{_WORD}'?)?\Z")
-_PLAIN = str.maketrans({"\u2019": APOSTROPHE, "\u02bc": APOSTROPHE, "\u0130": "i"})  # curled apostrophes; dotted I
+_UNFINISHED = regex.compile(rf"(?:{WORD}'?)?\Z")
+_PLAIN = str.maketrans(
+    {
+        "\u2019": APOSTROPHE,
+        "\u02bc": APOSTROPHE,
+        "\u0130": "i",  # Turkish I with a dot
+        "\u00ad": None,  # a soft hyphen
+        "\u200c": None,  # these two only say how the letters beside them are joined
+        "\u200d": None,
+    }
+)
 _TWO_LETTERS = {"ß": "ss", "œ": "oe", "æ": "ae"}
 
 
 def plain(text: str) -> str:
     """In small letters, with accents joined to their letters and straight apostrophes."""
     return unicodedata.normalize("NFC", text).translate(_PLAIN).lower()
+
+
+def is_letter(character: str) -> bool:
+    """A mark that combines with a letter counts as one."""
+    return len(character) == 1 and unicodedata.category(character)[0] in "LM"
+
+
+def is_word(text: str) -> bool:
+    """Is it one word, and nothing else?"""
+    return _WHOLE_WORD.fullmatch(text) is not None
 
 
 def tokens(text: str) -> list[str]:
@@ -35,7 +58,7 @@ def split_off_prefix(text: str) -> tuple[str, str]:
 
 def last_sentence(text: str) -> str:
     """The one that is being typed, or else the one that was just finished. A point within a number ends none."""
-    sentences = re.split(rf"(?<=[{SENTENCE_ENDS}])\s+", text)
+    sentences = regex.split(rf"(?<=[{SENTENCE_ENDS}])\s+", text)
     return next((sentence.strip() for sentence in reversed(sentences) if any(map(str.isalnum, sentence))), "")
 
 
@@ -43,7 +66,7 @@ def stand_in(letter: str, alphabet: Collection[str]) -> str | None:
     """How a letter is written with these: as it is, bare of its accent, or as two. None if it cannot be."""
     if letter in alphabet:
         return letter
-    if letter == APOSTROPHE:
+    if letter == APOSTROPHE or unicodedata.combining(letter):
         return ""
     other = _TWO_LETTERS.get(letter) or unicodedata.normalize("NFD", letter)[0]
     return other if all(each in alphabet for each in other) else None
