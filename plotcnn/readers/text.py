@@ -47,11 +47,16 @@ def encoding_of(head: bytes) -> str:
 
 def decoded(path: Path) -> str:
     """All of a small text file, such as a header."""
+    return decode(content_of(path))
+
+
+def content_of(path: Path) -> bytes:
+    """All of a small file."""
     if not path.is_file():
         raise PlotcnnError("no such file. Check the path.")
     if path.stat().st_size > limits.HEADER_BYTES:
         raise PlotcnnError(f"is over the limit of {limits.HEADER_BYTES:,} bytes for such a file. Shorten it.")
-    return decode(path.read_bytes())
+    return path.read_bytes()
 
 
 def decode(content: bytes) -> str:

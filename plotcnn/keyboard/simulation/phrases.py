@@ -6,7 +6,7 @@ from pathlib import Path
 from ...core.errors import PlotcnnError, about, warn
 from ...core.names import listed
 from ...language.tokens import plain, stand_in
-from ...readers.text import decoded
+from ...language.writing import read_writing
 
 # What word processors put in the place of characters that are on the keys.
 _TYPESET = str.maketrans(
@@ -19,7 +19,6 @@ _TYPESET = str.maketrans(
         "\u2026": "...",
         "\ufeff": None,
         "\u200b": None,
-        "\u00ad": None,
         "\x1a": None,
     }
 )
@@ -28,10 +27,7 @@ _TYPESET = str.maketrans(
 def read_phrases(path: Path, characters: Collection[str]) -> list[str]:
     """A phrase a line, as it is typed with these characters."""
     with about(path):
-        text = decoded(path)
-        if "\0" in text:
-            raise PlotcnnError("is not plain text. Save it as a .txt file, with a phrase on each line.")
-        return as_typed(text.splitlines(), characters)
+        return as_typed(read_writing(path).splitlines(), characters)
 
 
 def as_typed(lines: Iterable[str], characters: Collection[str]) -> list[str]:
