@@ -12,7 +12,7 @@ from unittest.mock import patch
 import numpy as np
 
 import plotcnn
-from plotcnn.language.sources import word_counts
+from plotcnn.language.frequencies import word_frequencies
 
 from .common import akimpech, pool_run
 
@@ -53,8 +53,10 @@ if __name__ == "__main__":
 
     measure("stop at 0.95, always answering", own_runs, stop_at=0.95, always_answer=True, delay=0)
     # No word of three letters or more that occurs anywhere in the test texts is left in the list.
-    spanish = {w: n for w, n in word_counts("es").items() if len(w) < 3 or _bare(w) not in " ".join(TEXTS.values())}
-    with patch("plotcnn.language.vocabulary.word_counts", return_value=spanish):
+    spanish = {
+        w: n for w, n in word_frequencies("es").items() if len(w) < 3 or _bare(w) not in " ".join(TEXTS.values())
+    }
+    with patch("plotcnn.language.vocabulary.word_frequencies", return_value=spanish):
         for threshold in (0.95, 0.99):
             measure(f"stop at {threshold}, Spanish", own_runs, stop_at=threshold, language="es")
 

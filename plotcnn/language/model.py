@@ -13,7 +13,7 @@ import numpy as np
 from .new_words import NewWords
 from .own_words import OwnWords, context_of
 from .sources import Sources
-from .tokens import START, split_off_prefix, tokens
+from .tokens import GAP, START, split_off_prefix, tokens
 from .vocabulary import Respeller, vocabulary
 from .word_list import WordList
 
@@ -36,8 +36,7 @@ class LanguageModel:
         self.alphabet = list(alphabet)
         self._vocabulary = vocabulary(sources.code, frozenset(alphabet)) if sources.code else None
         respell = Respeller(alphabet)
-        # A word that cannot be written here leaves a gap, and what follows it is taken to start afresh.
-        written = [START if word == START else respell(word) or START for word in sources.writing.split()]
+        written = [word if word in (START, GAP) else respell(word) or GAP for word in sources.writing]
         self._writing = OwnWords(written)
         known = [*(self._vocabulary.words if self._vocabulary else ()), *self._writing.after(())]
         self._new_words = NewWords(known, alphabet)
@@ -66,11 +65,20 @@ class LanguageModel:
         return sum(weight * words.probability(word) for weight, words in self._mixture(before[-_REMEMBERED:]))
 
     def completions(self, text: str, most: int, without: Collection[str] = ()) -> list[str]:
-        """The likeliest words that begin as the one being typed does, the best first."""
+        """The likeliest words that begin as the one being typed does, the best first.
+
+        A slur or an obscenity is among them only if the person has used it.
+        """
         before, prefix = split_off_prefix(text)
         mixture = self._mixture(before[-_REMEMBERED:])
-        found = {word for _, words in mixture for word in words.likeliest(prefix, 2 * most + len(without))}
-        return sorted(found - set(without), key=lambda word: (-self.word_probability(text, word), word))[:most]
+        hidden = {*without, *self._never_used(before[-_REMEMBERED:], prefix)}
+        found = {word for _, words in mixture for word in words.likeliest(prefix, 2 * most + len(hidden))}
+        return sorted(found - hidden, key=lambda word: (-self.word_probability(text, word), word))[:most]
+
+    def _never_used(self, before: str, prefix: str) -> set[str]:
+        """Of the offensive words that begin so."""
+        offensive = {word for word in self._vocabulary.offensive if word.startswith(prefix)} if self._vocabulary else ()
+        return set(offensive).difference(self._writing.after(()), tokens(before))
 
     def _mix(self, before: str) -> Mixture:
         """The lists that the next word may come from. Each longer context takes its share from all the shorter."""

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from .tokens import START
+from .tokens import GAP, START
 
 LONGEST_CONTEXT = 2  # words
 
@@ -11,7 +11,7 @@ LONGEST_CONTEXT = 2  # words
 def context_of(tokens: Sequence[str]) -> tuple[str, ...]:
     """The last words, going back no further than the start of their sentence."""
     last = tuple(tokens[-LONGEST_CONTEXT:])
-    return (START,) if last[-1:] == (START,) else last
+    return last[-1:] if last[-1:] in ((START,), (GAP,)) else last
 
 
 class OwnWords:
@@ -20,7 +20,7 @@ class OwnWords:
     def __init__(self, tokens: Sequence[str]) -> None:
         self._followers: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
         for at, word in enumerate(tokens):
-            if word != START:
+            if word not in (START, GAP):
                 context = context_of(tokens[max(0, at - LONGEST_CONTEXT) : at])
                 for start in range(len(context) + 1):
                     self._followers[context[start:]][word] += 1

@@ -1,138 +1,122 @@
 """What `--language` names: a language's words, the person's own writing, or both."""
 
-import string
-import unicodedata
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 
-from ..core.errors import PlotcnnError, about
-from ..readers.text import decoded
-from .tokens import START, plain, tokens
+from ..core.errors import PlotcnnError, about, count
+from ..core.names import listed
+from ..core.progress import say
+from .alphabets import alphabet_of, in_order
+from .frequencies import word_frequencies
+from .identify import language_of
+from .languages import ENGLISH, LANGUAGES, code_of
+from .tokens import GAP, OWN_MARKS, SENTENCE_ENDS, START, plain, tokens
+from .writing import read_writing
 
-ENGLISH = "en"
 NONE = "none"
-_NAMES = {
-    "arabic": "ar",
-    "basque": "eu",
-    "dutch": "nl",
-    "english": "en",
-    "french": "fr",
-    "german": "de",
-    "italian": "it",
-    "latvian": "lv",
-    "persian": "fa",
-    "portuguese": "pt",
-    "russian": "ru",
-    "spanish": "es",
-}
-_COMMONEST = 30_000  # words of a language. Rarer ones would hardly ever be offered, and are spelled as names are
-_RAREST_LETTER = 2e-6  # of a language's letters. Rarer ones come from foreign words in its list
-_MOSTLY_ENGLISH = 0.8  # of a text's words. It is a guess, which leaves room for names
+OTHER = "other"  # a language that has no list
+_LIST_SEPARATOR = re.compile(r"[,;\t|]")
+_LONGEST_ENTRY = 2  # words, such as a first name and a surname. More are taken for a phrase
 Named = str | Path | Sequence[str | Path]
 
 
 @dataclass(frozen=True)
 class Sources:
-    """The `code` of a language, if there is one, and the tokens of the person's own `writing` with spaces between."""
+    """The `code` of a language, if there is one, and the person's own `text` as they wrote it."""
 
     code: str | None
-    writing: str = ""
+    text: str = ""
+
+    @cached_property
+    def writing(self) -> list[str]:
+        """The text's tokens."""
+        return [token for line in plain(self.text).splitlines() for token in _tokens_of_line(line)]
 
     @cached_property
     def own_words(self) -> Counter[str]:
         """How often the writing has each word."""
-        return Counter(token for token in self.writing.split() if token != START)
+        return Counter(token for token in self.writing if token not in (START, GAP))
 
     def holds(self, phrase: str) -> bool:
         """Are a `plain` phrase's words in the writing, in that order?"""
-        return f" {' '.join(tokens(phrase)[1:]).removesuffix(f' {START}')} " in f" {self.writing} "
+        return f" {' '.join(tokens(phrase)[1:]).removesuffix(f' {START}')} " in f" {' '.join(self.writing)} "
 
     @property
     def words(self) -> Mapping[str, float]:
         """How common the language's words are; with no language, the writing's."""
-        return word_counts(self.code) if self.code else self.own_words
+        return word_frequencies(self.code) if self.code else self.own_words
 
     @cached_property
     def alphabet(self) -> list[str]:
         """The letters of the language, with each accented one after its plain one."""
-        return list(_alphabet_of_language(self.code)) if self.code else _alphabet(self.own_words)
+        return in_order(LANGUAGES[self.code].letters) if self.code else alphabet_of(self.own_words.elements())
+
+    @property
+    def marks(self) -> str:
+        """The punctuation that its script has besides the Latin one."""
+        return LANGUAGES[self.code].marks if self.code else "".join(mark for mark in OWN_MARKS if mark in self.text)
 
 
-@cache
-def _alphabet_of_language(code: str) -> list[str]:
-    return _alphabet(word_counts(code))
-
-
-def _alphabet(words: Mapping[str, float]) -> list[str]:
-    counts = letter_counts(words)
-    script = _script(counts.most_common(1)[0][0])
-    letters = {letter for letter, times in counts.items() if times > _RAREST_LETTER * counts.total()}
-    letters = {letter for letter in letters if _script(letter) == script}
-    if script == "LATIN":  # names need all of these, whatever the language
-        letters |= set(string.ascii_lowercase)
-    return sorted(letters, key=lambda letter: unicodedata.normalize("NFD", letter))
-
-
-def letter_counts(words: Mapping[str, float]) -> Counter[str]:
-    """How often each letter comes in a text with these words."""
-    counts: Counter[str] = Counter()
-    for word, times in words.items():
-        for letter in filter(str.isalpha, word):
-            counts[letter] += int(times)
-    return counts
-
-
-def _script(letter: str) -> str:
-    return unicodedata.name(letter, "").partition(" ")[0]
-
-
-@cache
-def word_counts(code: str) -> Mapping[str, float]:
-    """The commonest words of one of pyspellchecker's languages."""
-    from spellchecker import SpellChecker
-
-    return dict(Counter(SpellChecker(language=code).word_frequency.dictionary).most_common(_COMMONEST))
+def _tokens_of_line(line: str) -> Iterator[str]:
+    """The entries of a list are not sentences, or every sentence would be expected to begin with a name."""
+    entries = [tokens(entry)[1:] for entry in _LIST_SEPARATOR.split(line)]
+    if line.rstrip().endswith(tuple(SENTENCE_ENDS)) or any(len(entry) > _LONGEST_ENTRY for entry in entries):
+        yield from tokens(line)
+    else:
+        yield from (token for entry in entries if entry for token in (GAP, *entry))
 
 
 def read_sources(named: Named | None) -> Sources | None:
     """From languages' names or codes, and paths of text files. None if there is to be no model.
 
-    Writing that comes with no language is added to English if it is English, and otherwise stands alone.
+    Writing that comes with no language is added to English, unless it is plainly in another.
     """
-    from spellchecker import SpellChecker
-
     names = [] if named is None else [named] if isinstance(named, str | Path) else list(named)
-    known = sorted(SpellChecker.languages())
-    codes = set()
-    writing: list[str] = []
-    for name in names:
-        code = _NAMES.get(str(name).lower(), str(name).lower())
-        if code in (*known, NONE):
-            codes.add(code)
-        else:
-            writing += _writing_in(Path(name), known)
-    if len(codes) > 1 or (NONE in codes and writing):
+    codes = {name: _code_named(str(name)) for name in names}
+    chosen = set(filter(None, codes.values()))
+    files = [Path(name) for name, code in codes.items() if code is None]
+    text = "\n".join(map(_writing_in, files))
+    if len(chosen) > 1 or (NONE in chosen and files):
         given = ", ".join(map(str, names))
         raise PlotcnnError(f"--language was given as {given}. Give one language and any files, or only none.")
-    if not names or NONE in codes:
+    if OTHER in chosen and not files:
+        raise PlotcnnError("a language that has no list is learned from writing. Give --language a text file too.")
+    if not names or NONE in chosen:
         return None
-    return Sources(codes.pop() if codes else _language_of(writing), " ".join(writing))
+    code = next(iter(chosen)) if chosen else language_of(text)
+    sources = Sources(None if code == OTHER else code, text)
+    if files:
+        with about(listed(map(str, files), 3)):
+            say(_what_was_taken(sources, is_a_guess=not chosen))
+    return sources
 
 
-def _writing_in(path: Path, languages: list[str]) -> list[str]:
+def _code_named(name: str) -> str | None:
+    if Path(name[:255]).is_file():
+        return None
+    return name.lower() if name.lower() in (NONE, OTHER) else code_of(name)
+
+
+def _writing_in(path: Path) -> str:
     with about(path):
         if not path.is_file():
-            raise PlotcnnError(f"is neither a file nor a language. Give a text file, or {', '.join(languages)}.")
-        text = decoded(path)
-        found = tokens(plain(text))
-        if "\0" in text or set(found) == {START}:
+            raise PlotcnnError(f"is neither a file nor a language. Give a text file, or {', '.join(LANGUAGES)}.")
+        text = read_writing(path)
+        if set(tokens(plain(text))) == {START}:
             raise PlotcnnError("has no words, or is not plain text. Save some writing in it as a .txt file.")
-    return found
+    return text
 
 
-def _language_of(writing: list[str]) -> str | None:
-    english = [word in word_counts(ENGLISH) for word in writing if word != START]
-    return ENGLISH if sum(english) >= _MOSTLY_ENGLISH * len(english) else None
+def _what_was_taken(sources: Sources, *, is_a_guess: bool) -> str:
+    own = f"the {count(sources.own_words.total(), 'word')} of the person's own writing"
+    if sources.code:
+        taken = f"The language is {LANGUAGES[sources.code].name}, with {own} added."
+    else:
+        taken = f"No language's list is used, only {own}. It gives keys for {count(len(sources.alphabet), 'letter')}."
+    if not is_a_guess:
+        return taken
+    return f"{taken} If that is wrong, name the language too, such as {'es' if sources.code == ENGLISH else ENGLISH}."

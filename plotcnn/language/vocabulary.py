@@ -1,11 +1,13 @@
 """A language's words as they are written on a given set of keys, and their probabilities after other words."""
 
 from collections.abc import Collection
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
-from .sources import ENGLISH, word_counts
+from .frequencies import word_frequencies
+from .languages import ENGLISH
+from .offensive import offensive_among
 from .tokens import stand_in
 from .word_list import WordList
 
@@ -35,7 +37,7 @@ class Vocabulary:
             from .english import english_trigrams
 
             self._trigrams = english_trigrams()
-        listed = self._trigrams.words if self._trigrams else list(word_counts(code))
+        listed = self._trigrams.words if self._trigrams else list(word_frequencies(code))
         respell = Respeller(alphabet)
         pairs = [(written, word) for word in listed if (written := respell(word))]
         self._meant = dict(reversed(pairs))  # where two words are written alike, the commoner
@@ -45,6 +47,12 @@ class Vocabulary:
         self._code = code
         self._after = lru_cache(_CONTEXTS_KEPT)(self._work_out)
 
+    @cached_property
+    def offensive(self) -> frozenset[str]:
+        """The slurs and obscenities among the words."""
+        found = offensive_among(self._meant.values(), self._code)
+        return frozenset(written for written, word in self._meant.items() if word in found)
+
     def after(self, before: tuple[str, ...]) -> WordList:
         """The next word, given up to two before it."""
         return self._after(tuple(self._meant.get(word, word) for word in before) if self._trigrams else ())
@@ -52,7 +60,7 @@ class Vocabulary:
     def _work_out(self, before: tuple[str, ...]) -> WordList:
         if self._trigrams:
             return WordList(self.words, self._trigrams.probabilities(self._listed, before))
-        counts = word_counts(self._code)
+        counts = word_frequencies(self._code)
         return WordList(self.words, np.array([counts[word] for word in self._listed], dtype=float))
 
 

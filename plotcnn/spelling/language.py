@@ -6,9 +6,10 @@ import numpy as np
 
 from ..core.errors import PlotcnnError, warn
 from ..core.layout import Layout, is_backspace, typed_by
+from ..language.alphabets import letter_counts
 from ..language.model import LanguageModel
-from ..language.sources import Sources, letter_counts
-from ..language.tokens import APOSTROPHE, plain, stand_in
+from ..language.sources import Sources
+from ..language.tokens import APOSTROPHE, is_letter, plain, stand_in
 
 _BEAM = 8  # readings of the text that are kept
 _UNLIKELY = 0.005  # a reading with less probability than this is dropped
@@ -31,7 +32,7 @@ class LanguagePrior:
         self._typed = [plain(typed_by(symbol)) for symbol in layout.symbols]
         if " " not in self._typed:
             self._typed = [" " if typed == "_" else typed for typed in self._typed]
-        alphabet = sorted({typed for typed in self._typed if len(typed) == 1 and typed.isalpha()})
+        alphabet = sorted(set(filter(is_letter, self._typed)))
         _check_fit(sources, alphabet)
         if APOSTROPHE in self._typed:
             alphabet.append(APOSTROPHE)
@@ -92,9 +93,9 @@ class LanguagePrior:
 def _check_fit(sources: Sources, alphabet: list[str]) -> None:
     for words in filter(None, (sources.words, sources.own_words)):
         counts = letter_counts(words)
-        if 2 * sum(times for letter, times in counts.items() if stand_in(letter, alphabet)) <= counts.total():
+        if 2 * sum(times for letter, times in counts.items() if stand_in(letter, alphabet)) <= sum(counts.values()):
             raise PlotcnnError(
                 "most letters of that language or text are not on the matrix. Check --language and --matrix."
             )
-    if not sources.code and letter_counts(sources.own_words).total() < _FEWEST_LETTERS:
+    if not sources.code and sum(letter_counts(sources.own_words).values()) < _FEWEST_LETTERS:
         warn(f"the language text has under {_FEWEST_LETTERS} letters, so it will help little.")

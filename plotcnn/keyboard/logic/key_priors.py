@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...language.model import LanguageModel
-from ...language.tokens import SENTENCE_ENDS, split_off_prefix
+from ...language.tokens import OWN_MARKS, SENTENCE_ENDS, split_off_prefix
 from ...spelling.language import MOST_BACKSPACE
 from .editor import Draft, Editor
 from .keys import BACKSPACE, BLANK, PUNCTUATION, REST, SPACE, SPEAK, TO_DIGITS, WAKE, Action, Board, Key
@@ -57,7 +57,8 @@ def offer_for(editor: Editor, board: Board, model: LanguageModel | None) -> Offe
     live = np.array([key != BLANK for key in keys])
     prior = live / live.sum()
     if guesses is not None:
-        likely = np.array([guesses.get(key.name, 0.0) * (_AGAIN if key == editor.taken_back else 1) for key in keys])
+        likely = np.array([guesses.get(OWN_MARKS.get(key.name, key.name), 0.0) for key in keys])
+        likely[[key == editor.taken_back for key in keys]] *= _AGAIN
         prior = (1 - _ANYTHING) * likely / likely.sum() + _ANYTHING * prior
     backspace = keys.index(BACKSPACE)
     undoing = max(prior[backspace], _LEAST_BACKSPACE, min(draft.doubt, MOST_BACKSPACE))

@@ -11,7 +11,9 @@ import numpy as np
 
 from ...core.errors import PlotcnnError
 from ...language.model import LanguageModel
-from ...language.sources import ENGLISH, Sources, letter_counts
+from ...language.alphabets import letter_counts
+from ...language.languages import ENGLISH
+from ...language.sources import Sources
 from ...language.tokens import APOSTROPHE
 from ...spelling.flash import Flash
 from ...spelling.odds import TrainedRun
@@ -32,7 +34,7 @@ _MOST_OTHER_LETTERS = 10  # from the person's writing, on the page of digits
 def board_for(settings: KeyboardSettings) -> Board:
     """With no language, the letters are those of English."""
     sources = settings.language or Sources(ENGLISH)
-    return Board(sources.alphabet, settings.words, _other_letters(sources))
+    return Board(sources.alphabet, settings.words, _other_letters(sources), sources.marks)
 
 
 def board_and_model(settings: KeyboardSettings) -> tuple[Board, LanguageModel | None]:
@@ -44,8 +46,7 @@ def board_and_model(settings: KeyboardSettings) -> tuple[Board, LanguageModel | 
 
 
 def _other_letters(sources: Sources) -> list[str]:
-    commonest = [letter for letter, _ in letter_counts(sources.own_words).most_common()]
-    return [letter for letter in commonest if letter not in sources.alphabet][:_MOST_OTHER_LETTERS]
+    return [letter for letter in letter_counts(sources.own_words) if letter not in sources.alphabet][:_MOST_OTHER_LETTERS]
 
 
 def check_run(run: TrainedRun) -> None:

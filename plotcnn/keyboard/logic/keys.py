@@ -10,11 +10,13 @@ import numpy as np
 
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
+from ...language.alphabets import MOST_LETTERS
+from ...language.tokens import OWN_MARKS
 
-PUNCTUATION = ".,?!"  # on both pages
+_ON_BOTH_PAGES = ".,?!"
+PUNCTUATION = _ON_BOTH_PAGES + "".join(OWN_MARKS)
 # These fill the places that are left, the most useful first.
 _SYMBOLS = '-:;@/()"+=%&$€£#*_<>[]{}\\|~^`°§¿¡«»\u00d7÷±©®™¥¢'
-_MOST_LETTERS = 70  # more keys would be too small to see and too slow to choose among
 
 
 class Action(Enum):
@@ -67,17 +69,18 @@ class Board:
     """A nearly square grid of letters, with rows of word keys above it. English has 6 x 6, as the classic speller does.
 
     The keys are numbered through the grid, and then the word keys. `other_letters` go on the page of digits.
+    `marks` are the script's own punctuation.
     """
 
-    def __init__(self, alphabet: Sequence[str], words: int, other_letters: Sequence[str] = ()) -> None:
-        if len(alphabet) > _MOST_LETTERS:
+    def __init__(self, alphabet: Sequence[str], words: int, other_letters: Sequence[str] = (), marks: str = "") -> None:
+        if len(alphabet) > MOST_LETTERS:
             raise PlotcnnError(
-                f"that language has {len(alphabet)} letters, and the keyboard holds {_MOST_LETTERS}. "
+                f"that language has {len(alphabet)} letters, and the keyboard holds {MOST_LETTERS}. "
                 "Give --language writing in an alphabet."
             )
         self.words = words
-        last = [*_typing(PUNCTUATION), SPACE, BACKSPACE, TO_DIGITS, SPEAK, REST]
-        first = [*alphabet, "'"]
+        last = [*_typing(_ON_BOTH_PAGES), SPACE, BACKSPACE, TO_DIGITS, SPEAK, REST]
+        first = [*alphabet, "'", *marks]
         needed = max(len(first), len(string.digits)) + len(last)
         self.columns = ceil(sqrt(needed))
         size = self.columns * ceil(needed / self.columns)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core.errors import PlotcnnError
-from ...language.sources import ENGLISH, Named, Sources, read_sources
+from ...language.languages import ENGLISH
+from ...language.sources import Named, Sources, read_sources
 
 FLASHINGS = ("adaptive", "rows")
 MOST_WORDS = 12  # more take longer to read than they save

@@ -42,6 +42,8 @@ export function placeOf(target) {
  */
 function labelOf(key) {
   if (key.action === "word") return key.name.trim();
+  // A vowel sign or an accent is shown on a dotted circle, which stands for the letter that it joins.
+  if (/^\p{M}$/u.test(key.name)) return `\u25cc${key.name}`;
   const name = key.name === " " ? "space" : key.name;
   const capital = name.charAt(0).toUpperCase();
   return capital.length === 1 ? capital + name.slice(1) : name;

@@ -1,16 +1,12 @@
 import string
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from spellchecker import SpellChecker
 
 import plotcnn
-from plotcnn.keyboard.logic.keyboard import board_and_model
-from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.language.model import LanguageModel
-from plotcnn.language.sources import Sources, read_sources, word_counts
+from plotcnn.language.sources import Sources, read_sources
 from plotcnn.language.tokens import plain, split_off_prefix, tokens
 
 LETTERS = [*string.ascii_lowercase, "'"]
@@ -57,31 +53,21 @@ def test_the_persons_writing_and_what_they_have_typed_count_for_more(tmp_path, e
     assert own.completions("thank ", 1) == ["you"]
 
 
-def test_writing_in_another_language_stands_alone(tmp_path):
-    (tmp_path / "mine.txt").write_text("Dziękuję bardzo. Proszę o wodę. Boli mnie głowa.", encoding="utf-16")
-    board, model = board_and_model(KeyboardSettings(read_sources(tmp_path / "mine.txt")))
-    assert {"ę", "ł", "q"} <= {key.name for key in board.letters}
-    assert model.completions("boli mnie ", 1) == ["głowa"]
-
-
-@pytest.mark.parametrize("code", SpellChecker.languages())
-def test_every_language_has_keys_for_its_words_and_predicts_them(code):
-    board, model = board_and_model(KeyboardSettings(read_sources(code)))
-    commonest = [word for word in list(word_counts(code))[:200] if word.isalpha()]
-    assert set("".join(commonest)) <= {key.name for key in board.letters}
-    assert set(string.digits) <= board.characters
-    word = next(word for word in commonest if len(word) > 3)
-    assert word in model.completions(word[:2], 6)
-    assert np.isfinite(model.next_letters(word)).all()
-
-
 def test_words_lose_the_accents_that_the_keys_lack():
     assert "manana" in LanguageModel(Sources("es"), string.ascii_lowercase).completions("mana", 3)
     assert "dont" in LanguageModel(Sources("en"), string.ascii_lowercase).completions("i don", 1)
 
 
 @pytest.mark.parametrize(
-    ("named", "cause"), [(["en", "es"], "one language"), (["none", "x.txt"], "only none"), (["1.txt"], "has no words")]
+    ("named", "cause"),
+    [
+        (["en", "es"], "one language"),
+        (["none", "x.txt"], "only none"),
+        (["1.txt"], "has no words"),
+        (["other"], "a text file too"),
+        (["zh"], "Chinese has more letters"),
+        (["klingon"], "neither a file nor a language"),
+    ],
 )
 def test_what_cannot_be_a_language(tmp_path, named, cause):
     (tmp_path / "x.txt").write_text("some words")

@@ -107,7 +107,7 @@ def test_mistakes(tmp_path, files, recording):
 def test_the_language_alone_never_types_a_key():
     """Its favourite has over 90%, the threshold is low, and the EEG says nothing either way."""
     run, flashes = person()
-    settings = KeyboardSettings(Sources(None, "<s> yes " * 500), stop_at=0.5)
+    settings = KeyboardSettings(Sources(None, "yes. " * 500), stop_at=0.5)
     keyboard, who = typist_for(settings)
     assert keyboard.offer.prior.max() > 0.7
     assert [who.one_try(None)[0].key for _ in range(8)] == [None] * 8
