@@ -1,0 +1,127 @@
+"""Run a causal language model with transformers, on the processor, and never with code of the model's own."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import PlotcnnError, about, brief
+from ...core.extras import require
+from .hub import folder_of
+
+_PURPOSE = "A neural predictor"
+_BATCH = 2000  # words that are tokenised together, which bounds the memory
+_BEFORE = "a"  # some tokenisers treat the first word of a text apart, so each word is tokenised after this one
+
+
+class CausalModel:
+    """It keeps its state for the last text, so a text that goes on from that one costs only its new tokens."""
+
+    def __init__(self, folder: Path) -> None:
+        self._torch = require("torch", "neural", _PURPOSE)
+        transformers = require("transformers", "neural", _PURPOSE)
+        _check_files(folder)
+        safely = {"local_files_only": True, "trust_remote_code": False}
+        try:
+            with _quiet(transformers.utils.logging):
+                self._tokenizer = transformers.AutoTokenizer.from_pretrained(folder, **safely)
+                # Left to the model's settings, the attention could be a kernel that is fetched from the hub.
+                self._model, report = transformers.AutoModelForCausalLM.from_pretrained(
+                    folder,
+                    use_safetensors=True,
+                    attn_implementation="sdpa",
+                    dtype=self._torch.float32,
+                    output_loading_info=True,
+                    **safely,
+                )
+        except Exception as error:  # each kind of model and file fails in a way of its own
+            raise PlotcnnError(f"could not be loaded ({brief(error)}). Give a causal language model.") from error
+        if report["missing_keys"]:
+            raise PlotcnnError("lacks some of a causal language model's weights. Give one such as GPT-2 or SmolLM2.")
+        self._new_cache = transformers.DynamicCache
+        self._cache = self._new_cache()
+        self._seen: list[int] = []
+
+    def first_tokens(self, words: Sequence[str]) -> np.ndarray:
+        """The token that each word begins with, after a space."""
+        place = len(self._tokens(_BEFORE))
+        firsts = []
+        for start in range(0, len(words), _BATCH):
+            texts = [f"{_BEFORE} {word}" for word in words[start : start + _BATCH]]
+            firsts += [tokens[place] for tokens in self._tokens(texts)]
+        return np.array(firsts)
+
+    def next_token(self, text: str) -> np.ndarray:
+        """The probability of each token after a text."""
+        start = [] if self._tokenizer.bos_token_id is None else [self._tokenizer.bos_token_id]
+        tokens = [*start, *self._tokens(text)[-self._model.config.max_position_embeddings + 1 :]]
+        shared = _alike_at_the_start(self._seen, tokens[:-1])
+        if not shared:
+            self._cache = self._new_cache()
+        elif shared < len(self._seen):
+            self._cache.crop(shared - len(self._seen))
+        self._seen = []  # if the model fails, its state is not used again
+        with self._torch.inference_mode(), self._on_one_core():
+            new = self._torch.tensor([tokens[shared:]])
+            logits = self._model(new, cache=self._cache, use_cache=True, logits_to_keep=1).logits
+            probabilities = logits[0, -1].softmax(0).numpy()
+        if self._cache.get_seq_length() == len(tokens):
+            self._seen = tokens
+        elif shared:
+            raise RuntimeError("the model does not keep its state")
+        return probabilities
+
+    def _tokens(self, text: str | list[str]) -> Any:
+        return self._tokenizer(text, add_special_tokens=False, verbose=False)["input_ids"]
+
+    @contextmanager
+    def _on_one_core(self) -> Iterator[None]:
+        """The others are left to the browser and the amplifier. The caller's own setting is put back."""
+        before = self._torch.get_num_threads()
+        self._torch.set_num_threads(1)
+        try:
+            yield
+        finally:
+            self._torch.set_num_threads(before)
+
+
+@lru_cache(1)
+def causal_model(named: str) -> CausalModel:
+    """By the name that `--predictor` was given. The latest is kept, since it takes seconds to load."""
+    require("torch", "neural", _PURPOSE)  # before anything is downloaded
+    with about(named):
+        return CausalModel(folder_of(named))
+
+
+def _alike_at_the_start(one: Sequence[int], other: Sequence[int]) -> int:
+    shortest = min(len(one), len(other))
+    return next((place for place in range(shortest) if one[place] != other[place]), shortest)
+
+
+def _check_files(folder: Path) -> None:
+    try:
+        settings = dict(json.loads((folder / "config.json").read_bytes()))
+    except (OSError, ValueError, TypeError) as error:
+        raise PlotcnnError("has no readable config.json. Give the folder that `save_pretrained` wrote.") from error
+    if not any(folder.glob("*.safetensors")):
+        raise PlotcnnError("has no weights in the safetensors format, and others could run code. Convert them.")
+    if "quantization_config" in settings:
+        raise PlotcnnError("is quantised, which needs code that may be fetched from the hub. Give the plain model.")
+
+
+@contextmanager
+def _quiet(logging: Any) -> Iterator[None]:
+    """What matters of the library's reports is in our own errors."""
+    level, shows_progress = logging.get_verbosity(), logging.is_progress_bar_enabled()
+    logging.set_verbosity_error()
+    logging.disable_progress_bar()
+    try:
+        yield
+    finally:
+        logging.set_verbosity(level)
+        if shows_progress:
+            logging.enable_progress_bar()
