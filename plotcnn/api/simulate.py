@@ -9,7 +9,7 @@ from ..core.progress import say
 from ..core.storage import PathLike
 from ..experiments.outcome import Outcome
 from ..experiments.workspace import Workspace
-from ..keyboard.logic.keyboard import board_for, check_run
+from ..keyboard.logic.keyboard import board_for, check_predictor, check_run
 from ..keyboard.logic.settings import KeyboardSettings
 from ..keyboard.simulation.comparison import compare_settings, settings_to_compare
 from ..keyboard.simulation.held_out import held_out_letters
@@ -33,6 +33,7 @@ def simulate(
     *,
     held_out: bool = False,
     language: Named | None = None,
+    predictor: PathLike | None = None,
     words: int | None = None,
     flashing: str | None = None,
     stop_at: float | None = None,
@@ -59,6 +60,9 @@ def simulate(
         Use only those letters of the recording that the run was not trained on.
     language : str or path, or a list of them, optional
         A language and files of the person's own writing, or "none". By default "en".
+    predictor : str or path, optional
+        "words" for the word lists alone, which is the default. To mix in a causal language model, "neural", a model's
+        name on Hugging Face, or its folder. That needs the extra `neural`.
     words, flashing, stop_at, flash_interval, letter_pause : optional
         The keyboard's settings, as its flags of those names.
     other_settings : bool, optional
@@ -88,6 +92,7 @@ def simulate(
     seed = seed_from(seed, None)
     settings = KeyboardSettings.of(
         language,
+        predictor=None if predictor is None else str(predictor),
         words=words,
         flashing=flashing,
         stop_at=stop_at,
@@ -105,6 +110,7 @@ def simulate(
         (flashes,) = flashes_to_spell(loaded, [recording], options)
         flashes = held_out_letters(loaded, flashes, held_out=held_out)
         check_recording(flashes)
+        check_predictor(settings)
     compares = out is not None if other_settings is None else other_settings
     each = settings_to_compare(settings) if compares else [settings]
     outcome = compare_settings(loaded, flashes, phrases, each, settings, seed, workspace, notes)

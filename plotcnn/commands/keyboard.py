@@ -80,7 +80,7 @@ def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, *
     """
     from ..keyboard.app.running import Connections, RunningKeyboard
     from ..keyboard.app.screen import NOTICE, Appearance
-    from ..keyboard.logic.keyboard import board_for, check_run
+    from ..keyboard.logic.keyboard import board_for, check_predictor, check_run
     from ..live.amplifiers.channel_map import names_in
     from ..runs.run import as_run
 
@@ -95,6 +95,7 @@ def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, *
     if loaded:
         with about(run):
             check_run(loaded)
+    check_predictor(settings)
 
     folder = out or options.fresh_folder("keyboard")
     with collect_warnings(), RunningKeyboard(connections, appearance, loaded, folder, seed) as keyboard:

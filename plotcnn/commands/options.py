@@ -206,6 +206,11 @@ _LANGUAGE = "A language such as en or es, or a file of the person's own writing;
 keyboard = section(
     "The keyboard",
     click.option("--language", multiple=True, metavar="CODE|FILE|none", help=f"{_LANGUAGE}  [default: en]"),
+    click.option(
+        "--predictor",
+        metavar="words|neural|NAME|DIR",
+        help="The word lists alone, or with a neural model: the default one, a hub's, or a folder.  [default: words]",
+    ),
     click.option("--words", type=int, metavar="N", help="How many word keys, from 0 to 12.  [default: 6]"),
     click.option(
         "--flashing",

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .neural.predictor import NeuralPredictor
 from .new_words import NewWords
 from .own_words import OwnWords, context_of
 from .sources import Sources
@@ -30,11 +31,15 @@ class LanguageModel:
     """For words that are written with `alphabet`, in small letters.
 
     It keeps no state: what has been typed is the text that it is asked about, so a backspace unlearns a word.
+    `predictor` names a neural model, which then has most of the say in the language's own list.
     """
 
-    def __init__(self, sources: Sources, alphabet: Sequence[str]) -> None:
+    def __init__(self, sources: Sources, alphabet: Sequence[str], predictor: str | None = None) -> None:
         self.alphabet = list(alphabet)
         self._vocabulary = vocabulary(sources.code, frozenset(alphabet)) if sources.code else None
+        self._predictor = None
+        if predictor and self._vocabulary:
+            self._predictor = NeuralPredictor(predictor, sources, self._vocabulary.listed)
         respell = Respeller(alphabet)
         written = [word if word in (START, GAP) else respell(word) or GAP for word in sources.writing]
         self._writing = OwnWords(written)
@@ -51,7 +56,7 @@ class LanguageModel:
         """As `next_letters`, but each times the probability of the word so far, as `word_probability` is."""
         before, prefix = split_off_prefix(text)
         masses = _NEW * self._new_words.masses(prefix)
-        for weight, words in self._mixture(before[-_REMEMBERED:]):
+        for weight, words in self._mixture(before):
             if words.mass(prefix):
                 masses[:-1] += [weight * words.mass(prefix + letter) for letter in self.alphabet]
                 masses[-1] += weight * words.probability(prefix)
@@ -62,7 +67,7 @@ class LanguageModel:
     def word_probability(self, text: str, word: str) -> float:
         """That this is the word that is being typed, before any of its letters were."""
         before = split_off_prefix(text)[0]
-        return sum(weight * words.probability(word) for weight, words in self._mixture(before[-_REMEMBERED:]))
+        return sum(weight * words.probability(word) for weight, words in self._mixture(before))
 
     def completions(self, text: str, most: int, without: Collection[str] = ()) -> list[str]:
         """The likeliest words that begin as the one being typed does, the best first.
@@ -70,22 +75,27 @@ class LanguageModel:
         A slur or an obscenity is among them only if the person has used it.
         """
         before, prefix = split_off_prefix(text)
-        mixture = self._mixture(before[-_REMEMBERED:])
-        hidden = {*without, *self._never_used(before[-_REMEMBERED:], prefix)}
+        mixture = self._mixture(before)
+        hidden = {*without, *self._never_used(before, prefix)}
         found = {word for _, words in mixture for word in words.likeliest(prefix, 2 * most + len(hidden))}
         return sorted(found - hidden, key=lambda word: (-self.word_probability(text, word), word))[:most]
 
     def _never_used(self, before: str, prefix: str) -> set[str]:
         """Of the offensive words that begin so."""
         offensive = {word for word in self._vocabulary.offensive if word.startswith(prefix)} if self._vocabulary else ()
-        return set(offensive).difference(self._writing.after(()), tokens(before))
+        return set(offensive).difference(self._writing.after(()), tokens(before[-_REMEMBERED:]))
 
     def _mix(self, before: str) -> Mixture:
         """The lists that the next word may come from. Each longer context takes its share from all the shorter."""
-        so_far = tokens(before)
+        so_far = tokens(before[-_REMEMBERED:])
         context = context_of(so_far)
         typed = OwnWords(so_far)
-        mixture: Mixture = [(1 - _NEW, self._vocabulary.after(context))] if self._vocabulary else []
+        mixture: Mixture = []
+        if self._vocabulary:
+            listed = self._vocabulary.after(context)
+            if self._predictor:
+                listed = WordList(listed.words, self._predictor.after(before, listed.probabilities))
+            mixture.append((1 - _NEW, listed))
         for start in range(len(context), -1, -1):
             counts = self._writing.after(context[start:]) + typed.after(context[start:])
             total = counts.total()

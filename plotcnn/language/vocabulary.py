@@ -29,7 +29,10 @@ class Respeller:
 
 
 class Vocabulary:
-    """English has a trigram model. For other languages there is only how common each word is."""
+    """English has a trigram model. For other languages there is only how common each word is.
+
+    `words` are as they are written on the keys, and `listed` are the same words as the language spells them.
+    """
 
     def __init__(self, code: str, alphabet: Collection[str]) -> None:
         self._trigrams = None
@@ -43,7 +46,7 @@ class Vocabulary:
         self._meant = dict(reversed(pairs))  # where two words are written alike, the commoner
         pairs.sort()
         self.words = [written for written, _ in pairs]
-        self._listed = [word for _, word in pairs]
+        self.listed = [word for _, word in pairs]
         self._code = code
         self._after = lru_cache(_CONTEXTS_KEPT)(self._work_out)
 
@@ -59,9 +62,9 @@ class Vocabulary:
 
     def _work_out(self, before: tuple[str, ...]) -> WordList:
         if self._trigrams:
-            return WordList(self.words, self._trigrams.probabilities(self._listed, before))
+            return WordList(self.words, self._trigrams.probabilities(self.listed, before))
         counts = word_frequencies(self._code)
-        return WordList(self.words, np.array([counts[word] for word in self._listed], dtype=float))
+        return WordList(self.words, np.array([counts[word] for word in self.listed], dtype=float))
 
 
 @cache

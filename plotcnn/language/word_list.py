@@ -13,8 +13,8 @@ class WordList:
 
     def __init__(self, words: Sequence[str], weights: np.ndarray) -> None:
         self.words = words
-        self._probabilities = weights / (weights.sum() or 1)
-        self._sums = np.r_[0, self._probabilities.cumsum()]
+        self.probabilities = weights / (weights.sum() or 1)
+        self._sums = np.r_[0, self.probabilities.cumsum()]
 
     @classmethod
     def of(cls, counts: Mapping[str, float]) -> "WordList":
@@ -36,7 +36,7 @@ class WordList:
         start, stop = self._span(prefix)
         if stop - start <= most:
             return list(self.words[start:stop])
-        return [self.words[start + at] for at in np.argpartition(-self._probabilities[start:stop], most)[:most]]
+        return [self.words[start + at] for at in np.argpartition(-self.probabilities[start:stop], most)[:most]]
 
     def _span(self, prefix: str) -> tuple[int, int]:
         return bisect_left(self.words, prefix), bisect_left(self.words, prefix + _AFTER_EVERY_LETTER)

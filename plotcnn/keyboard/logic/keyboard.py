@@ -10,9 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.errors import PlotcnnError
-from ...language.model import LanguageModel
+from ...core.progress import say
 from ...language.alphabets import letter_counts
 from ...language.languages import ENGLISH
+from ...language.model import LanguageModel
 from ...language.sources import Sources
 from ...language.tokens import APOSTROPHE
 from ...spelling.flash import Flash
@@ -42,11 +43,21 @@ def board_and_model(settings: KeyboardSettings) -> tuple[Board, LanguageModel | 
     sources = settings.language
     if sources is None:
         return board_for(settings), None
-    return board_for(settings), LanguageModel(sources, [*sources.alphabet, *_other_letters(sources), APOSTROPHE])
+    alphabet = [*sources.alphabet, *_other_letters(sources), APOSTROPHE]
+    return board_for(settings), LanguageModel(sources, alphabet, settings.neural_model)
+
+
+def check_predictor(settings: KeyboardSettings) -> None:
+    """Download and try a neural model now, so that nobody calibrates first and then learns that it does not work."""
+    if settings.neural_model:
+        say("Loading the neural predictor.")
+        board_and_model(settings)
 
 
 def _other_letters(sources: Sources) -> list[str]:
-    return [letter for letter in letter_counts(sources.own_words) if letter not in sources.alphabet][:_MOST_OTHER_LETTERS]
+    return [letter for letter in letter_counts(sources.own_words) if letter not in sources.alphabet][
+        :_MOST_OTHER_LETTERS
+    ]
 
 
 def check_run(run: TrainedRun) -> None:

@@ -8,6 +8,7 @@ from ...language.languages import ENGLISH
 from ...language.sources import Named, Sources, read_sources
 
 FLASHINGS = ("adaptive", "rows")
+WORD_LISTS = "words"  # the predictor that is no neural model
 MOST_WORDS = 12  # more take longer to read than they save
 _ENGLISH = Sources(ENGLISH)
 _PAUSE = 2.0  # seconds in which to see what was typed, and find the next key
@@ -24,6 +25,7 @@ class KeyboardSettings:
     stop_at: float = 0.95
     flash_interval: float = 0.2
     letter_pause: float = _PAUSE
+    predictor: str = WORD_LISTS
 
     @classmethod
     def of(cls, language: Named | None, **others: Any) -> "KeyboardSettings":
@@ -40,8 +42,17 @@ class KeyboardSettings:
             raise PlotcnnError(f"--stop-at is a probability between 0 and 1, such as 0.95, not {self.stop_at:g}.")
         if not (self.flash_interval > 0 and self.letter_pause >= 0):
             raise PlotcnnError("--flash-interval must be above 0 seconds, and --letter-pause at least 0.")
+        if self.neural_model and not (self.language and self.language.code):
+            raise PlotcnnError(
+                "a neural --predictor chooses among a language's words. Give --language too, such as en."
+            )
         if self.language is None:
             object.__setattr__(self, "words", 0)
+
+    @property
+    def neural_model(self) -> str | None:
+        """The predictor, if it is one."""
+        return None if self.predictor == WORD_LISTS else self.predictor
 
     def pause(self, *, has_words: bool) -> float:
         """From a choice to the next one's first flash."""

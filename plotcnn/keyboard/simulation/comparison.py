@@ -15,7 +15,7 @@ from ...preprocessing.flashes import names
 from ...report.page import Page, Section
 from ...report.typing_speed import speed_figure
 from ...runs.run import Run
-from ..logic.settings import KeyboardSettings
+from ..logic.settings import WORD_LISTS, KeyboardSettings
 from .outcome import figures, in_words, marker_delay, simulated
 
 _SURER = 0.99  # a --stop-at for someone who minds a mistake more than a wait
@@ -33,8 +33,12 @@ _ASSUMED = (
 
 
 def settings_to_compare(chosen: KeyboardSettings) -> list[KeyboardSettings]:
-    """Both ways of flashing with no language, with one, and with word keys; and last a surer threshold. Each once."""
-    languages = [replace(chosen, language=None, words=0), replace(chosen, words=0), chosen]
+    """Both ways of flashing with no language, with one, with word keys and with a neural predictor, if one is chosen.
+
+    Last comes a surer threshold. Each comes once.
+    """
+    lists = replace(chosen, predictor=WORD_LISTS)
+    languages = [replace(lists, language=None, words=0), replace(lists, words=0), lists, chosen]
     each = [replace(settings, flashing=flashing) for settings in languages for flashing in ("rows", "adaptive")]
     each.append(replace(chosen, stop_at=max(_SURER, chosen.stop_at)))
     return [settings for place, settings in enumerate(each) if settings not in each[:place]]
@@ -43,7 +47,8 @@ def settings_to_compare(chosen: KeyboardSettings) -> list[KeyboardSettings]:
 def name_of(settings: KeyboardSettings) -> str:
     """In a few words."""
     words = f", {count(settings.words, 'word key')}" if settings.words else ""
-    return f"{settings.flashing}, {'' if settings.language else 'no '}language{words}, stop at {settings.stop_at:g}"
+    language = "neural predictor" if settings.neural_model else "language" if settings.language else "no language"
+    return f"{settings.flashing}, {language}{words}, stop at {settings.stop_at:g}"
 
 
 def _job(*arguments: Any) -> Result:
@@ -68,7 +73,7 @@ def compare_settings(
     found = [result["figures"] for result in results]
     records = [
         {"flashing": settings.flashing, "language": bool(settings.language), "words": settings.words}
-        | {"stop_at": settings.stop_at, **own}
+        | {"stop_at": settings.stop_at, "predictor": settings.predictor, **own}
         for settings, own in zip(each, found, strict=True)
     ]
     table = [_HEADER, *(_row(name_of(settings), own) for settings, own in zip(each, found, strict=True))]

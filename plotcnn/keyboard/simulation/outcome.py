@@ -6,9 +6,10 @@ from typing import Any
 import mne
 import numpy as np
 
-from ...core.errors import collect_warnings, count
+from ...core.errors import PlotcnnError, collect_warnings, count
 from ...core.progress import shown_by
 from ...core.threads import one_blas_thread
+from ...language.neural.predictor import FAILED
 from ...preprocessing.flashes import Setup
 from ...runs.run import Run
 from ...spelling.decoder import KeyDecoder
@@ -56,8 +57,11 @@ def simulated(
 ) -> Tally:
     """Type the phrases, and idle."""
     Policy().check(run)
-    with collect_warnings(quiet=True):  # the decoder's notices are of numbered letters, which mean nothing here
-        return typist_for(run, flashes, settings, seed, delay).type_all(phrases)
+    with collect_warnings(quiet=True) as notices:  # the decoder's are of numbered letters, which mean nothing here
+        tally = typist_for(run, flashes, settings, seed, delay).type_all(phrases)
+    if failure := next((notice for notice in notices if notice.startswith(FAILED)), None):
+        raise PlotcnnError(f"{failure} The figures would not be its own. Try again, or choose another --predictor.")
+    return tally
 
 
 def figures(tally: Tally) -> dict[str, Any]:
