@@ -8,7 +8,7 @@ Each person types other phrases, from the first 140. The constants were chosen w
 
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import mne
@@ -118,19 +118,19 @@ def check(people: list[Person]) -> None:
         print("spell: {:.2f} repetitions, {:.1%} right; simulated: {:.2f}, {:.1%}".format(*row), flush=True)
 
 
-def strings(people: list[Person]) -> None:
+def strings(people: list[Person], with_language: KeyboardSettings = DEFAULT) -> None:
     """What the language model costs where it is of no use."""
     for name, phrases in STRINGS.items():
         with_model, without = (
             sum(typed(who, phrases, settings, number).seconds for number, who in enumerate(people))
-            for settings in (DEFAULT, replace(DEFAULT, language=None))
+            for settings in (with_language, replace(DEFAULT, language=None))
         )
         print(f"{name}: {with_model / without:.2f} times as long as with no model", flush=True)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)
-    measures = {"parts": parts, "check": check, "strings": strings}
+    measures: dict[str, Callable[[list[Person]], None]] = {"parts": parts, "check": check, "strings": strings}
     for chosen in sys.argv[1:] or (*measures, "guger", "idle"):
         if chosen in measures:
             measures[chosen](akimpech_people())
