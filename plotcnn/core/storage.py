@@ -22,6 +22,7 @@ PathLike = str | Path
 _SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}(\.lock)?")
 _ABANDONED = 3600  # seconds
 _LONGEST_NAME = 255
+_WAITS_FOR_A_LOCK = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4)  # seconds
 # What Finder, Explorer and Dolphin leave in a folder that someone has only looked at.
 _LITTER = re.compile(r"\.DS_Store|\._.*|\.localized|(eh)?Thumbs\.db|desktop\.ini|\.directory", re.IGNORECASE)
 _FREE_SPACE = "Free some space or choose another place."
@@ -88,7 +89,7 @@ def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path
         yield new
         ours = check_destination(folder, marker, overwrite=overwrite)  # another run may have finished meanwhile
         if not final.exists():
-            new.rename(final)
+            _move(new, final)
             return
         # The marker goes first and comes last, so that a folder which has one is whole.
         names = sorted(
@@ -101,6 +102,16 @@ def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path
             )
 
 
+def _move(source: Path, target: Path) -> None:
+    """Windows refuses while another program has either file open, as a virus scanner does for a moment."""
+    for wait in _WAITS_FOR_A_LOCK:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(wait)
+    source.replace(target)
+
+
 def _move_all(moves: list[tuple[Path, Path]]) -> None:
     """All of them, or after an error or Ctrl-C none."""
     done = 0
@@ -108,11 +119,11 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         for source, target in moves:
             target.parent.mkdir(parents=True, exist_ok=True)
             done += 1
-            source.rename(target)
+            _move(source, target)
     except BaseException:
         for source, target in reversed(moves[:done]):
             if target.exists() and not source.exists():
-                target.rename(source)
+                _move(target, source)
         raise
 
 
@@ -138,7 +149,7 @@ def whole_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path with the same file name, which replaces `path` if the block ends well."""
     with _writing(path), _scratch(path.absolute().parent) as scratch:
         yield scratch / path.name
-        (scratch / path.name).replace(path)
+        _move(scratch / path.name, path)
 
 
 @contextmanager
