@@ -1,7 +1,9 @@
 """The English word trigram model of CMU Sphinx, which comes in pocketsphinx's wheel. No speech is recognised."""
 
+from contextlib import chdir
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 from pocketsphinx import NGramModel, set_loglevel
@@ -18,7 +20,7 @@ class EnglishTrigrams:
 
     def __init__(self) -> None:
         set_loglevel("FATAL")
-        self._model = NGramModel.readfile(str(_FOLDER / "en-us.lm.bin"))
+        self._model = _read(Path(str(_FOLDER / "en-us.lm.bin")))
         # The model cannot list its words, but its pronouncing dictionary does. That has "a(2)" and "a.m." too.
         listed = (line.partition(" ")[0] for line in (_FOLDER / "cmudict-en-us.dict").read_text("utf-8").splitlines())
         words = [word for word in listed if split_off_prefix(word)[1] == word and not word.endswith("'")]
@@ -30,6 +32,14 @@ class EnglishTrigrams:
         history = before[::-1]
         ask = self._model.prob
         return np.exp(_LOG_OF_BASE * np.array([ask([word, *history]) for word in words]))
+
+
+def _read(path: Path) -> NGramModel:
+    """On Windows, pocketsphinx takes the path's bytes for the old code page, and so finds no folder with an accent."""
+    if str(path).isascii():
+        return NGramModel.readfile(str(path))
+    with chdir(path.parent):
+        return NGramModel.readfile(path.name)
 
 
 @cache
