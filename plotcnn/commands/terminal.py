@@ -1,6 +1,9 @@
 """Tables on standard output; progress and warnings on standard error; and Ctrl-C."""
 
+import ctypes
+import os
 import signal
+import stat
 import sys
 import threading
 import time
@@ -20,6 +23,8 @@ from ..core.notebook import progress_line
 from .status_line import last_line
 
 _FIRST_LINE, _LATER_LINES = 2.0, 15.0
+_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # under nohup one is ignored, and stays so
+_WINDOW_CLOSED = 2  # Windows' number for that event. Logging off and shutting down have higher ones
 
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -68,13 +73,56 @@ def show_progress(items: Iterable[Any], description: str, total: int) -> Iterato
 
 
 @contextmanager
-def interruptible() -> Iterator[Callable[[], bool]]:
-    """Yield a way to ask whether Ctrl-C was pressed, so that a recording ends between two writes and not within one."""
-    asked = threading.Event()
-    signals = (signal.SIGINT, signal.SIGTERM)
-    before = [signal.signal(number, lambda *_: asked.set()) for number in signals]
+def interruptible() -> Iterator[Callable[[], int]]:
+    """Yield a way to ask which signal has come, or 0, so that a recording ends between two writes and not within one.
+
+    Closing the terminal counts as Ctrl-C does.
+    """
+    came = [0]
+
+    def note(number: int, _: object = None) -> None:
+        came.append(number)
+        if number == getattr(signal, "SIGHUP", None):
+            _write_nowhere()
+
+    signals = [getattr(signal, name) for name in _ENDING_SIGNALS if hasattr(signal, name)]
+    signals = [number for number in signals if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN]
+    before = [signal.signal(number, note) for number in signals]
     try:
-        yield asked.is_set
+        with _window_kept_open(lambda: note(signal.SIGTERM)):
+            yield lambda: came[-1]
     finally:
         for number, handler in zip(signals, before, strict=True):
             signal.signal(number, handler)
+
+
+def _write_nowhere() -> None:
+    """Writing to a terminal that has gone is an error, which would end the program before it had saved."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for descriptor in (1, 2):
+        if stat.S_ISCHR(os.fstat(descriptor).st_mode):
+            os.dup2(nowhere, descriptor)
+    os.close(nowhere)
+
+
+@contextmanager
+def _window_kept_open(on_closing: Callable[[], None]) -> Iterator[None]:
+    """Windows sends no signal. It calls a handler, and ends the program when that returns, or after five seconds."""
+    if sys.platform != "win32":
+        yield
+        return
+    done = threading.Event()
+
+    @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
+    def handler(event: int) -> bool:
+        if event < _WINDOW_CLOSED:
+            return False
+        on_closing()
+        return done.wait()
+
+    ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+    try:
+        yield
+    finally:
+        done.set()
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)

@@ -104,7 +104,7 @@ class Listener:
         save_text(folder, "")
         say(f"Listening to {self._feed.name} and {self._markers.name}; decisions go to {DECISIONS}. Ctrl-C ends.")
 
-    def updates(self, interrupted: Callable[[], bool]) -> Iterator[Update]:
+    def updates(self, interrupted: Callable[[], object]) -> Iterator[Update]:
         """Run until a stop marker comes or `interrupted` says so."""
         while not (self.session and self.session.stopped) and not interrupted():
             self._take_markers()
@@ -118,7 +118,7 @@ class Listener:
                 yield from self._decide(interrupted, stalled=self._feed.is_stalled)
                 time.sleep(_POLL)
 
-    def _decide(self, interrupted: Callable[[], bool], *, stalled: bool) -> Iterator[Update]:
+    def _decide(self, interrupted: Callable[[], object], *, stalled: bool) -> Iterator[Update]:
         session = self.session
         if session is None or interrupted():
             return
