@@ -9,12 +9,14 @@ import numpy as np
 
 from ..core.errors import PlotcnnError
 from ..core.layout import Layout
-from ..core.storage import is_unused, whole_file
+from ..core.storage import is_unused, not_written, whole_file
 from ..readers.mne_objects import DESCRIPTION_VERSION
 from .amplifiers.buffer import Buffer
 
 HEADER = "recording.vhdr"
 TEXT = "text.txt"
+_MOST_UNWRITTEN = 30_000_000  # bytes, an hour of eight channels. After that the recording ends where it had got to
+_AT_A_TIME = 1 << 16  # bytes
 
 
 def check_unused(folder: Path) -> None:
@@ -34,9 +36,17 @@ def _escaped(text: str) -> str:
 
 
 class Recorder:
-    """Writes the .vhdr file at `path`, with its .eeg and .vmrk beside it."""
+    """Writes the .vhdr file at `path`, with its .eeg and .vmrk beside it.
 
-    def __init__(self, path: Path, channels: Sequence[str], sfreq: float, layout: Layout) -> None:
+    If it is `patient`, a file that cannot be written raises nothing. The `error` is noted, and it is tried again.
+    """
+
+    def __init__(
+        self, path: Path, channels: Sequence[str], sfreq: float, layout: Layout, *, patient: bool = False
+    ) -> None:
+        self.error: PlotcnnError | None = None
+        self._patient = patient
+        self._has_given_up = False
         self._samples_file = path.with_suffix(".eeg")
         self._markers_file = path.with_suffix(".vmrk")
         self._marks = 0
@@ -59,14 +69,15 @@ class Recorder:
             "[Comment]",
             f"plotcnn={json.dumps(note)}",
         ]
-        path.parent.mkdir(parents=True, exist_ok=True)
         marks = ["Brain Vision Data Exchange Marker File, Version 1.0", *common, "[Marker Infos]"]
-        for file, lines in ((path, header), (self._markers_file, marks), (self._samples_file, [])):
-            file.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+        # In this order, so that no marker is on the disk before its sample.
+        self._unwritten = {path: _lines(header), self._samples_file: bytearray(), self._markers_file: _lines(marks)}
+        self._unmade = set(self._unwritten)
+        self._append(path, b"")
 
     def samples(self, microvolts: np.ndarray) -> None:
         """(samples, channels), with NaN where samples were lost."""
-        _append(self._samples_file, microvolts.astype("<f4").tobytes())
+        self._append(self._samples_file, microvolts.astype("<f4").tobytes())
 
     def marker(self, time: float, label: str) -> None:
         """Keep a marker until its sample is there."""
@@ -85,9 +96,33 @@ class Recorder:
     def write_marker(self, sample: int, label: str) -> None:
         """Write one at once, at a sample that has been written."""
         self._marks += 1
-        _append(self._markers_file, f"Mk{self._marks}=Comment,{_escaped(label)},{sample + 1},1,0\n".encode())
+        self._append(self._markers_file, f"Mk{self._marks}=Comment,{_escaped(label)},{sample + 1},1,0\n".encode())
+
+    def _append(self, path: Path, content: bytes) -> None:
+        if self._has_given_up:
+            return
+        self._unwritten[path] += content
+        try:
+            for file, unwritten in self._unwritten.items():
+                if unwritten or file in self._unmade:
+                    self._write(file, unwritten)
+        except OSError as error:
+            if not self._patient:
+                raise
+            self.error = not_written(self._samples_file.parent, error)
+            self._has_given_up = len(self._unwritten[self._samples_file]) > _MOST_UNWRITTEN
+        else:
+            self.error = None
+
+    def _write(self, path: Path, unwritten: bytearray) -> None:
+        """A disk that fills up takes only a part, and the rest stays `unwritten`."""
+        if path in self._unmade:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("ab", buffering=0) as file:
+            self._unmade.discard(path)
+            while unwritten:
+                del unwritten[: file.write(unwritten[:_AT_A_TIME])]
 
 
-def _append(path: Path, content: bytes) -> None:
-    with path.open("ab") as file:
-        file.write(content)
+def _lines(lines: Sequence[str]) -> bytearray:
+    return bytearray("".join(f"{line}\n" for line in lines).encode())

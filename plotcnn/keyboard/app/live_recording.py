@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...core.errors import PlotcnnError
 from ...core.layout import Layout
 from ...live.amplifiers.buffer import Buffer
 from ...live.amplifiers.feed import Chunk, Feed
@@ -21,7 +22,12 @@ class LiveRecording:
     def __init__(self, path: Path, feed: Feed, preprocessing: Preprocessing, layout: Layout) -> None:
         self.path = path
         self._buffer = Buffer(len(feed.electrodes), feed.sfreq, preprocessing)
-        self._recorder = Recorder(path, feed.channels, feed.sfreq, layout)
+        self._recorder = Recorder(path, feed.channels, feed.sfreq, layout, patient=True)
+
+    @property
+    def error(self) -> PlotcnnError | None:
+        """What keeps it from the disk just now. Its segments are cut all the same."""
+        return self._recorder.error
 
     def add(self, chunk: Chunk) -> None:
         """Take in the next EEG."""
