@@ -69,7 +69,7 @@ class Feed:
         self._columns: list[int] = []
         self._check = SignalCheck((), self.sfreq)
         self._last_values = np.full(len(description.inputs), np.nan)
-        self._moved = self._now = clock()
+        self._arrived = self._moved = self._now = clock()
         self._latest = -np.inf
         self._tallies: deque[tuple[int, int]] = deque()  # of each recent chunk's samples, and the lost ones among them
         self._tally = np.zeros(2, dtype=int)
@@ -124,7 +124,12 @@ class Feed:
 
     def verdicts(self) -> list[Electrode]:
         """Of the electrodes, as they are now. There are none until it is settled."""
-        return self._check.electrodes()
+        is_stale = self._now - self._arrived > STALL
+        return self._check.silent() if is_stale else self._check.electrodes()
+
+    def relatedness(self) -> float:
+        """How much the electrodes have in common just now, from 0 to 1. It must be settled."""
+        return self._check.relatedness()
 
     def pull(self) -> list[Chunk]:
         """All that has come, with NaN where samples were lost."""
@@ -198,6 +203,7 @@ class Feed:
         microvolts = self._in_microvolts(samples[:, self._columns])
         self._count_losses(microvolts)
         self._check.add(microvolts)
+        self._arrived = self._now
         if self._has_a_wrong_rate:
             microvolts = np.full_like(microvolts, np.nan)
         self._latest = float(times[-1])

@@ -26,6 +26,17 @@ _POINTS = 160  # of a trace: 40 a second, which is enough for the filtered band
 _FAINT = 0.5  # microvolts of spread. The EEG of a head is never less, so the lead is off or the unit is wrong
 _NOISY = 50.0  # microvolts of spread. A resting head gives 5 to 20, and a blink hardly moves a median
 _NOISIER = 4.0  # times the median electrode's spread, which no place on the scalp explains
+# For `relatedness`. Four seconds of a head gave at least 0.37 in our recordings, and noise at most 0.23.
+RELATED = 0.27
+FEWEST_TO_RELATE = 4  # electrodes
+
+
+def relatedness(covariance: np.ndarray) -> float:
+    """The median electrode's correlation with the one that is most like it."""
+    spreads = np.sqrt(np.diag(covariance)).clip(np.finfo(float).tiny ** 0.5)
+    correlations = np.abs(covariance / spreads / spreads[:, None])
+    np.fill_diagonal(correlations, 0)
+    return float(np.median(correlations.max(axis=1)))
 
 
 class Electrode(NamedTuple):
@@ -63,15 +74,26 @@ class SignalCheck:
         while self._held - len(self._chunks[0]) > (_SHOWN + _SETTLING) * self._sfreq:
             self._held -= len(self._chunks.popleft())
 
+    def _latest(self) -> tuple[np.ndarray, np.ndarray]:
+        """(channels, samples), as they came and filtered."""
+        raw = np.concatenate(self._chunks).astype(np.float64)
+        filtered = CausalFilter(len(self._names), self._sfreq, Preprocessing().band).push(raw).values
+        shown = slice(-round(_SHOWN * self._sfreq), None)
+        return raw[shown].T, filtered[shown].T
+
+    def relatedness(self) -> float:
+        """From the steps between samples, since slow drifts of any kind look alike over a few seconds."""
+        return relatedness(np.cov(np.nan_to_num(np.diff(self._latest()[1]))))
+
+    def silent(self) -> list[Electrode]:
+        """For when nothing comes. The last samples are old then, and say nothing of the contact."""
+        return [Electrode(name, _ABSENT, []) for name in self._names]
+
     def electrodes(self) -> list[Electrode]:
         """As they are now."""
         if not self._held:
             return []
-        raw = np.concatenate(self._chunks).astype(np.float64)
-        filtered = CausalFilter(len(self._names), self._sfreq, Preprocessing().band).push(raw).values
-        shown = slice(-round(_SHOWN * self._sfreq), None)
-        raw = raw[shown].T
-        filtered = filtered[shown].T
+        raw, filtered = self._latest()
         spreads = scaling.measure(filtered[None], level=False)[1]
         usual = scaling.typical(spreads * 1e-6) * 1e6
         traces = filtered[:, np.linspace(0, filtered.shape[1] - 1, _POINTS).astype(int)].round(1).tolist()
