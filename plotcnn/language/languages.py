@@ -82,3 +82,8 @@ def code_of(name: str) -> str | None:
         if name in (code, language.lower()):
             raise PlotcnnError(f"{language} has more letters than the keyboard can hold. Choose another --language.")
     return _CODES.get(name) or _OTHER_NAMES.get(name)
+
+
+def tags_of(code: str) -> list[str]:
+    """All the codes that a language goes by, as among a computer's voices."""
+    return [code, *(name for name, own in _OTHER_NAMES.items() if own == code and len(name) == 2)]

@@ -6,6 +6,7 @@ from typing import Any
 from ...core.errors import PlotcnnError
 from ...language.languages import ENGLISH
 from ...language.sources import Named, Sources, read_sources
+from .locale import Locale, locale_for
 
 FLASHINGS = ("adaptive", "rows")
 WORD_LISTS = "words"  # the predictor that is no neural model
@@ -13,6 +14,7 @@ MOST_WORDS = 12  # more take longer to read than they save
 _ENGLISH = Sources(ENGLISH)
 _PAUSE = 2.0  # seconds in which to see what was typed, and find the next key
 _READING = 1.0  # seconds more where there are word keys to read
+_READING_A_WORD = _READING / 6  # as there are six as a rule
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,11 @@ class KeyboardSettings:
         """The predictor, if it is one."""
         return None if self.predictor == WORD_LISTS else self.predictor
 
-    def pause(self, *, has_words: bool) -> float:
-        """From a choice to the next one's first flash."""
-        return self.letter_pause + _READING * has_words
+    @property
+    def locale(self) -> Locale:
+        """With no language, the keys are those of English."""
+        return locale_for(self.language.code if self.language else ENGLISH)
+
+    def pause(self, *, has_words: bool, further_words: int = 0) -> float:
+        """From a choice to the next one's first flash. `further_words` are those after the first on any key."""
+        return self.letter_pause + _READING * has_words + _READING_A_WORD * further_words
