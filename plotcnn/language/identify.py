@@ -9,7 +9,7 @@ import regex
 from .alphabets import LATIN, script_of
 from .frequencies import listed
 from .languages import ENGLISH, LANGUAGES
-from .tokens import APOSTROPHE, WORD, plain
+from .tokens import APOSTROPHE, WORD, plain, words_of
 
 _UNLISTED = 1e-7  # the share of a text that is given to a word which a list lacks. The lists end at 1e-6
 _GRAMMAR = 1e-3  # a word with this share of a text is an article, a pronoun or the like. Names are far rarer
@@ -35,7 +35,7 @@ def language_of(text: str) -> str | None:
     """English, unless it is plainly another language. None for one that has no list."""
     script = script_of(text)
     if script != LATIN:
-        words = regex.findall(WORD, plain(text))
+        words = words_of(plain(text))
         return _best({code: _fit(words, code) for code in written_in(script)})
     words = list(_prose(text))
     if len(set(words)) < _FEWEST_WORDS:

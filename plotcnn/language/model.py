@@ -5,7 +5,8 @@ last word, and after the last two), and a model of spelling for words that are i
 that of all the words that would go on with it.
 """
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -14,7 +15,7 @@ from .neural.predictor import NeuralPredictor
 from .new_words import NewWords
 from .own_words import OwnWords, context_of
 from .sources import Sources
-from .tokens import GAP, START, split_off_prefix, tokens
+from .tokens import GAP, START, plain, split_off_prefix, tokens
 from .vocabulary import Respeller, vocabulary
 from .word_list import WordList
 
@@ -30,7 +31,7 @@ Mixture = list[tuple[float, WordList]]
 class LanguageModel:
     """For words that are written with `alphabet`, in small letters.
 
-    It keeps no state: what has been typed is the text that it is asked about, so a backspace unlearns a word.
+    What has been typed is the text that it is asked about, so a backspace unlearns a word. `names` are as written.
     `predictor` names a neural model, which then has most of the say in the language's own list.
     """
 
@@ -46,6 +47,28 @@ class LanguageModel:
         known = [*(self._vocabulary.words if self._vocabulary else ()), *self._writing.after(())]
         self._new_words = NewWords(known, alphabet)
         self._mixture = lru_cache(_TEXTS_KEPT)(self._mix)
+        self._learned: Counter[str] = Counter()
+        self._removed: frozenset[str] = frozenset()
+        commonest = self._vocabulary.commonest if self._vocabulary else ()
+        self.names = [name for name in sources.names if plain(name) not in commonest]
+
+    @property
+    def is_neural(self) -> bool:
+        """Does it look back further than two words?"""
+        return self._predictor is not None
+
+    def set_own_words(self, learned: Iterable[str], removed: Iterable[str]) -> None:
+        """Words that the person has used on other days, and words that are not to be offered."""
+        self._learned = Counter(filter(None, map(Respeller(self.alphabet), learned)))
+        self._removed = frozenset(removed)
+        self._mixture.cache_clear()
+
+    def offers_unasked(self, word: str) -> bool:
+        """Would a word be offered to someone who had never typed it?"""
+        if word in self._removed:
+            return False
+        is_listed = self._vocabulary and word in self._vocabulary and word not in self._vocabulary.offensive
+        return bool(is_listed) or word in self._writing.after(())
 
     def next_letters(self, text: str) -> np.ndarray:
         """The probability of each letter of the alphabet; and last, that the word ends here."""
@@ -76,14 +99,14 @@ class LanguageModel:
         """
         before, prefix = split_off_prefix(text)
         mixture = self._mixture(before)
-        hidden = {*without, *self._never_used(before, prefix)}
+        hidden = {*without, *self._removed, *self._never_used(before, prefix)}
         found = {word for _, words in mixture for word in words.likeliest(prefix, 2 * most + len(hidden))}
         return sorted(found - hidden, key=lambda word: (-self.word_probability(text, word), word))[:most]
 
     def _never_used(self, before: str, prefix: str) -> set[str]:
         """Of the offensive words that begin so."""
         offensive = {word for word in self._vocabulary.offensive if word.startswith(prefix)} if self._vocabulary else ()
-        return set(offensive).difference(self._writing.after(()), tokens(before[-_REMEMBERED:]))
+        return set(offensive).difference(self._writing.after(()), self._learned, tokens(before[-_REMEMBERED:]))
 
     def _mix(self, before: str) -> Mixture:
         """The lists that the next word may come from. Each longer context takes its share from all the shorter."""
@@ -98,6 +121,8 @@ class LanguageModel:
             mixture.append((1 - _NEW, listed))
         for start in range(len(context), -1, -1):
             counts = self._writing.after(context[start:]) + typed.after(context[start:])
+            if start == len(context):
+                counts += self._learned
             total = counts.total()
             if not total:
                 continue

@@ -1,10 +1,12 @@
 """What `--language` names: a language's words, the person's own writing, or both."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 from ..core.errors import PlotcnnError, about, count
@@ -14,7 +16,7 @@ from .alphabets import alphabet_of, in_order
 from .frequencies import word_frequencies
 from .identify import language_of
 from .languages import ENGLISH, LANGUAGES, code_of
-from .tokens import GAP, OWN_MARKS, SENTENCE_ENDS, START, plain, tokens
+from .tokens import GAP, OWN_MARKS, SENTENCE_ENDS, START, plain, tokens, words_of
 from .writing import read_writing
 
 NONE = "none"
@@ -40,6 +42,13 @@ class Sources:
     def own_words(self) -> Counter[str]:
         """How often the writing has each word."""
         return Counter(token for token in self.writing if token not in (START, GAP))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The words that the writing gives capitals where no sentence begins, and never has in small letters."""
+        written = words_of(unicodedata.normalize("NFC", self.text))
+        within = {word for before, word in pairwise(self.writing) if before != START} - set(written)
+        return [word for word in dict.fromkeys(written) if plain(word) in within and not self.text.isupper()]
 
     def holds(self, phrase: str) -> bool:
         """Are a `plain` phrase's words in the writing, in that order?"""

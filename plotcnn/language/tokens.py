@@ -49,17 +49,16 @@ def tokens(text: str) -> list[str]:
     return [START, *(START if token in SENTENCE_ENDS else token for token in _TOKEN.findall(text))]
 
 
+def words_of(text: str) -> list[str]:
+    """In their order."""
+    return _WHOLE_WORD.findall(text)
+
+
 def split_off_prefix(text: str) -> tuple[str, str]:
     """The text before the word that is being typed, and that word so far."""
     match = _UNFINISHED.search(text, max(0, len(text) - _LONGEST_WORD))
     assert match is not None  # it matches nothing at all at the end
     return text[: match.start()], match.group()
-
-
-def last_sentence(text: str) -> str:
-    """The one that is being typed, or else the one that was just finished. A point within a number ends none."""
-    sentences = regex.split(rf"(?<=[{SENTENCE_ENDS}])\s+", text)
-    return next((sentence.strip() for sentence in reversed(sentences) if any(map(str.isalnum, sentence))), "")
 
 
 def stand_in(letter: str, alphabet: Collection[str]) -> str | None:

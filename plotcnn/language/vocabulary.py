@@ -11,6 +11,7 @@ from .offensive import offensive_among
 from .tokens import stand_in
 from .word_list import WordList
 
+_COMMONEST = 2000  # words, such as "will" and "hope", which are seldom meant as names
 _CONTEXTS_KEPT = 64  # a backspace, or another reading of the last letters, often returns to an earlier one
 
 
@@ -41,6 +42,7 @@ class Vocabulary:
 
             self._trigrams = english_trigrams()
         listed = self._trigrams.words if self._trigrams else list(word_frequencies(code))
+        self.commonest = frozenset(listed[:_COMMONEST])
         respell = Respeller(alphabet)
         pairs = [(written, word) for word in listed if (written := respell(word))]
         self._meant = dict(reversed(pairs))  # where two words are written alike, the commoner
@@ -49,6 +51,9 @@ class Vocabulary:
         self.listed = [word for _, word in pairs]
         self._code = code
         self._after = lru_cache(_CONTEXTS_KEPT)(self._work_out)
+
+    def __contains__(self, word: str) -> bool:
+        return word in self._meant
 
     @cached_property
     def offensive(self) -> frozenset[str]:

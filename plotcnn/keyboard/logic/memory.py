@@ -1,0 +1,54 @@
+"""What the keyboard knows of the person besides the text: their phrases, their messages and their words."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ...language.tokens import is_word, plain
+
+MOST_PHRASES = 14  # with yes and no, which fills the page
+LONGEST_PHRASE = 80  # characters. A longer one cannot be read on a key
+MOST_MESSAGES = 1000  # are kept from one day to the next
+
+
+@dataclass
+class Memory:
+    """The first two `phrases` are for yes and no. `messages` are those that were spoken, the latest last.
+
+    `words` are those that the language lacks, as they are written. `removed` ones are not offered until they are used
+    again.
+    """
+
+    phrases: list[str] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
+    words: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
+
+    @property
+    def history(self) -> str:
+        """The messages as the language model reads them."""
+        return plain("".join(f"{message}\n" for message in self.messages))
+
+    def latest(self, most: int) -> list[str]:
+        """Different messages, the latest first."""
+        return list(dict.fromkeys(reversed(self.messages)))[:most]
+
+    def set_phrases(self, lines: Iterable[str]) -> None:
+        """Those that fit."""
+        phrases = dict.fromkeys(" ".join(line.split())[:LONGEST_PHRASE].strip() for line in lines)
+        self.phrases = list(filter(None, phrases))[:MOST_PHRASES]
+
+    def learn(self, word: str) -> None:
+        """A word that the person has used. One that is known keeps its capitals."""
+        if word not in map(plain, self.words):
+            self.add(word)
+
+    def add(self, written: str) -> None:
+        """A word as it is to be written, in the place of any other way of writing it."""
+        if is_word(plain(written)):
+            self.words = [*(word for word in self.words if plain(word) != plain(written)), written]
+            self.removed = [word for word in self.removed if word != plain(written)]
+
+    def remove(self, written: str) -> None:
+        """It is not offered any more, though the messages may still hold it."""
+        self.words = [word for word in self.words if plain(word) != plain(written)]
+        self.removed = sorted({*self.removed, plain(written)})
