@@ -1,23 +1,29 @@
 """What each key does to the text."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ...language.tokens import split_off_prefix
-from .keys import PUNCTUATION, SPACE, Action, Key
+from . import typesetting
+from .keys import CALL, CLEAR, REST, SPACE, TO_DIGITS, Action, Key, Page
+from .memory import Memory
 
 _MOST_UNDONE = 500  # choices that can be taken back whole. Before those, backspace takes a character at a time
+_NO_CAPITALS: Mapping[str, str] = {}
 
 
 @dataclass(frozen=True)
 class Draft:
-    """The text and the page after a choice.
+    """The text and the page after a choice. `text` is in small letters, and `shown` is the same with its capitals.
 
-    `key` made it, and was the wrong one with the probability `doubt`. `passed_over` are the words that were on offer
-    for the word that is being typed, and were not taken.
+    Its first `spoken` characters have been said aloud. `key` made it, and was the wrong one with the probability
+    `doubt`. `passed_over` are the words that were on offer for the word that is being typed, and were not taken.
     """
 
     text: str = ""
-    shows_digits: bool = False
+    shown: str = ""
+    spoken: int = 0
+    page: Page = Page.LETTERS
     key: Key | None = None
     doubt: float = 0.0
     passed_over: frozenset[str] = frozenset()
@@ -27,43 +33,125 @@ class Draft:
         """Did a word key put the last space? Punctuation then takes its place."""
         return self.key is not None and self.key.action is Action.WORD
 
-    def after(self, key: Key) -> "Draft":
-        """For a key that types, or turns the page."""
-        if key.action is Action.PAGE:
-            return Draft(self.text, not self.shows_digits, key)
+    @property
+    def _has_news(self) -> bool:
+        return any(map(str.isalnum, self.text[self.spoken :]))
+
+    @property
+    def _message_is_over(self) -> bool:
+        """It has been spoken, and the next has not begun."""
+        return self.spoken > 0 and self.text[self.spoken - 1] != "\n" and not self._has_news
+
+    @property
+    def message(self) -> str:
+        """What has been typed since the last was spoken."""
+        return "" if self._message_is_over else self.text[self.spoken :]
+
+    @property
+    def to_say(self) -> str:
+        """That message as it is shown; empty if there is nothing new."""
+        return " ".join(self.shown[self.spoken :].split()) if self._has_news else ""
+
+    def after(self, key: Key, capitals: Mapping[str, str] = _NO_CAPITALS) -> "Draft":
+        """For a key that types or deletes. Each message gets a line of its own."""
+        if key.action is Action.DELETE:
+            return self.cut_to(0 if key == CLEAR else len(typesetting.without_last_word(self.text)), key)
+        text = self.text
+        spoken = self.spoken
+        if self._message_is_over and key != SPACE and not typesetting.attaches(text, key.name[0]):
+            text = f"{text.rstrip()}\n"
+            spoken = len(text)
         if key.action is Action.WORD:
-            before = split_off_prefix(self.text)[0]
-            gap = " " if before == self.text and before.endswith(tuple(PUNCTUATION)) else ""
-            return Draft(before + gap + key.name, key=key)
-        text = self.text[:-1] if self.has_free_space and key.name in PUNCTUATION else self.text
+            text = typesetting.with_word(text, key.name)
+        else:
+            text = typesetting.with_character(text, key.name, has_free_space=self.has_free_space and text == self.text)
+        shown = typesetting.capitalised(text, self.text, self.shown, capitals)
         # A space ends a number, and a word is likelier to come next than another.
-        return Draft(text + key.name, self.shows_digits and key != SPACE, key)
+        page = Page.LETTERS if key == SPACE or key.action is Action.WORD else self.page
+        return Draft(text, shown, min(spoken, len(text)), page, key)
+
+    def cut_to(self, length: int, key: Key | None = None) -> "Draft":
+        """A message that is cut into will be spoken whole again."""
+        text = self.text[:length]
+        spoken = self.spoken if length >= self.spoken else text.rfind("\n") + 1
+        return Draft(text, self.shown[:length], spoken, self.page, key)
+
+    def ended(self, capitals: Mapping[str, str]) -> "Draft":
+        """With its last word finished, as it is when the message is spoken."""
+        return replace(self, shown=typesetting.capitalised(self.text, self.text, self.shown, capitals, ends=True))
 
 
 class Editor:
-    """`taken_back` is the key that the last choice undid, if it did. While `resting`, only waking can be chosen."""
+    """It begins with a text as it is `shown`, of which so many characters have been `spoken`.
 
-    def __init__(self, text: str = "") -> None:
-        self._drafts = [Draft(text)]
+    After a choice, `taken_back` is the key that it undid, `to_say` is what is to be spoken, and `finished` is the
+    message that it spoke or cleared. While `resting`, only waking can be chosen. While `calling`, the page rings.
+    """
+
+    def __init__(self, shown: str = "", spoken: int = 0, memory: Memory | None = None) -> None:
+        self.memory = memory or Memory()
         self.taken_back: Key | None = None
+        self.to_say = ""
+        self.finished = ""
         self.resting = False
+        self.calling = False
+        self.restore(shown, spoken)
+
+    def restore(self, shown: str, spoken: int) -> None:
+        """Put this in the place of the text."""
+        self._drafts = [Draft(typesetting.in_small_letters(shown), shown, min(spoken, len(shown)))]
+        self._shows_phrases = False
 
     @property
     def draft(self) -> Draft:
         """As it stands."""
         return self._drafts[-1]
 
-    def press(self, key: Key, doubt: float = 0.0, offered: frozenset[str] = frozenset()) -> None:
-        """Obey a key, which was chosen while these words were on offer."""
-        draft = self.draft
+    @property
+    def page(self) -> Page:
+        """The one whose keys are shown."""
+        return Page.REST if self.resting else Page.PHRASES if self._shows_phrases else self.draft.page
+
+    def press(
+        self,
+        key: Key,
+        doubt: float = 0.0,
+        offered: frozenset[str] = frozenset(),
+        capitals: Mapping[str, str] = _NO_CAPITALS,
+    ) -> None:
+        """Obey a key, which was chosen while these words were on offer. Any choice leaves the page of phrases."""
+        was_on_phrases = self._shows_phrases
+        self._shows_phrases = key.action is Action.PHRASES
+        self.resting = key == REST
         self.taken_back = None
-        if key.action is Action.REST:
-            self.resting = not self.resting
-        elif key.action is Action.BACKSPACE:
+        self.to_say = self.finished = ""
+        draft = self.draft
+        if key.action is Action.BACKSPACE and not was_on_phrases:
             self.taken_back = draft.key
-            self._drafts = self._drafts[:-1] or [Draft(draft.text[:-1], draft.shows_digits)]
-        elif key.action in (Action.TYPE, Action.WORD, Action.PAGE):
-            new = replace(draft.after(key), doubt=doubt)
-            if split_off_prefix(new.text)[1]:
-                new = replace(new, passed_over=draft.passed_over | offered)
-            self._drafts = [*self._drafts[-_MOST_UNDONE:], new]
+            self._drafts = self._drafts[:-1] or [draft.cut_to(max(0, len(draft.text) - 1))]
+        elif key.action is Action.CALL:
+            self.calling = key == CALL
+        elif key.action is Action.SAY:
+            self.to_say = key.phrase
+        elif key.action is Action.SPEAK:
+            self._speak(draft.ended(capitals))
+        elif key.action is Action.PAGE:
+            page = Page.DIGITS if key == TO_DIGITS else Page.LETTERS
+            if page is not draft.page:
+                self._keep(Draft(draft.text, draft.shown, draft.spoken, page, key, doubt))
+        elif key.action in (Action.TYPE, Action.WORD, Action.DELETE):
+            self.finished = draft.to_say if key == CLEAR else ""
+            new = replace(draft.after(key, capitals), doubt=doubt)
+            is_within_a_word = key.action is Action.TYPE and split_off_prefix(new.text)[1]
+            self._keep(replace(new, passed_over=draft.passed_over | offered) if is_within_a_word else new)
+
+    def _keep(self, draft: Draft) -> None:
+        self._drafts = [*self._drafts[-_MOST_UNDONE:], draft]
+
+    def _speak(self, draft: Draft) -> None:
+        """With nothing new, the last message is said again."""
+        if draft.to_say:
+            self.finished = draft.to_say
+            self.memory.messages.append(draft.to_say)
+            self._drafts[-1] = replace(draft, spoken=len(draft.text), page=Page.LETTERS, passed_over=frozenset())
+        self.to_say = "".join(self.memory.latest(1))

@@ -11,12 +11,23 @@ import numpy as np
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
 from ...language.alphabets import MOST_LETTERS
-from ...language.tokens import OWN_MARKS
 
-_ON_BOTH_PAGES = ".,?!"
-PUNCTUATION = _ON_BOTH_PAGES + "".join(OWN_MARKS)
 # These fill the places that are left, the most useful first.
-_SYMBOLS = '-:;@/()"+=%&$€£#*_<>[]{}\\|~^`°§¿¡«»\u00d7÷±©®™¥¢'
+_SYMBOLS = '!-:;@/()"+=%&$€£#*_<>[]{}\\|~^`°§¿¡«»\u00d7÷±©®™¥¢'
+_ON_BOTH_PAGES = ".,?"
+_FEWEST_KEYS = 36  # the page of phrases needs as many
+MESSAGES = 6  # of the latest, on that page
+_SAY = "say:"  # a phrase's key is named so, and then the phrase
+_AGAIN = "again:"  # likewise for an earlier message
+
+
+class Page(Enum):
+    """Which keys are shown."""
+
+    LETTERS = "letters"
+    DIGITS = "digits"
+    PHRASES = "phrases"
+    REST = "rest"
 
 
 class Action(Enum):
@@ -26,8 +37,13 @@ class Action(Enum):
     WORD = "word"
     BACKSPACE = "backspace"
     PAGE = "page"
+    PHRASES = "phrases"
+    SAY = "say"
+    CALL = "call"
+    DELETE = "delete"
     SPEAK = "speak"
     REST = "rest"
+    DECOY = "decoy"
     NOTHING = "nothing"
 
 
@@ -37,6 +53,16 @@ class Key(NamedTuple):
     action: Action
     name: str
 
+    @property
+    def phrase(self) -> str:
+        """What a key that says something says."""
+        return self.name.partition(":")[2]
+
+    @property
+    def says_again(self) -> bool:
+        """Is it an earlier message?"""
+        return self.name.startswith(_AGAIN)
+
 
 SPACE = Key(Action.TYPE, " ")
 BACKSPACE = Key(Action.BACKSPACE, "backspace")
@@ -45,14 +71,23 @@ TO_LETTERS = Key(Action.PAGE, "letters")
 SPEAK = Key(Action.SPEAK, "speak")
 REST = Key(Action.REST, "rest")
 WAKE = Key(Action.REST, "wake")
+PHRASES = Key(Action.PHRASES, "phrases")
+CALL = Key(Action.CALL, "call")
+CANCEL = Key(Action.CALL, "cancel call")
+DELETE_WORD = Key(Action.DELETE, "delete word")
+CLEAR = Key(Action.DELETE, "clear")
+DECOY = Key(Action.DECOY, "decoy")  # it flashes during a rest, so that the key that wakes comes as a surprise
 BLANK = Key(Action.NOTHING, "")
+_NAMED = (BACKSPACE, TO_DIGITS, TO_LETTERS, SPEAK, REST, WAKE, PHRASES, CALL, CANCEL, DELETE_WORD, CLEAR, DECOY, BLANK)
 
 
 def key_named(name: str) -> Key:
     """The key that has this `name`."""
-    for key in (BACKSPACE, TO_DIGITS, TO_LETTERS, SPEAK, REST, WAKE, BLANK):
+    for key in _NAMED:
         if key.name == name:
             return key
+    if name.startswith((_SAY, _AGAIN)):
+        return Key(Action.SAY, name)
     return Key(Action.TYPE if len(name) == 1 else Action.WORD, name)
 
 
@@ -79,9 +114,9 @@ class Board:
                 "Give --language writing in an alphabet."
             )
         self.words = words
-        last = [*_typing(_ON_BOTH_PAGES), SPACE, BACKSPACE, TO_DIGITS, SPEAK, REST]
+        last = [*_typing(_ON_BOTH_PAGES), PHRASES, SPACE, BACKSPACE, TO_DIGITS, SPEAK, REST]
         first = [*alphabet, "'", *marks]
-        needed = max(len(first), len(string.digits)) + len(last)
+        needed = max(len(first) + len(last), _FEWEST_KEYS)
         self.columns = ceil(sqrt(needed))
         size = self.columns * ceil(needed / self.columns)
         free = size - len(last)
@@ -93,6 +128,28 @@ class Board:
         rows, columns = np.divmod(np.r_[np.arange(size), np.arange(words)], self.columns)
         rows[:size] += ceil(words / self.columns)
         self.places = np.c_[rows, columns]
+
+    def phrases(self, phrases: Sequence[str], messages: Sequence[str], *, calling: bool) -> list[Key]:
+        """Yes, no and the call lie in the first row, and no two of them touch. Each other kind has rows of its own."""
+        saying = [Key(Action.SAY, _SAY + phrase) for phrase in phrases]
+        yes, no = [*saying[:2], BLANK, BLANK][:2]
+        first = [yes, BLANK, no, *[BLANK] * (self.columns - 4), CANCEL if calling else CALL]
+        others = self._in_whole_rows(saying[2:])
+        again = self._in_whole_rows([Key(Action.SAY, _AGAIN + message) for message in messages])
+        last = [DELETE_WORD, BLANK, CLEAR, *[BLANK] * 3, TO_LETTERS, BLANK, BACKSPACE, BLANK, SPEAK, REST]
+        return self._filled([*first, *others, *again], last)
+
+    @property
+    def at_rest(self) -> list[Key]:
+        """The two keys that end a rest lie where they always do, with decoys between them."""
+        return self._filled([], [PHRASES, *[DECOY] * 4, WAKE])
+
+    def _in_whole_rows(self, keys: list[Key]) -> list[Key]:
+        return [*keys, *[BLANK] * (-len(keys) % self.columns)]
+
+    def _filled(self, first: list[Key], last: list[Key]) -> list[Key]:
+        room = len(self.letters) - len(last)
+        return [*(first + [BLANK] * room)[:room], *last]
 
     def __len__(self) -> int:
         return len(self.places)

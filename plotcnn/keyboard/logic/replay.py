@@ -17,6 +17,7 @@ from ...spelling.flash import Flash
 from ...spelling.odds import TrainedRun, flash_scores
 from ...spelling.policy import Policy
 from ...spelling.transcript import Transcript
+from . import version_1
 from .chooser import Choice, Chooser
 from .editor import Editor
 from .key_priors import Offer
@@ -41,13 +42,14 @@ def replay_typing(
         if run is None:
             raise PlotcnnError("was typed on the keyboard, which needs a run. Give the one that it was typed with.")
         if table["part"].nunique() > 1:
-            raise PlotcnnError("each of the keyboard's recordings starts from an empty text. Give one at a time.")
+            raise PlotcnnError("each of the keyboard's recordings has a text of its own. Give one at a time.")
     with about("the run"):
         check_run(run)
     if policy.language or policy.repetitions or policy.always_answer:
         warn("the keyboard's recording has its own priors, so --language, --repetitions and --always-answer go unused.")
 
-    first = RecordedTry.from_cell(table[COLUMN].iloc[0])
+    tries = [RecordedTry.from_cell(cell) for cell in table[COLUMN].unique()]
+    first = next((recorded for recorded in tries if recorded.groups), tries[0])  # a rest has no rows and columns
     layout = Setup.of(flashes).layout
     if first.groups:
         layout = Layout(layout.symbols, tuple(map(tuple, first.groups)))
@@ -56,13 +58,17 @@ def replay_typing(
 
     editor = Editor()
     letters = []
+    keys = []
     kept: dict[int, Decision] = {}
     differences = 0
     for number, (recorded, choice) in enumerate(_choices(chooser, flashes)):
         letters.append(choice.letter)
         differences += choice.place != recorded.chosen
+        if recorded.restored:
+            editor.restore(*recorded.restored)
         if choice.key is not None:
-            editor.press(choice.key)
+            keys.append(choice.key)
+            editor.press(choice.key, capitals=recorded.capitals)
         if number in decisions:
             kept[number] = choice.decision
     if differences:
@@ -72,7 +78,8 @@ def replay_typing(
         )
     chooser.finish()
     every_score = flash_scores(run, flashes) if scores else np.zeros(len(flashes))
-    return Transcript(letters, kept, every_score, editor.draft.text), chooser.decoder
+    text = version_1.text_of(keys) if first.format_version == 1 else editor.draft.shown
+    return Transcript(letters, kept, every_score, text), chooser.decoder
 
 
 def _choices(chooser: Chooser, flashes: mne.Epochs) -> Iterator[tuple[RecordedTry, Choice]]:

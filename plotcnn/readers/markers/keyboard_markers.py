@@ -5,8 +5,8 @@ as soon as the try ends, which may be before its last flashes' EEG has come, so 
 """
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from ...core.errors import PlotcnnError
 from ...core.storage import check_version
 from ..recording import flash_table, lit_columns
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # in version 1, the same keys gave a text with no capitals and fewer spaces
 COLUMN = "keyboard"  # of a table of flashes: each flash's try, as JSON
 _OFFER = '{"offer":'
 _LIT = '{"lit":'
@@ -30,6 +30,8 @@ class RecordedTry:
 
     `groups` are the rows and columns, where those flashed in rounds. `chosen` is what the keyboard made of it. A try
     that was interrupted has `interrupted_after`, the number of flashes that had been weighed by then.
+    `capitals` say how the words that may be typed are written. `restored` is a text that the keys did not make, such
+    as yesterday's, with the number of its characters that have been spoken.
     """
 
     keys: Sequence[str]
@@ -39,12 +41,16 @@ class RecordedTry:
     groups: Sequence[Sequence[int]] = ()
     chosen: int | None = None
     interrupted_after: int | None = None
+    capitals: Mapping[str, str] = field(default_factory=dict)
+    restored: tuple[str, int] | None = None
+    format_version: int = FORMAT_VERSION
 
     @classmethod
     def from_cell(cls, cell: str) -> "RecordedTry":
         """From the `COLUMN` of one of its flashes."""
         content = json.loads(cell)
         interrupted_after = content["interrupted_after"]
+        restored = content.get("restored")
         recorded = cls(
             keys=[str(key) for key in content["keys"]],
             prior=[float(value) for value in content["prior"]],
@@ -53,6 +59,9 @@ class RecordedTry:
             groups=[[int(place) for place in group] for group in content["groups"]],
             chosen=content["chosen"],
             interrupted_after=None if interrupted_after is None else int(interrupted_after),
+            capitals={word: str(written) for word, written in dict(content.get("capitals", {})).items()},
+            restored=None if restored is None else (str(restored[0]), max(0, int(restored[1]))),
+            format_version=content["format_version"],
         )
         are_probabilities = all(0 < value <= 1 for value in (*recorded.prior, recorded.stop_at))
         if len(recorded.prior) != len(recorded.keys) or not are_probabilities or not np.isfinite(recorded.evidence):
@@ -68,7 +77,7 @@ class RecordedTry:
 
 def offer_marker(number: int, offered: RecordedTry) -> str:
     """The marker that begins the try with this number."""
-    return json.dumps(
+    marker = json.dumps(
         {
             "offer": number,
             "format_version": FORMAT_VERSION,
@@ -77,8 +86,12 @@ def offer_marker(number: int, offered: RecordedTry) -> str:
             "stop_at": offered.stop_at,
             "evidence": offered.evidence,
             "groups": offered.groups,
+            "capitals": offered.capitals,
+            "restored": offered.restored,
         }
     )
+    # A .vmrk file cannot hold two spaces in a row, and reads \1 as a comma. JSON has other ways to write both.
+    return marker.replace("\\\\", "\\u005c").replace("  ", "\\u0020\\u0020")
 
 
 def flash_marker(lit: np.ndarray) -> str:

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from plotcnn.keyboard.logic.editor import Editor
 from plotcnn.keyboard.logic.key_priors import offer_for
-from plotcnn.keyboard.logic.keyboard import board_and_model
-from plotcnn.keyboard.logic.keys import BACKSPACE, Action
+from plotcnn.keyboard.logic.keyboard import board_and_model, new_editor
+from plotcnn.keyboard.logic.keys import BACKSPACE, Action, Page, key_named
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.person import is_finished, wanted_key
 
@@ -21,11 +21,22 @@ def english():
     return board_and_model(KeyboardSettings())
 
 
+CAPITALS = {"i": "I", "john": "John", "zoe": "Zoe"}
+
+
 def press(editor, *names, doubt=0.0):
     for name in names:
-        offer = offer_for(editor, *english())
-        editor.press(next(key for key in offer.keys if key.name == name), doubt, offer.words)
+        offer = offer_for(editor, *english(), CAPITALS)
+        editor.press(next(key for key in offer.keys if key.name == name), doubt, offer.words, offer.capitals)
     return editor.draft.text
+
+
+def shown_after(*names):
+    """Whatever is on offer. A name that ends in a space is a word key's."""
+    editor = Editor()
+    for name in names:
+        editor.press(key_named(name), capitals=CAPITALS)
+    return editor.draft.shown
 
 
 def priors(editor):
@@ -82,13 +93,13 @@ def test_whatever_is_pressed_no_letter_moves_and_no_key_is_ruled_out(places):
     editor = Editor()
     for place in places:
         offer = offer_for(editor, *english())
-        if not editor.resting:
-            assert offer.keys[:36] == (board.digits if editor.draft.shows_digits else board.letters)
+        if editor.page in (Page.LETTERS, Page.DIGITS):
+            assert offer.keys[:36] == (board.digits if editor.page is Page.DIGITS else board.letters)
             assert offer.prior[offer.live].min() > 0.001
         assert offer.prior.sum() == pytest.approx(1)
         before = editor.draft
         editor.press(offer.keys[place], 0.01, offer.words)
-        if offer.keys[place].action in (Action.TYPE, Action.WORD):
+        if offer.keys[place].action in (Action.TYPE, Action.WORD, Action.DELETE):
             undone = copy(editor)
             undone.press(BACKSPACE)
             assert undone.draft == before
@@ -108,3 +119,87 @@ def test_with_no_language_the_keys_are_those_of_a_classic_speller():
     board, model = board_and_model(KeyboardSettings(language=None))
     assert offer_for(Editor(), board, model).prior == pytest.approx(np.full(36, 1 / 36))
     assert [len(group) for group in board.layout.groups] == [6] * 12
+
+
+def test_the_letters_lie_where_they_always_have():
+    assert "".join(key.name for key in english()[0].letters[:30]) == "abcdefghijklmnopqrstuvwxyz'.,?"
+
+
+@pytest.mark.parametrize(
+    ("names", "shown"),
+    [
+        (["i ", "need ", ".", "n", "o"], "I need. No"),
+        (["see ", "john ", "'", "s", " ", "dog "], "See John's dog "),
+        (["so ", "(", "maybe ", ")", "yes "], "So (maybe) yes "),
+        (["in ", "5", "minutes "], "In 5 minutes "),
+        ([*"in 5minutes"], "In 5 minutes"),
+        ([*"on the 5th,at 3.30 p.m"], "On the 5th, at 3.30 p.m"),
+        ([*"my b12 is it?i'm ok"], "My b12 is it? I'm ok"),
+        ([*"ask zoe", "speak"], "Ask Zoe"),
+        ([*"ask zoey "], "Ask zoey "),
+        ([*"so it i", "backspace", "a"], "So it a"),
+        (["say ", '"', "no ", '"', ".", "ok "], 'Say "no". Ok '),
+        ([*"to a@b.org"], "To a@b.org"),
+        (["well ", "-", "known "], "Well-known "),
+        (["¿", *"qué?"], "¿Qué?"),
+    ],
+)
+def test_spaces_and_capitals_are_put_in(names, shown):
+    assert shown_after(*names) == shown
+
+
+def test_speak_says_what_is_new_and_it_can_be_said_again():
+    editor = new_editor(KeyboardSettings())
+    said = []
+    for names in (["speak"], [*"hi.", *"ok", "speak"], [*"tea", "speak"], ["speak"], ["phrases", "again:Hi. Ok"]):
+        press(editor, *names)
+        said.append(editor.to_say)
+    assert said == ["", "Hi. Ok", "Tea", "Tea", "Hi. Ok"]
+    assert (editor.draft.shown, editor.memory.messages) == ("Hi. Ok\nTea", ["Hi. Ok", "Tea"])
+
+
+def test_a_message_that_is_mended_is_spoken_whole():
+    editor = Editor()
+    press(editor, *"no", "speak", *"my leh", "speak", "backspace", "g", "speak")
+    assert editor.to_say == "My leg"
+
+
+def test_backspace_undoes_deleting_a_word_and_clearing():
+    editor = Editor("Open the door. ")
+    assert press(editor, "phrases", "delete word") == "open the "
+    assert press(editor, "phrases", "clear") == ""
+    assert [press(editor, "backspace") for _ in range(2)] == ["open the ", "open the door. "]
+    assert (press(editor, "phrases", "backspace"), editor.page) == ("open the door. ", Page.LETTERS)
+
+
+@pytest.mark.parametrize("before", [[], ["h"], ["digits"], ["rest"], ["phrases", "call"]])
+@pytest.mark.parametrize("name", ["say:Yes", "say:No", "say:I need suction"])
+def test_a_phrase_is_two_choices_from_anywhere_and_leaves_the_text_alone(before, name):
+    editor = new_editor(KeyboardSettings())
+    text = press(editor, *before)
+    assert (press(editor, "phrases", name), editor.to_say, editor.resting) == (text, name[4:], False)
+
+
+def test_a_call_lasts_while_the_person_types_until_they_cancel_it():
+    editor = Editor()
+    press(editor, "rest", "phrases", "call", *"ow", "speak")
+    assert editor.calling
+    press(editor, "phrases", "cancel call")
+    assert not editor.calling
+
+
+@pytest.mark.parametrize("code", ["en", "es", "he", "hi", "ru"])
+def test_every_board_has_room_for_all_the_phrases_and_messages(code):
+    settings = KeyboardSettings.of(code)
+    board = board_and_model(settings)[0]
+    keys = board.phrases(settings.locale.phrases, list("abcdef"), calling=False)
+    assert (len(keys), sum(key.action is Action.SAY for key in keys)) == (len(board.letters), 20)
+
+
+@given(st.lists(st.sampled_from([*"ié5.' (", "john ", "speak", "backspace", "delete word", "clear", "ß"]), max_size=12))
+def test_capitals_never_change_the_letters(names):
+    editor = Editor()
+    for name in names:
+        editor.press(key_named(name), capitals=CAPITALS)
+        assert editor.draft.shown.upper() == editor.draft.text.upper()
+        assert editor.draft.spoken <= len(editor.draft.text)

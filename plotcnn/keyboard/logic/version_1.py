@@ -1,0 +1,31 @@
+"""The text of a recording in format version 1, which had no capitals, fewer spaces and no page of phrases."""
+
+from collections.abc import Iterable
+
+from ...language.tokens import split_off_prefix
+from .keys import Action, Key
+
+_PUNCTUATION = tuple(".,?!")
+_MOST_UNDONE = 500
+
+
+def text_of(keys: Iterable[Key]) -> str:
+    """Each state is a text, and whether a word key put its last space."""
+    states = [("", False)]
+    for key in keys:
+        text, has_free_space = states[-1]
+        if key.action is Action.BACKSPACE:
+            states = states[:-1] or [(text[:-1], False)]
+        elif key.action in (Action.TYPE, Action.WORD, Action.PAGE):
+            states = [*states[-_MOST_UNDONE:], (_after(text, key, has_free_space), key.action is Action.WORD)]
+    return states[-1][0]
+
+
+def _after(text: str, key: Key, has_free_space: bool) -> str:
+    if key.action is Action.PAGE:
+        return text
+    if key.action is Action.WORD:
+        before = split_off_prefix(text)[0]
+        gap = " " if before == text and before.endswith(_PUNCTUATION) else ""
+        return before + gap + key.name
+    return (text[:-1] if has_free_space and key.name in _PUNCTUATION else text) + key.name
