@@ -11,8 +11,8 @@ from ...spelling.odds import TrainedRun
 from ...spelling.policy import Policy
 from ...spelling.scorers import ScoreCache
 from .key_priors import Offer
-from .keys import BLANK, WAKE, Action, Key
-from .stopping_rule import Verdict, verdict
+from .keys import BLANK, DECOY, PHRASES, WAKE, Action, Key
+from .stopping_rule import Verdict, bar_for, verdict
 
 _NEARLY = 0.9  # of --stop-at. A plot net is slow, and reads the plots only once its teacher is this sure
 _CHOICES_TO_NOTICE = 4  # a choice is learned from once so many more stand after it, since people see mistakes late
@@ -68,12 +68,13 @@ class Chooser:
         is_near = belief.confidence >= _NEARLY * (decoder.policy.stop_at or 1)
         if is_near:
             belief = decoder.belief()
-        is_sure = is_near and decoder.should_stop()
-        outcome = verdict(belief, self._scored, self._needed, self.alignment, is_sure=is_sure)
+        key = self._offer.keys[belief.best]
+        needed, stop_at = bar_for(key, self._needed, 0.0)
+        is_sure = is_near and decoder.should_stop() and belief.confidence >= stop_at
+        outcome = verdict(belief, self._scored, needed, self.alignment, is_sure=is_sure)
         if outcome is Verdict.GO_ON:
             return None
-        key = self._offer.keys[belief.best]
-        can_be_chosen = key == WAKE if WAKE in self._offer.keys else key != BLANK
+        can_be_chosen = key in (WAKE, PHRASES) if WAKE in self._offer.keys else key not in (BLANK, DECOY)
         return self._end(belief.best if outcome is Verdict.CHOSEN and can_be_chosen else None)
 
     def interrupt(self) -> Choice:
@@ -96,7 +97,9 @@ class Chooser:
 
     def _keep_track(self, key: Key, decision: Decision) -> None:
         """Only a key that backspace can take back can be shown to be right, by its not being taken back."""
-        if key.action is Action.BACKSPACE:
+        if key.action is Action.DELETE:  # any of the last choices may have been the mistake
+            self._unconfirmed.clear()
+        elif key.action is Action.BACKSPACE:
             del self._unconfirmed[-1:]
         elif key.action in (Action.TYPE, Action.WORD, Action.PAGE):
             self._unconfirmed.append(decision)

@@ -46,6 +46,21 @@ class Rows:
         return Flash.of_codes(None, [code], self._layout)
 
 
+class OneByOne:
+    """For a rest. One key lights at a time, drawn from those that have been dark for long enough."""
+
+    def __init__(self, live: np.ndarray, rng: np.random.Generator) -> None:
+        self._live = live
+        self._rng = rng
+        self._latest: deque[int] = deque(maxlen=REST)
+
+    def next(self, probabilities: np.ndarray, unscored: Sequence[Flash]) -> Flash:
+        """The probabilities change nothing, so the key that wakes lights no more often than the others."""
+        key = self._rng.choice([key for key in np.flatnonzero(self._live) if key not in self._latest])
+        self._latest.append(key)
+        return Flash(None, np.arange(len(self._live)) == key)
+
+
 class Adaptive:
     """Lights the keys that will best tell the likely ones apart, from each other and from idling.
 

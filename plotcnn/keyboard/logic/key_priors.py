@@ -1,33 +1,57 @@
 """What the keyboard offers for the next choice: its keys, and the prior probability of each."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...language.model import LanguageModel
-from ...language.tokens import OWN_MARKS, SENTENCE_ENDS, split_off_prefix
+from ...language.tokens import APOSTROPHE, OWN_MARKS, SENTENCE_ENDS, split_off_prefix
 from ...spelling.language import MOST_BACKSPACE
 from .editor import Draft, Editor
-from .keys import BACKSPACE, BLANK, PUNCTUATION, REST, SPACE, SPEAK, TO_DIGITS, WAKE, Action, Board, Key
+from .keys import (
+    BACKSPACE,
+    BLANK,
+    DECOY,
+    MESSAGES,
+    PHRASES,
+    REST,
+    SPACE,
+    SPEAK,
+    TO_DIGITS,
+    WAKE,
+    Action,
+    Board,
+    Key,
+    Page,
+)
+from .typesetting import PUNCTUATION
 
 _ANYTHING = 0.06  # of the prior is spread over all keys, so that any string can be typed
 _NOTICED = 0.9  # how often a person takes the word key when their word is on offer
 _LEAST_BACKSPACE = 0.02  # people change their minds, and notice mistakes late
 _AGAIN = 0.2  # what is left of the prior of a key that has just been taken back
-_WAKING = 0.5  # the prior of the key that wakes, while resting
+# The decoys cannot be chosen, but they are weighed, so that watching one of them does not pass for waking.
+_AT_REST = {WAKE: 0.45, PHRASES: 0.05, DECOY: 0.125}
+_LIKELY_FIRST_WORD = 0.15  # only then is the model asked what follows it, which takes time
+_SURE_TO_FOLLOW = 0.4
+_LONGEST_RUN = 3  # words on one key
 _NEVER = 1e-12  # the prior of a blank key, whose logarithm is needed
 # The rest are guesses, since the word lists hold no punctuation and nobody's use of this keyboard has been counted.
 _AFTER_A_WORD = {".": 0.03, "?": 0.015, ",": 0.015, "!": 0.005, SPEAK.name: 0.02}
-_AFTER_A_SENTENCE = {SPACE.name: 0.4, SPEAK.name: 0.4}
-_AFTER_A_COMMA = {SPACE.name: 0.7}
-_BEFORE_A_WORD = {TO_DIGITS.name: 0.01, REST.name: 0.005}
+_AFTER_A_SENTENCE = {SPACE.name: 0.15, SPEAK.name: 0.4}  # a letter brings its own space
+_AFTER_A_COMMA = {SPACE.name: 0.25}
+_BEFORE_A_WORD = {TO_DIGITS.name: 0.01, REST.name: 0.005, PHRASES.name: 0.005}
+_BEFORE_A_MESSAGE = {PHRASES.name: 0.02}
 
 
-class Offer(NamedTuple):
-    """`prior` sums to 1, given that some key is being chosen."""
+@dataclass(frozen=True)
+class Offer:
+    """`prior` sums to 1, given that some key is being chosen. `capitals` are those that the next choice may need."""
 
     keys: list[Key]
     prior: np.ndarray
+    capitals: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def words(self) -> frozenset[str]:
@@ -40,19 +64,21 @@ class Offer(NamedTuple):
         return np.array([key != BLANK for key in self.keys])
 
 
-def offer_for(editor: Editor, board: Board, model: LanguageModel | None) -> Offer:
-    """With no model, every key but backspace is as likely as the next."""
+def offer_for(
+    editor: Editor, board: Board, model: LanguageModel | None, capitals: Mapping[str, str] | None = None
+) -> Offer:
+    """With no model, every key but backspace is as likely as the next. `capitals` are all that are known."""
     draft = editor.draft
-    keys = [*(board.digits if draft.shows_digits else board.letters), *[BLANK] * board.words]
+    keys = [*_keys_of_the_page(editor, board), *[BLANK] * board.words]
     if editor.resting:
-        keys = [WAKE if key == REST else key for key in keys]
-        # The other keys cannot be chosen, but they are weighed, so that watching one of them does not pass for waking.
-        return Offer(keys, np.where([key == WAKE for key in keys], _WAKING, (1 - _WAKING) / (len(keys) - 1)))
+        return Offer(keys, np.array([_AT_REST.get(key, _NEVER) for key in keys]))
     guesses = None
-    if model and not draft.shows_digits:
-        words = _words_to_offer(draft, model, board.words)
+    words: list[str] = []
+    if model and editor.page is Page.LETTERS:
+        text = editor.memory.history + draft.message
+        words = _words_to_offer(text, draft, model, board.words)
+        words, guesses = _with_a_run_of_words(text, draft, model, words)
         keys[len(board.letters) : len(board.letters) + len(words)] = [Key(Action.WORD, f"{word} ") for word in words]
-        guesses = _guesses(draft, model, words)
 
     live = np.array([key != BLANK for key in keys])
     prior = live / live.sum()
@@ -64,31 +90,75 @@ def offer_for(editor: Editor, board: Board, model: LanguageModel | None) -> Offe
     undoing = max(prior[backspace], _LEAST_BACKSPACE, min(draft.doubt, MOST_BACKSPACE))
     prior *= (1 - undoing) / (1 - prior[backspace])
     prior[backspace] = undoing
-    return Offer(keys, prior.clip(_NEVER))
+    return Offer(
+        keys, prior.clip(_NEVER), _needed(capitals or {}, [split_off_prefix(draft.text)[1], *" ".join(words).split()])
+    )
 
 
-def _words_to_offer(draft: Draft, model: LanguageModel, most: int) -> list[str]:
+def _keys_of_the_page(editor: Editor, board: Board) -> list[Key]:
+    if editor.page is Page.PHRASES:
+        return board.phrases(editor.memory.phrases, editor.memory.latest(MESSAGES), calling=editor.calling)
+    return {Page.LETTERS: board.letters, Page.DIGITS: board.digits, Page.REST: board.at_rest}[editor.page]
+
+
+def _needed(capitals: Mapping[str, str], words: list[str]) -> dict[str, str]:
+    """For these words, and for the parts of them before an apostrophe. Turkish needs "i" for any sentence's first."""
+    wanted = ["i", *words, *(word.partition(APOSTROPHE)[0] for word in words)]
+    return {word: capitals[word] for word in wanted if word in capitals}
+
+
+def _words_to_offer(text: str, draft: Draft, model: LanguageModel, most: int) -> list[str]:
     """The likeliest, but not the letters so far, which the space finishes as quickly."""
-    prefix = split_off_prefix(draft.text)[1]
-    words = model.completions(draft.text, most + len(draft.passed_over), {prefix}) if most else []
-    return sorted(words, key=lambda word: -_still_wanted(draft, model, word))[:most]
+    prefix = split_off_prefix(text)[1]
+    words = model.completions(text, most + len(draft.passed_over), {prefix}) if most else []
+    return sorted(words, key=lambda word: -_still_wanted(text, draft, model, word))[:most]
 
 
-def _still_wanted(draft: Draft, model: LanguageModel, word: str) -> float:
+def _with_a_run_of_words(
+    text: str, draft: Draft, model: LanguageModel, words: list[str]
+) -> tuple[list[str], dict[str, float]]:
+    """The words to offer, and the `_guesses`. If a neural model is sure of what follows the first, that gets a key."""
+    guesses = _guesses(text, draft, model, words)
+    if not model.is_neural or len(words) < 2 or guesses[f"{words[0]} "] < _LIKELY_FIRST_WORD:
+        return words, guesses
+    first = f"{words[0]} "
+    run, share = _run_from(words[0], split_off_prefix(text)[0], model)
+    if run == words[0] or run in draft.passed_over or share * guesses[first] <= guesses[f"{words[-1]} "]:
+        return words, guesses
+    guesses = _guesses(text, draft, model, words[:-1])
+    guesses |= {first: (1 - share) * guesses[first], f"{run} ": share * guesses[first]}
+    return [*words[:-1], run], guesses
+
+
+def _run_from(word: str, before: str, model: LanguageModel) -> tuple[str, float]:
+    """The word and those that surely follow it, and their probability once it has been typed."""
+    run = word
+    share = 1.0
+    for _ in range(_LONGEST_RUN - 1):
+        text = f"{before}{run} "
+        (following,) = model.completions(text, 1)
+        if (probability := model.word_probability(text, following)) < _SURE_TO_FOLLOW:
+            break
+        run = f"{run} {following}"
+        share *= probability
+    return run, share
+
+
+def _still_wanted(text: str, draft: Draft, model: LanguageModel, word: str) -> float:
     """A word's probability. One that was passed over is wanted only if it was overlooked."""
-    return model.word_probability(draft.text, word) * (1 - _NOTICED if word in draft.passed_over else 1)
+    return model.word_probability(text, word) * (1 - _NOTICED if word in draft.passed_over else 1)
 
 
-def _guesses(draft: Draft, model: LanguageModel, words: list[str]) -> dict[str, float]:
+def _guesses(text: str, draft: Draft, model: LanguageModel, words: list[str]) -> dict[str, float]:
     """The probability of each key by its name."""
-    prefix = split_off_prefix(draft.text)[1]
-    masses = dict(zip([*model.alphabet, SPACE.name], model.masses(draft.text).tolist(), strict=True))
+    prefix = split_off_prefix(text)[1]
+    masses = dict(zip([*model.alphabet, SPACE.name], model.masses(text).tolist(), strict=True))
     # Someone who wanted a word that is or was on offer would seldom spell on.
     for word in sorted({*words, *draft.passed_over}):
         if word.startswith(prefix):
-            wanted = _still_wanted(draft, model, word)
+            wanted = _still_wanted(text, draft, model, word)
             masses[f"{word} "] = _NOTICED * wanted if word in words else 0.0
-            masses[f"{word} "[len(prefix)]] -= model.word_probability(draft.text, word) - wanted + masses[f"{word} "]
+            masses[f"{word} "[len(prefix)]] -= model.word_probability(text, word) - wanted + masses[f"{word} "]
     total = sum(masses.values())
     guesses = {name: mass / total for name, mass in masses.items()}
 
@@ -102,6 +172,8 @@ def _guesses(draft: Draft, model: LanguageModel, words: list[str]) -> dict[str, 
 
 
 def _after(draft: Draft) -> dict[str, float]:
+    if not draft.message:
+        return _BEFORE_A_MESSAGE
     if draft.has_free_space:
         return _AFTER_A_WORD
     if draft.text.endswith(tuple(SENTENCE_ENDS)):

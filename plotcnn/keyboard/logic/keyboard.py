@@ -15,18 +15,19 @@ from ...language.alphabets import letter_counts
 from ...language.languages import ENGLISH
 from ...language.model import LanguageModel
 from ...language.sources import Sources
-from ...language.tokens import APOSTROPHE
+from ...language.tokens import APOSTROPHE, plain, words_of
 from ...spelling.flash import Flash
 from ...spelling.odds import TrainedRun
 from ...spelling.policy import Policy
 from ...spelling.scorers import ScoreCache
 from .chooser import Choice, Chooser
 from .editor import Editor
-from .flashing import Adaptive, Flasher, Rows
+from .flashing import Adaptive, Flasher, OneByOne, Rows
 from .key_priors import offer_for
-from .keys import Board
+from .keys import Board, Page
+from .memory import Memory
 from .settings import KeyboardSettings
-from .stopping_rule import evidence_needed, idle_to_rule_out, needs_new_delay
+from .stopping_rule import bar_for, evidence_needed, idle_to_rule_out, needs_new_delay
 
 _HELD_BACK = 0.5  # of flashes leave out a key that needs a new delay, so that its flashes fall irregularly
 _MOST_OTHER_LETTERS = 10  # from the person's writing, on the page of digits
@@ -45,6 +46,11 @@ def board_and_model(settings: KeyboardSettings) -> tuple[Board, LanguageModel | 
         return board_for(settings), None
     alphabet = [*sources.alphabet, *_other_letters(sources), APOSTROPHE]
     return board_for(settings), LanguageModel(sources, alphabet, settings.neural_model)
+
+
+def new_editor(settings: KeyboardSettings, text: str = "") -> Editor:
+    """One that remembers nothing but the language's first phrases."""
+    return Editor(text, memory=Memory(list(settings.locale.phrases)))
 
 
 def check_predictor(settings: KeyboardSettings) -> None:
@@ -80,6 +86,7 @@ class Keyboard:
 
     `needed` is the log Bayes factor from which that try may type a key. `cache` and `delay` are as for the decoder and
     its policy. A keyboard that is used `in_person` adapts its run, and does not count on a choice in its first try.
+    `editor` is where an earlier keyboard left off.
     """
 
     def __init__(
@@ -91,6 +98,7 @@ class Keyboard:
         delay: float | None = None,
         *,
         in_person: bool = False,
+        editor: Editor | None = None,
     ) -> None:
         check_run(run)
         self.settings = settings
@@ -104,26 +112,51 @@ class Keyboard:
         self.chooser = Chooser(run, self._layout, policy, cache, adapts=in_person)
         self.decoder = self.chooser.decoder
         self._after_nobody = in_person
-        self.start_text()
+        self.editor = editor or new_editor(settings)
+        self.refresh()
 
     def start_text(self, text: str = "") -> None:
-        """Put this in the place of the text. Call it between tries."""
-        self.editor = Editor(text)
+        """Begin again with this text, and remember nothing. Call it between tries."""
+        self.editor = new_editor(self.settings, text)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Take in what has been changed in the editor or its memory. Call it between tries."""
+        self._recall()
         self._begin()
 
+    def _recall(self) -> None:
+        memory = self.editor.memory
+        written = [*self.settings.locale.capitals, *(self._model.names if self._model else ()), *memory.words]
+        self._capitals = {plain(word): word for word in written if word != plain(word)}
+        if self._model:
+            self._model.set_own_words(map(plain, memory.words), memory.removed)
+
     def _begin(self) -> None:
-        self.offer = offer_for(self.editor, self.board, self._model)
+        self.offer = offer_for(self.editor, self.board, self._model, self._capitals)
         self.needed = evidence_needed(resting=self.editor.resting, after_nobody=self._after_nobody)
         self.chooser.begin(self.offer, self.needed)
         self._unscored: deque[Flash] = deque()
-        self._flasher: Flasher = Rows(self._layout, self._rng)
-        if self.settings.flashing == "adaptive":
-            self._flasher = Adaptive(self._neighbours, self.offer.live, self._separation, self._rng)
+        self._flasher = self._new_flasher()
+
+    def _new_flasher(self) -> Flasher:
+        if self.editor.resting:
+            return OneByOne(self.offer.live, self._rng)
+        if self.settings.flashing == "rows":
+            return Rows(self._layout, self._rng)
+        return Adaptive(self._neighbours, self.offer.live, self._separation, self._rng)
+
+    @property
+    def flashes_rows(self) -> bool:
+        """In the try under way."""
+        return isinstance(self._flasher, Rows)
 
     @property
     def pause(self) -> float:
         """Seconds for which to show the offer before its first flash."""
-        return self.settings.pause(has_words=bool(self.offer.words))
+        words = self.offer.words
+        has_words = bool(words) or self.editor.page is Page.PHRASES
+        return self.settings.pause(has_words=has_words, further_words=sum(word.count(" ") for word in words))
 
     def next_flash(self) -> Flash:
         """The keys to light now."""
@@ -133,10 +166,10 @@ class Keyboard:
 
     def _probabilities(self) -> np.ndarray:
         """For the flasher: each key's, and last that of idling."""
-        if self.editor.resting or isinstance(self._flasher, Rows):  # the key that wakes must come as a surprise too
+        if not isinstance(self._flasher, Adaptive):
             return np.full(len(self.board) + 1, 1 / (len(self.board) + 1))
         belief = self.decoder.rough_belief()
-        idle = idle_to_rule_out(belief, self.needed, self.settings.stop_at)
+        idle = idle_to_rule_out(belief, *bar_for(self.offer.keys[belief.best], self.needed, self.settings.stop_at))
         probabilities = np.append((1 - idle) * belief.keys, idle)
         if belief.evidence > 0 and needs_new_delay(belief, self.chooser.alignment) and self._rng.random() < _HELD_BACK:
             # Two likely keys would each light as soon as they had rested, and stay in step for ever.
@@ -155,6 +188,15 @@ class Keyboard:
     def _obey(self, choice: Choice) -> Choice:
         self._after_nobody = choice.key is None
         if choice.key is not None:
-            self.editor.press(choice.key, 1 - choice.letter.probability, self.offer.words)
+            self.editor.press(choice.key, 1 - choice.letter.probability, self.offer.words, self.offer.capitals)
+            self._learn_from(self.editor.finished)
         self._begin()
         return choice
+
+    def _learn_from(self, message: str) -> None:
+        if not (message and self._model):
+            return
+        for word in words_of(plain(message)):
+            if not self._model.offers_unasked(word):
+                self.editor.memory.learn(word)
+        self._recall()

@@ -15,10 +15,14 @@ from scipy.special import expit
 from ...spelling.alignment import Alignment
 from ...spelling.belief import Belief
 from ...spelling.flash import Flash
+from .keys import Action, Key
 
 _WHILE_TYPING = log(10)  # the first try of a rest is the only one with a real risk, and this keeps it under 1 in 10
 _AFTER_NOBODY = log(500)  # the person has stopped, and there may be hundreds of tries before they begin again
 _TO_WAKE = log(100_000)  # a rest may last for hours
+# A false call fetches someone for nothing, and a false cancelling keeps them away.
+_TO_CALL = log(1000)
+_SURE_OF_A_CALL = 0.999
 # A try is begun afresh at this evidence, so that someone who starts late has no more than this to make up. It is below
 # the logarithm of the least prior, to which the evidence falls while an unexpected key is being found.
 _NOBODY = -9.0
@@ -40,6 +44,13 @@ class Verdict(Enum):
 def evidence_needed(*, resting: bool, after_nobody: bool) -> float:
     """The log Bayes factor from which a key may be typed."""
     return _TO_WAKE if resting else _AFTER_NOBODY if after_nobody else _WHILE_TYPING
+
+
+def bar_for(key: Key, needed: float, stop_at: float) -> tuple[float, float]:
+    """The log Bayes factor and the probability that this key needs, in a try whose letters need those given."""
+    if key.action is Action.CALL:
+        return max(needed, _TO_CALL), max(stop_at, _SURE_OF_A_CALL)
+    return needed, stop_at
 
 
 def idle_to_rule_out(belief: Belief, needed: float, stop_at: float) -> float:

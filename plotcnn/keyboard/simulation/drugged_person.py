@@ -13,7 +13,7 @@ from drugging.stream import Stream
 from ...live.amplifiers.amplifier import Description
 from ...live.amplifiers.clock import Clock
 from ..logic.editor import Editor
-from ..logic.keys import REST, SPEAK, Key, key_named
+from ..logic.keys import REST, SPEAK, WAKE, Key, key_named
 from .person import is_finished, wanted_key
 
 
@@ -51,6 +51,7 @@ class DruggedPerson:
     def _react(self, marker: dict[str, Any], time: float) -> None:
         if "keys" in marker:
             self._keys = list(map(key_named, marker["keys"]))
+            self._editor.resting = WAKE in self._keys  # they may have been resting when an earlier keyboard ended
             self._intended = marker["cue"] if "cue" in marker else self._next_key()
         elif "lit" in marker:
             watched = self.pointer if self._intended is None else self._intended

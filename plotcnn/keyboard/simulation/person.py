@@ -1,33 +1,49 @@
 """Which key a simulated person watches. They never misspell, always see their word on offer, and mend every mistake."""
 
+import re
+
 from ..logic.editor import Draft, Editor
-from ..logic.keys import BACKSPACE, PUNCTUATION, WAKE, Action, Key
+from ..logic.keys import BACKSPACE, WAKE, Action, Key, Page
+from ..logic.typesetting import as_spaced, attaches
+
+_AFTER_A_NUMBER = re.compile(r"(?<=\d) (?=[^\W\d])")  # the keyboard puts this space, and takes it out of "5 th" again
 
 
 def is_finished(text: str, phrase: str) -> bool:
     """A word key's own space may follow."""
-    return text in (phrase, f"{phrase} ")
+    return _compared(text) in (_aim(phrase), f"{_aim(phrase)} ")
 
 
 def wanted_key(editor: Editor, keys: list[Key], phrase: str) -> int:
     """The place of the key that takes the text furthest toward the phrase. A word key wins a tie."""
     draft = editor.draft
+    aim = _aim(phrase)
     if editor.resting:
         return keys.index(WAKE)
-    if _progress(draft, phrase) < 0:
+    if editor.page is Page.PHRASES or _progress(draft, aim) < 0:
         return keys.index(BACKSPACE)
     typing = [place for place, key in enumerate(keys) if key.action in (Action.TYPE, Action.WORD)]
-    best = max(typing, key=lambda place: (_progress(draft.after(keys[place]), phrase), place))
-    if _progress(draft.after(keys[best]), phrase) > _progress(draft, phrase):
+    best = max(typing, key=lambda place: (_progress(draft.after(keys[place]), aim), place))
+    if _progress(draft.after(keys[best]), aim) > _progress(draft, aim):
         return best
     return next(place for place, key in enumerate(keys) if key.action is Action.PAGE)
 
 
-def _progress(draft: Draft, phrase: str) -> int:
-    """How many of the phrase's characters have been typed; -1 if there is a mistake to take back."""
-    if f"{phrase} ".startswith(draft.text):
-        return len(draft.text)
-    word_ends = len(draft.text) - 1
-    if draft.has_free_space and phrase.startswith(draft.text[:-1]) and phrase[word_ends] in PUNCTUATION:
+def _aim(phrase: str) -> str:
+    return _compared(as_spaced(phrase))
+
+
+def _compared(text: str) -> str:
+    """A line that was begun because Speak was chosen by mistake is no mistake in the text."""
+    return _AFTER_A_NUMBER.sub("", text.replace("\n", " "))
+
+
+def _progress(draft: Draft, aim: str) -> int:
+    """How many of the characters have been typed; -1 if there is a mistake to take back."""
+    text = _compared(draft.text)
+    if f"{aim} ".startswith(text):
+        return len(text)
+    word_ends = len(text) - 1
+    if draft.has_free_space and aim.startswith(text[:-1]) and attaches(text, aim[word_ends]):
         return word_ends
     return -1
