@@ -14,7 +14,7 @@ import numpy as np
 
 from ...live.amplifiers.clock import Clock
 from ...spelling.flash import Flash
-from .messages import Command, Pong, Refused, Shown, Visibility, parse
+from .messages import Abilities, Command, Pong, Refused, Shown, Visibility, parse
 from .page_clock import PageClock
 
 Publish = Callable[[dict[str, Any], float], None]  # a marker, and its time
@@ -22,6 +22,7 @@ Publish = Callable[[dict[str, Any], float], None]  # a marker, and its time
 _SILENT = 5.0  # seconds without a pong, after which a page is taken to be gone
 _EARLY = 0.25  # seconds by which a frame's time may lie before the request for its flash, on a slow screen
 _LATE = 0.05  # seconds by which it may lie after the report, where a browser stamps the frame that is to come
+_NO_ABILITIES = Abilities(has_voice=False, may_sound=False)
 _MOST_WAITING = 100  # pings or commands, so that a faulty page cannot fill the memory
 
 
@@ -46,6 +47,7 @@ class Link:
 
     def __init__(self, clock: Clock, publish: Publish) -> None:
         self.frames = Frames()
+        self.abilities = _NO_ABILITIES
         self.breaks = 0
         self.refusals = 0
         self._clock = clock
@@ -96,6 +98,7 @@ class Link:
         with self._lock:
             self._send = None
             self._visible = False
+            self.abilities = _NO_ABILITIES
             self._asked = None
             self._pings = {}
             self._page_clock = PageClock()
@@ -131,6 +134,8 @@ class Link:
         elif isinstance(message, Visibility):
             self.breaks += self._visible and not message.visible
             self._visible = message.visible
+        elif isinstance(message, Abilities):
+            self.abilities = message
         else:
             self._commands.append(message)
 

@@ -2,9 +2,9 @@
 
 import json
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, get_args
 
-LONGEST = 1000  # characters. The page's own messages have about a hundred
+LONGEST = 4000  # characters. The page's own messages have about a hundred, and the carer's phrases a thousand
 _LARGEST = 1e12  # of any number. The page's clock takes thirty years to count so many milliseconds
 
 
@@ -57,9 +57,78 @@ class Point:
     place: int
 
 
-Command = Start | Pause | Point
-Message = Pong | Shown | Visibility | Command
-_KINDS: dict[str, Any] = {kind.__name__.lower(): kind for kind in (Pong, Shown, Visibility, Start, Pause, Point)}
+@dataclass(frozen=True)
+class Abilities:
+    """Whether the browser has a voice for the language, and whether it is allowed to make sound yet."""
+
+    has_voice: bool
+    may_sound: bool
+
+
+@dataclass(frozen=True)
+class Check:
+    """Someone has asked for a check of the run."""
+
+
+@dataclass(frozen=True)
+class Calibrate:
+    """Someone has asked for a new calibration."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A carer has come, so the ringing can stop."""
+
+
+@dataclass(frozen=True)
+class Voice:
+    """A carer has chosen a voice, and its rate."""
+
+    name: str
+    rate: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A carer wants to hear the voice."""
+
+
+@dataclass(frozen=True)
+class Unspoken:
+    """The browser could not say the last message."""
+
+
+@dataclass(frozen=True)
+class Phrases:
+    """A carer has rewritten the phrases, one on each line."""
+
+    lines: str
+
+
+@dataclass(frozen=True)
+class Add:
+    """A carer has added a name or another word."""
+
+    word: str
+
+
+@dataclass(frozen=True)
+class Remove:
+    """A carer has removed a learned word."""
+
+    word: str
+
+
+@dataclass(frozen=True)
+class Erase:
+    """A carer has erased the history."""
+
+
+Begin = Start | Check | Calibrate
+Edit = Phrases | Add | Remove | Erase
+Command = Begin | Edit | Pause | Point | Answer | Voice | Trial | Unspoken
+Message = Pong | Shown | Visibility | Abilities | Command
+_KINDS: dict[str, Any] = {kind.__name__.lower(): kind for kind in get_args(Message)}
 
 
 def parse(text: str) -> Message:
@@ -80,6 +149,8 @@ def parse(text: str) -> Message:
 
 
 def _fits(value: object, wanted: object) -> bool:
+    if isinstance(value, str):
+        return wanted is str and value.encode(errors="replace").decode() == value  # half a character cannot be saved
     if isinstance(value, bool):
         return wanted is bool
     if isinstance(value, int):
