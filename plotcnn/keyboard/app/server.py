@@ -40,14 +40,19 @@ _HEADERS = {
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 
+def address_of(port: int, token: str) -> str:
+    """The page's."""
+    return f"http://{_LOOPBACK}:{port}/{token}/"
+
+
 @contextmanager
-def serving(link: Link, port: int) -> Iterator[str]:
-    """Yield the page's address. With a `port` of 0, a free one is taken."""
+def serving(link: Link, port: int, token: str = "") -> Iterator[str]:
+    """Yield the page's address. With a `port` of 0 a free one is taken, and with no `token` a new one is made."""
     try:
         listening = socket.create_server((_LOOPBACK, port))
     except OSError as error:
         raise PlotcnnError(f"port {port} is in use or not allowed. Give another --port, or leave it out.") from error
-    site = _Site(link, listening)
+    site = _Site(link, listening, token or secrets.token_urlsafe(24))
     thread = Thread(target=asyncio.run, args=(site.run(),), daemon=True)
     thread.start()
     try:
@@ -58,15 +63,15 @@ def serving(link: Link, port: int) -> Iterator[str]:
 
 
 class _Site:
-    def __init__(self, link: Link, listening: socket.socket) -> None:
+    def __init__(self, link: Link, listening: socket.socket, token: str) -> None:
         port = listening.getsockname()[1]
         self._link = link
         self._listening = listening
-        self._token = secrets.token_urlsafe(24)
+        self._token = token
         self._hosts = (f"{_LOOPBACK}:{port}", f"localhost:{port}")
         self._files = {path.name: path for path in _PAGE.iterdir() if path.suffix in _CONTENT_TYPES}
         self._driver: web.WebSocketResponse | None = None
-        self.address = f"http://{self._hosts[0]}/{self._token}/"
+        self.address = address_of(port, token)
         self.should_stop = False
 
     async def run(self) -> None:

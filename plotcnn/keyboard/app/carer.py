@@ -1,0 +1,32 @@
+"""The changes that a carer makes to what the keyboard remembers."""
+
+from typing import Any
+
+from ...language.tokens import words_of
+from ..logic.editor import Editor
+from ..logic.locale import Locale
+from ..logic.memory import MOST_PHRASES
+from .messages import Add, Edit, Phrases, Remove
+
+
+def apply(edit: Edit, editor: Editor, locale: Locale) -> None:
+    """With no phrases left, the language's own come back. Erasing the history keeps only what has not been spoken."""
+    memory = editor.memory
+    if isinstance(edit, Phrases):
+        memory.set_phrases(edit.lines.splitlines() if edit.lines.strip() else locale.phrases)
+    elif isinstance(edit, Add):
+        for word in words_of(edit.word):
+            memory.add(word)
+    elif isinstance(edit, Remove):
+        memory.remove(edit.word)
+    else:
+        memory.messages = []
+        draft = editor.draft
+        editor.restore(draft.shown[draft.spoken :] if draft.message else "", 0)
+
+
+def view(editor: Editor) -> dict[str, Any]:
+    """Their part of the screen."""
+    memory = editor.memory
+    words = sorted(memory.words, key=str.casefold)
+    return {"phrases": memory.phrases, "most_phrases": MOST_PHRASES, "words": words, "messages": len(memory.messages)}

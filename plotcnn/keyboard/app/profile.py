@@ -1,0 +1,222 @@
+"""A person's lasting folder. All that changes from key to key is in one file, which is replaced whole."""
+
+import json
+import os
+import re
+import secrets
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from datetime import date, datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ...core.errors import PlotcnnError, about, warn
+from ...core.storage import check_version, is_unused, not_written, whole_file, write_json
+from ...runs.run import Run, as_run
+from ..logic.editor import Editor
+from ..logic.locale import Locale
+from ..logic.memory import MOST_MESSAGES, Memory
+from .server import address_of
+from .speaker import QUICKEST, SLOWEST, Voice
+
+FORMAT_VERSION = 1
+FILE = "profile.json"
+WRITING = "writing.txt"
+RUN_FOLDER = "run"
+_FORMAT = "plotcnn profile"
+_SITTINGS = "sittings"
+_LOCK = ".lock"
+_OWNER_ONLY = 0o700
+_NOT_FOR_OTHERS = 0o077
+_LAST_PORT = 65535
+_RECENT_RUNS = 3  # which a check tries, besides the last calibration's
+_SPOKEN_KEPT = 2000  # characters of what has been said stay on the screen overnight. The rest is in the messages
+_DAMAGED = "is damaged. Restore it from a copy, or give --profile a new folder and RUN one from its sittings."
+
+
+@dataclass
+class Contents:
+    """Those of profile.json. `runs` are folders within the profile, the latest last. `day` is that of the last typing.
+
+    `phrases` is empty while they are the language's own.
+    """
+
+    token: str
+    port: int = 0
+    flags: dict[str, Any] = field(default_factory=dict)
+    runs: list[str] = field(default_factory=list)
+    day: str = ""
+    text: str = ""
+    spoken: int = 0
+    resting: bool = False
+    calling: bool = False
+    voice: str = ""
+    rate: float = 1.0
+    phrases: list[str] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
+    words: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
+
+
+class Profile:
+    """Get one from `opened`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.contents = _read(folder / FILE) if (folder / FILE).exists() else Contents(secrets.token_urlsafe(24))
+        self._loaded: list[tuple[str, Run]] = []
+
+    @property
+    def is_a_new_day(self) -> bool:
+        """Has nothing been typed yet today?"""
+        return self.contents.day != date.today().isoformat()
+
+    @property
+    def voice(self) -> Voice:
+        """As the carer left it."""
+        return Voice(self.contents.voice, self.contents.rate)
+
+    def new_sitting(self) -> Path:
+        """A folder that is not there yet."""
+        stamp = f"{datetime.now():%Y-%m-%d-%H%M%S}"
+        paths = (self.folder / _SITTINGS / f"{stamp}{'' if n == 1 else f'-{n}'}" for n in count(1))
+        return next(path for path in paths if not path.exists())
+
+    def editor(self, locale: Locale) -> Editor:
+        """As it was left."""
+        kept = self.contents
+        memory = Memory(list(kept.phrases or locale.phrases), kept.messages[-MOST_MESSAGES:], kept.words, kept.removed)
+        start = kept.text.rfind("\n", 0, max(0, kept.spoken - _SPOKEN_KEPT)) + 1
+        editor = Editor(kept.text[start:], kept.spoken - start, memory)
+        editor.resting = kept.resting
+        editor.calling = kept.calling
+        return editor
+
+    def runs(self) -> list[Run]:
+        """The latest few and the last calibration's, the latest first. One that cannot be opened is passed over."""
+        names = self.contents.runs[::-1]
+        calibrated = [name for name in names if Path(name).name == RUN_FOLDER]
+        self._loaded = []
+        for name in dict.fromkeys([*names[:_RECENT_RUNS], *calibrated[:1]]):
+            try:
+                self._loaded.append((name, as_run(self.folder / name)))
+            except PlotcnnError as error:
+                warn(f"one of the profile's runs is passed over. {error.for_command_line}")
+        return [run for _, run in self._loaded]
+
+    def make_latest(self, run: Run, folder: Path) -> None:
+        """The run has been saved in that folder. If it is one of the earlier ones, it keeps its own."""
+        name = next((name for name, own in self._loaded if own is run), folder.relative_to(self.folder).as_posix())
+        self.contents.runs = [*(other for other in self.contents.runs if other != name), name]
+
+    def take(self, editor: Editor, locale: Locale, voice: Voice, *, is_typing: bool) -> None:
+        """Bring the contents up to date."""
+        kept = self.contents
+        memory = editor.memory
+        kept.text = editor.draft.shown
+        kept.spoken = editor.draft.spoken
+        kept.resting = editor.resting
+        kept.calling = editor.calling
+        kept.phrases = [] if tuple(memory.phrases) == locale.phrases else memory.phrases
+        kept.messages = memory.messages
+        kept.words = memory.words
+        kept.removed = memory.removed
+        kept.voice = voice.name
+        kept.rate = voice.rate
+        kept.day = date.today().isoformat() if is_typing else kept.day
+
+    def keep_writing(self, text: str) -> None:
+        """A copy of the person's writing, so that the profile needs no file outside it."""
+        with whole_file(self.folder / WRITING) as path:
+            path.write_text(text, encoding="utf-8")
+
+    def save(self) -> None:
+        """It reaches the disk before it replaces the last one, so even a power cut leaves one of the two."""
+        with whole_file(self.folder / FILE) as path:
+            write_json(path, {"format": _FORMAT, "format_version": FORMAT_VERSION, **asdict(self.contents)})
+            with path.open("r+b") as file:
+                os.fsync(file.fileno())
+
+
+@contextmanager
+def opened(folder: Path) -> Iterator[Profile]:
+    """For one keyboard at a time. Whatever is written meanwhile can be read only by its owner."""
+    is_new = not folder.exists()
+    if not (is_unused(folder) or (folder / FILE).exists() or (folder / _LOCK).exists()):
+        raise PlotcnnError(f"{folder}: is not a profile, and holds other things. Give --profile a folder of its own.")
+    mask = os.umask(_NOT_FOR_OTHERS)
+    try:
+        with _locked(folder):
+            yield Profile(folder)
+    finally:
+        os.umask(mask)
+        if is_new and folder.is_dir() and {path.name for path in folder.iterdir()} <= {_LOCK}:
+            (folder / _LOCK).unlink(missing_ok=True)
+            folder.rmdir()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system drops the lock however the keyboard ends."""
+    lock = FileLock(folder / _LOCK, timeout=0)
+    try:
+        folder.mkdir(_OWNER_ONLY, parents=True, exist_ok=True)
+        _keep_others_out(folder)
+        lock.acquire()
+    except Timeout as error:
+        kept = Profile(folder).contents
+        where = f" Its page is {address_of(kept.port, kept.token)}" if kept.port else ""
+        raise PlotcnnError(
+            f"{folder}: another keyboard is using this profile. Use that one, or end it.{where}"
+        ) from error
+    except OSError as error:
+        raise not_written(folder, error) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _keep_others_out(folder: Path) -> None:
+    """Windows takes the mode only when the folder is made."""
+    if os.name != "posix":
+        return
+    with suppress(PermissionError):
+        folder.chmod(_OWNER_ONLY)
+    if stat.S_IMODE(folder.stat().st_mode) & _NOT_FOR_OTHERS:
+        warn(f"{folder}: others can read this folder, and its drive cannot prevent that. Keep the profile elsewhere.")
+
+
+def _read(path: Path) -> Contents:
+    with about(path):
+        try:
+            content = json.loads(path.read_bytes())
+            if content.pop("format") != _FORMAT:
+                raise ValueError("it is another program's")
+            check_version(content, FORMAT_VERSION)
+            del content["format_version"]
+            contents = Contents(**content)
+            _check(contents)
+        except PlotcnnError:
+            raise
+        except OSError as error:
+            raise PlotcnnError(f"cannot be read ({error.strerror}). Only the profile's owner can use it.") from error
+        except (ValueError, TypeError, LookupError, AttributeError) as error:
+            raise PlotcnnError(_DAMAGED) from error
+    return contents
+
+
+def _check(contents: Contents) -> None:
+    for name, usual in asdict(Contents("")).items():
+        value = getattr(contents, name)
+        kinds = (int, float) if isinstance(usual, float) else (type(usual),)
+        if type(value) not in kinds or (isinstance(value, list) and not all(type(item) is str for item in value)):
+            raise TypeError(name)
+    is_an_address = re.fullmatch(r"[\w-]{16,}", contents.token, re.ASCII) and 0 <= contents.port <= _LAST_PORT
+    if not (is_an_address and 0 <= contents.spoken <= len(contents.text) and SLOWEST <= contents.rate <= QUICKEST):
+        raise ValueError("a number is out of its range")

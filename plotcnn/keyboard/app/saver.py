@@ -1,0 +1,72 @@
+"""Put the text, the runs and the profile on the disk. If that fails, it says so, and the person goes on typing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+from ...core.errors import PlotcnnError
+from ...live.recorder import save_text
+from ...runs.run import Run
+from ..logic.editor import Editor
+from ..logic.locale import Locale
+from .profile import Profile
+from .speaker import Voice
+
+
+class Saver:
+    """`folder` is this sitting's. `editor` and `voice` are as the profile left them, and are what is saved."""
+
+    def __init__(self, folder: Path, profile: Profile | None, editor: Editor, locale: Locale) -> None:
+        self.folder = folder
+        self.profile = profile
+        self.editor = editor
+        self.voice = profile.voice if profile else Voice()
+        self._locale = locale
+        self._troubles: dict[str, str] = {}
+
+    @property
+    def trouble(self) -> str:
+        """What is not being saved, and why; empty if all is."""
+        if not self._troubles:
+            return ""
+        return f"Not saved: {' and '.join(self._troubles)}. {next(iter(self._troubles.values()))}"
+
+    def new_recording(self, name: str) -> Path:
+        """A second of its kind gets a number."""
+        paths = (self.folder / f"{name}{'' if n == 1 else f'-{n}'}.vhdr" for n in count(1))
+        return next(path for path in paths if not path.exists())
+
+    def save(self, *, is_typing: bool) -> None:
+        """The text and the profile. What could not be written before is tried again."""
+        if is_typing:
+            with self._patiently("the text"):
+                save_text(self.folder, self.editor.draft.shown)
+        if self.profile:
+            self.profile.take(self.editor, self._locale, self.voice, is_typing=is_typing)
+            with self._patiently("the profile"):
+                self.profile.save()
+
+    def save_run(self, run: Run, name: str) -> bool:
+        """It becomes the profile's latest. False if it could not be written."""
+        with self._patiently("the run"):
+            run.save(self.folder / name)
+            if self.profile:
+                self.profile.make_latest(run, self.folder / name)
+            return True
+        return False
+
+    def note_recording(self, error: PlotcnnError | None) -> None:
+        """What keeps the recording from the disk just now, if anything does."""
+        with self._patiently("the recording"):
+            if error:
+                raise error.with_traceback(None)
+
+    @contextmanager
+    def _patiently(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except PlotcnnError as error:
+            self._troubles[what] = error.for_command_line
+        else:
+            self._troubles.pop(what, None)
