@@ -13,7 +13,7 @@ from ...runs.response_check import could_be_luck
 FEWEST_CUES = 4  # so that the probability calibration has letters to hold out
 MOST_CUES = 30  # about seven minutes, after which people tire
 _FIRST_BAR = 0.9  # an AUC at which typing is quick already. The run goes on learning from the typing
-_LAST_BAR = 0.7  # with less, a key takes most of a minute
+LAST_BAR = 0.7  # with less, a key takes most of a minute
 _HOPELESS_AFTER = 15  # cues. A P300 that does not show by then will not reach the last bar
 
 
@@ -28,7 +28,7 @@ class Readiness(Enum):
 
 def bar(cues: int) -> float:
     """The AUC that is good enough after this many cues."""
-    return float(np.interp(cues, (FEWEST_CUES, MOST_CUES), (_FIRST_BAR, _LAST_BAR)))
+    return float(np.interp(cues, (FEWEST_CUES, MOST_CUES), (_FIRST_BAR, LAST_BAR)))
 
 
 def readiness(cues: int, area: float, error: float) -> Readiness:

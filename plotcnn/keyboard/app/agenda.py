@@ -1,0 +1,144 @@
+"""Which task comes next: a check of the run, a calibration, or typing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.progress import say
+from ...live.amplifiers.buffer import warn_if_filtered_otherwise
+from ...live.amplifiers.feed import Feed
+from ...live.session import warm_up
+from ...models.plotnet.estimator import PlotNet
+from ...runs.run import Run
+from ..logic.keyboard import Keyboard
+from .calibration import Calibration
+from .cues import Cues
+from .messages import Begin, Calibrate, Check, Start
+from .notes import Notes
+from .panel import warm_up_evidence
+from .profile import RUN_FOLDER
+from .run_check import RunCheck
+from .saver import Saver
+from .screen import Appearance
+from .task import Task
+from .typing_task import Typing
+
+
+class Agenda:
+    """`task` is the one under way. `cues` is the latest check or calibration, and `failure` says why it failed."""
+
+    def __init__(
+        self,
+        feed: Feed,
+        appearance: Appearance,
+        runs: Sequence[Run],
+        saver: Saver,
+        notes: Notes,
+        rng: np.random.Generator,
+        *,
+        start: bool,
+    ) -> None:
+        self.task: Task | None = None
+        self.cues: Cues | None = None
+        self.typing: Typing | None = None
+        self.failure = ""
+        self._feed = feed
+        self._appearance = appearance
+        self._runs = runs
+        self._saver = saver
+        self._notes = notes
+        self._rng = rng
+        self._asked: Begin | None = Start() if start else None
+        self._keyboard: Keyboard | None = None
+        self._is_calibrated_now = False
+        if runs:
+            self._use(runs[0])
+
+    def _use(self, run: Run) -> None:
+        warn_if_filtered_otherwise(run.setup.preprocessing)
+        self._run = run
+        self._keyboard = Keyboard(run, self._appearance.settings, self._rng, in_person=True, editor=self._saver.editor)
+        warm_up(self._keyboard.decoder)
+        warm_up_evidence(run.decoder, run.decoder.shape_)
+
+    @property
+    def is_under_way(self) -> bool:
+        """Is there a task, or has one been asked for?"""
+        return self._asked is not None
+
+    def ask_for(self, what: Begin) -> None:
+        """While nothing is under way."""
+        self._asked = what
+        self.failure = ""
+
+    def begin(self) -> Task:
+        """The task under way, or else the one that was asked for."""
+        if self.task:
+            return self.task
+        feed = self._feed
+        saver = self._saver
+        shared = (self._appearance.board, self._appearance.settings, self._rng)
+        if self._keyboard is None or isinstance(self._asked, Calibrate):
+            self.task = self.cues = Calibration(
+                saver.new_recording("calibration"), feed, PlotNet.preprocessing, *shared
+            )
+        elif isinstance(self._asked, Check):
+            self.task = self.cues = RunCheck(saver.new_recording("check"), feed, self._runs, *shared)
+        else:
+            if saver.profile and not self._is_calibrated_now:  # so that each sitting holds what its recording needs
+                saver.save_run(self._run, RUN_FOLDER)
+            self.task = self.typing = Typing(self._keyboard, feed, saver, simulated=self._appearance.simulated)
+        return self.task
+
+    def move_on(self) -> None:
+        """After a try. Cued keys that have ended well lead straight to typing."""
+        cues = self.cues
+        if cues is None or cues is not self.task:
+            return
+        cues.reflect()
+        if not cues.is_over:
+            return
+        self.task = None
+        if cues.run is None:
+            self._asked = None
+            self.failure = cues.failure
+            say(f"{cues.failure} Its recording is {cues.recording.path}")
+            return
+        self._asked = Start()
+        self._notes.add(cues.result)
+        self._is_calibrated_now = isinstance(cues, Calibration)
+        if self._is_calibrated_now and self._saver.save_run(cues.run, RUN_FOLDER):
+            self._saver.save(is_typing=False)
+            folder = self._saver.folder / RUN_FOLDER
+            say(f"{cues.result} The run is in {folder}, and its recording is {cues.recording.path}")
+        else:
+            say(cues.result)
+        self._use(cues.run)
+
+    def take_changes(self) -> None:
+        """The carer has changed something, between two tries."""
+        if self.typing:
+            self.typing.take_changes()
+        elif self._keyboard:
+            self._keyboard.refresh()
+        self._saver.save(is_typing=self.typing is not None)
+
+    def announce(self, prompt: str) -> None:
+        """Make this the headline of the typing, until the next try has ended."""
+        if self.typing:
+            self.typing.headline = self._appearance.settings.locale.prompt(prompt)
+
+    def view(self) -> dict[str, Any]:
+        """Its part of the screen."""
+        draft = self._saver.editor.draft
+        view: dict[str, Any] = {"text": draft.shown, "spoken": draft.spoken}
+        if self.task:
+            return view | {"keys": self.task.keys} | self.task.view()
+        profile = self._saver.profile
+        advice = "start"
+        if self._runs and self.failure:
+            advice = "calibrate"
+        elif self._runs and profile and profile.is_a_new_day:
+            advice = "check"
+        return view | {"failure": self.failure, "has_run": bool(self._runs), "advice": advice}
