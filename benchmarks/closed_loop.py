@@ -17,6 +17,7 @@ from drugging.stream import Stream
 from plotcnn import ReadOptions
 from plotcnn.core.errors import collect_warnings
 from plotcnn.experiments.drugged import basal_from
+from plotcnn.keyboard.app.calibration import Calibration
 from plotcnn.keyboard.logic.keyboard import board_for
 from plotcnn.keyboard.logic.keys import BACKSPACE, WAKE
 from plotcnn.keyboard.logic.settings import KeyboardSettings
@@ -49,8 +50,8 @@ def calibrate_type_and_rest(stream: Stream, text: str, seed: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
         harness = KeyboardHarness(Path(folder), text=text, stream=stream, seed=seed)
         harness.advance(PATIENCE, lambda: harness.screen.get("stage") == "typing" or harness.screen.get("failure"))
-        calibration = harness.loop.calibration
-        assert calibration is not None
+        calibration = harness.loop.agenda.cues
+        assert isinstance(calibration, Calibration)
         line = f"{calibration.cues} cues, AUC {calibration.area:.2f}"
         if calibration.failure:
             return f"{line}: {calibration.outcome.value}"

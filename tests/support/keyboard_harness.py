@@ -13,8 +13,11 @@ from drugging.stream import Stream
 from plotcnn import Run
 from plotcnn.keyboard.app.link import Link
 from plotcnn.keyboard.app.loop import KeyboardLoop, Wiring
+from plotcnn.keyboard.app.profile import Profile
+from plotcnn.keyboard.app.saver import Saver
 from plotcnn.keyboard.app.screen import Appearance
-from plotcnn.keyboard.logic.keyboard import board_for
+from plotcnn.keyboard.app.system_voice import SystemVoice
+from plotcnn.keyboard.logic.keyboard import board_for, new_editor
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.drugged_person import DruggedPerson
 from plotcnn.live.amplifiers.amplifier import Amplifier
@@ -44,6 +47,8 @@ class KeyboardHarness:
         start: bool = True,
         device: Callable[..., Amplifier] | None = None,
         given: Sequence[str] = (),
+        profile: Profile | None = None,
+        system_voice: SystemVoice | None = None,
     ) -> None:
         settings = settings or KeyboardSettings()
         self.now = 1000.0
@@ -53,7 +58,8 @@ class KeyboardHarness:
         self.electrodes: list[dict[str, Any]] = []
         self.spoken: list[str] = []
         self.tamper: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]] = lambda *pulled: pulled
-        channels = run.setup.channels if run else ()
+        runs = [run] if run else profile.runs() if profile else []
+        channels = runs[0].setup.channels if runs else ()
         stream = stream or Stream(channels, drugging.Settings(boost=BOOST, seed=seed))
         self.person = DruggedPerson(stream, text, self.clock)
         self.description = self.person.description
@@ -64,9 +70,11 @@ class KeyboardHarness:
         self._inbox: deque[str] = deque()
         self._waiting: dict[str, Any] | None = None
         self._last_flash = 0.0
-        wiring = Wiring(self.feed, self.link, self._publish, self.clock)
+        wiring = Wiring(self.feed, self.link, self._publish, self.clock, system_voice)
         appearance = Appearance(board_for(settings), settings)
-        self.loop = KeyboardLoop(wiring, appearance, run, folder, np.random.default_rng(seed), start=start)
+        editor = profile.editor(settings.locale) if profile else new_editor(settings)
+        saver = Saver(folder, profile, editor, settings.locale)
+        self.loop = KeyboardLoop(wiring, appearance, runs, saver, np.random.default_rng(seed), start=start)
         self.open_page()
 
     def clock(self) -> float:
@@ -85,6 +93,7 @@ class KeyboardHarness:
         """Connect a page, in the place of any other."""
         self.link.attach(self._inbox.append)
         self.send(type="visibility", visible=True)
+        self.send(type="abilities", has_voice=True, may_sound=True)
 
     def send(self, **message: object) -> None:
         """As the page."""
@@ -120,6 +129,22 @@ class KeyboardHarness:
             time = 1000 * (self._last_flash - PAGE_BEHIND)
             self.send(type="shown", flash=self._waiting["flash"], time=time, frame_rate=60, dropped=0)
             self._waiting = None
+
+    def choose(self, *labels: str, seconds: float = 60) -> None:
+        """Have the person watch each key, by its name or its label, until the next choice."""
+        for label in labels:
+            self.advance(15, lambda: self.screen.get("keys") and not self.screen["hold"])
+            made = len(self.typed_keys)
+            places = [place for place, key in enumerate(self.screen["keys"]) if label in (key["name"], key["label"])]
+            self.person.pointer = places[0]
+            assert self.advance(seconds, lambda made=made: len(self.typed_keys) > made), label  # type: ignore[misc]
+            self.person.pointer = None
+            self.advance(0.1)
+
+    @property
+    def typed_keys(self) -> list[str]:
+        """The names of those that were chosen."""
+        return [name for name in self.choices if name is not None]
 
     @property
     def choices(self) -> list[str | None]:

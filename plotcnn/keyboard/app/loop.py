@@ -1,47 +1,42 @@
-"""The loop that joins the EEG, the page and the person's task: signal check, then calibration, then typing.
+"""The loop that joins the EEG, the page and the person's task: signal check, then cued keys, then typing.
 
 It reads a clock that it is given and never sleeps, so it runs in simulated time as it does in real time.
 """
 
-import itertools
-from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import collect_warnings, warn
-from ...core.names import listed
 from ...core.progress import say, set_status
-from ...live.amplifiers.buffer import warn_if_filtered_otherwise
 from ...live.amplifiers.clock import Clock
 from ...live.amplifiers.feed import Feed
-from ...live.session import warm_up
 from ...runs.run import Run
-from ..logic.keyboard import Keyboard
-from .calibration import Calibration
+from . import carer
+from .agenda import Agenda
+from .alarm import Alarm
 from .flash_scheduler import FlashScheduler
 from .link import Link, Publish
-from .messages import Command, Pause, Point
-from .panel import warm_up_evidence
-from .readiness import Readiness
+from .messages import Answer, Begin, Command, Pause, Point, Trial, Unspoken, Voice
+from .notes import Notes
+from .saver import Saver
 from .screen import NOTICE, Appearance, frames_in_words
-from .task import Task
-from .typing_task import Typing
+from .signal_monitor import SignalMonitor, in_words
+from .speaker import Speaker
+from .system_voice import SystemVoice
 
-RUN_FOLDER = "run"
 _GETTING_READY = 2.0  # seconds more before the first flash of a task or after a halt, in which to read the screen
 _STILL = 0.5  # seconds for which the panel stands still before the keys flash, however long it took to make
+_THINKING = 0.5  # seconds of the pause that may go on choosing the word keys. If that takes longer, the pause grows
 _TRACES = 0.25  # seconds between two drawings of the electrodes' traces
-_NOTE_LASTS = 120.0  # seconds for which a warning stays on the screen
-_MOST_NOTES = 4
+_READING = 8.0  # seconds for which a message that could not be spoken takes the keys' place
+_AWAY = 30.0  # seconds for which the page may be hidden or gone before the carer is rung for
 _OFTEN_DROPPED = 0.2  # dropped frames a flash, from which the timing suffers
 _FLASHES_TO_TELL = 100
 _NO_PAGE = "No page is open. Open the address that plotcnn printed."
-_HIDDEN = "The page is hidden. Bring it to the front to go on."
 _TIMING = "Timing the screen."
-_PAUSED = "Paused. Press the space bar to go on."
 
 
 @dataclass(frozen=True)
@@ -52,10 +47,11 @@ class Wiring:
     link: Link
     publish: Publish
     clock: Clock
+    system_voice: SystemVoice | None = None
 
 
 class KeyboardLoop:
-    """Call `step` often, and `close` at the end. With no `run`, it calibrates first.
+    """Call `step` often, and `close` at the end. `runs` come with the latest first. With none, it calibrates first.
 
     `pointer` is the place of the key under the mouse pointer.
     """
@@ -64,71 +60,66 @@ class KeyboardLoop:
         self,
         wiring: Wiring,
         appearance: Appearance,
-        run: Run | None,
-        folder: Path,
+        runs: Sequence[Run],
+        saver: Saver,
         rng: np.random.Generator,
         *,
         start: bool,
     ) -> None:
         self.pointer: int | None = None
-        self.typing: Typing | None = None
-        self.calibration: Calibration | None = None
         self._feed = wiring.feed
         self._link = wiring.link
         self._publish = wiring.publish
         self._clock = wiring.clock
         self._appearance = appearance
-        self._folder = folder
-        self._rng = rng
-        self._keyboard = self._keyboard_for(run) if run else None
-        self._task: Task | None = None
+        self._locale = appearance.settings.locale
+        self._saver = saver
+        self._editor = saver.editor
+        self._notes = Notes(self._clock)
+        self._alarm = Alarm(self._clock)
+        self._monitor = SignalMonitor(self._feed, self._clock, runs[0] if runs else None)
+        self._speaker = Speaker(self._link, self._clock, wiring.system_voice, saver.voice)
+        self.agenda = Agenda(self._feed, appearance, runs, saver, self._notes, rng, start=start)
         self._scheduler: FlashScheduler | None = None
-        self._started = start
         self._paused = False
-        self._failure = ""
         self._hold = ""
         self._breaks = -1
         self._refusals = 0
         self._extra_pause = _GETTING_READY
+        self._chosen_at = -np.inf
+        self._read_until = -np.inf
         self._traces_due = -np.inf
-        self._notes: deque[tuple[float, str]] = deque(maxlen=_MOST_NOTES)
-        self._shown_notes: list[str] = []
+        self._screen: dict[str, Any] = {}
         if start:
-            self._note(NOTICE)
-
-    def _keyboard_for(self, run: Run) -> Keyboard:
-        warn_if_filtered_otherwise(run.setup.preprocessing)
-        keyboard = Keyboard(run, self._appearance.settings, self._rng, in_person=True)
-        warm_up(keyboard.decoder)
-        warm_up_evidence(run.decoder, run.decoder.shape_)
-        return keyboard
+            self._notes.add(NOTICE)
 
     def step(self) -> None:
         """Do what is due. Any warning also goes onto the screen, once the keys stand still."""
         with collect_warnings() as found:
             self._step()
         for message in found:
-            self._note(message)
-
-    def _note(self, message: str) -> None:
-        others = [note for note in self._notes if note[1] != message]
-        self._notes = deque([*others, (self._clock(), message)], maxlen=_MOST_NOTES)
+            self._notes.add(message)
 
     def _step(self) -> None:
-        for command in self._link.take_commands():
-            self._obey(command)
+        changes = [self._obey(command) for command in self._link.take_commands()]
         if self._scheduler:
             self._scheduler.take_shown()
         jumped = self._take_eeg()
-        set_status(self._feed.failure or self._feed.condition)
+        self._monitor.look()
+        set_status(self._feed.failure or self._monitor.fault or self._saver.trouble or self._feed.condition)
+        if self._speaker.has_just_failed():
+            self._show_unspoken()
         hold = self._reason_to_hold()
-        if jumped or hold != self._hold or self._link.breaks != self._breaks:
+        self._ring_if_needed(hold)
+        if jumped or any(changes) or hold != self._hold or self._link.breaks != self._breaks:
             self._halt(hold)
-        if hold or not self._started:
+        now = self._clock()
+        if hold or not self.agenda.is_under_way:
             self._show_traces()
         elif self._scheduler is None:
             self._begin_try()
         elif self._scheduler.answer():
+            self._chosen_at = now
             self._end_try(interrupted=False)
         elif self._scheduler.is_overdue(self._clock()):
             warn("the page did not draw a flash in time, so nothing was typed. Keep its window in front.")
@@ -136,35 +127,87 @@ class KeyboardLoop:
         else:
             self._scheduler.flash_if_due(self._clock())
 
-    def _obey(self, command: Command) -> None:
+    def _obey(self, command: Command) -> bool:
+        """True if the screen must be drawn afresh, which ends the try under way."""
         if isinstance(command, Point):
             self.pointer = command.place if command.on_key else None
         elif isinstance(command, Pause):
-            self._paused = command.paused and self._started
+            self._paused = command.paused and self.agenda.is_under_way
+        elif isinstance(command, Begin) and self.agenda.is_under_way:
+            self._monitor.tolerate()
+        elif isinstance(command, Begin):
+            self.agenda.ask_for(command)
+        elif isinstance(command, Trial):
+            self._speaker.say(self._locale.prompt("trial"))
+        elif isinstance(command, Unspoken):
+            self._speaker.say_without_the_page()
         else:
-            self._started = True
+            self._end_try(interrupted=True)
+            if isinstance(command, Answer):
+                self._answer()
+            elif isinstance(command, Voice):
+                self._speaker.choose(command.name, command.rate)
+            else:
+                carer.apply(command, self._editor, self._locale)
+            self.agenda.take_changes()
+            return True
+        return False
+
+    def _answer(self) -> None:
+        self._alarm.silence()
+        if self._editor.calling:
+            self._editor.calling = False
+            self.agenda.announce("answered")
 
     def _take_eeg(self) -> bool:
         """True if the EEG's clock has jumped."""
         chunks = self._feed.pull()
-        for chunk in chunks:
-            if self._task:
-                self._task.recording.add(chunk)
+        if task := self.agenda.task:
+            for chunk in chunks:
+                task.recording.add(chunk)
+            self._saver.note_recording(task.recording.error)
         return any(chunk.jumped for chunk in chunks)
+
+    def _show_unspoken(self) -> None:
+        self._read_until = self._clock() + _READING
+        self.agenda.announce("no_voice")
 
     def _reason_to_hold(self) -> str:
         """Why nothing may flash; empty if it may."""
         link = self._link
         if not link.is_visible:
-            return _HIDDEN if link.has_page and link.is_timed else _NO_PAGE
+            return self._locale.prompt("hidden") if link.has_page and link.is_timed else _NO_PAGE
         if self._paused:
-            return _PAUSED
-        return self._feed.fault or ("" if link.is_timed else _TIMING)
+            return self._locale.prompt("paused")
+        if self._clock() < self._read_until:
+            return self._locale.prompt("no_voice")
+        if self.agenda.task and self._fault:
+            return f"{self._locale.prompt('stopped')} {self._fault}"
+        return self._fault or ("" if link.is_timed else _TIMING)
+
+    @property
+    def _fault(self) -> str:
+        """Until Start has been pressed, bad electrodes show in their traces."""
+        return self._feed.fault or (self._monitor.fault if self.agenda.is_under_way else "")
+
+    def _ring_if_needed(self, hold: str) -> None:
+        """Whoever has paused the keyboard, or has yet to start it, is there already."""
+        has_begun = self.agenda.is_under_way and not self._paused
+        if self.agenda.failure or (has_begun and (self._feed.failure or self._monitor.fault)):
+            self._alarm.update(0.0)
+        else:
+            is_held = has_begun and hold and (self.agenda.task or self._link.is_visible)
+            self._alarm.update(_AWAY if is_held else None)
+        if self._alarm.rings or self._editor.calling:
+            self._speaker.keep_ringing(self._locale.prompt("please_come"))
 
     def _halt(self, hold: str) -> None:
         """Something has come between the person and the keys, so the try under way types nothing."""
-        if self._task and hold != self._hold and (hold or self._hold) in (_NO_PAGE, _HIDDEN, _PAUSED):
+        told = (_NO_PAGE, self._locale.prompt("hidden"), self._locale.prompt("paused"))
+        if self.agenda.task and hold != self._hold and (hold or self._hold) in told:
             say(hold or "Going on.")
+        if hold != self._hold and self._monitor.fault:
+            self._notes.drop_symptoms()
         self._hold = hold
         self._breaks = self._link.breaks
         self._extra_pause = _GETTING_READY
@@ -172,66 +215,36 @@ class KeyboardLoop:
         self._show()
 
     def _begin_try(self) -> None:
-        task = self._task or self._begin_task()
+        if self.agenda.task is None:
+            self._extra_pause = _GETTING_READY
+            if warning := in_words([each for each in self._monitor.verdicts() if each.is_bad]):
+                warn(warning)
+                self._notes.add(warning)  # for the first screen already
+        task = self.agenda.begin()
         self._warn_of_the_page()
         now = self._clock()
         self._publish(task.begin(now), now)
         self._show()
-        first = now + task.pause + self._extra_pause
+        first = now + task.pause + self._extra_pause - min(now - self._chosen_at, _THINKING)
         self._extra_pause = 0.0
-        if task is self.typing:
+        if task is self.agenda.typing:
             task.reflect()
             self._show()
-            first = max(first, self._clock() + min(_STILL, task.pause))
+        first = max(first, self._clock() + min(_STILL, task.pause))
         self._scheduler = FlashScheduler(task, self._link, self._appearance.settings.flash_interval, first)
 
-    def _begin_task(self) -> Task:
-        self._failure = ""
-        self._extra_pause = _GETTING_READY
-        if bad := [f"{each.name} is {each.verdict}" for each in self._feed.verdicts() if each.is_bad]:
-            warning = f"{listed(bad, 6)}. Pause to see the traces."
-            warn(warning)
-            self._note(warning)  # for the first screen already
-        if self._keyboard:
-            self._task = self.typing = Typing(
-                self._keyboard, self._feed, self._folder, simulated=self._appearance.simulated
-            )
-            return self.typing
-        paths = (self._folder / f"calibration{'' if n == 1 else f'-{n}'}.vhdr" for n in itertools.count(1))
-        path = next(path for path in paths if not path.exists())
-        self._task = self.calibration = Calibration(
-            path, self._feed, self._appearance.board, self._appearance.settings, self._rng
-        )
-        return self.calibration
-
     def _end_try(self, *, interrupted: bool) -> None:
-        if not (self._scheduler and self._task):
+        task = self.agenda.task
+        if not (self._scheduler and task):
             return
         self._link.withdraw()
         self._scheduler.take_shown()
         self._scheduler = None
-        self._publish({"chosen": self._task.end(interrupted=interrupted)}, self._clock())
-        if self.typing and (sentence := self.typing.to_speak):
-            self._link.tell({"type": "speak", "text": sentence})
-        if self.calibration and self._task is self.calibration:
-            self._judge(self.calibration)
-
-    def _judge(self, calibration: Calibration) -> None:
-        calibration.reflect()
-        if calibration.outcome is Readiness.GO_ON:
-            return
-        self._task = None
-        if calibration.failure or calibration.run is None:
-            self._failure = calibration.failure
-            self._started = False
-            say(f"{self._failure} Its recording is {calibration.recording.path}")
-            self._show()
-            return
-        calibration.run.save(self._folder / RUN_FOLDER)
-        done = f"Calibration is done after {calibration.cues} keys, with an AUC of {calibration.area:.2f}."
-        say(f"{done} The run is in {self._folder / RUN_FOLDER}, and its recording is {calibration.recording.path}")
-        self._note(done)
-        self._keyboard = self._keyboard_for(calibration.run)
+        chosen = task.end(interrupted=interrupted)
+        self._publish({"chosen": chosen}, self._clock())
+        if chosen is not None and self._editor.to_say:
+            self._speaker.say(self._editor.to_say)
+        self.agenda.move_on()
 
     def _warn_of_the_page(self) -> None:
         frames = self._link.frames
@@ -241,24 +254,33 @@ class KeyboardLoop:
             self._refusals = self._link.refusals
             warn("the page sent a faulty message, which was refused.")
 
-    def _show(self) -> None:
-        changes: dict[str, Any] = self._task.view() if self._task else {"failure": self._failure}
-        changes["hold"] = "" if self._hold in (_NO_PAGE, _TIMING) else self._hold
-        changes["paused"] = self._paused
-        changes["frames"] = frames_in_words(self._link.frames)
-        changes["notes"] = self._shown_notes = self._current_notes()
-        self._link.show(self._appearance.screen(self._task.keys if self._task else None, **changes))
-
-    def _current_notes(self) -> list[str]:
-        notes = [note for time, note in self._notes if self._clock() - time < _NOTE_LASTS]
-        return [*filter(None, [self._feed.condition]), *notes]
+    def _show(self, *, only_if_changed: bool = False) -> None:
+        lasting = [self._saver.trouble, self._feed.condition, self._monitor.remark, *self._speaker.warnings()]
+        notes = [*lasting, *self._notes.current(), *self._appearance.notices]
+        screen = self._appearance.screen(
+            **self.agenda.view(),
+            **self._speaker.view(),
+            hold="" if self._hold in (_NO_PAGE, _TIMING) else self._hold,
+            paused=self._paused,
+            alarm=self._alarm.rings,
+            calling=self._editor.calling,
+            may_go_on=bool(self._monitor.fault) and self.agenda.is_under_way and not self._feed.fault,
+            shows_unspoken=self._clock() < self._read_until,
+            memory=carer.view(self._editor),
+            frames=frames_in_words(self._link.frames),
+            notes=list(dict.fromkeys(filter(None, notes))),
+        )
+        if screen != self._screen or not only_if_changed:
+            self._screen = screen
+            self._link.show(screen)
 
     def _show_traces(self) -> None:
-        if self._link.is_visible and self._clock() >= self._traces_due:
-            if self._current_notes() != self._shown_notes:
-                self._show()
-            self._traces_due = self._clock() + _TRACES
-            electrodes = [each._asdict() | {"bad": each.is_bad} for each in self._feed.verdicts()]
+        if self._clock() < self._traces_due:
+            return
+        self._traces_due = self._clock() + _TRACES
+        self._show(only_if_changed=True)
+        if self._link.is_visible:
+            electrodes = [each._asdict() | {"bad": each.is_bad} for each in self._monitor.verdicts()]
             self._link.tell({"type": "signal", "electrodes": electrodes})
 
     def close(self) -> None:

@@ -1,20 +1,22 @@
 """Put the keyboard together, and run it in real time until it is told to stop."""
 
+import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import numpy as np
 
 import drugging
 from drugging.stream import Stream as DruggedStream
 
+from ...core.errors import PlotcnnError, warn
 from ...core.progress import say
-from ...core.storage import not_written
 from ...live.amplifiers.amplifier import Amplifier
 from ...live.amplifiers.brainflow_board import BoardSettings
 from ...live.amplifiers.channel_map import SKIP
@@ -24,14 +26,23 @@ from ...live.amplifiers.lsl import library
 from ...live.amplifiers.sources import StreamSettings, opened
 from ...live.recorder import TEXT, check_unused, save_text
 from ...runs.run import Run
+from ..logic.keyboard import new_editor
 from ..simulation.drugged_person import DruggedPerson
+from .agenda import Agenda
 from .link import Link, Publish
 from .loop import KeyboardLoop, Wiring
 from .markers import marker_outlet
+from .profile import Profile
+from .saver import Saver
 from .screen import Appearance, frames_in_words
 from .server import serving
+from .system_voice import find_voice
 
 ADAPTED_FOLDER = "adapted"
+_MARKERS_ARE_ON = (
+    "The marker stream is on, and carries the text. Any program on this computer can read it, and so can {}."
+)
+_RECONNECTING = 1.5  # seconds in which a page that was left open finds the keyboard again
 _TICK = 0.01  # seconds between two steps. The page does the fine timing
 
 
@@ -56,34 +67,79 @@ class Connections:
 
 
 class RunningKeyboard:
-    """Enter it, and the page is served at `address`. Then `connect` to the EEG, and `run`."""
+    """Enter it, and the page is served at `address`. Then `connect` to the EEG, and `run`.
+
+    `runs` come with the latest first. `place` is a profile, or a folder for this sitting alone.
+    """
 
     def __init__(
-        self, connections: Connections, appearance: Appearance, run: Run | None, folder: Path, seed: int
+        self,
+        connections: Connections,
+        appearance: Appearance,
+        runs: Sequence[Run],
+        place: Path | Profile,
+        seed: int,
     ) -> None:
         self._connections = connections
         self._appearance = appearance
-        self._run = run
-        self._folder = folder
+        self._runs = runs
         self._seed = seed
+        settings = appearance.settings
+        if isinstance(place, Profile):
+            self._saver = Saver(place.new_sitting(), place, place.editor(settings.locale), settings.locale)
+        else:
+            self._saver = Saver(place, None, new_editor(settings), settings.locale)
         self._stack = ExitStack()
         self._listeners: list[Publish] = []
         self._person: DruggedPerson | None = None
-        self.text = ""
 
     def __enter__(self) -> "RunningKeyboard":
         with ExitStack() as stack:
-            stack.enter_context(_reserved(self._folder))
+            if not self._saver.profile:
+                stack.enter_context(_reserved(self._saver.folder))
             self._lsl = self._library()
             self._clock: Clock = self._lsl.local_clock if self._lsl else time.perf_counter
             if self._lsl and self._connections.publishes:
                 self._listeners.append(marker_outlet(self._lsl))
+                others = "any on the network" if self._connections.network else "one on the network that finds its port"
+                self._appearance = replace(self._appearance, notices=[_MARKERS_ARE_ON.format(others)])
             stack.callback(self._listeners.clear)
             self._link = Link(self._clock, self._publish)
-            self._link.show(self._appearance.screen(stage="waiting", headline="Waiting for the EEG."))
-            self.address = stack.enter_context(serving(self._link, self._connections.port))
+            self._link.show(self._appearance.screen(stage="waiting", headline="Waiting for the EEG.", text=self.text))
+            self.address = self._serve(stack)
             self._stack = stack.pop_all()
         return self
+
+    def _serve(self, stack: ExitStack) -> str:
+        """A profile keeps its address. If another program has taken the port, the person still gets a keyboard."""
+        asked = self._connections.port
+        if not self._saver.profile:
+            return stack.enter_context(serving(self._link, asked))
+        kept = self._saver.profile.contents
+        try:
+            address = stack.enter_context(serving(self._link, asked or kept.port, kept.token))
+        except PlotcnnError:
+            if asked:
+                raise
+            warn(f"the profile's port {kept.port} is in use, so the page has another address this time.")
+            return stack.enter_context(serving(self._link, 0, kept.token))
+        kept.port = urlsplit(address).port or 0
+        return address
+
+    @property
+    def text(self) -> str:
+        """As it stands on the screen."""
+        return self._saver.editor.draft.shown
+
+    @property
+    def notices(self) -> Sequence[str]:
+        """What the terminal should say too."""
+        return self._appearance.notices
+
+    def has_a_page(self) -> bool:
+        """It waits a moment for one that was left open."""
+        time.sleep(_RECONNECTING if self._saver.profile else 0)
+        return self._link.has_page
 
     def __exit__(self, *error: Any) -> None:
         self._stack.__exit__(*error)
@@ -104,11 +160,14 @@ class RunningKeyboard:
     def connect(self, *, start: bool) -> None:
         """Find the amplifier, and load the models. With `start`, nobody needs to press Start."""
         connections = self._connections
-        wanted = self._run.setup.channels if self._run else ()
+        wanted = self._runs[0].setup.channels if self._runs else ()
         feed = Feed(self._amplifier(wanted), self._clock, connections.channels, wanted, connections.unit)
-        wiring = Wiring(feed, self._link, self._publish, self._clock)
+        if voice := find_voice(self._appearance.language_tags):
+            self._stack.callback(voice.close)
+        wiring = Wiring(feed, self._link, self._publish, self._clock, voice)
         rng = np.random.default_rng(self._seed)
-        self._loop = KeyboardLoop(wiring, self._appearance, self._run, self._folder, rng, start=start)
+        self._loop = KeyboardLoop(wiring, self._appearance, self._runs, self._saver, rng, start=start)
+        self._saver.save(is_typing=False)
 
     def _amplifier(self, wanted: Sequence[str]) -> Amplifier:
         source = self._connections.source
@@ -119,33 +178,38 @@ class RunningKeyboard:
         self._listeners.append(self._person.see)
         return self._person
 
-    def run(self, interrupted: Callable[[], bool]) -> None:
-        """Afterwards `text` is what was typed, and a run that has adapted is saved."""
-        loop = self._loop
-        try:
-            while not interrupted():
-                loop.step()
-                if self._person:
-                    self._person.pointer = loop.pointer
-                time.sleep(_TICK)
-            loop.close()
-        except OSError as error:
-            raise not_written(self._folder, error) from error
-        finally:
-            self.text = loop.typing.text if loop.typing else ""
-        self._sum_up(loop)
+    def run(self, interrupted: Callable[[], int]) -> None:
+        """Until that gives a signal. A run that has adapted is then saved.
 
-    def _sum_up(self, loop: KeyboardLoop) -> None:
+        After any end but Ctrl-C the page rings, since nobody may know that the person has lost the keyboard.
+        """
+        loop = self._loop
+        while not interrupted():
+            loop.step()
+            if self._person:
+                self._person.pointer = loop.pointer
+            time.sleep(_TICK)
+        loop.close()
+        if interrupted() == signal.SIGINT:
+            self._link.tell({"type": "end"})
+        self._sum_up(loop.agenda)
+
+    def _sum_up(self, agenda: Agenda) -> None:
+        saver = self._saver
+        adapted = agenda.typing.keyboard.chooser.finish() if agenda.typing else None
+        has_learned = isinstance(adapted, Run) and saver.save_run(adapted, ADAPTED_FOLDER)
+        saver.save(is_typing=agenda.typing is not None)
         if frames := frames_in_words(self._link.frames):
             say(frames)
-        if loop.typing is None:
-            if loop.calibration and not loop.calibration.failure:
-                say(f"The recording of the calibration so far is {loop.calibration.recording.path}")
-            return
-        say(f"The text is in {self._folder / TEXT}, and the recording is {loop.typing.recording.path}")
-        if isinstance(adapted := loop.typing.keyboard.chooser.finish(), Run):
-            adapted.save(self._folder / ADAPTED_FOLDER)
-            say(f"The run has learned from the typing. Next time, start from {self._folder / ADAPTED_FOLDER}")
+        if saver.trouble:
+            warn(saver.trouble)
+        elif agenda.typing:
+            say(f"The text is in {saver.folder / TEXT}, and the recording is {agenda.typing.recording.path}")
+        elif agenda.cues and not agenda.cues.failure:
+            say(f"The recording of the cued keys so far is {agenda.cues.recording.path}")
+        if has_learned:
+            start = "the profile starts from it" if saver.profile else f"start from {saver.folder / ADAPTED_FOLDER}"
+            say(f"The run has learned from the typing. Next time, {start}")
 
 
 @contextmanager

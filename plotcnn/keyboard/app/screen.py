@@ -1,56 +1,107 @@
 """All that the page draws, as one message. page/types.js describes the same fields for the script."""
 
+import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ...core.errors import count
-from ..logic.keys import Board, Key
+from ...language.languages import ENGLISH, tags_of
+from ..logic.keys import SPACE, Action, Board, Key
+from ..logic.locale import Locale
 from ..logic.settings import KeyboardSettings
+from ..logic.typesetting import as_a_name
 from .link import Frames
 
 NOTICE = (
     "Keys will flash several times a second. Flashing light can cause a seizure in people with photosensitive "
     "epilepsy. Ask a doctor first if that may apply, and stop at once if anyone feels unwell."
 )
+_NO_ALARM = "This is not a medical device. Nobody's safety may depend on it, or on its Call key."
+_DOTTED_CIRCLE = "\u25cc"  # stands for the letter that a vowel sign or an accent joins
+_RIGHT_TO_LEFT = ("R", "AL")  # as Unicode classes letters
+_LONGEST_LABEL = 60  # characters of an earlier message
 
 
 @dataclass(frozen=True)
 class Appearance:
-    """What stays the same from screen to screen."""
+    """What stays the same from screen to screen. `notices` are always in the carer's panel."""
 
     board: Board
     settings: KeyboardSettings
     simulated: bool = False
     photodiode: bool = False
+    notices: Sequence[str] = ()
 
-    def screen(self, keys: list[Key] | None = None, **changes: Any) -> dict[str, Any]:
+    @property
+    def language_tags(self) -> list[str]:
+        """Those that a voice for the language may have. There are none for a language that has no list."""
+        code = self.settings.language.code if self.settings.language else ENGLISH
+        return tags_of(code) if code else []
+
+    def screen(
+        self, keys: Sequence[Key] = (), capitals: Mapping[str, str] | None = None, **changes: Any
+    ) -> dict[str, Any]:
         """The signal check, unless `changes` say otherwise."""
-        language = self.settings.language
-        places = self.board.places.tolist() if keys else []
+        locale = self.settings.locale
+        is_right_to_left = unicodedata.bidirectional(self.board.letters[0].name) in _RIGHT_TO_LEFT
         return {
             "type": "screen",
             "stage": "check",
             "headline": "",
             "status": "",
             "text": "",
+            "spoken": 0,
             "keys": [
-                {"name": key.name, "action": key.action.value, "row": row, "column": column}
-                for key, (row, column) in zip(keys or [], places, strict=True)
+                {
+                    "name": key.name,
+                    "label": label_of(key, locale, capitals or {}),
+                    "action": "again" if key.says_again else key.action.value,
+                    "row": row,
+                    "column": column,
+                }
+                for key, (row, column) in zip(keys, self.board.places.tolist(), strict=False)
             ],
             "cue": None,
             "resting": False,
             "why": None,
             "hold": "",
             "paused": False,
+            "alarm": False,
+            "calling": False,
+            "may_go_on": False,
             "failure": "",
+            "has_run": False,
+            "advice": "start",
+            "voice": None,
+            "unspoken": "",
+            "shows_unspoken": False,
+            "memory": None,
             "frames": "",
-            "notes": [],
+            "notes": list(self.notices),
             "notice": NOTICE,
+            "caution": _NO_ALARM,
+            "prompts": {name: locale.prompt(name) for name in ("lost", "calling")},
             "interval": self.settings.flash_interval,
-            "language": (language.code if language else None) or "",
+            "languages": self.language_tags,
+            "direction": "rtl" if is_right_to_left else "ltr",
             "simulated": self.simulated,
             "photodiode": self.photodiode,
         } | changes
+
+
+def label_of(key: Key, locale: Locale, capitals: Mapping[str, str]) -> str:
+    """Capitals are easier to tell apart from afar. A letter with no capital of its own stays as it is."""
+    if key.action is Action.WORD:
+        return " ".join(as_a_name(word, capitals) for word in key.name.split())
+    if key.action is Action.SAY:
+        return key.phrase if len(key.phrase) <= _LONGEST_LABEL else f"{key.phrase[: _LONGEST_LABEL - 1]}…"
+    if key.action is not Action.TYPE or key == SPACE:
+        return locale.keys.get("space" if key == SPACE else key.name, "")
+    if unicodedata.category(key.name).startswith("M"):
+        return _DOTTED_CIRCLE + key.name
+    capital = capitals.get(key.name, key.name.title())
+    return capital if len(capital) == 1 else key.name
 
 
 def frames_in_words(frames: Frames) -> str:

@@ -1,51 +1,56 @@
 """The person types. Each choice goes onto the disk before it is shown."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core.layout import Layout
-from ...language.tokens import last_sentence
 from ...live.amplifiers.feed import Feed
-from ...live.recorder import HEADER, save_text
+from ...live.recorder import HEADER
 from ...readers.markers.keyboard_markers import RecordedTry, end_marker, flash_marker, offer_marker
 from ...spelling.flash import Flash
 from ..logic.chooser import Choice
 from ..logic.keyboard import Keyboard
-from ..logic.keys import SPEAK, Action, Key
+from ..logic.keys import CANCEL, Action, Key
 from .live_recording import LiveRecording
 from .panel import why
+from .saver import Saver
+from .screen import label_of
 
-_WATCH = "Watch a key and count its flashes."
-_POINT = "Point at a key with the mouse."
-_RESTING = "Resting. Watch Wake to go on."
-_AFTER = {
-    Action.BACKSPACE: "Taken back.",
-    Action.PAGE: "The keys have changed.",
-    Action.SPEAK: "Speaking.",
-    Action.REST: "Awake again.",
+_PROMPT_AFTER = {
+    Action.BACKSPACE: "taken_back",
+    Action.PAGE: "new_keys",
+    Action.PHRASES: "new_keys",
+    Action.DELETE: "deleted",
+    Action.REST: "awake",
+    Action.SPEAK: "nothing_to_say",
+    Action.CALL: "calling",
 }
 
 
 class Typing:
-    """A `Task`. Its recording and its text go into `folder`."""
+    """A `Task`. `headline` tells the person what the last try did."""
 
-    def __init__(self, keyboard: Keyboard, feed: Feed, folder: Path, *, simulated: bool) -> None:
+    def __init__(self, keyboard: Keyboard, feed: Feed, saver: Saver, *, simulated: bool) -> None:
         self.keyboard = keyboard
-        self._folder = folder
+        self._editor = keyboard.editor
+        self._locale = keyboard.settings.locale
+        self._saver = saver
         board = keyboard.board
         names = [*(key.name for key in board.letters), *(f"word {n}" for n in range(1, board.words + 1))]
         self.recording = LiveRecording(
-            folder / HEADER, feed, keyboard.decoder.setup.preprocessing, Layout.by_flash(names)
+            saver.folder / HEADER, feed, keyboard.decoder.setup.preprocessing, Layout.by_flash(names)
         )
         self._tries = 0
         self._weighed = 0
         self._choice: Choice | None = None
         self._unexplained: Choice | None = None
-        self._prompt = _POINT if simulated else _WATCH
-        self._headline = self._prompt
+        self._prompt = self._locale.prompt("point" if simulated else "watch")
+        self.headline = self._prompt
         self._why: dict[str, Any] | None = None
+        # The draft that the recorded keys lead to. Any other must be written into the recording.
+        self._recorded = None if self.text else self._editor.draft
+        saver.save(is_typing=True)
 
     @property
     def keys(self) -> list[Key]:
@@ -60,30 +65,41 @@ class Typing:
     @property
     def text(self) -> str:
         """As it stands on the screen."""
-        return self.keyboard.editor.draft.text
-
-    @property
-    def to_speak(self) -> str | None:
-        """The sentence, if the try that has just ended asked for it."""
-        return last_sentence(self.text) if self._choice and self._choice.key == SPEAK else None
+        return self._editor.draft.shown
 
     def view(self) -> dict[str, Any]:
-        """The text, what the last choice did, and why it was made."""
-        resting = self.keyboard.editor.resting
-        headline = _RESTING if resting else self._headline
-        return {"stage": "typing", "headline": headline, "text": self.text, "resting": resting, "why": self._why}
+        """What the last choice did, and why it was made."""
+        resting = self._editor.resting
+        return {
+            "stage": "typing",
+            "headline": self._locale.prompt("resting") if resting else self.headline,
+            "capitals": self.keyboard.offer.capitals,
+            "resting": resting,
+            "why": self._why,
+        }
+
+    def take_changes(self) -> None:
+        """The carer has changed the editor or its memory."""
+        self.keyboard.refresh()
 
     def begin(self, time: float) -> dict[str, Any]:
         """All that the choice will depend on is recorded, so that it can be made again."""
         keyboard = self.keyboard
-        names = [key.name for key in self.keys]
-        groups = keyboard.decoder.setup.layout.groups if keyboard.settings.flashing == "rows" else ()
-        offered = RecordedTry(names, keyboard.offer.prior.tolist(), keyboard.settings.stop_at, keyboard.needed, groups)
+        draft = self._editor.draft
+        offered = RecordedTry(
+            [key.name for key in self.keys],
+            keyboard.offer.prior.tolist(),
+            keyboard.settings.stop_at,
+            keyboard.needed,
+            keyboard.decoder.setup.layout.groups if keyboard.flashes_rows else (),
+            capitals=keyboard.offer.capitals,
+            restored=None if draft is self._recorded else (draft.shown, draft.spoken),
+        )
         self._tries += 1
         self._weighed = 0
         self._choice = None
         self.recording.mark(time, offer_marker(self._tries, offered))
-        return {"keys": names, "typed": self.text}
+        return {"keys": offered.keys, "typed": self.text}
 
     def next_flash(self) -> Flash:
         """There is always another."""
@@ -104,12 +120,21 @@ class Typing:
         choice = self._choice or self.keyboard.interrupt()
         self.recording.mark_now(end_marker(self._tries, choice.place, self._weighed if interrupted else None))
         if choice.key is None:
-            self._headline = self._prompt
+            self.headline = self.headline if interrupted else self._prompt
             return None
-        save_text(self._folder, self.text)
-        self._headline = _AFTER.get(choice.key.action) or f"Typed: {choice.key.name.strip() or 'space'}"
+        self._recorded = self._editor.draft
+        self._saver.save(is_typing=True)
+        self.headline = self._what_it_did(choice.key, choice)
         self._unexplained = choice
         return choice.place
+
+    def _what_it_did(self, key: Key, choice: Choice) -> str:
+        if self._editor.to_say:
+            return self._locale.prompt("speaking", message=self._editor.to_say)
+        if key == CANCEL:
+            return self._locale.prompt("cancelled")
+        label = label_of(key, self._locale, choice.offer.capitals)
+        return self._locale.prompt(_PROMPT_AFTER.get(key.action, "typed"), key=label)
 
     def reflect(self) -> None:
         """Explain the last choice."""

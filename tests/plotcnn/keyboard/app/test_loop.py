@@ -1,6 +1,5 @@
 """The whole keyboard but for its server and browser, in simulated time."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +13,9 @@ from drugging.stream import Stream
 from plotcnn.core.errors import collect_warnings
 from plotcnn.keyboard.app.readiness import MOST_CUES, Readiness, readiness
 from plotcnn.keyboard.logic.settings import KeyboardSettings
-from plotcnn.language.tokens import last_sentence
 from tests.support.helpers import metrics, refused, succeed, with_tensorflow
 from tests.support.keyboard_harness import KeyboardHarness
+from tests.support.replaying import assert_replays
 
 FAST = KeyboardSettings(flash_interval=0.125)
 
@@ -32,30 +31,8 @@ def run(plotnet_run):
     return plotcnn.load_run(plotnet_run)
 
 
-def choose(harness, name):
-    """Have the person watch a key until the next choice."""
-    harness.advance(5, lambda: harness.screen.get("keys"))
-    made = len(typed_keys(harness))
-    harness.person.pointer = [key["name"] for key in harness.screen["keys"]].index(name)
-    assert harness.advance(60, lambda: len(typed_keys(harness)) > made)
-    harness.person.pointer = None
-    harness.advance(0.1)
-
-
-def typed_keys(harness):
-    return [name for name in harness.choices if name is not None]
-
-
 def flashes(harness):
     return sum("lit" in marker for marker in harness.markers)
-
-
-def assert_replays(harness, run_folder, folder):
-    result = succeed("spell", run_folder, folder / "recording.vhdr", "--json")
-    spelled = json.loads(result.stdout)
-    assert [letter["symbol"] for letter in spelled["letters"] if not letter["unspelled"]] == typed_keys(harness)
-    assert spelled["typed"] == harness.screen["text"] == (folder / "text.txt").read_text(encoding="utf-8")
-    return spelled
 
 
 @pytest.fixture(scope="module")
@@ -70,8 +47,8 @@ def first_day(tmp_path_factory):
 
 def test_from_nothing_to_a_spoken_sentence(first_day):
     harness, folder = first_day
-    assert (harness.screen["text"], harness.spoken) == ("hello, zoe. i am 42", ["i am 42"])
-    assert harness.loop.calibration.cues == 4
+    assert (harness.screen["text"], harness.spoken) == ("Hello, zoe. I am 42", ["Hello, zoe. I am 42"])
+    assert harness.loop.agenda.cues.cues == 4
     assert_replays(harness, folder / "run", folder)
 
 
@@ -133,7 +110,7 @@ def test_damaged_markers_are_read_or_refused(first_day, tmp_path_factory, data):
         outcome = plotcnn.spell(source / "run", folder / "recording.vhdr").typed
     except plotcnn.PlotcnnError as error:
         outcome = "refused" if "recording.vhdr" in str(error) else str(error)
-    assert outcome in ("refused", "", "h", "he")
+    assert outcome in ("refused", "", "H", "He")
 
 
 def test_nothing_flashes_or_is_recorded_before_start(tmp_path, run):
@@ -247,11 +224,11 @@ def test_a_halt_stops_the_flashes_says_why_and_types_nothing(tmp_path, run, plot
     harness.advance(2.2)
     shown = flashes(harness)
     harness.advance(20)
-    assert (flashes(harness), harness.screen["text"], harness.choices[-1]) == (shown, "h", None)
+    assert (flashes(harness), harness.screen["text"], harness.choices[-1]) == (shown, "H", None)
     assert reason in harness.screen["hold"]
     go_on(harness)
     assert harness.advance(100, lambda: harness.spoken)
-    assert (harness.screen["text"].strip(), harness.screen["hold"]) == ("hi", "")
+    assert (harness.screen["text"].strip(), harness.screen["hold"]) == ("Hi", "")
     assert_replays(harness, plotnet_run, tmp_path)
 
 
@@ -259,7 +236,7 @@ def test_a_page_that_does_not_draw_types_nothing(tmp_path, run):
     harness = KeyboardHarness(tmp_path, run, text="hi")
     harness.draws = False
     harness.advance(20)
-    assert (set(harness.choices), "did not draw" in harness.screen["notes"][-1]) == ({None}, True)
+    assert (set(harness.choices), "did not draw" in "".join(harness.screen["notes"])) == ({None}, True)
 
 
 def test_eeg_that_is_stamped_in_bursts_types_the_same(tmp_path, run, plotnet_run):
@@ -275,7 +252,7 @@ def test_eeg_that_is_stamped_in_bursts_types_the_same(tmp_path, run, plotnet_run
 
     harness.tamper = in_bursts
     assert harness.advance(100, lambda: harness.spoken)
-    assert (harness.spoken, None in harness.choices) == (["hi you"], False)
+    assert (harness.spoken, None in harness.choices) == (["Hi you"], False)
     assert_replays(harness, plotnet_run, tmp_path)
 
 
@@ -292,16 +269,16 @@ def test_a_recording_of_a_keyboard_that_bridged_no_gaps_is_read_as_that_one_read
 def test_rows_and_columns_replay_too(tmp_path, run, plotnet_run):
     harness = KeyboardHarness(tmp_path, run, KeyboardSettings(flashing="rows", language=None), text="ok")
     assert harness.advance(100, lambda: harness.spoken)
-    assert assert_replays(harness, plotnet_run, tmp_path)["typed"] == "ok"
+    assert assert_replays(harness, plotnet_run, tmp_path)["typed"] == "Ok"
 
 
 def test_the_run_learns_only_from_choices_that_stand(tmp_path, run):
     harness = KeyboardHarness(tmp_path, run, KeyboardSettings(language=None))
     for name in ("a", "x", "q", "backspace", "backspace", "b", "c", "d", "speak"):
-        choose(harness, name)
-    chooser = harness.loop.typing.keyboard.chooser
+        harness.choose(name)
+    chooser = harness.loop.agenda.typing.keyboard.chooser
     assert chooser.decoder.posterior.run is run
-    choose(harness, "e")
+    harness.choose("e")
     assert chooser.decoder.posterior.run.decoder.adapted_flashes_ > 0
 
     table = plotcnn.load_flashes(tmp_path / "recording.vhdr").metadata
@@ -309,19 +286,19 @@ def test_the_run_learns_only_from_choices_that_stand(tmp_path, run):
     shown = [size for name, size in tries if name in tuple("abcde")]
     in_flight = 5 * len(shown)  # shown after the flash that decided, and so not learned from
     assert sum(shown) - in_flight <= chooser.finish().decoder.adapted_flashes_ < sum(shown)
-    assert (harness.screen["text"], run.decoder.adapted_flashes_) == ("abcde", 0)
+    assert (harness.screen["text"], run.decoder.adapted_flashes_) == ("Abcde", 0)
 
 
 def test_ten_minutes_of_rest_are_undisturbed_and_the_person_can_wake(tmp_path, run):
     harness = KeyboardHarness(tmp_path, run)
-    choose(harness, "rest")
+    harness.choose("rest")
     harness.advance(540, tick=0.2)
-    harness.person.pointer = 0  # watching another key is no waking either
+    harness.person.pointer = 33  # watching a decoy is no waking either
     harness.advance(60, tick=0.2)
-    assert (harness.screen["resting"], typed_keys(harness)) == (True, ["rest"])
-    choose(harness, "wake")
-    choose(harness, "a")
-    assert (harness.screen["resting"], harness.screen["text"]) == (False, "a")
+    assert (harness.screen["resting"], harness.typed_keys) == (True, ["rest"])
+    harness.choose("wake")
+    harness.choose("a")
+    assert (harness.screen["resting"], harness.screen["text"]) == (False, "A")
 
 
 def test_a_key_does_not_borrow_the_response_to_the_flash_before_it(tmp_path, run, said):
@@ -341,15 +318,7 @@ def test_markers_that_are_really_late_are_allowed_for(tmp_path, run, said):
 @with_tensorflow
 def test_a_plot_net_types_and_shows_its_evidence(tmp_path, msv16_run):
     harness = KeyboardHarness(tmp_path, plotcnn.load_run(msv16_run))
-    choose(harness, "h")
-    assert (harness.screen["text"], harness.screen["why"]["candidates"][0]["name"]) == ("h", "h")
+    harness.choose("h")
+    assert (harness.screen["text"], harness.screen["why"]["candidates"][0]["name"]) == ("H", "h")
     assert np.sum(harness.screen["why"]["candidates"][0]["evidence"]) > 0
-    assert harness.loop.typing.keyboard.chooser.finish() is None
-
-
-@pytest.mark.parametrize(
-    ("text", "sentence"),
-    [("", ""), ("yes. i am", "i am"), ("no! it is 2.5 m. ", "it is 2.5 m."), ("help. ?", "help.")],
-)
-def test_which_sentence_is_spoken(text, sentence):
-    assert last_sentence(text) == sentence
+    assert harness.loop.agenda.typing.keyboard.chooser.finish() is None
