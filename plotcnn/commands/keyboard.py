@@ -10,15 +10,18 @@ import click
 
 from ..core.errors import about, collect_warnings
 from . import amplifier, live, options
+from .remembered import remember, with_remembered
 from .sections import Command, section
 from .status_line import last_line
 from .terminal import interruptible, show_note
 
 if TYPE_CHECKING:
-    from ..keyboard.app.running import Simulation
+    from ..keyboard.app.profile import Profile
+    from ..keyboard.app.running import RunningKeyboard, Simulation
     from ..keyboard.logic.keys import Board
     from ..live.amplifiers.brainflow_board import BoardSettings
     from ..live.amplifiers.sources import StreamSettings
+    from ..runs.run import Run
 
 _BOOST = 3.0  # far above a real person's 1, so that the demo's calibration takes a minute
 
@@ -54,10 +57,18 @@ _page = section(
 
 @click.command("keyboard", cls=Command)
 @click.argument("run", type=options.FOLDER, required=False)
+@click.option(
+    "--profile",
+    type=options.FOLDER,
+    metavar="DIR",
+    help="The person's lasting folder. It keeps their flags, run, words, phrases, messages and recordings.",
+)
 @live.recording_folder
 @amplifier.channels
 @options.unit
-@click.option("--no-markers", is_flag=True, help="Do not publish the keys, flashes and text over LSL.")
+@click.option("--calibrate", is_flag=True, help="Calibrate afresh, though the profile has a run.")
+@click.option("--markers", is_flag=True, help="Publish the keys, flashes and text over LSL, though there is a profile.")
+@click.option("--no-markers", is_flag=True, help="Do not publish them, though there is no profile.")
 @click.option(
     "--seed",
     type=click.IntRange(0, 2**31 - 1),
@@ -69,47 +80,86 @@ _page = section(
 @_simulation
 @_page
 @options.keyboard
-def command(run: Path | None, out: Path | None, start: bool, no_browser: bool, **given: Any) -> None:
+def command(profile: Path | None, **given: Any) -> None:
     """Type with a P300, on a keyboard in the browser.
 
-    RUN is a trained model's folder. Without one, the person calibrates first. The EEG comes from Lab Streaming Layer
-    (LSL), unless you give --board or --simulate. Ctrl-C ends it.
+    RUN is a trained model's folder. Without one, the profile's is used, or the person calibrates first. The EEG comes
+    from Lab Streaming Layer (LSL), unless you give --board or --simulate. Ctrl-C ends it.
 
     Its keys flash, which can cause a seizure in people with photosensitive epilepsy. It is research software, not a
     medical device.
     """
+    _check_flags(profile, given)
+    if profile is None:
+        _type(None, given)
+        return
+    from ..keyboard.app.profile import opened
+
+    with opened(profile) as kept:
+        _type(kept, with_remembered(kept, given))
+
+
+def _type(profile: "Profile | None", given: dict[str, Any]) -> None:
     from ..keyboard.app.running import Connections, RunningKeyboard
     from ..keyboard.app.screen import NOTICE, Appearance
-    from ..keyboard.logic.keyboard import board_for, check_predictor, check_run
+    from ..keyboard.logic.keyboard import board_for, check_predictor
     from ..live.amplifiers.channel_map import names_in
-    from ..runs.run import as_run
 
     _check_one_source(given)
+    flags = dict(given)
     settings = options.take_keyboard(given)
     appearance = Appearance(board_for(settings), settings, given["simulate"], given["photodiode"])
     seed = secrets.randbelow(2**31) if given["seed"] is None else given["seed"]
-    channels = names_in(given["channels"])
     source = _source(given, appearance.board, seed)
-    connections = Connections(source, channels, given["unit"], given["port"], given["network"], not given["no_markers"])
-    loaded = as_run(run) if run else None
-    if loaded:
-        with about(run):
-            check_run(loaded)
+    publishes = given["markers"] or not (profile or given["no_markers"])
+    connections = Connections(
+        source, names_in(given["channels"]), given["unit"], given["port"], given["network"], publishes
+    )
+    runs = _runs(profile, given)
     check_predictor(settings)
 
-    folder = out or options.fresh_folder("keyboard")
-    with collect_warnings(), RunningKeyboard(connections, appearance, loaded, folder, seed) as keyboard:
+    place = profile or given["out"] or options.fresh_folder("keyboard")
+    with collect_warnings(), RunningKeyboard(connections, appearance, runs, place, seed) as keyboard:
         click.echo(keyboard.address)
-        show_note(NOTICE)
-        keyboard.connect(start=start)
+        for notice in (NOTICE, *keyboard.notices):
+            show_note(notice)
+        if profile:
+            remember(profile, flags, settings.language)
+        keyboard.connect(start=given["start"])
         show_note("The keyboard is at the address above. Ctrl-C ends it.")
-        if not no_browser:  # some browsers do not return until they are closed
-            threading.Thread(target=webbrowser.open, args=(keyboard.address,), daemon=True).start()
+        if not given["no_browser"]:  # some browsers do not return until they are closed
+            threading.Thread(target=_open_the_page, args=(keyboard,), daemon=True).start()
         try:
             with interruptible() as interrupted, last_line.kept():
                 keyboard.run(interrupted)
         finally:
             click.echo(keyboard.text)
+
+
+def _open_the_page(keyboard: "RunningKeyboard") -> None:
+    if not keyboard.has_a_page():
+        webbrowser.open(keyboard.address)
+
+
+def _runs(profile: "Profile | None", given: dict[str, Any]) -> list["Run"]:
+    from ..keyboard.logic.keyboard import check_run
+    from ..runs.run import as_run
+
+    if given["run"] is None:
+        return profile.runs() if profile and not given["calibrate"] else []
+    run = as_run(given["run"])
+    with about(given["run"]):
+        check_run(run)
+    return [run]
+
+
+def _check_flags(profile: Path | None, given: dict[str, Any]) -> None:
+    if profile and given["out"]:
+        raise click.UsageError("Give only one of --profile and --out. A profile keeps its own recordings.")
+    if given["markers"] and given["no_markers"]:
+        raise click.UsageError("Give only one of --markers and --no-markers.")
+    if given["run"] and given["calibrate"]:
+        raise click.UsageError("Give only one of RUN and --calibrate.")
 
 
 def _check_one_source(given: dict[str, Any]) -> None:

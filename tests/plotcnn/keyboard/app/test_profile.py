@@ -1,0 +1,211 @@
+"""What a profile keeps from day to day."""
+
+import json
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import drugging
+import plotcnn
+from drugging.stream import Stream
+from plotcnn.core.errors import collect_warnings
+from plotcnn.keyboard.app.profile import Profile, opened
+from plotcnn.keyboard.app.running import RunningKeyboard
+from plotcnn.keyboard.logic.locale import locale_for
+from plotcnn.keyboard.logic.settings import KeyboardSettings
+from tests.support.helpers import refused, speller, succeed
+from tests.support.keyboard_harness import KeyboardHarness
+from tests.support.replaying import assert_replays
+
+FOLDER = Path("anna")
+FAST = KeyboardSettings(flash_interval=0.125)
+
+
+@pytest.fixture(autouse=True)
+def said():
+    with collect_warnings(quiet=True) as found:
+        yield found
+
+
+@pytest.fixture(scope="module")
+def run(plotnet_run):
+    return plotcnn.load_run(plotnet_run)
+
+
+@contextmanager
+def sitting(run=None, **others):
+    """It ends as a crash would, with nothing more saved."""
+    with opened(FOLDER) as profile:
+        folder = profile.new_sitting()
+        yield KeyboardHarness(folder, run, profile=profile, **others), folder
+
+
+def stored(**changes):
+    path = FOLDER / "profile.json"
+    content = json.loads(path.read_text(encoding="utf-8")) | changes
+    path.write_text(json.dumps(content))
+    return content
+
+
+def word_keys(harness):
+    return [key["label"] for key in harness.screen["keys"] if key["action"] == "word"]
+
+
+def test_the_text_the_messages_and_a_name_are_there_the_next_day_until_the_carer_removes_them(run):
+    with sitting(run) as (harness, _):
+        harness.choose(*"xolw", "speak", "a", " ", " ")
+    with sitting() as (harness, folder):
+        harness.choose("x")
+        assert (harness.screen["text"], harness.screen["spoken"]) == ("Xolw\nA  x", 5)
+        assert "xolw" in word_keys(harness)
+        harness.send(type="add", word="Xolw")
+        harness.advance(1)
+        assert "Xolw" in word_keys(harness)
+        harness.send(type="remove", word="Xolw")
+        harness.advance(1)
+        assert "xolw" not in "".join(word_keys(harness)).lower()
+        harness.choose("phrases", "again:Xolw")
+        assert harness.spoken == ["Xolw"]
+        harness.send(type="erase")
+        harness.choose("y")
+        assert assert_replays(harness, folder / "run", folder)["typed"] == "A  xy"
+    assert [stored()[name] for name in ("messages", "words", "text")] == [[], [], "A  xy"]
+
+
+def test_a_rest_and_a_call_outlast_a_crash(run):
+    with sitting(run) as (harness, _):
+        harness.choose("phrases", "call", "rest")
+    with sitting() as (harness, _):
+        harness.advance(6)
+        assert (harness.screen["resting"], harness.screen["calling"]) == (True, True)
+
+
+def test_a_new_day_offers_a_check_which_goes_back_past_a_spoilt_run(run):
+    with sitting(run) as (harness, first):
+        harness.choose("h")
+    with sitting(start=False) as (harness, _):
+        harness.advance(4)
+        assert (harness.screen["advice"], harness.screen["text"]) == ("start", "H")
+    plotcnn.train(speller(boost=0), train_letters="all").save(first / "adapted")
+    good = stored()["runs"]
+    stored(day="2001-01-01", runs=[*good, f"sittings/{first.name}/adapted"])
+    with sitting(start=False, settings=FAST) as (harness, folder):
+        harness.advance(4)
+        assert harness.screen["advice"] == "check"
+        harness.send(type="check")
+        assert harness.advance(60, lambda: harness.screen["stage"] == "typing")
+        assert "An earlier run did better" in harness.screen["notes"][-1]
+        assert plotcnn.inspect(folder / "check.vhdr").facts["letters"] == 3
+        harness.choose("i")
+        assert_replays(harness, folder / "run", folder)
+    assert stored()["runs"][-1:] == good
+
+
+def test_a_check_that_fails_rings_and_the_page_can_calibrate_again(run):
+    with sitting(run) as (harness, _):
+        harness.choose("h")
+    stream = Stream(run.setup.channels, drugging.Settings(boost=4))
+    with sitting(start=False, settings=FAST, stream=stream) as (harness, folder):
+        harness.tamper = lambda volts, stamps: (-volts, stamps)  # the reference has changed places
+        harness.advance(4)
+        harness.send(type="check")
+        assert harness.advance(60, lambda: harness.screen["failure"])
+        harness.advance(1)
+        assert (harness.screen["advice"], harness.screen["alarm"]) == ("calibrate", True)
+        harness.send(type="calibrate")
+        assert harness.advance(120, lambda: harness.screen["stage"] == "typing")
+        harness.choose("i")
+    runs = stored()["runs"]
+    assert (len(runs), runs[-1], stored()["text"]) == (2, f"sittings/{folder.name}/run", "Hi")
+
+
+def test_a_run_that_cannot_be_opened_gives_way_to_the_one_before(run, said):
+    with sitting(run) as (harness, _):
+        harness.choose("h")
+    stored(runs=[*stored()["runs"], "sittings/deleted/adapted"])
+    with opened(FOLDER) as profile:
+        assert (len(profile.runs()), "passed over" in said[-1]) == (1, True)
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The command, which ends as soon as it is ready. It gives the settings, the amplifier and the output."""
+    seen = []
+    monkeypatch.setattr(RunningKeyboard, "run", lambda self, _: seen.append(self))
+
+    def start(*flags):
+        result = succeed("keyboard", "--profile", FOLDER, "--no-browser", *flags)
+        return seen[-1]._appearance.settings, seen[-1]._connections, result
+
+    return start
+
+
+def test_the_flags_and_the_writing_are_kept_and_a_new_flag_wins(started):
+    Path("nombres.txt").write_text("Zoltán\n", encoding="utf-8")
+    flags = ["--simulate", "--boost", 2, "--channels", "Cz,Pz", "--words", 0, "--letter-pause", 4]
+    first, _, output = started(*flags, "--language", "es", "--language", "nombres.txt")
+    Path("nombres.txt").unlink()
+    again, connections, later = started()
+    assert (again, later.stdout) == (first, output.stdout)
+    assert (connections.source.settings.boost, list(connections.channels)) == (2, ["Cz", "Pz"])
+    assert (connections.publishes, "marker stream" in later.stderr) == (False, False)
+    assert (started("--words", 3)[0].words, started()[0].words, started()[0].letter_pause) == (3, 3, 4)
+    Path("otros.txt").write_text("Aoife\n")
+    assert started("--language", "otros.txt")[0].language.code == "es"
+
+
+def test_markers_are_published_only_when_asked_for_and_the_terminal_says_who_can_read_them(started):
+    pytest.importorskip("mne_lsl")
+    assert "Any program on this computer can read it" in started("--simulate", "--markers")[2].stderr
+    assert not started()[1].publishes
+
+
+def test_flags_that_fail_are_not_kept(started):
+    started("--simulate")
+    assert "cyten" in refused("keyboard", "--profile", FOLDER, "--no-browser", "--board", "cyten")
+    assert started()[1].source.settings.boost == 3
+
+
+def test_what_is_no_profile_is_left_alone(started):
+    Path("photos").mkdir()
+    Path("photos/a.png").touch()
+    assert "is not a profile" in refused("keyboard", "--simulate", "--profile", "photos")
+    assert "only one of --profile and --out" in refused("keyboard", "--profile", "x", "--out", "y")
+    assert "--words must be" in refused("keyboard", "--simulate", "--profile", "new", "--words", 99)
+    assert (len(list(Path("photos").iterdir())), Path("new").exists()) == (1, False)
+    started("--simulate")
+    stored(format_version=2)
+    assert "Upgrade plotcnn" in refused("keyboard", "--profile", FOLDER)
+
+
+@given(st.data())
+def test_a_damaged_profile_is_opened_or_refused(tmp_path_factory, data):
+    folder = tmp_path_factory.mktemp("profile")
+    Profile(folder).save()
+    content = json.loads((folder / "profile.json").read_text())
+    content[data.draw(st.sampled_from(sorted(content)))] = data.draw(st.sampled_from([None, -1, "x", [1], {}, np.inf]))
+    (folder / "profile.json").write_text(json.dumps(content))
+    try:
+        outcome = Profile(folder).editor(locale_for("en")).draft.shown
+    except plotcnn.PlotcnnError as error:
+        outcome = "refused" if "profile.json" in str(error) else str(error)
+    assert outcome in ("refused", "", "x")
+
+
+def test_the_spanish_file_has_all_that_the_english_one_has():
+    english, spanish = locale_for("en"), locale_for("es")
+    assert [name for name, text in english.keys.items() if spanish.keys[name] == text] == []
+    values = {"key": "A", "number": 1, "most": 2, "message": "x"}
+    assert all(spanish.prompt(name, **values) != english.prompt(name, **values) for name in english.prompts)
+
+
+@pytest.mark.parametrize(("code", "label", "direction"), [("es", "Hablar", "ltr"), ("he", "Speak", "rtl")])
+def test_the_keys_are_in_the_persons_language_and_run_its_way(tmp_path, run, code, label, direction):
+    harness = KeyboardHarness(tmp_path, run, KeyboardSettings.of(code))
+    harness.advance(5)
+    assert label in [key["label"] for key in harness.screen["keys"]]
+    assert (harness.screen["direction"], harness.screen["languages"]) == (direction, [code])
