@@ -10,14 +10,17 @@ export class Connection {
   /** @type {WebSocket | null} */
   #socket = null;
   #heard = 0;
+  #onOpen;
   #onMessage;
   #onLost;
 
   /**
+   * @param {() => void} onOpen
    * @param {(message: Message) => void} onMessage
-   * @param {(reason: string) => void} onLost
+   * @param {(isElsewhere: boolean) => void} onLost Either plotcnn has gone, or another window has the keyboard.
    */
-  constructor(onMessage, onLost) {
+  constructor(onOpen, onMessage, onLost) {
+    this.#onOpen = onOpen;
     this.#onMessage = onMessage;
     this.#onLost = onLost;
     this.#open();
@@ -43,7 +46,10 @@ export class Connection {
     const socket = new WebSocket(`ws://${location.host}${location.pathname.replace(/[^/]*$/, "socket")}`);
     this.#socket = socket;
     this.#heard = performance.now();
-    socket.onopen = () => this.sendVisibility();
+    socket.onopen = () => {
+      this.#onOpen();
+      this.sendVisibility();
+    };
     socket.onclose = (event) => this.#lose(event.code);
     socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
   }
@@ -63,10 +69,6 @@ export class Connection {
       this.#socket.close();
     }
     this.#socket = null;
-    this.#onLost(
-      code === ANOTHER_PAGE
-        ? "The keyboard is open in another window. Close that one to use this one."
-        : "The connection to plotcnn is lost, so nothing is typed. If it has ended, start it again.",
-    );
+    this.#onLost(code === ANOTHER_PAGE);
   }
 }

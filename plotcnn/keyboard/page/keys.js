@@ -2,22 +2,25 @@
 
 import { byId, element } from "./dom.js";
 
-/** @import { Key, Screen } from "./types.js" */
+/** @import { Screen } from "./types.js" */
 
 /** @param {Screen} screen */
 export function drawKeys(screen) {
   const grid = byId("keys");
+  grid.dir = screen.direction;
   // The cells are kept from screen to screen, so that the pointer stays over the same one.
   if (grid.children.length !== screen.keys.length) grid.replaceChildren(...screen.keys.map(() => element("div")));
   screen.keys.forEach((key, place) => {
     const cell = /** @type {HTMLElement} */ (grid.children[place]);
-    const label = labelOf(key);
     cell.className = `key ${key.action}`;
     cell.classList.toggle("named", key.name === " ");
     cell.classList.toggle("cue", place === screen.cue);
     cell.style.gridArea = `${key.row + 1} / ${key.column + 1}`;
-    cell.style.setProperty("--length", String(Math.max(2, label.length)));
-    cell.replaceChildren(element("span", label));
+    cell.style.setProperty("--length", String(Math.max(2, key.label.length)));
+    cell.style.setProperty("--word", String(Math.max(2, ...key.label.split(" ").map((word) => word.length))));
+    const label = element("span", key.label);
+    label.dir = "auto";
+    cell.replaceChildren(label);
   });
 }
 
@@ -34,17 +37,4 @@ export function lightKeys(places) {
 export function placeOf(target) {
   const cell = target instanceof Element ? target.closest(".key") : null;
   return cell ? [...byId("keys").children].indexOf(cell) : -1;
-}
-
-/**
- * Capitals are easier to tell apart from afar. A letter with no capital of its own stays as it is.
- * @param {Key} key
- */
-function labelOf(key) {
-  if (key.action === "word") return key.name.trim();
-  // A vowel sign or an accent is shown on a dotted circle, which stands for the letter that it joins.
-  if (/^\p{M}$/u.test(key.name)) return `\u25cc${key.name}`;
-  const name = key.name === " " ? "space" : key.name;
-  const capital = name.charAt(0).toUpperCase();
-  return capital.length === 1 ? capital + name.slice(1) : name;
 }

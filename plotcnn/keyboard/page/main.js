@@ -4,22 +4,46 @@ import { Connection } from "./connection.js";
 import { byId } from "./dom.js";
 import { Flasher } from "./flasher.js";
 import { lightKeys, placeOf } from "./keys.js";
+import { listenToSettings } from "./settings.js";
 import { drawSignal } from "./signal.js";
-import { speak } from "./speech.js";
+import { allowSound, maySound, ring } from "./sound.js";
+import { speak, voiceFor } from "./speech.js";
 import { drawLost, drawScreen } from "./view.js";
+import { keepAwake } from "./wake_lock.js";
 
 /** @import { Message, Screen } from "./types.js" */
 
 const REMARK_LASTS = 30_000; // milliseconds
+const RECONNECTING = 3000; // milliseconds for which plotcnn may be gone before the carer is rung for
+const WATCHING = 500; // milliseconds between two looks at what the browser can do
+const ELSEWHERE = "The keyboard is open in another window. Close that one to use this one.";
+const LOST = "The connection to plotcnn is lost, so nothing is typed. If it has ended, start it again.";
+const MAY_SLEEP = "This browser cannot keep the screen awake. Turn off the screen saver and sleep in the settings.";
 
 /** @type {Screen | null} */
 let screen = null;
 let keysStandStill = false;
 let remark = { text: "", time: 0 };
 let pointedAt = -1;
+let isAwake = true;
+let toldAbilities = "";
+/** Whether the person would be left with no keyboard if plotcnn went. */
+let isInUse = false;
+let lostAt = Infinity;
 
-const connection = new Connection(receive, lose);
+const connection = new Connection(open, receive, lose);
 const flasher = new Flasher(lightKeys, (report) => connection.send(report));
+
+function open() {
+  toldAbilities = "";
+  tellAbilities();
+}
+
+function tellAbilities() {
+  const abilities = { type: "abilities", has_voice: Boolean(screen && voiceFor(screen)), may_sound: maySound() };
+  if (JSON.stringify(abilities) !== toldAbilities) connection.send(abilities);
+  toldAbilities = JSON.stringify(abilities);
+}
 
 /** @param {Message} message */
 function receive(message) {
@@ -30,6 +54,10 @@ function receive(message) {
       flasher.stop();
       flasher.interval = 1000 * message.interval;
       keysStandStill = true;
+      isInUse = (message.stage === "calibration" || message.stage === "typing") && !message.paused;
+      lostAt = Infinity;
+      ring(message.calling ? "call" : message.alarm ? "fault" : null);
+      tellAbilities();
       draw();
       break;
     case "flash":
@@ -43,20 +71,39 @@ function receive(message) {
       drawSignal(message.electrodes);
       break;
     case "speak":
-      speak(message.text, screen?.language ?? "", tellCarer);
+      if (screen) speak(message.text, screen, () => connection.send({ type: "unspoken" }));
+      break;
+    case "end":
+      isInUse = false;
       break;
   }
 }
 
-/** @param {string} reason */
-function lose(reason) {
+/** @param {boolean} isElsewhere */
+function lose(isElsewhere) {
   flasher.stop();
   keysStandStill = false;
-  drawLost(reason);
+  if (isElsewhere) isInUse = false;
+  if (!isInUse) ring(null);
+  lostAt = Math.min(lostAt, performance.now());
+  drawLost(isElsewhere ? ELSEWHERE : screen?.prompts.lost ?? LOST, isInUse);
+}
+
+function watch() {
+  tellAbilities();
+  if (isInUse && performance.now() - lostAt > RECONNECTING) ring("fault");
+}
+
+function answer() {
+  if (lostAt === Infinity) return connection.send({ type: "answer" });
+  isInUse = false;
+  ring(null);
+  byId("answer").hidden = true;
 }
 
 function draw() {
-  if (screen && keysStandStill) drawScreen(screen, performance.now() - remark.time < REMARK_LASTS ? remark.text : "");
+  const own = [performance.now() - remark.time < REMARK_LASTS ? remark.text : "", isAwake ? "" : MAY_SLEEP];
+  if (screen && keysStandStill) drawScreen(screen, own);
 }
 
 /**
@@ -87,11 +134,12 @@ function copyText() {
 }
 
 /**
- * The space bar always pauses, even where a button has the focus.
+ * The space bar always pauses, even where a button has the focus, unless the carer is writing.
  * @param {KeyboardEvent} event
  */
 function onKey(event) {
-  if (event.code !== "Space" || byId("pause").hasAttribute("disabled")) return;
+  const isWriting = event.target instanceof Element && event.target.matches("textarea, input[type=text]");
+  if (event.code !== "Space" || isWriting || byId("pause").hasAttribute("disabled")) return;
   event.preventDefault();
   if (event.type === "keydown" && !event.repeat) togglePause();
 }
@@ -104,6 +152,10 @@ function point(place) {
 }
 
 byId("start").addEventListener("click", () => connection.send({ type: "start" }));
+byId("anyway").addEventListener("click", () => connection.send({ type: "start" }));
+byId("check-first").addEventListener("click", () => connection.send({ type: "check" }));
+byId("calibrate").addEventListener("click", () => connection.send({ type: "calibrate" }));
+byId("answer").addEventListener("click", answer);
 byId("pause").addEventListener("click", togglePause);
 byId("copy").addEventListener("click", copyText);
 byId("full").addEventListener("click", () => {
@@ -119,4 +171,18 @@ document.addEventListener("visibilitychange", () => {
   flasher.stop();
   connection.sendVisibility();
 });
+// These come before a button's own listener, so that plotcnn knows that the page may speak when it is asked to.
+for (const kind of ["click", "keydown"]) {
+  document.addEventListener(kind, () => {
+    allowSound();
+    tellAbilities();
+  }, { capture: true });
+}
+globalThis.speechSynthesis?.addEventListener("voiceschanged", draw);
+listenToSettings((message) => connection.send(message));
+keepAwake((isHeld) => {
+  isAwake = isHeld;
+  draw();
+});
+setInterval(watch, WATCHING);
 requestAnimationFrame(frame);

@@ -6,14 +6,27 @@ import { byId, element, setText } from "./dom.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const RANGE = 50; // microvolts from the middle of a trace to its edge
+const FRESH = 3000; // milliseconds. Traces come four times a second
+
+let staleness = 0;
 
 /** @param {Electrode[]} electrodes */
 export function drawSignal(electrodes) {
+  clearTimeout(staleness);
+  staleness = setTimeout(forgetSignal, FRESH);
   byId("electrodes").replaceChildren(...electrodes.map(row));
   const bad = electrodes.filter((electrode) => electrode.bad).length;
   const scale = `Each trace shows the last four seconds, from -${RANGE} to ${RANGE} µV.`;
   const advice = "Part the hair, add gel and press. If all are bad, check the reference and the ground.";
   setText("summary", bad ? `Bad electrodes: ${bad} of ${electrodes.length}. ${advice}` : scale);
+}
+
+/** An old trace says nothing of the contact now. */
+export function forgetSignal() {
+  if (byId("electrodes").children.length === 0) return;
+  clearTimeout(staleness);
+  byId("electrodes").replaceChildren();
+  setText("summary", "");
 }
 
 /** @param {Electrode} electrode */

@@ -1,25 +1,53 @@
-// Have the browser read a sentence aloud, with a voice that is on this computer.
+// Have the browser read a message aloud, with a voice that is on this computer and speaks the language.
 
-const NO_VOICE =
-  "This browser has no voice on this computer, so nothing was spoken. Install one, or try another browser.";
-const NEEDS_A_CLICK = "The browser will not speak until someone has clicked on this page once.";
+/** @import { Screen } from "./types.js" */
+
+const BEGINS_WITHIN = 4000; // milliseconds. Some browsers neither speak nor report an error
 
 globalThis.speechSynthesis?.getVoices(); // some browsers load their voices only when first asked
 
 /**
- * @param {string} text
- * @param {string} language
- * @param {(problem: string) => void} complain
+ * The other voices would send the person's words to the browser's maker. If the language is unknown, any may fit.
+ * @param {string[]} languages
  */
-export function speak(text, language, complain) {
-  const voices = globalThis.speechSynthesis?.getVoices();
-  // The other voices would send the person's words to the browser's maker.
-  const local = voices?.filter((voice) => voice.localService);
-  if (!voices || (voices.length && !local.length)) return complain(NO_VOICE);
-  const fitting = local.filter((voice) => voice.lang.startsWith(language));
-  const utterance = new SpeechSynthesisUtterance(text);
-  utterance.lang = language;
-  utterance.voice = fitting.find((voice) => voice.default) ?? fitting[0] ?? local[0] ?? null;
-  utterance.onerror = (event) => complain(event.error === "not-allowed" ? NEEDS_A_CLICK : NO_VOICE);
+export function voicesFor(languages) {
+  const local = globalThis.speechSynthesis?.getVoices().filter((voice) => voice.localService) ?? [];
+  return local.filter((voice) => !languages.length || languages.includes(voice.lang.split(/[-_]/)[0].toLowerCase()));
+}
+
+/**
+ * The carer's choice, or else the likeliest. Safari calls every voice the default, so the reader's own accent comes first.
+ * @param {Screen} screen
+ */
+export function voiceFor(screen) {
+  const voices = voicesFor(screen.languages);
+  const chosen = voices.find((voice) => voice.name === screen.voice?.name);
+  if (chosen || !screen.languages.length) return chosen;
+  const ownAccent = voices.filter((voice) => voice.lang === navigator.language);
+  const best = ownAccent.length ? ownAccent : voices;
+  return best.find((voice) => voice.default) ?? best.at(0);
+}
+
+/**
+ * @param {string} text
+ * @param {Screen} screen
+ * @param {() => void} onFailure
+ */
+export function speak(text, screen, onFailure) {
+  const voice = voiceFor(screen);
+  if (!voice) return onFailure();
+  const utterance = new SpeechSynthesisUtterance(text.replace(/[<>[\]]/g, " ")); // some voices obey markup
+  utterance.voice = voice;
+  utterance.lang = voice.lang;
+  utterance.rate = screen.voice?.rate ?? 1;
+  const fail = () => {
+    clearTimeout(waiting);
+    utterance.onerror = null;
+    speechSynthesis.cancel();
+    onFailure();
+  };
+  const waiting = speechSynthesis.speaking ? 0 : setTimeout(fail, BEGINS_WITHIN);
+  utterance.onstart = () => clearTimeout(waiting);
+  utterance.onerror = fail;
   speechSynthesis.speak(utterance);
 }

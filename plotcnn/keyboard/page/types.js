@@ -3,6 +3,7 @@
 /**
  * @typedef {object} Key
  * @property {string} name What it types, or what it is called.
+ * @property {string} label
  * @property {string} action
  * @property {number} row
  * @property {number} column
@@ -24,24 +25,52 @@
  */
 
 /**
+ * @typedef {object} Voice
+ * @property {string} name The carer's choice, or "system" for the speech program. It is empty if none was made.
+ * @property {number} rate
+ * @property {string} system The name of the computer's speech program, if it speaks the language.
+ */
+
+/**
+ * @typedef {object} Memory
+ * @property {string[]} phrases
+ * @property {number} most_phrases
+ * @property {string[]} words
+ * @property {number} messages
+ */
+
+/**
  * @typedef {object} Screen
  * @property {"screen"} type
  * @property {"waiting" | "check" | "calibration" | "typing"} stage
  * @property {string} headline
  * @property {string} status
  * @property {string} text
+ * @property {number} spoken How many of its characters have been said aloud.
  * @property {Key[]} keys
  * @property {number | null} cue
  * @property {boolean} resting
  * @property {Why | null} why
  * @property {string} hold Why nothing flashes, if something is in the way.
  * @property {boolean} paused
- * @property {string} failure Why a calibration failed.
+ * @property {boolean} alarm Whether to ring because typing has stopped.
+ * @property {boolean} calling Whether to ring because the person has asked for someone.
+ * @property {boolean} may_go_on Whether a carer can overrule what is in the way.
+ * @property {string} failure Why a check or a calibration failed.
+ * @property {boolean} has_run
+ * @property {"start" | "check" | "calibrate"} advice Which button to press.
+ * @property {Voice | null} voice
+ * @property {string} unspoken The last message, if nothing could say it.
+ * @property {boolean} shows_unspoken Whether it takes the place of the keys.
+ * @property {Memory | null} memory
  * @property {string} frames
  * @property {string[]} notes
  * @property {string} notice About flashing light.
  * @property {number} interval Seconds from flash to flash.
- * @property {string} language
+ * @property {string} caution That nobody's safety may depend on it.
+ * @property {{lost: string, calling: string}} prompts In the person's language.
+ * @property {string[]} languages The tags that a voice for it may have.
+ * @property {"ltr" | "rtl"} direction
  * @property {boolean} simulated
  * @property {boolean} photodiode
  */
@@ -59,6 +88,7 @@
 /** @typedef {{type: "stop"}} Stop */
 /** @typedef {{type: "speak", text: string}} Speak */
 /** @typedef {{type: "ping", ping: number}} Ping */
-/** @typedef {Screen | Signal | Flash | Stop | Speak | Ping} Message */
+/** @typedef {{type: "end"}} End */
+/** @typedef {Screen | Signal | Flash | Stop | Speak | Ping | End} Message */
 
 export {};

@@ -2,61 +2,113 @@
 
 import { byId, element, setText } from "./dom.js";
 import { drawKeys } from "./keys.js";
+import { drawSettings } from "./settings.js";
+import { forgetSignal } from "./signal.js";
 import { drawWhy } from "./why.js";
 
 /** @import { Screen } from "./types.js" */
 
 const SIMULATED =
   "The EEG is simulated. Once typing has begun, the simulated person watches the key under the pointer.";
-const PAUSING = "The space bar pauses the keyboard.";
+const PAUSING = "The space bar pauses the keyboard, and shows the settings.";
+const WHAT_TO_PRESS = {
+  start: "Check the electrodes, then press Start.",
+  check: "It is a new day. Look at the electrodes, then press Check first, which takes under a minute.",
+  calibrate: "Look at the electrodes, then press Calibrate again.",
+};
+const BUTTONS = { start: "start", check: "check-first", calibrate: "calibrate" };
 
 /**
  * @param {Screen} screen
- * @param {string} remark The page's own, for the carer.
+ * @param {string[]} own The page's own warnings for the carer.
  */
-export function drawScreen(screen, remark) {
+export function drawScreen(screen, own) {
   const hasBegun = screen.stage === "calibration" || screen.stage === "typing";
   const showsKeys = hasBegun && !screen.hold;
   const classes = {
     typing: showsKeys,
     calibrating: screen.stage === "calibration",
     halted: Boolean(screen.hold),
-    resting: screen.resting,
+    ringing: screen.alarm || screen.calling,
+    resting: screen.resting && showsKeys,
     simulated: screen.simulated,
     photodiode: screen.photodiode,
   };
   for (const [name, applies] of Object.entries(classes)) document.body.classList.toggle(name, applies);
 
-  byId("line").hidden = !hasBegun;
+  byId("line").hidden = !hasBegun && !screen.text;
   byId("keys").hidden = !showsKeys;
-  byId("check").hidden = showsKeys || screen.stage === "waiting";
+  byId("large").hidden = !screen.shows_unspoken;
+  byId("check").hidden = showsKeys || screen.shows_unspoken || screen.stage === "waiting";
   byId("beginning").hidden = hasBegun;
   byId("failure").hidden = !screen.failure;
+  byId("unspoken").hidden = !screen.unspoken || screen.shows_unspoken;
   byId("patch").hidden = !screen.photodiode;
-  byId("pause").toggleAttribute("disabled", !hasBegun);
-  byId("copy").toggleAttribute("disabled", !screen.text);
-  byId("start").toggleAttribute("disabled", Boolean(screen.hold));
+  if (showsKeys) forgetSignal();
 
-  setText("text", screen.stage === "calibration" ? screen.status : screen.text);
-  setText("headline", screen.hold || screen.headline || "Check the electrodes, then press Start.");
+  const headline = screen.calling && screen.resting ? screen.prompts.calling : screen.headline;
+  setText("headline", screen.hold || headline || WHAT_TO_PRESS[screen.advice]);
+  setText("large", screen.unspoken);
+  setText("unspoken", screen.unspoken);
   setText("failure", screen.failure);
   setText("notice", screen.notice);
-  setText("pause", screen.paused ? "Go on" : "Pause");
+  drawText(screen);
+  drawButtons(screen, hasBegun);
   drawKeys(screen);
-  drawWhy(screen.why);
-  const remarks = [remark, ...screen.notes, screen.simulated ? SIMULATED : "", hasBegun ? PAUSING : "", screen.frames];
-  byId("remarks").replaceChildren(...remarks.filter(Boolean).map((text) => element("p", text)));
+  drawSettings(screen, !hasBegun || screen.paused);
+  drawWhy(screen.paused ? null : screen.why);
+  drawLines("warnings", [...own, ...screen.notes]);
+  drawLines("remarks", [screen.caution, screen.simulated ? SIMULATED : "", hasBegun ? PAUSING : "", screen.frames]);
+}
+
+/** @param {Screen} screen */
+function drawText(screen) {
+  const isCued = screen.stage === "calibration";
+  const characters = [...screen.text]; // counted as Python counts them
+  byId("text").dir = isCued ? "auto" : screen.direction;
+  setText("spoken", isCued ? "" : characters.slice(0, screen.spoken).join(""));
+  setText("new", isCued ? screen.status : characters.slice(screen.spoken).join(""));
+}
+
+/**
+ * @param {Screen} screen
+ * @param {boolean} hasBegun
+ */
+function drawButtons(screen, hasBegun) {
+  byId("pause").toggleAttribute("disabled", !hasBegun);
+  byId("copy").toggleAttribute("disabled", !screen.text);
+  byId("anyway").hidden = !screen.may_go_on || screen.paused;
+  byId("answer").hidden = !screen.alarm && !screen.calling;
+  setText("answer", screen.calling ? "Answer the call" : "Silence");
+  setText("pause", screen.paused ? "Go on" : "Pause");
+  for (const [advice, id] of Object.entries(BUTTONS)) {
+    byId(id).hidden = advice !== "start" && !screen.has_run;
+    byId(id).classList.toggle("advised", advice === screen.advice);
+    byId(id).toggleAttribute("disabled", Boolean(screen.hold));
+  }
+}
+
+/**
+ * @param {string} id
+ * @param {string[]} lines
+ */
+function drawLines(id, lines) {
+  byId(id).replaceChildren(...lines.filter(Boolean).map((text) => element("p", text)));
 }
 
 /**
  * The text stays, so that it can still be read and copied.
  * @param {string} reason
+ * @param {boolean} rings
  */
-export function drawLost(reason) {
+export function drawLost(reason, rings) {
   document.body.classList.add("halted");
-  document.body.classList.remove("typing");
-  byId("keys").hidden = true;
-  byId("check").hidden = true;
+  document.body.classList.remove("typing", "resting");
+  document.body.classList.toggle("ringing", rings);
+  for (const id of ["keys", "check", "large", "settings", "anyway"]) byId(id).hidden = true;
+  byId("answer").hidden = !rings;
   byId("pause").toggleAttribute("disabled", true);
+  forgetSignal();
+  setText("answer", "Silence");
   setText("headline", reason);
 }

@@ -15,7 +15,7 @@ import plotcnn
 from plotcnn.keyboard.app.link import Link
 from plotcnn.keyboard.app.server import serving
 from tests.support import browser as real
-from tests.support.helpers import succeed
+from tests.support.helpers import refused, succeed
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed; install the test extra")
 pytestmark = pytest.mark.skipif(not real.CHROMIUM, reason="there is no browser to test in; install chromium")
@@ -23,11 +23,31 @@ expect = playwright.expect
 expect.set_options(timeout=120_000)
 
 QUICK = ["--flash-interval", 0.125, "--letter-pause", 0]
-# Notes what lights and when, whatever else changes in between, and what is spoken.
+# Notes what lights and when, whatever else changes in between, what is spoken, and how many sounds are ringing.
+# Its voices are as Safari's, which are all the default.
 WATCHER = """
 window.seen = [];
 window.spoken = [];
-speechSynthesis.speak = (utterance) => spoken.push(utterance.text);
+window.utterances = [];
+window.rings = 0;
+window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text; } };
+speechSynthesis.getVoices = () => [
+  { name: "Online", lang: "en-US", localService: false, default: true },
+  { name: "Amélie", lang: "fr-FR", localService: true, default: true },
+  { name: "First", lang: "en-GB", localService: true, default: true },
+  { name: "Second", lang: "en_IE", localService: true, default: true },
+];
+speechSynthesis.speak = (utterance) => {
+  spoken.push(utterance.text);
+  utterances.push([utterance.voice.name, utterance.rate]);
+  utterance.onstart();
+};
+for (const [name, step] of [["start", 1], ["stop", -1]]) {
+  const own = AudioBufferSourceNode.prototype[name];
+  AudioBufferSourceNode.prototype[name] = function () { rings += step; own.call(this); };
+}
+window.wakeLocks = 0;
+navigator.wakeLock.request = async () => (wakeLocks++, { released: false });
 let wasLit = false;
 new MutationObserver((changes) => {
   const keys = [...document.querySelectorAll(".key")];
@@ -57,6 +77,17 @@ def page(browser):
     context.close()
     assert faults == []
     assert [url for url in requested if not url.startswith("http://127.0.0.1:")] == []
+
+
+def key(page, label):
+    return page.locator("#keys").get_by_text(label, exact=True).first
+
+
+def choose(page, label, then):
+    """Point at a key until the headline says so."""
+    key(page, label).hover()
+    expect(page.locator("#headline")).to_contain_text(then)
+    page.mouse.move(1, 1)
 
 
 def flashes(page):
@@ -100,11 +131,11 @@ def test_from_calibration_to_a_phrase_with_a_mended_mistake_over_lsl(tmp_path, p
             page.click("#start")
             expect(page.locator(".key.cue")).to_have_count(1)
             expect(page.locator(".key.word").first).to_be_visible(timeout=240_000)
-            expect(page.locator("#text")).to_have_text("x")
+            expect(page.locator("#text")).to_have_text("X")
             page.wait_for_function("() => spoken.length")
-            assert (page.evaluate("spoken"), page.locator("#plots canvas").count()) == (["i am"], 6)
+            assert (page.evaluate("spoken"), page.locator("#plots canvas").count()) == (["I am"], 6)
             keyboard.send_signal(signal.SIGINT)
-            assert (keyboard.stdout.read().strip(), keyboard.wait(60)) == ("i am", 0)
+            assert (keyboard.stdout.read().strip(), keyboard.wait(60)) == ("I am", 0)
         finally:
             person.kill()
 
@@ -130,11 +161,11 @@ def test_the_carer_a_reload_a_second_page_and_a_kill(tmp_path, page, plotnet_run
     flags = ["--simulate", "--boost", 5, "--start", "--photodiode", "--out", "day", *QUICK]
     with (tmp_path / "log").open("w") as log, real.keyboard(plotnet_run, *flags, log=log) as (keyboard, address):
         page.goto(address)
-        page.get_by_text("H", exact=True).hover()
+        key(page, "H").hover()
         page.wait_for_selector("#patch.lit")
-        expect(page.locator("#text")).to_have_text("h")
+        expect(page.locator("#text")).to_have_text("H")
         page.click("#copy")
-        assert page.evaluate("navigator.clipboard.readText()") == "h"
+        assert page.evaluate("navigator.clipboard.readText()") == "H"
         expect(page.locator("#remarks")).to_contain_text("The screen runs at")
 
         wait_for_a_flash(page)
@@ -142,7 +173,7 @@ def test_the_carer_a_reload_a_second_page_and_a_kill(tmp_path, page, plotnet_run
         expect(page.locator("#headline")).to_contain_text("Paused")
         assert_no_more_flashes(page)
         page.reload()
-        expect(page.locator("#text")).to_have_text("h")
+        expect(page.locator("#text")).to_have_text("H")
         page.keyboard.press("Space")
 
         second = page.context.new_page()
@@ -156,18 +187,67 @@ def test_the_carer_a_reload_a_second_page_and_a_kill(tmp_path, page, plotnet_run
         expect(page.locator("#headline")).to_contain_text("hidden")
         assert_no_more_flashes(page)
         set_hidden(page, False)
-        page.get_by_text("I", exact=True).hover()
-        expect(page.locator("#text")).to_have_text("hi")
+        key(page, "I").hover()
+        expect(page.locator("#text")).to_have_text("Hi")
         keyboard.kill()
         expect(page.locator("#headline")).to_contain_text("connection to plotcnn is lost")
         assert_no_more_flashes(page)
 
     assert "seizure" in (tmp_path / "log").read_text()
-    assert (tmp_path / "day" / "text.txt").read_text() == "hi"
-    assert succeed("spell", plotnet_run, "day/recording.vhdr").stdout == "hi\n"
+    assert "marker stream is on" in (tmp_path / "log").read_text()
+    assert "marker stream is on" in page.text_content("#warnings")
+    assert (tmp_path / "day" / "text.txt").read_text() == "Hi"
+    assert succeed("spell", plotnet_run, "day/recording.vhdr").stdout == "Hi\n"
 
 
-# Frames of a made-up screen. The same key is asked for every `every` flashes, and the frames in `lost` never come.
+def test_a_day_with_a_profile_a_call_a_kill_and_a_closed_terminal(tmp_path, page, plotnet_run):
+    first = [plotnet_run, "--simulate", "--boost", 5, "--profile", "anna", *QUICK]
+    with real.keyboard(*first) as (keyboard, address):
+        page.goto(address)
+        expect(page.locator("#voice option")).to_contain_text(["First", "Second"])
+        page.select_option("#voice", "Second")
+        page.locator("#rate").fill("1.5")
+        page.click("#try")
+        page.wait_for_function("() => spoken.length")
+        assert page.evaluate("[utterances, wakeLocks]") == [[["Second", 1.5]], 1]
+        page.click("summary:text('Phrases')")
+        page.fill("#phrases", "Aye\nNay\n<b>Tea</b>, please")
+        page.click("#save-phrases")
+        page.click("#start")
+        choose(page, "H", "Typed")
+        choose(page, "Phrases", "keys have changed")
+        expect(key(page, "<b>Tea</b>, please")).to_be_visible()
+        choose(page, "Call", "Calling")
+        assert page.evaluate("rings") == 1
+        page.click("#answer")
+        page.wait_for_function("() => rings === 0")
+        assert "marker stream" not in page.text_content("#warnings")
+        assert address in refused("keyboard", "--profile", "anna")
+
+        page.set_viewport_size({"width": 390, "height": 700})
+        keyboard.kill()
+        expect(page.locator("#headline")).to_contain_text("connection to plotcnn is lost")
+        page.wait_for_function("() => rings === 1")
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        expect(page.locator("#answer")).to_be_in_viewport()
+
+    with real.keyboard("--profile", "anna", "--start") as (keyboard, again):
+        assert again == address
+        choose(page, "I", "Typed")
+        assert (page.text_content("#text"), page.evaluate("rings")) == ("Hi", 0)
+        choose(page, "Phrases", "keys have changed")
+        choose(page, "Aye", "Saying: Aye")
+        assert page.evaluate("utterances.at(-1)") == ["Second", 1.5]
+        keyboard.send_signal(signal.SIGHUP)
+        assert keyboard.wait(60) == 0
+
+    sitting = sorted((tmp_path / "anna" / "sittings").iterdir())[-1]
+    assert succeed("spell", sitting / "run", sitting / "recording.vhdr").stdout == "Hi\n"
+    assert json.loads((tmp_path / "anna" / "profile.json").read_text())["runs"][-1].endswith("adapted")
+    assert [path for path in (tmp_path / "anna").rglob("*") if path.stat().st_mode & 0o077] == []
+
+
+# Frames of a simulated screen. The same key is asked for every `every` flashes, and the frames in `lost` never come.
 SCREEN = """async ({ rate, interval, every, lost }) => {
   const { Flasher } = await import("./flasher.js");
   const reports = [], dark = [];
