@@ -90,8 +90,13 @@ def offer_marker(number: int, offered: RecordedTry) -> str:
             "restored": offered.restored,
         }
     )
-    # A .vmrk file cannot hold two spaces in a row, and reads \1 as a comma. JSON has other ways to write both.
+    # The recorder writes a run of spaces as one, and a .vmrk file has \1 for a comma. JSON can write both otherwise.
     return marker.replace("\\\\", "\\u005c").replace("  ", "\\u0020\\u0020")
+
+
+def offer_in(label: str) -> str:
+    """The offer without the marker's type before it; empty for any other. Its capitals and spaces are the person's."""
+    return label[label.index(_OFFER) :] if _OFFER in label else ""
 
 
 def flash_marker(lit: np.ndarray) -> str:

@@ -147,10 +147,10 @@ def test_with_no_voice_at_all_the_message_is_shown_and_the_carer_is_told_before_
 
 @pytest.fixture
 def loudspeaker(tmp_path, monkeypatch):
-    """What espeak-ng plays goes into this file."""
+    """What espeak-ng plays is added to this file. It opens the device twice, which would empty a plain one."""
     heard = tmp_path / "heard.raw"
     settings = tmp_path / "alsa.conf"
-    settings.write_text(f'pcm.default {{ type file slave.pcm {{ type null }} file "{heard}" format raw }}')
+    settings.write_text(f'pcm.default {{ type file slave.pcm {{ type null }} file "|cat >>{heard}" format raw }}')
     monkeypatch.setenv("ALSA_CONFIG_PATH", str(settings))
     monkeypatch.setenv("PULSE_SERVER", "unix:/nowhere")
     return heard
@@ -159,6 +159,7 @@ def loudspeaker(tmp_path, monkeypatch):
 @with_espeak
 def test_the_speech_program_takes_the_text_only_as_text(loudspeaker):
     def sound_of(text, rate=1.0):
+        loudspeaker.write_bytes(b"")
         assert find_voice(["en"]).say(text, rate).result(60)
         return loudspeaker.read_bytes()
 

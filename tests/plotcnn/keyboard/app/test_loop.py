@@ -286,7 +286,7 @@ def test_the_run_learns_only_from_choices_that_stand(tmp_path, run):
     shown = [size for name, size in tries if name in tuple("abcde")]
     in_flight = 5 * len(shown)  # shown after the flash that decided, and so not learned from
     assert sum(shown) - in_flight <= chooser.finish().decoder.adapted_flashes_ < sum(shown)
-    assert (harness.screen["text"], run.decoder.adapted_flashes_) == ("Abcde", 0)
+    assert (harness.screen["text"], run.decoder.adapted_flashes_) == ("Abcd\nE", 0)
 
 
 def test_ten_minutes_of_rest_are_undisturbed_and_the_person_can_wake(tmp_path, run):

@@ -47,7 +47,7 @@ for (const [name, step] of [["start", 1], ["stop", -1]]) {
   AudioBufferSourceNode.prototype[name] = function () { rings += step; own.call(this); };
 }
 window.wakeLocks = 0;
-navigator.wakeLock.request = async () => (wakeLocks++, { released: false });
+if (navigator.wakeLock) navigator.wakeLock.request = async () => (wakeLocks++, { released: false });
 let wasLit = false;
 new MutationObserver((changes) => {
   const keys = [...document.querySelectorAll(".key")];
