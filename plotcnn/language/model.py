@@ -41,9 +41,8 @@ class LanguageModel:
         self._predictor = None
         if predictor and self._vocabulary:
             self._predictor = NeuralPredictor(predictor, sources, self._vocabulary.listed)
-        respell = Respeller(alphabet)
-        written = [word if word in (START, GAP) else respell(word) or GAP for word in sources.writing]
-        self._writing = OwnWords(written)
+        self._respell = Respeller(alphabet)
+        self._writing = OwnWords(self._on_the_keys(sources.writing))
         known = [*(self._vocabulary.words if self._vocabulary else ()), *self._writing.after(())]
         self._new_words = NewWords(known, alphabet)
         self._mixture = lru_cache(_TEXTS_KEPT)(self._mix)
@@ -59,7 +58,7 @@ class LanguageModel:
 
     def set_own_words(self, learned: Iterable[str], removed: Iterable[str]) -> None:
         """Words that the person has used on other days, and words that are not to be offered."""
-        self._learned = Counter(filter(None, map(Respeller(self.alphabet), learned)))
+        self._learned = Counter(filter(None, map(self._respell, learned)))
         self._removed = frozenset(removed)
         self._mixture.cache_clear()
 
@@ -108,9 +107,13 @@ class LanguageModel:
         offensive = {word for word in self._vocabulary.offensive if word.startswith(prefix)} if self._vocabulary else ()
         return set(offensive).difference(self._writing.after(()), self._learned, tokens(before[-_REMEMBERED:]))
 
+    def _on_the_keys(self, words: Sequence[str]) -> list[str]:
+        """Writing may have other letters than the keys, and so may what was typed in another language."""
+        return [word if word in (START, GAP) else self._respell(word) or GAP for word in words]
+
     def _mix(self, before: str) -> Mixture:
         """The lists that the next word may come from. Each longer context takes its share from all the shorter."""
-        so_far = tokens(before[-_REMEMBERED:])
+        so_far = self._on_the_keys(tokens(before[-_REMEMBERED:]))
         context = context_of(so_far)
         typed = OwnWords(so_far)
         mixture: Mixture = []

@@ -68,12 +68,22 @@ def test_the_text_the_messages_and_a_name_are_there_the_next_day_until_the_carer
         harness.send(type="remove", word="Xolw")
         harness.advance(1)
         assert "xolw" not in "".join(word_keys(harness)).lower()
-        harness.choose("phrases", "again:Xolw")
+        harness.choose("phrases", 'repeat "Xolw"')
         assert harness.spoken == ["Xolw"]
         harness.send(type="erase")
         harness.choose("y")
         assert assert_replays(harness, folder / "run", folder)["typed"] == "A  xy"
     assert [stored()[name] for name in ("messages", "words", "text")] == [[], [], "A  xy"]
+
+
+@pytest.mark.parametrize(("code", "text"), [("he", "Hello\nHe"), ("en", "Mañana\nMa"), ("ru", "Hello\n")])
+def test_what_was_typed_in_another_language_does_not_get_in_the_way(run, code, text):
+    with sitting(run) as (harness, _):
+        harness.choose("h")
+    stored(text=text, spoken=text.index("\n"), messages=text.split()[:1], words=text.split()[:1])
+    with sitting(settings=KeyboardSettings.of(code)) as (harness, _):
+        harness.choose(",")
+        assert harness.screen["text"] == f"{text},"
 
 
 def test_a_rest_and_a_call_outlast_a_crash(run):
