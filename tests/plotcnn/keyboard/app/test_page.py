@@ -229,7 +229,8 @@ def test_a_day_with_a_profile_a_call_a_kill_and_a_closed_terminal(tmp_path, page
         expect(page.locator("#headline")).to_contain_text("connection to plotcnn is lost")
         page.wait_for_function("() => rings === 1")
         assert page.evaluate("document.documentElement.scrollWidth") == 390
-        expect(page.locator("#answer")).to_be_in_viewport()
+        for part in ("#headline", "#answer", "#buttons"):
+            expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
     with real.keyboard("--profile", "anna", "--start") as (keyboard, again):
         assert again == address
