@@ -17,8 +17,8 @@ _SYMBOLS = '!-:;@/()"+=%&$€£#*_<>[]{}\\|~^`°§¿¡«»\u00d7÷±©®™¥¢'
 _ON_BOTH_PAGES = ".,?"
 _FEWEST_KEYS = 36  # the page of phrases needs as many
 MESSAGES = 6  # of the latest, on that page
-_SAY = "say:"  # a phrase's key is named so, and then the phrase
-_AGAIN = "again:"  # likewise for an earlier message
+_SAY = 'say "'  # a phrase's key is named so, with the phrase and a closing quotation mark
+_AGAIN = 'repeat "'  # likewise for an earlier message
 
 
 class Page(Enum):
@@ -56,7 +56,7 @@ class Key(NamedTuple):
     @property
     def phrase(self) -> str:
         """What a key that says something says."""
-        return self.name.partition(":")[2]
+        return self.name.partition('"')[2][:-1]
 
     @property
     def says_again(self) -> bool:
@@ -131,11 +131,11 @@ class Board:
 
     def phrases(self, phrases: Sequence[str], messages: Sequence[str], *, calling: bool) -> list[Key]:
         """Yes, no and the call lie in the first row, and no two of them touch. Each other kind has rows of its own."""
-        saying = [Key(Action.SAY, _SAY + phrase) for phrase in phrases]
+        saying = [Key(Action.SAY, f'{_SAY}{phrase}"') for phrase in phrases]
         yes, no = [*saying[:2], BLANK, BLANK][:2]
         first = [yes, BLANK, no, *[BLANK] * (self.columns - 4), CANCEL if calling else CALL]
         others = self._in_whole_rows(saying[2:])
-        again = self._in_whole_rows([Key(Action.SAY, _AGAIN + message) for message in messages])
+        again = self._in_whole_rows([Key(Action.SAY, f'{_AGAIN}{message}"') for message in messages])
         last = [DELETE_WORD, BLANK, CLEAR, *[BLANK] * 3, TO_LETTERS, BLANK, BACKSPACE, BLANK, SPEAK, REST]
         return self._filled([*first, *others, *again], last)
 

@@ -151,7 +151,7 @@ def test_spaces_and_capitals_are_put_in(names, shown):
 def test_speak_says_what_is_new_and_it_can_be_said_again():
     editor = new_editor(KeyboardSettings())
     said = []
-    for names in (["speak"], [*"hi.", *"ok", "speak"], [*"tea", "speak"], ["speak"], ["phrases", "again:Hi. Ok"]):
+    for names in (["speak"], [*"hi.", *"ok", "speak"], [*"tea", "speak"], ["speak"], ["phrases", 'repeat "Hi. Ok"']):
         press(editor, *names)
         said.append(editor.to_say)
     assert said == ["", "Hi. Ok", "Tea", "Tea", "Hi. Ok"]
@@ -173,11 +173,11 @@ def test_backspace_undoes_deleting_a_word_and_clearing():
 
 
 @pytest.mark.parametrize("before", [[], ["h"], ["digits"], ["rest"], ["phrases", "call"]])
-@pytest.mark.parametrize("name", ["say:Yes", "say:No", "say:I need suction"])
+@pytest.mark.parametrize("name", ['say "Yes"', 'say "No"', 'say "I need suction"'])
 def test_a_phrase_is_two_choices_from_anywhere_and_leaves_the_text_alone(before, name):
     editor = new_editor(KeyboardSettings())
     text = press(editor, *before)
-    assert (press(editor, "phrases", name), editor.to_say, editor.resting) == (text, name[4:], False)
+    assert (press(editor, "phrases", name), editor.to_say, editor.resting) == (text, name.split('"')[1], False)
 
 
 def test_a_call_lasts_while_the_person_types_until_they_cancel_it():
