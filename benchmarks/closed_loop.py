@@ -2,15 +2,18 @@
 
 A drugged person calibrates, types while the run adapts, and then rests. The basal EEG is that of real people, and the
 P300 is synthetic, so the speeds say nothing of real people. What this can show is whether real noise types keys.
+The argument `neural` is `memory` with the neural predictor.
 """
 
 import gc
 import resource
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 import drugging
 from drugging.stream import Stream
@@ -20,8 +23,9 @@ from plotcnn.experiments.drugged import basal_from
 from plotcnn.keyboard.app.calibration import Calibration
 from plotcnn.keyboard.logic.keyboard import board_for
 from plotcnn.keyboard.logic.keys import BACKSPACE, WAKE
-from plotcnn.keyboard.logic.settings import KeyboardSettings
+from plotcnn.keyboard.logic.settings import WORD_LISTS, KeyboardSettings
 from plotcnn.keyboard.simulation.phrases import read_phrases
+from plotcnn.language.neural.hub import NEURAL
 from tests.support.data import DATA
 from tests.support.keyboard_harness import KeyboardHarness
 
@@ -75,21 +79,22 @@ def typing() -> None:
             print(f"{path.stem} at boost {boost:g}: {calibrate_type_and_rest(stream, text, seed)}", flush=True)
 
 
-def memory() -> None:
-    """The peak after ten minutes of typing on synthetic EEG, and after seventy."""
+def memory(predictor: str = WORD_LISTS) -> None:
+    """What is in use after ten minutes of typing on synthetic EEG and after seventy, and the peak."""
     text = " ".join(read_phrases(DATA / "phrases.txt", board_for(KeyboardSettings()).characters)[:200])
     with tempfile.TemporaryDirectory() as folder:
-        harness = KeyboardHarness(Path(folder), text=text)
+        harness = KeyboardHarness(Path(folder), settings=KeyboardSettings(predictor=predictor), text=text)
         for minutes in (10, 60):
             harness.advance(60 * minutes)
             gc.collect()
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-                1e6 if sys.platform == "darwin" else 1e6 / 1024
-            )
-            print(f"{minutes} more minutes: {peak:.0f} MB, with {len(harness.screen['text'])} characters", flush=True)
+            now = psutil.Process().memory_info().rss / 1e6
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+            typed = len(harness.screen["text"])
+            print(f"{minutes} more minutes: {now:.0f} MB, at most {peak:.0f} MB, with {typed} characters", flush=True)
 
 
 if __name__ == "__main__":
+    measures: dict[str, Callable[[], None]] = {"typing": typing, "memory": memory, NEURAL: lambda: memory(NEURAL)}
     with collect_warnings(quiet=True):
         for name in sys.argv[1:] or ("memory", "typing"):
-            {"typing": typing, "memory": memory}[name]()
+            measures[name]()

@@ -2,6 +2,7 @@
 
 A watcher in the page notes the time of day at which each flash's frame has been rendered. That owes nothing to the
 round trips by which plotcnn sets the page's clock. It cannot see the screen itself, which takes a photodiode.
+Any arguments go to the keyboard, such as `--predictor neural`.
 """
 
 import json
@@ -53,7 +54,7 @@ def measure(run: Path, out: Path, *, busy: bool) -> None:
     heard: list[tuple[float, float]] = []
     done = Event()
     with ExitStack() as stack:
-        flags = ["--simulate", "--boost", 1, "--text", PHRASE, "--start", "--out", out]
+        flags = ["--simulate", "--boost", 1, "--text", PHRASE, "--start", "--out", out, *sys.argv[1:]]
         _, address = stack.enter_context(keyboard(run, *flags))
         page = stack.enter_context(browser()).new_page()
         if busy:
@@ -63,6 +64,7 @@ def measure(run: Path, out: Path, *, busy: bool) -> None:
         listener.start()
         page.add_init_script(WATCHER)
         page.goto(address)
+        page.wait_for_selector(".lit", timeout=0)
         page.wait_for_timeout(1000 * SECONDS)
         done.set()
         listener.join()

@@ -8,17 +8,22 @@ and football, and `languages` Spanish, French and German. The sentences in `sent
 
 import sys
 import warnings
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
+from spellchecker import SpellChecker
 
 import plotcnn
 from plotcnn.keyboard.logic.keyboard import board_and_model
 from plotcnn.keyboard.logic.settings import WORD_LISTS, KeyboardSettings
 from plotcnn.keyboard.simulation.outcome import simulated
 from plotcnn.language.neural.hub import NEURAL
+from plotcnn.language.tokens import is_word
+from plotcnn.language.vocabulary import vocabulary
 from tests.support.data import DATA
 
 from .typing_speed import DEFAULT, Person, akimpech_people, phrases_of, report, strings, typed
@@ -50,13 +55,26 @@ def other(people: list[Person]) -> None:
 
 def languages(people: list[Person]) -> None:
     """With no language there are no keys for accents, so each of these keyboards is set against its own keys."""
+
+    def measure(code: str, name: str, **flags: Any) -> None:
+        vocabulary.cache_clear()
+        settings = KeyboardSettings.of(code, **flags)
+        report(f"{code}, {name}", [typed(who, sentences(code), settings, n) for n, who in enumerate(people)])
+
     for code in ("es", "fr", "de"):
-        for predictor in PREDICTORS:
-            settings = KeyboardSettings.of(code, predictor=predictor)
-            report(f"{code}, {predictor}", [typed(who, sentences(code), settings, n) for n, who in enumerate(people)])
-        bare = replace(KeyboardSettings.of(code), words=0)
         with patch("plotcnn.keyboard.logic.keyboard.LanguageModel", return_value=None):
-            report(f"{code}, no model", [typed(who, sentences(code), bare, n) for n, who in enumerate(people)])
+            measure(code, "no model", words=0)
+        with patch("plotcnn.language.vocabulary.word_frequencies", spelling_dictionary):
+            measure(code, "pyspellchecker's list")
+        for predictor in PREDICTORS:
+            measure(code, predictor, predictor=predictor)
+
+
+def spelling_dictionary(code: str) -> dict[str, float]:
+    """The peer of our lists."""
+    counts = Counter(SpellChecker(language=code).word_frequency.dictionary)
+    total = counts.total()
+    return {word: times / total for word, times in counts.most_common(30_000) if is_word(word)}
 
 
 def models() -> None:

@@ -26,6 +26,8 @@ def wanted_key(editor: Editor, keys: list[Key], phrase: str) -> int:
     best = max(typing, key=lambda place: (_progress(draft.after(keys[place]), aim), place))
     if _progress(draft.after(keys[best]), aim) > _progress(draft, aim):
         return best
+    if 0 < draft.spoken == len(draft.text):  # Speak was chosen within a word, whose next letter would begin a line
+        return keys.index(BACKSPACE)
     return next(place for place, key in enumerate(keys) if key.action is Action.PAGE)
 
 

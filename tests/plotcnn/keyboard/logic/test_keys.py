@@ -203,3 +203,12 @@ def test_capitals_never_change_the_letters(names):
         editor.press(key_named(name), capitals=CAPITALS)
         assert editor.draft.shown.upper() == editor.draft.text.upper()
         assert editor.draft.spoken <= len(editor.draft.text)
+
+
+def test_a_word_can_be_finished_after_speak_was_chosen_within_it():
+    editor = Editor()
+    board, _ = english()
+    press(editor, *"wat", "speak")
+    for _ in range(4):
+        editor.press(board.letters[wanted_key(editor, board.letters, "water")])
+    assert (editor.draft.shown, editor.draft.to_say) == ("Water", "Water")
