@@ -14,10 +14,10 @@ validation:
   anchors: warn
 nav:
   - Home: index.md
-  - Start: [tutorial.md, own-net.md, first-sentence.md, my-file.md, python.md, trust.md]
-  - Input: [formats.md, reading.md, time.md, plots.md]
-  - Decode: [training.md, spelling.md, guards.md, no-calibration.md, explain.md, live.md]
-  - Type: [keyboard.md, amplifiers.md, keyboard-timing.md, typing.md, simulation.md]
-  - Methods: [paper-nets.md, plotnet.md, other-papers.md, decoder.md]
-  - Judge: [comparison.md, validation.md, drugging.md, experiments.md, speed.md]
-  - Look up: [commands.md, names.md, outputs.md, glossary.md, references.md, data.md, developing.md]
+  - Start: [tutorials/first-figure.md, tutorials/own-net.md, tutorials/first-sentence.md, how-to/my-file.md, how-to/python.md, explanations/trust.md]
+  - Input: [reference/formats.md, reference/reading.md, reference/time.md, reference/plots.md]
+  - Decode: [how-to/training.md, how-to/spelling.md, explanations/guards.md, how-to/no-calibration.md, how-to/explain.md, how-to/live.md]
+  - Type: [reference/keyboard.md, how-to/amplifiers.md, reference/keyboard-timing.md, explanations/typing.md, how-to/simulation.md]
+  - Methods: [explanations/paper-nets.md, explanations/plotnet.md, explanations/other-papers.md, explanations/decoder.md]
+  - Judge: [how-to/comparison.md, how-to/validation.md, how-to/drugging.md, how-to/experiments.md, reference/speed.md]
+  - Look up: [reference/commands.md, reference/names.md, reference/outputs.md, reference/glossary.md, reference/references.md, reference/data.md, developing.md]

@@ -1,7 +1,7 @@
 """Spelling with no calibration, and beside calibration.
 
 Name parts to run only those: accuracy, stopping, idle, guger, work, threads.
-`stopping` draws docs/no-calibration.png.
+`stopping` draws docs/images/no-calibration.png.
 """
 
 import os
@@ -92,7 +92,7 @@ def stopping() -> None:
         axes.plot(numbers, used.mean(axis=0), "o-", color=BLUE, label="mean of seven people")
         axes.set(xlabel="Letter", ylabel="Repetitions", ylim=(0, 16), xticks=numbers)
         axes.legend()
-        figure.savefig(Path(__file__).parents[1] / "docs" / "no-calibration.png", dpi=90)
+        figure.savefig(Path(__file__).parents[1] / "docs" / "images" / "no-calibration.png", dpi=90)
 
 
 def idle() -> None:

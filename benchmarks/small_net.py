@@ -30,7 +30,7 @@ def small_net(
     dropout: float = 0.3,
     penalty: float = 0.01,
 ) -> Any:
-    """With its defaults, the net of docs/own-net.md."""
+    """With its defaults, the net of docs/tutorials/own-net.md."""
     l2 = keras.regularizers.L2(penalty)
     layers = [
         keras.Input((150, 150, planes)),

@@ -115,8 +115,8 @@ def python_page(modules: tuple[ModuleType, ...] = (plotcnn, models, drugging)) -
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"commands.md": commands_page, "names.md": python_page}
+PAGES = {"reference/commands.md": commands_page, "reference/names.md": python_page}
 
 if __name__ == "__main__":
     for file, make in PAGES.items():
-        Path(__file__).with_name(file).write_text(make(), encoding="utf-8")
+        (Path(__file__).parent / file).write_text(make(), encoding="utf-8")

@@ -18,12 +18,14 @@ def blocks(page):
 
 def test_the_tutorial_prints_and_writes_what_it_says(tmp_path):
     printed = ""
-    for language, text in blocks("tutorial.md"):
+    for language, text in blocks("tutorials/first-figure.md"):
         if language == "sh":
             printed = "".join(succeed(*shlex.split(line)[1:]).stdout for line in text.splitlines())
         else:
             assert [line for line in text.splitlines() if line not in printed] == []
-    named = set(re.findall(r"`([\w/-]+\.(?:png|json|html))`", (DOCS / "tutorial.md").read_text(encoding="utf-8")))
+    named = set(
+        re.findall(r"`([\w/-]+\.(?:png|json|html))`", (DOCS / "tutorials/first-figure.md").read_text(encoding="utf-8"))
+    )
     assert [name for name in named if not any(tmp_path.rglob(name))] == []
     assert metrics(tmp_path / "from-plots")["decoded"] == "WN_FOX"
 
@@ -34,7 +36,7 @@ def test_the_page_on_your_own_net_goes_from_a_recording_to_an_exported_net(tmp_p
     shorter = {"drug": ["--text", "GATTO5", "--boost", 4], "validate": ["--shuffles", 1]}
     load_keras()
     names = {}
-    for language, text in blocks("own-net.md"):
+    for language, text in blocks("tutorials/own-net.md"):
         if language == "python":
             exec(text, names)
             continue
@@ -50,7 +52,7 @@ def test_the_python_page_runs_moabb_and_all(tmp_path, monkeypatch, capsys):
     for variable in ("MNE_DATA", "_MNE_FAKE_HOME_DIR", "MOABB_RESULTS"):
         monkeypatch.setenv(variable, str(tmp_path))
     pytest.importorskip("moabb")
-    exec("\n".join(text for _, text in blocks("python.md")), names := {"__name__": "manual"})
+    exec("\n".join(text for _, text in blocks("how-to/python.md")), names := {"__name__": "manual"})
     assert "HELLO" in capsys.readouterr().out
     assert len(names["results"]) == 2
     assert names["results"]["score"].min() > 0.9

@@ -1,4 +1,4 @@
-"""From markers, one at a time, to what a speller did. docs/live.md lists the markers."""
+"""From markers, one at a time, to what a speller did. docs/how-to/live.md lists the markers."""
 
 from collections import deque
 from dataclasses import dataclass

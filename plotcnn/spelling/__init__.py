@@ -1,4 +1,4 @@
-"""The one decoder, from flashes to letters. docs/decoder.md gives its model as equations.
+"""The one decoder, from flashes to letters. docs/explanations/decoder.md gives its model as equations.
 
     flash -> conditioning -> scorer -> posterior -> rule -> letter
 

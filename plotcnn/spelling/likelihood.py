@@ -1,7 +1,8 @@
 """How well each key explains a letter's scores, against nobody choosing. It needs only running sums.
 
 A calibrated score is a log odds. If it is Gaussian, targets and non-targets then lie at plus and minus half their
-separation, and its variance is that separation too. docs/decoder.md derives the rest, under the same names.
+separation, and its variance is that separation too. docs/explanations/decoder.md derives the rest, under the same
+names.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Where the real recordings are. docs/data.md lists them."""
+"""Where the real recordings are. docs/reference/data.md lists them."""
 
 import os
 from pathlib import Path

@@ -23,8 +23,8 @@ class PlotNet(Classifier):
     """A regularised linear read-out of the plots of single flashes, under a gate that turns down artefacts.
 
     It is solved in closed form, has nothing to tune and uses no random numbers. It can be tuned from other people
-    (`start` of `fit`), go on learning (`adapted`) and show its evidence exactly (`evidence`). docs/plotnet.md gives the
-    method.
+    (`start` of `fit`), go on learning (`adapted`) and show its evidence exactly (`evidence`).
+    docs/explanations/plotnet.md gives the method.
 
     Attributes
     ----------

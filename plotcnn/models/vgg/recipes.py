@@ -34,7 +34,8 @@ class Recipe:
 
 # The paper gives no plot scale, and no number of epochs for VGG16. A span of 3.75 is 20 pixels a standard deviation.
 _PAPER = Recipe(PlotSettings("line", "zscore", 3.75), "squared-error", learning_rate=5e-4, batch=20, epochs=7)
-# The paper prints 0.003, at which the net collapses. docs/paper-nets.md says why we take that for a misprint.
+# The paper prints 0.003, at which the net collapses. docs/explanations/paper-nets.md says why we take that
+# for a misprint.
 _PAPER_MSV16 = replace(_PAPER, learning_rate=3e-4, batch=6)
 _TUNED = Recipe(PlotSettings("area", "fixed", 10.0), "cross-entropy", 5e-4, batch=16, epochs=10, whitened=True)
 _AS_DRAWN = Recipe(AVERAGES, "cross-entropy", learning_rate=3e-4, batch=16, epochs=7, clip=AVERAGES_CLIP)

@@ -1,4 +1,4 @@
-"""The equations of docs/decoder.md, each against a plain way of working it out."""
+"""The equations of docs/explanations/decoder.md, each against a plain way of working it out."""
 
 from itertools import product
 
