@@ -1,6 +1,7 @@
 """Which key a simulated person watches. They never misspell, always see their word on offer, and mend every mistake."""
 
 import re
+from functools import lru_cache
 
 from ..logic.editor import Draft, Editor
 from ..logic.keys import BACKSPACE, WAKE, Action, Key, Page
@@ -31,6 +32,7 @@ def wanted_key(editor: Editor, keys: list[Key], phrase: str) -> int:
     return next(place for place, key in enumerate(keys) if key.action is Action.PAGE)
 
 
+@lru_cache(1)
 def _aim(phrase: str) -> str:
     return _compared(as_spaced(phrase))
 
