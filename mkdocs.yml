@@ -14,10 +14,44 @@ validation:
   anchors: warn
 nav:
   - Home: index.md
-  - Start: [tutorials/first-figure.md, tutorials/own-net.md, tutorials/first-sentence.md, how-to/my-file.md, how-to/python.md, explanations/trust.md]
-  - Input: [reference/formats.md, reference/reading.md, reference/time.md, reference/plots.md]
-  - Decode: [how-to/training.md, how-to/spelling.md, explanations/guards.md, how-to/no-calibration.md, how-to/explain.md, how-to/live.md]
-  - Type: [reference/keyboard.md, how-to/amplifiers.md, reference/keyboard-timing.md, explanations/typing.md, how-to/simulation.md]
-  - Methods: [explanations/paper-nets.md, explanations/plotnet.md, explanations/other-papers.md, explanations/decoder.md]
-  - Judge: [how-to/comparison.md, how-to/validation.md, how-to/drugging.md, how-to/experiments.md, reference/speed.md]
-  - Look up: [reference/commands.md, reference/names.md, reference/outputs.md, reference/glossary.md, reference/references.md, reference/data.md, developing.md]
+  - Tutorials:
+      - tutorials/first-figure.md
+      - tutorials/own-net.md
+      - tutorials/first-sentence.md
+  - How to work with recordings:
+      - how-to/my-file.md
+      - how-to/training.md
+      - how-to/spelling.md
+      - how-to/no-calibration.md
+      - how-to/explain.md
+      - how-to/validation.md
+      - how-to/comparison.md
+      - how-to/experiments.md
+      - how-to/drugging.md
+      - how-to/python.md
+  - How to have a person type:
+      - how-to/amplifiers.md
+      - how-to/every-day.md
+      - how-to/words.md
+      - how-to/simulation.md
+      - how-to/live.md
+  - Explanations:
+      - explanations/paper-nets.md
+      - explanations/plotnet.md
+      - explanations/other-papers.md
+      - explanations/decoder.md
+      - explanations/guards.md
+      - explanations/typing.md
+      - explanations/trust.md
+  - Reference:
+      - reference/commands.md
+      - reference/names.md
+      - reference/files.md
+      - reference/plots.md
+      - reference/outputs.md
+      - reference/keyboard.md
+      - reference/speed.md
+      - reference/glossary.md
+      - reference/data.md
+      - reference/references.md
+  - developing.md

@@ -1,4 +1,4 @@
-"""Bridge short gaps in the EEG with straight lines. docs/reference/time.md says what that costs."""
+"""Bridge short gaps in the EEG with straight lines. docs/reference/files.md says what that costs."""
 
 import numpy as np
 

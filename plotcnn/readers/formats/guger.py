@@ -50,7 +50,7 @@ def _part(run: np.ndarray, role: str, options: ReadOptions) -> Part:
     if len(run) != len(_CHANNELS) + 3:
         raise PlotcnnError(
             f"has an array of {len(run)} rows, not g.tec's 11: time, 8 channels, code, target. "
-            "See docs/reference/formats.md."
+            "See docs/reference/files.md."
         )
     time, signal, codes, labels = run[0], run[1:-2], run[-2], run[-1]
     timed = np.flatnonzero(np.isfinite(time))
@@ -59,6 +59,6 @@ def _part(run: np.ndarray, role: str, options: ReadOptions) -> Part:
     sfreq = round((timed[-1] - timed[0]) / (time[timed[-1]] - time[timed[0]]))
     samples = onsets(codes)
     if not len(samples) or np.any(codes[samples] % 1):
-        raise PlotcnnError("its tenth row does not hold flash codes, as g.tec's does. See docs/reference/formats.md.")
+        raise PlotcnnError("its tenth row does not hold flash codes, as g.tec's does. See docs/reference/files.md.")
     flashes = flash_table(samples, codes=codes[samples], targets=is_target(labels[samples], 1, options))
     return Part(raw_from(signal, sfreq, _CHANNELS), flashes, role)

@@ -21,5 +21,5 @@ def read(path: Path, options: ReadOptions) -> Recording:
             return layout.read(content, options)
     raise PlotcnnError(
         f"holds {listed(content, 8) or 'no variables'}, which is no P300 layout that plotcnn knows. "
-        "See docs/reference/formats.md, or convert it to FIF with MNE."
+        "See docs/reference/files.md, or convert it to FIF with MNE."
     )

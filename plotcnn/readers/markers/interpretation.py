@@ -1,7 +1,7 @@
 """From markers, whatever they are called, to flashes.
 
 Markers are a table with a `sample` and a `label` each. They may name their class, follow OpenViBE's codes, or be bare
-numbers; docs/reference/reading.md gives the rules.
+numbers; docs/reference/files.md gives the rules.
 """
 
 import itertools
