@@ -1,4 +1,4 @@
-"""VGG16 with its channel chosen on the test letters, as the paper chose it.
+"""VGG16 with its channel chosen on the test letters, which is our reading of how the paper chose it.
 
 The best of eight tries on twenty letters is partly luck, so this overstates how well a person would spell. It is one
 marked row of Table I, and nothing else uses it.
