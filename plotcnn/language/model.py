@@ -32,6 +32,7 @@ class LanguageModel:
     """For words that are written with `alphabet`, in small letters.
 
     What has been typed is the text that it is asked about, so a backspace unlearns a word. `names` are as written.
+    `respell` writes a word with the letters that there are.
     `predictor` names a neural model, which then has most of the say in the language's own list.
     """
 
@@ -41,7 +42,7 @@ class LanguageModel:
         self._predictor = None
         if predictor and self._vocabulary:
             self._predictor = NeuralPredictor(predictor, sources, self._vocabulary.listed)
-        self._respell = Respeller(alphabet)
+        self.respell = Respeller(alphabet)
         self._writing = OwnWords(self._on_the_keys(sources.writing))
         known = [*(self._vocabulary.words if self._vocabulary else ()), *self._writing.after(())]
         self._new_words = NewWords(known, alphabet)
@@ -58,8 +59,8 @@ class LanguageModel:
 
     def set_own_words(self, learned: Iterable[str], removed: Iterable[str]) -> None:
         """Words that the person has used on other days, and words that are not to be offered."""
-        self._learned = Counter(filter(None, map(self._respell, learned)))
-        self._removed = frozenset(removed)
+        self._learned = Counter(filter(None, map(self.respell, learned)))
+        self._removed = frozenset(self.respell(word) or word for word in removed)
         self._mixture.cache_clear()
 
     def offers_unasked(self, word: str) -> bool:
@@ -109,7 +110,7 @@ class LanguageModel:
 
     def _on_the_keys(self, words: Sequence[str]) -> list[str]:
         """Writing may have other letters than the keys, and so may what was typed in another language."""
-        return [word if word in (START, GAP) else self._respell(word) or GAP for word in words]
+        return [word if word in (START, GAP) else self.respell(word) or GAP for word in words]
 
     def _mix(self, before: str) -> Mixture:
         """The lists that the next word may come from. Each longer context takes its share from all the shorter."""

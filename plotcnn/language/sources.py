@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -22,6 +22,8 @@ from .writing import read_writing
 NONE = "none"
 OTHER = "other"  # a language that has no list
 _LIST_SEPARATOR = re.compile(r"[,;\t|]")
+# The point after a title or an initial ends no sentence.
+_TITLE = re.compile(r"\b(mrs?|ms|dra?|prof|sra?|st|mme|[b-hj-z])\.(?= *\w)")
 _LONGEST_ENTRY = 2  # words, such as a first name and a surname. More are taken for a phrase
 Named = str | Path | Sequence[str | Path]
 
@@ -72,6 +74,7 @@ class Sources:
 
 def _tokens_of_line(line: str) -> Iterator[str]:
     """The entries of a list are not sentences, or every sentence would be expected to begin with a name."""
+    line = _TITLE.sub(r"\1 ", line)
     entries = [tokens(entry)[1:] for entry in _LIST_SEPARATOR.split(line)]
     if line.rstrip().endswith(tuple(SENTENCE_ENDS)) or any(len(entry) > _LONGEST_ENTRY for entry in entries):
         yield from tokens(line)
@@ -88,7 +91,7 @@ def read_sources(named: Named | None) -> Sources | None:
     codes = {name: _code_named(str(name)) for name in names}
     chosen = set(filter(None, codes.values()))
     files = [Path(name) for name, code in codes.items() if code is None]
-    text = "\n".join(map(_writing_in, files))
+    text = _joined(map(_writing_in, files))
     if len(chosen) > 1 or (NONE in chosen and files):
         given = ", ".join(map(str, names))
         raise PlotcnnError(f"--language was given as {given}. Give one language and any files, or only none.")
@@ -102,6 +105,15 @@ def read_sources(named: Named | None) -> Sources | None:
         with about(listed(map(str, files), 3)):
             say(_what_was_taken(sources, is_a_guess=not chosen))
     return sources
+
+
+def _joined(texts: Iterable[str]) -> str:
+    """One file may be a longer copy of another, and the lines that they share count once."""
+    lines: list[str] = []
+    for text in texts:
+        earlier = set(lines)
+        lines += [line for line in text.split("\n") if line not in earlier]
+    return "\n".join(lines)
 
 
 def _code_named(name: str) -> str | None:
