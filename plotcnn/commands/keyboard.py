@@ -10,7 +10,7 @@ import click
 
 from ..core.errors import about, collect_warnings
 from . import amplifier, live, options
-from .remembered import remember, with_remembered
+from .remembered import remember, remember_writing, with_remembered
 from .sections import Command, section
 from .status_line import last_line
 from .terminal import interruptible, show_note
@@ -126,6 +126,8 @@ def _type(profile: "Profile | None", given: dict[str, Any]) -> None:
         if profile:
             remember(profile, flags, settings.language)
         keyboard.connect(start=given["start"])
+        if profile:
+            remember_writing(profile, settings.language)
         show_note("The keyboard is at the address above. Ctrl-C ends it.")
         if not given["no_browser"]:  # some browsers do not return until they are closed
             threading.Thread(target=_open_the_page, args=(keyboard,), daemon=True).start()

@@ -8,6 +8,7 @@ import click
 from click.core import ParameterSource
 
 from ..core.errors import PlotcnnError
+from ..core.progress import say
 
 if TYPE_CHECKING:
     from ..keyboard.app.profile import Profile
@@ -16,17 +17,16 @@ if TYPE_CHECKING:
 _SOURCES = ("eeg", "board", "simulate")
 _OF_THE_SOURCE = (*_SOURCES, "wait", "network", "serial_port", "address", "board_option", "boost", "channels", "unit")
 _OF_THE_PERSON = ("language", "predictor", "words", "flashing", "stop_at", "flash_interval", "letter_pause")
-_HAS_WRITING = "writing"  # kept with the flags: is the profile's copy of the person's writing in use?
 
 
 def with_remembered(profile: "Profile", given: dict[str, Any]) -> dict[str, Any]:
     """A flag that is given wins. Naming another amplifier drops all that was kept of the last one."""
-    from ..keyboard.app.profile import FILE, WRITING
-    from ..language.sources import NONE
+    from ..keyboard.app.profile import FILE
 
     context = click.get_current_context()
     kept = dict(profile.contents.flags)
     if any(_is_given(name) and given[name] != kept.get(name) for name in _SOURCES):
+        _keep_simulated_runs_apart(profile, simulates=given["simulate"])
         kept = {name: value for name, value in kept.items() if name not in _OF_THE_SOURCE}
     given = dict(given)
     for parameter in context.command.params:
@@ -38,11 +38,30 @@ def with_remembered(profile: "Profile", given: dict[str, Any]) -> dict[str, Any]
                 raise PlotcnnError(
                     f"{profile.folder / FILE}: its {parameter.opts[0]} is damaged. Give that flag again."
                 ) from error
-    if kept.get(_HAS_WRITING) and not _is_given("language"):
-        given["language"] = (*given["language"], str(profile.folder / WRITING))
-    elif all(map(isfile, given["language"])) and kept.get("language") not in (None, [NONE]):
-        given["language"] = (*kept["language"], *given["language"])  # new writing does not change the language
+    given["language"] = _with_its_writing(profile, given["language"])
     return given
+
+
+def _keep_simulated_runs_apart(profile: "Profile", *, simulates: bool) -> None:
+    """A real person's run would learn from synthetic EEG, and a simulated person's reads nobody."""
+    if not profile.contents.runs or simulates == bool(profile.contents.flags.get("simulate")):
+        return
+    if simulates:
+        raise PlotcnnError(f"{profile.folder}: is a real person's profile. Give --simulate a profile of its own.")
+    say("The profile's runs are those of a simulated person, so they are no longer used.")
+    profile.contents.runs = []
+
+
+def _with_its_writing(profile: "Profile", named: tuple[str, ...]) -> tuple[str, ...]:
+    """New writing is added to the profile's, and does not change its language."""
+    from ..keyboard.app.profile import WRITING
+    from ..language.sources import NONE
+
+    language = profile.contents.flags.get("language", [NONE])
+    if language != [NONE] and all(map(isfile, named)):
+        named = (*language, *named)
+    writing = profile.folder / WRITING
+    return (str(writing), *named) if writing.exists() and NONE not in map(str.lower, named) else named
 
 
 def remember(profile: "Profile", flags: dict[str, Any], language: "Sources | None") -> None:
@@ -51,10 +70,13 @@ def remember(profile: "Profile", flags: dict[str, Any], language: "Sources | Non
 
     kept = {name: flags[name] for name in (*_OF_THE_SOURCE, *_OF_THE_PERSON) if flags[name] is not None}
     kept["language"] = [NONE if language is None else language.code or OTHER]
-    kept[_HAS_WRITING] = bool(language and language.text)
     if "predictor" in kept and Path(kept["predictor"]).is_dir():
         kept["predictor"] = str(Path(kept["predictor"]).resolve())
     profile.contents.flags = kept
+
+
+def remember_writing(profile: "Profile", language: "Sources | None") -> None:
+    """Once the amplifier has been found, like the flags."""
     if language and language.text and _is_given("language"):
         profile.keep_writing(language.text)
 

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from ...core.errors import warn
 from ...language.tokens import words_of
 from ..logic.editor import Editor
 from ..logic.locale import Locale
-from ..logic.memory import MOST_PHRASES
+from ..logic.memory import LONGEST_PHRASE, MOST_PHRASES
 from .messages import Add, Edit, Phrases, Remove
 
 
@@ -13,7 +14,10 @@ def apply(edit: Edit, editor: Editor, locale: Locale) -> None:
     """With no phrases left, the language's own come back. Erasing the history keeps only what has not been spoken."""
     memory = editor.memory
     if isinstance(edit, Phrases):
-        memory.set_phrases(edit.lines.splitlines() if edit.lines.strip() else locale.phrases)
+        lines = [line for line in edit.lines.splitlines() if line.strip()]
+        memory.set_phrases(lines or locale.phrases)
+        if len(set(lines)) > MOST_PHRASES or any(len(line) > LONGEST_PHRASE for line in lines):
+            warn(f"Only {MOST_PHRASES} phrases of {LONGEST_PHRASE} characters fit, so the rest was not saved.")
     elif isinstance(edit, Add):
         for word in words_of(edit.word):
             memory.add(word)

@@ -171,6 +171,7 @@ class KeyboardLoop:
     def _show_unspoken(self) -> None:
         self._read_until = self._clock() + _READING
         self.agenda.announce("no_voice")
+        say("A message could not be spoken, and is shown on the page.")
 
     def _reason_to_hold(self) -> str:
         """Why nothing may flash; empty if it may."""

@@ -128,7 +128,9 @@ class Keyboard:
     def _recall(self) -> None:
         memory = self.editor.memory
         written = [*self.settings.locale.capitals, *(self._model.names if self._model else ()), *memory.words]
-        self._capitals = {plain(word): word for word in written if word != plain(word)}
+        # A name that has a letter with no key is typed without the accent, and shown with it.
+        typed = [(self._model and self._model.respell(plain(word))) or plain(word) for word in written]
+        self._capitals = {keys: word for keys, word in zip(typed, written, strict=True) if keys != word}
         if self._model:
             self._model.set_own_words(map(plain, memory.words), memory.removed)
 

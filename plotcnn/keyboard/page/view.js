@@ -46,7 +46,7 @@ export function drawScreen(screen, own) {
   byId("patch").hidden = !screen.photodiode;
   if (showsKeys) forgetSignal();
 
-  const headline = screen.calling && screen.resting ? screen.prompts.calling : screen.headline;
+  const headline = screen.calling && (screen.resting || !hasBegun) ? screen.prompts.calling : screen.headline;
   setText("headline", screen.hold || headline || WHAT_TO_PRESS[screen.advice]);
   setText("large", screen.unspoken);
   setText("unspoken", screen.unspoken);

@@ -165,7 +165,30 @@ def test_the_flags_and_the_writing_are_kept_and_a_new_flag_wins(started):
     assert (connections.publishes, "marker stream" in later.stderr) == (False, False)
     assert (started("--words", 3)[0].words, started()[0].words, started()[0].letter_pause) == (3, 3, 4)
     Path("otros.txt").write_text("Aoife\n")
-    assert started("--language", "otros.txt")[0].language.code == "es"
+    for named in ("otros.txt", "otros.txt", "fr"):
+        language = started("--language", named)[0].language
+        assert (language.code, language.own_words) == (named.replace("otros.txt", "es"), {"zoltán": 1, "aoife": 1})
+    assert (started("--language", "none")[0].language, started()[0].language) == (None, None)
+
+
+def test_a_simulated_persons_runs_and_a_real_ones_are_kept_apart(started, run):
+    pytest.importorskip("brainflow")
+    started("--simulate")
+    with sitting(run) as (harness, _):
+        harness.choose("h")
+    assert "of a simulated person" in started("--board", "synthetic")[2].stderr
+    assert stored()["runs"] == []
+    stored(runs=["sittings/real/run"])
+    assert "is a real person's profile" in refused("keyboard", "--profile", FOLDER, "--simulate")
+
+
+def test_a_name_is_written_as_the_carer_gave_it_and_phrases_that_do_not_fit_are_named(run):
+    with sitting(run) as (harness, _):
+        harness.send(type="add", word="Nguyễn")
+        harness.send(type="phrases", lines="\n".join(map(str, range(15))))
+        harness.choose("a", " ", "n", "g", "Nguyễn")
+        assert harness.screen["text"] == "A Nguyễn "
+        assert any(note.startswith("Only 14 phrases") for note in harness.screen["notes"])
 
 
 def test_markers_are_published_only_when_asked_for_and_the_terminal_says_who_can_read_them(started):
