@@ -23,6 +23,8 @@ from tests.support.devices import MUSE, STAND_INS, StandIn
 from tests.support.keyboard_harness import KeyboardHarness
 
 SEEDS = 3
+MORE_SEEDS = 10  # where samples are lost at random, which makes the speed vary more
+LOSSY = ("Muse through muse-lsl", "Crown")
 PHRASES = 3  # for each seed
 BOOST = 2.0
 MUSE_BOOST = 8.0  # its electrodes lie far from the P300, and would show too little of it to calibrate
@@ -31,11 +33,11 @@ PATIENCE = 1200.0  # seconds for the calibration, and again for the typing
 
 
 @cache
-def typed(electrodes: tuple[str, ...], stand_in: StandIn | None) -> tuple[float, float]:
+def typed(electrodes: tuple[str, ...], stand_in: StandIn | None, seeds: int) -> tuple[float, float]:
     """Characters a minute, and the share of the choices that were taken back."""
     phrases = read_phrases(DATA / "phrases.txt", board_for(KeyboardSettings()).characters)
     totals = np.zeros(4)
-    for seed in range(SEEDS):
+    for seed in range(seeds):
         text = " ".join(phrases[seed * PHRASES :][:PHRASES])
         stream = Stream(electrodes, drugging.Settings(boost=MUSE_BOOST if electrodes == MUSE else BOOST, seed=seed))
         with tempfile.TemporaryDirectory() as folder:
@@ -61,9 +63,10 @@ def main() -> None:
     """A line a device."""
     for name in sys.argv[1:] or STAND_INS:
         stand_in = STAND_INS[name]
+        seeds = MORE_SEEDS if name in LOSSY else SEEDS
         with collect_warnings(quiet=True):
-            speed, taken_back = typed(stand_in.electrodes, stand_in)
-            perfect = typed(stand_in.electrodes, None)[0]
+            speed, taken_back = typed(stand_in.electrodes, stand_in, seeds)
+            perfect = typed(stand_in.electrodes, None, seeds)[0]
         print(
             f"{name}: {speed:.1f} against {perfect:.1f}, {speed / perfect:.2f}; {taken_back:.1%} taken back", flush=True
         )
