@@ -108,6 +108,7 @@ def simulate(
         with about("the run" if isinstance(run, Run) else run):
             check_run(loaded)
         (flashes,) = flashes_to_spell(loaded, [recording], options)
+        check_recording(flashes)  # before --held-out is advised for one that has no labels
         flashes = held_out_letters(loaded, flashes, held_out=held_out)
         check_recording(flashes)
         check_predictor(settings)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..core.errors import PlotcnnError
+from ..core.errors import PlotcnnError, count
 from ..core.storage import check_output_file, whole_file
 from . import amplifier, options
 from .sections import Command
@@ -90,7 +90,7 @@ def _inspect_files(files: tuple[str, ...], as_json: bool, plot: Path | None, giv
             continue
         facts.append(found.facts)
         if not as_json:
-            click.echo("\n".join(_lines(found.facts)) + "\n")
+            click.echo("\n".join(_lines(found)) + "\n")
         if plot:
             _draw(found, plot)
     if as_json and facts:
@@ -99,19 +99,23 @@ def _inspect_files(files: tuple[str, ...], as_json: bool, plot: Path | None, giv
         raise PlotcnnError("\n".join(failures))
 
 
-def _lines(facts: dict[str, Any]) -> list[str]:
+def _lines(found: "Inspection") -> list[str]:
+    from ..preprocessing.flashes import Setup
     from ..readers.markers.labels import described_markers
 
+    facts = found.facts
+    averaged = found.flashes is not None and Setup.of(found.flashes).averaged
+    ready_made = "pictures of averages, each of which counts below as one flash" if averaged else "ready-made epochs"
     classes = (
         f": {facts['targets']:,} targets, {facts['non_targets']:,} non-targets" if facts["targets"] else ", unlabelled"
     )
     rows = {
         "Rate": f"{facts['sfreq']:g} Hz",
-        "Length": f"{facts['seconds']:,.1f} s" if facts["seconds"] else "ready-made epochs",
+        "Length": f"{facts['seconds']:,.1f} s" if facts["seconds"] else ready_made,
         "Channels": f"{len(facts['channels'])}: {', '.join(facts['channels'])}",
         "Bad": ", ".join(facts["bad_channels"]),
         "Flashes": f"{facts['flashes']:,}{classes}" if facts["flashes"] else "none could be used; see the warning",
-        "Letters": f"{facts['letters']}, each up to {facts['repetitions']} repetitions of {facts['codes']} codes"
+        "Letters": f"{facts['letters']}, each up to {count(facts['repetitions'], 'repetition')} of {facts['codes']} codes"
         if facts["letters"]
         else facts["flashes"] and "none: an oddball task",
         "Timing": facts["flash_interval"]
@@ -119,7 +123,8 @@ def _lines(facts: dict[str, Any]) -> list[str]:
         + (f", {facts['letter_pause']:.1f} s between letters" if facts["letter_pause"] else ""),
         "Markers": described_markers(facts["markers"]),
         "Text": facts["text"],
-        "P300": facts["auc"] and f"single-flash AUC {facts['auc']:.2f}, cross-validated LDA",
+        "P300": facts["auc"]
+        and f"single-{'plot' if averaged else 'flash'} AUC {facts['auc']:.2f}, cross-validated LDA",
     }
     lines = [f"  {name:10}{value}" for name, value in rows.items() if value]
     return [facts["file"], *lines, *(f"  Warning   {warning}" for warning in facts["warnings"])]

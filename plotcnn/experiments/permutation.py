@@ -113,7 +113,8 @@ def permutation(
         for shuffle, result in enumerate(results)
         for n, value in result[curve].items()
     )
-    table = [["Repetitions" if spells else "Flashes averaged", "Real", "Shuffled, mean", "Shuffled, best"]]
+    counted = "Pictures for each code" if Setup.of(data.train).averaged else "Repetitions"
+    table = [[counted if spells else "Flashes averaged", "Real", "Shuffled, mean", "Shuffled, best"]]
     shuffled = rows[rows["shuffle"] > 0].groupby("repetitions")["accuracy"]
     summary = shuffled.agg(shuffled_mean="mean", shuffled_best="max")
     summary.insert(0, "real", [real[curve][str(n)] for n in summary.index])
