@@ -109,13 +109,14 @@ def _lines(found: "Inspection") -> list[str]:
     classes = (
         f": {facts['targets']:,} targets, {facts['non_targets']:,} non-targets" if facts["targets"] else ", unlabelled"
     )
+    repetitions = count(facts["repetitions"] or 0, "repetition")
     rows = {
         "Rate": f"{facts['sfreq']:g} Hz",
         "Length": f"{facts['seconds']:,.1f} s" if facts["seconds"] else ready_made,
         "Channels": f"{len(facts['channels'])}: {', '.join(facts['channels'])}",
         "Bad": ", ".join(facts["bad_channels"]),
         "Flashes": f"{facts['flashes']:,}{classes}" if facts["flashes"] else "none could be used; see the warning",
-        "Letters": f"{facts['letters']}, each up to {count(facts['repetitions'], 'repetition')} of {facts['codes']} codes"
+        "Letters": f"{facts['letters']}, each up to {repetitions} of {facts['codes']} codes"
         if facts["letters"]
         else facts["flashes"] and "none: an oddball task",
         "Timing": facts["flash_interval"]
