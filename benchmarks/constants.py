@@ -36,7 +36,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "one strength": {"calibrated._STRENGTHS": np.ones(3)},
     "no inversion": {"alignment._INVERTED": 1e-300},
     "nothing remembered": {"priors._CHANGE": 1, "priors._IDLE_MEMORY": 0, "priors._IDLE_WEIGHT": 1e9},
-    "no gain": {"gain._TOLERATED": np.inf},
+    "no gain": {"gain.correction": lambda *_: 1.0},
     "no electrodes": {"electrodes._FEWEST_CHANNELS": np.inf},
 }
 
