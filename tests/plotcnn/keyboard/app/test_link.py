@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plotcnn.keyboard.app.link import Link
-from plotcnn.keyboard.app.messages import Pause, Refused, Shown, parse
+from plotcnn.keyboard.app.messages import LONGEST, Pause, Refused, Shown, parse
 from plotcnn.keyboard.app.page_clock import PageClock
 from plotcnn.spelling.flash import Flash
 
@@ -27,7 +27,7 @@ def test_a_message_is_refused_or_has_sound_fields(field, value):
     assert np.isfinite([message.time, message.frame_rate]).all()
 
 
-@given(st.text(max_size=30) | st.sampled_from(["[" * 999, "9" * 999, " " * 1001 + '{"type": "start"}', "null"]))
+@given(st.text(max_size=30) | st.sampled_from(["[" * 999, "9" * 999, " " * LONGEST + '{"type": "start"}', "null"]))
 def test_other_text_is_refused(text):
     with pytest.raises(Refused):
         parse(text)

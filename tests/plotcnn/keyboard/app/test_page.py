@@ -23,6 +23,8 @@ expect = playwright.expect
 expect.set_options(timeout=120_000)
 
 QUICK = ["--flash-interval", 0.125, "--letter-pause", 0]
+# The pointer mends no mistake, and at the usual --stop-at one choice in a hundred or so is wrong.
+SURE = ["--simulate", "--boost", 5, "--stop-at", 0.9999]
 # Notes what lights and when, whatever else changes in between, what is spoken, and how many sounds are ringing.
 # Its voices are as Safari's, which are all the default.
 WATCHER = """
@@ -158,7 +160,7 @@ def test_from_calibration_to_a_phrase_with_a_mended_mistake_over_lsl(tmp_path, p
 
 
 def test_the_carer_a_reload_a_second_page_and_a_kill(tmp_path, page, plotnet_run):
-    flags = ["--simulate", "--boost", 5, "--start", "--photodiode", "--out", "day", *QUICK]
+    flags = [*SURE, "--start", "--photodiode", "--out", "day", *QUICK]
     with (tmp_path / "log").open("w") as log, real.keyboard(plotnet_run, *flags, log=log) as (keyboard, address):
         page.goto(address)
         key(page, "H").hover()
@@ -201,7 +203,7 @@ def test_the_carer_a_reload_a_second_page_and_a_kill(tmp_path, page, plotnet_run
 
 
 def test_a_day_with_a_profile_a_call_a_kill_and_a_closed_terminal(tmp_path, page, plotnet_run):
-    first = [plotnet_run, "--simulate", "--boost", 5, "--profile", "anna", *QUICK]
+    first = [plotnet_run, *SURE, "--profile", "anna", *QUICK]
     with real.keyboard(*first) as (keyboard, address):
         page.goto(address)
         expect(page.locator("#voice option")).to_contain_text(["First", "Second"])

@@ -92,7 +92,7 @@ def test_each_calibrates_and_types_a_phrase_which_replays(tmp_path, name):
     stand_in = STAND_INS[name]
     harness = keyboard_on(stand_in, tmp_path, text="i am", boost=20 if "Muse" in name else 5)
     assert harness.advance(200, lambda: harness.spoken, TICK)
-    assert (harness.spoken, harness.feed.electrodes) == (["i am"], stand_in.electrodes)
+    assert (harness.spoken, harness.feed.electrodes) == (["I am"], stand_in.electrodes)
     assert plotcnn.spell(tmp_path / "run", tmp_path / "recording.vhdr").typed == harness.screen["text"]
 
 
@@ -110,7 +110,7 @@ def test_repeats_are_dropped_and_named_once(stand_in, repeats, said):
 def test_a_stream_that_sends_every_sample_twice_types_the_right_keys(tmp_path, plotnet_run):
     harness = keyboard_on(EXACT.but(repeats="samples"), tmp_path, plotcnn.load_run(plotnet_run), "please open")
     assert harness.advance(100, lambda: harness.spoken, TICK)
-    assert (harness.spoken, "backspace" in harness.choices) == (["please open"], False)
+    assert (harness.spoken, "backspace" in harness.choices) == (["Please open"], False)
 
 
 def test_few_coarse_channels_are_not_taken_for_repeats(said):
@@ -151,7 +151,7 @@ def test_a_lasting_loss_is_one_line_on_the_screen_and_costs_no_flash(tmp_path, p
     assert harness.advance(100, lambda: harness.spoken, TICK)
     assert [note.partition(": ")[2] for note in harness.screen["notes"] if "lost" in note] == ["3% of samples lost."]
     table = plotcnn.load_flashes(tmp_path / "recording.vhdr").metadata
-    assert (harness.spoken, table["rejected"][:-8].sum()) == (["hi you"], 0)  # the last ones have no EEG yet
+    assert (harness.spoken, table["rejected"][:-8].sum()) == (["Hi you"], 0)  # the last ones have no EEG yet
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,7 @@ def test_a_board_that_drops_off_is_opened_again_and_typing_goes_on(tmp_path, plo
         time.sleep(0.001)  # for the thread that opens it
         assert harness.now < 1500
     assert harness.advance(100, lambda: harness.spoken, TICK)
-    assert harness.spoken == ["hi"]
+    assert harness.spoken == ["Hi"]
 
 
 @pytest.mark.parametrize("stand_in", [CYTON, GUI])
