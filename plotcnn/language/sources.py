@@ -23,7 +23,7 @@ NONE = "none"
 OTHER = "other"  # a language that has no list
 _LIST_SEPARATOR = re.compile(r"[,;\t|]")
 # The point after a title or an initial ends no sentence.
-_TITLE = re.compile(r"\b(mrs?|ms|dra?|prof|sra?|st|mme|[b-hj-z])\.(?= *\w)")
+_TITLE = re.compile(r"(?<![\w'])(mrs?|ms|dra?|prof|sra?|st|mme|[b-hj-z])\.(?= *\w)")
 _LONGEST_ENTRY = 2  # words, such as a first name and a surname. More are taken for a phrase
 Named = str | Path | Sequence[str | Path]
 

@@ -89,7 +89,7 @@ def test_any_bytes_give_text_or_a_plain_error(tmp_path_factory, content):
     assert "\ufffd" not in text
 
 
-@pytest.mark.parametrize("text", ["Dr. Okafor\nPEG\n", "J. Okafor\n", "We saw Mrs. Okafor today. Then we left.\n"])
+@pytest.mark.parametrize("text", ["Dr. Okafor\nPEG\n", "J. Okafor\n", "Mrs. Okafor said don't. Then we left.\n"])
 def test_a_name_after_a_title_keeps_its_capital_and_begins_no_sentence(text):
     Path("names.txt").write_text(text)
     sources = read_sources("names.txt")
