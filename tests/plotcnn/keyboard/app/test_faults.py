@@ -147,21 +147,21 @@ def test_with_no_voice_at_all_the_message_is_shown_and_the_carer_is_told_before_
 
 @pytest.fixture
 def loudspeaker(tmp_path, monkeypatch):
-    """What espeak-ng plays is added to this file. It opens the device twice, which would empty a plain one."""
-    heard = tmp_path / "heard.raw"
+    """Gives what espeak-ng has played. Each time that it opens the device, ALSA writes another file."""
     settings = tmp_path / "alsa.conf"
-    settings.write_text(f'pcm.default {{ type file slave.pcm {{ type null }} file "|cat >>{heard}" format raw }}')
+    to_a_file = f'type file slave.pcm {{ type null }} file "{tmp_path / "heard"}" format raw truncate false'
+    settings.write_text(f"pcm.default {{ {to_a_file} }}")
     monkeypatch.setenv("ALSA_CONFIG_PATH", str(settings))
     monkeypatch.setenv("PULSE_SERVER", "unix:/nowhere")
-    return heard
+    return lambda: b"".join(path.read_bytes() for path in sorted(tmp_path.glob("heard*")))
 
 
 @with_espeak
 def test_the_speech_program_takes_the_text_only_as_text(loudspeaker):
     def sound_of(text, rate=1.0):
-        loudspeaker.write_bytes(b"")
+        before = len(loudspeaker())
         assert find_voice(["en"]).say(text, rate).result(60)
-        return loudspeaker.read_bytes()
+        return loudspeaker()[before:]
 
     assert len(sound_of("good morning", 0.5)) > 1.5 * len(sound_of("good morning")) > 20_000
     assert len(sound_of("-w stolen.wav; touch $(echo made)")) > 50_000
@@ -184,9 +184,9 @@ def test_the_speech_program_stands_in_for_the_browser_and_its_failure_is_noticed
     harness = KeyboardHarness(tmp_path / "day", run, start=False, system_voice=find_voice(["en"]))
     harness.send(type="trial")
     harness.advance(0.1)
-    assert (harness.spoken, loudspeaker.exists()) == (["This is how I will sound."], False)
+    assert (harness.spoken, loudspeaker()) == (["This is how I will sound."], b"")
     harness.send(type="unspoken")
-    assert wait_for(lambda: loudspeaker.exists() and loudspeaker.stat().st_size > 50_000)
+    assert wait_for(lambda: len(loudspeaker()) > 50_000)
     Path(os.environ["ALSA_CONFIG_PATH"]).write_text("")  # espeak-ng still ends as if all were well
     harness.send(type="abilities", has_voice=False, may_sound=True)
     harness.send(type="trial")
@@ -200,7 +200,7 @@ def test_with_no_page_the_computer_itself_calls_out(tmp_path, run, loudspeaker):
     harness.choose("h")
     harness.link.detach()
     harness.advance(33, tick=1)
-    assert any(loudspeaker.exists() or time.sleep(0.1) for _ in range(300))
+    assert any(loudspeaker() or time.sleep(0.1) for _ in range(300))
 
 
 def test_a_brief_lock_on_the_text_is_waited_out(tmp_path, run, monkeypatch):
