@@ -78,7 +78,7 @@ def measure(run: Path, out: Path, *, busy: bool) -> None:
     latest = f"{delays.max():.1f} ms, which is {delays.max() / MOST_LATE:.2f} of the limit"
     print(f"{'Beside a busy process' if busy else 'Alone'}, over {len(stamps)} flashes. {frames}")
     print(f"  Rendered {errors.mean():.1f} ms after the stamp, with a standard deviation of {spread}.")
-    print(f"  The marker arrived after {np.median(delays):.1f} ms as a rule, and at most {latest}.")
+    print(f"  The marker arrived after a median of {np.median(delays):.1f} ms, and at most {latest}.")
 
 
 if __name__ == "__main__":
