@@ -9,8 +9,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import plotcnn
-from plotcnn.core.errors import collect_warnings
 from plotcnn.keyboard.app.system_voice import find_voice
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.language import english
@@ -18,17 +16,7 @@ from tests.support.keyboard_harness import KeyboardHarness
 from tests.support.replaying import assert_replays
 
 with_espeak = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="there is no espeak-ng to speak with")
-
-
-@pytest.fixture(autouse=True)
-def _quiet():
-    with collect_warnings(quiet=True):
-        yield
-
-
-@pytest.fixture(scope="module")
-def run(plotnet_run):
-    return plotcnn.load_run(plotnet_run)
+pytestmark = pytest.mark.usefixtures("said")
 
 
 def flashes(harness):

@@ -18,17 +18,7 @@ from tests.support.keyboard_harness import KeyboardHarness
 from tests.support.replaying import assert_replays
 
 FAST = KeyboardSettings(flash_interval=0.125)
-
-
-@pytest.fixture(autouse=True)
-def said():
-    with collect_warnings(quiet=True) as found:
-        yield found
-
-
-@pytest.fixture(scope="module")
-def run(plotnet_run):
-    return plotcnn.load_run(plotnet_run)
+pytestmark = pytest.mark.usefixtures("said")
 
 
 def flashes(harness):

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 import drugging
 import plotcnn
 from drugging.stream import Stream
-from plotcnn.core.errors import collect_warnings
 from plotcnn.keyboard.app.profile import Profile, opened
 from plotcnn.keyboard.app.running import RunningKeyboard
 from plotcnn.keyboard.logic.locale import locale_for
@@ -23,17 +22,7 @@ from tests.support.replaying import assert_replays
 
 FOLDER = Path("anna")
 FAST = KeyboardSettings(flash_interval=0.125)
-
-
-@pytest.fixture(autouse=True)
-def said():
-    with collect_warnings(quiet=True) as found:
-        yield found
-
-
-@pytest.fixture(scope="module")
-def run(plotnet_run):
-    return plotcnn.load_run(plotnet_run)
+pytestmark = pytest.mark.usefixtures("said")
 
 
 @contextmanager
