@@ -13,9 +13,8 @@ _FOLDER = Path(__file__).parents[1] / "locales"
 
 @dataclass(frozen=True)
 class Locale:
-    """`code` is that of the file, which is English for a language that has none. `capitals` are words as written."""
+    """`capitals` are words as written."""
 
-    code: str
     keys: Mapping[str, str]
     prompts: Mapping[str, str]
     phrases: tuple[str, ...]
@@ -32,7 +31,6 @@ def locale_for(code: str | None) -> Locale:
     english = _content(ENGLISH)
     own = _content(code) if code else {}
     return Locale(
-        code if code and own else ENGLISH,
         english["keys"] | own.get("keys", {}),
         english["prompts"] | own.get("prompts", {}),
         tuple(own.get("phrases", english["phrases"])),
