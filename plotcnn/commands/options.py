@@ -1,6 +1,5 @@
 """Flags that several commands share."""
 
-import itertools
 import math
 import shlex
 from collections.abc import Callable
@@ -283,8 +282,9 @@ def chosen(given: dict[str, Any]) -> dict[str, Any]:
 
 def fresh_folder(name: str) -> Path:
     """outputs/NAME, or NAME-2 and so on where that is taken."""
-    candidates = (Path("outputs", name if number == 1 else f"{name}-{number}") for number in itertools.count(1))
-    return next(path for path in candidates if not path.exists())
+    from ..core.storage import free_path
+
+    return free_path(Path("outputs"), name)
 
 
 def command_line() -> str:

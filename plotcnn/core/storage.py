@@ -1,6 +1,7 @@
 """Outputs that appear whole or not at all, and never in the place of a file that plotcnn did not write."""
 
 import errno
+import itertools
 import json
 import re
 import secrets
@@ -100,6 +101,12 @@ def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path
             _move_all(
                 [*((path, old / path.relative_to(folder)) for path in ours), *((new / n, folder / n) for n in names)]
             )
+
+
+def free_path(folder: Path, name: str, suffix: str = "") -> Path:
+    """NAME in that folder, or NAME-2 and so on where that is taken."""
+    names = (name if number == 1 else f"{name}-{number}" for number in itertools.count(1))
+    return next(path for each in names if not (path := folder / f"{each}{suffix}").exists())
 
 
 def _move(source: Path, target: Path) -> None:

@@ -3,25 +3,23 @@
 import json
 import os
 import re
-import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from datetime import date, datetime
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
 from ...core.errors import PlotcnnError, about, warn
-from ...core.storage import check_version, is_unused, not_written, whole_file, write_json
+from ...core.storage import check_version, free_path, is_unused, not_written, whole_file, write_json
 from ...runs.run import Run, as_run
 from ..logic.editor import Editor
 from ..logic.locale import Locale
 from ..logic.memory import MOST_MESSAGES, Memory
-from .server import address_of
+from .server import address_of, new_token
 from .speaker import QUICKEST, SLOWEST, Voice
 
 FORMAT_VERSION = 1
@@ -68,7 +66,7 @@ class Profile:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.contents = _read(folder / FILE) if (folder / FILE).exists() else Contents(secrets.token_urlsafe(24))
+        self.contents = _read(folder / FILE) if (folder / FILE).exists() else Contents(new_token())
         self._loaded: list[tuple[str, Run]] = []
 
     @property
@@ -83,9 +81,7 @@ class Profile:
 
     def new_sitting(self) -> Path:
         """A folder that is not there yet."""
-        stamp = f"{datetime.now():%Y-%m-%d-%H%M%S}"
-        paths = (self.folder / _SITTINGS / f"{stamp}{'' if n == 1 else f'-{n}'}" for n in count(1))
-        return next(path for path in paths if not path.exists())
+        return free_path(self.folder / _SITTINGS, f"{datetime.now():%Y-%m-%d-%H%M%S}")
 
     def editor(self, locale: Locale) -> Editor:
         """As it was left."""

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 
 from ...core.errors import PlotcnnError
+from ...core.storage import free_path
 from ...live.recorder import save_text
 from ...runs.run import Run
 from ..logic.editor import Editor
@@ -34,8 +34,7 @@ class Saver:
 
     def new_recording(self, name: str) -> Path:
         """A second of its kind gets a number."""
-        paths = (self.folder / f"{name}{'' if n == 1 else f'-{n}'}.vhdr" for n in count(1))
-        return next(path for path in paths if not path.exists())
+        return free_path(self.folder, name, ".vhdr")
 
     def save(self, *, is_typing: bool) -> None:
         """The text and the profile. What could not be written before is tried again."""

@@ -40,6 +40,11 @@ _HEADERS = {
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 
+def new_token() -> str:
+    """The part of the page's address that another site cannot guess."""
+    return secrets.token_urlsafe(24)
+
+
 def address_of(port: int, token: str) -> str:
     """The page's."""
     return f"http://{_LOOPBACK}:{port}/{token}/"
@@ -52,7 +57,7 @@ def serving(link: Link, port: int, token: str = "") -> Iterator[str]:
         listening = socket.create_server((_LOOPBACK, port))
     except OSError as error:
         raise PlotcnnError(f"port {port} is in use or not allowed. Give another --port, or leave it out.") from error
-    site = _Site(link, listening, token or secrets.token_urlsafe(24))
+    site = _Site(link, listening, token or new_token())
     thread = Thread(target=asyncio.run, args=(site.run(),), daemon=True)
     thread.start()
     try:
