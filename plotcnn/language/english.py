@@ -1,7 +1,6 @@
 """The English word trigram model of CMU Sphinx, which comes in pocketsphinx's wheel. No speech is recognised."""
 
 from contextlib import chdir
-from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -40,9 +39,3 @@ def _read(path: Path) -> NGramModel:
         return NGramModel.readfile(str(path))
     with chdir(path.parent):
         return NGramModel.readfile(path.name)
-
-
-@cache
-def english_trigrams() -> EnglishTrigrams:
-    """It is read once."""
-    return EnglishTrigrams()

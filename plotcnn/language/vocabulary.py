@@ -2,14 +2,19 @@
 
 from collections.abc import Collection
 from functools import cache, cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..core.errors import brief, warn
 from .frequencies import word_frequencies
 from .languages import ENGLISH
 from .offensive import offensive_among
 from .tokens import stand_in
 from .word_list import WordList
+
+if TYPE_CHECKING:
+    from .english import EnglishTrigrams
 
 _COMMONEST = 2000  # words, such as "will" and "hope", which are seldom meant as names
 _CONTEXTS_KEPT = 64  # a backspace, or another reading of the last letters, often returns to an earlier one
@@ -29,18 +34,29 @@ class Respeller:
         return None if None in letters else "".join(filter(None, letters))
 
 
-class Vocabulary:
-    """English has a trigram model. For other languages there is only how common each word is.
+@cache
+def _english_trigrams() -> "EnglishTrigrams | None":
+    """Read the English trigram model, or warn that it cannot be had. Either happens once in a process."""
+    try:
+        from .english import EnglishTrigrams
+    except (ImportError, OSError) as error:
+        warn(
+            "English words are predicted from how common they are, and not from the words before them, so typing is "
+            f"slower. That model needs pocketsphinx ({brief(error)}), which comes with plotcnn on Python 3.11 to 3.13."
+        )
+        return None
+    return EnglishTrigrams()
 
+
+class Vocabulary:
+    """A language's words on a given set of keys, and how likely each is to come next.
+
+    English has a trigram model, where pocketsphinx loads. Otherwise there is only how common each word is.
     `words` are as they are written on the keys, and `listed` are the same words as the language spells them.
     """
 
     def __init__(self, code: str, alphabet: Collection[str]) -> None:
-        self._trigrams = None
-        if code == ENGLISH:
-            from .english import english_trigrams
-
-            self._trigrams = english_trigrams()
+        self._trigrams = _english_trigrams() if code == ENGLISH else None
         listed = self._trigrams.words if self._trigrams else list(word_frequencies(code))
         self.commonest = frozenset(listed[:_COMMONEST])
         respell = Respeller(alphabet)

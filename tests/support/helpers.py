@@ -6,6 +6,7 @@ import sys
 import time
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 
 import mne
 import numpy as np
@@ -21,6 +22,7 @@ from tests.support.data import DATA
 
 TEXT = "GATTO5"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real recordings are not here; set PLOTCNN_DATA")
+needs_trigrams = pytest.mark.skipif(not find_spec("pocketsphinx"), reason="pocketsphinx has no wheel for this Python")
 with_tensorflow = pytest.mark.xdist_group("tensorflow")  # in the one process that imports it
 
 

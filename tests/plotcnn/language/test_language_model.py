@@ -8,6 +8,7 @@ import plotcnn
 from plotcnn.language.model import LanguageModel
 from plotcnn.language.sources import Sources, read_sources
 from plotcnn.language.tokens import plain, split_off_prefix, tokens
+from tests.support.helpers import needs_trigrams
 
 LETTERS = [*string.ascii_lowercase, "'"]
 
@@ -17,6 +18,7 @@ def english():
     return LanguageModel(Sources("en"), LETTERS)
 
 
+@needs_trigrams
 def test_earlier_words_decide_the_next_one_and_its_letters(english):
     assert english.completions("thank ", 1) == ["you"]
     assert english.completions("thank you very ", 1) == ["much"]

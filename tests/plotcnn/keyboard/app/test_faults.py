@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 import time
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,6 @@ import pytest
 
 from plotcnn.keyboard.app.system_voice import find_voice
 from plotcnn.keyboard.logic.settings import KeyboardSettings
-from plotcnn.language import english
 from tests.support.keyboard_harness import KeyboardHarness
 from tests.support.replaying import assert_replays
 
@@ -227,6 +227,8 @@ def test_typing_goes_on_while_nothing_can_be_written_and_nothing_is_lost(tmp_pat
 
 
 def test_the_english_model_loads_from_a_folder_with_an_accent(tmp_path, monkeypatch):
+    pytest.importorskip("pocketsphinx")
+    english = import_module("plotcnn.language.english")
     real = english.NGramModel
 
     class OnWindows:
