@@ -1,13 +1,25 @@
-"""Keep small matrices on one thread."""
+"""How many threads to use, and keeping small matrices on one."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 
+import joblib
 from threadpoolctl import ThreadpoolController
 
 _is_limited = ContextVar("is_limited", default=False)
+
+
+@cache
+def usable_cores() -> int:
+    """Return how many threads to start, under any affinity mask, container's quota or `OMP_NUM_THREADS`.
+
+    joblib sets that variable in its workers, so that they share the cores.
+    """
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return int(limit) if limit.isdecimal() and int(limit) else joblib.cpu_count()
 
 
 @cache

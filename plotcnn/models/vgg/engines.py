@@ -11,6 +11,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ...core.errors import warn
+from ..tensorflow_start import start_tensorflow
+
 ENGINES = ("auto", "keras", "fast")
 # Packages through which TensorFlow reaches a GPU that is not NVIDIA's.
 _GPU_PLUGINS = ("tensorflow-metal", "tensorflow-rocm", "tensorflow-directml-plugin", "intel-extension-for-tensorflow")
@@ -53,8 +56,11 @@ class Engine(Protocol):
 
 @cache
 def sees_gpu() -> bool:
-    """TensorFlow takes seconds to start, so it is asked only where there is some sign of a GPU."""
+    """Return whether TensorFlow sees a GPU. It takes seconds to start, so it is asked only on some sign of one."""
     if not _may_have_gpu():
+        return False
+    if fault := start_tensorflow():
+        warn(f"the fast engine runs the net on the processor, since {fault}")
         return False
     from ..backend import tf
 

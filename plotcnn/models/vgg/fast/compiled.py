@@ -1,13 +1,12 @@
 """How the nets' loops are compiled and spread over the cores."""
 
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numba
 
-from ....core.threads import one_blas_thread
+from ....core.threads import one_blas_thread, usable_cores
 
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
@@ -29,8 +28,6 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def on_every_core(work: Callable[[_Part], _Result], parts: Iterable[_Part]) -> list[_Result]:
-    """The results in the order of the parts. `OMP_NUM_THREADS` limits the cores, as joblib's workers expect."""
-    limit = os.environ.get("OMP_NUM_THREADS", "")
-    cores = int(limit) if limit.isdecimal() and int(limit) else os.cpu_count()
-    with one_blas_thread(), ThreadPoolExecutor(cores) as threads:
+    """Do `work` on each part in a thread for each core, and return the results in the order of the parts."""
+    with one_blas_thread(), ThreadPoolExecutor(usable_cores()) as threads:
         return list(threads.map(work, parts))
