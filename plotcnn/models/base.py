@@ -87,6 +87,10 @@ class Classifier(ClassifierMixin, BaseEstimator):
         "lapsed_trials": Stored("lapsed_trials_"),
     }
 
+    @classmethod
+    def check_installed(cls) -> None:
+        """Refuse a method that needs an extra which is missing."""
+
     def fit(
         self,
         X: Any,

@@ -60,6 +60,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_choice("--recipe", self.recipe, RECIPES)
+        self.method.check_installed()
         if self.recipe == AS_DRAWN and self.arch not in PLOT_NETS:
             raise PlotcnnError(f"{self.arch} cannot learn from pictures as drawn. Use vgg16, sv16, msv16 or --net.")
         for name in self.options.keys() - _arguments_of(self.arch).keys():

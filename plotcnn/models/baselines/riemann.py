@@ -39,6 +39,11 @@ class Riemann(Classifier):
 
     preprocessing = Preprocessing((1.0, 24.0), 64.0, 0.8)
 
+    @classmethod
+    def check_installed(cls) -> None:
+        """Refuse this method where pyRiemann is missing."""
+        _pyriemann("estimation")
+
     def _fit(self, training: Training) -> None:
         examples = training.examples
         good = self.scale_.spread > 0
