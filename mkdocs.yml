@@ -14,6 +14,7 @@ validation:
   anchors: warn
 nav:
   - Home: index.md
+  - how-to/installing.md
   - Tutorials:
       - tutorials/first-figure.md
       - tutorials/own-net.md
