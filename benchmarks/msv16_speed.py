@@ -13,11 +13,11 @@ from statistics import median
 import numpy as np
 
 from plotcnn import draw
-from plotcnn.models.vgg.augmentation import Augmented, Averages
-from plotcnn.models.vgg.engines import Engine, TrainingPlan
-from plotcnn.models.vgg.layers import first_weights, with_weights
-from plotcnn.models.vgg.recipes import Recipe, recipe_for
-from plotcnn.models.vgg.whitening import Teacher, shortening
+from plotcnn.models.image_nets.augmentation import Augmented, Averages
+from plotcnn.models.image_nets.engines import Engine, TrainingPlan
+from plotcnn.models.image_nets.layers import first_weights, with_weights
+from plotcnn.models.image_nets.recipes import Recipe, recipe_for
+from plotcnn.models.image_nets.whitening import Teacher, shortening
 
 from .common import epoch_seconds, seconds, synthetic_examples
 
@@ -33,10 +33,10 @@ def engine_of(side: str, planes: int, dropout: float) -> Engine:
     rng = np.random.default_rng(0)
     weights = first_weights("msv16", planes, rng)
     if side == "keras":
-        from plotcnn.models.vgg.keras_engine import KerasEngine
+        from plotcnn.models.image_nets.keras_engine import KerasEngine
 
         return KerasEngine(with_weights("msv16", weights, dropout))
-    from plotcnn.models.vgg.fast.engine import FastEngine
+    from plotcnn.models.image_nets.fast.engine import FastEngine
 
     return FastEngine(weights, dropout, rng)
 

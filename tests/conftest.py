@@ -38,7 +38,7 @@ LONG = (
     "test_sets.py",
     "test_simulate.py",
     "test_loop.py",
-    "test_vgg.py",
+    "test_image_nets.py",
     "test_policies.py",
     "test_no_calibration.py",
     "test_real_recordings.py",

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.errors import PlotcnnError, about
 from ..models.arguments import check_choice
-from ..models.vgg.recipes import BALANCES
+from ..models.image_nets.recipes import BALANCES
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, draw
 from ..plots.pictures import pixels_of
 from ..preprocessing.averaging import average
@@ -90,7 +90,7 @@ def plot_dataset(
     plots, labels, drawn = _plots(data.train, [data.train] if split == "train" else data.tests)
 
     from ..models.backend import tf
-    from ..models.vgg.input_pipeline import looked_up
+    from ..models.image_nets.input_pipeline import looked_up
 
     chosen = _balanced(labels, balance, np.random.default_rng(seed))
     places = tf.data.Dataset.from_tensor_slices(chosen)

@@ -6,6 +6,11 @@ from .baselines.svm import LinearSVM as LinearSVM
 from .baselines.swfp import SWFP as SWFP
 from .baselines.swlda import StepwiseLDA as StepwiseLDA
 from .baselines.toeplitz_lda import ToeplitzLDA as ToeplitzLDA
+from .image_nets.estimators import MSV16 as MSV16
+from .image_nets.estimators import SV16 as SV16
+from .image_nets.estimators import VGG16 as VGG16
+from .image_nets.keras_net import KerasNet as KerasNet
+from .image_nets.layers import build_net as build_net
 from .plotnet.estimator import PlotNet as PlotNet
 from .registry import DEFAULT_ARCH as DEFAULT_ARCH
 from .registry import METHODS as METHODS
@@ -19,8 +24,3 @@ from .signal_nets.eegnet import EEGNet as EEGNet
 from .signal_nets.mscnn import MSCNN as MSCNN
 from .signal_nets.ogmp import OGMP as OGMP
 from .signal_nets.rsvp_cnn import RSVPCNN as RSVPCNN
-from .vgg.estimators import MSV16 as MSV16
-from .vgg.estimators import SV16 as SV16
-from .vgg.estimators import VGG16 as VGG16
-from .vgg.keras_net import KerasNet as KerasNet
-from .vgg.layers import build_net as build_net

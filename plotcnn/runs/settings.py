@@ -13,10 +13,10 @@ from .. import models
 from ..core.errors import PlotcnnError, warn
 from ..models.arguments import check_choice, seed_from
 from ..models.base import Classifier
+from ..models.image_nets.keras_net import name_of
+from ..models.image_nets.saved_net import SavedNet
 from ..models.other_estimator import OtherEstimator, check_estimator, name_of_estimator
 from ..models.registry import AS_DRAWN, PLOT_NETS, RECIPES, arch_of
-from ..models.vgg.keras_net import name_of
-from ..models.vgg.saved_net import SavedNet
 from ..preprocessing.flashes import (
     Setup,
 )

@@ -1,1 +1,1 @@
-"""VGG16, SV16 and MSV16: the nets of the plot paper, which score the plot of an average."""
+"""The modules that pickles of earlier releases name. Each only hands its classes on from `image_nets`."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from plotcnn.models.vgg.classifier import PlotClassifier
+from plotcnn.models.image_nets.classifier import PlotClassifier
 from tests.support.helpers import few_channels, metrics, refused, speller, succeed, write_als
 
 

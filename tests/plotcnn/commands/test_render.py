@@ -3,7 +3,7 @@ import pandas as pd
 from PIL import Image
 
 import plotcnn
-from plotcnn.models.vgg.fast.net import FastNet
+from plotcnn.models.image_nets.fast.net import FastNet
 from tests.support.helpers import in_process_of_its_own, saved, speller, succeed
 
 

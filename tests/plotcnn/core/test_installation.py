@@ -106,7 +106,7 @@ def test_threads_follow_the_processors_that_may_be_used(monkeypatch):
     code = """
 import os, threading, time
 os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
-from plotcnn.models.vgg.fast.compiled import on_every_core
+from plotcnn.models.image_nets.fast.compiled import on_every_core
 print(len(set(on_every_core(lambda _: time.sleep(0.05) or threading.get_ident(), range(4)))))
 """
     assert in_process_of_its_own(code).stdout.split() == ["1"]

@@ -9,8 +9,8 @@ import pytest
 
 import plotcnn
 from plotcnn.models import MSV16, VGG16, build_net
-from plotcnn.models.vgg import engines, layers
-from plotcnn.models.vgg.recipes import recipe_for
+from plotcnn.models.image_nets import engines, layers
+from plotcnn.models.image_nets.recipes import recipe_for
 from tests.support.helpers import few_channels, in_process_of_its_own, load_keras, refused, saved, speller, succeed
 
 
@@ -37,7 +37,7 @@ def test_build_net_is_new_each_time_and_names_the_nets():
 def test_without_dropout_both_engines_learn_the_same_weights(flashes, monkeypatch, recipe, epochs, batch_size):
     """So they get the same first weights, batches, loss and learning rates. Each draws its own dropout."""
     usual = recipe_for("vgg16", recipe)
-    monkeypatch.setattr("plotcnn.models.vgg.drawer.recipe_for", lambda *_: replace(usual, dropout=0.0))
+    monkeypatch.setattr("plotcnn.models.image_nets.drawer.recipe_for", lambda *_: replace(usual, dropout=0.0))
     options = {"channel": 0, "recipe": recipe, "epochs": epochs, "batch_size": batch_size, "learning_rate": 1e-4}
     fast, slow = (fitted(VGG16(engine=engine, **options), flashes) for engine in ("fast", "keras"))
     first = layers.first_weights("vgg16", 1, np.random.default_rng([0, 2]))
@@ -98,5 +98,5 @@ def test_auto_takes_keras_where_tensorflow_sees_a_gpu(flashes, monkeypatch, requ
 
 def test_with_no_sign_of_a_gpu_tensorflow_is_not_asked(monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "-1")
-    code = "import sys; from plotcnn.models.vgg.engines import sees_gpu; print(sees_gpu(), 'tensorflow' in sys.modules)"
+    code = "import sys; from plotcnn.models.image_nets.engines import sees_gpu; print(sees_gpu(), 'tensorflow' in sys.modules)"
     assert in_process_of_its_own(code).stdout.split() == ["False", "False"]

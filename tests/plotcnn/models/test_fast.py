@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from plotcnn import PlotSettings, draw
-from plotcnn.models.vgg.fast.learner import Learner, dropout_mask
-from plotcnn.models.vgg.fast.net import FastNet
-from plotcnn.models.vgg.layers import DROPOUT, first_weights, with_weights
+from plotcnn.models.image_nets.fast.learner import Learner, dropout_mask
+from plotcnn.models.image_nets.fast.net import FastNet
+from plotcnn.models.image_nets.layers import DROPOUT, first_weights, with_weights
 from tests.support.helpers import load_keras
 
 

@@ -10,7 +10,7 @@ from sklearn.base import clone
 
 import plotcnn
 from plotcnn.models import KerasNet
-from plotcnn.models.vgg.keras_engine import KerasEngine
+from plotcnn.models.image_nets.keras_engine import KerasEngine
 from tests.support.helpers import few_channels, load_keras, metrics, refused, saved, small_net, speller, succeed
 
 QUICK = ("--epochs", 2, "--learning-rate", 0.01)

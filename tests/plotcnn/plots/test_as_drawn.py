@@ -14,7 +14,7 @@ from PIL import Image
 
 import plotcnn
 from plotcnn.models import KerasNet
-from plotcnn.models.vgg.fast.learner import Learner
+from plotcnn.models.image_nets.fast.learner import Learner
 from plotcnn.plots.pictures import from_pixels, pixels_of
 from tests.support.helpers import few_channels, load_keras, metrics, refused, saved, small_net, speller, succeed
 

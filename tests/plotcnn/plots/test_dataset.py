@@ -26,7 +26,7 @@ def whole(dataset):
 @pytest.mark.parametrize("too_large_to_hold", [False, True])
 def test_a_recording_and_its_set_give_the_stored_pixels_split_as_train_does(plots, monkeypatch, too_large_to_hold):
     if too_large_to_hold:
-        monkeypatch.setattr("plotcnn.models.vgg.input_pipeline._MOST_HELD", 0)
+        monkeypatch.setattr("plotcnn.models.image_nets.input_pipeline._MOST_HELD", 0)
     tensors, targets = np.load(plots / "tensors.npy"), pd.read_csv(plots / "index.csv")["target"].to_numpy()
     edge = 12 * plotcnn.train(recording()).metrics["train_letters"]
     for source in (recording(), plots):

@@ -6,14 +6,14 @@ import plotcnn
 from plotcnn.core.layout import Layout
 from plotcnn.models import MSV16, SV16, VGG16
 from plotcnn.models.examples import Examples
-from plotcnn.models.vgg import augmentation
+from plotcnn.models.image_nets import augmentation
 from tests.support.helpers import few_channels, speller
 
 
 @pytest.fixture
 def untrained(monkeypatch):
     """Fit a net as far as the choice of its channels."""
-    monkeypatch.setattr("plotcnn.models.vgg.classifier.PlotClassifier._train", lambda *_: [{"epoch": 0}])
+    monkeypatch.setattr("plotcnn.models.image_nets.classifier.PlotClassifier._train", lambda *_: [{"epoch": 0}])
 
     def fit(method, raw, tested=None, **options):
         flashes, others = plotcnn.load_flashes(raw), plotcnn.load_flashes(tested or raw)

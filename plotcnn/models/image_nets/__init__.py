@@ -1,0 +1,1 @@
+"""The convolutional nets that read plots: the paper's three, and a user's own."""
