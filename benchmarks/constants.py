@@ -17,8 +17,9 @@ import mne
 import numpy as np
 
 import plotcnn
-from plotcnn.preprocessing.flashes import Setup, assemble, subset
+from plotcnn.preprocessing.flashes import assemble, subset
 from plotcnn.preprocessing.schedule import intended
+from plotcnn.preprocessing.setup import Setup
 from plotcnn.preprocessing.shifting import delayed
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy

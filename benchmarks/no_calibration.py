@@ -20,7 +20,8 @@ import psutil
 import drugging
 import plotcnn
 from plotcnn.experiments.statistics import mean_interval
-from plotcnn.preprocessing.flashes import Setup, assemble
+from plotcnn.preprocessing.flashes import assemble
+from plotcnn.preprocessing.setup import Setup
 from plotcnn.report.figures import BLUE, panels, styled
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.flash import Flash

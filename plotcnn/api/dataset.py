@@ -13,9 +13,10 @@ from ..models.image_nets.recipes import BALANCES
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, draw
 from ..plots.pictures import pixels_of
 from ..preprocessing.averaging import average
-from ..preprocessing.flashes import Setup, join, labelled, labelled_sets, names, usable, usable_inputs
+from ..preprocessing.flashes import join, labelled, labelled_sets, names, usable, usable_inputs
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..runs.fitting import checked_split, prepare

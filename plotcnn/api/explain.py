@@ -12,7 +12,8 @@ from ..core.progress import track
 from ..core.storage import PathLike, check_destination, whole_folder, write_json
 from ..models.protocols import Explainable
 from ..plots.sets import are_sets, as_sources
-from ..preprocessing.flashes import Setup, join, names
+from ..preprocessing.flashes import join, names
+from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.evidence import evidence_figure, fonts_for

@@ -9,11 +9,12 @@ import numpy as np
 from .. import readers
 from ..core.errors import PlotcnnError, about, collect_warnings, warn
 from ..plots.sets import as_source
-from ..preprocessing.flashes import Setup, bad_channels, from_recording, sets_of
+from ..preprocessing.flashes import bad_channels, from_recording, sets_of
 from ..preprocessing.for_mne import for_mne
 from ..preprocessing.quality import check_signal
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.markers.labels import taken_as
 from ..readers.recording import ReadOptions

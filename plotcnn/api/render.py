@@ -18,9 +18,10 @@ from ..plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings, draw
 from ..plots.rendered import FORMAT_VERSION, MARKER, UNWHITENING, write_pictures
 from ..plots.sets import as_sources
 from ..preprocessing.averaging import average, limited
-from ..preprocessing.flashes import Setup, join, load_alike, names, sets_of, usable
+from ..preprocessing.flashes import join, load_alike, names, sets_of, usable
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions, lit_by_flash
 from ..report.contact_sheet import contact_sheet

@@ -9,7 +9,8 @@ import pandas as pd
 from ..core.errors import PlotcnnError, collect_warnings, count
 from ..core.storage import PathLike
 from ..plots.sets import are_sets, as_sources
-from ..preprocessing.flashes import Setup, join, names
+from ..preprocessing.flashes import join, names
+from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..runs.learning import learned_run

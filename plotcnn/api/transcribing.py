@@ -5,7 +5,7 @@ from collections.abc import Collection
 import mne
 
 from ..keyboard.logic.replay import is_typing, replay_typing
-from ..preprocessing.flashes import Setup
+from ..preprocessing.setup import Setup
 from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder
 from ..spelling.policy import Policy

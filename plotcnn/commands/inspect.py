@@ -100,7 +100,7 @@ def _inspect_files(files: tuple[str, ...], as_json: bool, plot: Path | None, giv
 
 
 def _lines(found: "Inspection") -> list[str]:
-    from ..preprocessing.flashes import Setup
+    from ..preprocessing.setup import Setup
     from ..readers.markers.labels import described_markers
 
     facts = found.facts

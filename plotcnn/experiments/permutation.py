@@ -10,7 +10,8 @@ import pandas as pd
 
 from ..core.errors import count, warn
 from ..core.layout import Layout
-from ..preprocessing.flashes import Setup, assemble, names
+from ..preprocessing.flashes import assemble, names
+from ..preprocessing.setup import Setup
 from ..readers.recording import lit_by_flash
 from ..report.checks import permutation_figure
 from ..report.page import Page, Section

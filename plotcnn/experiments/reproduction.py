@@ -11,8 +11,9 @@ from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..models.registry import AS_DRAWN
 from ..plots.foreign import UNKNOWN_LENGTH
-from ..preprocessing.flashes import Setup, sets_of
+from ..preprocessing.flashes import sets_of
 from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from ..readers.download import ALS_FILES
 from ..readers.recording import ReadOptions
 from ..report.checks import people_figure, shuffled_figure

@@ -13,9 +13,9 @@ import pandas as pd
 from ..core.errors import PlotcnnError, warn
 from ..core.layout import Layout
 from ..core.progress import say, set_status
-from ..preprocessing.flashes import Setup
 from ..preprocessing.schedule import choose_layout
 from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from ..readers.markers.marker_stream import is_marker_type
 from ..readers.markers.marker_table import read_marker_table
 from ..readers.recording import ReadOptions

@@ -15,8 +15,8 @@ from ..core.errors import PlotcnnError, about
 from ..core.ownership import safe_name
 from ..core.progress import track
 from ..core.storage import check_version
-from ..preprocessing.flashes import Setup
 from ..preprocessing.scaling import CLIP, Scale
+from ..preprocessing.setup import Setup
 from . import tracing
 from .archive import Archive
 from .drawing import AVERAGES, AVERAGES_CLIP, MIDDLE, SIZE, PlotSettings, draw, to_columns

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, about, brief
-from ..preprocessing.flashes import PICTURE, Setup, assemble
+from ..preprocessing.flashes import PICTURE, assemble
 from ..preprocessing.segments import resampler
+from ..preprocessing.setup import Setup
 from ..readers import Readable, Source, mne_objects, text
 from ..readers.recording import MICROVOLT, ReadOptions, Recording
 from . import rendered

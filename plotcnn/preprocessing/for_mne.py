@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..readers.recording import Recording
-from .flashes import Setup
 from .positions import standard_montage
+from .setup import Setup
 
 # By the metadata's `target`, which is -1 where it is not known. The names and numbers of the classes are MOABB's.
 _EVENTS = {0: ("NonTarget", 1), 1: ("Target", 2), -1: ("Flash", 3)}

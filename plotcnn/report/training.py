@@ -5,7 +5,8 @@ from typing import Any
 import mne
 
 from ..core.errors import count
-from ..preprocessing.flashes import Setup, names, usable
+from ..preprocessing.flashes import names, usable
+from ..preprocessing.setup import Setup
 from ..readers.markers.labels import described_markers
 from ..runs.run import Run
 from ..runs.stopping import USUAL_THRESHOLD

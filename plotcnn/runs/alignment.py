@@ -5,7 +5,8 @@ import numpy as np
 
 from ..core.errors import warn
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
-from ..preprocessing.flashes import Setup, assemble, names, usable
+from ..preprocessing.flashes import assemble, names, usable
+from ..preprocessing.setup import Setup
 from ..preprocessing.shifting import DELAYS, delayed
 
 _CLEAR = 5.0  # standard errors that the response must have at its best delay

@@ -12,7 +12,7 @@ from ..models.protocols import Explainable
 from ..plots.drawing import SIZE, standardised, to_columns
 from ..plots.pictures import RGB
 from ..preprocessing.averaging import average
-from ..preprocessing.flashes import Setup
+from ..preprocessing.setup import Setup
 from ..spelling.alignment import NOTICED
 from ..spelling.conditioning import Conditioned
 from ..spelling.decision import Decision

@@ -12,7 +12,6 @@ from ..plots.sets import as_sources
 from ..preprocessing import scaling
 from ..preprocessing.averaging import limited, total
 from ..preprocessing.flashes import (
-    Setup,
     assemble,
     join,
     labelled,
@@ -26,6 +25,7 @@ from ..preprocessing.flashes import (
 )
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..spelling.confidence import decisions, fit_inverse_temperature

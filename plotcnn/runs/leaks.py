@@ -10,7 +10,8 @@ from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
 from ..core.errors import count
-from ..preprocessing.flashes import Setup, labelled, names, usable
+from ..preprocessing.flashes import labelled, names, usable
+from ..preprocessing.setup import Setup
 
 _SAME, _ALIKE = 1e-4, 0.05  # distances between segments of unit length
 _NEIGHBOURS = 8

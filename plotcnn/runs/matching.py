@@ -7,8 +7,9 @@ import mne
 
 from ..core.errors import about, warn
 from ..preprocessing import scaling, units
-from ..preprocessing.flashes import Setup, assemble, inputs, join, load_alike, names, usable
+from ..preprocessing.flashes import assemble, inputs, join, load_alike, names, usable
 from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..spelling.conditioning import leniency

@@ -11,8 +11,9 @@ from sklearn.metrics import roc_auc_score
 from ..core.errors import warn
 from ..core.layout import ODDBALL
 from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
-from ..preprocessing.flashes import Setup, inputs, labelled, names, sets_of, usable
+from ..preprocessing.flashes import inputs, labelled, names, sets_of, usable
 from ..preprocessing.schedule import intended
+from ..preprocessing.setup import Setup
 from ..readers.markers.labels import taken_as
 from ..readers.recording import lit_by_flash
 from ..spelling.bitrate import bits_per_minute

@@ -7,7 +7,8 @@ from sklearn.metrics import roc_auc_score
 from ..core.errors import warn
 from ..models.base import Classifier
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
-from ..preprocessing.flashes import Setup, names, subset, usable
+from ..preprocessing.flashes import names, subset, usable
+from ..preprocessing.setup import Setup
 
 _MOST_FLASHES = 4000  # more would take longer and tell no more
 _SURE = 2.5  # standard errors above an AUC of one half

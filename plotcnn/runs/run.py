@@ -20,7 +20,7 @@ from ..models.inputs import EpochsInfo
 from ..models.protocols import Exportable
 from ..models.state import check_nothing_is_lost, restore_state
 from ..preprocessing import scaling
-from ..preprocessing.flashes import Setup
+from ..preprocessing.setup import Setup
 from ..spelling.target_interval import TargetInterval
 from .leaks import sketch
 

@@ -17,10 +17,8 @@ from ..models.image_nets.keras_net import name_of
 from ..models.image_nets.saved_net import SavedNet
 from ..models.other_estimator import OtherEstimator, check_estimator, name_of_estimator
 from ..models.registry import AS_DRAWN, PLOT_NETS, RECIPES, arch_of
-from ..preprocessing.flashes import (
-    Setup,
-)
 from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from .run import Run
 
 Method: TypeAlias = str | BaseEstimator | None

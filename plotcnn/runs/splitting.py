@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, count
-from ..preprocessing.flashes import Setup, names, subset
+from ..preprocessing.flashes import names, subset
+from ..preprocessing.setup import Setup
 from .leaks import within
 
 HELD_OUT = 0.3

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..core.errors import collect_warnings
 from ..core.progress import shown_by, track
-from ..preprocessing.flashes import Setup, labelled
+from ..preprocessing.flashes import labelled
 from ..preprocessing.schedule import intended
+from ..preprocessing.setup import Setup
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.decoder import KeyDecoder
 from ..spelling.letters import Letter

@@ -12,7 +12,7 @@ from ..core.threads import one_blas_thread
 from ..models.base import Classifier
 from ..models.protocols import Adaptable, Distilled
 from ..plots.pictures import are_pictures
-from ..preprocessing.flashes import Setup
+from ..preprocessing.setup import Setup
 from .alignment import Alignment, Alignments
 from .bayes_factor import LitKeyRegression
 from .belief import Belief

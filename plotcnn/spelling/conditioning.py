@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.errors import PlotcnnError
-from ..preprocessing.flashes import Setup
 from ..preprocessing.scaling import Scale
+from ..preprocessing.setup import Setup
 from .electrodes import Electrodes, Repair
 from .flash import Flash
 from .gain import Gain

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.threads import one_blas_thread
 from ..language.sources import read_sources
-from ..preprocessing.flashes import Setup
+from ..preprocessing.setup import Setup
 from .belief import Belief
 from .calibrated import CalibratedPosterior
 from .conditioning import Conditioned, Conditioner

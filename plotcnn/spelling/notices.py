@@ -7,7 +7,7 @@ from ..core.errors import warn
 from ..core.names import listed
 from ..core.progress import say
 from ..preprocessing import units
-from ..preprocessing.flashes import Setup
+from ..preprocessing.setup import Setup
 from .alignment import NOTICED, Alignment
 from .decision import Decision
 from .letters import Letter

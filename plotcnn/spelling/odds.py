@@ -7,7 +7,8 @@ import numpy as np
 
 from ..core.layout import Layout
 from ..models.base import Classifier
-from ..preprocessing.flashes import Setup, inputs
+from ..preprocessing.flashes import inputs
+from ..preprocessing.setup import Setup
 from .target_interval import TargetInterval
 
 

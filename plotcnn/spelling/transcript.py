@@ -9,7 +9,8 @@ import numpy as np
 from ..core.errors import count, warn
 from ..core.progress import track
 from ..preprocessing.averaging import limited
-from ..preprocessing.flashes import Setup, inputs, names, sets_of
+from ..preprocessing.flashes import inputs, names, sets_of
+from ..preprocessing.setup import Setup
 from ..readers.recording import lit_by_flash
 from .conditioning import Conditioned, Conditioner
 from .decision import Decision

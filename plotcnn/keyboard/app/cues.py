@@ -16,8 +16,9 @@ import pandas as pd
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
 from ...live.amplifiers.feed import Feed
-from ...preprocessing.flashes import Setup, assemble
+from ...preprocessing.flashes import assemble
 from ...preprocessing.segments import Preprocessing
+from ...preprocessing.setup import Setup
 from ...runs.run import Run
 from ...spelling.flash import Flash
 from ..logic.flashing import Rows

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...models.protocols import Explainable
-from ...preprocessing.flashes import Setup
+from ...preprocessing.setup import Setup
 from ...runs.attribution import explain_letter
 from ..logic.chooser import Choice
 

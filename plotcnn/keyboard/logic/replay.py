@@ -8,7 +8,8 @@ import numpy as np
 from ...core.errors import PlotcnnError, about, count, warn
 from ...core.layout import Layout
 from ...core.progress import track
-from ...preprocessing.flashes import Setup, names
+from ...preprocessing.flashes import names
+from ...preprocessing.setup import Setup
 from ...readers.markers.keyboard_markers import COLUMN, RecordedTry
 from ...readers.recording import lit_by_flash
 from ...spelling.decision import Decision

@@ -4,8 +4,9 @@ import mne
 import numpy as np
 
 from ...core.errors import PlotcnnError, count, warn
-from ...preprocessing.flashes import Setup, names, subset, usable
+from ...preprocessing.flashes import names, subset, usable
 from ...preprocessing.scaling import measure
+from ...preprocessing.setup import Setup
 from ...preprocessing.shifting import DELAYS, delayed
 from ...runs.leaks import copied
 from ...runs.run import Run

@@ -10,7 +10,7 @@ from ...core.errors import PlotcnnError, collect_warnings, count
 from ...core.progress import shown_by
 from ...core.threads import one_blas_thread
 from ...language.neural.predictor import FAILED
-from ...preprocessing.flashes import Setup
+from ...preprocessing.setup import Setup
 from ...runs.run import Run
 from ...spelling.decoder import KeyDecoder
 from ...spelling.policy import Policy

@@ -15,8 +15,9 @@ import pandas as pd
 
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
-from ...preprocessing.flashes import Setup, labelled, names
+from ...preprocessing.flashes import labelled, names
 from ...preprocessing.schedule import intended
+from ...preprocessing.setup import Setup
 from ...readers.recording import lit_by_flash
 from ..logic.keys import touching
 

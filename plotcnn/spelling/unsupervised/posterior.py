@@ -10,7 +10,7 @@ from scipy.special import expit, logsumexp, softmax
 
 from ...core.errors import PlotcnnError
 from ...core.threads import one_blas_thread
-from ...preprocessing.flashes import Setup
+from ...preprocessing.setup import Setup
 from ..alignment import Alignment
 from ..belief import Belief
 from ..flash import Flash

@@ -98,5 +98,6 @@ def test_auto_takes_keras_where_tensorflow_sees_a_gpu(flashes, monkeypatch, requ
 
 def test_with_no_sign_of_a_gpu_tensorflow_is_not_asked(monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "-1")
-    code = "import sys; from plotcnn.models.image_nets.engines import sees_gpu; print(sees_gpu(), 'tensorflow' in sys.modules)"
+    code = "from plotcnn.models.image_nets.engines import sees_gpu; import sys\n"
+    code += "print(sees_gpu(), 'tensorflow' in sys.modules)"
     assert in_process_of_its_own(code).stdout.split() == ["False", "False"]

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn import PlotcnnError, PlotcnnWarning, load_flashes
-from plotcnn.preprocessing.flashes import Setup
 from plotcnn.preprocessing.scaling import Scale
+from plotcnn.preprocessing.setup import Setup
 from plotcnn.runs.splitting import split
 from tests.support.helpers import TEXT, plain_epochs, speller
 

@@ -5,8 +5,8 @@ import json
 import pytest
 
 import plotcnn
-from plotcnn.preprocessing.flashes import Setup
 from plotcnn.preprocessing.schedule import intended
+from plotcnn.preprocessing.setup import Setup
 from tests.support.helpers import DATA, metrics, needs_data, succeed
 
 pytestmark = [needs_data, pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")]

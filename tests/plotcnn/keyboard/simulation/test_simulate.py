@@ -11,7 +11,8 @@ from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation import outcome, typist
 from plotcnn.keyboard.simulation.responses import NonTarget, Responses
 from plotcnn.language.sources import Sources
-from plotcnn.preprocessing.flashes import Setup, assemble
+from plotcnn.preprocessing.flashes import assemble
+from plotcnn.preprocessing.setup import Setup
 from plotcnn.runs.matching import flashes_for
 from tests.support.helpers import DATA, metrics, needs_data, refused, saved, speller, succeed
 

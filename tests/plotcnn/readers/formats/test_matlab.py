@@ -2,8 +2,8 @@ import pytest
 from scipy.io import savemat
 
 from plotcnn import load_flashes
-from plotcnn.preprocessing.flashes import Setup
 from plotcnn.preprocessing.schedule import intended
+from plotcnn.preprocessing.setup import Setup
 from tests.support.helpers import DATA, TEXT, guger_array, needs_data, speller, write_als
 
 
