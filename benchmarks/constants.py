@@ -9,7 +9,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 from unittest.mock import patch
 
@@ -17,15 +17,15 @@ import mne
 import numpy as np
 
 import plotcnn
-from plotcnn.preprocessing.flashes import assemble, subset
+from plotcnn.preprocessing.flashes import Flashes
 from plotcnn.preprocessing.schedule import intended
-from plotcnn.preprocessing.setup import Setup
 from plotcnn.preprocessing.shifting import delayed
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
 from plotcnn.spelling.scorers import ScoreCache
 from plotcnn.spelling.transcript import spell_flashes
 from tests.support.data import DATA
+from tests.support.helpers import read_flashes
 
 from .common import akimpech, pool_files, pool_run
 
@@ -47,7 +47,7 @@ class Case:
     """Letters to spell with a run, and the key of each; -1 where nobody chose."""
 
     run: plotcnn.Run
-    flashes: mne.Epochs
+    flashes: Flashes
     truth: np.ndarray
     cache: ScoreCache = field(default_factory=ScoreCache)
 
@@ -56,20 +56,20 @@ def halves(flashes: mne.Epochs) -> Iterator[Case]:
     """Each half of the letters, with a run of the other half."""
     early = (flashes.metadata["trial"] < flashes.metadata["trial"].nunique() // 2).to_numpy()
     for training in (early, ~early):
-        test = subset(flashes, ~training)
-        run = plotcnn.train(subset(flashes, training), train_letters="all")
-        yield Case(run, test, intended(test.metadata, run.setup.layout))
+        test = read_flashes(flashes[~training])
+        run = plotcnn.train(flashes[training], train_letters="all")
+        yield Case(run, test, intended(test.table, run.setup.layout))
 
 
 def changed(case: Case, change: Callable[[np.ndarray], np.ndarray]) -> Case:
     """With other EEG under the same flashes."""
-    flashes = assemble(change(case.flashes.get_data()), case.flashes.metadata, Setup.of(case.flashes))
+    flashes = replace(case.flashes, X=change(case.flashes.X.copy()))
     return Case(case.run, flashes, case.truth)
 
 
 def resting(case: Case) -> Case:
     """In letters 3 to 6, each target's segment is replaced by a non-target's."""
-    table = case.flashes.metadata
+    table = case.flashes.table
     rests = np.isin(np.arange(len(case.truth)), [2, 3, 4, 5])
     lost = (table["trial"].isin(table["trial"].unique()[rests]) & (table["target"] == 1)).to_numpy()
     rows = np.arange(len(table))
@@ -113,7 +113,7 @@ def outcome(cases: list[Case], policy: Policy) -> str:
     counts = np.zeros(3, dtype=int)
     repetitions = []
     for case in cases:
-        decoder = KeyDecoder(case.run, Setup.of(case.flashes), policy, case.cache)
+        decoder = KeyDecoder(case.run, case.flashes.setup, policy, case.cache)
         spell_flashes(decoder, case.flashes)
         for letter, key in zip(decoder.letters, case.truth, strict=True):
             if letter.unspelled:

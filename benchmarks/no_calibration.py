@@ -9,18 +9,18 @@ import subprocess
 import sys
 import time
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
-import mne
 import numpy as np
 import psutil
 
 import drugging
 import plotcnn
 from plotcnn.experiments.statistics import mean_interval
-from plotcnn.preprocessing.flashes import assemble
+from plotcnn.preprocessing.flashes import Flashes
 from plotcnn.preprocessing.setup import Setup
 from plotcnn.report.figures import BLUE, panels, styled
 from plotcnn.spelling.decoder import KeyDecoder
@@ -29,21 +29,22 @@ from plotcnn.spelling.letters import Letter
 from plotcnn.spelling.policy import Policy
 from plotcnn.spelling.transcript import spell_flashes
 from tests.support.data import DATA
+from tests.support.helpers import read_flashes
 
 from .common import akimpech, python_cost
 
 
-def ours(flashes: mne.Epochs, **policy: float | None) -> list[Letter]:
+def ours(flashes: Flashes, **policy: float | None) -> list[Letter]:
     """No label is read."""
-    decoder = KeyDecoder(None, Setup.of(flashes), Policy(**policy))  # type: ignore[arg-type]
+    decoder = KeyDecoder(None, flashes.setup, Policy(**policy))  # type: ignore[arg-type]
     spell_flashes(decoder, flashes)
     return decoder.letters
 
 
-def tests() -> list[tuple[mne.Epochs, str]]:
+def tests() -> list[tuple[Flashes, str]]:
     """Each akimpech person's test flashes, and the text that was meant."""
     found = [plotcnn.inspect(test) for _, test in akimpech().values()]
-    return [(each.flashes, each.facts["text"]) for each in found]
+    return [(read_flashes(each.flashes), each.facts["text"]) for each in found]
 
 
 def scored(letters: list[Letter], text: str) -> np.ndarray:
@@ -75,10 +76,10 @@ def accuracy() -> None:
         print(f"given {own[:, 2].mean():.3f}: right {own[:, 1].mean():.3f} of {len(own)}")
     rng, letters = np.random.default_rng(0), []
     for flashes, _ in people:
-        table = flashes.metadata.assign(
-            code=rng.permuted(flashes.metadata["code"].to_numpy().reshape(-1, 12), axis=1).ravel()
+        table = flashes.table.assign(
+            code=rng.permuted(flashes.table["code"].to_numpy().reshape(-1, 12), axis=1).ravel()
         )
-        letters += ours(assemble(flashes.get_data(), table, Setup.of(flashes)), stop_at=0.95)
+        letters += ours(replace(flashes, table=table), stop_at=0.95)
     print(f"codes shuffled: {sum(not letter.idle for letter in letters)} of {len(letters)} letters typed")
 
 
@@ -102,7 +103,9 @@ def idle() -> None:
     runs = [plotcnn.inspect(file, options=options) for file in sorted((DATA / "idle").glob("*-run2.mat"))]
     rests = np.array([symbol == "?" for run in runs for symbol in run.facts["text"]])
     for stop_at in (None, 0.95):
-        right = np.concatenate([scored(ours(run.flashes, stop_at=stop_at), run.facts["text"]) for run in runs])
+        right = np.concatenate(
+            [scored(ours(read_flashes(run.flashes), stop_at=stop_at), run.facts["text"]) for run in runs]
+        )
         for name, column in (("as it goes", right[:, 0]), ("final", right[:, 1])):
             print(
                 f"idle blocks, stop at {stop_at}, {name}: {column[~rests].sum():g} of {(~rests).sum()} choices right,",
@@ -114,16 +117,16 @@ def guger() -> None:
     """Ten letters of three people; then the time to the first five, against five to calibrate and five to spell."""
     right = 0
     for person in ("s7", "s8", "s10"):
-        flashes = plotcnn.load_flashes(file := DATA / "guger" / f"{person}.mat")
+        flashes = read_flashes(file := DATA / "guger" / f"{person}.mat")
         right += int(scored(ours(flashes), "LUKASWATER")[:, 1].sum())
-        setup = Setup.of(flashes)
+        setup = flashes.setup
 
         def seconds(letters: list[Letter], setup: Setup = setup) -> float:
             return sum(12 * a.repetitions * (setup.interval or 0) + (setup.pause or 0) for a in letters) - (
                 setup.pause or 0
             )
 
-        word = ours(flashes["trial < 5"], stop_at=0.95)
+        word = ours(flashes.subset(flashes.table["trial"].to_numpy() < 5), stop_at=0.95)
         after = plotcnn.spell(plotcnn.train(file), file, stop_at=0.95, options=plotcnn.ReadOptions(part="test")).letters
         texts = ["".join(letter.symbol for letter in letters) for letters in (word, after)]
         calibrated = seconds([Letter("", 1, 15)] * 5 + after)
@@ -133,16 +136,16 @@ def guger() -> None:
 
 def work() -> None:
     """Seconds of work a letter, and memory, over 350 synthetic letters of 10 repetitions."""
-    flashes = plotcnn.load_flashes(drugging.drug())
+    flashes = read_flashes(drugging.drug())
     for channels in (8, 64):
-        rng, setup, costs = np.random.default_rng(0), Setup.of(flashes), []
+        rng, setup, costs = np.random.default_rng(0), flashes.setup, []
         setup = Setup(tuple(map(str, range(channels))), setup.preprocessing, setup.layout)
         decoder, mix = KeyDecoder(None, setup, Policy()), rng.normal(size=(channels, 8))
         for number in range(350):
             rows = number % 35 * 120 + np.arange(120)
-            X = mix @ flashes.get_data(copy=False)[rows] + rng.normal(0, 5e-6, (120, channels, 32))
+            X = mix @ flashes.X[rows] + rng.normal(0, 5e-6, (120, channels, 32))
             started = time.perf_counter()
-            for segment, code in zip(X, flashes.metadata["code"].to_numpy()[rows], strict=True):
+            for segment, code in zip(X, flashes.table["code"].to_numpy()[rows], strict=True):
                 decoder.add(Flash.of_codes(segment, [code - 1], setup.layout))
             decoder.decide()
             decoder.move_on()

@@ -2,6 +2,7 @@
 
 `parts` adds one part of the keyboard at a time, for akimpech's seven people, and `guger` does so for guger's three.
 `check` sets the simulator against `spell`. `strings` times names and digits. `idle` counts false choices on EEG
+from plotcnn.preprocessing.flashes import Flashes
 from people who were told to stay idle. A method's name gives its speed on a few phrases.
 Each person types other phrases, from the first 140. The constants were chosen with those after the 300th.
 """
@@ -11,7 +12,6 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import mne
 import numpy as np
 from scipy import stats
 
@@ -21,6 +21,7 @@ from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.held_out import held_out_letters
 from plotcnn.keyboard.simulation.outcome import simulated, typist_for
 from plotcnn.keyboard.simulation.typist import Tally
+from plotcnn.preprocessing.flashes import Flashes
 from plotcnn.preprocessing.schedule import intended
 from plotcnn.runs.matching import flashes_to_spell
 from tests.support.data import DATA
@@ -37,7 +38,7 @@ PARTS = {
     "with word keys": replace(DEFAULT, flashing="rows"),
 }
 STRINGS = {"names": ["xochitl okonkwo", "zbigniew nguyen", "siobhan ljungqvist"], "digits": ["0794 316 258", "4471"]}
-Person = tuple[plotcnn.Run, mne.Epochs]
+Person = tuple[plotcnn.Run, Flashes]
 
 
 def akimpech_people(arch: str = "plotnet") -> list[Person]:
@@ -109,7 +110,7 @@ def check(people: list[Person]) -> None:
     rows: list[np.ndarray] = []
     for number, (run, flashes) in enumerate(people):
         letters = plotcnn.spell(run, flashes, stop_at=PLAIN.stop_at).letters
-        meant = intended(flashes.metadata, run.setup.layout)
+        meant = intended(flashes.table, run.setup.layout)
         right = [letter.symbol == run.setup.layout.symbols[key] for letter, key in zip(letters, meant, strict=True)]
         tally = typed((run, flashes), phrases_of(number)[:FEW_PHRASES], PLAIN, number)
         real = [np.mean([letter.repetitions for letter in letters]), np.mean(right)]

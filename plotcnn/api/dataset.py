@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-import mne
 import numpy as np
 
 from ..core.errors import PlotcnnError, about
@@ -13,10 +12,10 @@ from ..models.image_nets.recipes import BALANCES
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, draw
 from ..plots.pictures import pixels_of
 from ..preprocessing.averaging import average
-from ..preprocessing.flashes import join, labelled, labelled_sets, names, usable, usable_inputs
+from ..preprocessing.example_set import join
+from ..preprocessing.flashes import Flashes, usable_inputs
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
-from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..runs.fitting import checked_split, prepare
@@ -84,9 +83,9 @@ def plot_dataset(
     data = prepare(source, test, train_letters, options or ReadOptions(), Preprocessing(as_drawn=True))
     checked_split(data)
     data = data.first(repetitions)
-    if split == "test" and not (data.tests and all(map(labelled, data.tests))):
+    if split == "test" and not (data.tests and all(part.is_labelled for part in data.tests)):
         raise PlotcnnError(
-            f"{names(data.train)}: leaves no labelled letters to test on. Hold some out, or give `test`."
+            f"{data.train.file_names}: leaves no labelled letters to test on. Hold some out, or give `test`."
         )
     plots, labels, drawn = _plots(data.train, [data.train] if split == "train" else data.tests)
 
@@ -103,20 +102,20 @@ def plot_dataset(
     return dataset
 
 
-def _plots(train: mne.Epochs, parts: list[mne.Epochs]) -> tuple[np.ndarray, np.ndarray, _Drawer]:
+def _plots(train: Flashes, parts: list[Flashes]) -> tuple[np.ndarray, np.ndarray, _Drawer]:
     """The pictures or waveforms of these parts, their labels, and what makes pixels of them."""
-    if any(Setup.of(part).pictures != Setup.of(train).pictures for part in parts):
-        raise PlotcnnError(f"{names(train)}: and its test must both be sets of pictures, or both be recordings.")
-    if Setup.of(train).pictures:
+    if any(part.setup.pictures != train.setup.pictures for part in parts):
+        raise PlotcnnError(f"{train.file_names}: and its test must both be sets of pictures, or both be recordings.")
+    if train.setup.pictures:
         flashes, learned = join(parts), usable_inputs(train)
-        with about(names(flashes)):
+        with about(flashes.file_names):
             learned[0].drawing.origin.check_all_alike(usable_inputs(flashes))
         colours = max(picture.colours for picture in learned)
-        return usable_inputs(flashes), usable(flashes)[1]["target"].to_numpy(), partial(pixels_of, colours=colours)
-    scale = Scale.learn(usable(train)[0])
+        return usable_inputs(flashes), flashes.without_rejected().targets, partial(pixels_of, colours=colours)
+    scale = Scale.learn(train.without_rejected().X)
     flashes = join([in_unit(scale, part) for part in parts])
-    sets, labels = labelled_sets(flashes)
-    waveforms = average(scale.apply(flashes.get_data(copy=False), AVERAGES_CLIP), sets)
+    sets, labels = flashes.labelled_sets()
+    waveforms = average(scale.apply(flashes.X, AVERAGES_CLIP), sets)
     return waveforms, labels, partial(draw, settings=AVERAGES)
 
 

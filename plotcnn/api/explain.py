@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import mne
 from PIL import Image
 
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
@@ -12,8 +11,8 @@ from ..core.progress import track
 from ..core.storage import PathLike, check_destination, whole_folder, write_json
 from ..models.protocols import Explainable
 from ..plots.sets import are_sets, as_sources
-from ..preprocessing.flashes import join, names
-from ..preprocessing.setup import Setup
+from ..preprocessing.example_set import join
+from ..preprocessing.flashes import Flashes
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.evidence import evidence_figure, fonts_for
@@ -110,17 +109,22 @@ def explain(
         explanations = _explained(run, flashes, policy, letters)
     if out is not None:
         with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
-            sections = [Section("How to read the pictures", _PICTURES_KEY if Setup.of(flashes).pictures else _KEY)]
+            sections = [Section("How to read the pictures", _PICTURES_KEY if flashes.setup.pictures else _KEY)]
             sections += [_picture(explanation, folder) for explanation in track(explanations, "Drawing")]
             text = "".join(explanation.winner.symbol for explanation in explanations)
             chooser = (run.metrics.get("net") or run.arch) if run else "the decoder with no calibration"
             page = Page(
-                f"Why {chooser} chose these letters", f"{names(flashes)} spells {text}", sections, None, found, command
+                f"Why {chooser} chose these letters",
+                f"{flashes.file_names} spells {text}",
+                sections,
+                None,
+                found,
+                command,
             )
             page.write(folder / "report.html")
             content = {
                 "format_version": FORMAT_VERSION,
-                "channels": flashes.ch_names,
+                "channels": flashes.setup.channels,
                 "milliseconds": explanations[0].milliseconds.round(1).tolist() if explanations[0].is_timed else None,
                 "letters": list(map(_as_json, explanations)),
             }
@@ -128,13 +132,13 @@ def explain(
     return _Explanations(explanations)
 
 
-def _explained(run: Run | None, flashes: mne.Epochs, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
-    setup = Setup.of(flashes)
+def _explained(run: Run | None, flashes: Flashes, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
+    setup = flashes.setup
     if not setup.layout.spells:
-        raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no letters to explain. Give a speller's.")
-    total = flashes.metadata["trial"].nunique()
+        raise PlotcnnError(f"{flashes.file_names}: is an oddball task, with no letters to explain. Give a speller's.")
+    total = flashes.table["trial"].nunique()
     if not all(1 <= number <= total for number in letters):
-        raise PlotcnnError(f"{names(flashes)}: has {count(total, 'letter')}. Give --letter from 1 to {total}.")
+        raise PlotcnnError(f"{flashes.file_names}: has {count(total, 'letter')}. Give --letter from 1 to {total}.")
     wanted = sorted(set(letters)) or range(1, total + 1)
 
     transcript, decoder = transcribe(run, flashes, policy, decisions={number - 1 for number in wanted})
@@ -144,9 +148,11 @@ def _explained(run: Run | None, flashes: mne.Epochs, policy: Policy, letters: Se
         if decision.belief is not None and isinstance(decision.reader, Explainable)
     ]
     if not explanations:
-        raise PlotcnnError(f"{names(flashes)}: those letters have no EEG that could be read. Choose another --letter.")
+        raise PlotcnnError(
+            f"{flashes.file_names}: those letters have no EEG that could be read. Choose another --letter."
+        )
     if len(explanations) < len(wanted):
-        warn(f"{names(flashes)}: {count(len(wanted) - len(explanations), 'letter')} with no EEG to read left out.")
+        warn(f"{flashes.file_names}: {count(len(wanted) - len(explanations), 'letter')} with no EEG to read left out.")
     return explanations
 
 

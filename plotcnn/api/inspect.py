@@ -9,12 +9,11 @@ import numpy as np
 from .. import readers
 from ..core.errors import PlotcnnError, about, collect_warnings, warn
 from ..plots.sets import as_source
-from ..preprocessing.flashes import bad_channels, from_recording, sets_of
+from ..preprocessing.flashes import Flashes, bad_channels, from_recording
 from ..preprocessing.for_mne import for_mne
 from ..preprocessing.quality import check_signal
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
-from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.markers.labels import taken_as
 from ..readers.recording import ReadOptions
@@ -72,7 +71,7 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
     ('HELLO', 240, [])
     """
     source = as_source(source)
-    name, options, flashes = readers.name_of(source), options or ReadOptions(), None
+    name, options, epochs = readers.name_of(source), options or ReadOptions(), None
     with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
         recording = readers.read(source, options)
         first = recording.parts[0].signal
@@ -88,17 +87,18 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
         facts |= _NO_FLASHES | dict.fromkeys(_UNKNOWN)
         facts["markers"] = taken_as(marked) | {"ignored": marked.attrs.get("ignored", [])}
         try:
-            flashes = for_mne(from_recording(recording, name, options, Preprocessing()), recording)
+            flashes = from_recording(recording, name, options, Preprocessing())
+            epochs = for_mne(flashes, recording)
             bad |= set(bad_channels(flashes))
             facts |= _describe(flashes)
         except PlotcnnError as error:
             warn(error.for_command_line)
     facts |= {"bad_channels": [channel for channel in facts["channels"] if channel in bad], "warnings": found}
-    return Inspection(facts, flashes)
+    return Inspection(facts, epochs)
 
 
-def _describe(flashes: mne.Epochs) -> dict[str, Any]:
-    table, setup = flashes.metadata, Setup.of(flashes)
+def _describe(flashes: Flashes) -> dict[str, Any]:
+    table, setup = flashes.table, flashes.setup
     labels = table["target"].to_numpy() if "target" in table else np.zeros(0)
     facts: dict[str, Any] = {
         "flashes": len(table),
@@ -108,7 +108,7 @@ def _describe(flashes: mne.Epochs) -> dict[str, Any]:
         "flash_interval": setup.interval,
     }
     if setup.layout.spells:
-        letters, codes, repetitions = sets_of(flashes).shape
+        letters, codes, repetitions = flashes.repetition_sets().shape
         facts |= {"letters": letters, "codes": codes, "repetitions": repetitions, "letter_pause": setup.pause}
     if setup.layout.spells and len(labels):
         lit = table[table["target"] == 1].groupby("trial")["code"].unique()

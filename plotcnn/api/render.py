@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import mne
 import numpy as np
 import pandas as pd
 from PIL import Image
@@ -18,10 +17,10 @@ from ..plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings, draw
 from ..plots.rendered import FORMAT_VERSION, MARKER, UNWHITENING, write_pictures
 from ..plots.sets import as_sources
 from ..preprocessing.averaging import average, limited
-from ..preprocessing.flashes import join, load_alike, names, sets_of, usable
+from ..preprocessing.example_set import join
+from ..preprocessing.flashes import Flashes, load_alike
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
-from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions, lit_by_flash
 from ..report.contact_sheet import contact_sheet
@@ -83,10 +82,10 @@ def render(
     options, classifier = options or ReadOptions(), None
     if run is None:
         recordings = numbered(load_alike(as_sources(files), options, Preprocessing()))
-        splittable = all(flashes.metadata["trial"].nunique() > 1 for flashes in recordings)
+        splittable = all(flashes.table["trial"].nunique() > 1 for flashes in recordings)
         training = split(recordings, [], None if splittable else "all")[0]
         flashes = join(on_one_scale(training, recordings))
-        units = Scale.learn(usable(join(on_one_scale(training, training)))[0])
+        units = Scale.learn(join(on_one_scale(training, training)).without_rejected().X)
         plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (AVERAGES, AVERAGES_CLIP)
     else:
         classifier = (run := as_run(run, tried=False)).decoder
@@ -95,25 +94,25 @@ def render(
         flashes, units = flashes_for(run, as_sources(files), options), classifier.scale_
         plots, clip, single = classifier.plot_settings, classifier.clip_, single or classifier.adds_flashes
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
-    X = units.apply(flashes.get_data(copy=False), clip)
-    sets = limited(sets_of(flashes, repetitions or 10), repetitions, names(flashes))
+    X = units.apply(flashes.X, clip)
+    sets = limited(flashes.repetition_sets(repetitions or 10), repetitions, flashes.file_names)
     content = {
         "format_version": 1,
         "plots": plots.to_json(),
-        **Setup.of(flashes).to_json(),
+        **flashes.setup.to_json(),
         "centre": units.centre.tolist(),
         "spread": units.spread.tolist(),
         "clip": clip,
         "level_segments": units.level,
-        "averaging_ratio": check_averaging(X, sets, names(flashes)),
+        "averaging_ratio": check_averaging(X, sets, flashes.file_names),
     }
     sets, index = _singles(flashes, sets) if single else _averages(flashes, sets)
     if "lit" not in index:
-        content["layout"] = replace(Setup.of(flashes).layout, changing=False).to_json()
-    planes = flashes.ch_names
+        content["layout"] = replace(flashes.setup.layout, changing=False).to_json()
+    planes = list(flashes.setup.channels)
     unwhitening = classifier.unwhitening() if isinstance(classifier, Whitens) else None
     if classifier and unwhitening is not None:
-        waveforms, planes = classifier.waveforms(flashes.get_data(copy=False), sets), classifier.channels_ or planes
+        waveforms, planes = classifier.waveforms(flashes.X, sets), classifier.channels_ or planes
         content |= {"format_version": FORMAT_VERSION, "planes": planes, "samples": waveforms.shape[-1]}
     else:
         waveforms = average(X, sets)
@@ -128,24 +127,24 @@ def render(
     return len(index)
 
 
-def _averages(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+def _averages(flashes: Flashes, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """(plots, repetitions) sets and their index, for each code of each letter."""
-    table = flashes.metadata
+    table = flashes.table
     if "code" not in table:
         return sets[0], _index(table.iloc[sets[0, :, 0]], sets[0])
     places = pd.MultiIndex.from_product([table["trial"].unique(), range(1, sets.shape[1] + 1)], names=["trial", "code"])
     if "lit" in table:  # a plot a symbol, which is a target if all its flashes are
-        flash, symbol = np.nonzero(lit_by_flash(table, Setup.of(flashes).layout))
+        flash, symbol = np.nonzero(lit_by_flash(table, flashes.setup.layout))
         table = table.iloc[flash].assign(code=symbol + 1)
     known = table.groupby(["trial", "code"])[[name for name in ("target", "role") if name in table]].min()
     sets = sets.reshape(len(places), -1)
     return sets, _index(known.reindex(places).reset_index(), sets)
 
 
-def _singles(flashes: mne.Epochs, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+def _singles(flashes: Flashes, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """The same for each flash that `sets` holds, in file order."""
     chosen = np.unique(sets[sets >= 0])[:, None]
-    table = flashes.metadata.iloc[chosen[:, 0]].reset_index(drop=True)
+    table = flashes.table.iloc[chosen[:, 0]].reset_index(drop=True)
     return chosen, _index(table, chosen).assign(flash=chosen[:, 0], **table.filter(["lit", "choices"]))
 
 

@@ -9,8 +9,7 @@ import pandas as pd
 from ..core.errors import PlotcnnError, collect_warnings, count
 from ..core.storage import PathLike
 from ..plots.sets import are_sets, as_sources
-from ..preprocessing.flashes import join, names
-from ..preprocessing.setup import Setup
+from ..preprocessing.example_set import join
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..runs.learning import learned_run
@@ -137,15 +136,19 @@ def spell(
         policy.check(run)
         each = flashes_to_spell(run, as_sources(files), options or ReadOptions())
         flashes = join(each)
-        setup = Setup.of(flashes)
-        table = flashes.metadata.reindex(columns=["trial", "code"])
+        setup = flashes.setup
+        table = flashes.table.reindex(columns=["trial", "code"])
         if setup.layout.spells:
             transcript, decoder = transcribe(run, flashes, policy, scores=scores)
             scored = table.assign(score=transcript.scores) if scores else None
             found = decoder.posterior.alignment.delay
             return Spelling(transcript.letters, learned_run(decoder), scored, found, transcript.on_screen)
     if run is None:
-        raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no codes to learn from. Train on its labels.")
+        raise PlotcnnError(
+            f"{flashes.file_names}: is an oddball task, with no codes to learn from. Train on its labels."
+        )
     if policy != Policy():
-        raise PlotcnnError(f"{names(flashes)}: is an oddball task, with no letters. Leave out the flags for letters.")
+        raise PlotcnnError(
+            f"{flashes.file_names}: is an oddball task, with no letters. Leave out the flags for letters."
+        )
     return Spelling([], run, table.assign(score=flash_scores(run, join([in_unit_of(run, own) for own in each]))))

@@ -12,7 +12,7 @@ from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
 from ..models.registry import AS_DRAWN, OWN_NET, PLOT_NETS
 from ..plots.sets import PictureSet, as_sources
-from ..preprocessing.flashes import join
+from ..preprocessing.example_set import join
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.tensorboard import write_log

@@ -2,10 +2,8 @@
 
 from collections.abc import Collection
 
-import mne
-
 from ..keyboard.logic.replay import is_typing, replay_typing
-from ..preprocessing.setup import Setup
+from ..preprocessing.flashes import Flashes
 from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder
 from ..spelling.policy import Policy
@@ -13,10 +11,10 @@ from ..spelling.transcript import Transcript, spell_flashes
 
 
 def transcribe(
-    run: Run | None, flashes: mne.Epochs, policy: Policy, *, scores: bool = False, decisions: Collection[int] = ()
+    run: Run | None, flashes: Flashes, policy: Policy, *, scores: bool = False, decisions: Collection[int] = ()
 ) -> tuple[Transcript, KeyDecoder]:
     """The transcript, and the decoder as it stands at the end. `scores` and `decisions` are as for `spell_flashes`."""
     if is_typing(flashes):
         return replay_typing(run, flashes, policy, scores=scores, decisions=decisions)
-    decoder = KeyDecoder(run, Setup.of(flashes), policy)
+    decoder = KeyDecoder(run, flashes.setup, policy)
     return spell_flashes(decoder, flashes, scores=scores, decisions=decisions), decoder

@@ -132,13 +132,13 @@ def _lines(found: "Inspection") -> list[str]:
 
 
 def _draw(found: "Inspection", plot: Path) -> None:
-    from ..preprocessing.flashes import usable
     from ..preprocessing.scaling import Scale
     from ..report.figures import averages_figure, styled
 
     if found.flashes is None or not (found.facts["targets"] and found.facts["non_targets"]):
         raise PlotcnnError(f"{found.facts['file']}: has no labelled targets and non-targets to draw. Leave out --plot.")
-    X, table = usable(found.flashes)
+    kept = ~found.flashes.metadata["rejected"].to_numpy()
+    X, table = found.flashes.get_data(copy=False)[kept], found.flashes.metadata[kept]
     scale = Scale.learn(X)
     volts = 1e-7 < scale.spread.max() < 3e-4
     X = scale.apply(X) * (1e6 * scale.spread[:, None] if volts else 1)

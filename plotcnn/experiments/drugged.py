@@ -13,7 +13,8 @@ import drugging
 from .. import readers
 from ..core.errors import PlotcnnError, about, warn
 from ..preprocessing import scaling
-from ..preprocessing.flashes import bad_channels, load, usable
+from ..preprocessing.flashes import bad_channels, load
+from ..preprocessing.for_mne import described_epochs
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -68,14 +69,15 @@ def basal_from(source: Source, options: ReadOptions) -> mne.io.BaseRaw:
 
 def template_from(source: Source, options: ReadOptions) -> drugging.Template:
     """Target mean minus non-target mean, with large artefacts clipped and bad channels at zero."""
-    flashes = load(source, options, _WIDE_BAND)
-    X, table = usable(flashes)
+    flashes = load(source, options, _WIDE_BAND).without_rejected()
+    X = flashes.X
     centre, spread, level = scaling.measure(X)
     X = X - (X.mean(axis=-1, keepdims=True) if level else 0) - centre[:, None]
-    limit = scaling.ARTEFACT * np.where(np.isin(flashes.ch_names, list(bad_channels(flashes))), 0, spread)[:, None]
+    is_bad = np.isin(flashes.setup.channels, list(bad_channels(flashes)))
+    limit = scaling.ARTEFACT * np.where(is_bad, 0, spread)[:, None]
     X = X.clip(-limit, limit)
     if not 1 / 20 < scaling.typical(spread) / _USUAL_SPREAD < 20:
         warn(f"{readers.name_of(source)}: is not in volts; its template is scaled as if its EEG had the usual size.")
         X *= _USUAL_SPREAD / scaling.typical(spread)
     with about(readers.name_of(source)), plain_errors():
-        return drugging.Template.estimate(mne.EpochsArray(X, flashes.info, metadata=table, verbose="error"))
+        return drugging.Template.estimate(described_epochs(replace(flashes, X=X)))

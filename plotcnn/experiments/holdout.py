@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 from ..core.errors import PlotcnnError
-from ..preprocessing.flashes import labelled, names, usable
 from ..report.page import Section
 from ..runs.fitting import Data, fit, joined_tests
 from ..runs.metrics import COPIES, averaging_ratio, evaluate
@@ -32,13 +31,10 @@ def train_and_test(data: Data, settings: Settings, curves: bool = False, thoroug
 
 def require_test(data: Data) -> Data:
     """Refuse data that leave nothing to judge by."""
-    if (
-        not data.tests
-        or not all(map(labelled, data.tests))
-        or not any(usable(t)[1]["target"].any() for t in data.tests)
-    ):
+    has_targets = (test.without_rejected().targets.any() for test in data.tests)
+    if not (all(test.is_labelled for test in data.tests) and any(has_targets)):
         raise PlotcnnError(
-            f"{names(data.tests[0] if data.tests else data.train)}: leaves no labelled letters to test on. "
+            f"{(data.tests or [data.train])[0].file_names}: leaves no labelled letters to test on. "
             "Hold some out, or give a labelled --test FILE."
         )
     return data

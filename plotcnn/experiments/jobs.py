@@ -20,6 +20,7 @@ from ..core.errors import PlotcnnError, brief, collect_warnings, count
 from ..core.extras import require
 from ..core.progress import say, shown_by, track
 from ..core.storage import versions, whole_file, write_json
+from ..preprocessing.example_set import ExampleSet
 from ..runs.settings import Settings
 
 FORMAT_VERSION = 1
@@ -63,11 +64,9 @@ def keys(jobs: Sequence[Job]) -> list[str]:
     known: dict[int, str] = {}
 
     def content(value: Any) -> object:
-        if isinstance(value, mne.BaseEpochs | mne.io.BaseRaw):
+        if isinstance(value, ExampleSet | mne.io.BaseRaw):
             if id(value) not in known:
-                marks = value.metadata.to_csv() if isinstance(value, mne.BaseEpochs) else list(value.annotations)
-                header = [value.info[name] for name in ("ch_names", "sfreq", "bads", "description")]
-                known[id(value)] = joblib.hash((value.get_data(), repr(marks), repr(header)))
+                known[id(value)] = _checksum(value)
             return known[id(value)]
         if isinstance(value, Settings) and value.token:
             return value.token, value.seed
@@ -81,6 +80,13 @@ def keys(jobs: Sequence[Job]) -> list[str]:
 
     libraries = versions()
     return [joblib.hash(repr((job.function.__name__, content(job.arguments), _code(), libraries))) for job in jobs]
+
+
+def _checksum(data: ExampleSet | mne.io.BaseRaw) -> str:
+    if isinstance(data, ExampleSet):
+        return joblib.hash((data.X, data.table.to_csv(), repr(data.setup)))
+    header = [data.info[name] for name in ("ch_names", "sfreq", "bads", "description")]
+    return joblib.hash((data.get_data(), repr(list(data.annotations)), repr(header)))
 
 
 @cache

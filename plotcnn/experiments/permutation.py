@@ -10,8 +10,7 @@ import pandas as pd
 
 from ..core.errors import count, warn
 from ..core.layout import Layout
-from ..preprocessing.flashes import assemble, names
-from ..preprocessing.setup import Setup
+from ..preprocessing.flashes import Flashes
 from ..readers.recording import lit_by_flash
 from ..report.checks import permutation_figure
 from ..report.page import Page, Section
@@ -49,9 +48,9 @@ def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generato
 def shuffled_run(data: Data, settings: Settings, shuffle: int) -> Result:
     """Shuffle 0 is the real run."""
     if shuffle:
-        setup, table = Setup.of(data.train), data.train.metadata
+        setup, table = data.train.setup, data.train.table
         labels = shuffled_labels(table, setup.layout, np.random.default_rng([settings.seed, shuffle]))
-        data = Data(assemble(data.train.get_data(copy=False), table.assign(target=labels), setup), data.tests)
+        data = Data(Flashes(data.train.X, table.assign(target=labels), setup), data.tests)
     return train_and_test(data, settings)
 
 
@@ -70,7 +69,7 @@ def permutation(
     real, *others = results = workspace.run(
         [Job(shuffled_run, (data, settings, shuffle)) for shuffle in range(shuffles + 1)]
     )
-    spells = Setup.of(data.train).layout.spells
+    spells = data.train.setup.layout.spells
     measure, curve = ("letter accuracy", "letter_accuracy") if spells else ("AUC", "accuracy_by_averaged")
     score, *permuted = (final_accuracy(result) if spells else result["auc"] for result in results)
     rivals = sum(_rank(*other) >= _rank(score, real) for other in zip(permuted, others, strict=True))
@@ -114,7 +113,7 @@ def permutation(
         for shuffle, result in enumerate(results)
         for n, value in result[curve].items()
     )
-    counted = "Pictures for each code" if Setup.of(data.train).averaged else "Repetitions"
+    counted = "Pictures for each code" if data.train.setup.averaged else "Repetitions"
     table = [[counted if spells else "Flashes averaged", "Real", "Shuffled, mean", "Shuffled, best"]]
     shuffled = rows[rows["shuffle"] > 0].groupby("repetitions")["accuracy"]
     summary = shuffled.agg(shuffled_mean="mean", shuffled_best="max")
@@ -127,7 +126,7 @@ def permutation(
         Section("Real against shuffled labels", _METHOD, figure, list(zip(*table, strict=True))),
         *checked,
     ]
-    title = f"Random-label check of {settings.name} on {names(data.train)}"
+    title = f"Random-label check of {settings.name} on {data.train.file_names}"
     page = Page(title, verdict, sections, passed, [*notes, *warnings_of([real])])
     return workspace.publish(Outcome(metrics, rows, summary, page, table))
 

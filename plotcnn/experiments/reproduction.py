@@ -11,9 +11,7 @@ from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..models.registry import AS_DRAWN
 from ..plots.foreign import UNKNOWN_LENGTH
-from ..preprocessing.flashes import sets_of
 from ..preprocessing.segments import Preprocessing
-from ..preprocessing.setup import Setup
 from ..readers.download import ALS_FILES
 from ..readers.recording import ReadOptions
 from ..report.checks import people_figure, shuffled_figure
@@ -171,12 +169,12 @@ def _row(name: str, shares: pd.Series) -> list[str]:
 
 def _figure_jobs(jobs: dict[tuple[int, str, str], Job]) -> dict[tuple[int, str, str, str], Job]:
     """The two more trainings that figures 6 and 7 need, of MSV16 if it is there. Averages allow neither."""
-    raw = [key for key, job in jobs.items() if not Setup.of(job.arguments[0].train).averaged]
+    raw = [key for key, job in jobs.items() if not job.arguments[0].train.setup.averaged]
     extra = {}
     for figure, person in (("learning", _LEARNER), ("shuffled", _SHUFFLED)) if raw else ():
         key = max(raw, key=lambda key: (key[1] == "msv16", key[0] == person))
         data, settings = jobs[key].arguments
-        fewer = data.first(min(_LEVEL, sets_of(data.train).shape[-1]))
+        fewer = data.first(min(_LEVEL, data.train.repetition_sets().shape[-1]))
         job = (
             Job(train_and_test, (fewer, settings, True))
             if figure == "learning"

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..preprocessing.flashes import usable
 from ..preprocessing.scaling import Scale
 from ..runs.fitting import Data
 from .holdout import final_accuracy, train_and_test
@@ -48,5 +47,5 @@ def best_on_test_letters(trainings: Mapping[int, tuple[Job, Result]], workspace:
 
 
 def _working_channels(data: Data) -> list[str]:
-    spreads = Scale.learn(usable(data.train)[0]).spread
-    return [channel for channel, spread in zip(data.train.ch_names, spreads, strict=True) if spread]
+    spreads = Scale.learn(data.train.without_rejected().X).spread
+    return [channel for channel, spread in zip(data.train.setup.channels, spreads, strict=True) if spread]

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, about, brief
-from ..preprocessing.flashes import PICTURE, assemble
+from ..preprocessing.flashes import PICTURE, Flashes
+from ..preprocessing.for_mne import described_epochs
 from ..preprocessing.segments import resampler
 from ..preprocessing.setup import Setup
 from ..readers import Readable, Source, mne_objects, text
@@ -121,7 +122,7 @@ def _rendered(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps
     else:
         X = _thumbnails(pictures) * MICROVOLT
         setup = replace(setup, channels=tuple(content.get("planes", setup.channels)))
-    recording = _recording(assemble(X, table, setup), pictures, options)
+    recording = _recording(described_epochs(Flashes(X, table, setup)), pictures, options)
     return replace(recording, averaged=bool(table["repetitions"].max() > 1) or setup.averaged)
 
 

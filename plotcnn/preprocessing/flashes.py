@@ -1,22 +1,9 @@
-"""Recordings to flashes: the `mne.Epochs` that every later stage takes.
+"""Recordings to flashes: the filtered segment of EEG after each one."""
 
-The metadata has a row for every flash of the file, in file order: `trial`, `code`, `target` (if labelled), `rejected`
-(its EEG is missing, and zeros stand in), `part` (which continuous stretch), `onset` (seconds into it; NaN if unknown),
-`stretch` (a checksum of that stretch), `role` (in a published split) and `file`.
-`info["description"]` holds the `Setup`. If only the labels show the letters or the matrix, `from_labels` says which.
-
-Where the lit symbols change from flash to flash, `lit` lists their places and `code` only tells the sets apart.
-The keyboard's recording of typing also has `keyboard`, which describes each flash's try.
-An oddball task has no `code`, and its `trial` numbers blocks of time.
-Pictures that keep their pixels are in the column `picture`. The data are then only thumbnails, so a method is always
-given the flashes' `inputs`.
-"""
-
-import json
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import mne
@@ -29,10 +16,10 @@ from ..core.names import match_channels
 from ..readers import Source
 from ..readers.markers import keyboard_markers
 from ..readers.markers.interpretation import echoes
-from ..readers.mne_objects import DESCRIPTION_VERSION, described
-from ..readers.recording import Part, ReadOptions, Recording, lit_by_flash
+from ..readers.mne_objects import described
+from ..readers.recording import Part, ReadOptions, Recording
 from . import scaling, schedule
-from .averaging import repetition_sets, runs_of
+from .example_set import ExampleSet, stack_tables
 from .letters import number_letters
 from .segments import Preprocessing, resampler, segment, trim, zero_bad_channels
 from .setup import Setup
@@ -41,7 +28,16 @@ PICTURE = "picture"
 _SAME_LENGTH = 0.01  # of a picture's width: less than two pixels
 
 
-def load(source: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
+@dataclass(frozen=True, eq=False)
+class Flashes(ExampleSet):
+    """EEG after each flash. `X` is (flashes, channels, samples), in the recording's unit."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "X", np.asarray(self.X, dtype=np.float64))
+
+
+def load(source: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> Flashes:
     """Read flashes with this preprocessing (which ready-made epochs skip), or so that they fit this set-up."""
     if _steps(wanted).as_drawn and isinstance(source, readers.Drawn):
         source = source.as_drawn()
@@ -63,17 +59,17 @@ def _steps(wanted: Preprocessing | Setup) -> Preprocessing:
     return wanted.preprocessing if isinstance(wanted, Setup) else wanted
 
 
-def load_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preprocessing | Setup) -> list[mne.Epochs]:
+def load_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preprocessing | Setup) -> list[Flashes]:
     """Read several sources, each with the channels and rate of the first."""
     if not sources:
         raise PlotcnnError("no recording was given. Name at least one file.")
     options.check_for(len(sources))
     first = load(sources[0], options, wanted)
-    setup = wanted if isinstance(wanted, Setup) else Setup.of(first)
+    setup = wanted if isinstance(wanted, Setup) else first.setup
     return [first, *(load(source, options, setup) for source in sources[1:])]
 
 
-def from_recording(recording: Recording, name: str, options: ReadOptions, wanted: Preprocessing | Setup) -> mne.Epochs:
+def from_recording(recording: Recording, name: str, options: ReadOptions, wanted: Preprocessing | Setup) -> Flashes:
     """`load` for a recording that has been read already, and which is used up."""
     if problem := next((part.problem for part in recording.parts if part.problem), ""):
         raise PlotcnnError(problem)
@@ -83,7 +79,7 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
     arrays, tables = zip(
         *(_cut(part, channels, preprocessing, like is not None) for part in recording.parts), strict=True
     )
-    X, table = np.concatenate(arrays) if len(arrays) > 1 else arrays[0], _stacked(tables).assign(file=name)
+    X, table = np.concatenate(arrays) if len(arrays) > 1 else arrays[0], stack_tables(tables).assign(file=name)
 
     first = recording.parts[0].signal
     if recording.picture_channels:
@@ -122,7 +118,7 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
         )
     pause = pause if options.letter_pause is None else options.letter_pause
     timing = (None, None) if averaged else (options.flash_interval or interval, pause)
-    flashes = assemble(X, table, Setup(channels, preprocessing, layout, *timing, averaged, PICTURE in table))
+    flashes = Flashes(X, table, Setup(channels, preprocessing, layout, *timing, averaged, PICTURE in table))
     _check(flashes)
     return flashes
 
@@ -181,129 +177,33 @@ def _depends_on_labels(found: object, find: Callable[[pd.DataFrame], object], ta
             return True
 
 
-def _check(flashes: mne.Epochs) -> None:
-    rejected = flashes.metadata["rejected"].to_numpy()
+def _check(flashes: Flashes) -> None:
+    rejected = flashes.rejected
     if rejected.all():
         raise PlotcnnError("no flash has EEG to go with it: the signal is flat or missing. Check the recording.")
     if rejected.any():
         warn(f"{count(rejected.sum(), 'flash')} of {len(rejected):,} rejected for missing EEG; every letter is kept.")
-    *earlier, last = flashes.metadata["trial"].value_counts(sort=False)
-    should_be_alike = "code" in flashes.metadata and keyboard_markers.COLUMN not in flashes.metadata
+    *earlier, last = flashes.table["trial"].value_counts(sort=False)
+    should_be_alike = "code" in flashes.table and keyboard_markers.COLUMN not in flashes.table
     if should_be_alike and len(set(earlier)) == 1 and last < earlier[0]:
         warn(f"the last letter is cut off: it has {count(last, 'flash')}, and the others {earlier[0]:,}.")
     for channel, fault in bad_channels(flashes).items():
         warn(f"channel {channel} is {fault}.")
 
 
-def bad_channels(flashes: mne.Epochs) -> dict[str, str]:
+def bad_channels(flashes: Flashes) -> dict[str, str]:
     """The names of the channels that are "flat", "dead" or "wild" over these flashes. Pictures do not show it."""
-    if PICTURE in flashes.metadata:
+    if PICTURE in flashes.table:
         return {}
-    spread = scaling.measure(usable(flashes)[0])[1]
-    return {flashes.ch_names[channel]: fault for channel, fault in scaling.faults(spread).items()}
+    spread = scaling.measure(flashes.without_rejected().X)[1]
+    return {flashes.setup.channels[channel]: fault for channel, fault in scaling.faults(spread).items()}
 
 
-def assemble(X: np.ndarray, table: pd.DataFrame, setup: Setup) -> mne.Epochs:
-    """Flashes from their parts. Nothing else of the source's header, such as a person's name, comes along."""
-    info = mne.create_info(list(setup.channels), setup.preprocessing.sfreq, "eeg")
-    info["description"] = json.dumps(
-        {"format": "plotcnn flashes", "format_version": DESCRIPTION_VERSION, **setup.to_json()}
-    )
-    none_dropped = ((),) * len(X)  # MNE would work this out in a time that grows with the square of their number
-    return mne.EpochsArray(X, info, metadata=table.reset_index(drop=True), drop_log=none_dropped, verbose="error")
-
-
-def subset(flashes: mne.Epochs, keep: np.ndarray) -> mne.Epochs:
-    """The flashes where `keep` is true."""
-    return assemble(flashes.get_data(copy=False)[keep], flashes.metadata[keep], Setup.of(flashes))
-
-
-def join(sets: Sequence[mne.Epochs]) -> mne.Epochs:
-    """One set of flashes from several that share a layout, with the letters numbered on."""
-    setup = Setup.of(sets[0])
-    for other in sets[1:]:
-        if Setup.of(other).layout != setup.layout:
-            raise PlotcnnError(
-                f"{names(other)}: has another task, matrix or code order than {names(sets[0])}. Use them one at a time."
-            )
-        if Setup.of(other).pictures != setup.pictures:
-            raise PlotcnnError(
-                f"{names(other)}: cannot be joined with {names(sets[0])}, since only one of them is a set of pictures. "
-                "Give only pictures, or only recordings."
-            )
-    if len(sets) == 1:
-        return sets[0]
-    X = np.concatenate([flashes.get_data(copy=False) for flashes in sets])
-    same_pace = all(
-        np.isclose(Setup.of(other).interval or np.nan, setup.interval or np.nan, rtol=0.1) for other in sets
-    )
-    pause = next((each.pause for each in map(Setup.of, sets) if each.pause is not None), None)
-    setup = replace(setup, interval=setup.interval if same_pace else None, pause=pause)
-    return assemble(X, _stacked([flashes.metadata for flashes in sets]), setup)
-
-
-def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    shifted, trial, part = [], 0, 0
-    for table in tables:
-        shifted.append(table.assign(trial=table["trial"] + trial, part=table["part"] + part))
-        trial, part = shifted[-1]["trial"].max() + 1, shifted[-1]["part"].max() + 1
-    stacked = pd.concat(shifted, ignore_index=True)
-    if "target" in stacked:  # -1 marks the flashes of an unlabelled part among labelled ones
-        stacked["target"] = stacked["target"].fillna(-1).astype(int)
-    return stacked
-
-
-def inputs(flashes: mne.Epochs) -> np.ndarray:
+def inputs(flashes: Flashes) -> np.ndarray:
     """What a method is given: the (flashes, channels, samples) segments, or else the pictures."""
-    return flashes.metadata[PICTURE].to_numpy() if PICTURE in flashes.metadata else flashes.get_data(copy=False)
+    return flashes.table[PICTURE].to_numpy() if PICTURE in flashes.table else flashes.X
 
 
-def usable_inputs(flashes: mne.Epochs) -> np.ndarray:
+def usable_inputs(flashes: Flashes) -> np.ndarray:
     """The `inputs` of the flashes that were not rejected."""
-    X, table = usable(flashes)
-    return table[PICTURE].to_numpy() if PICTURE in table else X
-
-
-def usable(flashes: mne.Epochs) -> tuple[np.ndarray, pd.DataFrame]:
-    """The data and metadata of the flashes that were not rejected."""
-    X, keep = flashes.get_data(copy=False), ~flashes.metadata["rejected"].to_numpy()
-    return (X, flashes.metadata) if keep.all() else (X[keep], flashes.metadata[keep])
-
-
-def labelled(flashes: mne.Epochs) -> bool:
-    """Does every flash have a label?"""
-    return "target" in flashes.metadata and bool((flashes.metadata["target"] >= 0).all())
-
-
-def sets_of(flashes: mne.Epochs, size: int = 10) -> np.ndarray:
-    """(letters, codes, repetitions): where each code's usable flashes are.
-
-    An oddball task gives (1, sets, size): runs of flashes of one class, in time order; or single ones, if unlabelled.
-    """
-    table, codes = flashes.metadata, len(Setup.of(flashes).layout.groups)
-    if not codes:
-        kept = ~table["rejected"].to_numpy()
-        if not labelled(flashes):
-            return np.flatnonzero(kept)[None, :, None]
-        runs = np.vstack([runs_of(np.flatnonzero(kept & (table["target"] == label)), size) for label in (0, 1)])
-        return runs[None, np.argsort(runs[:, 0])]
-    if "lit" in table:
-        flash, symbol = np.nonzero(lit_by_flash(table, Setup.of(flashes).layout))
-        sets = repetition_sets(
-            table["trial"].to_numpy()[flash], symbol + 1, codes, ~table["rejected"].to_numpy()[flash]
-        )
-        return np.where(sets >= 0, flash[sets], -1)
-    return repetition_sets(table["trial"].to_numpy(), table["code"].to_numpy(), codes, ~table["rejected"].to_numpy())
-
-
-def labelled_sets(flashes: mne.Epochs) -> tuple[np.ndarray, np.ndarray]:
-    """(plots, repetitions): the flashes behind each average that has any; and whether all of them are targets."""
-    sets = sets_of(flashes)
-    sets = sets[(sets >= 0).any(axis=-1)]
-    return sets, np.where(sets >= 0, flashes.metadata["target"].to_numpy()[sets], 1).min(axis=1)
-
-
-def names(flashes: mne.Epochs) -> str:
-    """The files that these flashes came from."""
-    files = list(flashes.metadata["file"].unique())
-    return ", ".join(files) if len(files) <= 4 else f"{', '.join(files[:3])} and {len(files) - 3} more"
+    return inputs(flashes.without_rejected())

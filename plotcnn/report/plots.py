@@ -1,11 +1,10 @@
 """The pictures in a training report: those that the net learned from, and those that it reads."""
 
-import mne
 import numpy as np
 
 from ..models.protocols import KeepsTrainingPlots
 from ..plots.drawing import draw
-from ..preprocessing.flashes import labelled_sets
+from ..preprocessing.flashes import Flashes
 from ..runs.run import Run
 from .contact_sheet import contact_sheet
 from .page import Section
@@ -18,10 +17,10 @@ _MADE_UP = (
 )
 
 
-def plot_sections(run: Run, train: mne.Epochs, redrawn: str) -> list[Section]:
+def plot_sections(run: Run, train: Flashes, redrawn: str) -> list[Section]:
     """`redrawn` says so if the user's own pictures were traced."""
     classifier = run.decoder
-    channels = (classifier.channels_ or train.ch_names)[:_CHANNELS]
+    channels = list(classifier.channels_ or train.setup.channels)[:_CHANNELS]
     shown = classifier.training_plots() if isinstance(classifier, KeepsTrainingPlots) else None
     if shown is None:
         return _read_plots(run, train, channels, redrawn)
@@ -39,18 +38,18 @@ def _class_of(label: float) -> str:
     return "TARGET" if label else "non-target"
 
 
-def _read_plots(run: Run, train: mne.Epochs, channels: list[str], redrawn: str) -> list[Section]:
+def _read_plots(run: Run, train: Flashes, channels: list[str], redrawn: str) -> list[Section]:
     settings, single = run.decoder.plot_settings, run.decoder.adds_flashes
     if settings is None:
         return []
-    sets, labels = labelled_sets(train)
+    sets, labels = train.labelled_sets()
     if single:
         sets = sets.max(axis=1, keepdims=True)
-        labels = train.metadata["target"].to_numpy()[sets[:, 0]]
+        labels = train.targets[sets[:, 0]]
     chosen = np.r_[np.flatnonzero(labels == 1)[:_EACH_CLASS], np.flatnonzero(labels == 0)[:_EACH_CLASS]]
     if not len(chosen):
         return []
-    waveforms = run.decoder.waveforms(train.get_data(copy=False)[: sets[chosen].max() + 1], sets[chosen])
+    waveforms = run.decoder.waveforms(train.X[: sets[chosen].max() + 1], sets[chosen])
     plots = draw(waveforms[:, : len(channels)], settings)
     sheet = contact_sheet(plots, channels, list(map(_class_of, labels[chosen])), list(labels[chosen] == 1))
     text = f"{'Single flashes' if single else 'Averages'} from the start of training, drawn as the net reads them."

@@ -2,11 +2,8 @@
 
 from typing import Any
 
-import mne
-
 from ..core.errors import count
-from ..preprocessing.flashes import names, usable
-from ..preprocessing.setup import Setup
+from ..preprocessing.flashes import Flashes
 from ..readers.markers.labels import described_markers
 from ..runs.run import Run
 from ..runs.stopping import USUAL_THRESHOLD
@@ -128,7 +125,7 @@ def accuracy_sections(metrics: dict[str, Any]) -> list[Section]:
     return sections
 
 
-def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command: str, redrawn: str = "") -> Page:
+def training_page(run: Run, train: Flashes, test: Flashes | None, command: str, redrawn: str = "") -> Page:
     """Everything that `train` found. `redrawn` says so if the user's pictures were traced."""
     metrics, classifier = run.metrics, run.decoder
     sections = accuracy_sections(metrics)
@@ -149,12 +146,16 @@ def training_page(run: Run, train: mne.Epochs, test: mne.Epochs | None, command:
     if classifier.history_:
         text = "Test flashes are only scored: no weight, setting or stopping point depends on them."
         sections.append(Section("Learning curves", text, learning_figure({"": classifier.history_})))
-    if not Setup.of(train).pictures:
+    if not train.setup.pictures:
         sections.append(_averages_section(run, train))
-    sections += plot_sections(run, train, redrawn) + method_sections(classifier, train.ch_names)
+    sections += plot_sections(run, train, redrawn) + method_sections(classifier, train.setup.channels)
     sections.append(Section("Settings", table=_settings(run, train, test)))
     return Page(
-        f"{_name(metrics)} on {names(train)}", verdict(metrics), sections, warnings=metrics["warnings"], command=command
+        f"{_name(metrics)} on {train.file_names}",
+        verdict(metrics),
+        sections,
+        warnings=metrics["warnings"],
+        command=command,
     )
 
 
@@ -176,15 +177,15 @@ def _stopping_section(run: Run) -> Section:
     )
 
 
-def _averages_section(run: Run, train: mne.Epochs) -> Section:
-    X, known = usable(train)
-    targets = known["target"].to_numpy()
-    figure = averages_figure(run.decoder.scaled(X), targets, train.info["sfreq"], train.ch_names, "Robust SDs")
+def _averages_section(run: Run, train: Flashes) -> Section:
+    kept, setup = train.without_rejected(), train.setup
+    scaled = run.decoder.scaled(kept.X)
+    figure = averages_figure(scaled, kept.targets, setup.preprocessing.sfreq, setup.channels, "Robust SDs")
     text = f"Over the training flashes. {signal_summary(run.metrics)}"
     return Section("Target and non-target averages", text, figure)
 
 
-def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list[str]]:
+def _settings(run: Run, train: Flashes, test: Flashes | None) -> list[list[str]]:
     steps = run.setup.preprocessing
     options = {
         name: value
@@ -195,14 +196,14 @@ def _settings(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> list[list
         "none: ready-made epochs" if steps.ready_made else f"mains notch, {steps.band[0]:g} to {steps.band[1]:g} Hz"
     )
     segments = f"{steps.samples} samples at {steps.sfreq:g} Hz"
-    if Setup.of(train).pictures:
+    if train.setup.pictures:
         filters, segments = "none: pictures as they were drawn", "none"
     return [
         ["Setting", "Value"],
-        ["Training", names(train)],
-        ["Test", "none" if test is None else names(test)],
+        ["Training", train.file_names],
+        ["Test", "none" if test is None else test.file_names],
         ["Leak check", run.metrics["leak_check"]["summary"]],
-        ["Channels read", ", ".join(run.decoder.channels_ or train.ch_names)],
+        ["Channels read", ", ".join(run.decoder.channels_ or train.setup.channels)],
         ["Markers", described_markers(run.metrics["markers"]) or "as the format defines them"],
         ["Filters", filters],
         ["Segments", segments],

@@ -1,12 +1,10 @@
 """Line up training files whose markers come with different delays, as those of two days or two screens do."""
 
-import mne
 import numpy as np
 
 from ..core.errors import warn
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
-from ..preprocessing.flashes import assemble, names, usable
-from ..preprocessing.setup import Setup
+from ..preprocessing.flashes import Flashes
 from ..preprocessing.shifting import DELAYS, delayed
 
 _CLEAR = 5.0  # standard errors that the response must have at its best delay
@@ -15,15 +13,16 @@ _FEWEST_TARGETS = 10  # in every file, or no response can be found
 _MOST_FLASHES = 1500  # of each file: enough to find the delay, and quick
 
 
-def lined_up(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Epochs]:
+def lined_up(training: list[Flashes], parts: list[Flashes]) -> list[Flashes]:
     """Move each of the `parts` by the delay at which its file's `training` letters best match the first file's.
 
     Ready-made epochs are left as they are: whoever cut them has had the chance to do this exactly.
     """
-    preprocessing = Setup.of(training[0]).preprocessing
-    if len(training) < 2 or preprocessing.ready_made or any(Setup.of(flashes).pictures for flashes in training):
+    preprocessing = training[0].setup.preprocessing
+    if len(training) < 2 or preprocessing.ready_made or any(flashes.setup.pictures for flashes in training):
         return parts
-    labelled = [(X[:_MOST_FLASHES], table["target"].to_numpy()[:_MOST_FLASHES]) for X, table in map(usable, training)]
+    usable = (flashes.without_rejected() for flashes in training)
+    labelled = [(flashes.X[:_MOST_FLASHES], flashes.targets[:_MOST_FLASHES]) for flashes in usable]
     if min(np.bincount(y, minlength=2).min() for _, y in labelled) < _FEWEST_TARGETS:
         return parts
     model, found = ToeplitzLDA().fit(*labelled[0], calibrate=False), {}
@@ -32,18 +31,14 @@ def lined_up(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Ep
         errors = scores.std(axis=1) * np.sqrt((1 / np.bincount(y)).sum())
         strengths = (scores[:, y == 1].mean(axis=1) - scores[:, y == 0].mean(axis=1)) / errors.clip(1e-12)
         if strengths.max() > max(_CLEAR, strengths[len(DELAYS) // 2] + _BETTER):
-            found[flashes.metadata["source"].iloc[0]] = delay = float(DELAYS[strengths.argmax()])
+            found[flashes.table["source"].iloc[0]] = delay = float(DELAYS[strengths.argmax()])
             way = "later" if delay > 0 else "earlier"
             warn(
-                f"{names(flashes)}: its markers come {abs(delay) * 1000:.0f} ms {way} than the first file's, "
+                f"{flashes.file_names}: its markers come {abs(delay) * 1000:.0f} ms {way} than the first file's, "
                 "which is allowed for."
             )
-    delays = [
-        found.get(flashes.metadata["source"].iloc[0], 0) if "source" in flashes.metadata else 0 for flashes in parts
-    ]
+    delays = [found.get(flashes.table["source"].iloc[0], 0) if "source" in flashes.table else 0 for flashes in parts]
     return [
-        assemble(delayed(flashes.get_data(copy=False), delay, preprocessing), flashes.metadata, Setup.of(flashes))
-        if delay
-        else flashes
+        Flashes(delayed(flashes.X, delay, preprocessing), flashes.table, flashes.setup) if delay else flashes
         for flashes, delay in zip(parts, delays, strict=True)
     ]

@@ -6,13 +6,12 @@ suit. If the net's score is k times the teacher's plus an error of variance e, a
 separation and variance D, then the net's log odds are its score times k D / (k² D + e).
 """
 
-import mne
 import numpy as np
 
 from ..core.errors import warn
 from ..models.protocols import Distilled
 from ..preprocessing.averaging import first, total
-from ..preprocessing.flashes import sets_of
+from ..preprocessing.flashes import Flashes
 from ..spelling.confidence import MOST_REPETITIONS
 from .run import Run
 
@@ -23,15 +22,15 @@ _LATER_LETTERS = 0.9
 _PARTED = 0.5  # the share of the net's noise that is its own error, from which it is no longer like its teacher
 
 
-def sharpness_factor(run: Run, train: mne.Epochs) -> float:
+def sharpness_factor(run: Run, train: Flashes) -> float:
     """What the teacher's inverse temperature must be multiplied by for the net; 1 for a method with no teacher."""
     net = run.decoder
     if not isinstance(net, Distilled) or net.collapsed_:
         return 1.0
-    sets = sets_of(train)
+    sets = train.repetition_sets()
     sets = sets[: max(1, _MOST_PLOTS // sets.shape[1])]
     sets = first(sets, np.arange(len(sets))[:, None] % MOST_REPETITIONS + 1)  # short and long averages alike
-    X = train.get_data(copy=False)[: sets.max() + 1]
+    X = train.X[: sets.max() + 1]
     counts = (sets >= 0).sum(axis=-1)
     flashed = counts > 0
     # Over the root of the number of flashes, every average has the noise of a single one.

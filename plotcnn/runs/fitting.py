@@ -4,25 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import mne
 import numpy as np
 
 from ..core.errors import PlotcnnError, about, warn
 from ..plots.sets import as_sources
 from ..preprocessing import scaling
 from ..preprocessing.averaging import limited, total
-from ..preprocessing.flashes import (
-    assemble,
-    join,
-    labelled,
-    load,
-    load_alike,
-    names,
-    sets_of,
-    subset,
-    usable,
-    usable_inputs,
-)
+from ..preprocessing.example_set import join
+from ..preprocessing.flashes import Flashes, load, load_alike, usable_inputs
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
 from ..preprocessing.setup import Setup
@@ -43,13 +32,13 @@ from .splitting import TrainLetters, split
 class Data:
     """Training flashes, and test flashes file by file (none if nothing is held out)."""
 
-    train: mne.Epochs
-    tests: list[mne.Epochs]
+    train: Flashes
+    tests: list[Flashes]
 
     @cached_property
     def sketches(self) -> np.ndarray:
         """Of the training flashes. The leak check looks for copies by them, and the run keeps them."""
-        return sketch(usable(self.train)[0])
+        return sketch(self.train.without_rejected().X)
 
     @cached_property
     def leak_check(self) -> LeakCheck:
@@ -60,11 +49,13 @@ class Data:
         """Only each letter's first repetitions, if a number is given."""
         if repetitions is None:
             return self
-        if not Setup.of(self.train).layout.spells:
-            raise PlotcnnError(f"{names(self.train)}: is an oddball task, with no letters. Leave out --repetitions.")
-        limited(sets_of(self.train), repetitions, names(self.train))
+        if not self.train.setup.layout.spells:
+            raise PlotcnnError(
+                f"{self.train.file_names}: is an oddball task, with no letters. Leave out --repetitions."
+            )
+        limited(self.train.repetition_sets(), repetitions, self.train.file_names)
         train, *tests = (
-            subset(flashes, np.isin(np.arange(len(flashes)), sets_of(flashes)[..., :repetitions]))
+            flashes.subset(np.isin(np.arange(len(flashes)), flashes.repetition_sets()[..., :repetitions]))
             for flashes in (self.train, *self.tests)
         )
         return Data(train, tests)
@@ -79,24 +70,25 @@ def prepare(
 ) -> Data:
     """Read the files and split their letters."""
     recordings = load_alike(as_sources(files), options, wanted)
-    setup = Setup.of(recordings[0])
+    setup = recordings[0].setup
     options.check_for(len(recordings) + len(as_sources(tests)))
     others = [load(source, options, setup) for source in as_sources(tests)]
     training, testing = split(recordings := numbered(recordings), others, train_letters)
     for flashes in training:
-        if not labelled(flashes):
+        if not flashes.is_labelled:
             raise PlotcnnError(
-                f"{names(flashes)}: has no labels to train on. Train on a labelled recording, then `spell` this one."
+                f"{flashes.file_names}: has no labels to train on. "
+                "Train on a labelled recording, then `spell` this one."
             )
     scaled = on_one_scale(training, [*training, *testing])
     scaled = lined_up(scaled[: len(training)], scaled)
     return Data(join(scaled[: len(training)]), scaled[len(training) :])
 
 
-def numbered(files: list[mne.Epochs]) -> list[mne.Epochs]:
+def numbered(files: list[Flashes]) -> list[Flashes]:
     """The files, each with its number in the column `source`, by which its parts are known after a split."""
     for number, flashes in enumerate(files):
-        flashes.metadata["source"] = number
+        flashes.table["source"] = number
     return files
 
 
@@ -110,35 +102,35 @@ def checked_split(data: Data) -> LeakCheck:
     return leaks
 
 
-def on_one_scale(training: list[mne.Epochs], parts: list[mne.Epochs]) -> list[mne.Epochs]:
+def on_one_scale(training: list[Flashes], parts: list[Flashes]) -> list[Flashes]:
     """Give each file's channels the spread that they have in the median file: people, days and units differ.
 
     A file's gain comes from its `training` letters, and goes on each of the `parts` that is from that file.
     """
-    if len(training) == 1 or any(Setup.of(flashes).pictures for flashes in training):
+    if len(training) == 1 or any(flashes.setup.pictures for flashes in training):
         return parts
-    spreads = np.stack([scaling.Scale.learn(usable(flashes)[0]).spread for flashes in training])
+    spreads = np.stack([scaling.Scale.learn(flashes.without_rejected().X).spread for flashes in training])
     common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
     each = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)[..., None]
-    gains = {flashes.metadata["source"].iloc[0]: gain for flashes, gain in zip(training, each, strict=True)}
-    sources = [flashes.metadata["source"].iloc[0] if "source" in flashes.metadata else None for flashes in parts]
+    gains = {flashes.table["source"].iloc[0]: gain for flashes, gain in zip(training, each, strict=True)}
+    sources = [flashes.table["source"].iloc[0] if "source" in flashes.table else None for flashes in parts]
     return [
-        assemble(flashes.get_data(copy=False) * gains.get(source, 1), flashes.metadata, Setup.of(flashes))
+        Flashes(flashes.X * gains.get(source, 1), flashes.table, flashes.setup)
         for flashes, source in zip(parts, sources, strict=True)
     ]
 
 
 def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool = True) -> Run:
     """Train on `data.train`. With `curves` the test flashes are scored, for the learning curves and nothing else."""
-    setup = Setup.of(data.train)
-    table = usable(data.train)[1]
+    setup = data.train.setup
+    table = data.train.without_rejected().table
     if setup.pictures:  # the run reads recordings too, where it can draw them
         setup = replace(setup, pictures=False, averaged=False)
     classifier = settings.classifier(setup)
     tested = None
-    if curves and data.tests and labelled(data.tests[0]) and not data.tests[0].metadata["rejected"].all():
-        tested = (usable_inputs(data.tests[0]), usable(data.tests[0])[1]["target"].to_numpy())
-    with about(names(data.train)):
+    if curves and data.tests and data.tests[0].is_labelled and not data.tests[0].table["rejected"].all():
+        tested = (usable_inputs(data.tests[0]), data.tests[0].without_rejected().targets)
+    with about(data.train.file_names):
         classifier.fit(
             usable_inputs(data.train),
             table["target"].to_numpy(),
@@ -158,12 +150,12 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     return run
 
 
-def _calibrate_letters(run: Run, train: mne.Epochs, held_out_scores: np.ndarray) -> None:
-    table, layout = usable(train)[1], run.setup.layout
-    scores, truth = np.zeros(len(train)), intended(train.metadata, layout)
-    scores[table.index] = held_out_scores
+def _calibrate_letters(run: Run, train: Flashes, held_out_scores: np.ndarray) -> None:
+    layout, kept = run.setup.layout, np.flatnonzero(~train.rejected)
+    scores, truth = np.zeros(len(train)), intended(train.table, layout)
+    scores[kept] = held_out_scores
     if not run.setup.averaged:
-        run.recovery = TargetInterval.learn(held_out_scores, table["target"].to_numpy(), table.index.to_numpy())
+        run.recovery = TargetInterval.learn(held_out_scores, train.targets[kept], kept)
     if not run.decoder.adds_flashes:  # an average cannot weigh its flashes by their intervals
         run.recovery = TargetInterval(run.recovery.separation)
 
@@ -171,19 +163,19 @@ def _calibrate_letters(run: Run, train: mne.Epochs, held_out_scores: np.ndarray)
         return total(scores, sets) @ layout.lights + run.recovery.correction(scores, sets, layout)
 
     if (truth >= 0).any():
-        run.sharpness = fit_inverse_temperature(*decisions(odds, sets_of(train), truth))
+        run.sharpness = fit_inverse_temperature(*decisions(odds, train.repetition_sets(), truth))
     run.sharpness *= sharpness_factor(run, train)
 
 
-def _warn_of_lapses(train: mne.Epochs, trials: Sequence[int]) -> None:
-    unit = "letter" if Setup.of(train).layout.spells else "block"
-    for file, own in train.metadata.groupby("file", sort=False)["trial"]:
+def _warn_of_lapses(train: Flashes, trials: Sequence[int]) -> None:
+    unit = "letter" if train.setup.layout.spells else "block"
+    for file, own in train.table.groupby("file", sort=False)["trial"]:
         if numbers := ", ".join(map(str, np.flatnonzero(np.isin(own.unique(), trials)) + 1)):
             warn(
                 f"{file}: left out training {unit} {numbers}, whose targets show no response. Did the person look away?"
             )
 
 
-def joined_tests(run: Run, data: Data) -> mne.Epochs | None:
+def joined_tests(run: Run, data: Data) -> Flashes | None:
     """All test flashes, in the run's unit."""
     return join([in_unit_of(run, flashes) for flashes in data.tests]) if data.tests else None

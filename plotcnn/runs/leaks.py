@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import mne
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
 from ..core.errors import count
-from ..preprocessing.flashes import labelled, names, usable
-from ..preprocessing.setup import Setup
+from ..preprocessing.flashes import Flashes
 
 _SAME, _ALIKE = 1e-4, 0.05  # distances between segments of unit length
 _NEIGHBOURS = 8
@@ -29,36 +27,38 @@ class LeakCheck:
     summary: str
 
 
-def check_leaks(train: mne.Epochs, tests: Sequence[mne.Epochs], sketches: np.ndarray | None = None) -> LeakCheck:
+def check_leaks(train: Flashes, tests: Sequence[Flashes], sketches: np.ndarray | None = None) -> LeakCheck:
     """Look at the data themselves, so that a copy under another name, format or unit is found too.
 
     `sketches` are those of the usable training flashes, if the caller has them already.
     """
     shared, problems = 0, []
     for test in tests:
-        sketches = sketch(usable(train)[0]) if sketches is None else sketches
-        leaked = _overlapping(train, test) | copied(sketches, test.get_data(copy=False), test.metadata["rejected"])
+        sketches = sketch(train.without_rejected().X) if sketches is None else sketches
+        leaked = _overlapping(train, test) | copied(sketches, test.X, test.table["rejected"])
         if leaked.any():
-            shared += test.metadata["trial"][leaked].nunique()
-            problems.append(f"{names(test)}: {count(leaked.sum(), 'test flash')} also in the training data.")
+            shared += test.table["trial"][leaked].nunique()
+            problems.append(f"{test.file_names}: {count(leaked.sum(), 'test flash')} also in the training data.")
     marked = _marked_channels(train)
     if marked:
         problems.append(
-            f"{names(train)}: {', '.join(marked)} shows the label within 100 ms of the flash, before a brain could. "
-            "If that is a marker or a stimulus artefact, leave the channel out."
+            f"{train.file_names}: {', '.join(marked)} shows the label within 100 ms of the flash, before a brain "
+            "could. If that is a marker or a stimulus artefact, leave the channel out."
         )
     clean = "No test letter, nor a segment overlapping one, was in training." if tests else "Nothing was held out."
-    if any(Setup.of(test).pictures != Setup.of(train).pictures for test in tests):
+    if any(test.setup.pictures != train.setup.pictures for test in tests):
         clean = "Pictures cannot be compared with a recording, so see to it yourself that the test is of other letters."
     return LeakCheck(int(shared), marked, not problems, " ".join(problems) or clean)
 
 
-def _overlapping(train: mne.Epochs, test: mne.Epochs) -> np.ndarray:
+def _overlapping(train: Flashes, test: Flashes) -> np.ndarray:
     """Test flashes that share samples with a training flash from the same stretch of EEG."""
     close = np.zeros(len(test), dtype=bool)
-    for stretch, theirs in train.metadata.groupby("stretch")["onset"]:
-        here = (test.metadata["stretch"] == stretch).to_numpy()
-        close[here] = within(test.metadata["onset"].to_numpy()[here], theirs.to_numpy(), train.times[-1])
+    steps = train.setup.preprocessing
+    last_sample = (steps.samples - 1) / steps.sfreq
+    for stretch, theirs in train.table.groupby("stretch")["onset"]:
+        here = (test.table["stretch"] == stretch).to_numpy()
+        close[here] = within(test.table["onset"].to_numpy()[here], theirs.to_numpy(), last_sample)
     return close
 
 
@@ -92,12 +92,13 @@ def sketch(X: np.ndarray) -> np.ndarray:
     return X.reshape(len(X), -1) @ directions
 
 
-def _marked_channels(flashes: mne.Epochs) -> list[str]:
-    X, table = usable(flashes)
-    targets = table["target"].to_numpy() == 1 if labelled(flashes) else np.zeros(0, dtype=bool)
-    if Setup.of(flashes).pictures or min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
+def _marked_channels(flashes: Flashes) -> list[str]:
+    kept = flashes.without_rejected()
+    targets = kept.targets == 1 if flashes.is_labelled else np.zeros(0, dtype=bool)
+    if flashes.setup.pictures or min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
         return []
-    early = X[..., flashes.times < _BEFORE_THE_BRAIN]
+    times = np.arange(kept.X.shape[-1]) / flashes.setup.preprocessing.sfreq
+    early = kept.X[..., times < _BEFORE_THE_BRAIN]
     ranks = rankdata(early[..., :: -(-early.shape[-1] // 4)], axis=0)
     areas = (ranks[targets].mean(axis=0) - (targets.sum() + 1) / 2) / (~targets).sum()
-    return [name for name, area in zip(flashes.ch_names, areas, strict=True) if np.abs(area - 0.5).max() > 0.47]
+    return [name for name, area in zip(flashes.setup.channels, areas, strict=True) if np.abs(area - 0.5).max() > 0.47]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..core.layout import Layout
 from ..core.threads import one_blas_thread
-from ..preprocessing.flashes import assemble
+from ..preprocessing.flashes import Flashes
 from ..readers.recording import lit_columns
 from ..spelling.decoder import KeyDecoder
 from .run import Run
@@ -43,7 +43,7 @@ def learned_run(decoder: KeyDecoder) -> Run | None:
         {"trial": pd.factorize(np.array(trials))[0], "target": targets, **lit_columns(lit, len(symbols))}
     )
     table = table.assign(rejected=False, file="the spelled letters")
-    flashes = assemble(np.array(segments), table, replace(decoder.setup, layout=Layout.by_flash(symbols)))
+    flashes = Flashes(np.array(segments), table, replace(decoder.setup, layout=Layout.by_flash(symbols)))
     with one_blas_thread():
         run = fit(Data(flashes, []), Settings(), curves=False)
     return replace(run, setup=decoder.setup)

@@ -4,14 +4,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import mne
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from ..core.errors import warn
 from ..core.layout import ODDBALL
 from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
-from ..preprocessing.flashes import inputs, labelled, names, sets_of, usable
+from ..preprocessing.flashes import Flashes, inputs
 from ..preprocessing.schedule import intended
 from ..preprocessing.setup import Setup
 from ..readers.markers.labels import taken_as
@@ -37,7 +36,7 @@ _SPELLING = (
 _UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged", "idle", "spelling_warnings")
 
 
-def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> dict[str, Any]:
+def evaluate(run: Run, test: Flashes | None, *, every_run: bool = False) -> dict[str, Any]:
     """The test fields of `metrics.json`; None for each that cannot be known.
 
     With `every_run`, accuracy at n repetitions is over every disjoint run of n, and not only each letter's first.
@@ -45,18 +44,18 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
     metrics: dict[str, Any] = dict.fromkeys(_UNTESTED) | {"test_letters": 0}
     if test is None:
         return metrics
-    setup, scores, table = Setup.of(test), flash_scores(run, test), test.metadata
+    setup, scores, table = test.setup, flash_scores(run, test), test.table
     counted = ((table.get("target", -1) >= 0) & ~table["rejected"]).to_numpy()
     if counted.any() and table["target"][counted].nunique() == 2:
         metrics |= _detection(table["target"][counted].to_numpy() == 1, scores[counted])
     if not setup.layout.spells:
-        known_classes = metrics["auc"] is not None and labelled(test)
+        known_classes = metrics["auc"] is not None and test.is_labelled
         return metrics | {
             "chance": 0.5,
             "accuracy_by_averaged": _averaged(run, test, scores) if known_classes else None,
         }
 
-    layout, sets = setup.layout, sets_of(test)
+    layout, sets = setup.layout, test.repetition_sets()
     setup = paced_setup(test)
     repetitions = np.arange(1, sets.shape[-1] + 1)
     questions = first(sets[None], repetitions[:, None, None])
@@ -68,8 +67,8 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
         return metrics
     expected = intended(table, layout)
     known = expected >= 0
-    if labelled(test) and (unclear := (~known & ~idle_letters(test)).sum()):
-        warn(f"{names(test)}: the labels of {unclear} test letters point at no one symbol; they are not counted.")
+    if test.is_labelled and (unclear := (~known & ~idle_letters(test)).sum()):
+        warn(f"{test.file_names}: the labels of {unclear} test letters point at no one symbol; they are not counted.")
     if known.any():
         accuracy = {str(n): float((row == expected)[known].mean()) for n, row in zip(repetitions, chosen, strict=True)}
         for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
@@ -90,17 +89,17 @@ def evaluate(run: Run, test: mne.Epochs | None, *, every_run: bool = False) -> d
     return metrics
 
 
-def idle_letters(test: mne.Epochs) -> np.ndarray:
+def idle_letters(test: Flashes) -> np.ndarray:
     """Which letters have no target, since nobody was to choose."""
-    return ~(test.metadata["target"] == 1).groupby(test.metadata["trial"], sort=False).any().to_numpy()
+    return ~(test.table["target"] == 1).groupby(test.table["trial"], sort=False).any().to_numpy()
 
 
-def paced_setup(test: mne.Epochs) -> Setup:
+def paced_setup(test: Flashes) -> Setup:
     """The set-up, with an interval that gives a repetition's true time even where each flash lights several codes."""
-    setup = Setup.of(test)
+    setup = test.setup
     if not (setup.layout.changing and setup.interval):
         return setup
-    return replace(setup, interval=setup.interval * len(test) / lit_by_flash(test.metadata, setup.layout).sum())
+    return replace(setup, interval=setup.interval * len(test) / lit_by_flash(test.table, setup.layout).sum())
 
 
 def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
@@ -112,12 +111,12 @@ def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
     return dict(zip(_DETECTION, map(float, values), strict=True))
 
 
-def _averaged(run: Run, test: mne.Epochs, scores: np.ndarray) -> dict[str, float]:
+def _averaged(run: Run, test: Flashes, scores: np.ndarray) -> dict[str, float]:
     """Balanced accuracy on disjoint runs of n flashes of one class, while the rarer class still gives two runs."""
-    accuracy, labels = {}, test.metadata["target"].to_numpy()
-    rarer = int(np.bincount(usable(test)[1]["target"]).min())
+    accuracy, labels = {}, test.targets
+    rarer = int(np.bincount(test.without_rejected().table["target"]).min())
     for n in range(1, max(1, min(_MOST_AVERAGED, rarer // 2)) + 1):
-        sets = sets_of(test, n)[0]
+        sets = test.repetition_sets(n)[0]
         sets = sets[sets[:, -1] >= 0]
         summed = run.decoder.score_codes(inputs(test), sets, ODDBALL, scores)
         accuracy[str(n)] = _detection(labels[sets[:, 0]] == 1, summed)["balanced_accuracy"]
@@ -137,28 +136,28 @@ def bit_rates(accuracy: dict[str, float], setup: Setup) -> dict[str, float] | No
     return {n: bits_per_minute(accuracy[n], len(setup.layout.symbols), s) for n, s in seconds.items() if s} or None
 
 
-def describe_training(run: Run, train: mne.Epochs, test: mne.Epochs | None) -> dict[str, Any]:
+def describe_training(run: Run, train: Flashes, test: Flashes | None) -> dict[str, Any]:
     """The fields of `metrics.json` that say what went in and what had to be left out."""
     scale, sides = run.decoder.scale_, [train] if test is None else [train, test]
-    signals = [side for side in sides if not Setup.of(side).pictures]
+    signals = [side for side in sides if not side.setup.pictures]
     return {
-        "train_letters": int(train.metadata["trial"].nunique()) if run.setup.layout.spells else 0,
+        "train_letters": int(train.table["trial"].nunique()) if run.setup.layout.spells else 0,
         "train_flashes": len(train),
         "averaged": Setup.of(sides[-1] if run.setup.preprocessing.as_drawn else train).averaged,
-        "markers": taken_as(train.metadata),
+        "markers": taken_as(train.table),
         "flashes": sum(map(len, sides)),
-        "rejected_flashes": sum(int(side.metadata["rejected"].sum()) for side in sides),
-        "clipped_flashes": sum(scale.artefacts(usable(side)[0]) for side in signals),
-        "bad_channels": [name for name, spread in zip(train.ch_names, scale.spread, strict=True) if not spread],
+        "rejected_flashes": sum(int(side.table["rejected"].sum()) for side in sides),
+        "clipped_flashes": sum(scale.artefacts(side.without_rejected().X) for side in signals),
+        "bad_channels": [name for name, spread in zip(train.setup.channels, scale.spread, strict=True) if not spread],
         "averaging_ratio": averaging_ratio(run, train),
     }
 
 
-def averaging_ratio(run: Run, train: mne.Epochs) -> float | None:
+def averaging_ratio(run: Run, train: Flashes) -> float | None:
     """`check_averaging` of the training flashes; None for pictures, which are not averaged here."""
-    if Setup.of(train).pictures:
+    if train.setup.pictures:
         return None
-    return check_averaging(run.decoder.scale_.apply(train.get_data(copy=False)), sets_of(train), names(train))
+    return check_averaging(run.decoder.scale_.apply(train.X), train.repetition_sets(), train.file_names)
 
 
 def check_averaging(X: np.ndarray, sets: np.ndarray, name: str) -> float | None:

@@ -1,27 +1,25 @@
 """Do the labelled flashes show a P300 at all? `inspect` and `train` both ask here."""
 
-import mne
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from ..core.errors import warn
 from ..models.base import Classifier
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
-from ..preprocessing.flashes import names, subset, usable
-from ..preprocessing.setup import Setup
+from ..preprocessing.flashes import Flashes
 
 _MOST_FLASHES = 4000  # more would take longer and tell no more
 _SURE = 2.5  # standard errors above an AUC of one half
 
 
-def check_p300(flashes: mne.Epochs, scores: np.ndarray | None = None, *, about: str = "") -> tuple[float | None, bool]:
+def check_p300(flashes: Flashes, scores: np.ndarray | None = None, *, about: str = "") -> tuple[float | None, bool]:
     """The cross-validated AUC, if there are targets enough; and whether that could be luck, which is warned of.
 
     `scores` are a method's own for the usable flashes, each from a model that had not seen it. By default they come
     from a quick linear method. `about` starts the warning.
     """
-    X, table = usable(flashes)
-    y = table["target"].to_numpy()
+    kept = flashes.without_rejected()
+    X, y, table = kept.X, kept.targets, kept.table
     if scores is None:
         chosen = np.flatnonzero(y >= 0)[:_MOST_FLASHES]
         y = y[chosen]
@@ -50,16 +48,16 @@ def could_be_luck(area: float, error: float) -> bool:
     return area < 0.5 + _SURE * error
 
 
-def calibration_lacks_p300(classifier: Classifier, train: mne.Epochs) -> bool:
+def calibration_lacks_p300(classifier: Classifier, train: Flashes) -> bool:
     """`check_p300` on the letters that a fitted method has learned from, by its own held-out scores if it has them.
 
     Pictures that keep their pixels are not judged.
     """
-    if Setup.of(train).pictures:
+    if train.setup.pictures:
         return False
     scores = classifier.held_out_scores_
     if classifier.lapsed_trials_:
         if scores is not None:
-            scores = scores[~usable(train)[1]["trial"].isin(classifier.lapsed_trials_)]
-        train = subset(train, ~train.metadata["trial"].isin(classifier.lapsed_trials_).to_numpy())
-    return check_p300(train, scores, about=f"{names(train)}: ")[1]
+            scores = scores[~train.without_rejected().table["trial"].isin(classifier.lapsed_trials_)]
+        train = train.subset(~train.table["trial"].isin(classifier.lapsed_trials_).to_numpy())
+    return check_p300(train, scores, about=f"{train.file_names}: ")[1]

@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 
-import mne
 import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, count
-from ..preprocessing.flashes import names, subset
-from ..preprocessing.setup import Setup
+from ..preprocessing.flashes import Flashes
 from .leaks import within
 
 HELD_OUT = 0.3
@@ -16,8 +14,8 @@ TrainLetters = int | str | None
 
 
 def split(
-    files: Sequence[mne.Epochs], tests: Sequence[mne.Epochs], train_letters: TrainLetters
-) -> tuple[list[mne.Epochs], list[mne.Epochs]]:
+    files: Sequence[Flashes], tests: Sequence[Flashes], train_letters: TrainLetters
+) -> tuple[list[Flashes], list[Flashes]]:
     """The training flashes and the test flashes, file by file.
 
     With `tests` or "all", every letter of `files` trains. Otherwise a file follows its published split or holds out its
@@ -26,10 +24,10 @@ def split(
     """
     if not (train_letters in (None, "all") or (isinstance(train_letters, int) and train_letters > 0)):
         raise PlotcnnError(f"--train-letters must be a number from 1 up, or 'all', not {train_letters!r}.")
-    if isinstance(train_letters, int) and not Setup.of(files[0]).layout.spells:
-        raise PlotcnnError(f"{names(files[0])}: is an oddball task, with no letters. Leave out --train-letters.")
-    letters = [pd.factorize(flashes.metadata["trial"])[0] for flashes in files]
-    published = [(flashes.metadata["role"] == "test").to_numpy() for flashes in files]
+    if isinstance(train_letters, int) and not files[0].setup.layout.spells:
+        raise PlotcnnError(f"{files[0].file_names}: is an oddball task, with no letters. Leave out --train-letters.")
+    letters = [pd.factorize(flashes.table["trial"])[0] for flashes in files]
+    published = [(flashes.table["role"] == "test").to_numpy() for flashes in files]
     if tests or train_letters == "all":
         held_out = [np.zeros_like(mask) for mask in published]
     elif train_letters is None and len(files) > 1 and any(numbers.max() == 0 for numbers in letters):
@@ -52,8 +50,8 @@ def split(
             left -= len(chosen)
         if left:
             raise PlotcnnError(
-                f"{', '.join(map(names, files))}: too few letters: {count(train_letters - left, 'letter')}, "
-                f"and --train-letters asks for {train_letters}. Ask for fewer."
+                f"{', '.join(each.file_names for each in files)}: too few letters: "
+                f"{count(train_letters - left, 'letter')}, and --train-letters asks for {train_letters}. Ask for fewer."
             )
         if not tests and not any(mask.any() for mask in held_out):
             held_out = [~mask for mask in training]
@@ -62,20 +60,20 @@ def split(
     return _taken(files, training), list(tests) or _taken(files, held_out)
 
 
-def _last_letters(flashes: mne.Epochs, letters: np.ndarray) -> np.ndarray:
+def _last_letters(flashes: Flashes, letters: np.ndarray) -> np.ndarray:
     total = letters.max() + 1
     if total < 2:
         raise PlotcnnError(
-            f"{names(flashes)}: too few letters: one cannot both train and test. Add --test FILE or "
+            f"{flashes.file_names}: too few letters: one cannot both train and test. Add --test FILE or "
             "--train-letters all."
         )
     return letters >= total - max(1, round(HELD_OUT * total))
 
 
-def overlapping(flashes: mne.Epochs, test: np.ndarray) -> np.ndarray:
+def overlapping(flashes: Flashes, test: np.ndarray) -> np.ndarray:
     """Which flashes share samples with one of those where `test` is true."""
-    seconds = Setup.of(flashes).preprocessing.seconds
-    onsets, parts = flashes.metadata["onset"].to_numpy(), flashes.metadata["part"].to_numpy()
+    seconds = flashes.setup.preprocessing.seconds
+    onsets, parts = flashes.table["onset"].to_numpy(), flashes.table["part"].to_numpy()
     close = np.zeros(len(test), dtype=bool)
     for part in np.unique(parts[test]):
         here = parts == part
@@ -83,9 +81,5 @@ def overlapping(flashes: mne.Epochs, test: np.ndarray) -> np.ndarray:
     return close
 
 
-def _taken(files: Sequence[mne.Epochs], masks: Sequence[np.ndarray]) -> list[mne.Epochs]:
-    return [
-        flashes if mask.all() else subset(flashes, mask)
-        for flashes, mask in zip(files, masks, strict=True)
-        if mask.any()
-    ]
+def _taken(files: Sequence[Flashes], masks: Sequence[np.ndarray]) -> list[Flashes]:
+    return [flashes.subset(mask) for flashes, mask in zip(files, masks, strict=True) if mask.any()]

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import mne
 import numpy as np
 
 from ..core.errors import collect_warnings
 from ..core.progress import shown_by, track
-from ..preprocessing.flashes import labelled
+from ..preprocessing.flashes import Flashes
 from ..preprocessing.schedule import intended
 from ..preprocessing.setup import Setup
 from ..spelling.bitrate import bits_per_minute
@@ -23,13 +22,13 @@ _THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
 USUAL_THRESHOLD = 0.95  # that of the idle table, and of the warnings that are kept
 
 
-def evaluate_stopping(run: Run, test: mne.Epochs) -> dict[str, Any]:
+def evaluate_stopping(run: Run, test: Flashes) -> dict[str, Any]:
     """The fields `stopping`, `idle` and `spelling_warnings`, from test flashes that are still in their own unit."""
-    setup = Setup.of(test)
-    if not setup.layout.spells or "target" not in test.metadata:
+    setup = test.setup
+    if not setup.layout.spells or "target" not in test.table:
         return {}
-    expected = intended(test.metadata, setup.layout)
-    idle = idle_letters(test) & labelled(test)
+    expected = intended(test.table, setup.layout)
+    idle = idle_letters(test) & test.is_labelled
     paced = paced_setup(test)
     cache = ScoreCache()
     points = []
@@ -71,11 +70,11 @@ def _point(letters: list[Letter], expected: np.ndarray, threshold: float, setup:
     }
 
 
-def _idling(letters: list[Letter], expected: np.ndarray, idle: np.ndarray, test: mne.Epochs) -> dict[str, float | None]:
+def _idling(letters: list[Letter], expected: np.ndarray, idle: np.ndarray, test: Flashes) -> dict[str, float | None]:
     """What became of a test that has blocks in which nobody was to choose."""
-    setup = Setup.of(test)
+    setup = test.setup
     typed, right = _outcomes(letters, expected, setup)
-    flashes = test.metadata["trial"].value_counts(sort=False).to_numpy()[idle].sum()
+    flashes = test.table["trial"].value_counts(sort=False).to_numpy()[idle].sum()
     minutes = (flashes * (setup.interval or 0) + idle.sum() * (setup.pause or 0)) / 60
     return {
         "stop_at": USUAL_THRESHOLD,

@@ -2,12 +2,11 @@
 
 from typing import Protocol, Self
 
-import mne
 import numpy as np
 
 from ..core.layout import Layout
 from ..models.base import Classifier
-from ..preprocessing.flashes import inputs
+from ..preprocessing.flashes import Flashes, inputs
 from ..preprocessing.setup import Setup
 from .target_interval import TargetInterval
 
@@ -26,9 +25,9 @@ class TrainedRun(Protocol):
         """A copy with a classifier that has also learned these segments."""
 
 
-def flash_scores(run: TrainedRun, flashes: mne.Epochs) -> np.ndarray:
+def flash_scores(run: TrainedRun, flashes: Flashes) -> np.ndarray:
     """Every flash's score; 0, which says nothing, for a rejected one."""
-    return np.where(flashes.metadata["rejected"], 0.0, run.decoder.log_odds(inputs(flashes)))
+    return np.where(flashes.table["rejected"], 0.0, run.decoder.log_odds(inputs(flashes)))
 
 
 def symbol_odds(

@@ -3,14 +3,12 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-import mne
 import numpy as np
 
 from ..core.errors import count, warn
 from ..core.progress import track
 from ..preprocessing.averaging import limited
-from ..preprocessing.flashes import inputs, names, sets_of
-from ..preprocessing.setup import Setup
+from ..preprocessing.flashes import Flashes, inputs
 from ..readers.recording import lit_by_flash
 from .conditioning import Conditioned, Conditioner
 from .decision import Decision
@@ -36,14 +34,14 @@ class Transcript:
 
 
 def spell_flashes(
-    decoder: KeyDecoder, flashes: mne.Epochs, *, scores: bool = False, decisions: Collection[int] = ()
+    decoder: KeyDecoder, flashes: Flashes, *, scores: bool = False, decisions: Collection[int] = ()
 ) -> Transcript:
     """Decode every letter, and keep the `decisions` of those at the given places.
 
     With `scores`, each flash gets one from the model as it stood before its letter, or 0 if it has no EEG.
     """
-    table = flashes.metadata
-    limited(sets_of(flashes), decoder.policy.repetitions, names(flashes))
+    table = flashes.table
+    limited(flashes.repetition_sets(), decoder.policy.repetitions, flashes.file_names)
     kept: dict[int, Decision] = {}
     every_score = np.zeros(len(flashes))
     # Flashes after an early stop get a score too, and must not reach the decoder's own conditioner.
@@ -69,18 +67,18 @@ def spell_flashes(
 
     decoder.judge_text()
     if empty := sum(not letter.repetitions for letter in decoder.letters):
-        warn(f"{names(flashes)}: {count(empty, 'letter')} with no EEG at all shown as '?'.")
+        warn(f"{flashes.file_names}: {count(empty, 'letter')} with no EEG at all shown as '?'.")
     if patchy := sum(letter.unspelled == MISSING and letter.repetitions > 0 for letter in decoder.letters):
-        warn(f"{names(flashes)}: {count(patchy, 'letter')} with too little EEG to be sure shown as '?'.")
+        warn(f"{flashes.file_names}: {count(patchy, 'letter')} with too little EEG to be sure shown as '?'.")
     if sum(letter.idle for letter in decoder.letters) > _MOSTLY_IDLE * len(decoder.letters):
         warn(decoder.posterior.misfit)
     return Transcript(decoder.letters, kept, every_score)
 
 
-def _as_stream(flashes: mne.Epochs) -> list[Flash]:
+def _as_stream(flashes: Flashes) -> list[Flash]:
     """No label comes along."""
-    table = flashes.metadata
-    layout = Setup.of(flashes).layout
+    table = flashes.table
+    layout = flashes.setup.layout
     each = zip(inputs(flashes), table["rejected"], table["code"], lit_by_flash(table, layout), strict=True)
     return [
         Flash(

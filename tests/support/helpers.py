@@ -18,6 +18,8 @@ from scipy.io import savemat
 import drugging
 import plotcnn
 from plotcnn.commands import cli
+from plotcnn.preprocessing.flashes import load
+from plotcnn.preprocessing.segments import Preprocessing
 from tests.support.data import DATA
 
 TEXT = "GATTO5"
@@ -152,3 +154,8 @@ def assert_reads_or_says_why(path):
         outcome = str(error)
     assert outcome.startswith(path.name)
     assert "\n" not in outcome
+
+
+def read_flashes(source, **options):
+    """As `load_flashes`, in the form that the product passes them on."""
+    return load(source, plotcnn.ReadOptions(**options), Preprocessing())

@@ -4,7 +4,6 @@ from sklearn.metrics import roc_auc_score
 
 from ...core.errors import PlotcnnError, collect_warnings
 from ...core.threads import one_blas_thread
-from ...preprocessing.flashes import usable
 from ...runs.fitting import Data, fit
 from ...runs.response_check import auc_error
 from ...runs.settings import Settings
@@ -60,6 +59,6 @@ class Calibration(Cues):
         scores = self.run.decoder.held_out_scores_
         if scores is None or self.run.decoder.calibration_ is None:
             raise PlotcnnError("has too few targets.")
-        y = usable(flashes)[1]["target"].to_numpy()
+        y = flashes.without_rejected().targets
         self.area = float(roc_auc_score(y, scores))
         return auc_error(y)

@@ -9,14 +9,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
 
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
 from ...live.amplifiers.feed import Feed
-from ...preprocessing.flashes import assemble
+from ...preprocessing.flashes import Flashes
 from ...preprocessing.segments import Preprocessing
 from ...preprocessing.setup import Setup
 from ...runs.run import Run
@@ -134,7 +133,7 @@ class Cues:
             self.cues = len(self._finished)
             self._judge()
 
-    def _flashes(self) -> mne.Epochs:
+    def _flashes(self) -> Flashes:
         """Those of the finished cues, with their labels."""
         rows = [
             (trial, flash.codes[0] + 1, int(flash.lit[cue]), flash.segment)
@@ -147,4 +146,4 @@ class Cues:
             raise PlotcnnError("has no EEG.")
         nothing = np.zeros((len(self._setup.channels), self._setup.preprocessing.samples))
         X = np.array([nothing if segment is None else segment for *_, segment in rows])
-        return assemble(X, table, self._setup)
+        return Flashes(X, table, self._setup)

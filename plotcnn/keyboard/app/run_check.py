@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import mne
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from ...core.errors import PlotcnnError, collect_warnings
 from ...live.amplifiers.feed import Feed
-from ...preprocessing.flashes import usable
+from ...preprocessing.flashes import Flashes
 from ...runs.run import Run
 from ..logic.keys import Board
 from ..logic.settings import KeyboardSettings
@@ -71,9 +70,9 @@ class RunCheck(Cues):
             )
 
 
-def _area(run: Run, flashes: mne.Epochs) -> float:
-    X, table = usable(flashes)
-    if table["target"].nunique() < 2:
+def _area(run: Run, flashes: Flashes) -> float:
+    kept = flashes.without_rejected()
+    if len(set(kept.targets)) < 2:
         return 0.5
     with collect_warnings(quiet=True):  # another gain is allowed for here, and is named once typing begins
-        return float(roc_auc_score(table["target"], run.decoder.decision_function(X)))
+        return float(roc_auc_score(kept.targets, run.decoder.decision_function(kept.X)))

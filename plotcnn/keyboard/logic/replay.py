@@ -2,14 +2,12 @@
 
 from collections.abc import Collection, Iterator
 
-import mne
 import numpy as np
 
 from ...core.errors import PlotcnnError, about, count, warn
 from ...core.layout import Layout
 from ...core.progress import track
-from ...preprocessing.flashes import names
-from ...preprocessing.setup import Setup
+from ...preprocessing.flashes import Flashes
 from ...readers.markers.keyboard_markers import COLUMN, RecordedTry
 from ...readers.recording import lit_by_flash
 from ...spelling.decision import Decision
@@ -26,20 +24,20 @@ from .keyboard import check_run
 from .keys import key_named
 
 
-def is_typing(flashes: mne.Epochs) -> bool:
+def is_typing(flashes: Flashes) -> bool:
     """Are these from the keyboard's recording of typing?"""
-    return COLUMN in flashes.metadata
+    return COLUMN in flashes.table
 
 
 def replay_typing(
-    run: TrainedRun | None, flashes: mne.Epochs, policy: Policy, *, scores: bool, decisions: Collection[int]
+    run: TrainedRun | None, flashes: Flashes, policy: Policy, *, scores: bool, decisions: Collection[int]
 ) -> tuple[Transcript, KeyDecoder]:
     """As `spell_flashes`, with a letter for each try that had a flash weighed.
 
     The `scores` are those of the run before it adapted.
     """
-    table = flashes.metadata
-    with about(names(flashes)):
+    table = flashes.table
+    with about(flashes.file_names):
         if run is None:
             raise PlotcnnError("was typed on the keyboard, which needs a run. Give the one that it was typed with.")
         if table["part"].nunique() > 1:
@@ -51,7 +49,7 @@ def replay_typing(
 
     tries = [RecordedTry.from_cell(cell) for cell in table[COLUMN].unique()]
     first = next((recorded for recorded in tries if recorded.groups), tries[0])  # a rest has no rows and columns
-    layout = Setup.of(flashes).layout
+    layout = flashes.setup.layout
     if first.groups:
         layout = Layout(layout.symbols, tuple(map(tuple, first.groups)))
     own_policy = Policy(stop_at=policy.stop_at or first.stop_at, delay=policy.delay)
@@ -74,7 +72,7 @@ def replay_typing(
             kept[number] = choice.decision
     if differences:
         warn(
-            f"{names(flashes)}: this differs in {count(differences, 'choice')} from what the keyboard typed. "
+            f"{flashes.file_names}: this differs in {count(differences, 'choice')} from what the keyboard typed. "
             "To get the same, give the run that the keyboard started from, and no flags."
         )
     chooser.finish()
@@ -83,11 +81,11 @@ def replay_typing(
     return Transcript(letters, kept, every_score, text), chooser.decoder
 
 
-def _choices(chooser: Chooser, flashes: mne.Epochs) -> Iterator[tuple[RecordedTry, Choice]]:
-    table = flashes.metadata
-    segments = flashes.get_data(copy=False)
+def _choices(chooser: Chooser, flashes: Flashes) -> Iterator[tuple[RecordedTry, Choice]]:
+    table = flashes.table
+    segments = flashes.X
     rejected = table["rejected"].to_numpy()
-    lit = lit_by_flash(table, Setup.of(flashes).layout)
+    lit = lit_by_flash(table, flashes.setup.layout)
     for rows in track(list(table.groupby("trial", sort=False).indices.values()), "Spelling"):
         recorded = RecordedTry.from_cell(table[COLUMN].iloc[rows[0]])
         chooser.begin(Offer(list(map(key_named, recorded.keys)), np.array(recorded.prior)), recorded.evidence)

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import mne
 import pandas as pd
 
 from ...core.errors import count
 from ...experiments.jobs import Job, Result
 from ...experiments.outcome import Outcome
 from ...experiments.workspace import Workspace
-from ...preprocessing.flashes import names
+from ...preprocessing.flashes import Flashes
 from ...report.page import Page, Section
 from ...report.typing_speed import speed_figure
 from ...runs.run import Run
@@ -57,7 +56,7 @@ def _job(*arguments: Any) -> Result:
 
 def compare_settings(
     run: Run,
-    flashes: mne.Epochs,
+    flashes: Flashes,
     phrases: Sequence[str],
     each: Sequence[KeyboardSettings],
     chosen: KeyboardSettings,
@@ -85,7 +84,7 @@ def compare_settings(
         Section("What the simulation assumes", _ASSUMED),
     ]
     asked = found[each.index(chosen)]
-    page = Page(f"Simulated typing with {run.arch} on {names(flashes)}", in_words(asked), sections, None, notes)
+    page = Page(f"Simulated typing with {run.arch} on {flashes.file_names}", in_words(asked), sections, None, notes)
     metrics = asked | ({"settings": records} if len(each) > 1 else {})
     summary = pd.DataFrame(found, pd.Index(map(name_of, each), name="setting"))
     return workspace.publish(Outcome(metrics, pd.DataFrame(records), summary, page, table))

@@ -1,12 +1,10 @@
 """A run knows the flashes that it learned from too well, so typing is simulated only with others."""
 
-import mne
 import numpy as np
 
 from ...core.errors import PlotcnnError, count, warn
-from ...preprocessing.flashes import names, subset, usable
+from ...preprocessing.flashes import Flashes
 from ...preprocessing.scaling import measure
-from ...preprocessing.setup import Setup
 from ...preprocessing.shifting import DELAYS, delayed
 from ...runs.leaks import copied
 from ...runs.run import Run
@@ -14,41 +12,43 @@ from ...runs.run import Run
 _SAME_SPREAD = 1e-4  # how closely two measures of the same flashes agree, whatever the file's format
 
 
-def held_out_letters(run: Run, flashes: mne.Epochs, *, held_out: bool) -> mne.Epochs:
+def held_out_letters(run: Run, flashes: Flashes, *, held_out: bool) -> Flashes:
     """The flashes, unless the run was trained on any. With `held_out`, just the letters that it was not trained on."""
-    letters = flashes.metadata["trial"].to_numpy()
+    letters = flashes.table["trial"].to_numpy()
     seen = np.isin(letters, letters[_seen(run, flashes)])
     if not seen.any():
         return flashes
     if held_out and not seen.all():
-        return subset(flashes, ~seen)
+        return flashes.subset(~seen)
     others = (
         "" if seen.all() else f", or add --held-out to use only its {count(len(set(letters[~seen])), 'other letter')}"
     )
     raise PlotcnnError(
-        f"{names(flashes)}: the run was trained on this recording, which would flatter it. Give another one{others}."
+        f"{flashes.file_names}: the run was trained on this recording, which would flatter it. "
+        f"Give another one{others}."
     )
 
 
-def _seen(run: Run, flashes: mne.Epochs) -> np.ndarray:
+def _seen(run: Run, flashes: Flashes) -> np.ndarray:
     if run.trained_on is None:
         return _seen_by_an_older_run(run, flashes)
-    X = flashes.get_data(copy=False)
-    preprocessing = Setup.of(flashes).preprocessing
+    X = flashes.X
+    preprocessing = flashes.setup.preprocessing
     # Training on several files may have moved this one in time, to line it up with the first.
-    found = [copied(run.trained_on, delayed(X, delay, preprocessing), flashes.metadata["rejected"]) for delay in DELAYS]
+    found = [copied(run.trained_on, delayed(X, delay, preprocessing), flashes.table["rejected"]) for delay in DELAYS]
     return np.any(found, axis=0)
 
 
-def _seen_by_an_older_run(run: Run, flashes: mne.Epochs) -> np.ndarray:
+def _seen_by_an_older_run(run: Run, flashes: Flashes) -> np.ndarray:
     """It kept no sketches, but it did keep each channel's spread in its first so many letters."""
-    X, table = usable(flashes)
+    kept = flashes.without_rejected()
+    X, table = kept.X, kept.table
     scale = run.decoder.scale_
     good = scale.spread > 0
     for last in table["trial"].unique():
         ratios = measure(X[table["trial"] <= last], scale.level)[1][good] / scale.spread[good]
         if np.ptp(ratios) < _SAME_SPREAD * ratios.mean() and (good.sum() > 1 or np.isclose(ratios[0], 1)):
-            return (flashes.metadata["trial"] <= last).to_numpy()
+            return (flashes.table["trial"] <= last).to_numpy()
     warn(
         "this run is from an earlier release, and kept no full account of what it was trained on. If it has seen this "
         "recording, the figures flatter it. Train it again to be sure."

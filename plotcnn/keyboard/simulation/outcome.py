@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-import mne
 import numpy as np
 
 from ...core.errors import PlotcnnError, collect_warnings, count
 from ...core.progress import shown_by
 from ...core.threads import one_blas_thread
 from ...language.neural.predictor import FAILED
-from ...preprocessing.setup import Setup
+from ...preprocessing.flashes import Flashes
 from ...runs.run import Run
 from ...spelling.decoder import KeyDecoder
 from ...spelling.policy import Policy
@@ -25,20 +24,18 @@ _FINDING_THE_DELAY = 0.999  # a letter that is this sure has shown what it can
 
 
 @one_blas_thread()
-def marker_delay(run: Run, flashes: mne.Epochs) -> float:
+def marker_delay(run: Run, flashes: Flashes) -> float:
     """In seconds. It shows in how one flash's response runs on into the next one's segment.
 
     Segments that are drawn out of their order no longer show it, so it is found from the recording as it stands.
     """
-    in_order = KeyDecoder(run, Setup.of(flashes), Policy(stop_at=_FINDING_THE_DELAY))
+    in_order = KeyDecoder(run, flashes.setup, Policy(stop_at=_FINDING_THE_DELAY))
     with shown_by(None), collect_warnings(quiet=True):
         spell_flashes(in_order, flashes)
     return in_order.posterior.alignment.delay
 
 
-def typist_for(
-    run: Run, flashes: mne.Epochs, settings: KeyboardSettings, seed: int, delay: float | None = None
-) -> Typist:
+def typist_for(run: Run, flashes: Flashes, settings: KeyboardSettings, seed: int, delay: float | None = None) -> Typist:
     """The recording's person at a new keyboard. `delay` is its `marker_delay`, if the caller has that already."""
     delay = marker_delay(run, flashes) if delay is None else delay
     flashing, drawing = np.random.default_rng(seed).spawn(2)
@@ -49,7 +46,7 @@ def typist_for(
 @one_blas_thread()
 def simulated(
     run: Run,
-    flashes: mne.Epochs,
+    flashes: Flashes,
     phrases: Sequence[str],
     settings: KeyboardSettings,
     seed: int,

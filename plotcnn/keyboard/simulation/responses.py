@@ -9,15 +9,13 @@ from collections import Counter
 from itertools import product, starmap
 from typing import NamedTuple
 
-import mne
 import numpy as np
 import pandas as pd
 
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
-from ...preprocessing.flashes import labelled, names
+from ...preprocessing.flashes import Flashes
 from ...preprocessing.schedule import intended
-from ...preprocessing.setup import Setup
 from ...readers.recording import lit_by_flash
 from ..logic.keys import touching
 
@@ -41,10 +39,10 @@ Kind = int | NonTarget | None  # a target's place among the gaps; None for idlin
 class Responses:
     """`interval` is that of the flashes to be answered, in seconds."""
 
-    def __init__(self, flashes: mne.Epochs, interval: float) -> None:
-        setup = Setup.of(flashes)
-        table = flashes.metadata
-        self._segments = flashes.get_data(copy=False)
+    def __init__(self, flashes: Flashes, interval: float) -> None:
+        setup = flashes.setup
+        table = flashes.table
+        self._segments = flashes.X
         self._rejected = table["rejected"].to_numpy()
         # A gap is a matter of time. Where the recording's own pace is unknown, it is taken to be the same.
         self._pace = interval / setup.interval if setup.interval else 1.0
@@ -84,18 +82,19 @@ class Responses:
         return None if self._rejected[place] else self._segments[place]
 
 
-def check_recording(flashes: mne.Epochs) -> None:
+def check_recording(flashes: Flashes) -> None:
     """Refuse one that cannot answer for a person."""
-    setup = Setup.of(flashes)
+    setup = flashes.setup
     if setup.averaged or not setup.layout.spells:
         kind = "holds pictures of averages" if setup.averaged else "is an oddball task"
-        raise PlotcnnError(f"{names(flashes)}: {kind}. Give a speller's recording.")
-    if not labelled(flashes):
-        raise PlotcnnError(f"{names(flashes)}: has no labels to tell its targets by. Give a labelled recording.")
-    targets = int(flashes.metadata["target"][~flashes.metadata["rejected"]].sum())
+        raise PlotcnnError(f"{flashes.file_names}: {kind}. Give a speller's recording.")
+    if not flashes.is_labelled:
+        raise PlotcnnError(f"{flashes.file_names}: has no labels to tell its targets by. Give a labelled recording.")
+    targets = int(flashes.table["target"][~flashes.table["rejected"]].sum())
     if targets < _FEWEST_TARGETS:
         raise PlotcnnError(
-            f"{names(flashes)}: has {targets} target flashes, and {_FEWEST_TARGETS} are needed. Record more letters."
+            f"{flashes.file_names}: has {targets} target flashes, and {_FEWEST_TARGETS} are needed. "
+            "Record more letters."
         )
 
 

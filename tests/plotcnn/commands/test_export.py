@@ -44,7 +44,7 @@ def test_exported_nets_score_as_the_run_does_in_a_process_without_plotcnn(msv16_
     expected = {}
     for name in ("tuned", "one-channel", "own", "eegnet"):
         run = plotcnn.load_run(name)
-        X = load(message(), plotcnn.ReadOptions(), run.setup).get_data()[:12]
+        X = load(message(), plotcnn.ReadOptions(), run.setup).X[:12]
         plots = name != "eegnet" and plotcnn.render(message(), f"{name}-plots", run=name, single=True)
         np.save(name, np.load(f"{name}-plots/tensors.npy")[:12] / 255 if plots else X)
         slope, offset = run.decoder.calibration_ or (1, 0)
@@ -64,7 +64,7 @@ def test_exported_nets_score_as_the_run_does_in_a_process_without_plotcnn(msv16_
 )
 def test_the_other_papers_nets_bring_their_scaling_and_only_keras_own_layers(arch, recipe):
     run = plotcnn.train(calibration(), arch=arch, recipe=recipe, epochs=1, train_letters=2, test=message())
-    X = load(message(), plotcnn.ReadOptions(), run.setup).get_data()[:12]
+    X = load(message(), plotcnn.ReadOptions(), run.setup).X[:12]
     X[0, 1] *= 1000  # a wild channel
     X[1] *= 10  # one that is clipped
     model = run.to_keras()

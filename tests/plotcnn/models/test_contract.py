@@ -34,9 +34,9 @@ def test_the_contract(arch, tmp_path):
     assert plotcnn.spell(stored, recording("HI")).text == "HI"
 
     flashes = load(recording("HI"), plotcnn.ReadOptions(), run.setup)
-    X, y = flashes.get_data(), flashes.metadata["target"].to_numpy()
+    X, y = flashes.X.copy(), flashes.targets
     scores = model.decision_function(X)
-    assert np.array_equal(X, flashes.get_data())
+    assert np.array_equal(X, flashes.X)
     assert roc_auc_score(y, scores) > 0.85
     assert stored.decoder.decision_function(X[5:6]) == pytest.approx(scores[5:6], abs=1e-3)
     probabilities = model.predict_proba(X[:12])

@@ -9,11 +9,11 @@ from plotcnn import PlotcnnError, PlotcnnWarning, load_flashes
 from plotcnn.preprocessing.scaling import Scale
 from plotcnn.preprocessing.setup import Setup
 from plotcnn.runs.splitting import split
-from tests.support.helpers import TEXT, plain_epochs, speller
+from tests.support.helpers import TEXT, plain_epochs, read_flashes, speller
 
 
 def letters(sides):
-    return [flashes.metadata["trial"].unique().tolist() for flashes in sides]
+    return [flashes.table["trial"].unique().tolist() for flashes in sides]
 
 
 def test_flashes_are_epochs_with_a_row_for_every_flash():
@@ -95,12 +95,12 @@ def test_letters_are_found_without_their_markers(pause):
     [(None, [[0, 1, 2, 3]], [[4, 5]]), (2, [[0, 1]], [[2, 3, 4, 5]]), ("all", [[0, 1, 2, 3, 4, 5]], [])],
 )
 def test_splits_are_whole_letters_in_time_order(train_letters, training, test):
-    assert [letters(side) for side in split([load_flashes(speller())], [], train_letters)] == [training, test]
+    assert [letters(side) for side in split([read_flashes(speller())], [], train_letters)] == [training, test]
 
 
 def test_training_segments_that_overlap_a_test_segment_are_left_out():
-    (training,), (test,) = split([load_flashes(speller(letter_pause=0))], [], None)
-    assert test.metadata["onset"].min() - training.metadata["onset"].max() == pytest.approx(0.875)
+    (training,), (test,) = split([read_flashes(speller(letter_pause=0))], [], None)
+    assert test.table["onset"].min() - training.table["onset"].max() == pytest.approx(0.875)
 
 
 def test_epochs_that_start_late_are_refused():

@@ -13,8 +13,7 @@ from drugging import Settings, Template, drug
 from drugging.scalp import ALS_CHANNELS
 from drugging.template import wave
 from plotcnn.models.plotnet import layers
-from plotcnn.preprocessing.flashes import sets_of
-from tests.support.helpers import refused, succeed
+from tests.support.helpers import read_flashes, refused, succeed
 
 CHANNELS = ALS_CHANNELS[:4]
 CASES = [("plotnet", "Pz", 0.3), ("plotnet", "Fz", 0.55), ("msv16", "Pz", 0.3), ("msv16", "Fz", 0.55)]
@@ -47,10 +46,10 @@ def test_the_evidence_follows_the_template(arch, channel, latency):
 @pytest.mark.parametrize("arch", ["plotnet", "msv16"])
 def test_blanking_the_highlights_hurts_more_than_blanking_elsewhere(arch):
     run, test = experiment(arch, "Pz", 0.3)
-    flashes, rng = plotcnn.load_flashes(test), np.random.default_rng(0)
-    X, layout = flashes.get_data(), run.setup.layout
+    flashes, rng = read_flashes(test), np.random.default_rng(0)
+    X, layout = flashes.X, run.setup.layout
     (explanation,) = plotcnn.explain(run, test, letters=[1])
-    sets = sets_of(flashes)[0, layout.lights[:, layout.symbols.index(explanation.winner.symbol)]]
+    sets = flashes.repetition_sets()[0, layout.lights[:, layout.symbols.index(explanation.winner.symbol)]]
     order = np.argsort(-explanation.winner.evidence[:, np.linspace(0, 149, X.shape[-1]).astype(int)], axis=None)
 
     def score(blanked):

@@ -8,7 +8,7 @@ import pytest
 import plotcnn
 from plotcnn.models import MSV16
 from plotcnn.runs.distillation import sharpness_factor
-from tests.support.helpers import speller
+from tests.support.helpers import read_flashes, speller
 
 
 def reading_as_the_teacher(monkeypatch, times=1.0, error=0.0):
@@ -26,7 +26,7 @@ def reading_as_the_teacher(monkeypatch, times=1.0, error=0.0):
 def test_the_probabilities_are_flattened_for_the_nets_own_slope_and_error(monkeypatch, msv16_run, times, share, factor):
     run = plotcnn.load_run(msv16_run)
     reading_as_the_teacher(monkeypatch, times, np.sqrt(share * run.recovery.separation))
-    assert sharpness_factor(run, plotcnn.load_flashes(speller())) == pytest.approx(factor, abs=0.06)
+    assert sharpness_factor(run, read_flashes(speller())) == pytest.approx(factor, abs=0.06)
 
 
 def test_training_corrects_and_warns_of_a_net_that_is_mostly_error(monkeypatch):

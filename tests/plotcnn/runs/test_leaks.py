@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import plotcnn
-from plotcnn.preprocessing.flashes import subset
 from plotcnn.runs.leaks import check_leaks
-from tests.support.helpers import refused, speller, write_als
+from tests.support.helpers import read_flashes, refused, speller, write_als
 
 
 def test_the_same_recording_is_caught_under_any_name_or_format(tmp_path, recording):
@@ -14,14 +13,14 @@ def test_the_same_recording_is_caught_under_any_name_or_format(tmp_path, recordi
 
 
 def test_a_segment_that_only_overlaps_a_test_letter_is_caught():
-    flashes = plotcnn.load_flashes(speller(letter_pause=0))
-    late = (flashes.metadata["trial"] >= 4).to_numpy()
-    assert check_leaks(subset(flashes, ~late), [subset(flashes, late)]).shared_letters == 1
+    flashes = read_flashes(speller(letter_pause=0))
+    late = (flashes.table["trial"] >= 4).to_numpy()
+    assert check_leaks(flashes.subset(~late), [flashes.subset(late)]).shared_letters == 1
 
 
 @pytest.mark.parametrize("boost", [0, 4, 300])
 def test_other_letters_pass(boost):
-    train, test = (plotcnn.load_flashes(speller(boost=boost, text=text)) for text in ("GATTO5", "MENTE5"))
+    train, test = (read_flashes(speller(boost=boost, text=text)) for text in ("GATTO5", "MENTE5"))
     assert check_leaks(train, [test]).passed
 
 

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import plotcnn
 from plotcnn.core.layout import Layout
 from plotcnn.language.sources import Sources, read_sources
-from plotcnn.preprocessing.flashes import subset
 from plotcnn.spelling.bitrate import bits_per_letter
 from plotcnn.spelling.language import LanguagePrior
 from plotcnn.spelling.target_interval import TargetInterval
@@ -109,9 +108,7 @@ def test_adapting_helps_and_depends_on_no_label_or_later_letter():
     fixed, adapted = (plotcnn.spell(run, flashes, adapt=adapt, scores=True).scores["score"] for adapt in (False, True))
     labels = flashes.metadata.pop("target")
     assert np.corrcoef(adapted, labels)[0, 1] > np.corrcoef(fixed, labels)[0, 1] + 0.03
-    early = plotcnn.spell(
-        run, subset(flashes, (flashes.metadata["trial"] < 5).to_numpy()), adapt=True, scores=True
-    ).scores
+    early = plotcnn.spell(run, flashes["trial < 5"], adapt=True, scores=True).scores
     assert np.array_equal(early["score"], adapted[: len(early)])
     assert np.array_equal(fixed[:96], adapted[:96])
 

@@ -11,10 +11,8 @@ from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation import outcome, typist
 from plotcnn.keyboard.simulation.responses import NonTarget, Responses
 from plotcnn.language.sources import Sources
-from plotcnn.preprocessing.flashes import assemble
-from plotcnn.preprocessing.setup import Setup
 from plotcnn.runs.matching import flashes_for
-from tests.support.helpers import DATA, metrics, needs_data, refused, saved, speller, succeed
+from tests.support.helpers import DATA, metrics, needs_data, read_flashes, refused, saved, speller, succeed
 
 # The decoder speaks of idle letters and noisy channels, which these tests make on purpose.
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
@@ -30,7 +28,7 @@ def person():
 
 
 def typist_for(settings, run=None, flashes=None):
-    who = outcome.typist_for(run or person()[0], flashes or person()[1], settings, 0)
+    who = outcome.typist_for(run or person()[0], flashes or read_flashes(person()[1]), settings, 0)
     return who.keyboard, who
 
 
@@ -159,10 +157,10 @@ def test_other_calibrated_methods_type(request, arch):
 
 
 def test_answers_keep_the_gap_the_neighbours_and_the_order_of_the_recording():
-    flashes = person()[1]
-    table = flashes.metadata
-    numbered = np.arange(len(flashes))[:, None, None] * np.ones(flashes.get_data().shape)
-    responses = Responses(assemble(numbered, table, Setup.of(flashes)), 0.2)
+    flashes = read_flashes(person()[1])
+    table = flashes.table
+    numbered = np.arange(len(flashes))[:, None, None] * np.ones(flashes.X.shape)
+    responses = Responses(replace(flashes, X=numbered), 0.2)
     targets = np.flatnonzero(table["target"])
     responses.begin()
     for gap, allowed in ((1, {1}), (4, {4, 5}), (7, {6, 7, 8})):
@@ -183,6 +181,6 @@ def test_with_rows_and_no_language_it_agrees_with_spell_on_real_letters():
     run = plotcnn.train(DATA / "akimpech" / "LAG-train-epo.fif", train_letters="all")
     flashes = plotcnn.load_flashes(DATA / "akimpech" / "LAG-test-epo.fif")
     letters = plotcnn.spell(run, flashes, stop_at=0.95).letters
-    tally = typed(["the quick brown fox", "jumps over the lazy dog"], PLAIN, run, flashes)
+    tally = typed(["the quick brown fox", "jumps over the lazy dog"], PLAIN, run, read_flashes(flashes))
     assert tally.flashes / tally.tries / 12 == pytest.approx(np.mean([each.repetitions for each in letters]), rel=0.3)
     assert tally.choices_right / tally.tries > 0.9
