@@ -1,7 +1,7 @@
 """Recordings to flashes: the filtered segment of EEG after each one."""
 
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import readers
-from ..core.errors import PlotcnnError, about, collect_warnings, count, warn
+from ..core.errors import PlotcnnError, about, collect_warnings, warn
 from ..core.names import match_channels
 from ..readers import Source
 from ..readers.markers import keyboard_markers
@@ -20,9 +20,9 @@ from ..readers.mne_objects import described
 from ..readers.recording import Part, ReadOptions, Recording
 from . import scaling, schedule
 from .example_set import ExampleSet, stack_tables
-from .letters import number_letters
 from .segments import Preprocessing, resampler, segment, trim, zero_bad_channels
 from .setup import Setup
+from .tables import check_table, complete_table, find_layout, find_pace
 
 PICTURE = "picture"
 _SAME_LENGTH = 0.01  # of a picture's width: less than two pixels
@@ -104,22 +104,18 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
     if recording.train_letters is not None and table["trial"].nunique() > recording.train_letters:
         table["role"] = np.where(pd.factorize(table["trial"])[0] < recording.train_letters, "train", "test")
     layout_of = partial(schedule.layout_of, recording=recording, usual=like.layout if like else None, options=options)
-    layout = layout_of(table)
-    if _depends_on_labels(layout, layout_of, table):
-        table["from_labels"] = "its matrix and where its letters start" if "from_labels" in table else "its matrix"
-    interval, pause = schedule.timing(table)
-    if stored and interval is None:
-        interval, pause = stored.interval, stored.pause
+    layout = find_layout(table, layout_of)
     averaged = recording.averaged or bool(stored and stored.averaged)
     if like and averaged != like.averaged and not preprocessing.as_drawn:
         warn(
             "pictures of averages are being used together with single flashes, so the probabilities are off and "
             "accuracy may suffer."
         )
-    pause = pause if options.letter_pause is None else options.letter_pause
-    timing = (None, None) if averaged else (options.flash_interval or interval, pause)
+    timing = find_pace(table, stored, options, averaged=averaged)
     flashes = Flashes(X, table, Setup(channels, preprocessing, layout, *timing, averaged, PICTURE in table))
-    _check(flashes)
+    check_table(table)
+    for channel, fault in bad_channels(flashes).items():
+        warn(f"channel {channel} is {fault}.")
     return flashes
 
 
@@ -151,44 +147,7 @@ def _cut(
         X, rejected = segment(signal, samples, preprocessing, bridges=bridges)
         table["onset"] = samples / signal.info["sfreq"]
     zero_bad_channels(X, signal.ch_names, signal.info["bads"])
-    trials = number_letters(table)
-    if _depends_on_labels(_from_zero(trials), lambda own: _from_zero(number_letters(own)), table):
-        table["from_labels"] = "where its letters start"
-    table["trial"] = trials
-    table = table.drop(columns="place", errors="ignore")
-    table.attrs = {}
-    table["rejected"] = rejected | table.get("rejected", False)
-    defaults = {"part": 0, "onset": np.nan, "role": part.role, "stretch": zlib.crc32(np.ascontiguousarray(X).data)}
-    return X, table.assign(**{column: value for column, value in defaults.items() if column not in table})
-
-
-def _from_zero(trials: np.ndarray) -> list[int]:
-    return pd.factorize(trials)[0].tolist()
-
-
-def _depends_on_labels(found: object, find: Callable[[pd.DataFrame], object], table: pd.DataFrame) -> bool:
-    """Would `find` fail, or give something other than it has `found`, if this speller's table had no labels?"""
-    if "target" not in table or "code" not in table:
-        return False
-    with collect_warnings(quiet=True):
-        try:
-            return found != find(table.drop(columns="target"))
-        except PlotcnnError:
-            return True
-
-
-def _check(flashes: Flashes) -> None:
-    rejected = flashes.rejected
-    if rejected.all():
-        raise PlotcnnError("no flash has EEG to go with it: the signal is flat or missing. Check the recording.")
-    if rejected.any():
-        warn(f"{count(rejected.sum(), 'flash')} of {len(rejected):,} rejected for missing EEG; every letter is kept.")
-    *earlier, last = flashes.table["trial"].value_counts(sort=False)
-    should_be_alike = "code" in flashes.table and keyboard_markers.COLUMN not in flashes.table
-    if should_be_alike and len(set(earlier)) == 1 and last < earlier[0]:
-        warn(f"the last letter is cut off: it has {count(last, 'flash')}, and the others {earlier[0]:,}.")
-    for channel, fault in bad_channels(flashes).items():
-        warn(f"channel {channel} is {fault}.")
+    return X, complete_table(table, rejected, zlib.crc32(np.ascontiguousarray(X).data), part.role)
 
 
 def bad_channels(flashes: Flashes) -> dict[str, str]:
