@@ -6,12 +6,12 @@ from typing import Any
 from ..core.storage import PathLike
 from ..experiments import comparison
 from ..experiments.outcome import Outcome
-from ..experiments.people import people_from
 from ..experiments.workspace import Workspace
 from ..models.arguments import check_whole
 from ..models.registry import USUALLY_COMPARED
 from ..readers import Source
 from ..readers.recording import ReadOptions
+from ..runs.people import people_from
 from ..runs.settings import Method, several_settings
 from ..runs.splitting import TrainLetters
 

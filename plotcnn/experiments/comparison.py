@@ -12,12 +12,12 @@ from ..core.progress import track
 from ..readers.recording import ReadOptions
 from ..report.comparison import comparison_page, summary_table
 from ..runs.fitting import checked_split, prepare
+from ..runs.people import Person
 from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters
 from .holdout import checks_of, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .outcome import Outcome
-from .people import Person
 from .statistics import mean_interval, paired_p, proportion_interval
 from .workspace import Workspace
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from plotcnn.experiments.people import people_from
+from plotcnn.runs.people import people_from
 from tests.support.helpers import DATA, few_channels, metrics, needs_data, refused, saved, speller, succeed
 
 
