@@ -2,7 +2,6 @@
 
 `parts` adds one part of the keyboard at a time, for akimpech's seven people, and `guger` does so for guger's three.
 `check` sets the simulator against `spell`. `strings` times names and digits. `idle` counts false choices on EEG
-from plotcnn.preprocessing.flashes import Flashes
 from people who were told to stay idle. A method's name gives its speed on a few phrases.
 Each person types other phrases, from the first 140. The constants were chosen with those after the 300th.
 """
@@ -21,9 +20,8 @@ from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.held_out import held_out_letters
 from plotcnn.keyboard.simulation.outcome import simulated, typist_for
 from plotcnn.keyboard.simulation.typist import Tally
-from plotcnn.preprocessing.flashes import Flashes
+from plotcnn.preprocessing.flashes import Flashes, load
 from plotcnn.preprocessing.schedule import intended
-from plotcnn.runs.matching import flashes_to_spell
 from tests.support.data import DATA
 
 from .common import akimpech
@@ -52,7 +50,7 @@ def guger_people() -> list[Person]:
     people = []
     for path in sorted((DATA / "guger").glob("*.mat")):
         run = plotcnn.train(path)
-        (flashes,) = flashes_to_spell(run, [path], plotcnn.ReadOptions())
+        flashes = load(path, plotcnn.ReadOptions(), run.setup)
         people.append((run, held_out_letters(run, flashes, held_out=True)))
     return people
 
@@ -63,7 +61,7 @@ def idle_people() -> list[Person]:
     people = []
     for first in sorted((DATA / "idle").glob("*-run1.mat")):
         run = plotcnn.train(first, train_letters="all", options=options)
-        people.append((run, flashes_to_spell(run, [str(first).replace("-run1", "-run2")], options)[0]))
+        people.append((run, load(str(first).replace("-run1", "-run2"), options, run.setup)))
     return people
 
 

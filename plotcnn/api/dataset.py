@@ -11,9 +11,9 @@ from ..models.arguments import check_choice
 from ..models.image_nets.recipes import BALANCES
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, draw
 from ..plots.pictures import pixels_of
+from ..plots.plot_set import PlotSet
 from ..preprocessing.averaging import average
-from ..preprocessing.example_set import join
-from ..preprocessing.flashes import Flashes, usable_inputs
+from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
@@ -102,16 +102,16 @@ def plot_dataset(
     return dataset
 
 
-def _plots(train: Flashes, parts: list[Flashes]) -> tuple[np.ndarray, np.ndarray, _Drawer]:
+def _plots(train: ExampleSet, parts: list[ExampleSet]) -> tuple[np.ndarray, np.ndarray, _Drawer]:
     """The pictures or waveforms of these parts, their labels, and what makes pixels of them."""
-    if any(part.setup.pictures != train.setup.pictures for part in parts):
+    if any(type(part) is not type(train) for part in parts):
         raise PlotcnnError(f"{train.file_names}: and its test must both be sets of pictures, or both be recordings.")
-    if train.setup.pictures:
-        flashes, learned = join(parts), usable_inputs(train)
-        with about(flashes.file_names):
-            learned[0].drawing.origin.check_all_alike(usable_inputs(flashes))
+    if isinstance(train, PlotSet):
+        plots, learned = join(parts).without_rejected(), train.without_rejected().X
+        with about(plots.file_names):
+            learned[0].drawing.origin.check_all_alike(plots.X)
         colours = max(picture.colours for picture in learned)
-        return usable_inputs(flashes), flashes.without_rejected().targets, partial(pixels_of, colours=colours)
+        return plots.X, plots.targets, partial(pixels_of, colours=colours)
     scale = Scale.learn(train.without_rejected().X)
     flashes = join([in_unit(scale, part) for part in parts])
     sets, labels = flashes.labelled_sets()

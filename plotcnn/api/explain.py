@@ -10,9 +10,9 @@ from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..core.storage import PathLike, check_destination, whole_folder, write_json
 from ..models.protocols import Explainable
-from ..plots.sets import are_sets, as_sources
-from ..preprocessing.example_set import join
-from ..preprocessing.flashes import Flashes
+from ..plots.plot_set import PlotSet
+from ..plots.sets import are_sets, as_list
+from ..preprocessing.example_set import ExampleSet, join
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.evidence import evidence_figure, fonts_for
@@ -105,11 +105,11 @@ def explain(
     policy = Policy(repetitions, stop_at, language, adapt, always_answer, delay)
     with collect_warnings() as found:
         policy.check(run)
-        flashes = join(flashes_to_spell(run, as_sources(file), options or ReadOptions()))
+        flashes = join(flashes_to_spell(run, as_list(file), options or ReadOptions()))
         explanations = _explained(run, flashes, policy, letters)
     if out is not None:
         with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
-            sections = [Section("How to read the pictures", _PICTURES_KEY if flashes.setup.pictures else _KEY)]
+            sections = [Section("How to read the pictures", _PICTURES_KEY if isinstance(flashes, PlotSet) else _KEY)]
             sections += [_picture(explanation, folder) for explanation in track(explanations, "Drawing")]
             text = "".join(explanation.winner.symbol for explanation in explanations)
             chooser = (run.metrics.get("net") or run.arch) if run else "the decoder with no calibration"
@@ -132,7 +132,7 @@ def explain(
     return _Explanations(explanations)
 
 
-def _explained(run: Run | None, flashes: Flashes, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
+def _explained(run: Run | None, flashes: ExampleSet, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
     setup = flashes.setup
     if not setup.layout.spells:
         raise PlotcnnError(f"{flashes.file_names}: is an oddball task, with no letters to explain. Give a speller's.")

@@ -15,10 +15,9 @@ from ..models.protocols import Whitens
 from ..plots.archive import INDEX
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings, draw
 from ..plots.rendered import FORMAT_VERSION, MARKER, UNWHITENING, write_pictures
-from ..plots.sets import as_sources
+from ..plots.sets import as_list
 from ..preprocessing.averaging import average, limited
-from ..preprocessing.example_set import join
-from ..preprocessing.flashes import Flashes, load_alike
+from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
@@ -27,6 +26,7 @@ from ..report.contact_sheet import contact_sheet
 from ..runs.fitting import numbered, on_one_scale
 from ..runs.matching import flashes_for
 from ..runs.metrics import check_averaging
+from ..runs.reading import read_alike
 from ..runs.run import Run, as_run
 from ..runs.splitting import split
 
@@ -81,7 +81,7 @@ def render(
     check_destination(Path(out), MARKER, overwrite=overwrite)
     options, classifier = options or ReadOptions(), None
     if run is None:
-        recordings = numbered(load_alike(as_sources(files), options, Preprocessing()))
+        recordings = numbered(read_alike(as_list(files), options, Preprocessing()))
         splittable = all(flashes.table["trial"].nunique() > 1 for flashes in recordings)
         training = split(recordings, [], None if splittable else "all")[0]
         flashes = join(on_one_scale(training, recordings))
@@ -91,7 +91,7 @@ def render(
         classifier = (run := as_run(run, tried=False)).decoder
         if classifier.plot_settings is None:
             raise PlotcnnError(f"{type(classifier).__name__} does not read 150 x 150 plots. Leave out --run.")
-        flashes, units = flashes_for(run, as_sources(files), options), classifier.scale_
+        flashes, units = flashes_for(run, as_list(files), options), classifier.scale_
         plots, clip, single = classifier.plot_settings, classifier.clip_, single or classifier.adds_flashes
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
     X = units.apply(flashes.X, clip)
@@ -127,7 +127,7 @@ def render(
     return len(index)
 
 
-def _averages(flashes: Flashes, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+def _averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """(plots, repetitions) sets and their index, for each code of each letter."""
     table = flashes.table
     if "code" not in table:
@@ -141,7 +141,7 @@ def _averages(flashes: Flashes, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFr
     return sets, _index(known.reindex(places).reset_index(), sets)
 
 
-def _singles(flashes: Flashes, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+def _singles(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """The same for each flash that `sets` holds, in file order."""
     chosen = np.unique(sets[sets >= 0])[:, None]
     table = flashes.table.iloc[chosen[:, 0]].reset_index(drop=True)

@@ -18,9 +18,9 @@ from ..keyboard.simulation.responses import check_recording
 from ..language.sources import Named
 from ..models.arguments import seed_from
 from ..models.registry import METHODS
+from ..preprocessing.flashes import load
 from ..readers import Source
 from ..readers.recording import ReadOptions
-from ..runs.matching import flashes_to_spell
 from ..runs.run import Run, as_run
 
 _FEWEST_KNOWN_WORDS = 4  # in a phrase, for its being in the person's writing to be more than chance
@@ -107,7 +107,7 @@ def simulate(
         loaded = as_run(run)
         with about("the run" if isinstance(run, Run) else run):
             check_run(loaded)
-        (flashes,) = flashes_to_spell(loaded, [recording], options)
+        flashes = load(recording, options, loaded.setup)
         check_recording(flashes)  # before --held-out is advised for one that has no labels
         flashes = held_out_letters(loaded, flashes, held_out=held_out)
         check_recording(flashes)

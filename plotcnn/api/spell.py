@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, collect_warnings, count
 from ..core.storage import PathLike
-from ..plots.sets import are_sets, as_sources
+from ..plots.sets import are_sets, as_list
 from ..preprocessing.example_set import join
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -134,7 +134,7 @@ def spell(
     policy = Policy(repetitions, stop_at, language, adapt, always_answer, delay)
     with collect_warnings():  # so that each is said once
         policy.check(run)
-        each = flashes_to_spell(run, as_sources(files), options or ReadOptions())
+        each = flashes_to_spell(run, as_list(files), options or ReadOptions())
         flashes = join(each)
         setup = flashes.setup
         table = flashes.table.reindex(columns=["trial", "code"])

@@ -11,7 +11,7 @@ from ..core.names import listed
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
 from ..models.registry import AS_DRAWN, OWN_NET, PLOT_NETS
-from ..plots.sets import PictureSet, as_sources
+from ..plots.sets import StoredSet, as_sources
 from ..preprocessing.example_set import join
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -145,7 +145,7 @@ def train(
 
 def _redrawing_note(files: Source | Sequence[Source], settings: Settings) -> str:
     """What a user who gives pictures should know, if the method never sees them."""
-    sets = [source.name for source in as_sources(files) if isinstance(source, PictureSet)]
+    sets = [source.name for source in as_sources(files) if isinstance(source, StoredSet)]
     if not sets:
         return ""
     draws = settings.arch in (*PLOT_NETS, "plotnet", "hist")

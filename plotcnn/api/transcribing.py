@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from ..keyboard.logic.replay import is_typing, replay_typing
-from ..preprocessing.flashes import Flashes
+from ..preprocessing.example_set import ExampleSet
 from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder
 from ..spelling.policy import Policy
@@ -11,7 +11,7 @@ from ..spelling.transcript import Transcript, spell_flashes
 
 
 def transcribe(
-    run: Run | None, flashes: Flashes, policy: Policy, *, scores: bool = False, decisions: Collection[int] = ()
+    run: Run | None, flashes: ExampleSet, policy: Policy, *, scores: bool = False, decisions: Collection[int] = ()
 ) -> tuple[Transcript, KeyDecoder]:
     """The transcript, and the decoder as it stands at the end. `scores` and `decisions` are as for `spell_flashes`."""
     if is_typing(flashes):

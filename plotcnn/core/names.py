@@ -41,6 +41,15 @@ def is_auxiliary(name: str) -> bool:
     return not is_electrode(name) and bool(_AUXILIARY.search(key(name)))
 
 
+def named_like_eeg(channels: Iterable[str]) -> list[str]:
+    """Return the channels that are EEG by their names.
+
+    BioSemi's EXG1 to EXG8 are loose electrodes, mostly at the eyes. They count only where there is nothing else.
+    """
+    names = [name for name in channels if not is_auxiliary(name)]
+    return [name for name in names if not re.fullmatch(r"exg[1-8]", name.lower())] or names
+
+
 def is_eeg_type(kind: str) -> bool:
     """Could a channel of an LSL stream that has this type, or none, be EEG?"""
     return key(kind) in ("", "eeg", "signal")

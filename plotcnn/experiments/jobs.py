@@ -84,7 +84,7 @@ def keys(jobs: Sequence[Job]) -> list[str]:
 
 def _checksum(data: ExampleSet | mne.io.BaseRaw) -> str:
     if isinstance(data, ExampleSet):
-        return joblib.hash((data.X, data.table.to_csv(), repr(data.setup)))
+        return data.checksum()
     header = [data.info[name] for name in ("ch_names", "sfreq", "bads", "description")]
     return joblib.hash((data.get_data(), repr(list(data.annotations)), repr(header)))
 

@@ -1,7 +1,7 @@
 """Pictures that reach a net with their own pixels.
 
-Wherever flashes are an array of segments, these are an array of `Picture` objects. Each is a few numbers that say where
-its pixels lie, compressed, in a temporary file. So a set is checked and decoded once, and takes hardly any memory.
+A plot set holds an array of `Picture` objects. Each is a few numbers that say where its pixels lie, compressed, in a
+temporary file. So a set is checked and decoded once, and takes hardly any memory.
 """
 
 import hashlib
@@ -75,6 +75,7 @@ class Picture:
     spool: Spool = field(repr=False)
     start: int = field(repr=False)
     length: int = field(repr=False)
+    thumbnail: np.ndarray = field(repr=False)  # (channels, values): enough to know a copy by, or to rank the channels
 
     @classmethod
     def keep(cls, planes: Sequence[np.ndarray], drawing: Drawing, spool: Spool) -> "Picture":
@@ -85,12 +86,13 @@ class Picture:
             stored[:, :, channel] = plane
         packed = lz4.block.compress(stored)  # zlib takes longer to unpack a plot than a small net to learn from it
         digest = hashlib.blake2b(packed, digest_size=12).hexdigest()
-        return cls(digest, tuple(range(len(planes))), colours, drawing, spool, spool.append(packed), len(packed))
+        channels = tuple(range(len(planes)))
+        return cls(digest, channels, colours, drawing, spool, spool.append(packed), len(packed), _thumbnail(stored))
 
-    def only(self, channels: Sequence[int] | slice) -> "Picture":
-        """With the channels at these places, in this order."""
-        kept = self.channels[channels] if isinstance(channels, slice) else tuple(self.channels[at] for at in channels)
-        return self if kept == self.channels else replace(self, channels=kept)
+    def of_channels(self, places: Sequence[int]) -> "Picture":
+        """Return the plot with only the channels at these places, in this order."""
+        kept = tuple(self.channels[place] for place in places)
+        return self if kept == self.channels else replace(self, channels=kept, thumbnail=self.thumbnail[list(places)])
 
     def pixels(self, colours: int) -> np.ndarray:
         """uint8 (150, 150, channels, colours)."""
@@ -99,17 +101,22 @@ class Picture:
         if self.channels != tuple(range(pixels.shape[2])):
             pixels = pixels[:, :, list(self.channels)]
         if colours < self.colours:
-            return np.rint(pixels @ _LUMA).astype(np.uint8)[..., None]
+            return _make_grey(pixels)
         return np.broadcast_to(pixels, (*pixels.shape[:-1], colours))
 
     def tobytes(self) -> bytes:
         """What tells it from any other, as an array's bytes do."""
         return f"{self.digest}{self.channels}".encode()
 
-    def thumbnail(self) -> np.ndarray:
-        """(channels, values): enough to know a copy by, or to rank the channels."""
-        planes = np.moveaxis(self.pixels(colours=1)[..., 0], -1, 0).astype(np.float32, order="C")
-        return np.array([cv2.resize(plane, THUMBNAIL, interpolation=cv2.INTER_AREA).ravel() for plane in planes])
+
+def _make_grey(pixels: np.ndarray) -> np.ndarray:
+    """Return uint8 (..., 1) from uint8 (..., colours)."""
+    return pixels if pixels.shape[-1] == 1 else np.rint(pixels @ _LUMA).astype(np.uint8)[..., None]
+
+
+def _thumbnail(pixels: np.ndarray) -> np.ndarray:
+    planes = np.moveaxis(_make_grey(pixels)[..., 0], -1, 0).astype(np.float32, order="C")
+    return np.array([cv2.resize(plane, THUMBNAIL, interpolation=cv2.INTER_AREA).ravel() for plane in planes])
 
 
 def are_pictures(X: Any) -> bool:
@@ -122,9 +129,14 @@ def as_array(pictures: Sequence[Picture]) -> np.ndarray:
     return np.array(pictures, dtype=object)
 
 
-def only_channels(X: np.ndarray, channels: Sequence[int] | slice) -> np.ndarray:
-    """Of pictures, or of (flashes, channels, samples)."""
-    return as_array([picture.only(channels) for picture in X]) if are_pictures(X) else X[:, channels]
+def of_channels(pictures: np.ndarray, places: Sequence[int]) -> np.ndarray:
+    """Return the pictures with only the channels at these places, in this order."""
+    return as_array([picture.of_channels(places) for picture in pictures])
+
+
+def thumbnails_of(pictures: np.ndarray) -> np.ndarray:
+    """Return the pictures' thumbnails as (plots, channels, values)."""
+    return np.array([picture.thumbnail for picture in pictures])
 
 
 def pixels_of(pictures: np.ndarray, colours: int) -> np.ndarray:

@@ -1,25 +1,27 @@
-"""A set of pictures as a recording, so that every method can read it."""
+"""A folder or zip of pictures, which is read with its own pixels or traced back to waveforms."""
 
 import zipfile
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, about, brief
-from ..preprocessing.flashes import PICTURE, Flashes
+from ..preprocessing.flashes import Flashes
 from ..preprocessing.for_mne import described_epochs
-from ..preprocessing.segments import resampler
 from ..preprocessing.setup import Setup
 from ..readers import Readable, Source, mne_objects, text
+from ..readers.mne_objects import OWN_COLUMNS
 from ..readers.recording import MICROVOLT, ReadOptions, Recording
 from . import rendered
 from .archive import INDEX, Archive
 from .foreign import foreign_pictures, plots_in, trace_foreign
+from .plot_set import StoredPlots
 
 
 def as_source(given: Source) -> Source:
@@ -27,7 +29,7 @@ def as_source(given: Source) -> Source:
     if not isinstance(given, str | Path):
         return given
     path = Path(given).parent if Path(given).name.lower() == INDEX and Path(given).is_file() else Path(given)
-    return PictureSet(path) if path.is_dir() or (path.suffix.lower() == ".zip" and path.is_file()) else given
+    return StoredSet(path) if path.is_dir() or (path.suffix.lower() == ".zip" and path.is_file()) else given
 
 
 def as_list(given: Source | Sequence[Source]) -> list[Source]:
@@ -42,31 +44,48 @@ def as_sources(given: Source | Sequence[Source]) -> list[Source]:
 
 def are_sets(given: Source | Sequence[Source]) -> bool:
     """Are all of them sets of pictures?"""
-    return all(isinstance(source, PictureSet) for source in as_sources(given))
+    return all(isinstance(source, StoredSet) for source in as_sources(given))
 
 
 @dataclass(frozen=True)
-class PictureSet:
-    """Each plot, with a picture a channel, becomes one ready-made epoch.
-
-    That epoch is the waveform, traced from the pictures. If the set `keeps_pixels`, it is only their thumbnail, and the
-    metadata has the `Picture` itself.
-    """
+class StoredSet:
+    """A folder or zip of pictures with an index. `render` wrote it, or else it is other people's."""
 
     path: Path
-    keeps_pixels: bool = False
 
     @property
     def name(self) -> str:
-        """That of the folder or zip."""
+        """The name of the folder or zip."""
         return self.path.resolve().name
 
-    def as_drawn(self) -> "PictureSet":
-        """The same set, to be read with its own pixels."""
-        return replace(self, keeps_pixels=True)
+    def read_pixels(self) -> StoredPlots:
+        """Read every picture that the index lists, as it was drawn."""
+        with self._open() as (archive, index):
+            if _is_rendered(archive, index):
+                content, table, drawn = _rendered_table(archive, index)
+                pictures = rendered.rendered_pictures(archive, content, table)
+                table = table.filter(["trial", "code", "target", *OWN_COLUMNS])
+                return StoredPlots(pictures, table, content.get("planes", drawn.channels), drawn, drawn.averaged)
+            files, table, channels = _foreign_table(index)
+            return StoredPlots(foreign_pictures(archive, files), table, channels, None, _are_averages(table))
 
     def read(self, options: ReadOptions) -> Recording:
-        """Read every picture that the index lists."""
+        """Trace every picture that the index lists back to a waveform, so that each plot is a ready-made epoch."""
+        with self._open() as (archive, index):
+            if _is_rendered(archive, index):
+                content, table, drawn = _rendered_table(archive, index)
+                X = rendered.trace_rendered(archive, content, table, drawn.preprocessing.samples)
+                recording = mne_objects.from_epochs(described_epochs(Flashes(X, table, drawn)), options)
+                return replace(recording, averaged=drawn.averaged)
+            files, table, channels = _foreign_table(index)
+            X, sfreq = trace_foreign(archive, files, options)
+            # Pictures have no unit. They are given the size of EEG, at a microvolt a pixel.
+            epochs = mne.EpochsArray(X * MICROVOLT, mne.create_info(channels, sfreq, "eeg"), metadata=table)
+            return replace(mne_objects.from_epochs(epochs, options), averaged=_are_averages(table), rate_is_true=True)
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[Archive, pd.DataFrame]]:
+        """Yield the set's files and its index. Whatever fails inside is put down to damage."""
         try:
             with ExitStack() as stack:
                 archive = Archive(self.path, stack)
@@ -74,12 +93,15 @@ class PictureSet:
                     index = text.named_columns(text.decode(archive.content(INDEX)), ("file", "index"))
                     if not len(index):
                         raise PlotcnnError("lists no pictures. Give it a row for each.")
-                own = rendered.MARKER in archive.names and "file" not in index
-                return (_rendered if own else _foreign)(archive, index, options, self.keeps_pixels)
+                yield archive, index
         except PlotcnnError:
             raise
         except (OSError, ValueError, LookupError, TypeError, NotImplementedError, zipfile.BadZipFile) as error:
             raise PlotcnnError(f"is cut short or damaged ({brief(error)}). Copy or export it again.") from error
+
+
+def _is_rendered(archive: Archive, index: pd.DataFrame) -> bool:
+    return rendered.MARKER in archive.names and "file" not in index
 
 
 def _numbers(table: pd.DataFrame) -> pd.DataFrame:
@@ -91,22 +113,19 @@ def _numbers(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index(drop=True)
 
 
-def _foreign(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps_pixels: bool) -> Recording:
+def _foreign_table(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
+    """Return the (plots, channels) names of the files, each plot's row, and the channels."""
     files, table, channels = plots_in(index.assign(**_numbers(index.filter(["trial", "code"])).fillna("")))
-    table = _numbers(table.astype(str))
-    pictures = foreign_pictures(archive, files) if keeps_pixels else None
-    if pictures is None:
-        X, sfreq = trace_foreign(archive, files, options)
-    else:
-        X = _thumbnails(pictures)
-        sfreq = X.shape[-1]
-    # Pictures have no unit. They are given the size of EEG, at a microvolt a pixel.
-    epochs = mne.EpochsArray(X * MICROVOLT, mne.create_info(channels, sfreq, "eeg"), metadata=table)
-    recording = _recording(epochs, pictures, options)
-    return replace(recording, averaged=not table.duplicated(["trial", "code"]).any(), rate_is_true=True)
+    return files, _numbers(table.astype(str)), channels
 
 
-def _rendered(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps_pixels: bool) -> Recording:
+def _are_averages(table: pd.DataFrame) -> bool:
+    """Return whether each code has only one picture in a letter, which must then show its average."""
+    return not table.duplicated(["trial", "code"]).any()
+
+
+def _rendered_table(archive: Archive, index: pd.DataFrame) -> tuple[dict[str, Any], pd.DataFrame, Setup]:
+    """Return a rendered set's `render.json`, each plot's row, and the set-up of the flashes that were drawn."""
     content, table = rendered.description(archive), _numbers(index)
     with about(INDEX):
         _check_numbers(table)
@@ -116,14 +135,8 @@ def _rendered(archive: Archive, index: pd.DataFrame, options: ReadOptions, keeps
     table = table.assign(rejected=table["repetitions"] == 0)
     if "target" in table and table["target"].isna().any():
         raise PlotcnnError("mixes labelled and unlabelled recordings. Render them into separate folders.")
-    pictures = rendered.rendered_pictures(archive, content, table) if keeps_pixels else None
-    if pictures is None:
-        X = rendered.trace_rendered(archive, content, table, setup.preprocessing.samples)
-    else:
-        X = _thumbnails(pictures) * MICROVOLT
-        setup = replace(setup, channels=tuple(content.get("planes", setup.channels)))
-    recording = _recording(described_epochs(Flashes(X, table, setup)), pictures, options)
-    return replace(recording, averaged=bool(table["repetitions"].max() > 1) or setup.averaged)
+    averaged = bool(table["repetitions"].max() > 1) or setup.averaged
+    return content, table.reset_index(drop=True), replace(setup, averaged=averaged)
 
 
 def _check_numbers(table: pd.DataFrame) -> None:
@@ -134,18 +147,3 @@ def _check_numbers(table: pd.DataFrame) -> None:
         numbers = pd.to_numeric(column, errors="coerce").astype(float)
         if len(wrong := column[column.notna() & ~np.isfinite(numbers)]):
             raise PlotcnnError(f"has {str(wrong.iloc[0])[:20]!r} in the column {name}. Put a whole number there.")
-
-
-def _thumbnails(pictures: np.ndarray) -> np.ndarray:
-    """(plots, channels, samples), as long as the segments that were drawn."""
-    thumbnails = np.array([picture.thumbnail() for picture in pictures], dtype=float)
-    return thumbnails @ resampler(thumbnails.shape[-1], pictures[0].drawing.samples)
-
-
-def _recording(epochs: mne.Epochs, pictures: np.ndarray | None, options: ReadOptions) -> Recording:
-    channels = list(epochs.ch_names)
-    recording = mne_objects.from_epochs(epochs, options)
-    if pictures is not None:
-        recording.parts[0].flashes[PICTURE] = pictures
-        recording.picture_channels = channels
-    return recording

@@ -13,10 +13,12 @@ The table has a row for every example, in file order:
 - `keyboard`, only in the keyboard's recording of typing: a description of each flash's try.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeVar
 
+import joblib
 import numpy as np
 import pandas as pd
 
@@ -30,7 +32,7 @@ _SAME_PACE = 0.1  # the share by which flash intervals may differ, for one bit r
 
 
 @dataclass(frozen=True, eq=False)
-class ExampleSet:
+class ExampleSet(ABC):
     """Examples as a method is given them in `X`, with a row for each in `table`."""
 
     X: np.ndarray
@@ -42,6 +44,18 @@ class ExampleSet:
 
     def __len__(self) -> int:
         return len(self.table)
+
+    @property
+    @abstractmethod
+    def outlines(self) -> np.ndarray:
+        """(examples, channels, samples) numbers by which a copy of an example is known."""
+
+    @abstractmethod
+    def checksum(self) -> str:
+        """Return a checksum that differs for any other examples, table or set-up."""
+
+    def _checksum_with(self, content: object) -> str:
+        return joblib.hash((content, self.table.to_csv(), repr(self.setup)))
 
     @property
     def rejected(self) -> np.ndarray:
@@ -116,7 +130,7 @@ def join(sets: Sequence[Kind]) -> Kind:
                 f"{other.file_names}: has another task, matrix or code order than {first.file_names}. "
                 "Use them one at a time."
             )
-        if other.setup.pictures != first.setup.pictures:
+        if type(other) is not type(first):
             raise PlotcnnError(
                 f"{other.file_names}: cannot be joined with {first.file_names}, since only one of them is a set of "
                 "pictures. Give only pictures, or only recordings."

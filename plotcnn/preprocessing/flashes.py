@@ -20,12 +20,9 @@ from ..readers.mne_objects import described
 from ..readers.recording import Part, ReadOptions, Recording
 from . import scaling, schedule
 from .example_set import ExampleSet, stack_tables
-from .segments import Preprocessing, resampler, segment, trim, zero_bad_channels
+from .segments import Preprocessing, segment, trim, zero_bad_channels
 from .setup import Setup
 from .tables import check_table, complete_table, find_layout, find_pace
-
-PICTURE = "picture"
-_SAME_LENGTH = 0.01  # of a picture's width: less than two pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +33,18 @@ class Flashes(ExampleSet):
         super().__post_init__()
         object.__setattr__(self, "X", np.asarray(self.X, dtype=np.float64))
 
+    @property
+    def outlines(self) -> np.ndarray:
+        """The segments themselves."""
+        return self.X
+
+    def checksum(self) -> str:
+        """Return a checksum of the segments, the table and the set-up."""
+        return self._checksum_with(self.X)
+
 
 def load(source: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> Flashes:
     """Read flashes with this preprocessing (which ready-made epochs skip), or so that they fit this set-up."""
-    if _steps(wanted).as_drawn and isinstance(source, readers.Drawn):
-        source = source.as_drawn()
     with reading(source) as name:
         return from_recording(readers.read(source, options), name, options, wanted)
 
@@ -55,26 +59,12 @@ def reading(source: Source) -> Iterator[str]:
         warn(f"{name}: {message}")
 
 
-def _steps(wanted: Preprocessing | Setup) -> Preprocessing:
-    return wanted.preprocessing if isinstance(wanted, Setup) else wanted
-
-
-def load_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preprocessing | Setup) -> list[Flashes]:
-    """Read several sources, each with the channels and rate of the first."""
-    if not sources:
-        raise PlotcnnError("no recording was given. Name at least one file.")
-    options.check_for(len(sources))
-    first = load(sources[0], options, wanted)
-    setup = wanted if isinstance(wanted, Setup) else first.setup
-    return [first, *(load(source, options, setup) for source in sources[1:])]
-
-
 def from_recording(recording: Recording, name: str, options: ReadOptions, wanted: Preprocessing | Setup) -> Flashes:
     """`load` for a recording that has been read already, and which is used up."""
     if problem := next((part.problem for part in recording.parts if part.problem), ""):
         raise PlotcnnError(problem)
     like = wanted if isinstance(wanted, Setup) else None
-    preprocessing = _steps(wanted)
+    preprocessing = wanted.preprocessing if isinstance(wanted, Setup) else wanted
     channels = like.channels if like else tuple(recording.parts[0].signal.ch_names)
     arrays, tables = zip(
         *(_cut(part, channels, preprocessing, like is not None) for part in recording.parts), strict=True
@@ -82,9 +72,6 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
     X, table = np.concatenate(arrays) if len(arrays) > 1 else arrays[0], stack_tables(tables).assign(file=name)
 
     first = recording.parts[0].signal
-    if recording.picture_channels:
-        places = [recording.picture_channels.index(channel) for channel in first.ch_names]
-        table[PICTURE] = [picture.only(places) for picture in table[PICTURE]]
     # Flashes that plotcnn cut earlier carry their own preprocessing.
     stored = Setup.of(first) if "preprocessing" in described(first.info) else None
     ready_made = isinstance(first, mne.BaseEpochs) and (stored is None or stored.preprocessing.ready_made)
@@ -93,8 +80,6 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
         preprocessing = replace(
             preprocessing, band=band, sfreq=sfreq, seconds=X.shape[-1] / sfreq, ready_made=ready_made
         )
-    elif PICTURE in table:
-        _check_same_length(stored, preprocessing)
     elif ready_made != preprocessing.ready_made:
         warn(
             "ready-made epochs are being used together with continuous EEG. "
@@ -112,20 +97,11 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
             "accuracy may suffer."
         )
     timing = find_pace(table, stored, options, averaged=averaged)
-    flashes = Flashes(X, table, Setup(channels, preprocessing, layout, *timing, averaged, PICTURE in table))
+    flashes = Flashes(X, table, Setup(channels, preprocessing, layout, *timing, averaged))
     check_table(table)
     for channel, fault in bad_channels(flashes).items():
         warn(f"channel {channel} is {fault}.")
     return flashes
-
-
-def _check_same_length(drawn: Setup | None, wanted: Preprocessing) -> None:
-    """Segments can be cut shorter, and pictures cannot."""
-    if drawn and not np.isclose(drawn.preprocessing.seconds, wanted.seconds, rtol=_SAME_LENGTH):
-        raise PlotcnnError(
-            f"its pictures show {drawn.preprocessing.seconds:g} s, and those of the training {wanted.seconds:g} s. "
-            "Draw its recording with `plotcnn render --run`."
-        )
 
 
 def _cut(
@@ -133,10 +109,7 @@ def _cut(
 ) -> tuple[np.ndarray, pd.DataFrame]:
     signal, table = part.signal, schedule.checked(part.flashes)
     signal.reorder_channels(match_channels(channels, signal.ch_names))
-    if PICTURE in table:
-        X, rejected = trim(signal, None)
-        X = X @ resampler(X.shape[-1], preprocessing.samples) if fit else X
-    elif isinstance(signal, mne.BaseEpochs):
+    if isinstance(signal, mne.BaseEpochs):
         X, rejected = trim(signal, preprocessing if fit else None)
     else:
         table = table.drop_duplicates("sample").sort_values("sample", ignore_index=True)
@@ -151,18 +124,6 @@ def _cut(
 
 
 def bad_channels(flashes: Flashes) -> dict[str, str]:
-    """The names of the channels that are "flat", "dead" or "wild" over these flashes. Pictures do not show it."""
-    if PICTURE in flashes.table:
-        return {}
+    """Return the channels that are "flat", "dead" or "wild" over these flashes, each with its fault."""
     spread = scaling.measure(flashes.without_rejected().X)[1]
     return {flashes.setup.channels[channel]: fault for channel, fault in scaling.faults(spread).items()}
-
-
-def inputs(flashes: Flashes) -> np.ndarray:
-    """What a method is given: the (flashes, channels, samples) segments, or else the pictures."""
-    return flashes.table[PICTURE].to_numpy() if PICTURE in flashes.table else flashes.X
-
-
-def usable_inputs(flashes: Flashes) -> np.ndarray:
-    """The `inputs` of the flashes that were not rejected."""
-    return inputs(flashes.without_rejected())

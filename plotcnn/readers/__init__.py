@@ -18,7 +18,7 @@ __all__: list[str] = []
 
 @runtime_checkable
 class Readable(Protocol):
-    """A source that reads itself, as a set of pictures does."""
+    """A source that reads itself, as a set of pictures does when it is traced."""
 
     @property
     def name(self) -> str:
@@ -26,14 +26,6 @@ class Readable(Protocol):
 
     def read(self, options: ReadOptions) -> Recording:
         """As a format's reader."""
-
-
-@runtime_checkable
-class Drawn(Protocol):
-    """A source whose pictures can be read as pixels, and not traced."""
-
-    def as_drawn(self) -> Readable:
-        """The same source, to be read so."""
 
 
 Source: TypeAlias = str | Path | mne.io.BaseRaw | mne.BaseEpochs | Readable

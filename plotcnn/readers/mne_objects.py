@@ -15,13 +15,13 @@ from ..core.storage import check_version
 from . import limits
 from .markers import interpretation, keyboard_markers, states
 from .markers.classes import FEWEST
-from .markers.labels import class_of, table_of, tidy
+from .markers.labels import table_of, tidy
 from .recording import Part, ReadOptions, Recording
 from .timing.clock import Clock, steady_clock
 from .timing.lost_samples import find_counter, is_counter_name
 
 DESCRIPTION_VERSION = 1
-_OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices", keyboard_markers.COLUMN)
+OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices", keyboard_markers.COLUMN)
 
 
 def described(info: mne.Info) -> dict[str, Any]:
@@ -119,10 +119,10 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     epochs.load_data()
     metadata = pd.DataFrame() if epochs.metadata is None else epochs.metadata.reset_index(drop=True)
     metadata = metadata.rename(columns=key)
-    ours = _OWN_COLUMNS if described(epochs.info) else ()
+    ours = OWN_COLUMNS if described(epochs.info) else ()
     flashes, problem = metadata.filter(["trial", "code", "target", *ours]).reindex(range(len(epochs))), ""
     if "target" in flashes:
-        flashes = flashes.drop(columns="target").assign(**_labels(flashes["target"], options))
+        flashes = interpretation.with_numbered_targets(flashes, options)
     elif len(np.unique(epochs.events[:, 2])) > 1:
         named = {number: name for name, number in epochs.event_id.items()}
         events = table_of(range(len(epochs)), map(named.get, epochs.events[:, 2]))
@@ -151,16 +151,6 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
             flashes["place"] = flashes.pop("onset")
     part = Part(_only(epochs, _eeg_names(epochs, options)), flashes, problem=problem)
     return Recording([part], _stored_layout(epochs.info), unit=1.0)
-
-
-def _labels(column: pd.Series, options: ReadOptions) -> dict[str, pd.Series | np.ndarray]:
-    """The `target` column as numbers; nothing where it is only a placeholder."""
-    if options.target or options.non_target:
-        return {"target": interpretation.is_target(column.to_numpy(), 1, options).astype(int)}
-    numbers = pd.to_numeric(column, errors="coerce")
-    if numbers.isna().all():
-        numbers = column.map(class_of)
-    return {"target": numbers} if (numbers > 0).any() else {}
 
 
 def _eeg_names(signal: Any, options: ReadOptions) -> list[str]:

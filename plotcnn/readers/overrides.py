@@ -1,13 +1,12 @@
 """What holds for every format: the user's part, channels, rate and unit, and mending a unit that is plainly wrong."""
 
-import re
 from dataclasses import replace
 
 import mne
 import numpy as np
 
 from ..core.errors import PlotcnnError, warn
-from ..core.names import is_auxiliary, is_electrode, listed, match_channels
+from ..core.names import is_auxiliary, is_electrode, listed, match_channels, named_like_eeg
 from . import limits
 from .recording import UNITS, ReadOptions, Recording
 
@@ -43,12 +42,12 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
 
 
 def _eeg_among(signal: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
-    """BioSemi's EXG1 to EXG8 are loose electrodes, mostly at the eyes; they count only where there is nothing else."""
+    """Return the channels that are EEG by their names, and in continuous EEG by their values too."""
     names = [name for name in signal.ch_names if not is_auxiliary(name)]
     if isinstance(signal, mne.io.BaseRaw) and (states := [name for name in names if _is_state(signal, name)]):
         warn(f"{listed(states, 6)} left out, as a state or a counter and not EEG. --channels overrides this.")
         names = [name for name in names if name not in states]
-    return [name for name in names if not re.fullmatch(r"exg[1-8]", name.lower())] or names
+    return named_like_eeg(names)
 
 
 def _is_state(raw: mne.io.BaseRaw, name: str) -> bool:

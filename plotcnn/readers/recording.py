@@ -47,7 +47,6 @@ class Recording:
     `unit` is what the reader took the file's numbers to be, in volts. With `averaged`, each flash stands for an
     average of repetitions. With `rate_is_true`, the reader has allowed for `--rate` already.
     `guess` is the layout that such files usually have, which gives way to a run's.
-    Where the flashes hold pictures, `picture_channels` names each one's planes, whichever channels have been picked.
     """
 
     parts: list[Part]
@@ -57,7 +56,6 @@ class Recording:
     averaged: bool = False
     rate_is_true: bool = False
     guess: Layout | None = None
-    picture_channels: list[str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..core.errors import count
+from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.flashes import Flashes
 from ..readers.markers.labels import described_markers
 from ..runs.run import Run
@@ -125,7 +126,7 @@ def accuracy_sections(metrics: dict[str, Any]) -> list[Section]:
     return sections
 
 
-def training_page(run: Run, train: Flashes, test: Flashes | None, command: str, redrawn: str = "") -> Page:
+def training_page(run: Run, train: ExampleSet, test: ExampleSet | None, command: str, redrawn: str = "") -> Page:
     """Everything that `train` found. `redrawn` says so if the user's pictures were traced."""
     metrics, classifier = run.metrics, run.decoder
     sections = accuracy_sections(metrics)
@@ -146,7 +147,7 @@ def training_page(run: Run, train: Flashes, test: Flashes | None, command: str, 
     if classifier.history_:
         text = "Test flashes are only scored: no weight, setting or stopping point depends on them."
         sections.append(Section("Learning curves", text, learning_figure({"": classifier.history_})))
-    if not train.setup.pictures:
+    if isinstance(train, Flashes):
         sections.append(_averages_section(run, train))
     sections += plot_sections(run, train, redrawn) + method_sections(classifier, train.setup.channels)
     sections.append(Section("Settings", table=_settings(run, train, test)))
@@ -185,7 +186,7 @@ def _averages_section(run: Run, train: Flashes) -> Section:
     return Section("Target and non-target averages", text, figure)
 
 
-def _settings(run: Run, train: Flashes, test: Flashes | None) -> list[list[str]]:
+def _settings(run: Run, train: ExampleSet, test: ExampleSet | None) -> list[list[str]]:
     steps = run.setup.preprocessing
     options = {
         name: value
@@ -196,7 +197,7 @@ def _settings(run: Run, train: Flashes, test: Flashes | None) -> list[list[str]]
         "none: ready-made epochs" if steps.ready_made else f"mains notch, {steps.band[0]:g} to {steps.band[1]:g} Hz"
     )
     segments = f"{steps.samples} samples at {steps.sfreq:g} Hz"
-    if train.setup.pictures:
+    if not isinstance(train, Flashes):
         filters, segments = "none: pictures as they were drawn", "none"
     return [
         ["Setting", "Value"],

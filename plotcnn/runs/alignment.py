@@ -1,10 +1,12 @@
 """Line up training files whose markers come with different delays, as those of two days or two screens do."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..core.errors import warn
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
-from ..preprocessing.flashes import Flashes
+from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.shifting import DELAYS, delayed
 
 _CLEAR = 5.0  # standard errors that the response must have at its best delay
@@ -13,13 +15,13 @@ _FEWEST_TARGETS = 10  # in every file, or no response can be found
 _MOST_FLASHES = 1500  # of each file: enough to find the delay, and quick
 
 
-def lined_up(training: list[Flashes], parts: list[Flashes]) -> list[Flashes]:
+def lined_up(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:
     """Move each of the `parts` by the delay at which its file's `training` letters best match the first file's.
 
     Ready-made epochs are left as they are: whoever cut them has had the chance to do this exactly.
     """
     preprocessing = training[0].setup.preprocessing
-    if len(training) < 2 or preprocessing.ready_made or any(flashes.setup.pictures for flashes in training):
+    if len(training) < 2 or preprocessing.ready_made:
         return parts
     usable = (flashes.without_rejected() for flashes in training)
     labelled = [(flashes.X[:_MOST_FLASHES], flashes.targets[:_MOST_FLASHES]) for flashes in usable]
@@ -39,6 +41,6 @@ def lined_up(training: list[Flashes], parts: list[Flashes]) -> list[Flashes]:
             )
     delays = [found.get(flashes.table["source"].iloc[0], 0) if "source" in flashes.table else 0 for flashes in parts]
     return [
-        Flashes(delayed(flashes.X, delay, preprocessing), flashes.table, flashes.setup) if delay else flashes
+        replace(flashes, X=delayed(flashes.X, delay, preprocessing)) if delay else flashes
         for flashes, delay in zip(parts, delays, strict=True)
     ]

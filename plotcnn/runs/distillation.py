@@ -11,7 +11,7 @@ import numpy as np
 from ..core.errors import warn
 from ..models.protocols import Distilled
 from ..preprocessing.averaging import first, total
-from ..preprocessing.flashes import Flashes
+from ..preprocessing.example_set import ExampleSet
 from ..spelling.confidence import MOST_REPETITIONS
 from .run import Run
 
@@ -22,7 +22,7 @@ _LATER_LETTERS = 0.9
 _PARTED = 0.5  # the share of the net's noise that is its own error, from which it is no longer like its teacher
 
 
-def sharpness_factor(run: Run, train: Flashes) -> float:
+def sharpness_factor(run: Run, train: ExampleSet) -> float:
     """What the teacher's inverse temperature must be multiplied by for the net; 1 for a method with no teacher."""
     net = run.decoder
     if not isinstance(net, Distilled) or net.collapsed_:

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from ..core.errors import PlotcnnError, about, warn
-from ..plots.sets import as_sources
+from ..plots.plot_set import PlotSet
+from ..plots.sets import as_list
 from ..preprocessing import scaling
 from ..preprocessing.averaging import limited, total
-from ..preprocessing.example_set import join
-from ..preprocessing.flashes import Flashes, load, load_alike, usable_inputs
+from ..preprocessing.example_set import ExampleSet, join
+from ..preprocessing.flashes import Flashes
 from ..preprocessing.schedule import intended
 from ..preprocessing.segments import Preprocessing
 from ..preprocessing.setup import Setup
@@ -23,6 +24,7 @@ from .alignment import lined_up
 from .distillation import sharpness_factor
 from .leaks import LeakCheck, check_leaks, sketch
 from .matching import in_unit_of
+from .reading import read_alike, read_examples
 from .run import Run
 from .settings import Settings
 from .splitting import TrainLetters, split
@@ -32,13 +34,13 @@ from .splitting import TrainLetters, split
 class Data:
     """Training flashes, and test flashes file by file (none if nothing is held out)."""
 
-    train: Flashes
-    tests: list[Flashes]
+    train: ExampleSet
+    tests: list[ExampleSet]
 
     @cached_property
     def sketches(self) -> np.ndarray:
         """Of the training flashes. The leak check looks for copies by them, and the run keeps them."""
-        return sketch(self.train.without_rejected().X)
+        return sketch(self.train.without_rejected().outlines)
 
     @cached_property
     def leak_check(self) -> LeakCheck:
@@ -69,10 +71,10 @@ def prepare(
     wanted: Preprocessing | Setup,
 ) -> Data:
     """Read the files and split their letters."""
-    recordings = load_alike(as_sources(files), options, wanted)
+    recordings = read_alike(as_list(files), options, wanted)
     setup = recordings[0].setup
-    options.check_for(len(recordings) + len(as_sources(tests)))
-    others = [load(source, options, setup) for source in as_sources(tests)]
+    options.check_for(len(recordings) + len(as_list(tests)))
+    others = [read_examples(source, options, setup) for source in as_list(tests)]
     training, testing = split(recordings := numbered(recordings), others, train_letters)
     for flashes in training:
         if not flashes.is_labelled:
@@ -80,12 +82,14 @@ def prepare(
                 f"{flashes.file_names}: has no labels to train on. "
                 "Train on a labelled recording, then `spell` this one."
             )
-    scaled = on_one_scale(training, [*training, *testing])
-    scaled = lined_up(scaled[: len(training)], scaled)
-    return Data(join(scaled[: len(training)]), scaled[len(training) :])
+    parts = [*training, *testing]
+    if all(isinstance(examples, Flashes) for examples in training):
+        parts = on_one_scale(training, parts)
+        parts = lined_up(parts[: len(training)], parts)
+    return Data(join(parts[: len(training)]), parts[len(training) :])
 
 
-def numbered(files: list[Flashes]) -> list[Flashes]:
+def numbered(files: list[ExampleSet]) -> list[ExampleSet]:
     """The files, each with its number in the column `source`, by which its parts are known after a split."""
     for number, flashes in enumerate(files):
         flashes.table["source"] = number
@@ -102,12 +106,12 @@ def checked_split(data: Data) -> LeakCheck:
     return leaks
 
 
-def on_one_scale(training: list[Flashes], parts: list[Flashes]) -> list[Flashes]:
+def on_one_scale(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:
     """Give each file's channels the spread that they have in the median file: people, days and units differ.
 
     A file's gain comes from its `training` letters, and goes on each of the `parts` that is from that file.
     """
-    if len(training) == 1 or any(flashes.setup.pictures for flashes in training):
+    if len(training) == 1:
         return parts
     spreads = np.stack([scaling.Scale.learn(flashes.without_rejected().X).spread for flashes in training])
     common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
@@ -115,29 +119,27 @@ def on_one_scale(training: list[Flashes], parts: list[Flashes]) -> list[Flashes]
     gains = {flashes.table["source"].iloc[0]: gain for flashes, gain in zip(training, each, strict=True)}
     sources = [flashes.table["source"].iloc[0] if "source" in flashes.table else None for flashes in parts]
     return [
-        Flashes(flashes.X * gains.get(source, 1), flashes.table, flashes.setup)
+        replace(flashes, X=flashes.X * gains[source]) if source in gains else flashes
         for flashes, source in zip(parts, sources, strict=True)
     ]
 
 
 def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool = True) -> Run:
     """Train on `data.train`. With `curves` the test flashes are scored, for the learning curves and nothing else."""
-    setup = data.train.setup
-    table = data.train.without_rejected().table
-    if setup.pictures:  # the run reads recordings too, where it can draw them
+    train, setup = data.train.without_rejected(), data.train.setup
+    table = train.table
+    if isinstance(train, PlotSet):  # the run reads recordings too, where it can draw them
         setup = replace(setup, pictures=False, averaged=False)
     classifier = settings.classifier(setup)
-    tested = None
-    if curves and data.tests and data.tests[0].is_labelled and not data.tests[0].table["rejected"].all():
-        tested = (usable_inputs(data.tests[0]), data.tests[0].without_rejected().targets)
+    watched = data.tests[0].without_rejected() if curves and data.tests and data.tests[0].is_labelled else None
     with about(data.train.file_names):
         classifier.fit(
-            usable_inputs(data.train),
-            table["target"].to_numpy(),
+            train.X,
+            train.targets,
             trials=table["trial"].to_numpy(),
             codes=table["code"].to_numpy() if setup.layout.spells and "lit" not in table else None,
             groups=table["source"].to_numpy() if "source" in table else None,
-            watch=tested,
+            watch=(watched.X, watched.targets) if watched else None,
             start=settings.start.decoder if settings.start else None,
             calibrate=calibrate,
         )
@@ -150,7 +152,7 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     return run
 
 
-def _calibrate_letters(run: Run, train: Flashes, held_out_scores: np.ndarray) -> None:
+def _calibrate_letters(run: Run, train: ExampleSet, held_out_scores: np.ndarray) -> None:
     layout, kept = run.setup.layout, np.flatnonzero(~train.rejected)
     scores, truth = np.zeros(len(train)), intended(train.table, layout)
     scores[kept] = held_out_scores
@@ -167,7 +169,7 @@ def _calibrate_letters(run: Run, train: Flashes, held_out_scores: np.ndarray) ->
     run.sharpness *= sharpness_factor(run, train)
 
 
-def _warn_of_lapses(train: Flashes, trials: Sequence[int]) -> None:
+def _warn_of_lapses(train: ExampleSet, trials: Sequence[int]) -> None:
     unit = "letter" if train.setup.layout.spells else "block"
     for file, own in train.table.groupby("file", sort=False)["trial"]:
         if numbers := ", ".join(map(str, np.flatnonzero(np.isin(own.unique(), trials)) + 1)):
@@ -176,6 +178,6 @@ def _warn_of_lapses(train: Flashes, trials: Sequence[int]) -> None:
             )
 
 
-def joined_tests(run: Run, data: Data) -> Flashes | None:
+def joined_tests(run: Run, data: Data) -> ExampleSet | None:
     """All test flashes, in the run's unit."""
     return join([in_unit_of(run, flashes) for flashes in data.tests]) if data.tests else None

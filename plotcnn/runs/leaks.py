@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
 from ..core.errors import count
+from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.flashes import Flashes
 
 _SAME, _ALIKE = 1e-4, 0.05  # distances between segments of unit length
@@ -27,31 +28,31 @@ class LeakCheck:
     summary: str
 
 
-def check_leaks(train: Flashes, tests: Sequence[Flashes], sketches: np.ndarray | None = None) -> LeakCheck:
+def check_leaks(train: ExampleSet, tests: Sequence[ExampleSet], sketches: np.ndarray | None = None) -> LeakCheck:
     """Look at the data themselves, so that a copy under another name, format or unit is found too.
 
     `sketches` are those of the usable training flashes, if the caller has them already.
     """
     shared, problems = 0, []
     for test in tests:
-        sketches = sketch(train.without_rejected().X) if sketches is None else sketches
-        leaked = _overlapping(train, test) | copied(sketches, test.X, test.table["rejected"])
+        sketches = sketch(train.without_rejected().outlines) if sketches is None else sketches
+        leaked = _overlapping(train, test) | copied(sketches, test.outlines, test.rejected)
         if leaked.any():
             shared += test.table["trial"][leaked].nunique()
             problems.append(f"{test.file_names}: {count(leaked.sum(), 'test flash')} also in the training data.")
-    marked = _marked_channels(train)
+    marked = _marked_channels(train) if isinstance(train, Flashes) else []
     if marked:
         problems.append(
             f"{train.file_names}: {', '.join(marked)} shows the label within 100 ms of the flash, before a brain "
             "could. If that is a marker or a stimulus artefact, leave the channel out."
         )
     clean = "No test letter, nor a segment overlapping one, was in training." if tests else "Nothing was held out."
-    if any(test.setup.pictures != train.setup.pictures for test in tests):
+    if any(type(test) is not type(train) for test in tests):
         clean = "Pictures cannot be compared with a recording, so see to it yourself that the test is of other letters."
     return LeakCheck(int(shared), marked, not problems, " ".join(problems) or clean)
 
 
-def _overlapping(train: Flashes, test: Flashes) -> np.ndarray:
+def _overlapping(train: ExampleSet, test: ExampleSet) -> np.ndarray:
     """Test flashes that share samples with a training flash from the same stretch of EEG."""
     close = np.zeros(len(test), dtype=bool)
     steps = train.setup.preprocessing
@@ -95,7 +96,7 @@ def sketch(X: np.ndarray) -> np.ndarray:
 def _marked_channels(flashes: Flashes) -> list[str]:
     kept = flashes.without_rejected()
     targets = kept.targets == 1 if flashes.is_labelled else np.zeros(0, dtype=bool)
-    if flashes.setup.pictures or min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
+    if min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
         return []
     times = np.arange(kept.X.shape[-1]) / flashes.setup.preprocessing.sfreq
     early = kept.X[..., times < _BEFORE_THE_BRAIN]

@@ -10,7 +10,8 @@ from sklearn.metrics import roc_auc_score
 from ..core.errors import warn
 from ..core.layout import ODDBALL
 from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
-from ..preprocessing.flashes import Flashes, inputs
+from ..preprocessing.example_set import ExampleSet
+from ..preprocessing.flashes import Flashes
 from ..preprocessing.schedule import intended
 from ..preprocessing.setup import Setup
 from ..readers.markers.labels import taken_as
@@ -36,7 +37,7 @@ _SPELLING = (
 _UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged", "idle", "spelling_warnings")
 
 
-def evaluate(run: Run, test: Flashes | None, *, every_run: bool = False) -> dict[str, Any]:
+def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> dict[str, Any]:
     """The test fields of `metrics.json`; None for each that cannot be known.
 
     With `every_run`, accuracy at n repetitions is over every disjoint run of n, and not only each letter's first.
@@ -59,7 +60,7 @@ def evaluate(run: Run, test: Flashes | None, *, every_run: bool = False) -> dict
     setup = paced_setup(test)
     repetitions = np.arange(1, sets.shape[-1] + 1)
     questions = first(sets[None], repetitions[:, None, None])
-    odds_of = partial(symbol_odds, run, inputs(test), layout=layout, scores=scores)
+    odds_of = partial(symbol_odds, run, test.X, layout=layout, scores=scores)
     odds = odds_of(questions)
     chosen = winners(odds, questions)
     metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
@@ -89,12 +90,12 @@ def evaluate(run: Run, test: Flashes | None, *, every_run: bool = False) -> dict
     return metrics
 
 
-def idle_letters(test: Flashes) -> np.ndarray:
+def idle_letters(test: ExampleSet) -> np.ndarray:
     """Which letters have no target, since nobody was to choose."""
     return ~(test.table["target"] == 1).groupby(test.table["trial"], sort=False).any().to_numpy()
 
 
-def paced_setup(test: Flashes) -> Setup:
+def paced_setup(test: ExampleSet) -> Setup:
     """The set-up, with an interval that gives a repetition's true time even where each flash lights several codes."""
     setup = test.setup
     if not (setup.layout.changing and setup.interval):
@@ -111,14 +112,14 @@ def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
     return dict(zip(_DETECTION, map(float, values), strict=True))
 
 
-def _averaged(run: Run, test: Flashes, scores: np.ndarray) -> dict[str, float]:
+def _averaged(run: Run, test: ExampleSet, scores: np.ndarray) -> dict[str, float]:
     """Balanced accuracy on disjoint runs of n flashes of one class, while the rarer class still gives two runs."""
     accuracy, labels = {}, test.targets
     rarer = int(np.bincount(test.without_rejected().table["target"]).min())
     for n in range(1, max(1, min(_MOST_AVERAGED, rarer // 2)) + 1):
         sets = test.repetition_sets(n)[0]
         sets = sets[sets[:, -1] >= 0]
-        summed = run.decoder.score_codes(inputs(test), sets, ODDBALL, scores)
+        summed = run.decoder.score_codes(test.X, sets, ODDBALL, scores)
         accuracy[str(n)] = _detection(labels[sets[:, 0]] == 1, summed)["balanced_accuracy"]
     return accuracy
 
@@ -136,14 +137,14 @@ def bit_rates(accuracy: dict[str, float], setup: Setup) -> dict[str, float] | No
     return {n: bits_per_minute(accuracy[n], len(setup.layout.symbols), s) for n, s in seconds.items() if s} or None
 
 
-def describe_training(run: Run, train: Flashes, test: Flashes | None) -> dict[str, Any]:
+def describe_training(run: Run, train: ExampleSet, test: ExampleSet | None) -> dict[str, Any]:
     """The fields of `metrics.json` that say what went in and what had to be left out."""
     scale, sides = run.decoder.scale_, [train] if test is None else [train, test]
-    signals = [side for side in sides if not side.setup.pictures]
+    signals = [side for side in sides if isinstance(side, Flashes)]
     return {
         "train_letters": int(train.table["trial"].nunique()) if run.setup.layout.spells else 0,
         "train_flashes": len(train),
-        "averaged": Setup.of(sides[-1] if run.setup.preprocessing.as_drawn else train).averaged,
+        "averaged": (sides[-1] if run.setup.preprocessing.as_drawn else train).setup.averaged,
         "markers": taken_as(train.table),
         "flashes": sum(map(len, sides)),
         "rejected_flashes": sum(int(side.table["rejected"].sum()) for side in sides),
@@ -153,9 +154,9 @@ def describe_training(run: Run, train: Flashes, test: Flashes | None) -> dict[st
     }
 
 
-def averaging_ratio(run: Run, train: Flashes) -> float | None:
+def averaging_ratio(run: Run, train: ExampleSet) -> float | None:
     """`check_averaging` of the training flashes; None for pictures, which are not averaged here."""
-    if train.setup.pictures:
+    if not isinstance(train, Flashes):
         return None
     return check_averaging(run.decoder.scale_.apply(train.X), train.repetition_sets(), train.file_names)
 

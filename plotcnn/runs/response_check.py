@@ -6,6 +6,7 @@ from sklearn.metrics import roc_auc_score
 from ..core.errors import warn
 from ..models.base import Classifier
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
+from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.flashes import Flashes
 
 _MOST_FLASHES = 4000  # more would take longer and tell no more
@@ -48,12 +49,12 @@ def could_be_luck(area: float, error: float) -> bool:
     return area < 0.5 + _SURE * error
 
 
-def calibration_lacks_p300(classifier: Classifier, train: Flashes) -> bool:
+def calibration_lacks_p300(classifier: Classifier, train: ExampleSet) -> bool:
     """`check_p300` on the letters that a fitted method has learned from, by its own held-out scores if it has them.
 
-    Pictures that keep their pixels are not judged.
+    A plot set is not judged.
     """
-    if train.setup.pictures:
+    if not isinstance(train, Flashes):
         return False
     scores = classifier.held_out_scores_
     if classifier.lapsed_trials_:

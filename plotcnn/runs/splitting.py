@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, count
-from ..preprocessing.flashes import Flashes
+from ..preprocessing.example_set import ExampleSet
 from .leaks import within
 
 HELD_OUT = 0.3
@@ -14,8 +14,8 @@ TrainLetters = int | str | None
 
 
 def split(
-    files: Sequence[Flashes], tests: Sequence[Flashes], train_letters: TrainLetters
-) -> tuple[list[Flashes], list[Flashes]]:
+    files: Sequence[ExampleSet], tests: Sequence[ExampleSet], train_letters: TrainLetters
+) -> tuple[list[ExampleSet], list[ExampleSet]]:
     """The training flashes and the test flashes, file by file.
 
     With `tests` or "all", every letter of `files` trains. Otherwise a file follows its published split or holds out its
@@ -60,7 +60,7 @@ def split(
     return _taken(files, training), list(tests) or _taken(files, held_out)
 
 
-def _last_letters(flashes: Flashes, letters: np.ndarray) -> np.ndarray:
+def _last_letters(flashes: ExampleSet, letters: np.ndarray) -> np.ndarray:
     total = letters.max() + 1
     if total < 2:
         raise PlotcnnError(
@@ -70,7 +70,7 @@ def _last_letters(flashes: Flashes, letters: np.ndarray) -> np.ndarray:
     return letters >= total - max(1, round(HELD_OUT * total))
 
 
-def overlapping(flashes: Flashes, test: np.ndarray) -> np.ndarray:
+def overlapping(flashes: ExampleSet, test: np.ndarray) -> np.ndarray:
     """Which flashes share samples with one of those where `test` is true."""
     seconds = flashes.setup.preprocessing.seconds
     onsets, parts = flashes.table["onset"].to_numpy(), flashes.table["part"].to_numpy()
@@ -81,5 +81,5 @@ def overlapping(flashes: Flashes, test: np.ndarray) -> np.ndarray:
     return close
 
 
-def _taken(files: Sequence[Flashes], masks: Sequence[np.ndarray]) -> list[Flashes]:
+def _taken(files: Sequence[ExampleSet], masks: Sequence[np.ndarray]) -> list[ExampleSet]:
     return [flashes.subset(mask) for flashes, mask in zip(files, masks, strict=True) if mask.any()]

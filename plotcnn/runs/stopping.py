@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.errors import collect_warnings
 from ..core.progress import shown_by, track
-from ..preprocessing.flashes import Flashes
+from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.schedule import intended
 from ..preprocessing.setup import Setup
 from ..spelling.bitrate import bits_per_minute
@@ -22,7 +22,7 @@ _THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
 USUAL_THRESHOLD = 0.95  # that of the idle table, and of the warnings that are kept
 
 
-def evaluate_stopping(run: Run, test: Flashes) -> dict[str, Any]:
+def evaluate_stopping(run: Run, test: ExampleSet) -> dict[str, Any]:
     """The fields `stopping`, `idle` and `spelling_warnings`, from test flashes that are still in their own unit."""
     setup = test.setup
     if not setup.layout.spells or "target" not in test.table:
@@ -70,7 +70,7 @@ def _point(letters: list[Letter], expected: np.ndarray, threshold: float, setup:
     }
 
 
-def _idling(letters: list[Letter], expected: np.ndarray, idle: np.ndarray, test: Flashes) -> dict[str, float | None]:
+def _idling(letters: list[Letter], expected: np.ndarray, idle: np.ndarray, test: ExampleSet) -> dict[str, float | None]:
     """What became of a test that has blocks in which nobody was to choose."""
     setup = test.setup
     typed, right = _outcomes(letters, expected, setup)

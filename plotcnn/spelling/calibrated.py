@@ -11,7 +11,6 @@ from ..core.errors import PlotcnnError
 from ..core.threads import one_blas_thread
 from ..models.base import Classifier
 from ..models.protocols import Adaptable, Distilled
-from ..plots.pictures import are_pictures
 from ..preprocessing.setup import Setup
 from .alignment import Alignment, Alignments
 from .bayes_factor import LitKeyRegression
@@ -54,6 +53,7 @@ class CalibratedPosterior:
         self._layout = setup.layout
         self._adapts = policy.adapt
         self._cache = cache
+        self._summands_are_scores = run.decoder.adds_flashes or setup.pictures  # and so are small enough to cache
         can_guard = self.is_calibrated and are_single_flashes(run, setup)
         self._weighs_idle = can_guard and not policy.always_answer
         if setup.pictures and policy.delay:
@@ -110,7 +110,7 @@ class CalibratedPosterior:
             self._scores.add(summands, np.array(responses))
         else:
             summed = partial(at_each_alignment, method.summands, *aligned)
-            summands = self._cache(summed, X) if self._cache and (method.adds_flashes or are_pictures(X)) else summed(X)
+            summands = self._cache(summed, X) if self._cache and self._summands_are_scores else summed(X)
             self._codes.add(flashes, summands)
             if self._is_guarded and isinstance(method, Distilled):
                 self._scores.add(at_each_alignment(method.teacher_scores, *aligned, X), np.array(responses))

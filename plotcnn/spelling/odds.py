@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.layout import Layout
 from ..models.base import Classifier
-from ..preprocessing.flashes import Flashes, inputs
+from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.setup import Setup
 from .target_interval import TargetInterval
 
@@ -25,9 +25,9 @@ class TrainedRun(Protocol):
         """A copy with a classifier that has also learned these segments."""
 
 
-def flash_scores(run: TrainedRun, flashes: Flashes) -> np.ndarray:
+def flash_scores(run: TrainedRun, flashes: ExampleSet) -> np.ndarray:
     """Every flash's score; 0, which says nothing, for a rejected one."""
-    return np.where(flashes.table["rejected"], 0.0, run.decoder.log_odds(inputs(flashes)))
+    return np.where(flashes.table["rejected"], 0.0, run.decoder.log_odds(flashes.X))
 
 
 def symbol_odds(

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.errors import count, warn
 from ..core.progress import track
 from ..preprocessing.averaging import limited
-from ..preprocessing.flashes import Flashes, inputs
+from ..preprocessing.example_set import ExampleSet
 from ..readers.recording import lit_by_flash
 from .conditioning import Conditioned, Conditioner
 from .decision import Decision
@@ -34,7 +34,7 @@ class Transcript:
 
 
 def spell_flashes(
-    decoder: KeyDecoder, flashes: Flashes, *, scores: bool = False, decisions: Collection[int] = ()
+    decoder: KeyDecoder, flashes: ExampleSet, *, scores: bool = False, decisions: Collection[int] = ()
 ) -> Transcript:
     """Decode every letter, and keep the `decisions` of those at the given places.
 
@@ -75,11 +75,11 @@ def spell_flashes(
     return Transcript(decoder.letters, kept, every_score)
 
 
-def _as_stream(flashes: Flashes) -> list[Flash]:
+def _as_stream(flashes: ExampleSet) -> list[Flash]:
     """No label comes along."""
     table = flashes.table
     layout = flashes.setup.layout
-    each = zip(inputs(flashes), table["rejected"], table["code"], lit_by_flash(table, layout), strict=True)
+    each = zip(flashes.X, table["rejected"], table["code"], lit_by_flash(table, layout), strict=True)
     return [
         Flash(
             None if rejected else segment, lit, tuple(np.flatnonzero(lit).tolist()) if "lit" in table else (code - 1,)

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.errors import PlotcnnError, about, count, warn
 from ...core.layout import Layout
 from ...core.progress import track
-from ...preprocessing.flashes import Flashes
+from ...preprocessing.example_set import ExampleSet
 from ...readers.markers.keyboard_markers import COLUMN, RecordedTry
 from ...readers.recording import lit_by_flash
 from ...spelling.decision import Decision
@@ -24,13 +24,13 @@ from .keyboard import check_run
 from .keys import key_named
 
 
-def is_typing(flashes: Flashes) -> bool:
+def is_typing(flashes: ExampleSet) -> bool:
     """Are these from the keyboard's recording of typing?"""
     return COLUMN in flashes.table
 
 
 def replay_typing(
-    run: TrainedRun | None, flashes: Flashes, policy: Policy, *, scores: bool, decisions: Collection[int]
+    run: TrainedRun | None, flashes: ExampleSet, policy: Policy, *, scores: bool, decisions: Collection[int]
 ) -> tuple[Transcript, KeyDecoder]:
     """As `spell_flashes`, with a letter for each try that had a flash weighed.
 
@@ -81,7 +81,7 @@ def replay_typing(
     return Transcript(letters, kept, every_score, text), chooser.decoder
 
 
-def _choices(chooser: Chooser, flashes: Flashes) -> Iterator[tuple[RecordedTry, Choice]]:
+def _choices(chooser: Chooser, flashes: ExampleSet) -> Iterator[tuple[RecordedTry, Choice]]:
     table = flashes.table
     segments = flashes.X
     rejected = table["rejected"].to_numpy()

@@ -11,14 +11,14 @@ from ...core.errors import PlotcnnError, about, warn
 from ...core.layout import Layout
 from ...core.progress import track
 from ...plots.drawing import SIZE, spread_over_columns, to_columns
-from ...plots.pictures import are_pictures, only_channels
+from ...plots.pictures import are_pictures
 from ...preprocessing.averaging import average_of_sums, normalised_sum, total
 from ..arguments import check_choice
 from ..cache import last_built
 from ..examples import Examples, Training
 from ..state import Stored
 from .augmentation import Augmented, Averages
-from .drawer import PlotDrawer
+from .drawer import PlotDrawer, only_channels
 from .engines import ENGINES, Batch, Engine, sees_gpu
 from .layers import first_weights, with_weights
 from .trainer import TrainingPlots, logits, train_net

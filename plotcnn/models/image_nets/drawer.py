@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 from ...core.errors import PlotcnnError
 from ...plots.drawing import PlotSettings, draw
 from ...plots.origin import Origin
-from ...plots.pictures import are_pictures, from_pixels, only_channels, pixels_of
+from ...plots.pictures import are_pictures, from_pixels, of_channels, pixels_of
 from ...preprocessing.averaging import average, normalised_sum
 from ..arguments import Seeded, check_choice
 from ..base import Classifier
@@ -213,3 +213,8 @@ class PlotDrawer(Seeded, Classifier):
     def _reads_each(self, X: np.ndarray) -> bool:
         """Is each flash a plot of its own, and not a part of an average?"""
         return self.adds_flashes or are_pictures(X)
+
+
+def only_channels(X: np.ndarray, channels: Sequence[int] | slice) -> np.ndarray:
+    """Of pictures, or of (flashes, channels, samples)."""
+    return of_channels(X, np.arange(len(X[0].channels))[channels].tolist()) if are_pictures(X) else X[:, channels]

@@ -10,7 +10,7 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
 from ...core.errors import PlotcnnError
 from ...core.names import match_channels, plain_name
-from ...plots.pictures import are_pictures
+from ...plots.pictures import are_pictures, thumbnails_of
 from ..examples import Examples
 from ..state import Stored
 from .classifier import PlotClassifier
@@ -145,7 +145,7 @@ class _OneChannel(PlotClassifier):
         if not examples.splits(5):
             raise PlotcnnError("too few letters to choose the best channel. Name one with --channel.")
         probe, areas = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"), {}
-        X = np.array([picture.thumbnail() for picture in examples.X]) if are_pictures(examples.X) else examples.X
+        X = thumbnails_of(examples.X) if are_pictures(examples.X) else examples.X
         for channel in good:
             scores = cross_val_predict(
                 probe, X[:, channel], examples.y, cv=PredefinedSplit(folds), method="decision_function"

@@ -262,3 +262,15 @@ def _check_present(options: ReadOptions, labels: pd.Series) -> None:
 
 def _found(counts: pd.Series) -> str:
     return listed((f"{label[:24]} ({times:,} times)" for label, times in counts.items()), 14)
+
+
+def with_numbered_targets(table: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """Return the table with its `target` column as numbers, or without that column if it is only a placeholder."""
+    column = table["target"]
+    table = table.drop(columns="target")
+    if options.target or options.non_target:
+        return table.assign(target=is_target(column.to_numpy(), 1, options).astype(int))
+    numbers = pd.to_numeric(column, errors="coerce")
+    if numbers.isna().all():
+        numbers = column.map(class_of)
+    return table.assign(target=numbers) if (numbers > 0).any() else table

@@ -1,0 +1,34 @@
+"""Read what a user gives as flashes, or as plot sets for a net that takes pictures as they were drawn."""
+
+from collections.abc import Sequence
+
+from .. import readers
+from ..core.errors import PlotcnnError
+from ..plots.plot_set import plot_set_from
+from ..plots.sets import StoredSet, as_source
+from ..preprocessing.example_set import ExampleSet
+from ..preprocessing.flashes import from_recording, reading
+from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
+from ..readers import Source
+from ..readers.recording import ReadOptions
+
+
+def read_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preprocessing | Setup) -> list[ExampleSet]:
+    """Read several sources so that they fit a set-up: the one that is `wanted`, or else that of the first."""
+    if not sources:
+        raise PlotcnnError("no recording was given. Name at least one file.")
+    options.check_for(len(sources))
+    first = read_examples(sources[0], options, wanted)
+    setup = wanted if isinstance(wanted, Setup) else first.setup
+    return [first, *(read_examples(source, options, setup) for source in sources[1:])]
+
+
+def read_examples(given: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> ExampleSet:
+    """Read a set of pictures as a plot set if it is wanted as drawn. Anything else gives flashes."""
+    source = as_source(given)
+    steps = wanted.preprocessing if isinstance(wanted, Setup) else wanted
+    with reading(source) as name:
+        if steps.as_drawn and isinstance(source, StoredSet):
+            return plot_set_from(source.read_pixels(), name, options, wanted)
+        return from_recording(readers.read(source, options), name, options, wanted)
