@@ -26,7 +26,7 @@ def transfer() -> None:
     """A universal MS-CNN from the pool, then tuned on five letters of each person, as in the paper."""
     start, rows = plotcnn.train(pool_files(), arch="mscnn", train_letters="all"), []
     for training, test in akimpech().values():
-        alone = evaluate(start, flashes_for(start, [test], plotcnn.ReadOptions()))
+        alone = evaluate(start, flashes_for(start, [test], plotcnn.ReadOptions())[0])
         tuned = plotcnn.train(training, test=test, train_letters=5, start=start).metrics
         rows.append([[metrics["auc"], metrics["letter_accuracy"]["6"]] for metrics in (alone, tuned)])
     for name, (area, accuracy) in zip(("universal", "tuned"), np.mean(rows, axis=0), strict=True):

@@ -14,7 +14,7 @@ if __name__ == "__main__":
     for person, (training, test) in akimpech().items():
         runs = [plotcnn.train(training, test=test, train_letters=n, start=start) for n in (1, 3, 16)]
         runs += [plotcnn.train(training, test=test, train_letters=n) for n in (1, 3)]
-        alone = evaluate(start, flashes_for(start, [test], plotcnn.ReadOptions()))
+        alone = evaluate(start, flashes_for(start, [test], plotcnn.ReadOptions())[0])
         rows.append([alone["auc"], *(run.metrics["auc"] for run in runs)])
         print(person, *(f"{value:.3f}" for value in rows[-1]))
     print("mean", *(f"{value:.3f}" for value in np.mean(rows, axis=0)))

@@ -18,6 +18,7 @@ from ..readers import Source
 from ..readers.markers.labels import taken_as
 from ..readers.recording import ReadOptions
 from ..runs.leaks import check_leaks
+from ..runs.people import provenances
 from ..runs.response_check import check_p300
 
 _NO_FLASHES = {"flashes": 0, "targets": 0, "non_targets": 0, "rejected": 0, "letters": 0, "text": None}
@@ -70,6 +71,7 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
     >>> facts["text"], facts["flashes"], facts["warnings"]
     ('HELLO', 240, [])
     """
+    (provenance,) = provenances([source])
     source = as_source(source)
     name, options, epochs = readers.name_of(source), options or ReadOptions(), None
     with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
@@ -88,7 +90,7 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
         facts["markers"] = taken_as(marked) | {"ignored": marked.attrs.get("ignored", [])}
         try:
             flashes = from_recording(recording, name, options, Preprocessing())
-            epochs = for_mne(flashes, recording)
+            epochs = for_mne(provenance.stamp(flashes), recording)
             bad |= set(bad_channels(flashes))
             facts |= _describe(flashes)
         except PlotcnnError as error:

@@ -9,6 +9,7 @@ from ..preprocessing.for_mne import for_mne
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
+from ..runs.people import provenances
 
 
 def load_flashes(source: Source, *, options: ReadOptions | None = None) -> mne.Epochs:
@@ -25,9 +26,9 @@ def load_flashes(source: Source, *, options: ReadOptions | None = None) -> mne.E
     -------
     mne.Epochs
         Its events are `Target` and `NonTarget`, or `Flash` where there is no label, at the recording's own samples.
-        The metadata has the columns `trial`, `code` and, if it is labelled, `target`. A flash whose EEG is missing
-        holds zeros and is marked in the column `rejected`, so `flashes["not rejected"]` leaves those out. Channels
-        keep the recording's positions, or else get the standard ones for their names.
+        The metadata has the columns `trial`, `code`, `person`, `source` and, if it is labelled, `target`.
+        A flash whose EEG is missing holds zeros and is marked in the column `rejected`, so `flashes["not rejected"]`
+        leaves those out. Channels keep the recording's positions, or else get the standard ones for their names.
 
     Examples
     --------
@@ -37,8 +38,9 @@ def load_flashes(source: Source, *, options: ReadOptions | None = None) -> mne.E
     >>> flashes.get_data().shape, len(flashes["Target"])
     ((240, 8, 32), 40)
     """
+    (provenance,) = provenances([source])
     source = as_source(source)
     options = options or ReadOptions()
     with reading(source) as name:
         recording = readers.read(source, options)
-        return for_mne(from_recording(recording, name, options, Preprocessing()), recording)
+        return for_mne(provenance.stamp(from_recording(recording, name, options, Preprocessing())), recording)

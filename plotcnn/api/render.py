@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from PIL import Image
 
 from ..core.errors import PlotcnnError
-from ..core.storage import PathLike, check_destination, whole_folder, write_json
+from ..core.storage import PathLike, check_destination, safe_cell, whole_folder, write_json
 from ..models.plotnet.estimator import PlotNet
 from ..models.protocols import Whitens
 from ..plots.archive import INDEX
@@ -21,16 +22,19 @@ from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
+from ..readers.mne_objects import PROVENANCE
 from ..readers.recording import ReadOptions, lit_by_flash
 from ..report.contact_sheet import contact_sheet
-from ..runs.fitting import numbered, on_one_scale
-from ..runs.matching import flashes_for
+from ..runs.alignment import match_gains, number_files
+from ..runs.matching import flashes_for, in_unit
 from ..runs.metrics import check_averaging
+from ..runs.people import find_test_namesakes
 from ..runs.reading import read_alike
 from ..runs.run import Run, as_run
-from ..runs.splitting import split
+from ..runs.splitting import split, usual_test_letters
 
 _SHEET_ROWS = 24
+_ODDBALL_AVERAGE = 10  # flashes in each plot of an oddball task: about the repetitions of a speller
 
 
 def render(
@@ -50,7 +54,7 @@ def render(
     Parameters
     ----------
     files : path, mne.io.Raw or mne.Epochs, or a list of them
-        The recordings.
+        The recordings. Two files whose names differ only in "train" and "test" are one person's training and test.
     out : path
         The folder to write.
     repetitions : int, optional
@@ -79,23 +83,20 @@ def render(
     60
     """
     check_destination(Path(out), MARKER, overwrite=overwrite)
-    options, classifier = options or ReadOptions(), None
+    files, options, classifier = as_list(files), options or ReadOptions(), None
     if run is None:
-        recordings = numbered(read_alike(as_list(files), options, Preprocessing()))
-        splittable = all(flashes.table["trial"].nunique() > 1 for flashes in recordings)
-        training = split(recordings, [], None if splittable else "all")[0]
-        flashes = join(on_one_scale(training, recordings))
-        units = Scale.learn(join(on_one_scale(training, training)).without_rejected().X)
+        flashes, units = _join_on_one_scale(_with_roles(files, read_alike(files, options, Preprocessing())))
         plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (AVERAGES, AVERAGES_CLIP)
     else:
         classifier = (run := as_run(run, tried=False)).decoder
         if classifier.plot_settings is None:
             raise PlotcnnError(f"{type(classifier).__name__} does not read 150 x 150 plots. Leave out --run.")
-        flashes, units = flashes_for(run, as_list(files), options), classifier.scale_
+        flashes, units = join(_with_roles(files, flashes_for(run, files, options))), classifier.scale_
         plots, clip, single = classifier.plot_settings, classifier.clip_, single or classifier.adds_flashes
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
     X = units.apply(flashes.X, clip)
-    sets = limited(flashes.repetition_sets(repetitions or 10), repetitions, flashes.file_names)
+    sets = flashes.repetition_sets(repetitions or _ODDBALL_AVERAGE, apart=("role", *PROVENANCE))
+    sets = limited(sets, repetitions, flashes.file_names)
     content = {
         "format_version": 1,
         "plots": plots.to_json(),
@@ -127,6 +128,34 @@ def render(
     return len(index)
 
 
+def _with_roles(files: Sequence[Source], recordings: list[ExampleSet]) -> list[ExampleSet]:
+    """Fix which letters of several recordings train and which test, since one set could not tell them apart later.
+
+    A file and its test namesake become one recording with that split. A lone recording is left as it is.
+    """
+    if len(recordings) == 1:
+        return recordings
+    namesakes = find_test_namesakes(files)
+    whole = []
+    for place, flashes in enumerate(recordings):
+        if place in namesakes:
+            test = in_unit(Scale.learn(flashes.without_rejected().X), recordings[namesakes[place]])
+            whole.append(join([flashes.with_columns(role="train"), test.with_columns(role="test")]))
+        elif place not in namesakes.values():
+            whole.append(flashes)
+    masks = zip(whole, usual_test_letters(whole), strict=True)
+    return [flashes.with_columns(role=np.where(mask, "test", "train")) for flashes, mask in masks]
+
+
+def _join_on_one_scale(recordings: list[ExampleSet]) -> tuple[ExampleSet, Scale]:
+    """Return the recordings as one, and the scale to draw them on. Only training letters decide gains and scale."""
+    recordings = number_files(recordings)
+    is_one_letter = len(recordings) == 1 and recordings[0].table["trial"].nunique() == 1
+    training = split(recordings, [], "all" if is_one_letter else None)[0]
+    scale = Scale.learn(join(match_gains(training, training)).without_rejected().X)
+    return join(match_gains(training, recordings)), scale
+
+
 def _averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """(plots, repetitions) sets and their index, for each code of each letter."""
     table = flashes.table
@@ -136,22 +165,27 @@ def _averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.Dat
     if "lit" in table:  # a plot a symbol, which is a target if all its flashes are
         flash, symbol = np.nonzero(lit_by_flash(table, flashes.setup.layout))
         table = table.iloc[flash].assign(code=symbol + 1)
-    known = table.groupby(["trial", "code"])[[name for name in ("target", "role") if name in table]].min()
+    labels = table.groupby(["trial", "code"])[table.filter(["target"]).columns.tolist()].min().reindex(places)
+    letters = table.groupby("trial")[["role", *PROVENANCE]].first()
     sets = sets.reshape(len(places), -1)
-    return sets, _index(known.reindex(places).reset_index(), sets)
+    return sets, _index(labels.reset_index().join(letters, on="trial"), sets)
 
 
 def _singles(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """The same for each flash that `sets` holds, in file order."""
     chosen = np.unique(sets[sets >= 0])[:, None]
     table = flashes.table.iloc[chosen[:, 0]].reset_index(drop=True)
-    return chosen, _index(table, chosen).assign(flash=chosen[:, 0], **table.filter(["lit", "choices"]))
+    return chosen, _index(table, chosen, flash=chosen[:, 0], **table.filter(["lit", "choices"]))
 
 
-def _index(table: pd.DataFrame, sets: np.ndarray) -> pd.DataFrame:
-    index = table.reindex(columns=["trial", "code", "target"]).reset_index(drop=True)
+def _index(table: pd.DataFrame, sets: np.ndarray, **columns: Any) -> pd.DataFrame:
+    """Return `index.csv` for plots that have these rows and sets, with any further `columns`."""
+    table = table.reset_index(drop=True)
+    index = table.reindex(columns=["trial", "code", "target"])
     index = index.where(index >= 0).astype("Int64").assign(repetitions=(sets >= 0).sum(axis=-1))
-    return index.assign(role=table["role"].to_numpy()) if table["role"].eq("test").any() else index
+    if table["role"].eq("test").any():
+        index["role"] = table["role"]
+    return index.assign(**columns).join(table[list(PROVENANCE)].map(safe_cell))
 
 
 def _sheet(waveforms: np.ndarray, index: pd.DataFrame, channels: list[str], plots: PlotSettings) -> Image.Image:

@@ -229,6 +229,11 @@ def safe_cell(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
 
 
+def plain_cell(cell: str) -> str:
+    """Return the text that `safe_cell` made this cell of."""
+    return cell[1:] if safe_cell(cell[1:]) == cell else cell
+
+
 @cache
 def versions() -> dict[str, str]:
     """The installed versions of the packages that shape a result."""

@@ -39,7 +39,9 @@ def compare(
     with collect_warnings() as found:
         for person in track(people, "Reading"):
             for steps in dict.fromkeys(settings.preprocessing for settings in methods):
-                data = require_test(prepare(person.files, person.tests, train_letters, options, steps))
+                data = require_test(
+                    prepare(person.files, person.tests, train_letters, options, steps, person=person.name)
+                )
                 checked_split(data)
                 for settings in (settings for settings in methods if settings.preprocessing == steps):
                     for seed in range(settings.seed, settings.seed + (seeds if settings.has_seed else 1)):

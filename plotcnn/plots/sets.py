@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, about, brief
+from ..core.storage import plain_cell
 from ..preprocessing.flashes import Flashes
 from ..preprocessing.for_mne import described_epochs
 from ..preprocessing.setup import Setup
 from ..readers import Readable, Source, mne_objects, text
-from ..readers.mne_objects import OWN_COLUMNS
+from ..readers.mne_objects import OWN_COLUMNS, PROVENANCE
 from ..readers.recording import MICROVOLT, ReadOptions, Recording
 from . import rendered
 from .archive import INDEX, Archive
@@ -126,7 +127,9 @@ def _are_averages(table: pd.DataFrame) -> bool:
 
 def _rendered_table(archive: Archive, index: pd.DataFrame) -> tuple[dict[str, Any], pd.DataFrame, Setup]:
     """Return a rendered set's `render.json`, each plot's row, and the set-up of the flashes that were drawn."""
-    content, table = rendered.description(archive), _numbers(index)
+    content = rendered.description(archive)
+    names = index.filter(PROVENANCE).map(plain_cell).reset_index(drop=True)  # "007" is a name, and no number
+    table = _numbers(index.drop(columns=names.columns)).join(names)
     with about(INDEX):
         _check_numbers(table)
     setup = Setup.from_json(content)

@@ -6,8 +6,9 @@ The table has a row for every example, in file order:
 - `rejected`: its EEG is missing, and zeros stand in.
 - `part`, `stretch` and `onset`: which continuous stretch of the file it lies in, that stretch's checksum, and the
   seconds into it, which are NaN if they are unknown.
-- `file`: the name of what was read.
-- `role`: "train" or "test" in a published split.
+- `file`: the name of what was read, and `file_number`: its place among the files that a command trains on.
+- `person` and `source`: whose it is, and the recording that it was first read from. Drawing and saving keep both.
+- `role`: "train" or "test". It is empty until a published split, or one of ours, has decided it.
 - `from_labels`, only where the labels alone show the letters or the matrix: which of those.
 - `lit`, only where the lit symbols change from flash to flash: their places. `code` then only tells the sets apart.
 - `keyboard`, only in the keyboard's recording of typing: a description of each flash's try.
@@ -93,16 +94,18 @@ class ExampleSet(ABC):
         """Return the same examples with these columns added to the table, or replaced in it."""
         return replace(self, table=self.table.assign(**columns))
 
-    def repetition_sets(self, size: int = 10) -> np.ndarray:
+    def repetition_sets(self, size: int = 10, apart: Sequence[str] = ()) -> np.ndarray:
         """Return (letters, codes, repetitions): where each code's examples are, with -1 for a rejected one.
 
         An oddball task gives (1, sets, size): runs of one class, in time order; or single examples, if unlabelled.
+        A run does not mix examples that differ in the columns `apart`.
         """
         table, layout, kept = self.table, self.setup.layout, ~self.rejected
         if not layout.groups:
             if not self.is_labelled:
                 return np.flatnonzero(kept)[None, :, None]
-            runs = np.vstack([runs_of(np.flatnonzero(kept & (self.targets == label)), size) for label in (0, 1)])
+            kinds = table.groupby(["target", *apart]).indices.values()
+            runs = np.vstack([runs_of(rows[kept[rows]], size) for rows in kinds])
             return runs[None, np.argsort(runs[:, 0])]
         trials = table["trial"].to_numpy()
         if "lit" in table:

@@ -21,7 +21,9 @@ from .timing.clock import Clock, steady_clock
 from .timing.lost_samples import find_counter, is_counter_name
 
 DESCRIPTION_VERSION = 1
-OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices", keyboard_markers.COLUMN)
+PROVENANCE = ("person", "source")
+# The columns of our own tables that are read back. In anyone else's, these names may mean something else.
+OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices", keyboard_markers.COLUMN, *PROVENANCE)
 
 
 def described(info: mne.Info) -> dict[str, Any]:
@@ -121,6 +123,8 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     metadata = metadata.rename(columns=key)
     ours = OWN_COLUMNS if described(epochs.info) else ()
     flashes, problem = metadata.filter(["trial", "code", "target", *ours]).reindex(range(len(epochs))), ""
+    if "onset" in flashes:  # MNE reads a column that holds only NaN back as None
+        flashes["onset"] = flashes["onset"].astype(float)
     if "target" in flashes:
         flashes = interpretation.with_numbered_targets(flashes, options)
     elif len(np.unique(epochs.events[:, 2])) > 1:

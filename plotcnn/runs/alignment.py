@@ -1,5 +1,6 @@
-"""Line up training files whose markers come with different delays, as those of two days or two screens do."""
+"""Make training files alike in their gains, and in their markers' delays, which differ between days and screens."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..core.errors import warn
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
 from ..preprocessing.example_set import ExampleSet
+from ..preprocessing.scaling import Scale
 from ..preprocessing.shifting import DELAYS, delayed
 
 _CLEAR = 5.0  # standard errors that the response must have at its best delay
@@ -15,7 +17,31 @@ _FEWEST_TARGETS = 10  # in every file, or no response can be found
 _MOST_FLASHES = 1500  # of each file: enough to find the delay, and quick
 
 
-def lined_up(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:
+def number_files(files: Sequence[ExampleSet]) -> list[ExampleSet]:
+    """Give each file its `file_number`, by which its training and test letters are known after a split."""
+    return [examples.with_columns(file_number=number) for number, examples in enumerate(files)]
+
+
+def _file_number(examples: ExampleSet) -> int | None:
+    """Return the number of the file that these examples are from; None for a file that only tests."""
+    return int(examples.table["file_number"].iloc[0]) if "file_number" in examples.table else None
+
+
+def match_gains(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:
+    """Give each file's channels the spread that they have in the median file: people, days and units differ.
+
+    A file's gain comes from its `training` letters, and goes on each of the `parts` that is from that file.
+    """
+    if len(training) == 1:
+        return parts
+    spreads = np.stack([Scale.learn(flashes.without_rejected().X).spread for flashes in training])
+    common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
+    each = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)[..., None]
+    gains = dict(zip(map(_file_number, training), each, strict=True))
+    return [replace(flashes, X=flashes.X * gains.get(_file_number(flashes), 1)) for flashes in parts]
+
+
+def align_files(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:
     """Move each of the `parts` by the delay at which its file's `training` letters best match the first file's.
 
     Ready-made epochs are left as they are: whoever cut them has had the chance to do this exactly.
@@ -33,13 +59,13 @@ def lined_up(training: list[ExampleSet], parts: list[ExampleSet]) -> list[Exampl
         errors = scores.std(axis=1) * np.sqrt((1 / np.bincount(y)).sum())
         strengths = (scores[:, y == 1].mean(axis=1) - scores[:, y == 0].mean(axis=1)) / errors.clip(1e-12)
         if strengths.max() > max(_CLEAR, strengths[len(DELAYS) // 2] + _BETTER):
-            found[flashes.table["source"].iloc[0]] = delay = float(DELAYS[strengths.argmax()])
+            found[_file_number(flashes)] = delay = float(DELAYS[strengths.argmax()])
             way = "later" if delay > 0 else "earlier"
             warn(
                 f"{flashes.file_names}: its markers come {abs(delay) * 1000:.0f} ms {way} than the first file's, "
                 "which is allowed for."
             )
-    delays = [found.get(flashes.table["source"].iloc[0], 0) if "source" in flashes.table else 0 for flashes in parts]
+    delays = [found.get(_file_number(flashes), 0) for flashes in parts]
     return [
         replace(flashes, X=delayed(flashes.X, delay, preprocessing)) if delay else flashes
         for flashes, delay in zip(parts, delays, strict=True)

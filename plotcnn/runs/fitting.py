@@ -9,7 +9,6 @@ import numpy as np
 from ..core.errors import PlotcnnError, about, warn
 from ..plots.plot_set import PlotSet
 from ..plots.sets import as_list
-from ..preprocessing import scaling
 from ..preprocessing.averaging import limited, total
 from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.flashes import Flashes
@@ -20,11 +19,11 @@ from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..spelling.confidence import decisions, fit_inverse_temperature
 from ..spelling.target_interval import TargetInterval
-from .alignment import lined_up
+from .alignment import align_files, match_gains, number_files
 from .distillation import sharpness_factor
 from .leaks import LeakCheck, check_leaks, sketch
 from .matching import in_unit_of
-from .reading import read_alike, read_examples
+from .reading import read_alike
 from .run import Run
 from .settings import Settings
 from .splitting import TrainLetters, split
@@ -69,13 +68,13 @@ def prepare(
     train_letters: TrainLetters,
     options: ReadOptions,
     wanted: Preprocessing | Setup,
+    *,
+    person: str = "",
 ) -> Data:
-    """Read the files and split their letters."""
-    recordings = read_alike(as_list(files), options, wanted)
-    setup = recordings[0].setup
-    options.check_for(len(recordings) + len(as_list(tests)))
-    others = [read_examples(source, options, setup) for source in as_list(tests)]
-    training, testing = split(recordings := numbered(recordings), others, train_letters)
+    """Read the files and split their letters. `person` says whose they all are, if that is known."""
+    files = as_list(files)
+    each = read_alike(files, options, wanted, tests=as_list(tests), person=person)
+    training, testing = split(number_files(each[: len(files)]), each[len(files) :], train_letters)
     for flashes in training:
         if not flashes.is_labelled:
             raise PlotcnnError(
@@ -84,16 +83,9 @@ def prepare(
             )
     parts = [*training, *testing]
     if all(isinstance(examples, Flashes) for examples in training):
-        parts = on_one_scale(training, parts)
-        parts = lined_up(parts[: len(training)], parts)
+        parts = match_gains(training, parts)
+        parts = align_files(parts[: len(training)], parts)
     return Data(join(parts[: len(training)]), parts[len(training) :])
-
-
-def numbered(files: list[ExampleSet]) -> list[ExampleSet]:
-    """The files, each with its number in the column `source`, by which its parts are known after a split."""
-    for number, flashes in enumerate(files):
-        flashes.table["source"] = number
-    return files
 
 
 def checked_split(data: Data) -> LeakCheck:
@@ -104,24 +96,6 @@ def checked_split(data: Data) -> LeakCheck:
     if not leaks.passed:
         warn(leaks.summary)
     return leaks
-
-
-def on_one_scale(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:
-    """Give each file's channels the spread that they have in the median file: people, days and units differ.
-
-    A file's gain comes from its `training` letters, and goes on each of the `parts` that is from that file.
-    """
-    if len(training) == 1:
-        return parts
-    spreads = np.stack([scaling.Scale.learn(flashes.without_rejected().X).spread for flashes in training])
-    common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
-    each = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)[..., None]
-    gains = {flashes.table["source"].iloc[0]: gain for flashes, gain in zip(training, each, strict=True)}
-    sources = [flashes.table["source"].iloc[0] if "source" in flashes.table else None for flashes in parts]
-    return [
-        replace(flashes, X=flashes.X * gains[source]) if source in gains else flashes
-        for flashes, source in zip(parts, sources, strict=True)
-    ]
 
 
 def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool = True) -> Run:
@@ -138,7 +112,7 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             train.targets,
             trials=table["trial"].to_numpy(),
             codes=table["code"].to_numpy() if setup.layout.spells and "lit" not in table else None,
-            groups=table["source"].to_numpy() if "source" in table else None,
+            groups=table["file_number"].to_numpy() if "file_number" in table else None,
             watch=(watched.X, watched.targets) if watched else None,
             start=settings.start.decoder if settings.start else None,
             calibrate=calibrate,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..core.errors import about, warn
 from ..plots.plot_set import PlotSet
 from ..preprocessing import scaling, units
-from ..preprocessing.example_set import ExampleSet, join
+from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -27,10 +27,10 @@ def flashes_to_spell(run: Run | None, files: Sequence[Source], options: ReadOpti
     return each
 
 
-def flashes_for(run: Run, files: Sequence[Source], options: ReadOptions) -> ExampleSet:
+def flashes_for(run: Run, files: Sequence[Source], options: ReadOptions) -> list[ExampleSet]:
     """Read files with a run's channels, preprocessing and unit. Pictures are traced, whatever the run's recipe."""
     setup = replace(run.setup, preprocessing=replace(run.setup.preprocessing, as_drawn=False))
-    return join([in_unit_of(run, flashes) for flashes in read_alike(files, options, setup)])
+    return [in_unit_of(run, flashes) for flashes in read_alike(files, options, setup)]
 
 
 def _check_readable(run: Run, examples: ExampleSet) -> None:

@@ -1,14 +1,15 @@
-"""Whose files are whose."""
+"""Whose files are whose, and what each is called."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ..core.errors import PlotcnnError
-from ..core.names import listed
+from ..core.names import distinct, listed
 from ..plots.sets import as_list
+from ..preprocessing.example_set import Kind
 from ..readers import Source
 
 Sources: TypeAlias = Source | Sequence[Source]
@@ -23,6 +24,31 @@ class Person:
     tests: Sequence[Source] = ()
 
 
+class Provenance(NamedTuple):
+    """Whose a file's examples are, and the file's own name."""
+
+    person: str
+    source: str
+
+    def stamp(self, examples: Kind) -> Kind:
+        """Put these names on the examples, unless they have brought their own from an earlier file."""
+        lacking = {column: name for column, name in self._asdict().items() if column not in examples.table}
+        return examples.with_columns(**lacking)
+
+
+def provenances(files: Sequence[Source], tests: Sequence[Source] = (), person: str = "") -> list[Provenance]:
+    """Return that of each of the `files`, and then of each of the `tests`.
+
+    Unless the `person` is known, each file is one, who also has its test namesake. A lone person has the `tests` too.
+    """
+    people = [person] * len(files) if person else distinct(_names(files, "person"))
+    for training, test in find_test_namesakes(files).items():
+        people[test] = people[training]
+    sources = distinct(_names([*files, *tests], "recording"))
+    people += [people[0]] * len(tests) if len(set(people)) == 1 else sources[len(files) :]
+    return [Provenance(*names) for names in zip(people, sources, strict=True)]
+
+
 def people_from(
     files: Sources | Mapping[str, Sources], tests: Sources | Mapping[str, Sources], one_person: bool
 ) -> list[Person]:
@@ -34,13 +60,13 @@ def people_from(
     if not sources:
         raise PlotcnnError("no recording was given. Name at least one file.")
     if one_person or len(sources) == 1:
-        return [Person(_names(sources[:1])[0], sources, others)]
+        return [Person(_names(sources[:1], "person")[0], sources, others)]
     if others and len(others) != len(sources):
         raise PlotcnnError(
             f"{len(sources)} files came with {len(others)} --test. Give one for each, in order, or add --one-person."
         )
     pairs = [(file, [test]) for file, test in zip(sources, others, strict=True)] if others else _paired_by_name(sources)
-    names = _names([file for file, _ in pairs])
+    names = _names([file for file, _ in pairs], "person")
     return [Person(name, [file], own) for name, (file, own) in zip(names, pairs, strict=True)]
 
 
@@ -48,7 +74,8 @@ def _is_path(source: Source) -> bool:
     return isinstance(source, str | Path)
 
 
-def _paired_by_name(sources: list[Source]) -> list[tuple[Source, list[Source]]]:
+def find_test_namesakes(sources: Sequence[Source]) -> dict[int, int]:
+    """Return, by the place of a file with "train" in its name, the place of its namesake with "test"."""
     paths = {place: Path(str(source)) for place, source in enumerate(sources) if _is_path(source)}
     by_name = {(path.parent, path.name.lower()): place for place, path in paths.items()}
     partners = {}
@@ -56,6 +83,11 @@ def _paired_by_name(sources: list[Source]) -> list[tuple[Source, list[Source]]]:
         partner = by_name.get((folder, re.sub("train(ing)?", "test", name)), place)
         if partner != place:
             partners[place] = partner
+    return partners
+
+
+def _paired_by_name(sources: list[Source]) -> list[tuple[Source, list[Source]]]:
+    partners = find_test_namesakes(sources)
     return [
         (source, [sources[partners[place]]] if place in partners else [])
         for place, source in enumerate(sources)
@@ -63,10 +95,10 @@ def _paired_by_name(sources: list[Source]) -> list[tuple[Source, list[Source]]]:
     ]
 
 
-def _names(sources: Sequence[Source]) -> list[str]:
-    """A file's name, or its whole path if two share one. MNE's objects are numbered."""
-    whole = [str(source) if _is_path(source) else f"person {number}" for number, source in enumerate(sources, 1)]
-    short = [Path(name).name for name in whole]
+def _names(sources: Sequence[Source], noun: str) -> list[str]:
+    """Return each file's name, or its whole path if two share one. MNE's objects are numbered, as "person 1"."""
+    whole = [str(source) if _is_path(source) else f"{noun} {number}" for number, source in enumerate(sources, 1)]
+    short = [Path(name).name or Path(name).resolve().name for name in whole]
     return short if len(set(short)) == len(short) else whole
 
 

@@ -12,19 +12,32 @@ from ..preprocessing.segments import Preprocessing
 from ..preprocessing.setup import Setup
 from ..readers import Source
 from ..readers.recording import ReadOptions
+from .people import provenances
 
 
-def read_alike(sources: Sequence[Source], options: ReadOptions, wanted: Preprocessing | Setup) -> list[ExampleSet]:
-    """Read several sources so that they fit a set-up: the one that is `wanted`, or else that of the first."""
-    if not sources:
+def read_alike(
+    files: Sequence[Source],
+    options: ReadOptions,
+    wanted: Preprocessing | Setup,
+    *,
+    tests: Sequence[Source] = (),
+    person: str = "",
+) -> list[ExampleSet]:
+    """Read the files, and then the `tests`, so that they fit one set-up. Each example gets its person and its source.
+
+    That set-up is the one that is `wanted`, or else that of the first file.
+    """
+    if not files:
         raise PlotcnnError("no recording was given. Name at least one file.")
-    options.check_for(len(sources))
-    first = read_examples(sources[0], options, wanted)
+    options.check_for(len(files) + len(tests))
+    first = _read_examples(files[0], options, wanted)
     setup = wanted if isinstance(wanted, Setup) else first.setup
-    return [first, *(read_examples(source, options, setup) for source in sources[1:])]
+    each = [first, *(_read_examples(file, options, setup) for file in files[1:])]
+    each += [_read_examples(test, options, first.setup) for test in tests]
+    return [names.stamp(examples) for names, examples in zip(provenances(files, tests, person), each, strict=True)]
 
 
-def read_examples(given: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> ExampleSet:
+def _read_examples(given: Source, options: ReadOptions, wanted: Preprocessing | Setup) -> ExampleSet:
     """Read a set of pictures as a plot set if it is wanted as drawn. Anything else gives flashes."""
     source = as_source(given)
     steps = wanted.preprocessing if isinstance(wanted, Setup) else wanted

@@ -16,51 +16,81 @@ TrainLetters = int | str | None
 def split(
     files: Sequence[ExampleSet], tests: Sequence[ExampleSet], train_letters: TrainLetters
 ) -> tuple[list[ExampleSet], list[ExampleSet]]:
-    """The training flashes and the test flashes, file by file.
+    """Return the training examples and the test examples, file by file, each with its `role`.
 
     With `tests` or "all", every letter of `files` trains. Otherwise a file follows its published split or holds out its
     last 30%. A number keeps only that many training letters, counted through the files; where no test letters are
     given or published, the rest are then the test.
     """
-    if not (train_letters in (None, "all") or (isinstance(train_letters, int) and train_letters > 0)):
-        raise PlotcnnError(f"--train-letters must be a number from 1 up, or 'all', not {train_letters!r}.")
-    if isinstance(train_letters, int) and not files[0].setup.layout.spells:
-        raise PlotcnnError(f"{files[0].file_names}: is an oddball task, with no letters. Leave out --train-letters.")
-    letters = [pd.factorize(flashes.table["trial"])[0] for flashes in files]
-    published = [(flashes.table["role"] == "test").to_numpy() for flashes in files]
+    number = _number_of_letters(train_letters, files[0])
+    nothing = [np.zeros(len(examples), dtype=bool) for examples in files]
     if tests or train_letters == "all":
-        held_out = [np.zeros_like(mask) for mask in published]
-    elif train_letters is None and len(files) > 1 and any(numbers.max() == 0 for numbers in letters):
-        last = len(files) - max(1, round(HELD_OUT * len(files)))  # a file of one letter cannot be split
-        held_out = [np.full(len(flashes), number >= last) for number, flashes in enumerate(files)]
-    elif train_letters is None:
-        held_out = [
-            mask if mask.any() else _last_letters(f, n) for f, n, mask in zip(files, letters, published, strict=True)
-        ]
+        held_out = nothing
+    elif number is None:
+        held_out = usual_test_letters(files)
     else:
-        room = sum(len(set(numbers[~mask])) for numbers, mask in zip(letters, published, strict=True))
-        held_out = published if int(train_letters) <= room else [np.zeros_like(mask) for mask in published]
+        published = list(map(_published_test, files))
+        room = sum(len(set(_letters(examples)[~mask])) for examples, mask in zip(files, published, strict=True))
+        held_out = published if number <= room else nothing
 
     training = [~mask for mask in held_out]
-    if isinstance(train_letters, int):
-        left = train_letters
-        for mask, numbers in zip(training, letters, strict=True):
-            chosen = np.unique(numbers[mask])[:left]
-            mask &= np.isin(numbers, chosen)
-            left -= len(chosen)
-        if left:
-            raise PlotcnnError(
-                f"{', '.join(each.file_names for each in files)}: too few letters: "
-                f"{count(train_letters - left, 'letter')}, and --train-letters asks for {train_letters}. Ask for fewer."
-            )
+    if number is not None:
+        training = _first_letters(files, training, number)
         if not tests and not any(mask.any() for mask in held_out):
             held_out = [~mask for mask in training]
 
     training = [mask & ~overlapping(f, test) for f, mask, test in zip(files, training, held_out, strict=True)]
-    return _taken(files, training), list(tests) or _taken(files, held_out)
+    testing = [examples.with_columns(role="test") for examples in tests] or _take(files, held_out, "test")
+    return _take(files, training, "train"), testing
 
 
-def _last_letters(flashes: ExampleSet, letters: np.ndarray) -> np.ndarray:
+def usual_test_letters(files: Sequence[ExampleSet]) -> list[np.ndarray]:
+    """Return a mask for each file of the examples that are held out when the user does not say which."""
+    if len(files) > 1 and any(_letters(examples).max() == 0 for examples in files):
+        last = len(files) - max(1, round(HELD_OUT * len(files)))  # a file of one letter cannot be split
+        return [np.full(len(examples), number >= last) for number, examples in enumerate(files)]
+    published = map(_published_test, files)
+    return [mask if mask.any() else _last_letters(examples) for examples, mask in zip(files, published, strict=True)]
+
+
+def _number_of_letters(train_letters: TrainLetters, first: ExampleSet) -> int | None:
+    """Check `train_letters`, and return it if it is a number."""
+    if train_letters in (None, "all"):
+        return None
+    if not (isinstance(train_letters, int | np.integer) and train_letters > 0):
+        raise PlotcnnError(f"--train-letters must be a number from 1 up, or 'all', not {train_letters!r}.")
+    if not first.setup.layout.spells:
+        raise PlotcnnError(f"{first.file_names}: is an oddball task, with no letters. Leave out --train-letters.")
+    return int(train_letters)
+
+
+def _letters(examples: ExampleSet) -> np.ndarray:
+    """Return each example's letter, counted from 0."""
+    return pd.factorize(examples.table["trial"])[0]
+
+
+def _published_test(examples: ExampleSet) -> np.ndarray:
+    return (examples.table["role"] == "test").to_numpy()
+
+
+def _first_letters(files: Sequence[ExampleSet], allowed: Sequence[np.ndarray], number: int) -> list[np.ndarray]:
+    """Return a mask for each file of the first `number` letters among those `allowed`, counted through the files."""
+    masks, left = [], number
+    for examples, mask in zip(files, allowed, strict=True):
+        letters = _letters(examples)
+        chosen = np.unique(letters[mask])[:left]
+        masks.append(mask & np.isin(letters, chosen))
+        left -= len(chosen)
+    if left:
+        raise PlotcnnError(
+            f"{', '.join(examples.file_names for examples in files)}: too few letters: "
+            f"{count(number - left, 'letter')}, and --train-letters asks for {number}. Ask for fewer."
+        )
+    return masks
+
+
+def _last_letters(flashes: ExampleSet) -> np.ndarray:
+    letters = _letters(flashes)
     total = letters.max() + 1
     if total < 2:
         raise PlotcnnError(
@@ -81,5 +111,7 @@ def overlapping(flashes: ExampleSet, test: np.ndarray) -> np.ndarray:
     return close
 
 
-def _taken(files: Sequence[ExampleSet], masks: Sequence[np.ndarray]) -> list[ExampleSet]:
-    return [flashes.subset(mask) for flashes, mask in zip(files, masks, strict=True) if mask.any()]
+def _take(files: Sequence[ExampleSet], masks: Sequence[np.ndarray], role: str) -> list[ExampleSet]:
+    """Return each file's examples under its mask, if it has any, with this role."""
+    pairs = zip(files, masks, strict=True)
+    return [examples.subset(mask).with_columns(role=role) for examples, mask in pairs if mask.any()]

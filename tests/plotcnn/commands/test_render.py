@@ -1,10 +1,13 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
+import pytest
 from PIL import Image
 
 import plotcnn
 from plotcnn.models.image_nets.fast.net import FastNet
-from tests.support.helpers import in_process_of_its_own, saved, speller, succeed
+from tests.support.helpers import few_channels, in_process_of_its_own, plain_epochs, saved, speller, succeed
 
 
 def test_pngs_tensors_and_index_agree(tmp_path, recording):
@@ -50,3 +53,55 @@ def test_single_flashes_are_what_plotnet_would_read(recording, plotnet_run):
     succeed("render", recording, "--out", "b", "--run", plotnet_run, "--repetitions", 1)
     assert np.array_equal(np.load("a/tensors.npy"), np.load("b/tensors.npy"))
     assert pd.read_csv("a/index.csv")["flash"].tolist()[10:14] == [10, 11, 48, 49]
+
+
+def person_in_two_files(name="a", test_gain=1.0):
+    training = few_channels(speller())
+    test = few_channels(speller(text="HIYOU", seed=1)).apply_function(lambda x: test_gain * x, picks="eeg")
+    return [saved(raw, Path(f"{name}-{role}_raw.fif")) for raw, role in ((test, "test"), (training, "train"))]
+
+
+def test_a_training_file_and_its_test_file_keep_their_names_and_their_parts():
+    test, training = person_in_two_files()
+    plotcnn.render([test, training], "plots")
+    index = pd.read_csv("plots/index.csv")
+    assert index.groupby(["person", "source", "role"], sort=False).size().to_dict() == {
+        (training.name, training.name, "train"): 72,
+        (training.name, test.name, "test"): 60,
+    }
+    found = plotcnn.train("plots", arch="lda").metrics
+    assert (found["train_letters"], found["expected"]) == (6, "HIYOU")
+
+
+def test_the_test_file_has_no_say_in_the_scale():
+    plotcnn.render(person_in_two_files("a"), "plain")
+    plotcnn.render(person_in_two_files("b", test_gain=1.5), "louder")
+    plain, louder = (np.load(f"{name}/tensors.npy") for name in ("plain", "louder"))
+    assert np.array_equal(plain[:72], louder[:72])
+    assert louder[72:].sum() > 1.3 * plain[72:].sum()
+
+
+def test_a_set_of_two_people_tests_on_the_letters_that_were_kept_from_its_scale():
+    files = [saved(few_channels(speller(seed=seed)), Path(f"{seed}_raw.fif")) for seed in (0, 1)]
+    plotcnn.render(files, "plots")
+    assert plotcnn.train("plots", arch="lda").metrics["expected"] == "O5O5"
+
+
+def test_an_oddball_plot_does_not_average_training_with_test_flashes():
+    for role, seed in (("train", 0), ("test", 1)):
+        flashes = plotcnn.load_flashes(few_channels(speller(seed=seed)))
+        saved(plain_epochs(flashes, columns=["target"]), Path(f"a-{role}-epo.fif"))
+    plotcnn.render(sorted(Path().glob("*.fif")), "plots")
+    flashes = pd.read_csv("plots/index.csv").groupby(["role", "target"])["repetitions"].sum()
+    assert flashes.tolist() == [240, 48, 240, 48]
+
+
+@pytest.mark.parametrize("name", ["=1+1", "007", "Ana; María, 'día 2'"])
+def test_a_source_keeps_its_name_through_drawing_tracing_and_saving(name):
+    file = saved(few_channels(speller(text="AB")), Path(f"{name}_raw.fif"))
+    plotcnn.render(file, "plots")
+    assert not pd.read_csv("plots/index.csv")["source"].str.startswith("=").any()
+    saved(plotcnn.load_flashes("plots"), Path("traced-epo.fif"))
+    plotcnn.render("traced-epo.fif", "again")
+    table = plotcnn.load_flashes("again").metadata
+    assert set(table["source"]) == set(table["person"]) == {file.name}

@@ -92,7 +92,12 @@ def test_letters_are_found_without_their_markers(pause):
 
 @pytest.mark.parametrize(
     ("train_letters", "training", "test"),
-    [(None, [[0, 1, 2, 3]], [[4, 5]]), (2, [[0, 1]], [[2, 3, 4, 5]]), ("all", [[0, 1, 2, 3, 4, 5]], [])],
+    [
+        (None, [[0, 1, 2, 3]], [[4, 5]]),
+        (2, [[0, 1]], [[2, 3, 4, 5]]),
+        (np.int64(2), [[0, 1]], [[2, 3, 4, 5]]),
+        ("all", [[0, 1, 2, 3, 4, 5]], []),
+    ],
 )
 def test_splits_are_whole_letters_in_time_order(train_letters, training, test):
     assert [letters(side) for side in split([read_flashes(speller())], [], train_letters)] == [training, test]

@@ -151,7 +151,7 @@ def test_other_calibrated_methods_type(request, arch):
         ["thank you"],
         KeyboardSettings(),
         run,
-        flashes_for(run, [speller(text="OTHERS", seed=1)], plotcnn.ReadOptions()),
+        flashes_for(run, [speller(text="OTHERS", seed=1)], plotcnn.ReadOptions())[0],
     )
     assert (tally.phrases_finished, tally.choices_right) == (1, tally.choices)
 
