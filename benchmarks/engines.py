@@ -7,7 +7,7 @@ import numpy as np
 import plotcnn
 from plotcnn.experiments.holdout import train_and_test
 from plotcnn.runs.fitting import prepare
-from plotcnn.runs.settings import Settings
+from plotcnn.runs.settings import settings_for
 
 from .common import akimpech
 
@@ -19,8 +19,8 @@ def main() -> None:
     warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)
     rows = []
     for person, (train, test) in akimpech().items():
-        data = prepare(train, test, None, plotcnn.ReadOptions(), Settings("msv16").preprocessing)
-        fast, keras = (train_and_test(data, Settings("msv16", options={"engine": engine})) for engine in ENGINES)
+        data = prepare(train, test, None, plotcnn.ReadOptions(), settings_for("msv16", {}).preprocessing)
+        fast, keras = (train_and_test(data, settings_for("msv16", {"engine": engine})) for engine in ENGINES)
         rows.append([fast["auc"], keras["auc"], fast["fit_seconds"], keras["fit_seconds"]])
         print(person, described(rows[-1]), flush=True)
     print("mean", described(np.mean(rows, axis=0).tolist()))

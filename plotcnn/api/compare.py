@@ -7,7 +7,7 @@ from ..core.storage import PathLike
 from ..experiments import comparison
 from ..experiments.outcome import Outcome
 from ..experiments.workspace import Workspace
-from ..models.arguments import check_whole
+from ..models.arguments import DEFAULT_RECIPE, DEFAULT_SEED, check_whole
 from ..models.registry import USUALLY_COMPARED
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -25,8 +25,8 @@ def compare(
     seeds: int = 1,
     test: Source | Sequence[Source] | Mapping[str, Source | Sequence[Source]] = (),
     train_letters: TrainLetters = None,
-    recipe: str = "tuned",
-    seed: int = 0,
+    recipe: str = DEFAULT_RECIPE,
+    seed: int = DEFAULT_SEED,
     band: tuple[float, float] | None = None,
     options: ReadOptions | None = None,
     out: PathLike | None = None,

@@ -77,7 +77,7 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
     with about(source if isinstance(source, str) else name), collect_warnings(quiet=True) as found:
         recording = readers.read(source, options)
         first = recording.parts[0].signal
-        continuous = isinstance(first, mne.io.BaseRaw)
+        continuous = recording.is_continuous
         facts: dict[str, Any] = {
             "file": name,
             "sfreq": float(first.info["sfreq"]),

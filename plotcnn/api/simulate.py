@@ -16,7 +16,7 @@ from ..keyboard.simulation.held_out import held_out_letters
 from ..keyboard.simulation.phrases import as_typed, read_phrases
 from ..keyboard.simulation.responses import check_recording
 from ..language.sources import Named
-from ..models.arguments import seed_from
+from ..models.arguments import DEFAULT_SEED, seed_from
 from ..models.registry import METHODS
 from ..preprocessing.flashes import load
 from ..readers import Source
@@ -40,7 +40,7 @@ def simulate(
     flash_interval: float | None = None,
     letter_pause: float | None = None,
     other_settings: bool | None = None,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     options: ReadOptions | None = None,
     out: PathLike | None = None,
     command: str = "",
@@ -89,7 +89,7 @@ def simulate(
     1
     """
     workspace = Workspace.at(out, command=command)
-    seed = seed_from(seed, None)
+    typing_seed = seed_from(seed, None)
     settings = KeyboardSettings.of(
         language,
         predictor=None if predictor is None else str(predictor),
@@ -114,7 +114,7 @@ def simulate(
         check_predictor(settings)
     compares = out is not None if other_settings is None else other_settings
     each = settings_to_compare(settings) if compares else [settings]
-    outcome = compare_settings(loaded, flashes, phrases, each, settings, seed, workspace, notes)
+    outcome = compare_settings(loaded, flashes, phrases, each, settings, typing_seed, workspace, notes)
     if outcome.metrics["gave_up"]:
         warn("the person made no right choice in many tries, so the rest of the text was given up. Is there a P300?")
     return outcome

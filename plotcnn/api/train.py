@@ -10,6 +10,7 @@ from ..core.errors import PlotcnnError, collect_warnings
 from ..core.names import listed
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
+from ..models.arguments import DEFAULT_RECIPE, DEFAULT_SEED
 from ..models.registry import AS_DRAWN, OWN_NET, PLOT_NETS
 from ..plots.sets import StoredSet, as_sources
 from ..preprocessing.example_set import join
@@ -35,9 +36,9 @@ def train(
     test: Source | Sequence[Source] = (),
     train_letters: TrainLetters = None,
     repetitions: int | None = None,
-    recipe: str = "tuned",
+    recipe: str = DEFAULT_RECIPE,
     start: Run | PathLike | None = None,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     band: tuple[float, float] | None = None,
     options: ReadOptions | None = None,
     tensorboard: bool = False,
@@ -53,8 +54,8 @@ def train(
         The recordings. Without `test` or `train_letters`, each follows its published split or holds out its last
         30%.
     arch : str or estimator, optional
-        A name from `plotcnn train --help`, or one of `plotcnn.models`, of which a copy is trained. By default that of
-        `start`, or else "plotnet".
+        A name from `plotcnn train --help`, or one of `plotcnn.models`, of which a copy is trained. What is given
+        here, such as `recipe` or `seed`, takes the place of its own. By default that of `start`, or else "plotnet".
     net : keras.Model, function or path, optional
         Your own net, in the place of `arch`. `plotcnn.models.KerasNet` says what it must be.
     out : path, optional
@@ -72,7 +73,7 @@ def train(
     seed : int
         The same seed gives the same result. It may also be given as `random_state`.
     band : (float, float), optional
-        The pass band in Hz, in place of the method's own.
+        The pass band in Hz, in place of the method's own. Epochs and pictures get a warning instead.
     options : ReadOptions, optional
         What the file does not say, or says wrongly.
     tensorboard : bool
@@ -105,14 +106,14 @@ def train(
         )
     if tensorboard and out is None:
         raise PlotcnnError("the TensorBoard log goes into the run's folder. Give `out`.")
-    if tensorboard and not settings.has_epochs:
+    if tensorboard and "epochs" not in settings.arguments:
         raise PlotcnnError(
             f"--tensorboard does not apply to {settings.arch}, which is not trained in epochs. Leave it out."
         )
     if out is not None:
         check_destination(Path(out), RUN_FILE, overwrite=overwrite)
     with collect_warnings() as found:
-        data = prepare(files, test, train_letters, options or ReadOptions(), settings.preprocessing)
+        data = prepare(files, test, train_letters, options or ReadOptions(), settings.preprocessing, band=settings.band)
         redrawn = "" if settings.recipe == AS_DRAWN else _redrawing_note(files, settings)
         if redrawn:
             say(redrawn)

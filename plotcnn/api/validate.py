@@ -10,7 +10,7 @@ from ..experiments.drugged import DruggingInputs
 from ..experiments.outcome import Outcome
 from ..experiments.permutation import permutation, usual_shuffles
 from ..experiments.workspace import Workspace
-from ..models.arguments import check_whole
+from ..models.arguments import DEFAULT_RECIPE, DEFAULT_SEED, check_whole
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..runs.fitting import prepare
@@ -26,8 +26,8 @@ def validate_permutation(
     shuffles: int | None = None,
     test: Source | Sequence[Source] = (),
     train_letters: TrainLetters = None,
-    recipe: str = "tuned",
-    seed: int = 0,
+    recipe: str = DEFAULT_RECIPE,
+    seed: int = DEFAULT_SEED,
     band: tuple[float, float] | None = None,
     options: ReadOptions | None = None,
     out: PathLike | None = None,
@@ -79,7 +79,7 @@ def validate_permutation(
     shuffles = usual_shuffles(settings) if shuffles is None else shuffles
     check_whole("shuffles", shuffles)
     with collect_warnings() as found:
-        data = prepare(files, test, train_letters, options or ReadOptions(), settings.preprocessing)
+        data = prepare(files, test, train_letters, options or ReadOptions(), settings.preprocessing, band=settings.band)
     return permutation(data, settings, shuffles, workspace, found)
 
 
@@ -97,8 +97,8 @@ def validate_boost(
     letter_pause: float | None = None,
     latency_jitter: float | None = None,
     amplitude_jitter: float | None = None,
-    recipe: str = "tuned",
-    seed: int = 0,
+    recipe: str = DEFAULT_RECIPE,
+    seed: int = DEFAULT_SEED,
     band: tuple[float, float] | None = None,
     out: PathLike | None = None,
     jobs: int = 1,

@@ -39,12 +39,13 @@ def compare(
     with collect_warnings() as found:
         for person in track(people, "Reading"):
             for steps in dict.fromkeys(settings.preprocessing for settings in methods):
-                data = require_test(
-                    prepare(person.files, person.tests, train_letters, options, steps, person=person.name)
+                data = prepare(
+                    person.files, person.tests, train_letters, options, steps, person=person.name, band=methods[0].band
                 )
+                require_test(data)
                 checked_split(data)
                 for settings in (settings for settings in methods if settings.preprocessing == steps):
-                    for seed in range(settings.seed, settings.seed + (seeds if settings.has_seed else 1)):
+                    for seed in range(settings.seed, settings.seed + (seeds if "seed" in settings.arguments else 1)):
                         job = Job(train_and_test, (data, replace(settings, seed=seed), False, True))
                         jobs[settings.name, person.name, seed] = job
     results = dict(zip(jobs, workspace.run(list(jobs.values())), strict=True))

@@ -29,7 +29,7 @@ _SHUFFLES_IF_QUICK = 99  # so that p can reach 0.01
 
 def usual_shuffles(settings: Settings) -> int:
     """As many as the method can afford."""
-    return _SHUFFLES_IF_QUICK if settings.method.quick else FEWEST_SHUFFLES
+    return _SHUFFLES_IF_QUICK if settings.estimator.quick else FEWEST_SHUFFLES
 
 
 def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generator) -> np.ndarray:

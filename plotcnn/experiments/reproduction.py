@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from .. import models
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..models.registry import AS_DRAWN
@@ -71,7 +70,8 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
                 if steps not in prepared:
                     # Whoever drew these pictures took one second of the signal, as the reader assumes.
                     with collect_warnings(quiet=True) as notes:
-                        prepared[steps] = require_test(prepare([path], [], letters, ReadOptions(), steps))
+                        data = prepare([path], [], letters, ReadOptions(), steps, band=settings.band)
+                        prepared[steps] = require_test(data)
                     for note in notes:
                         if UNKNOWN_LENGTH not in note:
                             warn(note)
@@ -125,8 +125,7 @@ def _recipes_of(settings: Settings, recipes: Sequence[str]) -> Sequence[str]:
     """Those of the table's recipes that a method is trained with."""
     if len(recipes) == 1:
         return [settings.recipe]
-    has_recipes = "recipe" in models.method(settings.arch)().get_params()
-    return recipes if has_recipes and settings.options.get("channel") != "mix" else recipes[-1:]
+    return recipes if "recipe" in settings.arguments and settings.arguments.get("channel") != "mix" else recipes[-1:]
 
 
 def _als_people(folder: Path) -> dict[int, Path]:

@@ -5,7 +5,6 @@ marked row of Table I, and nothing else uses it.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from ..preprocessing.scaling import Scale
@@ -27,15 +26,14 @@ def best_on_test_letters(trainings: Mapping[int, tuple[Job, Result]], workspace:
     channels: dict[int, list[str]] = {}
     for person, (job, result) in trainings.items():
         data, settings = job.arguments
-        if settings.options.get("channel", "best") != "best":  # the user has said which channel to read
+        if settings.arguments["channel"] not in (None, "best"):  # the user has said which channel to read
             continue
         (chosen,) = result["channels"]
         results[person, chosen] = result
         channels[person] = _working_channels(data)
         for channel in channels[person]:
             if channel != chosen:
-                own = replace(settings, options=settings.options | {"channel": channel})
-                jobs[person, channel] = Job(train_and_test, (data, own))
+                jobs[person, channel] = Job(train_and_test, (data, settings.with_arguments(channel=channel)))
     results |= zip(jobs, workspace.run_further(list(jobs.values())), strict=True)
 
     rows = []

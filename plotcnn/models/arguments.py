@@ -80,3 +80,21 @@ class Seeded:
     @property
     def _seed(self) -> int:
         return seed_from(self.seed, self.random_state)
+
+
+class _DefaultText(str):
+    """A default that can be told from the same text when a caller gives it."""
+
+
+class _DefaultNumber(int):
+    """A default that can be told from the same number when a caller gives it."""
+
+
+# The public functions' defaults. They give way to an estimator's own recipe and seed, which a caller's values do not.
+DEFAULT_RECIPE: str = _DefaultText("tuned")
+DEFAULT_SEED: int = _DefaultNumber(0)
+
+
+def is_given(value: Any) -> bool:
+    """Return whether a caller gave this argument, and did not leave it at None or at one of the defaults above."""
+    return value is not None and not isinstance(value, _DefaultText | _DefaultNumber)

@@ -24,6 +24,12 @@ class OtherEstimator(Classifier):
         self.estimator = estimator
         self.seed = seed
 
+    @property
+    def name(self) -> str:
+        """What tables and titles call the estimator: its class, or those of a pipeline's steps."""
+        steps = [step for _, step in self.estimator.steps] if isinstance(self.estimator, Pipeline) else [self.estimator]
+        return " + ".join(type(step).__name__ for step in steps)
+
     def _fit(self, training: Training) -> None:
         X, y = training.examples.X, training.examples.y
         self.estimator_ = clone(self.estimator)
@@ -34,7 +40,7 @@ class OtherEstimator(Classifier):
             self.estimator_.fit(X.astype(np.float64), y)
         except ValueError as error:
             raise PlotcnnError(
-                f"{name_of_estimator(self.estimator)} fails on (flashes, channels, samples): {brief(error)} "
+                f"{self.name} fails on (flashes, channels, samples): {brief(error)} "
                 "If it takes a row a flash, put mne.decoding.Vectorizer before it in a pipeline."
             ) from error
         scores = self._raw_scores(X)
@@ -61,9 +67,3 @@ def check_estimator(estimator: Any) -> None:
             f"the method is {type(estimator).__name__}. Give a method's name, a scikit-learn classifier that has "
             "decision_function or predict_proba, or a Keras model as --net."
         )
-
-
-def name_of_estimator(estimator: Any) -> str:
-    """What tables and titles call it."""
-    steps = [step for _, step in estimator.steps] if isinstance(estimator, Pipeline) else [estimator]
-    return " + ".join(type(step).__name__ for step in steps)

@@ -57,6 +57,11 @@ class Recording:
     rate_is_true: bool = False
     guess: Layout | None = None
 
+    @property
+    def is_continuous(self) -> bool:
+        """Whether it is continuous EEG, and not ready-made epochs."""
+        return isinstance(self.parts[0].signal, mne.io.BaseRaw)
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:

@@ -70,10 +70,11 @@ def prepare(
     wanted: Preprocessing | Setup,
     *,
     person: str = "",
+    band: tuple[float, float] | None = None,
 ) -> Data:
-    """Read the files and split their letters. `person` says whose they all are, if that is known."""
+    """Read the files and split their letters. `person` and `band` are as for `read_alike`."""
     files = as_list(files)
-    each = read_alike(files, options, wanted, tests=as_list(tests), person=person)
+    each = read_alike(files, options, wanted, tests=as_list(tests), person=person, band=band)
     training, testing = split(number_files(each[: len(files)]), each[len(files) :], train_letters)
     for flashes in training:
         if not flashes.is_labelled:

@@ -4,18 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Number
 from pathlib import Path
+from types import NoneType
 from typing import Any, TypeAlias
 from uuid import uuid4
 
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 
 from .. import models
 from ..core.errors import PlotcnnError, warn
-from ..models.arguments import check_choice, seed_from
+from ..models.arguments import check_choice, is_given, seed_from
 from ..models.base import Classifier
-from ..models.image_nets.keras_net import name_of
 from ..models.image_nets.saved_net import SavedNet
-from ..models.other_estimator import OtherEstimator, check_estimator, name_of_estimator
+from ..models.other_estimator import OtherEstimator, check_estimator
 from ..models.registry import AS_DRAWN, PLOT_NETS, RECIPES, arch_of
 from ..preprocessing.segments import Preprocessing
 from ..preprocessing.setup import Setup
@@ -24,33 +24,23 @@ from .run import Run
 Method: TypeAlias = str | BaseEstimator | None
 
 OTHER_ESTIMATOR = "estimator"  # the arch of a scikit-learn classifier that is not ours
-_DATA = (str, Number, SavedNet)  # the kinds of argument that hold no code
-_USUAL: dict[str, Any] = {"recipe": "tuned", "seed": 0}
+_DATA = (str, Number, SavedNet, NoneType)  # the kinds of argument that hold no code
 _FOR_EVERY_METHOD = {"recipe", "seed", "random_state", "band"}
-_FROM_THE_RECORDING = ("channel_names", "sfreq")
-
-
-def _class_of(arch: str) -> type[Classifier]:
-    return OtherEstimator if arch == OTHER_ESTIMATOR else models.method(arch)
-
-
-def _arguments_of(arch: str) -> dict[str, Any]:
-    """Those of its estimator, with their defaults."""
-    return _class_of(arch)().get_params()
+_SET_LATER = ("channel_names", "sfreq", "random_state")  # by `Settings.classifier`
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Which method, and how. `options` are arguments of its estimator; `band` replaces its pass band.
+    """An unfitted estimator, and how it is to be trained. `band` replaces its pass band.
 
+    The `recipe` and the `seed` are the whole training's, and go to the estimator if it takes them.
     `start` is a run to be tuned, whose channels and preprocessing then hold. `label` is the user's name for the method.
     """
 
-    arch: str = models.DEFAULT_ARCH
+    estimator: Classifier = field(default_factory=lambda: models.method(models.DEFAULT_ARCH)())
     recipe: str = "tuned"
     seed: int = 0
     band: tuple[float, float] | None = None
-    options: dict[str, Any] = field(default_factory=dict)
     start: Run | None = None
     label: str = ""
     # Nothing tells whether a user's own code is the same as last time, so jobs that hold some go by a random name.
@@ -58,17 +48,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_choice("--recipe", self.recipe, RECIPES)
-        self.method.check_installed()
+        self.estimator.check_installed()
         if self.recipe == AS_DRAWN and self.arch not in PLOT_NETS:
             raise PlotcnnError(f"{self.arch} cannot learn from pictures as drawn. Use vgg16, sv16, msv16 or --net.")
-        for name in self.options.keys() - _arguments_of(self.arch).keys():
-            raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {self.arch}. Leave it out.")
-        if self.arch == models.OWN_NET and self.options.get("net") is None:
-            raise PlotcnnError("no net was given. Name a .keras file with --net.")
-        if isinstance(self.options.get("net"), str | Path):  # a job holds its net, as it holds its data
-            object.__setattr__(self, "options", self.options | {"net": SavedNet.read(self.options["net"])})
-        if not self.token and not all(isinstance(value, _DATA) for value in self.options.values()):
-            object.__setattr__(self, "token", uuid4().hex)
         if self.start and self.start.arch != self.arch:
             raise PlotcnnError(f"--from names a {self.start.arch} run, and --arch is {self.arch}. Leave out --arch.")
         if self.start and not self.start.decoder.tunable:
@@ -77,51 +59,48 @@ class Settings:
             raise PlotcnnError("a tuned model keeps the band of its starting model. Leave out --band.")
 
     @property
+    def arch(self) -> str:
+        """The method's `--arch` name."""
+        return _arch_of(self.estimator)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The estimator's arguments."""
+        return self.estimator.get_params(deep=False)
+
+    @property
     def name(self) -> str:
         """What tables and titles call the method."""
-        if self.label:
-            return self.label
-        if self.arch == OTHER_ESTIMATOR:
-            return name_of_estimator(self.options["estimator"])
-        return name_of(self.options["net"]) if "net" in self.options else self.arch
-
-    @property
-    def method(self) -> type[Classifier]:
-        """The estimator's class."""
-        return _class_of(self.arch)
-
-    @property
-    def has_seed(self) -> bool:
-        """Does the method draw random numbers?"""
-        return "seed" in _arguments_of(self.arch)
-
-    @property
-    def has_epochs(self) -> bool:
-        """Is the method a net that is trained in epochs?"""
-        return "epochs" in _arguments_of(self.arch)
+        return self.label or getattr(self.estimator, "name", self.arch)
 
     @property
     def preprocessing(self) -> Preprocessing | Setup:
         """How continuous EEG is prepared for this method."""
         if self.start:
             return self.start.setup
-        usual = replace(self.method.preprocessing, as_drawn=self.recipe == AS_DRAWN)
+        usual = replace(self.estimator.preprocessing, as_drawn=self.recipe == AS_DRAWN)
         return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
 
+    def with_arguments(self, **arguments: Any) -> "Settings":
+        """Return the same settings with a copy of the estimator that has these arguments."""
+        return replace(self, estimator=clone(self.estimator).set_params(**arguments))
+
     def classifier(self, setup: Setup) -> Classifier:
-        """An unfitted estimator for flashes with this set-up."""
-        classifier = self.method()
-        if self.recipe == "paper" and "recipe" not in classifier.get_params():
+        """Return a copy of the estimator that is ready to be fitted on flashes with this set-up."""
+        if self.recipe == "paper" and "recipe" not in self.arguments:
             warn(f"{self.name} has only one recipe, so --recipe paper changes nothing.")
         known = {
             "recipe": self.recipe,
             "seed": self.seed,
+            "random_state": None,  # it has gone into the seed
             "channel_names": list(setup.channels),
             "sfreq": setup.preprocessing.sfreq,
         }
-        return classifier.set_params(
-            **{name: known[name] for name in known.keys() & classifier.get_params().keys()} | self.options
-        )
+        return self.with_arguments(**{name: known[name] for name in known if name in self.arguments}).estimator
+
+
+def _arch_of(estimator: Classifier) -> str:
+    return arch_of(estimator) or OTHER_ESTIMATOR
 
 
 def choose_arch(arch: str | None, net: object, recipe: str, start: Run | None = None) -> str:
@@ -136,37 +115,50 @@ def choose_arch(arch: str | None, net: object, recipe: str, start: Run | None = 
 
 
 def settings_for(method: Method, given: Mapping[str, Any], start: Run | None = None) -> Settings:
-    """From a method's name or an estimator, and the recipe, seed, band, net and estimator's arguments that are `given`.
+    """Return the settings for a method's name or an estimator, with the arguments that the caller has `given`.
 
-    Those that are None are not given. The others take the place of the estimator's own.
+    Those are the recipe, the seed, the band, the net and the estimator's arguments. They take the place of the
+    estimator's own, unless they are None or a function's default.
     """
-    arch, own = _taken_apart(method)
-    options = _USUAL | own | _changed(given, _USUAL)
-    seed = seed_from(options.pop("seed"), options.pop("random_state", None))
-    recipe = options.pop("recipe")
-    band = options.pop("band", None)
-    return Settings(choose_arch(arch, options.get("net"), recipe, start), recipe, seed, band, options, start)
+    given = {name: value for name, value in given.items() if is_given(value)}
+    estimator = _estimator_for(method, given.get("net"), given.get("recipe", "tuned"), start)
+    own = estimator.get_params(deep=False)
+    for name in given.keys() - own.keys() - _FOR_EVERY_METHOD:
+        raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {_arch_of(estimator)}. Leave it out.")
+    estimator.set_params(**{name: value for name, value in given.items() if name not in _FOR_EVERY_METHOD})
+    if isinstance(estimator, models.KerasNet):
+        estimator.set_params(net=_held_net(estimator.net))
+
+    seeding = given if given.keys() & {"seed", "random_state"} else own
+    seed = seed_from(seeding.get("seed", 0), seeding.get("random_state"))
+    recipe = given.get("recipe", own.get("recipe", "tuned"))
+    token = uuid4().hex if _holds_code(estimator) else ""
+    return Settings(estimator, recipe, seed, given.get("band"), start, token=token)
 
 
-def _taken_apart(method: Method) -> tuple[str | None, dict[str, Any]]:
-    """Its arch, and the arguments that are not the defaults."""
-    if method is None:
-        return None, {}
-    if isinstance(method, str):
-        models.method(method)
-        return method, {}
-    if (arch := arch_of(method)) is None:
+def _estimator_for(method: Method, net: Any = None, recipe: str = "tuned", start: Run | None = None) -> Classifier:
+    """Return a new estimator of ours: a copy of the user's, one that wraps theirs, or the one that they have named."""
+    if method is None or isinstance(method, str):
+        return models.method(choose_arch(method, net, recipe, start))()
+    if arch := arch_of(method):
+        estimator = clone(method)
+    else:
         check_estimator(method)
-        return OTHER_ESTIMATOR, {"estimator": method}
-    changed = _changed(method.get_params(deep=False), _arguments_of(arch))
-    return arch, {name: value for name, value in changed.items() if name not in _FROM_THE_RECORDING}
+        estimator = OtherEstimator(method)
+    choose_arch(arch or OTHER_ESTIMATOR, net, recipe)  # which refuses a net beside it
+    return estimator
 
 
-def _changed(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    def is_default(name: str, value: Any) -> bool:
-        return value is None or (isinstance(value, str | Number) and value == defaults.get(name))
+def _held_net(net: Any) -> Any:
+    """Read a net that is given as a path, since a job holds its net as it holds its data."""
+    if net is None:
+        raise PlotcnnError("no net was given. Name a .keras file with --net.")
+    return SavedNet.read(net) if isinstance(net, str | Path) else net
 
-    return {name: value for name, value in values.items() if not is_default(name, value)}
+
+def _holds_code(estimator: Classifier) -> bool:
+    arguments = estimator.get_params(deep=False).items()
+    return not all(isinstance(value, _DATA) for name, value in arguments if name not in _SET_LATER)
 
 
 def several_settings(
@@ -176,8 +168,9 @@ def several_settings(
     labelled = _labelled(methods) + [("", models.KerasNet(net)) for net in _each_once(nets)]
     if not labelled:
         raise PlotcnnError("no method was given. Name at least one.")
-    archs = [choose_arch(_taken_apart(method)[0], None, "tuned") for _, method in labelled]
-    accepted = [_FOR_EVERY_METHOD | _arguments_of(arch).keys() for arch in archs]
+    estimators = [_estimator_for(method) for _, method in labelled]
+    archs = list(map(_arch_of, estimators))
+    accepted = [_FOR_EVERY_METHOD | estimator.get_params(deep=False).keys() for estimator in estimators]
     unused = given.keys() - set().union(*accepted)
     has_plot_net = any(arch in PLOT_NETS for arch in archs)
     settings = []

@@ -1,7 +1,7 @@
 """Train the nets that read plots, and ask them. Numba or TensorFlow is imported only then."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,13 @@ class PlotClassifier(PlotDrawer):
 
     shown_: Batch | None = None
     _stored: ClassVar = {"trained_by": Stored("trained_by_")}
+
+    def __sklearn_clone__(self) -> Self:
+        """Return an unfitted copy that shares the arguments.
+
+        A user reads their own callbacks afterwards, and a model with layers of its own cannot be deep-copied.
+        """
+        return type(self)(**self.get_params(deep=False))
 
     @property
     def name(self) -> str:

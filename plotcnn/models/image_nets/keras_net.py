@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
@@ -113,10 +113,6 @@ class KerasNet(PlotClassifier):
         )
         self.net = net
         self.custom_objects = custom_objects
-
-    def __sklearn_clone__(self) -> Self:
-        """The model is shared, since it is never changed and one with layers of its own cannot be deep-copied."""
-        return type(self)(**self.get_params(deep=False))
 
     @property
     def name(self) -> str:

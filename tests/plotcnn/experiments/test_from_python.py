@@ -1,5 +1,7 @@
 """The checks, the comparison and the simulation as functions."""
 
+import warnings
+
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
@@ -102,3 +104,27 @@ def test_a_simulation_with_a_run_or_with_a_method():
 def test_mistakes(recording, call, message):
     with pytest.raises(PlotcnnError, match=message):
         call(recording)
+
+
+@pytest.mark.parametrize(
+    ("given", "recipe", "seed"),
+    [({}, "paper", 3), ({"recipe": "tuned", "seed": 0}, "tuned", 0), ({"random_state": 7}, "paper", 7)],
+)
+def test_what_train_is_told_takes_the_place_of_the_estimators_own(given, recipe, seed):
+    estimator = plotcnn.models.SV16(recipe="paper", seed=3, epochs=1, channel="Pz")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(collapsed|unlike the linear teacher)")
+        run = plotcnn.train(few_channels(speller(text="ABC")), arch=estimator, **given)
+    assert (run.decoder.recipe, run.decoder.seed, run.seed, run.decoder.channels_) == (recipe, seed, seed, ["Pz"])
+    assert (estimator.recipe, estimator.seed, hasattr(estimator, "weights_")) == ("paper", 3, False)
+
+
+def test_a_band_that_cannot_be_applied_is_named():
+    raw = few_channels(speller())
+    plotcnn.render(raw, "plots")
+    for source in (plotcnn.load_flashes(raw), "plots"):
+        with pytest.warns(plotcnn.PlotcnnWarning, match="cannot be filtered"):
+            plotcnn.train(source, arch="lda", band=(1, 8))
+    with pytest.warns(plotcnn.PlotcnnWarning, match="plots: .* cannot be filtered"):
+        plotcnn.compare("plots", ["lda"], band=(1, 8))
+    assert plotcnn.train(raw, arch="lda", band=(1, 8)).metrics["warnings"] == []
