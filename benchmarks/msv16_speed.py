@@ -13,11 +13,12 @@ from statistics import median
 import numpy as np
 
 from plotcnn import draw
-from plotcnn.models.image_nets.augmentation import Augmented, Averages
+from plotcnn.models.image_nets.drawers import AverageDrawer, WhitenedDrawer
 from plotcnn.models.image_nets.engines import Engine, TrainingPlan
 from plotcnn.models.image_nets.layers import first_weights, with_weights
 from plotcnn.models.image_nets.recipes import Recipe, recipe_for
-from plotcnn.models.image_nets.whitening import Teacher, shortening
+from plotcnn.models.image_nets.showing import Drawable, plots_for_training
+from plotcnn.models.image_nets.whitening import Teacher, shorten
 
 from .common import epoch_seconds, seconds, synthetic_examples
 
@@ -51,17 +52,17 @@ def training_seconds(engine: Engine, recipe: Recipe, plots: np.ndarray, labels: 
 
 def measure(side: str) -> list[float]:
     """The rate for each case."""
-    examples, rates, rng = synthetic_examples(), [], np.random.default_rng(0)
-    short = examples.X @ shortening(examples.X.shape[-1])
-    whitening = Teacher().fit(short, examples.y, calibrate=False).whitening()
-    whitened = replace(examples, X=whitening.whiten(whitening.deviations(short)))
+    examples, rates = synthetic_examples(), []
+    channels = list(range(examples.X.shape[1]))
+    whitening = Teacher().fit(shorten(examples.X, channels), examples.y, calibrate=False).whitening()
     for name, task in CASES:
         recipe = recipe_for("msv16", name)
-        shown: Averages | Augmented = Averages(
-            whitened if recipe.whitened else examples, "duplicate", rng, normalised=recipe.whitened
-        )
-        if recipe.whitened and task == "training":
-            shown = Augmented(whitened, whitening.response, "duplicate", rng)
+        drawer = AverageDrawer(channels, recipe.plots)
+        if recipe.whitened:
+            drawer = WhitenedDrawer(channels, recipe.plots, whitening)
+        drawable = Drawable.of(examples, drawer)
+        training = plots_for_training(drawable, None, balance="duplicate", seed=0, callbacks=(), single=False)
+        shown = training.shown if task == "training" else training.real
         waveforms, labels = (values[: TRAINED if task == "training" else PREDICTED] for values in shown.epoch())
         plots = draw(waveforms, recipe.plots)
         engine = engine_of(side, plots.shape[-1], recipe.dropout)

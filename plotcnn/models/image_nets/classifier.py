@@ -1,7 +1,12 @@
-"""Train the nets that read plots, and ask them. Numba or TensorFlow is imported only then."""
+"""The plot net: a recipe, a model and an engine, put together as a classifier.
 
+The recipe says what the net is shown, and a drawer draws that. The model says what the layers are, and an engine trains
+and runs them. The estimator keeps only what was learned, as plain attributes, and makes each part from those.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -10,36 +15,83 @@ from sklearn.utils.validation import check_is_fitted
 from ...core.errors import PlotcnnError, about, warn
 from ...core.layout import Layout
 from ...core.progress import track
-from ...plots.drawing import SIZE, spread_over_columns, to_columns
-from ...plots.pictures import are_pictures
-from ...preprocessing.averaging import average_of_sums, normalised_sum, total
-from ..arguments import check_choice
+from ...plots.drawing import SIZE, PlotSettings
+from ...plots.origin import Origin
+from ...plots.pictures import are_pictures, from_pixels
+from ...preprocessing.averaging import total
+from ..arguments import Seeded, check_choice
+from ..base import Classifier
 from ..cache import last_built
 from ..examples import Examples, Training
+from ..registry import AS_DRAWN, RECIPES
 from ..state import Stored
-from .augmentation import Augmented, Averages
-from .drawer import PlotDrawer, only_channels
-from .engines import ENGINES, Batch, Engine, sees_gpu
-from .layers import first_weights, with_weights
-from .trainer import TrainingPlots, logits, train_net
-from .whitening import Teacher
-
-if TYPE_CHECKING:
-    from .keras_engine import KerasEngine
+from .drawers import AverageDrawer, Drawer, PictureDrawer, WhitenedDrawer
+from .engines import Batch, Engine
+from .layers import with_weights
+from .paper_model import Model, PaperModel, arrays_of_net
+from .recipes import BALANCES, Recipe, recipe_for
+from .showing import Drawable, plots_for_training
+from .trainer import logits, match_teacher, train_net
+from .voting import count_votes, planes_of_net
+from .whitening import Teacher, Whitening, shorten
 
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
-_MATCHED = 384  # plots on which a net's output is brought to its teacher's scale
-_VALIDATION_FOLDS = 5  # the last of them is held back from training, if a callback asks for a validation loss
 _MOST_COMPARED = 48  # pictures, of which the median shows what they share
-# The streams of the seed's random numbers.
-_SHOWN, _TESTED, _WEIGHTS, _MATCHING = range(4)
 
 
-class PlotClassifier(PlotDrawer):
-    """One or more nets in an engine. `shown_` is a few of the first one's training plots."""
+class PlotClassifier(Seeded, Classifier):
+    """A net that reads plots, or a net for each channel. `planes_` lists the channels of each.
 
+    Under the recipe "as-drawn", `origin_` says how the plots were drawn, and X may be pictures in the place of
+    segments. Each of their channels takes `colours_` planes. `shown_` is a few of the first net's training plots.
+    """
+
+    arch: ClassVar[str]
+    adds_flashes = False  # unless it has learned from pictures of single flashes
+    plots_: PlotSettings | None = None
+    planes_: list[list[int]]
+    origin_: Origin | None = None
+    colours_ = 1
     shown_: Batch | None = None
-    _stored: ClassVar = {"trained_by": Stored("trained_by_")}
+    # An estimator that was pickled before these arguments existed takes them from here.
+    batch_size: int | None = None
+    engine = "auto"
+    callbacks: Sequence[Any] | None = None
+    _stored: ClassVar = {
+        "planes": Stored("planes_"),
+        "plots": Stored("plots_", PlotSettings.to_json, PlotSettings.from_json),
+        "origin": Stored("origin_", Origin.to_json, Origin.from_json),
+        "adds_flashes": Stored("adds_flashes"),
+        "colours": Stored("colours_"),
+        "trained_by": Stored("trained_by_"),
+    }
+
+    def __init__(
+        self,
+        *,
+        recipe: str = "tuned",
+        balance: str = "duplicate",
+        epochs: int | None = None,
+        learning_rate: float | None = None,
+        batch_size: int | None = None,
+        style: str | None = None,
+        scale: str | None = None,
+        engine: str = "auto",
+        callbacks: Sequence[Any] | None = None,
+        seed: int = 0,
+        random_state: Any = None,
+    ) -> None:
+        self.recipe = recipe
+        self.balance = balance
+        self.epochs = epochs
+        self.learning_rate = learning_rate
+        self.batch_size = batch_size
+        self.style = style
+        self.scale = scale
+        self.engine = engine
+        self.callbacks = callbacks
+        self.seed = seed
+        self.random_state = random_state
 
     def __sklearn_clone__(self) -> Self:
         """Return an unfitted copy that shares the arguments.
@@ -48,230 +100,305 @@ class PlotClassifier(PlotDrawer):
         """
         return type(self)(**self.get_params(deep=False))
 
+    def stored_options(self) -> dict[str, Any]:
+        """Return the arguments that a run keeps. Whoever opens it chooses the engine, and callbacks are code."""
+        options = super().stored_options()
+        return {name: value for name, value in options.items() if name not in ("engine", "callbacks")}
+
     @property
     def name(self) -> str:
         """What messages call the net."""
         return self.arch
 
-    def _engine_name(self, *, callbacks: bool = False) -> str:
-        """Who is to run the net. Only Keras can call `callbacks`."""
-        check_choice("engine", self.engine, ENGINES)
-        if self.engine == "auto":
-            return "keras" if callbacks or sees_gpu() else "fast"
-        if self.engine == "fast" and callbacks:
-            raise PlotcnnError('the fast engine cannot call Keras callbacks. Give engine="keras", or no callbacks.')
-        return self.engine
+    # The parts
 
-    def _untrained(self, planes: int) -> Engine:
-        """A new net in its engine. Both engines start from the same weights."""
-        rng = self._rng(_WEIGHTS)
-        weights = first_weights(self.arch, planes, rng)
-        dropout = self._recipe().dropout
-        if self.trained_by_ == "keras":
-            from .keras_engine import KerasEngine
+    def _recipe(self) -> Recipe:
+        check_choice("recipe", self.recipe, RECIPES)
+        check_choice("balance", self.balance, BALANCES)
+        recipe = recipe_for(self.arch, self.recipe)
+        rate = recipe.learning_rate if self.learning_rate is None else self.learning_rate
+        batch = recipe.batch if self.batch_size is None else self.batch_size
+        plots = replace(recipe.plots, style=self.style or recipe.plots.style, scale=self.scale or recipe.plots.scale)
+        return replace(recipe, plots=plots, epochs=self.epochs or recipe.epochs, learning_rate=rate, batch=batch)
 
-            return KerasEngine(with_weights(self.arch, weights, dropout, self._seed), self.callbacks or ())
-        from .fast.engine import FastEngine
+    def _model(self) -> Model:
+        return PaperModel(self.arch)
 
-        return FastEngine(weights, dropout, rng)
+    def _engines(self) -> list[Engine]:
+        """Return each trained net in its engine."""
+        model = self._model()
+        engine = model.choose_engine(self.engine)
 
-    def _keep(self, net: int, engine: Engine, slope: np.float32, offset: np.float32) -> None:
-        """Put a trained net into `weights_`, with its logit times `slope` plus `offset`."""
-        *weights, kernel, bias = engine.weights()
-        weights += [kernel * slope, bias * slope + offset]
-        self.weights_ |= {f"net{net}_{layer:02d}": weight for layer, weight in enumerate(weights)}
+        def build() -> list[Engine]:
+            return [model.trained(self.weights_, net, engine) for net in range(len(self.planes_))]
 
-    def _in_keras(self, net: int) -> "KerasEngine":
-        """A trained net in the Keras engine."""
-        from .keras_engine import KerasEngine
+        return last_built(build, engine, *self.weights_.values())
 
-        return KerasEngine(with_weights(self.arch, self.net_weights(net)))
+    def _drawer_for(self, X: np.ndarray) -> Drawer:
+        return PictureDrawer(self._channels, self.colours_) if are_pictures(X) else self._eeg_drawer()
 
-    def _trained(self) -> list[Engine]:
-        """Every net in its engine."""
-        name = self._engine_name()
+    def _eeg_drawer(self) -> AverageDrawer:
+        return self._whitened_drawer() or AverageDrawer(self._channels, self.plot_settings)
 
-        def build(net: int) -> Engine:
-            if name == "keras":
-                return self._in_keras(net)
-            from .fast.engine import FastEngine
+    def _whitened_drawer(self) -> WhitenedDrawer | None:
+        whitening = Whitening.from_arrays(self.weights_)
+        return WhitenedDrawer(self._channels, self.plot_settings, whitening) if whitening else None
 
-            return FastEngine(self.net_weights(net))
+    @property
+    def _channels(self) -> list[int]:
+        return [channel for planes in self.planes_ for channel in planes]
 
-        return last_built(lambda: [build(net) for net in range(len(self.planes_))], name, *self.weights_.values())
+    @property
+    def plot_settings(self) -> PlotSettings:
+        """How it draws. They are those of its training, so a stored model keeps its plots if a recipe changes."""
+        return self.plots_ or self._recipe().plots
 
-    def _rng(self, stream: int) -> np.random.Generator:
-        return np.random.default_rng([self._seed, stream])
+    @property
+    def votes(self) -> bool:
+        """Whether there is a net for each channel."""
+        return len(self.planes_) > 1
+
+    # Pictures in the place of segments
+
+    @property
+    def why_no_eeg(self) -> str:
+        """Why EEG cannot be drawn as the net's pictures were, and what to do; empty if it can."""
+        return self.origin_.why_no_eeg if self.origin_ else ""
+
+    def _as_pictures(self, X: Any) -> np.ndarray | None:
+        """Return X as pictures, if it is those or an array of pixels. For EEG return None, or refuse it."""
+        if self.recipe == AS_DRAWN and isinstance(X, np.ndarray) and (X.ndim == 4 or are_pictures(X)):
+            return from_pixels(X, self.origin_) if X.ndim == 4 else X
+        if self.why_no_eeg:
+            raise PlotcnnError(self.why_no_eeg)
+        return None
+
+    def _checked(self, X: Any) -> np.ndarray:
+        pictures = self._as_pictures(X)
+        return super()._checked(X) if pictures is None else pictures
+
+    def _matched(self, X: Any, leniency: float = 1.0) -> np.ndarray:
+        pictures = self._as_pictures(X)  # which have no unit to match
+        return super()._matched(X, leniency) if pictures is None else pictures
+
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
+        """Return segments on the training's scale, or pictures as they are if they are of the net's kind."""
+        check_is_fitted(self)
+        pictures = self._as_pictures(X)
+        if pictures is None or self.origin_ is None:
+            return super()._scaled(X)
+        if (channels := len(pictures[0].channels)) != self.shape_[0]:
+            raise PlotcnnError(f"X has {channels} channels, and the model was trained on {self.shape_[0]}.")
+        self.origin_.check_all_alike(pictures)
+        return pictures
+
+    def _learn_scale(self, X: np.ndarray, start: Classifier | None) -> np.ndarray:
+        """Measure segments; or take the scale that pictures bring, by which a recording is drawn as they were."""
+        if not are_pictures(X):
+            self.origin_ = Origin(self._recipe().plots) if self.recipe == AS_DRAWN else None
+            return super()._learn_scale(X, start)
+        if self.style or self.scale:
+            raise PlotcnnError(
+                "its pictures are taken as they are drawn. Give --style and --scale to `render` instead."
+            )
+        drawing, channels = X[0].drawing, list(X[0].channels)
+        self.origin_ = drawing.origin
+        self.shape_ = (len(channels), drawing.samples)
+        self.scale_ = drawing.scale.of_channels(channels)
+        self.clip_ = drawing.clip
+        return self._scaled(X)
+
+    def _clip(self) -> float:
+        return self._recipe().clip
+
+    # Training
 
     def _fit(self, training: Training) -> None:
-        examples = training.examples
-        validation = training.validation
-        recipe = self._recipe()
-        self.trained_by_ = self._engine_name(callbacks=bool(self.callbacks))
+        self._train(self._model(), training)
+
+    def _train(self, model: Model, training: Training) -> None:
+        examples, recipe = training.examples, self._recipe()
+        self.trained_by_ = model.choose_engine(self.engine, callbacks=bool(self.callbacks))
         self.planes_, how = self._choose_planes(examples)
         self.plots_ = self.origin_.plots if self.origin_ else recipe.plots
         self.adds_flashes = self.origin_ is not None and self.origin_.single
         self.collapsed_ = False
         if self.plots_ is None:
-            self.colours_ = self._choose_colours(examples.X)
+            self.colours_ = model.choose_colours(self.shape_[0], max(picture.colours for picture in examples.X))
         if recipe.whitened:
-            teacher, X = Teacher(how), self._shortened(examples.X)
-            # Votes are not log odds, so there is nothing to calibrate.
-            calibrate = training.calibrate and how != "apart"
-            teacher.fit(X, examples.y, trials=examples.trials, groups=examples.groups, calibrate=calibrate)
-            self.weights_, self.lapsed_trials_ = teacher.whitening().to_arrays(), teacher.lapsed_trials_
-            self.calibration_, self.held_out_scores_ = teacher.calibration_, teacher.held_out_scores_
-        examples, validation = (e and replace(e, X=self._flashes(e.X)) for e in (examples, validation))  # type: ignore[assignment]
-        points = [point for net in range(len(self.planes_)) for point in self._train(net, examples, validation)]
+            self._learn_whitening(training, how)
+        learned = Drawable.of(examples, self._drawer_for(examples.X))
+        watched = training.validation
+        tested = Drawable.of(watched, self._drawer_for(watched.X)) if watched else None
+        points = [point for net in range(len(self.planes_)) for point in self._train_net(model, net, learned, tested)]
         means = pd.DataFrame(points).groupby("epoch").mean()
         self.history_ = [point.dropna().to_dict() for _, point in means.iterrows()]
         if self.collapsed_:
             fix = "Try a lower --learning-rate, or another --seed."
             warn(f"{self.name} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
 
-    def _train(self, net: int, examples: Examples, tested: Examples | None) -> list[dict[str, float]]:
-        whitening, own = self._whitening, self._own(net)
-        examples = replace(examples, X=only_channels(examples.X, own))
-        tested = tested and replace(tested, X=only_channels(tested.X, own))
-        engine = self._untrained(self._draw(examples.X[:1]).shape[-1])
-        title = f"Training {self.name}" + (f", net {net + 1}" if len(self.planes_) > 1 else "")
-        training = self._plots_for_training(examples, tested, own)
+    def _choose_planes(self, examples: Examples) -> tuple[list[list[int]], str]:
+        """Return each net's channels, and how the `Teacher` is to take them."""
+        return [list(range(self.shape_[0]))], "together"
+
+    def _learn_whitening(self, training: Training, how: str) -> None:
+        """Fit the linear teacher, and keep its whitening and its probability scaling."""
+        examples = training.examples
+        teacher = Teacher(how).fit(
+            shorten(examples.X, self._channels),
+            examples.y,
+            trials=examples.trials,
+            groups=examples.groups,
+            calibrate=training.calibrate and not self.votes,  # votes are not log odds
+        )
+        self.weights_, self.lapsed_trials_ = teacher.whitening().to_arrays(), teacher.lapsed_trials_
+        self.calibration_, self.held_out_scores_ = teacher.calibration_, teacher.held_out_scores_
+
+    def _train_net(self, model: Model, net: int, learned: Drawable, tested: Drawable | None) -> list[dict[str, float]]:
+        """Train one net and keep its weights. Return its learning curves."""
+        recipe, callbacks, own = self._recipe(), self.callbacks or (), planes_of_net(net, len(self.planes_))
+        learned, tested = learned.of_planes(own), tested and tested.of_planes(own)
+        engine = model.untrained(
+            learned.planes, self.trained_by_, dropout=recipe.dropout, seed=self._seed, callbacks=callbacks
+        )
+        plots = plots_for_training(
+            learned, tested, balance=self.balance, seed=self._seed, callbacks=callbacks, single=self.adds_flashes
+        )
+        title = f"Training {self.name}" + (f", net {net + 1}" if self.votes else "")
         with about(self.name):
-            history, collapsed, shown = train_net(engine, self._recipe(), training, title)
+            history, collapsed, shown = train_net(engine, recipe, plots, title)
         slope, offset = np.float32(1), np.float32(0)
-        if whitening and not collapsed:
-            # The output is put into the teacher's units, so that the teacher's held-out calibration holds for it.
-            X = Averages(examples, "duplicate", self._rng(_MATCHING), size=1).epoch(_MATCHED)[0]
-            taught = (X * whitening.response[own]).sum(axis=(1, 2))
-            slope, offset = np.polyfit(logits(engine, X, self._draw), taught, 1).astype(np.float32)
-        self._keep(net, engine, slope, offset)
+        if recipe.whitened and not collapsed:
+            slope, offset = match_teacher(engine, learned, self._seed)
+        self.weights_ |= model.to_arrays(net, engine, slope, offset)
         self.collapsed_ |= collapsed
         self.shown_ = self.shown_ or shown
         return [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
 
-    def _plots_for_training(self, examples: Examples, tested: Examples | None, own: slice) -> TrainingPlots:
-        """What the recipe shows a net whose planes are `own`."""
-        whitening, rng = self._whitening, self._rng(_SHOWN)
-        examples, held_back = self._without_validation(examples)
-        real = Averages(examples, self.balance, rng, normalised=whitening is not None)
-        # Pictures of averages do not say of how many flashes, so those of a recording go by their codes.
-        size = 0 if are_pictures(examples.X) and not self.adds_flashes else real.size
-
-        def plots_of(others: Examples | None) -> Averages | None:
-            if others is None or not others.has_both_classes(1):
-                return None
-            return Averages(others, "duplicate", self._rng(_TESTED), size=size, normalised=whitening is not None)
-
-        shown = Augmented(examples, whitening.response[own], self.balance, rng) if whitening else real
-        return TrainingPlots(shown, real, plots_of(tested), plots_of(held_back), self._draw)
-
-    def _without_validation(self, examples: Examples) -> tuple[Examples, Examples | None]:
-        """A callback that stops or chooses by a validation figure gets training letters for it, never test letters."""
-        monitored = [str(getattr(callback, "monitor", "")) for callback in self.callbacks or ()]
-        if not any(name.startswith("val_") for name in monitored):
-            return examples, None
-        splits = examples.splits(_VALIDATION_FOLDS)
-        if not splits or not examples[splits[-1][1]].has_both_classes(1):
-            raise PlotcnnError('too few letters to hold some back for a callback. Give it monitor="loss".')
-        kept, held_back = splits[-1]
-        return examples[kept], examples[held_back]
-
     def training_plots(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """uint8 (plots, 150, 150, channels, colours) that the first net was shown, and their labels from 0 to 1."""
+        """Return uint8 (plots, 150, 150, channels, colours) that the first net was shown, and their labels."""
         if self.shown_ is None:
             return None
         plots, labels = self.shown_
         return plots.reshape(*plots.shape[:-1], -1, self.colours_), labels
 
+    # The trained nets
+
     def net_weights(self, net: int) -> list[np.ndarray]:
-        """The arrays of one net, in the order of its layers."""
-        return [weight for name, weight in sorted(self.weights_.items()) if name.startswith(f"net{net}_")]
+        """Return the arrays of one of the paper's nets, in the order of its layers."""
+        return arrays_of_net(self.weights_, net)
 
     def to_keras(self) -> Any:
-        """The trained net as a new Keras model. It takes all the planes that `render --run` draws."""
+        """Return the trained net as a new Keras model. It takes all the planes that `render --run` draws."""
         check_is_fitted(self)
         if self.votes:
             raise PlotcnnError("has a net for each channel, and they vote. Train with one --channel to export its net.")
         kernel, *later = self.net_weights(0)
-        if not self._whitening:  # then every channel is drawn, and those that it does not read get weights of zero
+        if not self._whitened_drawer():  # then every channel is drawn, and those that it does not read get zeros
             every = np.zeros((3, 3, self.shape_[0], self.colours_, kernel.shape[-1]), np.float32)
-            every[:, :, self._read] = kernel.reshape(3, 3, -1, *every.shape[-2:])
+            every[:, :, self._channels] = kernel.reshape(3, 3, -1, *every.shape[-2:])
             kernel = every.reshape(3, 3, -1, kernel.shape[-1])
         return with_weights(self.arch, [kernel, *later])
 
     def count_parameters(self) -> int:
-        """The nets' weights; the whitening is not among them."""
+        """Return the number of the nets' weights. The whitening is not among them."""
         return sum(weight.size for net in range(len(self.planes_)) for weight in self.net_weights(net))
 
-    def _logits(self, plots: np.ndarray) -> np.ndarray:
-        """(nets, plots) for pictures, or for (plots, planes, samples)."""
+    def _logits(self, drawer: Drawer, plots: np.ndarray) -> np.ndarray:
+        """Return (nets, plots) logits."""
+        engines = self._engines()
         found = [
-            logits(engine, only_channels(plots, self._own(net)), self._draw)
-            for net, engine in enumerate(self._trained())
+            logits(engine, drawer, drawer.of_planes(plots, planes_of_net(net, len(engines))))
+            for net, engine in enumerate(engines)
         ]
         if np.isnan(found).any():
             warn(f"{self.name} gives NaN for some plots, which then count for nothing. Look for a division by zero.")
         limit = _SATURATED if self.recipe == "paper" else 1e6
         return np.nan_to_num(found).clip(-limit, limit).astype(np.float64)
 
+    def _reads_each(self, X: np.ndarray) -> bool:
+        """Return whether each example is a plot of its own, and not a part of an average."""
+        return self.adds_flashes or self._drawer_for(X).shows_each
+
     def _score(self, X: np.ndarray) -> np.ndarray:
-        return self._logits(self._flashes(X)).mean(axis=0)
+        drawer = self._drawer_for(X)
+        return self._logits(drawer, drawer.parts(X)).mean(axis=0)
 
     def score_codes(
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
     ) -> np.ndarray:
-        """The log odds from each code's averaged plot; with several nets, the votes that it got."""
-        if scores is not None and len(self.planes_) == 1 and (sets.shape[-1] == 1 or self._reads_each(X)):
+        """Return the log odds from each code's averaged plot; with several nets, the votes that it got."""
+        if scores is not None and not self.votes and (sets.shape[-1] == 1 or self._reads_each(X)):
             return total(scores, sets)  # those plots have been read already
         return super().score_codes(X, sets, layout)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
-        """The flashes as they are drawn, whitened if the recipe says so; or each net's logit of their own plots."""
-        flashes = self._flashes(self._scaled(X))
-        return self._logits(flashes).T if self._reads_each(flashes) else flashes
+        """Return the flashes as they are drawn; or, where each is a plot of its own, each net's logit of it."""
+        scaled = self._scaled(X)
+        drawer = self._drawer_for(scaled)
+        parts = drawer.parts(scaled)
+        return self._logits(drawer, parts).T if self._reads_each(scaled) else parts
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
         """Draw each code's average and have the nets read it, unless the sums are of their logits already."""
-        flashed = counts > 0
+        drawer, flashed = self._eeg_drawer(), counts > 0
         logits = np.zeros((len(self.planes_), *counts.shape))
         if sums.ndim == counts.ndim + 1:
             logits = np.moveaxis(sums, -1, 0)
         elif flashed.any():
-            averages = average_of_sums(sums[flashed], counts[flashed], normalised=self._whitening is not None)
-            logits[:, flashed] = self._logits(averages)
-        if len(logits) > 1 and layout.spells:
-            votes = layout.lights.T[(logits @ layout.lights).argmax(axis=-1)].sum(axis=0)
-            return votes + 0.01 * np.tanh(logits.mean(axis=0) / 10)  # the logits only break ties
-        if not self._whitening:
+            logits[:, flashed] = self._logits(drawer, drawer.combine_sums(sums[flashed], counts[flashed]))
+        if self.votes and layout.spells:
+            return count_votes(logits, layout)
+        if not isinstance(drawer, WhitenedDrawer):
             return logits.mean(axis=0)
         return counts * self._calibrated(logits.mean(axis=0) / np.sqrt(counts.clip(1)))
 
+    # What it draws, and what it reads there
+
+    def waveforms(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """Return the (sets, planes, samples) that are drawn for (sets, repetitions), whitened if the recipe says so."""
+        drawer = self._eeg_drawer()
+        return drawer.combine(drawer.parts(self.scaled(X)), sets)
+
+    def teacher_scores(self, X: np.ndarray) -> np.ndarray:
+        """Return the teacher's log odds of each flash, for a net that had one."""
+        whitened = self._eeg_drawer().parts(self._scaled(X))
+        return self._calibrated((whitened * self.weights_["whitening.response"]).sum(axis=(1, 2)))
+
+    def unwhitening(self) -> np.ndarray | None:
+        """Return the offset, then the matrix, from a flat whitened flash to a flat scaled one; None for plain plots."""
+        drawer = self._whitened_drawer()
+        return drawer.unwhitening(self.shape_) if drawer else None
+
+    def spatial_filters(self) -> np.ndarray | None:
+        """Return the mix of the channels, where one plot is made of several."""
+        drawer = self._whitened_drawer()
+        if drawer is None or len(drawer.whitening.mix) == len(drawer.channels):
+            return None
+        return drawer.whitening.mix @ np.eye(self.shape_[0])[drawer.channels]
+
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        """Integrated gradients from an empty plot, summed down each pixel column, on the electrodes' own waveforms."""
+        """Return integrated gradients from an empty plot, summed down each pixel column, for each electrode."""
         scaled = self.scaled(X)
-        evidence = np.zeros((len(sets), self.shape_[0], SIZE))
+        drawer = self._drawer_for(scaled)
+        parts = drawer.parts(scaled)
         if self._reads_each(scaled):
-            flashes, members = self._flashes(scaled), np.unique(sets[sets >= 0])
-            each = np.zeros((len(flashes), len(self._read), SIZE))
-            each[members] = self._column_evidence(flashes[members], among=flashes)
-            evidence[:, self._read] = total(each, sets)
-            return evidence
-        waveforms = self._waveforms(scaled, sets)
-        columns = self._column_evidence(waveforms, among=waveforms)
-        if whitening := self._whitening:
-            # A column's evidence over its height is a slope, and slopes pass back through a linear map exactly.
-            spline = to_columns(waveforms.shape[-1])
-            heights, pixel = waveforms @ spline, self.plot_settings.span / SIZE
-            slopes = (columns * heights / (heights**2 + (pixel / 4) ** 2)) @ spline.T
-            deviations = normalised_sum(whitening.deviations(self._shortened(scaled)), sets)
-            gain = np.sqrt((sets >= 0).sum(axis=-1)) * (self.calibration_.slope if self.calibration_ else 1)
-            spread = spread_over_columns(waveforms.shape[-1])
-            columns = gain[:, None, None] * (whitening.to_electrodes(slopes) * deviations) @ spread
-        evidence[:, self._read] = columns
+            members = np.unique(sets[sets >= 0])
+            each = np.zeros((len(parts), len(drawer.channels), SIZE))
+            each[members] = self._column_evidence(drawer, parts[members], among=parts)
+            columns = total(each, sets)
+        else:
+            plots = drawer.combine(parts, sets)
+            columns = self._column_evidence(drawer, plots, among=plots)
+            if isinstance(drawer, WhitenedDrawer):
+                slope = self.calibration_.slope if self.calibration_ else 1
+                columns = drawer.evidence_on_electrodes(columns, plots, scaled, sets, slope)
+        evidence = np.zeros((len(sets), self.shape_[0], SIZE))
+        evidence[:, drawer.channels] = columns
         return evidence
 
-    def _column_evidence(self, plots: np.ndarray, among: np.ndarray) -> np.ndarray:
-        """(plots, channels, 150). For other people's pictures, an empty plot is the median of those `among`.
+    def _column_evidence(self, drawer: Drawer, plots: np.ndarray, among: np.ndarray) -> np.ndarray:
+        """Return (plots, channels, 150). For other people's pictures, an empty plot is the median of those `among`.
 
         That keeps what they all share, such as their background, axes and text.
         """
@@ -279,9 +406,10 @@ class PlotClassifier(PlotDrawer):
 
         found = []
         for net in range(len(self.planes_)):
-            own = self._own(net)
-            empty = 0 if self.plots_ else np.median(self._draw(only_channels(among[:_MOST_COMPARED], own)), axis=0)
-            each = (self._draw(only_channels(plots[[at]], own))[0] for at in track(range(len(plots)), "Explaining"))
-            found.append(column_evidence(self._in_keras(net).logits, each, empty))
+            own = planes_of_net(net, len(self.planes_))
+            compared, read = drawer.of_planes(among[:_MOST_COMPARED], own), drawer.of_planes(plots, own)
+            empty = 0 if self.plots_ else np.median(drawer.pixels(compared), axis=0)
+            each = (drawer.pixels(read[[at]])[0] for at in track(range(len(plots)), "Explaining"))
+            found.append(column_evidence(self._model().in_keras(self.weights_, net).logits, each, empty))
         by_plane = np.concatenate(found, axis=1) / len(found)
         return by_plane.reshape(len(plots), -1, self.colours_, SIZE).sum(axis=2)

@@ -11,7 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ...core.errors import warn
+from ...core.errors import PlotcnnError, warn
+from ..arguments import check_choice
 from ..tensorflow_start import start_tensorflow
 
 ENGINES = ("auto", "keras", "fast")
@@ -52,6 +53,16 @@ class Engine(Protocol):
 
     def weights(self) -> list[np.ndarray]:
         """The net's arrays, in Keras' order."""
+
+
+def choose_engine(asked: str, *, callbacks: bool = False) -> str:
+    """Return "keras" or "fast" for a net that either can run. Only Keras can call `callbacks`."""
+    check_choice("engine", asked, ENGINES)
+    if asked == "auto":
+        return "keras" if callbacks or sees_gpu() else "fast"
+    if asked == "fast" and callbacks:
+        raise PlotcnnError('the fast engine cannot call Keras callbacks. Give engine="keras", or no callbacks.')
+    return asked
 
 
 @cache

@@ -1,7 +1,8 @@
 """The paper's three nets, and how the two that read one plot choose its channel."""
 
+import inspect
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -15,12 +16,7 @@ from ..examples import Examples
 from ..state import Stored
 from .classifier import PlotClassifier
 
-
-class MSV16(PlotClassifier):
-    """Three convolutions and three dense layers over the plots of averages, with a plane for every channel.
-
-    Parameters
-    ----------
+_SHARED_SECTIONS = """
     recipe : {"tuned", "paper", "as-drawn"}
         Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
         Under the last, X may also be (plots, 150, 150, planes) pixels.
@@ -53,6 +49,25 @@ class MSV16(PlotClassifier):
     References
     ----------
     Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks".
+"""
+
+_Net = TypeVar("_Net", bound=type)
+
+
+def _with_shared_sections(net: _Net) -> _Net:
+    """Put the parameters, attributes and reference that the three nets share into this one's docstring."""
+    docstring = inspect.cleandoc(net.__doc__ or "")
+    net.__doc__ = docstring.replace("{shared}", inspect.cleandoc(_SHARED_SECTIONS))
+    return net
+
+
+@_with_shared_sections
+class MSV16(PlotClassifier):
+    """Three convolutions and three dense layers over the plots of averages, with a plane for every channel.
+
+    Parameters
+    ----------
+    {shared}
 
     Examples
     --------
@@ -155,6 +170,7 @@ class _OneChannel(PlotClassifier):
         return max(areas, key=areas.__getitem__)
 
 
+@_with_shared_sections
 class VGG16(_OneChannel):
     """Five convolutions and four dense layers over the plot of one channel's average.
 
@@ -165,38 +181,7 @@ class VGG16(_OneChannel):
         By default "best".
     channel_names : list of str, optional
         The names of the channels of X, if it is an array.
-    recipe : {"tuned", "paper", "as-drawn"}
-        Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
-        Under the last, X may also be (plots, 150, 150, planes) pixels.
-    balance : {"duplicate", "prune"}
-        Level the classes by showing targets again, or by dropping non-targets.
-    epochs : int, optional
-        How long to train; by default as the recipe says.
-    learning_rate : float, optional
-        Adam's; by default the recipe's.
-    batch_size : int, optional
-        Plots a step; by default the recipe's.
-    style, scale : str, optional
-        Replace those of the recipe's `PlotSettings`.
-    engine : {"auto", "keras", "fast"}
-        Who trains and runs the net. "auto" is Keras where TensorFlow sees a GPU, and else our NumPy engine.
-    callbacks : list of keras.callbacks.Callback, optional
-        They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
-    seed : int
-        Decides the first weights, the examples and the dropout.
-    random_state : int or generator, optional
-        scikit-learn's name for the seed. If it is given, it takes its place.
-
-    Attributes
-    ----------
-    plots_ : PlotSettings
-        How its plots are drawn.
-    planes_ : list of list of int
-        The channels that each net reads.
-
-    References
-    ----------
-    Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks".
+    {shared}
 
     Examples
     --------
@@ -210,6 +195,7 @@ class VGG16(_OneChannel):
     arch = "vgg16"
 
 
+@_with_shared_sections
 class SV16(_OneChannel):
     """Three convolutions and three dense layers over the plot of one channel's average.
 
@@ -217,42 +203,10 @@ class SV16(_OneChannel):
     ----------
     channel : str, int, "best", "mix" or "vote", optional
         A name or a position; the best on the training letters; the best mix of all; or a net a channel and a vote.
-        By default PO8, or
-        "best" where there is none.
+        By default PO8, or "best" where there is none.
     channel_names : list of str, optional
         The names of the channels of X, if it is an array.
-    recipe : {"tuned", "paper", "as-drawn"}
-        Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
-        Under the last, X may also be (plots, 150, 150, planes) pixels.
-    balance : {"duplicate", "prune"}
-        Level the classes by showing targets again, or by dropping non-targets.
-    epochs : int, optional
-        How long to train; by default as the recipe says.
-    learning_rate : float, optional
-        Adam's; by default the recipe's.
-    batch_size : int, optional
-        Plots a step; by default the recipe's.
-    style, scale : str, optional
-        Replace those of the recipe's `PlotSettings`.
-    engine : {"auto", "keras", "fast"}
-        Who trains and runs the net. "auto" is Keras where TensorFlow sees a GPU, and else our NumPy engine.
-    callbacks : list of keras.callbacks.Callback, optional
-        They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
-    seed : int
-        Decides the first weights, the examples and the dropout.
-    random_state : int or generator, optional
-        scikit-learn's name for the seed. If it is given, it takes its place.
-
-    Attributes
-    ----------
-    plots_ : PlotSettings
-        How its plots are drawn.
-    planes_ : list of list of int
-        The channels that each net reads.
-
-    References
-    ----------
-    Ail, Ramele and Santos, "Decoding P300 Waveform plots based on Convolutional Neural Networks".
+    {shared}
 
     Examples
     --------

@@ -1,28 +1,16 @@
 """The estimator for a user's own Keras model."""
 
-import inspect
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from types import MappingProxyType
+from typing import Any, ClassVar
 
-import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from ...core.errors import PlotcnnError, about
-from ...core.progress import say
-from ...plots.pictures import RGB
-from ..arguments import check_choice
+from ..examples import Training
 from ..registry import OWN_NET
 from ..state import Stored
 from .classifier import PlotClassifier
-from .engines import ENGINES, Engine
-from .saved_net import SavedNet
-
-if TYPE_CHECKING:
-    from .keras_engine import KerasEngine
-
-_NET = "net.keras"  # in `weights_`: the bytes of that file
-_LINE = "net.line"  # in `weights_`: the slope and the offset that bring its logit to the teacher's scale
+from .own_model import OwnModel
 
 
 class KerasNet(PlotClassifier):
@@ -74,6 +62,8 @@ class KerasNet(PlotClassifier):
     """
 
     arch = OWN_NET
+    own_layers_: Mapping[str, Any] = MappingProxyType({})
+    gives_probability_ = False
     _stored: ClassVar = {
         "parameters": Stored("parameters_"),
         "gives_probability": Stored("gives_probability_"),
@@ -116,113 +106,30 @@ class KerasNet(PlotClassifier):
 
     @property
     def name(self) -> str:
-        """That of the file, the model or the function."""
-        return name_of(self.net)
+        """The name of the file, the model or the function."""
+        return self._model().name
 
     def stored_options(self) -> dict[str, Any]:
-        """The net is among the weights, and is only named here."""
+        """Return the arguments that a run keeps. The net is among the weights, and is only named here."""
         options = super().stored_options() | {"net": self.name}
         del options["custom_objects"]
         return options
 
     def count_parameters(self) -> int:
-        """The net's weights; the whitening is not among them."""
+        """Return the number of the net's weights. The whitening is not among them."""
         return self.parameters_
 
     def to_keras(self) -> Any:
-        """The trained net as a new Keras model, with the layers and the kind of output that it came with."""
+        """Return the trained net as a new Keras model, with the layers and the kind of output that it came with."""
         check_is_fitted(self)
-        return self._model()
+        return self._model().load(self.weights_)
 
-    def _engine_name(self, *, callbacks: bool = False) -> str:
-        check_choice("engine", self.engine, ENGINES)
-        if self.engine == "fast":
-            raise PlotcnnError("the fast engine runs only the paper's three nets. Leave out --engine.")
-        return "keras"
+    def _model(self) -> OwnModel:
+        return OwnModel(self.net, self.custom_objects or {}, self.own_layers_, self.gives_probability_)
 
-    def _choose_colours(self, pictures: np.ndarray) -> int:
-        """A net that takes one plane for each channel gets them grey, and one that takes three gets them in colour."""
-        from .net_checks import planes_of
-
-        colours = super()._choose_colours(pictures)
-        channels = self.shape_[0]
-        taken = planes_of(self._load(self._saved(channels * colours)))
-        if taken == channels and colours > 1:
-            say(f"{self.name} takes one plane for each channel, so the pictures are made grey.")
-        return {channels: 1, channels * RGB: RGB}.get(taken or 0, colours)
-
-    def _saved(self, planes: int) -> SavedNet:
-        """The net before training."""
-        from ..backend import keras, usual_settings
-        from .net_checks import own_layers
-
-        self.own_layers_: dict[str, Any] = {}
-        net = self.net
-        if isinstance(net, SavedNet):
-            return net
-        if isinstance(net, str | Path):
-            return SavedNet.read(net)
-        if callable(net) and not isinstance(net, keras.Model):
-            with usual_settings():
-                net = net(planes) if _takes_an_argument(net) else net()
-        if not isinstance(net, keras.Model):
-            raise PlotcnnError(
-                f"the net is {type(net).__name__}. Give a Keras model, a function that returns one, or a .keras file."
-            )
-        self.own_layers_ = own_layers(net)
-        with about(self.name):
-            return SavedNet.of(net, self.name)
-
-    def _load(self, saved: SavedNet) -> Any:
-        with about(self.name):
-            return saved.load({**self.own_layers_, **(self.custom_objects or {})})
-
-    def _untrained(self, planes: int) -> Engine:
-        from ..backend import seeded
-        from .keras_engine import KerasEngine
-        from .net_checks import check_net, gives_probability
-
-        with seeded(self._seed):
-            model = self._load(self._saved(planes))
-            with about(self.name):
-                check_net(model, planes)
-        self.gives_probability_ = gives_probability(model, planes)
-        self.parameters_ = int(model.count_params())
-        self.weights_[_NET] = _as_array(SavedNet.of(model, self.name))
-        return KerasEngine(model, self.callbacks or (), gives_probability=self.gives_probability_)
-
-    def _keep(self, net: int, engine: Engine, slope: np.float32, offset: np.float32) -> None:
-        # The model that was fitted would be saved with its optimiser, which is twice its size.
+    def _fit(self, training: Training) -> None:
         model = self._model()
-        model.set_weights(engine.weights())
-        self.weights_[_NET] = _as_array(SavedNet.of(model, self.name))
-        self.weights_[_LINE] = np.array([slope, offset])
-
-    def _model(self) -> Any:
-        return self._load(SavedNet(self.name, self.weights_[_NET].tobytes()))
-
-    def _in_keras(self, net: int) -> "KerasEngine":
-        from .keras_engine import KerasEngine
-
-        slope, offset = self.weights_[_LINE].tolist()
-        return KerasEngine(self._model(), gives_probability=self.gives_probability_, slope=slope, offset=offset)
-
-
-def name_of(net: Any) -> str:
-    """What messages, reports and tables call a user's net."""
-    if isinstance(net, str | Path):
-        return Path(net).name
-    return str(getattr(net, "name", None) or getattr(net, "__name__", OWN_NET))
-
-
-def _takes_an_argument(build: Any) -> bool:
-    try:
-        inspect.signature(build).bind(0)
-    except TypeError:
-        return False
-    first = next(iter(inspect.signature(build).parameters.values()))
-    return first.default is first.empty or first.name == "planes"
-
-
-def _as_array(saved: SavedNet) -> np.ndarray:
-    return np.frombuffer(saved.content, np.uint8)
+        self._train(model, training)
+        self.own_layers_ = dict(model.own_layers)
+        self.gives_probability_ = model.gives_probability
+        self.parameters_: int = model.parameters

@@ -1,7 +1,6 @@
 """Have an engine train a net on what a recipe shows. Plots are made a batch at a time and never kept."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -11,30 +10,17 @@ from scipy.special import expit
 from ...core.errors import PlotcnnError
 from ...core.progress import counting, track
 from ..curves import INITIAL, learning_point
-from .augmentation import Augmented, Averages
+from .drawers import Drawer
 from .engines import Batch, Engine, TrainingPlan
 from .recipes import Recipe
+from .showing import Averages, Drawable, TrainingPlots
+from .streams import Stream
 
 _READ_AT_ONCE = 192  # plots. Their pixels take 35 MB with 8 planes
 _PROBES = 64  # plots behind each point of a learning curve
 _KEPT = 2  # plots of each class, for the report
 _CONSTANT = 1e-3  # a net whose probabilities differ by less than this has collapsed
-
-Drawer = Callable[[np.ndarray], np.ndarray]  # from what an epoch holds to uint8 (plots, 150, 150, planes)
-
-
-@dataclass(frozen=True)
-class TrainingPlots:
-    """The net learns from what is `shown`, and its curves are of the `real` plots and of those that are `tested`.
-
-    The `validation` plots are of training letters that it is not shown. A Keras callback may act on their loss.
-    """
-
-    shown: Averages | Augmented
-    real: Averages
-    tested: Averages | None
-    validation: Averages | None
-    draw: Drawer
+_MATCHED = 384  # plots on which a net's output is brought to its teacher's scale
 
 
 class Outcome(NamedTuple):
@@ -47,20 +33,20 @@ class Outcome(NamedTuple):
 
 def train_net(engine: Engine, recipe: Recipe, training: TrainingPlots, title: str) -> Outcome:
     """Train the engine's net."""
-    probes = {"": training.real.epoch(_PROBES)}
-    if training.tested:
-        probes["test_"] = training.tested.epoch(_PROBES)
-    trained_on = training.draw(probes[""][0])
+    drawer = training.real.drawer
+    judged = {"": training.real} | ({"test_": training.tested} if training.tested else {})
+    probes = {prefix: averages.epoch(_PROBES) for prefix, averages in judged.items()}
+    trained_on = drawer.pixels(probes[""][0])
 
     def point() -> dict[str, float]:
         found: dict[str, float] = {}
         for prefix, (plots, labels) in probes.items():
-            found |= learning_point(engine.predict(training.draw(plots)), labels, prefix, recipe.loss)
+            found |= learning_point(engine.predict(judged[prefix].drawer.pixels(plots)), labels, prefix, recipe.loss)
         return found
 
     def in_batches(plots: np.ndarray, labels: np.ndarray) -> Iterator[Batch]:
         for start in range(0, len(labels), recipe.batch):
-            yield training.draw(plots[start : start + recipe.batch]), labels[start : start + recipe.batch]
+            yield drawer.pixels(plots[start : start + recipe.batch]), labels[start : start + recipe.batch]
 
     # These nets learn most in their first epoch, so a curve that began after it would hide the rise.
     initial = {f"{INITIAL}{name}": value for name, value in point().items()}
@@ -88,15 +74,26 @@ def train_net(engine: Engine, recipe: Recipe, training: TrainingPlots, title: st
         raise PlotcnnError(
             "the trained net gives NaN. Lower --learning-rate, or look for a layer that divides by zero."
         )
-    return Outcome(history, bool(np.ptp(outputs) <= _CONSTANT), _a_few(*first, training.draw))
+    return Outcome(history, bool(np.ptp(outputs) <= _CONSTANT), _draw_a_few(drawer, *first))
 
 
-def _a_few(plots: np.ndarray, labels: np.ndarray, draw: Drawer) -> Batch:
+def _draw_a_few(drawer: Drawer, plots: np.ndarray, labels: np.ndarray) -> Batch:
     chosen = np.r_[np.flatnonzero(labels > 0.5)[:_KEPT], np.flatnonzero(labels <= 0.5)[:_KEPT]]
-    return draw(plots[chosen]), labels[chosen]
+    return drawer.pixels(plots[chosen]), labels[chosen]
 
 
-def logits(engine: Engine, plots: np.ndarray, draw: Drawer) -> np.ndarray:
-    """The logit of each plot."""
+def match_teacher(engine: Engine, whitened: Drawable, seed: int) -> tuple[np.float32, np.float32]:
+    """Return the slope and the offset that put the net's logit into its teacher's units.
+
+    The teacher's probability scaling, which was found on held-out letters, then holds for the net.
+    """
+    plots = Averages(whitened, "duplicate", Stream.MATCHING.rng(seed), size=1).epoch(_MATCHED)[0]
+    taught = (plots * whitened.response).sum(axis=(1, 2))
+    slope, offset = np.polyfit(logits(engine, whitened.drawer, plots), taught, 1).astype(np.float32)
+    return slope, offset
+
+
+def logits(engine: Engine, drawer: Drawer, plots: np.ndarray) -> np.ndarray:
+    """Draw the plots a batch at a time, and return the logit of each."""
     starts = track(range(0, len(plots), _READ_AT_ONCE), "Reading plots")
-    return np.concatenate([engine.predict(draw(plots[start : start + _READ_AT_ONCE])) for start in starts])
+    return np.concatenate([engine.predict(drawer.pixels(plots[start : start + _READ_AT_ONCE])) for start in starts])

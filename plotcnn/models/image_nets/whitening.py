@@ -26,6 +26,11 @@ def shortening(samples: int) -> np.ndarray:
     return resampler(samples, int(np.clip(samples, _FEWEST_SAMPLES, _MOST_SAMPLES))).astype(np.float32)
 
 
+def shorten(scaled: np.ndarray, channels: list[int]) -> np.ndarray:
+    """Return (flashes, channels, columns): these channels of the segments, after their `shortening`."""
+    return scaled[:, channels] @ shortening(scaled.shape[-1])
+
+
 @dataclass(frozen=True)
 class Whitening:
     """From (flashes, channels, columns) to (flashes, planes, columns), in which a target lies at `response` / 2.

@@ -81,13 +81,13 @@ def test_other_people_get_the_figures_and_no_published_row(tmp_path):
     assert "Figure 8:" in (tmp_path / "table" / "report.html").read_text()
 
 
-def as_the_teacher_reads(net, waveforms):
+def as_the_teacher_reads(net, drawer, waveforms):
     return (waveforms * net.weights_["whitening.response"]).sum(axis=(1, 2))[None]
 
 
 def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatch):
     """Fz responds only in the training letters, and Pz more weakly in all of them."""
-    monkeypatch.setattr(PlotClassifier, "_train", lambda *_: [{"epoch": 0}])
+    monkeypatch.setattr(PlotClassifier, "_train_net", lambda *_: [{"epoch": 0}])
     monkeypatch.setattr(PlotClassifier, "_logits", as_the_teacher_reads)
     monkeypatch.setattr("plotcnn.experiments.reproduction._figure_jobs", lambda jobs: {})
     raw = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=12).pick(

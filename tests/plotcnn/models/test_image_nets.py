@@ -6,14 +6,15 @@ import plotcnn
 from plotcnn.core.layout import Layout
 from plotcnn.models import MSV16, SV16, VGG16
 from plotcnn.models.examples import Examples
-from plotcnn.models.image_nets import augmentation
+from plotcnn.models.image_nets.drawers import AverageDrawer
+from plotcnn.models.image_nets.showing import Averages, Drawable
 from tests.support.helpers import few_channels, speller
 
 
 @pytest.fixture
 def untrained(monkeypatch):
     """Fit a net as far as the choice of its channels."""
-    monkeypatch.setattr("plotcnn.models.image_nets.classifier.PlotClassifier._train", lambda *_: [{"epoch": 0}])
+    monkeypatch.setattr("plotcnn.models.image_nets.classifier.PlotClassifier._train_net", lambda *_: [{"epoch": 0}])
 
     def fit(method, raw, tested=None, **options):
         flashes, others = plotcnn.load_flashes(raw), plotcnn.load_flashes(tested or raw)
@@ -118,7 +119,7 @@ def test_one_mixed_plot_shows_what_no_channel_does_and_its_probabilities_hold(tm
 def test_both_ways_of_balancing(balance, size, non_targets):
     trials, codes = np.repeat([0, 1], 36), np.tile(np.arange(1, 13), 6)
     examples = Examples((100.0 * trials + codes)[:, None, None], np.isin(codes, [2, 9]).astype(int), trials, codes)
-    shown = augmentation.Averages(examples, balance, np.random.default_rng(0))
+    shown = Averages(Drawable(examples, AverageDrawer([0], plotcnn.PlotSettings())), balance, np.random.default_rng(0))
     waveforms, labels = map(np.concatenate, zip(shown.epoch(), shown.epoch(), strict=True))
     assert (len(shown), labels.mean()) == (size, 0.5)
     assert set(waveforms[labels == 1].ravel()) == {2, 9, 102, 109}

@@ -1,0 +1,90 @@
+"""What a plot net asks of its model, and the model that is one of the paper's three nets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from .engines import Engine, choose_engine
+from .layers import first_weights, with_weights
+from .streams import Stream
+
+if TYPE_CHECKING:
+    from .keras_engine import KerasEngine
+
+Weights = Mapping[str, np.ndarray]
+
+
+class Model(Protocol):
+    """A net's layers. It puts them into an engine, and says how their weights are stored. `net` counts voting nets."""
+
+    def choose_engine(self, asked: str, *, callbacks: bool = False) -> str:
+        """Return "keras" or "fast", or refuse an engine that cannot run it."""
+
+    def choose_colours(self, channels: int, colours: int) -> int:
+        """Return how many planes it is to get for each channel of pictures that have so many `colours`."""
+
+    def untrained(self, planes: int, engine: str, *, dropout: float, seed: int, callbacks: Sequence[Any]) -> Engine:
+        """Return a new net in its engine."""
+
+    def to_arrays(self, net: int, trained: Engine, slope: np.float32, offset: np.float32) -> Weights:
+        """Return the arrays that a run stores for a trained net, whose logit is to be times `slope` plus `offset`."""
+
+    def trained(self, weights: Weights, net: int, engine: str) -> Engine:
+        """Return a stored net in an engine."""
+
+    def in_keras(self, weights: Weights, net: int) -> "KerasEngine":
+        """Return a stored net in the Keras engine."""
+
+
+@dataclass(frozen=True)
+class PaperModel:
+    """VGG16, SV16 or MSV16, which either engine can run."""
+
+    arch: str
+
+    def choose_engine(self, asked: str, *, callbacks: bool = False) -> str:
+        """Return "keras" or "fast"."""
+        return choose_engine(asked, callbacks=callbacks)
+
+    def choose_colours(self, channels: int, colours: int) -> int:
+        """Return `colours`, since its first layer is built to fit."""
+        return colours
+
+    def untrained(self, planes: int, engine: str, *, dropout: float, seed: int, callbacks: Sequence[Any]) -> Engine:
+        """Return a new net in its engine. Both engines start from the same weights."""
+        rng = Stream.WEIGHTS.rng(seed)
+        weights = first_weights(self.arch, planes, rng)
+        if engine == "keras":
+            from .keras_engine import KerasEngine
+
+            return KerasEngine(with_weights(self.arch, weights, dropout, seed), callbacks)
+        from .fast.engine import FastEngine
+
+        return FastEngine(weights, dropout, rng)
+
+    def to_arrays(self, net: int, trained: Engine, slope: np.float32, offset: np.float32) -> Weights:
+        """Return an array for each kernel and bias. The slope and the offset go into the last layer."""
+        *arrays, kernel, bias = trained.weights()
+        arrays += [kernel * slope, bias * slope + offset]
+        return {f"net{net}_{layer:02d}": array for layer, array in enumerate(arrays)}
+
+    def trained(self, weights: Weights, net: int, engine: str) -> Engine:
+        """Return a stored net in an engine."""
+        if engine == "keras":
+            return self.in_keras(weights, net)
+        from .fast.engine import FastEngine
+
+        return FastEngine(arrays_of_net(weights, net))
+
+    def in_keras(self, weights: Weights, net: int) -> "KerasEngine":
+        """Return a stored net in the Keras engine."""
+        from .keras_engine import KerasEngine
+
+        return KerasEngine(with_weights(self.arch, arrays_of_net(weights, net)))
+
+
+def arrays_of_net(weights: Weights, net: int) -> list[np.ndarray]:
+    """Return the arrays of one of the paper's nets, in the order of its layers."""
+    return [array for name, array in sorted(weights.items()) if name.startswith(f"net{net}_")]
