@@ -14,7 +14,7 @@ from ..keyboard.logic.settings import KeyboardSettings
 from ..keyboard.simulation.comparison import compare_settings, settings_to_compare
 from ..keyboard.simulation.held_out import held_out_letters
 from ..keyboard.simulation.phrases import as_typed, read_phrases
-from ..keyboard.simulation.responses import check_recording
+from ..keyboard.simulation.responses import check_enough_targets, check_recording
 from ..language.sources import Named
 from ..models.arguments import DEFAULT_SEED, seed_from
 from ..models.registry import METHODS
@@ -108,9 +108,9 @@ def simulate(
         with about("the run" if isinstance(run, Run) else run):
             check_run(loaded)
         flashes = load(recording, options, loaded.setup)
-        check_recording(flashes)  # before --held-out is advised for one that has no labels
-        flashes = held_out_letters(loaded, flashes, held_out=held_out)
         check_recording(flashes)
+        flashes = held_out_letters(loaded, flashes, held_out=held_out)
+        check_enough_targets(flashes)
         check_predictor(settings)
     compares = out is not None if other_settings is None else other_settings
     each = settings_to_compare(settings) if compares else [settings]

@@ -118,9 +118,7 @@ class Agenda:
 
     def take_changes(self) -> None:
         """The carer has changed something, between two tries."""
-        if self.typing:
-            self.typing.take_changes()
-        elif self._keyboard:
+        if self._keyboard:
             self._keyboard.refresh()
         self._saver.save(is_typing=self.typing is not None)
 

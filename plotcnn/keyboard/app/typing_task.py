@@ -78,10 +78,6 @@ class Typing:
             "why": self._why,
         }
 
-    def take_changes(self) -> None:
-        """The carer has changed the editor or its memory."""
-        self.keyboard.refresh()
-
     def begin(self, time: float) -> dict[str, Any]:
         """All that the choice will depend on is recorded, so that it can be made again."""
         keyboard = self.keyboard

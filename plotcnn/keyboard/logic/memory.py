@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from ...language.tokens import is_word, plain
 
@@ -26,7 +27,7 @@ class Memory:
     @property
     def history(self) -> str:
         """The messages as the language model reads them."""
-        return plain("".join(f"{message}\n" for message in self.messages))
+        return _as_one_text(tuple(self.messages))
 
     def latest(self, most: int) -> list[str]:
         """Different messages, the latest first."""
@@ -52,3 +53,9 @@ class Memory:
         """It is not offered any more, though the messages may still hold it."""
         self.words = [word for word in self.words if plain(word) != plain(written)]
         self.removed = sorted({*self.removed, plain(written)})
+
+
+@lru_cache(maxsize=1)
+def _as_one_text(messages: tuple[str, ...]) -> str:
+    """Join the messages in plain letters. Every offer asks for this, and it changes only when one is spoken."""
+    return plain("".join(f"{message}\n" for message in messages))

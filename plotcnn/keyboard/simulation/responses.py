@@ -83,14 +83,18 @@ class Responses:
 
 
 def check_recording(flashes: Flashes) -> None:
-    """Refuse one that cannot answer for a person."""
+    """Refuse a recording that is not a speller's labelled single flashes."""
     setup = flashes.setup
     if setup.averaged or not setup.layout.spells:
         kind = "holds pictures of averages" if setup.averaged else "is an oddball task"
         raise PlotcnnError(f"{flashes.file_names}: {kind}. Give a speller's recording.")
     if not flashes.is_labelled:
         raise PlotcnnError(f"{flashes.file_names}: has no labels to tell its targets by. Give a labelled recording.")
-    targets = int(flashes.table["target"][~flashes.table["rejected"]].sum())
+
+
+def check_enough_targets(flashes: Flashes) -> None:
+    """Refuse flashes with too few targets to answer for a person."""
+    targets = int(flashes.without_rejected().targets.sum())
     if targets < _FEWEST_TARGETS:
         raise PlotcnnError(
             f"{flashes.file_names}: has {targets} target flashes, and {_FEWEST_TARGETS} are needed. "

@@ -63,11 +63,11 @@ class Trainer:
         return np.concatenate([part.numpy().ravel() for part in self._probe(X, y.astype(np.float32))[0]])
 
     def logits(self, X: np.ndarray) -> np.ndarray:
-        """See the function."""
+        """Return the model's output for each of (flashes, samples, channels)."""
         return logits(self.model, X)
 
     def train(self, examples: Examples, validation: Examples | None, title: str) -> Self:
-        """Train as the recipe says. `tested` is scored now and then for the learning curves."""
+        """Train as the recipe says. `validation` is scored now and then for the learning curves."""
         recipe, step = self.recipe, 0
         batches = max(1, len(recipe.augment(examples.X, examples.y, self.rng)[1]) // recipe.batch)
         epochs = recipe.epochs or -(-recipe.steps // batches)

@@ -102,7 +102,7 @@ def _sources(table: pd.DataFrame, samples: np.ndarray) -> list[pd.DataFrame]:
     sources += coded
     if name is None:
         pairs = [(sources[0], other) for other in sources[1:]] + [tuple(sources[1:3])] * (len(sources) > 2)
-        sources += [pd.concat(pair, ignore_index=True).filter(["sample", "label"]) for pair in pairs]
+        sources += [pd.concat(pair, ignore_index=True).filter(["sample", "label", "written"]) for pair in pairs]
     if coded and (name := next((name for name in ("letter", "trial") if name in table), None)):
         starts = samples[table[name].ne(table[name].shift())]
         if len(starts) < len(samples) / 2:

@@ -94,11 +94,6 @@ def offer_marker(number: int, offered: RecordedTry) -> str:
     return marker.replace("\\\\", "\\u005c").replace("  ", "\\u0020\\u0020")
 
 
-def offer_in(label: str) -> str:
-    """The offer without the marker's type before it; empty for any other. Its capitals and spaces are the person's."""
-    return label[label.index(_OFFER) :] if _OFFER in label else ""
-
-
 def flash_marker(lit: np.ndarray) -> str:
     """The marker of a flash, from whether it lit each key."""
     return json.dumps({"lit": np.flatnonzero(lit).tolist()})
@@ -133,9 +128,10 @@ def _flashes(markers: pd.DataFrame) -> pd.DataFrame:
     cells: list[str] = []
     sizes = set()
     room = 0.0
-    for sample, label in zip(markers["sample"], markers["label"], strict=True):
+    for sample, label, written in zip(markers["sample"], markers["label"], markers["written"], strict=True):
         if label.startswith(_OFFER):
-            cell = _with_its_end(json.loads(label), ends)
+            # Its capitals and spaces are the person's. A format may have put the marker's type before it.
+            cell = _with_its_end(json.loads(written[written.index(_OFFER) :]), ends)
             recorded = RecordedTry.from_cell(cell)
             sizes.add(len(recorded.keys))
             room = np.inf if recorded.interrupted_after is None else recorded.interrupted_after

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.names import listed
-from . import keyboard_markers, openvibe
+from . import openvibe
 
 _NON_TARGET = re.compile(r"(?<![a-z])(no[nt]?[\W_]*target|standard|std|frequent|nt)s?(?![a-z])")
 _TARGET = re.compile(r"(?<![a-z])(target|oddball|deviant|rare)s?(?![a-z])")
@@ -26,16 +26,16 @@ _LIT = re.compile(r"p300,[sm],(\d{1,4}),(-?\d{1,4})((?:,\d{1,4})+),?")
 @lru_cache(maxsize=4096, typed=True)
 def tidy(label: object) -> str:
     """One spelling for a marker, so that "Stimulus/S  1", "1.0" and "1" are the same."""
-    if offer := keyboard_markers.offer_in(str(label)):
-        return offer
     text = _TYPE.sub("", " ".join(normalize("NFKC", str(label)).split()).casefold())
     text = re.sub(r"^s ?(\d+)$", r"\1", openvibe.NAMES.get(text, text))
     return str(int(float(text))) if re.fullmatch(r"[+-]?\d{1,15}(\.0*)?", text) else text
 
 
 def table_of(samples: Iterable[int], labels: Iterable[object]) -> pd.DataFrame:
-    """Markers in time order."""
-    table = pd.DataFrame({"sample": np.fromiter(samples, int), "label": pd.Series(map(tidy, labels), dtype=object)})
+    """Return markers in time order, each with its `sample`, its tidy `label`, and that label as it was `written`."""
+    written = pd.Series(list(labels), dtype=object)
+    tidied = pd.Series(map(tidy, written), dtype=object)
+    table = pd.DataFrame({"sample": np.fromiter(samples, int), "label": tidied, "written": written})
     return table.sort_values("sample", kind="stable", ignore_index=True)
 
 

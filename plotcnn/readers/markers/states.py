@@ -144,8 +144,8 @@ def _marks(values: np.ndarray) -> pd.DataFrame:
     samples = onsets(numbers + 1)
     pairs = [
         (sample, piece)
-        for sample, label in zip(samples, map(tidy, labels[numbers[samples]]), strict=True)
-        for piece in (label.split(":") if re.fullmatch(r"[\d:]+", label) else [label])
+        for sample, label in zip(samples, labels[numbers[samples]], strict=True)
+        for piece in (tidy(label).split(":") if re.fullmatch(r"[\d:]+", tidy(label)) else [label])
         if piece != "0"
     ]
     return table_of((sample for sample, _ in pairs), (label for _, label in pairs))
