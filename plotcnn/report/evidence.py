@@ -9,7 +9,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..runs.attribution import Explanation
+from ..spelling.reasons import Reasons
 from .figures import BLUE, ORANGE, ShownFigure, styled
 from .scalp import AGAINST_TO_FOR, has_places, scalp_map
 
@@ -17,13 +17,13 @@ _PLOTS, _BARS = 5, 16
 _STRONGEST_TINT = 0.6  # its opacity: the picture must still show through
 
 
-def fonts_for(explanation: Explanation) -> AbstractContextManager[None]:
+def fonts_for(explanation: Reasons) -> AbstractContextManager[None]:
     """Our look, with fonts that can show its symbols and its channels' names."""
     return styled("".join([explanation.closest.symbol, explanation.runner_up.symbol, *explanation.channels]))
 
 
 @styled()
-def evidence_figure(explanation: Explanation) -> Figure:
+def evidence_figure(explanation: Reasons) -> Figure:
     """The winner's plots over the runner-up's, painted with the evidence, and below them each channel's share."""
     shares, channels, times = explanation.shares, explanation.channels, explanation.milliseconds
     shown = explanation.strongest(_PLOTS)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from ..core.errors import count
-from ..runs.attribution import Explanation
-from ..runs.run import Run
+from ..spelling.odds import TrainedRun
+from ..spelling.reasons import Reasons
 from .evidence import evidence_figure, fonts_for
 from .page import Page, Section
 from .training import accuracy_sections, verdict
@@ -14,7 +14,7 @@ from .training import accuracy_sections, verdict
 _MOST_PICTURES = 3  # in one cell. Each takes about a second, and most of a screen
 
 
-def run_page(run: Run) -> Page:
+def run_page(run: TrainedRun) -> Page:
     """Its verdict, its letters and their accuracy."""
     metrics = run.metrics
     title = f"A run of {metrics.get('net') or run.arch} on {count(len(run.setup.channels), 'channel')}"
@@ -23,13 +23,13 @@ def run_page(run: Run) -> Page:
     return Page(title, verdict(metrics), accuracy_sections(metrics), warnings=metrics["warnings"])
 
 
-def explanation_figure(explanation: Explanation) -> Figure:
+def explanation_figure(explanation: Reasons) -> Figure:
     """With fonts that have its symbols."""
     with fonts_for(explanation):
         return evidence_figure(explanation)
 
 
-def explanations_page(explanations: Sequence[Explanation]) -> Page:
+def explanations_page(explanations: Sequence[Reasons]) -> Page:
     """Every letter's sentence, and the pictures of the first few."""
     sections = [
         Section(each.heading, each.sentence, explanation_figure(each) if place < _MOST_PICTURES else None)

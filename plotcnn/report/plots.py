@@ -5,7 +5,7 @@ import numpy as np
 from ..models.protocols import KeepsTrainingPlots
 from ..plots.drawing import draw
 from ..preprocessing.example_set import ExampleSet
-from ..runs.run import Run
+from ..spelling.odds import TrainedRun
 from .contact_sheet import contact_sheet
 from .page import Section
 
@@ -17,7 +17,7 @@ _MADE_UP = (
 )
 
 
-def plot_sections(run: Run, train: ExampleSet, redrawn: str) -> list[Section]:
+def plot_sections(run: TrainedRun, train: ExampleSet, redrawn: str) -> list[Section]:
     """`redrawn` says so if the user's own pictures were traced."""
     classifier = run.decoder
     channels = list(classifier.channels_ or train.setup.channels)[:_CHANNELS]
@@ -38,7 +38,7 @@ def _class_of(label: float) -> str:
     return "TARGET" if label else "non-target"
 
 
-def _read_plots(run: Run, train: ExampleSet, channels: list[str], redrawn: str) -> list[Section]:
+def _read_plots(run: TrainedRun, train: ExampleSet, channels: list[str], redrawn: str) -> list[Section]:
     settings, single = run.decoder.plot_settings, run.decoder.adds_flashes
     if settings is None:
         return []

@@ -6,8 +6,8 @@ from ..core.errors import count
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.flashes import Flashes
 from ..readers.markers.labels import described_markers
-from ..runs.run import Run
-from ..runs.stopping import USUAL_THRESHOLD
+from ..spelling.odds import TrainedRun
+from ..spelling.policy import USUAL_THRESHOLD
 from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure, stopping_figure
 from .methods import method_sections
 from .page import Page, Section
@@ -126,7 +126,7 @@ def accuracy_sections(metrics: dict[str, Any]) -> list[Section]:
     return sections
 
 
-def training_page(run: Run, train: ExampleSet, test: ExampleSet | None, command: str, redrawn: str = "") -> Page:
+def training_page(run: TrainedRun, train: ExampleSet, test: ExampleSet | None, command: str, redrawn: str = "") -> Page:
     """Everything that `train` found. `redrawn` says so if the user's pictures were traced."""
     metrics, classifier = run.metrics, run.decoder
     sections = accuracy_sections(metrics)
@@ -164,7 +164,7 @@ _CALIBRATED = "The probability scaling comes from held-out training letters."
 _NO_RATE = "The bit rate needs the flash rate and the pause between letters: give --flash-interval and --letter-pause."
 
 
-def _stopping_section(run: Run) -> Section:
+def _stopping_section(run: TrainedRun) -> Section:
     table = [["Stop at", "Letters right", "Unspelled", "Mean repetitions", "Bits a minute"]]
     for point in run.metrics["stopping"]:
         bits = "unknown" if point["bits_per_minute"] is None else f"{point['bits_per_minute']:.1f}"
@@ -178,7 +178,7 @@ def _stopping_section(run: Run) -> Section:
     )
 
 
-def _averages_section(run: Run, train: Flashes) -> Section:
+def _averages_section(run: TrainedRun, train: Flashes) -> Section:
     kept, setup = train.without_rejected(), train.setup
     scaled = run.decoder.scaled(kept.X)
     figure = averages_figure(scaled, kept.targets, setup.preprocessing.sfreq, setup.channels, "Robust SDs")
@@ -186,7 +186,7 @@ def _averages_section(run: Run, train: Flashes) -> Section:
     return Section("Target and non-target averages", text, figure)
 
 
-def _settings(run: Run, train: ExampleSet, test: ExampleSet | None) -> list[list[str]]:
+def _settings(run: TrainedRun, train: ExampleSet, test: ExampleSet | None) -> list[list[str]]:
     steps = run.setup.preprocessing
     options = {
         name: value

@@ -85,7 +85,7 @@ class Run:
         return f"<Run | {self.metrics.get('net') or self.arch}, {count(len(self.setup.channels), 'channel')}{auc}>"
 
     def _repr_html_(self) -> str:
-        from ..report.notebook import run_page
+        from ..report.notebook import run_page  # matplotlib is slow to import
 
         return run_page(self).fragment()
 

@@ -12,14 +12,13 @@ from ..preprocessing.setup import Setup
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.decoder import KeyDecoder
 from ..spelling.letters import Letter
-from ..spelling.policy import Policy
+from ..spelling.policy import USUAL_THRESHOLD, Policy
 from ..spelling.scorers import ScoreCache
 from ..spelling.transcript import spell_flashes
 from .metrics import idle_letters, paced_setup, seconds_per_letter
 from .run import Run
 
 _THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
-USUAL_THRESHOLD = 0.95  # that of the idle table, and of the warnings that are kept
 
 
 def evaluate_stopping(run: Run, test: ExampleSet) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Forced choices, for the accuracy curves: a run's log odds of each symbol, with nothing else weighed."""
 
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from .target_interval import TargetInterval
 
 
 class TrainedRun(Protocol):
-    """What spelling needs of a run."""
+    """What spelling and the reports need of a run."""
 
     arch: str
     decoder: Classifier
@@ -20,6 +20,7 @@ class TrainedRun(Protocol):
     sharpness: float
     recovery: TargetInterval
     no_p300: bool
+    metrics: dict[str, Any]
 
     def with_decoder(self, decoder: Classifier, learned: np.ndarray | None = None) -> Self:
         """A copy with a classifier that has also learned these segments."""

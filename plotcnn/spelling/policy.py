@@ -8,6 +8,8 @@ from ..models.protocols import Adaptable
 from ..preprocessing.shifting import LONGEST
 from .odds import TrainedRun
 
+USUAL_THRESHOLD = 0.95  # the `stop_at` of a report's idle table, and of the warnings that it keeps
+
 
 @dataclass(frozen=True)
 class Policy:
