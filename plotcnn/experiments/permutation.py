@@ -10,7 +10,6 @@ import pandas as pd
 
 from ..core.errors import count, warn
 from ..core.layout import Layout
-from ..preprocessing.flashes import Flashes
 from ..readers.recording import lit_by_flash
 from ..report.checks import permutation_figure
 from ..report.page import Page, Section
@@ -48,9 +47,9 @@ def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generato
 def shuffled_run(data: Data, settings: Settings, shuffle: int) -> Result:
     """Shuffle 0 is the real run."""
     if shuffle:
-        setup, table = data.train.setup, data.train.table
-        labels = shuffled_labels(table, setup.layout, np.random.default_rng([settings.seed, shuffle]))
-        data = Data(Flashes(data.train.X, table.assign(target=labels), setup), data.tests)
+        rng = np.random.default_rng([settings.seed, shuffle])
+        labels = shuffled_labels(data.train.table, data.train.setup.layout, rng)
+        data = Data(data.train.with_columns(target=labels), data.tests)
     return train_and_test(data, settings)
 
 
