@@ -1,4 +1,4 @@
-"""Methods side by side."""
+"""The public function that compares methods side by side."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

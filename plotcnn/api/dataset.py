@@ -41,8 +41,9 @@ def plot_dataset(
     seed: int = 0,
     options: ReadOptions | None = None,
 ) -> "tf.data.Dataset":
-    """The pictures that the recipe "as-drawn" shows a net, with their labels. A large set is never all in memory.
+    """Return the pictures that the recipe "as-drawn" shows a net, with their labels, as a `tf.data.Dataset`.
 
+    A large set is never all in memory.
     Parameters
     ----------
     source : path, mne.io.Raw or mne.Epochs, or a list of them
@@ -103,7 +104,7 @@ def plot_dataset(
 
 
 def _plots(train: ExampleSet, parts: list[ExampleSet]) -> tuple[np.ndarray, np.ndarray, _Drawer]:
-    """The pictures or waveforms of these parts, their labels, and what makes pixels of them."""
+    """Return the pictures or waveforms of these parts, their labels, and what makes pixels of them."""
     if any(type(part) is not type(train) for part in parts):
         raise PlotcnnError(f"{train.file_names}: and its test must both be sets of pictures, or both be recordings.")
     if isinstance(train, PlotSet):
@@ -120,7 +121,7 @@ def _plots(train: ExampleSet, parts: list[ExampleSet]) -> tuple[np.ndarray, np.n
 
 
 def _balanced(labels: np.ndarray, balance: str | None, rng: np.random.Generator) -> np.ndarray:
-    """The places of the plots that make one pass, in order."""
+    """Return the places of the plots that make one pass, in order."""
     if balance is None:
         return np.arange(len(labels))
     classes = [rng.permutation(np.flatnonzero(labels == label)) for label in np.unique(labels)]

@@ -39,7 +39,7 @@ _PICTURES_KEY = (
 
 
 class _Explanations(list[Explanation]):
-    """A list that a notebook can show."""
+    """A list of explanations that a notebook can show."""
 
     def _repr_html_(self) -> str:
         return explanations_page(self).fragment()

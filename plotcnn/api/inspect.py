@@ -1,4 +1,4 @@
-"""What is in a recording, and what is wrong with it."""
+"""The inspection of a recording: what is in it, and what is wrong with it."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,4 @@
-"""A recording as `mne.Epochs`."""
+"""The public function that reads a recording as `mne.Epochs`."""
 
 import mne
 

@@ -157,7 +157,7 @@ def _join_on_one_scale(recordings: list[ExampleSet]) -> tuple[ExampleSet, Scale]
 
 
 def _averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
-    """(plots, repetitions) sets and their index, for each code of each letter."""
+    """Return the (plots, repetitions) sets and their index, with a plot for each code of each letter."""
     table = flashes.table
     if "code" not in table:
         return sets[0], _index(table.iloc[sets[0, :, 0]], sets[0])
@@ -172,7 +172,7 @@ def _averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.Dat
 
 
 def _singles(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
-    """The same for each flash that `sets` holds, in file order."""
+    """Return (plots, 1) sets and their index, with a plot for each flash that `sets` holds, in file order."""
     chosen = np.unique(sets[sets >= 0])[:, None]
     table = flashes.table.iloc[chosen[:, 0]].reset_index(drop=True)
     return chosen, _index(table, chosen, flash=chosen[:, 0], **table.filter(["lit", "choices"]))

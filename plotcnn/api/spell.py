@@ -61,7 +61,7 @@ class Spelling:
 
     @property
     def text(self) -> str:
-        """The letters in a row."""
+        """The spelled letters in a row, as one string."""
         return text_of(self.letters)
 
     @property

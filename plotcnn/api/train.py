@@ -145,7 +145,7 @@ def train(
 
 
 def _redrawing_note(files: Source | Sequence[Source], settings: Settings) -> str:
-    """What a user who gives pictures should know, if the method never sees them."""
+    """Return a note for a user who gives pictures that the method never sees, or else an empty string."""
     sets = [source.name for source in as_sources(files) if isinstance(source, StoredSet)]
     if not sets:
         return ""

@@ -13,7 +13,10 @@ from ..spelling.transcript import Transcript, spell_flashes
 def transcribe(
     run: Run | None, flashes: ExampleSet, policy: Policy, *, scores: bool = False, decisions: Collection[int] = ()
 ) -> tuple[Transcript, KeyDecoder]:
-    """The transcript, and the decoder as it stands at the end. `scores` and `decisions` are as for `spell_flashes`."""
+    """Decode the flashes, and return the transcript and the decoder as it stands at the end.
+
+    `scores` and `decisions` are as for `spell_flashes`.
+    """
     if is_typing(flashes):
         return replay_typing(run, flashes, policy, scores=scores, decisions=decisions)
     decoder = KeyDecoder(run, flashes.setup, policy)

@@ -34,7 +34,7 @@ def _job(inputs: DruggingInputs, settings: Settings, level: float) -> Result:
 
 
 def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], workspace: Workspace) -> Outcome:
-    """Run the check and write its folder."""
+    """Run the boost check and write its folder."""
     levels = sorted(set(map(float, levels)))
     if len(levels) < 2 or levels[0] != 0 or not all(level <= 1000 for level in levels):
         raise PlotcnnError("--levels needs 0 and at least one boost above it, up to 1000, as in 0,0.5,1,2,4.")

@@ -1,4 +1,4 @@
-"""Methods side by side, on the same letters of the same people."""
+"""The comparison of methods side by side, on the same letters of the same people."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -89,7 +89,10 @@ def _rows(arch: str, person: str, seed: int, result: Result) -> list[dict[str, A
 
 
 def _summary(rows: pd.DataFrame) -> dict[str, Any]:
-    """Seeds are averaged within a person, then people. Only numbers of repetitions that everyone has are kept."""
+    """Summarise one method's rows, by averaging over seeds within a person and then over people.
+
+    Only numbers of repetitions that everyone has are kept.
+    """
     by_person = rows.groupby("person", sort=False)[["auc", "balanced_accuracy", "fit_seconds", "test_letters"]].mean()
     accuracy, bits = (
         rows.groupby(["repetitions", "person"])[column].mean().unstack().dropna()

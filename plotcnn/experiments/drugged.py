@@ -25,7 +25,7 @@ _USUAL_SPREAD = 8e-6  # volts: the robust standard deviation of filtered EEG
 
 @dataclass(frozen=True)
 class DruggingInputs:
-    """All that makes a drugged recording."""
+    """The settings, the basal EEG and the template that make a drugged recording."""
 
     settings: drugging.Settings
     basal: mne.io.BaseRaw | None = None
@@ -33,7 +33,7 @@ class DruggingInputs:
 
     @classmethod
     def of(cls, basal: Source | None, template: Source | None, **settings: Any) -> "DruggingInputs":
-        """From a user's recordings, and those arguments of `drugging.Settings` that are not None."""
+        """Build the inputs from a user's recordings, and those arguments of `drugging.Settings` that are not None."""
         with plain_errors():
             stated = drugging.Settings(**{name: value for name, value in settings.items() if value is not None})
         return cls(
@@ -43,7 +43,7 @@ class DruggingInputs:
         )
 
     def drugged(self, boost: float | None = None) -> mne.io.RawArray:
-        """The recording, at another boost if one is given."""
+        """Make the drugged recording, at another boost if one is given."""
         with plain_errors():
             settings = self.settings if boost is None else replace(self.settings, boost=boost)
             return drugging.drug(settings, basal=self.basal, template=self.template)
@@ -51,7 +51,7 @@ class DruggingInputs:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """The drugging package knows nothing of plotcnn, so its errors are passed on as ours."""
+    """Pass on the drugging package's errors as `PlotcnnError`, since that package knows nothing of plotcnn."""
     try:
         yield
     except drugging.DruggingError as error:
@@ -59,7 +59,7 @@ def plain_errors() -> Iterator[None]:
 
 
 def basal_from(source: Source, options: ReadOptions) -> mne.io.BaseRaw:
-    """A recording's EEG, unfiltered and without its markers. The joins between its parts are annotated as bad."""
+    """Read a recording's EEG, unfiltered and without its markers. The joins between its parts are annotated as bad."""
     with about(readers.name_of(source)):
         signals = [part.signal for part in readers.read(source, options).parts]
         if not all(isinstance(signal, mne.io.BaseRaw) for signal in signals):
@@ -68,7 +68,10 @@ def basal_from(source: Source, options: ReadOptions) -> mne.io.BaseRaw:
 
 
 def template_from(source: Source, options: ReadOptions) -> drugging.Template:
-    """Target mean minus non-target mean, with large artefacts clipped and bad channels at zero."""
+    """Estimate a P300 template from a recording, as its target mean minus its non-target mean.
+
+    Large artefacts are clipped, and bad channels are zero.
+    """
     flashes = load(source, options, _WIDE_BAND).without_rejected()
     X = flashes.X
     centre, spread, level = scaling.measure(X)

@@ -14,7 +14,10 @@ from .jobs import Result
 
 
 def train_and_test(data: Data, settings: Settings, curves: bool = False, thorough: bool = False) -> Result:
-    """The fields of `train`'s metrics. `thorough` calibrates, and counts every disjoint run of repetitions."""
+    """Train a method and test it, and return the fields of `train`'s metrics.
+
+    `thorough` adds probability scaling, and counts every disjoint block of repetitions.
+    """
     started = time.perf_counter()
     run = fit(data, settings, curves=curves, calibrate=thorough)
     seconds = time.perf_counter() - started
@@ -41,7 +44,7 @@ def require_test(data: Data) -> Data:
 
 
 def checks_of(results: Collection[Result]) -> tuple[dict[str, Any], list[Section]]:
-    """The worst leak check and averaging check among the jobs, as fields of `metrics.json` and as parts of a report."""
+    """Return the jobs' worst leak check and averaging check, as fields of `metrics.json` and as parts of a report."""
     leaks = min((result["leak_check"] for result in results), key=lambda check: check["passed"])
     ratio = max((result["averaging_ratio"] for result in results if result["averaging_ratio"]), default=None)
     averaging = "Each code has one flash or picture a letter, so nothing was averaged here."
@@ -55,12 +58,12 @@ def checks_of(results: Collection[Result]) -> tuple[dict[str, Any], list[Section
 
 
 def warnings_of(results: Iterable[Result]) -> list[str]:
-    """What the jobs warned of, once each."""
+    """Return the jobs' warnings, once each."""
     return list(dict.fromkeys(message for result in results for message in result["warnings"]))
 
 
 def final_accuracy(result: Result) -> float:
-    """The letter accuracy at all repetitions."""
+    """Return the letter accuracy at all repetitions."""
     if not result["letter_accuracy"]:
         raise PlotcnnError("the test labels point at no one symbol. Check --matrix and --code-order.")
     return list(result["letter_accuracy"].values())[-1]

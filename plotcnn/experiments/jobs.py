@@ -37,7 +37,10 @@ class Job:
 
 
 def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, scheduler: str | None = None) -> list[Result]:
-    """Each job's result, with its `seconds` and `warnings`. Results already in `store` are not computed again."""
+    """Run the jobs, and return each one's result with its `seconds` and `warnings`.
+
+    Results already in `store` are not computed again.
+    """
     paths = [store / f"{key}.json" for key in keys(jobs)] if store else []
     results: list[Result] = [_stored(path) for path in paths] or [{} for _ in jobs]
     waiting = [number for number, result in enumerate(results) if not result]
@@ -60,7 +63,7 @@ def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, schedule
 
 
 def keys(jobs: Sequence[Job]) -> list[str]:
-    """Checksums of all that can change a result: the data, the settings, our code and the libraries' versions."""
+    """Return each job's checksum of all that can change its result: data, settings, our code and library versions."""
     known: dict[int, str] = {}
 
     def content(value: Any) -> object:
@@ -97,7 +100,7 @@ def _code() -> str:
 
 
 def _stored(path: Path) -> Result:
-    """Empty where the file is missing or damaged, so that the job runs again."""
+    """Read a job's stored result. It is empty where the file is missing or damaged, so that the job runs again."""
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         return content["result"] if content["format_version"] == FORMAT_VERSION else {}
@@ -116,7 +119,7 @@ def _work(number: int, job: Job, code: str) -> tuple[int, Result]:
 
 @contextmanager
 def _parallel(workers: int, scheduler: str | None) -> Iterator[tuple[joblib.Parallel, int]]:
-    """A joblib runner that yields results as they finish, and how many jobs it runs at once."""
+    """Yield a joblib runner that gives results as they finish, and how many jobs it runs at once."""
     how = {"return_as": "generator_unordered", "batch_size": 1}
     with warnings.catch_warnings():
         warnings.filterwarnings(

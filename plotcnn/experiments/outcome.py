@@ -51,22 +51,22 @@ class Outcome:
 
     @property
     def verdict(self) -> str:
-        """As at the top of the report."""
+        """The result in a few sentences, as at the top of the report."""
         return self.page.verdict
 
     @property
     def passed(self) -> bool | None:
-        """None where nothing is judged."""
+        """Whether the check passed; None where nothing is judged."""
         return self.page.passed
 
     @property
     def warnings(self) -> list[str]:
-        """As in the report."""
+        """The warnings from reading and training, as the report lists them."""
         return list(self.page.warnings)
 
     @property
     def figure(self) -> Figure:
-        """The first in the report."""
+        """The first matplotlib figure in the report."""
         return next(section.picture for section in self.page.sections if isinstance(section.picture, Figure))
 
     def __repr__(self) -> str:

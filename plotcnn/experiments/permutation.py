@@ -27,12 +27,12 @@ _SHUFFLES_IF_QUICK = 99  # so that p can reach 0.01
 
 
 def usual_shuffles(settings: Settings) -> int:
-    """As many as the method can afford."""
+    """Return the default number of shuffles, which is as many as the method can afford."""
     return _SHUFFLES_IF_QUICK if settings.estimator.quick else FEWEST_SHUFFLES
 
 
 def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generator) -> np.ndarray:
-    """Labels as if each letter had been a symbol drawn at random: one target row and one target column a letter.
+    """Return labels as if each letter had been a symbol drawn at random, with one target row and one target column.
 
     The true symbol can be drawn too. Ruling it out would teach the model to avoid the P300, and flatter the real run.
     An oddball task's labels are shuffled within each block of time.
@@ -45,7 +45,7 @@ def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generato
 
 
 def shuffled_run(data: Data, settings: Settings, shuffle: int) -> Result:
-    """Shuffle 0 is the real run."""
+    """Train on one shuffle of the labels, and test on the true ones. Shuffle 0 keeps the real labels."""
     if shuffle:
         rng = np.random.default_rng([settings.seed, shuffle])
         labels = shuffled_labels(data.train.table, data.train.setup.layout, rng)
@@ -54,14 +54,17 @@ def shuffled_run(data: Data, settings: Settings, shuffle: int) -> Result:
 
 
 def _rank(score: float, result: Result) -> tuple[float, float]:
-    """With a strong P300 a lucky shuffle can spell every letter too, so perfect runs are told apart by their AUC."""
+    """Return the key by which a training is ranked: its score, and then its AUC if the score is perfect.
+
+    With a strong P300 a lucky shuffle can spell every letter too.
+    """
     return score, result["auc"] if score == 1 else 0
 
 
 def permutation(
     data: Data, settings: Settings, shuffles: int, workspace: Workspace, notes: Sequence[str] = ()
 ) -> Outcome:
-    """Run the check and write its folder. `notes` are the warnings from reading the data."""
+    """Run the random-label check and write its folder. `notes` are the warnings from reading the data."""
     require_test(data)
     if shuffles < FEWEST_SHUFFLES:
         warn(f"with {count(shuffles, 'shuffle')}, p cannot reach {ALPHA}. Use {FEWEST_SHUFFLES} or more for a verdict.")

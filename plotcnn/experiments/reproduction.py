@@ -122,14 +122,14 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
 
 
 def _recipes_of(settings: Settings, recipes: Sequence[str]) -> Sequence[str]:
-    """Those of the table's recipes that a method is trained with."""
+    """Return those of the table's recipes that a method is trained with."""
     if len(recipes) == 1:
         return [settings.recipe]
     return recipes if "recipe" in settings.arguments and settings.arguments.get("channel") != "mix" else recipes[-1:]
 
 
 def _als_people(folder: Path) -> dict[int, Path]:
-    """Each person's recording, or else their zip or folder of pictures."""
+    """Return each person's recording, or else their zip or folder of pictures."""
     present = {path.name.lower(): path for path in folder.glob("*")}
     people = {
         number: present[name]
@@ -156,7 +156,7 @@ def _other_people(folder: Path) -> dict[int, Path]:
 
 
 def _table(own: pd.DataFrame) -> list[list[str]]:
-    """One method: a column a person, and a row for the published figures and for each recipe."""
+    """Return one method's table: a column a person, and a row for the published figures and for each recipe."""
     names = {"published": "paper"} | {column: f"our {recipe} recipe" for recipe, column in _COLUMNS.items()}
     filled = [column for column in names if own[column].notna().all()]
     return [["Person", *map(str, own.index), "mean"], *(_row(names[column], own[column]) for column in filled)]
@@ -167,7 +167,7 @@ def _row(name: str, shares: pd.Series) -> list[str]:
 
 
 def _figure_jobs(jobs: dict[tuple[int, str, str], Job]) -> dict[tuple[int, str, str, str], Job]:
-    """The two more trainings that figures 6 and 7 need, of MSV16 if it is there. Averages allow neither."""
+    """Return the two further trainings that figures 6 and 7 need, of MSV16 if it is there. Averages allow neither."""
     raw = [key for key, job in jobs.items() if not job.arguments[0].train.setup.averaged]
     extra = {}
     for figure, person in (("learning", _LEARNER), ("shuffled", _SHUFFLED)) if raw else ():

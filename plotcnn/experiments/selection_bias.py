@@ -17,7 +17,7 @@ BIASED_ARCH = "vgg16"
 
 
 def best_on_test_letters(trainings: Mapping[int, tuple[Job, Result]], workspace: Workspace) -> list[dict[str, Any]]:
-    """Each person's best channel, and the share of letters that it got right.
+    """Return each person's best channel on the test letters, and the share of letters that it got right.
 
     `trainings` are each person's with the channel that their training letters chose. That one is not trained again.
     """

@@ -7,24 +7,24 @@ from scipy import stats
 
 
 def proportion_interval(accuracy: float, letters: int) -> tuple[float, float]:
-    """Wilson's 95% interval."""
+    """Return Wilson's 95% interval for an accuracy over this many letters."""
     interval = stats.binomtest(round(accuracy * letters), letters).proportion_ci(method="wilson")
     return float(interval.low), float(interval.high)
 
 
 def p_above_chance(accuracy: float, letters: int, chance: float) -> float:
-    """The one-sided binomial p-value."""
+    """Return the one-sided binomial p-value for an accuracy being above chance."""
     return float(stats.binomtest(round(accuracy * letters), letters, chance, alternative="greater").pvalue)
 
 
 def p_greater(accuracy: float, other: float, letters: int) -> float:
-    """Fisher's one-sided p-value for one accuracy being above another, each over this many letters."""
+    """Return Fisher's one-sided p-value for one accuracy being above another, each over this many letters."""
     table = [[round(value * letters), letters - round(value * letters)] for value in (accuracy, other)]
     return float(stats.fisher_exact(table, alternative="greater").pvalue)
 
 
 def mean_interval(values: Sequence[float]) -> tuple[float, float] | None:
-    """Student's 95% interval for the mean over people; None for one person."""
+    """Return Student's 95% interval for the mean over people; None for one person."""
     if len(values) < 2:
         return None
     half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
@@ -32,6 +32,6 @@ def mean_interval(values: Sequence[float]) -> tuple[float, float] | None:
 
 
 def paired_p(ours: Sequence[float], theirs: Sequence[float]) -> float | None:
-    """Wilcoxon's two-sided signed-rank p-value over people; None for one person."""
+    """Return Wilcoxon's two-sided signed-rank p-value over people; None for one person."""
     differences = np.subtract(ours, theirs)
     return None if len(differences) < 2 else float(stats.wilcoxon(differences).pvalue) if differences.any() else 1.0

@@ -25,7 +25,10 @@ _OUTPUTS = ("results.csv", "report.html", "metrics.json")
 
 @dataclass(frozen=True)
 class Workspace:
-    """With no `out`, nothing is written. `command` is quoted in the report as what made it."""
+    """The place where an experiment runs its jobs and writes its results.
+
+    With no `out`, nothing is written. `command` is quoted in the report as what made it.
+    """
 
     out: Path | None
     workers: int = 1
@@ -42,7 +45,7 @@ class Workspace:
         overwrite: bool = False,
         command: str = "",
     ) -> "Workspace":
-        """From a public function's arguments. As in scikit-learn, -1 jobs is one for each core."""
+        """Build a workspace from a public function's arguments. As in scikit-learn, -1 jobs is one for each core."""
         workers = joblib.cpu_count() if jobs == -1 else jobs
         check_whole("jobs", workers)
         return cls(None if out is None else Path(out), workers, scheduler, overwrite, command)
@@ -54,13 +57,16 @@ class Workspace:
             raise PlotcnnError("--jobs is for one machine, and a cluster has its own workers. Give one or the other.")
 
     def run(self, jobs: Sequence[Job]) -> list[Result]:
-        """The jobs' results."""
+        """Record the experiment's jobs in its folder, if it has one, then run them and return their results."""
         if self.out:
             self._begin(self.out, {"format_version": FORMAT_VERSION, "jobs": keys(jobs)})
         return self.run_further(jobs)
 
     def _begin(self, out: Path, plan: dict[str, Any]) -> None:
-        """A finished experiment with other jobs is moved to a subfolder first."""
+        """Write the experiment's plan into its folder.
+
+        Unless it is to be overwritten, a finished experiment with other jobs is moved to a subfolder first.
+        """
         _check_free(out)
         if not self.overwrite and (out / "metrics.json").exists() and _stored_plan(out) != plan:
             aside = next(path for n in itertools.count(1) if not (path := out / f"earlier-{n}").exists())
@@ -73,11 +79,11 @@ class Workspace:
             write_json(path, plan)
 
     def run_further(self, jobs: Sequence[Job]) -> list[Result]:
-        """For jobs that follow from the results of `run`, and so belong to the same experiment."""
+        """Run jobs that follow from the results of `run`, and so belong to the same experiment."""
         return run_jobs(jobs, self.out / "jobs" if self.out else None, self.workers, self.scheduler)
 
     def publish(self, outcome: Outcome) -> Outcome:
-        """Write all three files before any takes its place."""
+        """Write the outcome's metrics, report and rows. All three files are written before any takes its place."""
         if self.out is None:
             return outcome
         _check_free(self.out)

@@ -1,1 +1,1 @@
-"""Waveforms to pictures, pictures back to waveforms, and sets of pictures on disk."""
+"""The drawing of waveforms as pictures, their tracing back to waveforms, and sets of pictures on disk."""

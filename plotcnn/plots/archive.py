@@ -28,7 +28,10 @@ def _plain(name: str) -> str:
 
 
 def _meant(member: zipfile.ZipInfo) -> str:
-    """PowerShell writes backslashes, and macOS writes UTF-8 without the flag that says so."""
+    """Return a zip member's name as its writer meant it.
+
+    PowerShell writes backslashes, and macOS writes UTF-8 without the flag that says so.
+    """
     name = member.filename
     if not member.flag_bits & _UTF8_FLAG:
         with suppress(UnicodeError):
@@ -37,7 +40,10 @@ def _meant(member: zipfile.ZipInfo) -> str:
 
 
 class Archive:
-    """Names are relative to `index.csv`, which may lie in a folder inside the zip. Their case need not match."""
+    """The files of a set of pictures, in a folder or a zip.
+
+    Names are relative to `index.csv`, which may lie in a folder inside the zip. Their case need not match.
+    """
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         self._folder, self._zip = path.resolve(), None
@@ -64,7 +70,7 @@ class Archive:
 
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
-        """A file of the set."""
+        """Open a file of the set for reading, and refuse one that is missing, damaged or outside the set."""
         relative = PurePosixPath(name.replace("\\", "/"))
         stored = self.names.get(str(relative)) or self._any_case.get(_plain(str(relative)))
         linked = stored and not self._zip and not (self._folder / stored).resolve().is_relative_to(self._folder)
@@ -79,7 +85,7 @@ class Archive:
             raise PlotcnnError(f"is damaged or cannot be read ({brief(error)}). Copy or export it again.") from error
 
     def content(self, name: str) -> bytes:
-        """All of a small file."""
+        """Return all the bytes of a small file, and refuse one that is over the limit."""
         with self.open(name) as file:
             content = file.read(8 * limits.HEADER_BYTES + 1)
         if len(content) > 8 * limits.HEADER_BYTES:
@@ -87,7 +93,10 @@ class Archive:
         return content
 
     def pixels(self, name: str) -> np.ndarray:
-        """(rows, columns, colours) from 0 to 255, the way up that a viewer shows, and without a transparent ground."""
+        """Decode a picture to (rows, columns, colours) values from 0 to 255.
+
+        It is the way up that a viewer shows, and has no transparent ground.
+        """
         content = self.content(name)
         try:
             with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(content), formats=_KINDS) as picture:
@@ -105,7 +114,10 @@ class Archive:
 
 
 def _greys(picture: Image.Image) -> np.ndarray:
-    """White is 255, as it is with 8 bits. With 16 it was 65,535, and in floating point it is usually 1."""
+    """Return a grey picture's values with white at 255, as it is with 8 bits.
+
+    With 16 bits white is 65,535, and in floating point it is usually 1.
+    """
     values = np.nan_to_num(np.asarray(picture, np.float32))
     if picture.mode.startswith("I;16"):
         return values / np.float32(65535 / 255)
@@ -113,7 +125,10 @@ def _greys(picture: Image.Image) -> np.ndarray:
 
 
 def _without_transparency(colours: np.ndarray) -> np.ndarray:
-    """Of a panel in a transparent margin, the panel. Of a waveform on a transparent ground, the opacity."""
+    """Remove a picture's transparency.
+
+    A panel in a transparent margin gives the panel. A waveform on a transparent ground gives the opacity.
+    """
     opacity = colours[..., 3]
     if opacity.min() > 0 or not opacity.any():
         return colours[..., :3]

@@ -1,4 +1,4 @@
-"""Waveforms to 150 x 150 images: white ink on black, time to the right, positive up."""
+"""The drawing of waveforms as 150 x 150 images: white ink on black, time to the right, positive up."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -46,12 +46,12 @@ class PlotSettings:
             raise PlotcnnError(f"plots need a style from {STYLES}, a scale from {SCALES} and a span above 0: {self}.")
 
     def to_json(self) -> dict[str, Any]:
-        """As runs and rendered sets store it."""
+        """Return the settings as a dictionary for JSON, as runs and rendered sets store them."""
         return {"style": self.style, "scale": self.scale, "span": self.span}
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "PlotSettings":
-        """The inverse of `to_json`."""
+        """Build the settings from the dictionary that `to_json` gives."""
         return cls(content["style"], content["scale"], content["span"])
 
 
@@ -87,7 +87,7 @@ def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndar
 
 
 def by_column(plots: np.ndarray) -> np.ndarray:
-    """(plots, 150, 150, planes) pixels as (plots, columns, planes, rows), with each column's pixels side by side.
+    """Rearrange (plots, 150, 150, planes) pixels as (plots, columns, planes, rows), with each column side by side.
 
     Area plots lie that way in memory. OpenCV turns the others far quicker than NumPy does.
     """
@@ -100,7 +100,7 @@ def by_column(plots: np.ndarray) -> np.ndarray:
 
 
 def contiguous(plots: np.ndarray) -> np.ndarray:
-    """What `np.ascontiguousarray` gives for (plots, 150, 150, planes) pixels, in a fraction of its time."""
+    """Make (plots, 150, 150, planes) pixels contiguous, as `np.ascontiguousarray` does, in a fraction of its time."""
     if plots.flags.c_contiguous:
         return plots
     return _each_transposed(by_column(plots).reshape(len(plots), -1, SIZE)).reshape(plots.shape)
@@ -114,7 +114,7 @@ def _each_transposed(matrices: np.ndarray) -> np.ndarray:
 
 
 def standardised(waveforms: np.ndarray, settings: PlotSettings) -> np.ndarray:
-    """The values that `draw` puts on the vertical axis. A flat waveform has no z-score, and is drawn as zero."""
+    """Return the values that `draw` puts on the vertical axis. A flat waveform has no z-score, and is drawn as zero."""
     values = np.nan_to_num(np.asarray(waveforms, dtype=np.float32), posinf=0, neginf=0)
     if settings.scale == "fixed":
         return values
@@ -125,7 +125,7 @@ def standardised(waveforms: np.ndarray, settings: PlotSettings) -> np.ndarray:
 
 @cache
 def to_columns(samples: int) -> np.ndarray:
-    """The (samples, 150) matrix that turns a waveform into one value for each pixel column."""
+    """Return the (samples, 150) matrix that turns a waveform into one value for each pixel column."""
     if samples > SIZE:
         return cv2.resize(np.eye(samples, dtype=np.float32), (SIZE, samples), interpolation=cv2.INTER_AREA)
     spline = CubicSpline(np.arange(samples), np.eye(samples), bc_type="natural")
@@ -134,7 +134,7 @@ def to_columns(samples: int) -> np.ndarray:
 
 @cache
 def spread_over_columns(samples: int) -> np.ndarray:
-    """The (samples, 150) matrix that shares each sample's amount among its pixel columns, so that sums are kept."""
+    """Return the (samples, 150) matrix that shares each sample among its pixel columns, so that sums are kept."""
     shares = to_columns(samples).clip(0)
     return shares / shares.sum(axis=1, keepdims=True)
 
@@ -165,7 +165,7 @@ def _levels(heights: np.ndarray) -> np.ndarray:
 
 
 def draw_pooled(waveforms: np.ndarray, settings: PlotSettings, columns: int, bands: int) -> np.ndarray:
-    """uint8 (plots, channels, columns, bands): area plots after average pooling, without holding every pixel."""
+    """Draw area plots after average pooling, as uint8 (plots, channels, columns, bands). It never holds every pixel."""
     levels = _levels(standardised(waveforms, settings) * np.float32(MIDDLE / settings.span))
     width = SIZE // columns
     sums = sum(_every_pooled_column(bands).take(levels[..., offset::width], axis=0) for offset in range(width))
@@ -179,7 +179,7 @@ def _every_pooled_column(bands: int) -> np.ndarray:
 
 @cache
 def _every_column() -> np.ndarray:
-    """(levels, 150): the pixel column, top first, for each height from the bottom edge to the top in subpixels."""
+    """Return (levels, 150): the pixel column, top first, for each height in subpixels from the bottom to the top."""
     fine, middle = SIZE * _SUBPIXELS, MIDDLE * _SUBPIXELS
     canvas = np.zeros((fine + 1, fine), dtype=np.uint8)
     for level in range(fine + 1):

@@ -26,7 +26,7 @@ _FAINT = 0.15  # of the set's usual contrast
 
 @dataclass(frozen=True)
 class _Look:
-    """What the pictures of a set share. `span` is the part of their width that areas fill; None for lines.
+    """The look that the pictures of a set share. `span` is the part of their width that areas fill; None for lines.
 
     `zero` is where in their height the areas' baseline usually is.
     """
@@ -77,7 +77,10 @@ def _area(ink: np.ndarray, span: tuple[float, float], usual: float) -> np.ndarra
 
 
 def trace_all(archive: Archive, names: list[str]) -> list[np.ndarray]:
-    """Each picture's height in pixels, column by column: from an area's baseline, or from a line picture's middle."""
+    """Trace each picture to its height in pixels, column by column.
+
+    The height is from an area's baseline, or from a line picture's middle.
+    """
     look, traced, lines = _survey(archive, names), {}, defaultdict(list)
     for number, name in enumerate(track(names, "Tracing pictures")):
         with about(name):
@@ -93,7 +96,7 @@ def trace_all(archive: Archive, names: list[str]) -> list[np.ndarray]:
 
 
 def plots_in(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
-    """The (plots, channels) names of the files, each plot's row, and the channels."""
+    """Return the (plots, channels) names of the files, each plot's row, and the channels."""
     if lacking := [
         name for name in ("file", "trial", "code", "channel") if name not in index or index[name].eq("").any()
     ]:
@@ -117,7 +120,7 @@ def plots_in(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
 
 
 def trace_foreign(archive: Archive, files: np.ndarray, options: ReadOptions) -> tuple[np.ndarray, float]:
-    """(plots, channels, samples) in pixels, and the rate."""
+    """Trace other people's pictures, and return (plots, channels, samples) waveforms in pixels, and their rate."""
     traced = trace_all(archive, files.ravel().tolist())
     width = float(np.median([len(waveform) for waveform in traced]))
     samples = int(np.clip(width, _FEWEST_SAMPLES, _MOST_SAMPLES))
@@ -131,7 +134,7 @@ def trace_foreign(archive: Archive, files: np.ndarray, options: ReadOptions) -> 
 
 
 def foreign_pictures(archive: Archive, files: np.ndarray) -> np.ndarray:
-    """Each plot as it was drawn. Its pictures are resized, and that is all."""
+    """Read each of other people's plots as it was drawn. Its pictures are resized, and that is all."""
 
     def read(name: str) -> np.ndarray:
         with about(name):

@@ -14,8 +14,9 @@ _RENDER_ALIKE = "Draw its recording with `plotcnn render --run`, or give the rec
 
 @dataclass(frozen=True)
 class Origin:
-    """`plots` is None for other people's pictures, of which only the `background`, from 0 to 255, is known.
+    """The way in which a set's pictures were drawn.
 
+    `plots` is None for other people's pictures, of which only the `background`, from 0 to 255, is known.
     Ours show averages, or `single` flashes. If a run whitened them first, `whitening` is a checksum of how.
     `is_complete` is false where a set of an earlier release leaves it open how its EEG was scaled.
     """
@@ -27,7 +28,7 @@ class Origin:
     background: float = 0.0
 
     def to_json(self) -> dict[str, Any]:
-        """As a run stores it."""
+        """Return the origin as a dictionary for JSON, as a run stores it."""
         return {
             "plots": self.plots and self.plots.to_json(),
             "single": self.single,
@@ -38,13 +39,13 @@ class Origin:
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Origin":
-        """The inverse of `to_json`."""
+        """Build an origin from the dictionary that `to_json` gives."""
         plots = content["plots"] and PlotSettings.from_json(content["plots"])
         return cls(plots, content["single"], content["whitening"], content["is_complete"], content["background"])
 
     @property
     def why_no_eeg(self) -> str:
-        """Why a recording cannot be drawn in the same way, and what to do; empty if it can."""
+        """The reason why a recording cannot be drawn as these pictures were, and what to do; empty if it can."""
         if self.plots is None:
             return (
                 "its net learned from other people's pictures as they were drawn, and plotcnn cannot draw a recording "
@@ -86,7 +87,7 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """All that a set knows of its making: the `scale` and `clip` of its EEG, and a segment's number of `samples`."""
+    """A record of how a set was made: its `origin`, its EEG's `scale` and `clip`, and a segment's `samples`."""
 
     origin: Origin
     scale: Scale = field(repr=False)

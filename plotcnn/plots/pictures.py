@@ -38,7 +38,7 @@ class Spool:
         self.append(content)
 
     def append(self, content: bytes) -> int:
-        """Returns where it starts."""
+        """Add bytes to the end of the file, and return where they start."""
         try:
             with self._lock:
                 start = self._file.seek(0, 2)
@@ -51,13 +51,13 @@ class Spool:
         return start
 
     def read(self, start: int, length: int) -> bytes:
-        """With a length of -1, all from there on."""
+        """Return `length` bytes from `start`, or all from there on if the length is -1."""
         with self._lock:
             self._file.seek(start)
             return self._file.read(length)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A worker on another computer gets the pixels themselves."""
+        """Pickle the file's content, so that a worker on another computer gets the pixels themselves."""
         return Spool, (self.read(0, -1),)
 
 
@@ -79,7 +79,7 @@ class Picture:
 
     @classmethod
     def keep(cls, planes: Sequence[np.ndarray], drawing: Drawing, spool: Spool) -> "Picture":
-        """From each channel's uint8 (150, 150, colours)."""
+        """Store each channel's uint8 (150, 150, colours) pixels in the spool, and return the picture that they make."""
         colours = max(plane.shape[-1] for plane in planes)
         stored = np.empty((SIZE, SIZE, len(planes), colours), np.uint8)
         for channel, plane in enumerate(planes):
@@ -95,7 +95,7 @@ class Picture:
         return self if kept == self.channels else replace(self, channels=kept, thumbnail=self.thumbnail[list(places)])
 
     def pixels(self, colours: int) -> np.ndarray:
-        """uint8 (150, 150, channels, colours)."""
+        """Read the plot's pixels from the spool, as uint8 (150, 150, channels, colours)."""
         unpacked = lz4.block.decompress(self.spool.read(self.start, self.length))
         pixels = np.frombuffer(unpacked, np.uint8).reshape(SIZE, SIZE, -1, self.colours)
         if self.channels != tuple(range(pixels.shape[2])):
@@ -105,12 +105,12 @@ class Picture:
         return np.broadcast_to(pixels, (*pixels.shape[:-1], colours))
 
     def tobytes(self) -> bytes:
-        """What tells it from any other, as an array's bytes do."""
+        """Return bytes that tell this picture from any other, as an array's bytes do."""
         return f"{self.digest}{self.channels}".encode()
 
 
 def _make_grey(pixels: np.ndarray) -> np.ndarray:
-    """Return uint8 (..., 1) from uint8 (..., colours)."""
+    """Convert uint8 (..., colours) pixels to grey uint8 (..., 1)."""
     return pixels if pixels.shape[-1] == 1 else np.rint(pixels @ _LUMA).astype(np.uint8)[..., None]
 
 
@@ -120,12 +120,12 @@ def _thumbnail(pixels: np.ndarray) -> np.ndarray:
 
 
 def are_pictures(X: Any) -> bool:
-    """Is this an array of pictures, and not of segments?"""
+    """Return whether X is an array of pictures, and not of segments."""
     return isinstance(X, np.ndarray) and X.ndim == 1 and len(X) > 0 and isinstance(X[0], Picture)
 
 
 def as_array(pictures: Sequence[Picture]) -> np.ndarray:
-    """An array of objects, which can be indexed as segments are."""
+    """Return the pictures as an array of objects, which can be indexed as segments are."""
     return np.array(pictures, dtype=object)
 
 
@@ -140,7 +140,10 @@ def thumbnails_of(pictures: np.ndarray) -> np.ndarray:
 
 
 def pixels_of(pictures: np.ndarray, colours: int) -> np.ndarray:
-    """uint8 (plots, 150, 150, planes), as `draw` gives them. Each channel has `colours` planes, side by side."""
+    """Return the pictures' pixels as uint8 (plots, 150, 150, planes), as `draw` gives them.
+
+    Each channel has `colours` planes, side by side.
+    """
     pixels = np.empty((len(pictures), SIZE, SIZE, len(pictures[0].channels), colours), np.uint8)
     for place, picture in enumerate(pictures):
         pixels[place] = picture.pixels(colours)
@@ -148,7 +151,10 @@ def pixels_of(pictures: np.ndarray, colours: int) -> np.ndarray:
 
 
 def resized(pixels: np.ndarray) -> np.ndarray:
-    """uint8 (150, 150, colours), from (rows, columns, colours) values of 0 to 255. A grey picture has one colour."""
+    """Resize (rows, columns, colours) values of 0 to 255 to uint8 (150, 150, colours).
+
+    A grey picture has one colour.
+    """
     if pixels.min() < 0 or pixels.max() > 255:
         raise PlotcnnError("has values that are no shades of grey. Export it with 8 or 16 bits a pixel.")
     pixels = np.rint(pixels).astype(np.uint8)
@@ -158,17 +164,20 @@ def resized(pixels: np.ndarray) -> np.ndarray:
 
 
 def unit_scale(channels: int) -> Scale:
-    """It stands in where pictures do not say how their EEG was scaled. No EEG is ever put on it."""
+    """Return a scale that changes nothing, for pictures that do not say how their EEG was scaled.
+
+    No EEG is ever put on it.
+    """
     return Scale(np.zeros(channels), np.ones(channels), level=False)
 
 
 def foreign_drawing(channels: int, background: float) -> Drawing:
-    """For pictures of which nothing else is known."""
+    """Return the `Drawing` for pictures of which only the number of channels and the background are known."""
     return Drawing(Origin(None, background=background), unit_scale(channels), CLIP, samples=int(np.prod(THUMBNAIL)))
 
 
 def from_pixels(pixels: np.ndarray, origin: Origin | None) -> np.ndarray:
-    """Pictures from (plots, 150, 150, planes), such as a set's `tensors.npy`: uint8, or fractions from 0 to 1.
+    """Make pictures from (plots, 150, 150, planes), such as a set's `tensors.npy`: uint8, or fractions from 0 to 1.
 
     An array does not say how it was drawn, so it is taken to be of the `origin` that the reader expects, if any.
     """

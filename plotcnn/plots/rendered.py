@@ -28,7 +28,7 @@ MARKER, TENSORS, UNWHITENING = "render.json", "tensors.npy", "unwhitening.npy"
 
 
 def picture_name(number: int, plane: int, name: str) -> str:
-    """Where one plane of one tensor is kept."""
+    """Return the path, within the set, of the picture of one plane of one tensor."""
     return f"plots/{number:06d}_{plane:03d}_{safe_name(name)}.png"
 
 
@@ -46,7 +46,7 @@ def write_pictures(folder: Path, waveforms: np.ndarray, planes: list[str], setti
 
 
 def description(archive: Archive) -> dict[str, Any]:
-    """The set's `render.json`."""
+    """Read the set's `render.json`, and check its format version."""
     with about(MARKER):
         content = json.loads(archive.content(MARKER))
         check_version(content, FORMAT_VERSION)
@@ -54,7 +54,10 @@ def description(archive: Archive) -> dict[str, Any]:
 
 
 def undraw(pictures: np.ndarray, samples: int, settings: PlotSettings) -> np.ndarray:
-    """The inverse of `draw`: (pictures, samples) from (pictures, 150, 150) ink, within a pixel if not clipped."""
+    """Trace (pictures, 150, 150) ink back to the (pictures, samples) that `draw` was given.
+
+    The result is within a pixel, if it was not clipped.
+    """
     if settings.style == "area":
         heights = np.array([tracing.trace_area(ink, MIDDLE) for ink in pictures]) @ _from_columns(samples)
     else:
@@ -75,7 +78,7 @@ def _from_columns(samples: int) -> np.ndarray:
 
 
 def _corners(samples: int) -> np.ndarray:
-    """The pixel columns at which a line plot bends."""
+    """Return the pixel columns at which a line plot bends."""
     return np.rint(np.linspace(0, SIZE - 1, min(samples, SIZE)))
 
 
@@ -93,7 +96,7 @@ def _whole_line(ink: np.ndarray) -> np.ndarray:
 
 
 def trace_rendered(archive: Archive, content: dict[str, Any], index: pd.DataFrame, samples: int) -> np.ndarray:
-    """(plots, channels, samples) for the rows of the index, in the recording's unit where the plots keep it."""
+    """Trace the plots that the index lists to (plots, channels, samples), in the recording's unit if they keep it."""
     settings, planes = PlotSettings.from_json(content["plots"]), content.get("planes", content["channels"])
     X = np.zeros((len(index), len(planes), content.get("samples", samples)))
     for row, number in enumerate(track(index["index"].astype(int).tolist(), "Tracing pictures")):
@@ -109,7 +112,7 @@ def trace_rendered(archive: Archive, content: dict[str, Any], index: pd.DataFram
 
 
 def rendered_pictures(archive: Archive, content: dict[str, Any], index: pd.DataFrame) -> np.ndarray:
-    """Each row's plot, from its PNG files. They are what a user sees, and may have changed."""
+    """Read each row's plot from its PNG files, since they are what a user sees, and may have changed."""
     planes = content.get("planes", content["channels"])
     drawing = _drawing(archive, content, single="flash" in index)
     spool = Spool()
@@ -123,7 +126,10 @@ def rendered_pictures(archive: Archive, content: dict[str, Any], index: pd.DataF
 
 
 def _drawing(archive: Archive, content: dict[str, Any], *, single: bool) -> Drawing:
-    """Sets of the earlier releases have no `clip` or `level_segments`. Only ready-made epochs were ever levelled."""
+    """Return the `Drawing` that a set's `render.json` describes.
+
+    Sets of the earlier releases have no `clip` or `level_segments`. Only ready-made epochs were ever levelled.
+    """
     plots, steps = PlotSettings.from_json(content["plots"]), Setup.from_json(content).preprocessing
     clip = content.get("clip", AVERAGES_CLIP if plots.span == AVERAGES.span else CLIP)
     is_complete = "level_segments" in content or not steps.ready_made
@@ -153,7 +159,10 @@ def _picture(archive: Archive, number: int, plane: int, planes: list[str]) -> np
 
 
 def _was_inked(archive: Archive, number: int, plane: int, planes: int) -> bool:
-    """A bad channel is drawn with no ink at all, so only the array can tell that a picture was wiped."""
+    """Return whether a picture has any ink in the set's `tensors.npy`.
+
+    A bad channel is drawn with no ink at all, so only the array can tell that a picture was wiped.
+    """
     if TENSORS not in archive.names:
         return False
     with archive.open(TENSORS) as file:

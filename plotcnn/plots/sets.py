@@ -26,7 +26,7 @@ from .plot_set import StoredPlots
 
 
 def as_source(given: Source) -> Source:
-    """A folder, a zip or an `index.csv` is a set of pictures. Anything else is left to the readers."""
+    """Return a `StoredSet` for a folder, a zip or an `index.csv`. Anything else is left as it is, for the readers."""
     if not isinstance(given, str | Path):
         return given
     path = Path(given).parent if Path(given).name.lower() == INDEX and Path(given).is_file() else Path(given)
@@ -34,17 +34,17 @@ def as_source(given: Source) -> Source:
 
 
 def as_list(given: Source | Sequence[Source]) -> list[Source]:
-    """One source or several, as a list."""
+    """Return one source or several, as a list."""
     return [given] if isinstance(given, str | Path | mne.io.BaseRaw | mne.BaseEpochs | Readable) else list(given)
 
 
 def as_sources(given: Source | Sequence[Source]) -> list[Source]:
-    """The same, with the sets of pictures among them known as such."""
+    """Return one source or several as a list, with each set of pictures among them as a `StoredSet`."""
     return list(map(as_source, as_list(given)))
 
 
 def are_sets(given: Source | Sequence[Source]) -> bool:
-    """Are all of them sets of pictures?"""
+    """Return whether all the sources are sets of pictures."""
     return all(isinstance(source, StoredSet) for source in as_sources(given))
 
 
@@ -106,7 +106,7 @@ def _is_rendered(archive: Archive, index: pd.DataFrame) -> bool:
 
 
 def _numbers(table: pd.DataFrame) -> pd.DataFrame:
-    """Columns of numbers as numbers, without the empty ones."""
+    """Return the table with its columns of numbers converted from text, and without its empty columns."""
     columns = {name: column.replace("", np.nan) for name, column in table.items() if column.ne("").any()}
     for name, column in columns.items():
         numbers = pd.to_numeric(column.str.replace(r"[.,]0*$", "", regex=True), errors="coerce")
@@ -143,7 +143,10 @@ def _rendered_table(archive: Archive, index: pd.DataFrame) -> tuple[dict[str, An
 
 
 def _check_numbers(table: pd.DataFrame) -> None:
-    """`render` wrote only numbers there. Anything else in `trial` would pass for a letter of its own."""
+    """Refuse an index that lacks a needed column, or has anything but numbers where `render` wrote only numbers.
+
+    Anything else in `trial` would pass for a letter of its own.
+    """
     if lacking := [name for name in ("index", "repetitions") if name not in table]:
         raise PlotcnnError(f"has nothing in the column {lacking[0]}. Restore it, or render the set again.")
     for name, column in table.filter(["index", "trial", "code", "target", "repetitions"]).items():

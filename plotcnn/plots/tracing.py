@@ -1,4 +1,4 @@
-"""Pictures back to waveforms: for each pixel column, the row that the waveform passes through.
+"""The tracing of pictures back to waveforms: for each pixel column, the row that the waveform passes through.
 
 A picture here is `ink`: (rows, columns) from 0 for the background to 1. Heights are in pixels, and positive is up.
 """
@@ -17,7 +17,7 @@ EXPORT = "Export the waveform alone, with no axes, grid or text; or use --recipe
 
 
 def strokes(ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each column's stroke starts, and the row after its end; both 0 in an empty column."""
+    """Return the row where each column's stroke starts, and the row after its end; both are 0 in an empty column."""
     inked = ink > _INKED * min(1, ink.max())
     inked[1:-1] |= inked[:-2] & inked[2:]  # JPEG leaves pinholes
     starts, stops = inked.argmax(axis=0), len(ink) - inked[::-1].argmax(axis=0)
@@ -28,13 +28,13 @@ def strokes(ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def without_specks(ink: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
-    """Only the `strokes` and their soft edges, without the ripples that JPEG leaves in and around them."""
+    """Keep only the `strokes` and their soft edges, without the ripples that JPEG leaves in and around them."""
     rows = np.arange(len(ink))[:, None]
     return np.where((rows > starts) & (rows < stops - 1), 1, ink * ((rows >= starts - 1) & (rows <= stops)))
 
 
 def baseline(starts: np.ndarray, stops: np.ndarray, rows: int) -> int | None:
-    """The row at which every stroke starts or ends, as an area's do; None if there is none."""
+    """Return the row at which every stroke starts or ends, as an area's do; None if there is none."""
     starts, stops = starts[stops > 0], stops[stops > 0]
     ends = np.bincount(np.r_[starts, stops], minlength=rows + 1)
     votes = ends + np.convolve(ends, np.ones(2 * NEAR + 1), "full")[NEAR:-NEAR]
@@ -44,12 +44,15 @@ def baseline(starts: np.ndarray, stops: np.ndarray, rows: int) -> int | None:
 
 
 def trace_area(ink: np.ndarray, zero: int) -> np.ndarray:
-    """The ink above the row `zero`, less the ink below it. Grey edges give fractions of a pixel."""
+    """Return each column's height: the ink above the row `zero`, less the ink below it.
+
+    Grey edges give fractions of a pixel.
+    """
     return ink[:zero].sum(axis=0) - ink[zero:].sum(axis=0)
 
 
 def line_strokes(ink: np.ndarray) -> np.ndarray:
-    """(3, columns): the top, the bottom and the centre of a line's stroke, in rows, without the blank margins."""
+    """Return the top, bottom and centre rows of a line's stroke as (3, columns), without the blank margins."""
     starts, stops = strokes(ink)
     used = np.flatnonzero(stops)
     columns = np.arange(used[0], used[-1] + 1) if len(used) else used
@@ -65,7 +68,7 @@ def line_strokes(ink: np.ndarray) -> np.ndarray:
 
 
 def trace_lines(lines: np.ndarray) -> np.ndarray:
-    """(pictures, columns) rows from (pictures, 3, columns) `line_strokes`.
+    """Return the (pictures, columns) rows that lines pass through, from their (pictures, 3, columns) `line_strokes`.
 
     The centre of a stroke is right for a thick or gentle line, and blunts the peaks of a thin and steep one. There a
     column's stroke runs from halfway to the previous value, through its own, to halfway to the next; so the values
@@ -87,7 +90,7 @@ def trace_lines(lines: np.ndarray) -> np.ndarray:
 
 
 def _viterbi(candidates: np.ndarray, tops: np.ndarray, bottoms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The best of (pictures, columns, candidates) for each column, and each picture's mean squared misfit."""
+    """Return the best of (pictures, columns, candidates) for each column, and each picture's mean squared misfit."""
     pictures, columns, size = candidates.shape
     # A state is the choice in this column and the next. At either end, a column is its own neighbour.
     cost, back = np.where(np.eye(size), 0, np.inf).astype(np.float32) * np.ones((pictures, 1, 1), np.float32), []

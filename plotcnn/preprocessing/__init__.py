@@ -1,1 +1,1 @@
-"""From a recording to flashes: letters, filters, segments, scaling and averaging."""
+"""The steps from a recording to flashes: letters, filters, segments, scaling and averaging."""

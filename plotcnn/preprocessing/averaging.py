@@ -1,4 +1,4 @@
-"""Repetitions to averaged waveforms.
+"""The averaging of repetitions into waveforms.
 
 Flashes that belong together are named by a *set*: a row of positions in the flash array, padded with -1.
 """
@@ -12,7 +12,7 @@ from ..core.errors import PlotcnnError
 def repetition_sets(
     trials: np.ndarray, codes: np.ndarray, n_codes: int, usable: np.ndarray | None = None
 ) -> np.ndarray:
-    """(letters, codes, repetitions): where each code's flashes are, in time order.
+    """Return the positions of each code's flashes as (letters, codes, repetitions), in time order.
 
     A flash that is not `usable` keeps its repetition and becomes -1, so later ones do not move up.
     """
@@ -25,18 +25,18 @@ def repetition_sets(
 
 
 def first(sets: np.ndarray, repetitions: int | np.ndarray) -> np.ndarray:
-    """The same sets with all but their first `repetitions` flashes blanked."""
+    """Return the sets with all but their first `repetitions` flashes blanked."""
     return np.where(np.arange(sets.shape[-1]) < np.asarray(repetitions)[..., None], sets, -1)
 
 
 def disjoint_runs(sets: np.ndarray, repetitions: int) -> np.ndarray:
-    """(runs, letters, codes, repetitions): each letter's first n repetitions, its next n, and so on."""
+    """Cut the sets into (blocks, letters, codes, repetitions): each letter's first n repetitions, its next n, etc."""
     whole = sets.shape[-1] // repetitions * repetitions
     return np.moveaxis(sets[..., :whole].reshape(*sets.shape[:-1], -1, repetitions), -2, 0)
 
 
 def runs_of(positions: np.ndarray, size: int) -> np.ndarray:
-    """(sets, size): these flashes, `size` at a time. The last set may be short."""
+    """Group these flashes into (sets, size), `size` at a time. The last set may be short."""
     return np.pad(positions, (0, -len(positions) % size), constant_values=-1).reshape(-1, size)
 
 
@@ -54,13 +54,16 @@ def average(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
 
 
 def average_of_sums(sums: np.ndarray, counts: np.ndarray, *, normalised: bool = False) -> np.ndarray:
-    """From (..., channels, samples) sums of `counts` flashes. With `normalised`, it is `normalised_sum`."""
+    """Turn (..., channels, samples) sums of `counts` flashes into averages.
+
+    With `normalised`, it divides by the root of the count, as `normalised_sum` does.
+    """
     sizes = np.maximum(counts, 1).astype(sums.dtype)
     return sums / (np.sqrt(sizes) if normalised else sizes)[..., None, None]
 
 
 def deviation_ratio(X: np.ndarray, sets: np.ndarray) -> float | None:
-    """The averages' standard deviation over that of their flashes; None where nothing was averaged.
+    """Return the averages' standard deviation over that of their flashes; None where nothing was averaged.
 
     It is near 1 / sqrt(repetitions) for EEG, and 1 if the repetitions are copies of each other.
     """
@@ -70,12 +73,12 @@ def deviation_ratio(X: np.ndarray, sets: np.ndarray) -> float | None:
 
 
 def limited(sets: np.ndarray, repetitions: int | None, name: str) -> np.ndarray:
-    """`sets` cut to the number of repetitions that the user asked for."""
+    """Cut `sets` to the number of repetitions that the user asked for, and refuse a number that they do not have."""
     if repetitions is not None and not 1 <= repetitions <= sets.shape[-1]:
         raise PlotcnnError(f"{name}: has {sets.shape[-1]} repetitions. Give --repetitions from 1 to {sets.shape[-1]}.")
     return sets if repetitions is None else first(sets, repetitions)
 
 
 def normalised_sum(X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-    """Each set's sum over the root of its size, so that the noise is as large for any number of repetitions."""
+    """Return each set's sum over the root of its size, so that the noise is as large for any number of repetitions."""
     return average_of_sums(total(X, sets), (sets >= 0).sum(axis=-1), normalised=True)

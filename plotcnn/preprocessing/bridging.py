@@ -7,7 +7,10 @@ MOST_BRIDGED = 0.4  # of a segment
 
 
 class Bridge:
-    """A gap is samples in which no channel has a value. One of up to `longest` samples is held back until it ends."""
+    """A stage that fills short gaps in a stream of EEG with straight lines.
+
+    A gap is samples in which no channel has a value. One of up to `longest` samples is held back until it ends.
+    """
 
     def __init__(self, channels: int, longest: int) -> None:
         self._longest = longest
@@ -15,7 +18,7 @@ class Bridge:
         self._open = 0  # samples of the gap that is held back
 
     def push(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The next (samples, channels) whose values are now known, and which of them are bridged."""
+        """Take in (samples, channels), and return the next ones whose values are now known, and which are bridged."""
         is_gap = ~np.isfinite(samples).any(axis=1)
         if not (self._open or is_gap.any()):
             self._before = samples[-1].copy() if len(samples) else self._before

@@ -49,7 +49,7 @@ class ExampleSet(ABC):
     @property
     @abstractmethod
     def outlines(self) -> np.ndarray:
-        """(examples, channels, samples) numbers by which a copy of an example is known."""
+        """The (examples, channels, samples) numbers by which a copy of an example is known."""
 
     @abstractmethod
     def checksum(self) -> str:

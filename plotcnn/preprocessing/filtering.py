@@ -18,7 +18,11 @@ _LEAST_MOVING = 0.25
 
 
 class Filtered(NamedTuple):
-    """(samples, channels) `values` and where a channel is `lost`; and whether each sample is of three kinds."""
+    """A stretch of filtered EEG, with what is known of each sample.
+
+    `values`, and where a channel is `lost`, are (samples, channels). The other three say whether each sample is
+    `missing`, `bridged` or `moving`.
+    """
 
     values: np.ndarray
     lost: np.ndarray
@@ -29,7 +33,7 @@ class Filtered(NamedTuple):
 
 @cache
 def filter_sections(sfreq: float, band: tuple[float, float]) -> np.ndarray:
-    """Second-order sections of the mains notches and the Butterworth band-pass, as MNE designs them."""
+    """Return the second-order sections of the mains notches and the Butterworth band-pass, as MNE designs them."""
     top = 0.45 * sfreq
     if band[0] >= top:
         raise PlotcnnError(f"a rate of {sfreq:g} Hz is too low for a band from {band[0]:g} Hz. Check the rate.")
@@ -52,14 +56,14 @@ def filter_sections(sfreq: float, band: tuple[float, float]) -> np.ndarray:
 
 
 class Absences:
-    """Tells a lost channel from a gap in the EEG, by how long it has been without a value."""
+    """A tracker that tells a lost channel from a gap in the EEG, by how long it has been without a value."""
 
     def __init__(self, channels: int, patience: int) -> None:
         self._patience = patience
         self._waited = np.full(channels, patience)  # a channel that has never had a value is lost from the start
 
     def push(self, absent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """From (steps, channels) without a value: where a channel is lost, and which steps are a gap."""
+        """Return where a channel is lost and which steps are a gap, given which (steps, channels) have no value."""
         if not absent.any():
             self._waited = np.zeros_like(self._waited)
             return absent, np.zeros(len(absent), dtype=bool)
@@ -72,8 +76,9 @@ class Absences:
 
 
 class CausalFilter:
-    """It `bridges` a short gap, whose samples come out only once it has ended. The size of a push changes nothing.
+    """A forward-only notch and band-pass filter for EEG that comes in pieces. The size of a push changes nothing.
 
+    It `bridges` a short gap, whose samples come out only once it has ended.
     Any other missing value repeats the one before, and a lost channel is zero.
     """
 
@@ -86,7 +91,7 @@ class CausalFilter:
         self._last = np.full(channels, np.nan)
 
     def push(self, samples: np.ndarray) -> Filtered:
-        """Take in the next (samples, channels), with NaN where there is no value."""
+        """Filter the next (samples, channels), which have NaN where there is no value."""
         samples, bridged = self._bridge.push(samples)
         absent = ~np.isfinite(samples)
         if not len(samples):
@@ -112,5 +117,5 @@ class CausalFilter:
 
 
 def is_usable(missing: np.ndarray, bridged: np.ndarray, moving: np.ndarray, length: int) -> np.ndarray:
-    """Can a segment be used, given how many of its `length` samples are of each kind?"""
+    """Return whether each segment can be used, given how many of its `length` samples are of each kind."""
     return (missing == 0) & (bridged <= MOST_BRIDGED * length) & (moving >= _LEAST_MOVING * length)

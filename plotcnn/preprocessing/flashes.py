@@ -1,4 +1,4 @@
-"""Recordings to flashes: the filtered segment of EEG after each one."""
+"""The reading of a recording as flashes: the filtered segment of EEG after each one."""
 
 import zlib
 from collections.abc import Iterator, Sequence
@@ -35,7 +35,7 @@ class Flashes(ExampleSet):
 
     @property
     def outlines(self) -> np.ndarray:
-        """The segments themselves."""
+        """The numbers by which a copy of a flash is known, which are the segments themselves."""
         return self.X
 
     def checksum(self) -> str:
@@ -60,7 +60,7 @@ def reading(source: Source) -> Iterator[str]:
 
 
 def from_recording(recording: Recording, name: str, options: ReadOptions, wanted: Preprocessing | Setup) -> Flashes:
-    """`load` for a recording that has been read already, and which is used up."""
+    """Cut a recording that has been read already into flashes, as `load` does. The recording is used up."""
     if problem := next((part.problem for part in recording.parts if part.problem), ""):
         raise PlotcnnError(problem)
     like = wanted if isinstance(wanted, Setup) else None

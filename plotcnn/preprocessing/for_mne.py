@@ -63,7 +63,10 @@ def _described_info(setup: Setup) -> mne.Info:
 
 
 def _samples(table: pd.DataFrame, signals: list[Signal]) -> np.ndarray:
-    """At the recording's own rate, as MNE keeps them when it resamples. Its stretches count on from each other."""
+    """Return each flash's sample at the recording's own rate, as MNE keeps them when it resamples.
+
+    The recording's stretches count on from each other.
+    """
     samples: list[np.ndarray] = []
     end = 0
     for number, signal in enumerate(signals):
@@ -94,7 +97,7 @@ def _info(setup: Setup, signals: list[Signal]) -> mne.Info:
 
 
 def _measured_montage(signal: Signal) -> mne.channels.DigMontage | None:
-    """The recording's own, if it places every channel."""
+    """Return the recording's own montage, or None unless it places every channel."""
     places = np.array([channel["loc"][:3] for channel in signal.info["chs"]])
     if not (np.isfinite(places).all() and places.any(axis=1).all()):
         return None

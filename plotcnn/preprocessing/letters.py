@@ -1,4 +1,4 @@
-"""Which letter each flash belongs to: from the file's own numbers, or else from pauses, rounds of codes and labels."""
+"""The numbering of letters: from the file's own numbers, or else from pauses, rounds of codes and labels."""
 
 from itertools import pairwise
 
@@ -16,7 +16,7 @@ _FIX = "Check the text, or mark the letters: a 'letter' marker, or the metadata 
 
 
 def number_letters(table: pd.DataFrame) -> np.ndarray:
-    """Each flash's letter, counting up. An oddball task has none, and gets ten blocks of time in their place."""
+    """Return each flash's letter, counting up. An oddball task has none, and gets ten blocks of time in their place."""
     if "code" not in table:
         return np.arange(len(table)) * _BLOCKS // len(table)
     if keyboard_markers.COLUMN in table:  # its tries have any length, and may wait for a slow computer
@@ -65,7 +65,10 @@ def _own_numbers(table: pd.DataFrame, flashes: "_Flashes") -> np.ndarray:
 
 
 class _Flashes:
-    """The evidence. `places` counts flash intervals, so that a flash which was dropped leaves its place empty."""
+    """The evidence for where letters start: the flashes' codes, labels and times.
+
+    `places` counts flash intervals, so that a flash which was dropped leaves its place empty.
+    """
 
     def __init__(self, table: pd.DataFrame) -> None:
         self.codes, self.size = pd.factorize(table["code"])[0], table["code"].nunique()
@@ -82,7 +85,7 @@ class _Flashes:
         self._known: dict[tuple[int, int], tuple[int, int]] = {}
 
     def _steps(self, seconds: np.ndarray) -> np.ndarray:
-        """In flash intervals, and without the rest that some spellers take after every round."""
+        """Convert the seconds between flashes to flash intervals, less the rest that some spellers take each round."""
         steps = seconds / seconds[seconds < 1.5 * np.median(seconds)].mean()
         rests = np.flatnonzero(steps > _PAUSE)
         if len(rests) > max(1, 0.4 * len(steps) / self.size):
@@ -96,7 +99,7 @@ class _Flashes:
         return list(pairwise([0, *starts.tolist(), len(self.codes)]))
 
     def clashes(self, start: int, stop: int) -> int:
-        """How many labels contradict the usual one of their code."""
+        """Count the labels from `start` to `stop` that contradict the usual one of their code."""
         if self.targets is None:
             return 0
         codes = self.codes[start:stop]
@@ -104,7 +107,7 @@ class _Flashes:
         return int(np.minimum(targets, np.bincount(codes) - targets).sum())
 
     def rounds(self, start: int, stop: int) -> tuple[int, int]:
-        """If these flashes were one letter: how many would be a code's second in its round, and how many rounds."""
+        """Take these flashes as one letter, and count those that are a code's second in its round, and the rounds."""
         if (start, stop) not in self._known:
             places, codes = self.places[start:stop] - self.places[start], self.codes[start:stop]
             numbers = ((places + lead) // self.size for lead in range(self.size))
@@ -114,7 +117,7 @@ class _Flashes:
         return self._known[start, stop]
 
     def starts(self) -> np.ndarray:
-        """Where the letters after the first start."""
+        """Return the positions at which the letters after the first start."""
         pauses = np.flatnonzero(self.steps > _PAUSE) + 1
         if not self.in_rounds:
             # A pause that is far shorter than the longest usual ones is a few lost flashes.
@@ -136,7 +139,7 @@ class _Flashes:
         return min([gaps[:0], *splits, *self._evenly()], key=self._cost)
 
     def _rejoined(self, starts: np.ndarray, usual: int) -> np.ndarray:
-        """Without the gaps that are only a long drop: those whose two sides fit together into `usual` rounds."""
+        """Drop the starts that are only a long loss of flashes: those whose two sides fit into `usual` rounds."""
         pieces, pause, kept = self.pieces(starts), self.steps[starts - 1].min(), [0]
         for start, stop in pieces[1:]:
             whole = all(
@@ -153,7 +156,7 @@ class _Flashes:
         return np.array(kept[1:], dtype=int)
 
     def _evenly(self) -> list[np.ndarray]:
-        """For labelled letters with no pause between them: every split into equally long ones."""
+        """Return every split into equally long letters, for labelled letters with no pause between them."""
         if not self.clashes(0, len(self.codes)):
             return []
         if self.timed:
@@ -176,7 +179,7 @@ class _Flashes:
         return _CLASH * (clashes + twice.sum()) + _MISSING * missing.sum() + _ODD_LENGTH * odd.sum() + len(starts)
 
     def doubt(self, starts: np.ndarray) -> str:
-        """Why this split may be wrong, if it may."""
+        """Return why this split into letters may be wrong, or an empty string if there is no doubt."""
         pieces = self.pieces(starts)
         if clashing := [str(n) for n, piece in enumerate(pieces, 1) if self.clashes(*piece)]:
             return f"the labels of letter {listed(clashing, 6)} point at more than one symbol"

@@ -1,4 +1,4 @@
-"""Where on the head the electrodes of the 10-05 system are."""
+"""The places on the head of the electrodes of the 10-05 system."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -15,7 +15,7 @@ def _standard() -> mne.channels.DigMontage:
 
 
 def standard_montage(channels: Sequence[str]) -> mne.channels.DigMontage | None:
-    """For those of the channels whose names are known, under those very names; None if there are none."""
+    """Return a montage of the channels whose names are standard, under those very names; None if there are none."""
     standard = _standard().get_positions()
     known = {name.casefold(): tuple(place) for name, place in standard["ch_pos"].items()}
     # By place, since T3 and T7 are the same one.

@@ -38,12 +38,12 @@ def check_signal(recording: Recording) -> list[str]:
 
 
 def share_at_extremes(values: np.ndarray) -> float:
-    """Of one channel's samples: those at its lowest or its highest value."""
+    """Return the share of one channel's samples that are at its lowest or its highest value."""
     return float(((values == values.min()) | (values == values.max())).mean())
 
 
 def strong_mains(values: np.ndarray, sfreq: float) -> int | None:
-    """50 or 60, where a sharp peak there has half the power of the EEG from 1 to 30 Hz."""
+    """Return 50 or 60 if a sharp peak at that frequency has half the power of the EEG from 1 to 30 Hz, or else None."""
     frequencies, power = welch(values, sfreq, nperseg=round(2 * sfreq), average="median")
     for mains in (50, 60):
         away = np.abs(frequencies - mains)

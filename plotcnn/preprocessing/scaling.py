@@ -38,11 +38,11 @@ class Scale:
         return cls(centre, spread, level)
 
     def of_channels(self, channels: list[int]) -> "Scale":
-        """For the channels at these places."""
+        """Return the scale of only the channels at these places."""
         return Scale(self.centre[channels], self.spread[channels], self.level)
 
     def unclipped(self, X: np.ndarray) -> np.ndarray:
-        """X in robust standard deviations, as float32."""
+        """Return X in robust standard deviations, as float32, with its artefacts unclipped."""
         if self.level:
             X = X - X.mean(axis=-1, keepdims=True)
         scaled = X - self.centre[:, None]
@@ -51,27 +51,30 @@ class Scale:
 
     @cached_property
     def gains(self) -> np.ndarray:
-        """(channels, 1): what each is multiplied by."""
+        """The (channels, 1) factors by which the channels are multiplied."""
         return np.divide(1, self.spread, out=np.zeros_like(self.spread), where=self.spread > 0)[:, None]
 
     def apply(self, X: np.ndarray, clip: float = CLIP) -> np.ndarray:
-        """X in robust standard deviations, clipped. A channel that is wild during a flash is zero for that flash."""
+        """Return X in robust standard deviations, clipped.
+
+        A channel that is wild during a flash is zero for that flash.
+        """
         scaled = self.unclipped(X)
         scaled[np.abs(scaled).mean(axis=-1) > WILD] = 0
         return scaled.clip(-clip, clip, out=scaled)
 
     def is_far_off(self, X: np.ndarray) -> bool:
-        """Do most segments ride on such offsets that `apply` would take them for wild?"""
+        """Return whether most segments ride on such offsets that `apply` would take them for wild."""
         offsets = (X.mean(axis=-1) - self.centre) * self.gains[:, 0]
         return not self.level and bool((np.abs(offsets[:, self.spread > 0]) > WILD).mean() > 0.5)
 
     def artefacts(self, X: np.ndarray) -> int:
-        """How many flashes hold a large artefact on a good channel."""
+        """Count the flashes that hold a large artefact on a good channel."""
         return int((np.abs(self.unclipped(X)) > ARTEFACT).any(axis=(1, 2)).sum())
 
 
 def measure(X: np.ndarray, level: bool | None = None) -> tuple[np.ndarray, np.ndarray, bool]:
-    """Each channel's median and robust standard deviation, and whether segments had to be levelled to get them."""
+    """Return each channel's median and robust standard deviation, and whether segments were levelled to get them."""
     X = X[:: -(-len(X) // _MOST_FLASHES)].astype(np.float64)
     offsets = X.mean(axis=-1, keepdims=True)
     if level is None:
@@ -86,7 +89,7 @@ def _median_and_spread(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def typical(spread: np.ndarray) -> float:
-    """The spread of the median channel, flat and railed ones aside, however many those are."""
+    """Return the spread of the median channel, flat and railed ones aside, however many those are."""
     live = spread[spread > _ROUNDING * spread.max(initial=0)]
     working = live[(live > _EEG_VOLTS[0]) & (live < _EEG_VOLTS[1])]
     if len(working):  # an amplifier at its limit still flickers in its last bit
@@ -95,7 +98,7 @@ def typical(spread: np.ndarray) -> float:
 
 
 def faults(spread: np.ndarray) -> dict[int, str]:
-    """The positions of the bad channels, each with "flat", "dead" or "wild"."""
+    """Return the positions of the bad channels, each with "flat", "dead" or "wild"."""
     median = typical(spread)
     return {
         channel: "flat" if value == 0 else "dead" if value < DEAD * median else "wild"

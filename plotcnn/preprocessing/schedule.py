@@ -1,4 +1,4 @@
-"""What a table of flashes implies: which layout flashed, how fast, and what was meant."""
+"""The facts that a table of flashes implies: which layout flashed, how fast, and which symbols were meant."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ _ZERO_UNSEEN = "If they count from 0, add 1 to them, since a trigger line cannot
 
 
 def checked(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with whole-number codes and labels of 0 or 1."""
+    """Return a copy of the table with whole-number codes and labels of 0 or 1, and refuse one that has others."""
     if not len(table):
         raise PlotcnnError("has no flashes. Check that the stimulus markers were recorded.")
     table = table.copy()
@@ -34,7 +34,7 @@ def checked(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def layout_of(table: pd.DataFrame, recording: Recording, usual: Layout | None, options: ReadOptions) -> Layout:
-    """`choose_layout`, with all that a file and its markers say or suggest."""
+    """Choose a recording's layout with `choose_layout`, from all that the file and its markers say or suggest."""
     implied = recording.parts[0].flashes.attrs
     if (listed := implied.get("layout")) and not listed.changing:  # a marker table that gives the symbols
         return listed
@@ -52,7 +52,7 @@ def layout_of(table: pd.DataFrame, recording: Recording, usual: Layout | None, o
 
 
 def choose_layout(table: pd.DataFrame, stated: Layout | None, usual: Layout | None, options: ReadOptions) -> Layout:
-    """The user's flags, or else the layout that the file states, or else the `usual` one, or else what fits."""
+    """Return the layout from the user's flags, or else the `stated` one, or else the `usual` one, or else what fits."""
     if "code" not in table:
         return ODDBALL
     if "lit" in table:
@@ -80,7 +80,7 @@ def choose_layout(table: pd.DataFrame, stated: Layout | None, usual: Layout | No
 
 
 def changing_layout(choices: int, known: Layout | None, options: ReadOptions) -> Layout:
-    """The symbols for flashes that each list theirs."""
+    """Return the layout for flashes that each list the symbols which they light."""
     symbols = Layout.matrix(options.matrix).symbols if options.matrix else known.symbols if known else ()
     if options.groups or (options.matrix and len(symbols) != choices):
         raise PlotcnnError(f"its flashes say which of {choices} symbols they light. Give just that many with --matrix.")
@@ -91,7 +91,7 @@ def changing_layout(choices: int, known: Layout | None, options: ReadOptions) ->
 
 
 def _fitting(table: pd.DataFrame, highest: int, options: ReadOptions) -> Layout:
-    """A matrix if each letter has a low and a high target code, or a choice of one in N if it has one."""
+    """Infer a layout: a matrix if each letter has a low and a high target code, or one in N if it has one."""
     lit = table[table["target"] == 1].groupby("trial")["code"].unique() if "target" in table else pd.Series()
     pairs = np.sort([codes for codes in lit if len(codes) == 2]).reshape(-1, 2)
     if highest < 2 or (len(lit) and lit.map(len).median() > 2):
@@ -122,7 +122,10 @@ def _rows(layout: Layout) -> list[tuple[str, ...]]:
 
 
 def timing(table: pd.DataFrame) -> tuple[float | None, float | None]:
-    """Seconds from one flash to the next, and the extra seconds between letters; None where the file cannot tell."""
+    """Return the seconds from one flash to the next, and the extra seconds between letters.
+
+    Each is None where the file cannot tell.
+    """
     steps = table.groupby("part")["onset"].diff()
     within = table["trial"].diff() == 0
     if steps[within].isna().all():
@@ -138,7 +141,7 @@ def timing(table: pd.DataFrame) -> tuple[float | None, float | None]:
 
 
 def intended(table: pd.DataFrame, layout: Layout) -> np.ndarray:
-    """For each letter, the position of the symbol that its labels point at, or -1."""
+    """Return, for each letter, the position of the symbol that its labels point at, or -1."""
     if "lit" in table:
         agrees = lit_by_flash(table, layout) == (table["target"].to_numpy() == 1)[:, None]
         fits = pd.DataFrame(agrees).groupby(table["trial"].to_numpy(), sort=False).all().to_numpy()

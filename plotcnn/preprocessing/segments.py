@@ -1,4 +1,4 @@
-"""Continuous EEG to filtered segments.
+"""The filtering of continuous EEG, and its cutting into segments.
 
 The filters run forward in time only, and each segment is resampled on its own, so nothing that comes after a segment
 can change it, but for the sample that ends a gap in it.
@@ -51,13 +51,13 @@ class Preprocessing:
 
     @property
     def samples(self) -> int:
-        """The length of a segment."""
+        """The length of a segment, in samples."""
         return round(self.seconds * self.sfreq)
 
 
 @cache
 def resampler(before: int, after: int) -> np.ndarray:
-    """MNE's polyphase resampling of one segment, as a (before, after) matrix."""
+    """Return MNE's polyphase resampling of one segment, as a (before, after) matrix."""
     if before == after:
         return np.eye(before)
     return mne.filter.resample(np.eye(before), after, before, method="polyphase", pad="edge", verbose="error")
@@ -98,7 +98,7 @@ def segment(
 
 
 def _check_one_clock(flashes: np.ndarray, duration: float) -> None:
-    """From the flashes' times in seconds."""
+    """Refuse flashes whose times, in seconds, all lie outside the EEG, and warn if some lie far outside it."""
     away = np.maximum(-flashes, flashes - duration)
     if (away > 0).all():
         side = "before the EEG begins" if flashes[away.argmin()] < 0 else "after the EEG ends"
@@ -114,7 +114,7 @@ def _check_one_clock(flashes: np.ndarray, duration: float) -> None:
 
 
 def _filter_in_place(raw: mne.io.BaseRaw, band: tuple[float, float], bridges: bool) -> tuple[np.ndarray, ...]:
-    """Returns which samples are missing, which are bridged, and which move."""
+    """Filter `raw` in place, and return which samples are missing, which are bridged, and which move."""
     sfreq = raw.info["sfreq"]
     causal = CausalFilter(len(raw.ch_names), sfreq, band, bridges=bridges)
     missing = marked_bad(raw)
@@ -139,7 +139,7 @@ def _filter_in_place(raw: mne.io.BaseRaw, band: tuple[float, float], bridges: bo
 
 
 def marked_bad(raw: mne.io.BaseRaw) -> np.ndarray:
-    """Which samples lie in a span that is annotated as bad."""
+    """Return a mask of the samples that lie in a span that is annotated as bad."""
     bad = np.zeros(raw.n_times, dtype=bool)
     for note in raw.annotations:
         if note["description"].lower().startswith("bad") and not note.get("ch_names"):
@@ -149,7 +149,10 @@ def marked_bad(raw: mne.io.BaseRaw) -> np.ndarray:
 
 
 def trim(epochs: mne.BaseEpochs, preprocessing: Preprocessing | None) -> tuple[np.ndarray, np.ndarray]:
-    """Like `segment` for ready-made epochs: up to a second from the flash, resampled only to meet `preprocessing`."""
+    """Cut ready-made epochs to segments, and return them with which are rejected, as `segment` does.
+
+    They last up to a second from the flash, and are resampled only to meet `preprocessing`.
+    """
     if preprocessing is None:
         after_the_flash = len(epochs.times) - _first_sample(epochs, 0)
         sfreq = epochs.info["sfreq"]
@@ -166,7 +169,7 @@ def trim(epochs: mne.BaseEpochs, preprocessing: Preprocessing | None) -> tuple[n
 
 
 def recut(epochs: mne.BaseEpochs, channels: Sequence[str], tmin: float, samples: int, sfreq: float) -> np.ndarray:
-    """(flashes, channels, samples): a copy of these channels from `tmin` seconds on, at this rate."""
+    """Return a (flashes, channels, samples) copy of these channels from `tmin` seconds on, at this rate."""
     places = [epochs.ch_names.index(name) for name in channels]
     window = _window(epochs, tmin, samples / sfreq, sfreq)
     X = epochs.get_data(copy=False, verbose="error")[:, np.array(places)[:, None], window]
@@ -182,7 +185,7 @@ def _first_sample(epochs: mne.BaseEpochs, tmin: float) -> int:
 
 
 def _window(epochs: mne.BaseEpochs, tmin: float, seconds: float, wanted_sfreq: float) -> np.ndarray:
-    """The places of the samples that a model at another rate needs for so many seconds from `tmin`."""
+    """Return the places of the samples that a model at another rate needs for so many seconds from `tmin`."""
     sfreq = epochs.info["sfreq"]
     start = _first_sample(epochs, tmin)
     length = max(2, round(seconds * sfreq))
@@ -197,7 +200,7 @@ def _window(epochs: mne.BaseEpochs, tmin: float, seconds: float, wanted_sfreq: f
 
 
 def zero_bad_channels(X: np.ndarray, channels: Sequence[str], bads: Sequence[str]) -> None:
-    """Go on without those channels of (flashes, channels, samples) that MNE's `info` lists as bad."""
+    """Set to zero, with a warning, the channels of (flashes, channels, samples) that MNE's `info` lists as bad."""
     if marked := [name for name in channels if name in bads]:
         warn(f"the recording marks {', '.join(marked)} as bad.")
         X[:, np.isin(channels, marked)] = 0

@@ -1,4 +1,4 @@
-"""What examples must share to go through one model."""
+"""The set-up that examples must share to go through one model."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -13,7 +13,7 @@ from .segments import Preprocessing
 
 @dataclass(frozen=True)
 class Setup:
-    """What flashes must share to go through one model.
+    """The channels, preprocessing, layout and timing that flashes must share to go through one model.
 
     Attributes
     ----------
@@ -41,7 +41,7 @@ class Setup:
 
     @classmethod
     def of(cls, flashes: mne.BaseEpochs) -> "Setup":
-        """The set-up stored with flashes from `load_flashes`."""
+        """Return the set-up stored with flashes from `load_flashes`."""
         try:
             return cls.from_json(described(flashes.info))
         except (LookupError, TypeError) as error:
@@ -51,7 +51,7 @@ class Setup:
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Setup":
-        """The inverse of `to_json`."""
+        """Build a set-up from the dictionary that `to_json` gives."""
         steps, layout = content["preprocessing"], Layout.from_json(content["layout"])
         preprocessing = Preprocessing(
             tuple(steps["band"]), steps["sfreq"], steps["seconds"], steps["ready_made"], steps.get("as_drawn", False)
@@ -67,7 +67,7 @@ class Setup:
         )
 
     def to_json(self) -> dict[str, Any]:
-        """As runs, rendered sets and saved flashes store it."""
+        """Return the set-up as a dictionary for JSON, as runs, rendered sets and saved flashes store it."""
         return {
             "channels": self.channels,
             "preprocessing": asdict(self.preprocessing),

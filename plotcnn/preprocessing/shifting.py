@@ -13,7 +13,7 @@ _FLOOR = 1e-4
 
 
 def delayed(X: np.ndarray, seconds: float, preprocessing: Preprocessing) -> np.ndarray:
-    """(..., samples) as they would have been cut, had their markers not come this much late."""
+    """Return (..., samples) segments as they would have been cut, had their markers not come this much late."""
     if abs(seconds) < 1e-6:
         return X
     samples = X.shape[-1]
@@ -22,7 +22,7 @@ def delayed(X: np.ndarray, seconds: float, preprocessing: Preprocessing) -> np.n
 
 @cache
 def _shift(seconds: float, preprocessing: Preprocessing, samples: int) -> np.ndarray:
-    """Gaussian-process regression with the spectrum of filtered EEG.
+    """Return the matrix that moves a segment in time, by Gaussian-process regression with filtered EEG's spectrum.
 
     Between samples it interpolates. Past the segment's edge it predicts, since a step there would look like a response.
     """

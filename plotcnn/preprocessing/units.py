@@ -9,7 +9,7 @@ _NEAR_A_UNIT = 2.0  # a size within this factor of a power of a thousand is a mi
 
 
 def correction(ratio: float, leniency: float = 1.0) -> float:
-    """The factor for EEG that is `ratio` times as large as the training EEG."""
+    """Return the factor that corrects EEG which is `ratio` times as large as the training EEG."""
     tolerated = TOLERATED * leniency
     if not ratio or 1 / tolerated < ratio < tolerated:
         return 1.0
@@ -18,12 +18,12 @@ def correction(ratio: float, leniency: float = 1.0) -> float:
 
 
 def factor_for(X: np.ndarray, scale: Scale, leniency: float = 1.0) -> float:
-    """The `correction` for (flashes, channels, samples), against the scale of the training flashes."""
+    """Return the `correction` for (flashes, channels, samples), against the scale of the training flashes."""
     return correction(typical(measure(X)[1]) / typical(scale.spread), leniency)
 
 
 def described(factor: float) -> str:
-    """A `correction` in words."""
+    """Describe in words the factor that `correction` gave, and its likely cause."""
     cause = "another unit" if np.isclose(np.log10(factor) / 3, round(np.log10(factor) / 3)) else "another gain"
     size = f"about {1 / factor:.2g} times as large as the training EEG"
     return f"{size}. That is put down to {cause}, and it is multiplied by {factor:.2g}"

@@ -20,7 +20,7 @@ def permutation_figure(
     rivals: Sequence[float],
     measure: str,
 ) -> Figure:
-    """Every run's accuracy by repetitions, and the real run's `measure` among those of the shuffled runs."""
+    """Draw every training's accuracy by repetitions, and the real one's `measure` among those of the shuffled ones."""
     figure, (left, right) = panels(2)
     for number, accuracy in enumerate(shuffled):
         left.plot(*curve(accuracy), color=BLUE, alpha=0.3, linewidth=0.8, label=None if number else "shuffled labels")
@@ -38,7 +38,10 @@ def permutation_figure(
 
 @styled()
 def boost_figure(rows: pd.DataFrame, chance: float) -> Figure:
-    """`rows` has the columns boost, repetitions, accuracy, low and high."""
+    """Draw accuracy against boost, and against repetitions at each boost.
+
+    `rows` has the columns boost, repetitions, accuracy, low and high.
+    """
     figure, (left, right) = panels(2)
     figure.subplots_adjust(right=0.82)
     full = rows[rows["repetitions"] == rows["repetitions"].max()]
@@ -57,7 +60,7 @@ def boost_figure(rows: pd.DataFrame, chance: float) -> Figure:
 
 @styled()
 def shuffled_figure(real: dict[str, float], shuffled: dict[str, float], chance: float) -> Figure:
-    """Accuracy by repetitions after training on the real labels, and on random ones."""
+    """Draw accuracy by repetitions after training on the real labels, and on random ones."""
     figure, (axes,) = panels(height=2.8)
     axes.plot(*curve(real), "o-", color=ORANGE, label="real labels")
     axes.plot(*curve(shuffled), "s--", color=BLUE, label="random labels")
@@ -68,7 +71,7 @@ def shuffled_figure(real: dict[str, float], shuffled: dict[str, float], chance: 
 
 @styled()
 def people_figure(methods: dict[str, dict[int, dict[str, float]]], chance: float) -> Figure:
-    """A panel a method, with each person's accuracy by repetitions."""
+    """Draw a panel for each method, with each person's accuracy by repetitions."""
     columns = min(len(methods), 2)
     rows = -(-len(methods) // columns)
     figure = Figure(figsize=(8.6, 0.8 + 2.2 * rows), layout="constrained")

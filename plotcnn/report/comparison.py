@@ -21,7 +21,7 @@ _METHOD = (
 
 
 def summary_table(metrics: dict[str, Any]) -> list[list[str]]:
-    """A row a method."""
+    """Return the comparison's table, with a header and a row for each method."""
     methods = metrics["methods"]
     shown = [n for n in _SHOWN if all(n in summary["accuracy"] for summary in methods.values())]
     header = ["Method", "AUC", "95% interval", "p", *(f"Right at {n}" for n in shown), "Best bits a minute", "Fit (s)"]
@@ -40,7 +40,7 @@ def summary_table(metrics: dict[str, Any]) -> list[list[str]]:
 
 
 def comparison_page(metrics: dict[str, Any], chance: float, warnings: Sequence[str]) -> Page:
-    """The verdict, the table, the curves and each person's AUC."""
+    """Build the comparison's page: the verdict, the table, the curves and each person's AUC."""
     methods, best, people = metrics["methods"], metrics["best"], metrics["people"]
     verdict = f"{best} has the highest single-flash AUC, {methods[best]['auc']:.3f}, "
     verdict += f"as a mean over {len(people)} people." if len(people) > 1 else "on this one person."

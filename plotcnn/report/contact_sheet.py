@@ -15,7 +15,7 @@ _FRAME = "#E69F00"
 def contact_sheet(
     tensors: np.ndarray, channels: Sequence[str], captions: Sequence[str], framed: Sequence[bool]
 ) -> Image.Image:
-    """A row for each of (plots, 150, 150, channels), with its caption, and a column for each channel.
+    """Lay out (plots, 150, 150, channels) on one picture, with a captioned row a plot and a column a channel.
 
     Pictures in colour have one more axis, of red, green and blue.
     """

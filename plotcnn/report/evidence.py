@@ -18,13 +18,13 @@ _STRONGEST_TINT = 0.6  # its opacity: the picture must still show through
 
 
 def fonts_for(explanation: Reasons) -> AbstractContextManager[None]:
-    """Our look, with fonts that can show its symbols and its channels' names."""
+    """Return a context with our matplotlib style, and fonts that can show the explanation's symbols and channels."""
     return styled("".join([explanation.closest.symbol, explanation.runner_up.symbol, *explanation.channels]))
 
 
 @styled()
 def evidence_figure(explanation: Reasons) -> Figure:
-    """The winner's plots over the runner-up's, painted with the evidence, and below them each channel's share."""
+    """Draw the winner's plots over the runner-up's, painted with the evidence, and below them each channel's share."""
     shares, channels, times = explanation.shares, explanation.channels, explanation.milliseconds
     shown = explanation.strongest(_PLOTS)
     role = "Not typed" if explanation.letter.unspelled else "Winner"
@@ -72,7 +72,7 @@ def evidence_figure(explanation: Reasons) -> Figure:
 
 
 def _paint(axes: Axes, times: np.ndarray, waveform: np.ndarray, colours: np.ndarray, top: float) -> None:
-    """Full colour under the waveform, and a tint behind it so that evidence near zero shows too."""
+    """Draw a waveform with full colour under it, and a tint behind it so that evidence near zero shows too."""
     extent = (times[0], times[-1], -top, top)
     axes.imshow(colours[None], extent=extent, aspect="auto", alpha=0.25)
     outline = axes.fill(np.r_[times[0], times, times[-1]], np.r_[0, waveform, 0], facecolor="none")[0]
@@ -84,7 +84,7 @@ def _paint(axes: Axes, times: np.ndarray, waveform: np.ndarray, colours: np.ndar
 
 
 def _tint(axes: Axes, times: np.ndarray, picture: np.ndarray, colours: np.ndarray, strengths: np.ndarray) -> None:
-    """The picture itself, with each pixel column tinted as strongly as it counts."""
+    """Draw a picture with each pixel column tinted as strongly as it counts."""
     extent = (times[0], times[-1], 0, 1)
     axes.imshow(picture, extent=extent, aspect="auto")
     axes.imshow(np.c_[colours[:, :3], _STRONGEST_TINT * strengths][None], extent=extent, aspect="auto")

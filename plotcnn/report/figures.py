@@ -41,7 +41,7 @@ _STYLE: Any = {
 
 @contextmanager
 def styled(text: str = "") -> Iterator[None]:
-    """Our look, without touching the user's own matplotlib settings. Also works as a decorator.
+    """Apply our matplotlib style, without touching the user's own settings. It also works as a decorator.
 
     `text` is what a picture of pixels must be able to show.
     """
@@ -52,7 +52,7 @@ def styled(text: str = "") -> Iterator[None]:
 
 
 class ShownFigure(Figure):
-    """For a figure that a user is given. A notebook shows a plain one only if pyplot has been used there."""
+    """A figure for a user, which a notebook always shows. It shows a plain one only if pyplot has been used there."""
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
@@ -62,7 +62,7 @@ class ShownFigure(Figure):
 
 
 def panels(columns: int = 1, height: float = 3.3) -> tuple[Figure, Sequence[Axes]]:
-    """A page-wide figure with a row of axes."""
+    """Return a page-wide figure and its row of axes."""
     figure = ShownFigure(figsize=(8.6, height))
     figure.subplots_adjust(left=0.09, right=0.98, bottom=0.55 / height, top=1 - 0.3 / height, wspace=0.28)
     return figure, list(figure.subplots(1, columns, squeeze=False)[0])
@@ -77,13 +77,13 @@ def accuracy_axes(axes: Axes, chance: float, xlabel: str = "Repetitions", ylabel
 
 
 def curve(by_number: dict[str, float]) -> tuple[list[int], list[float]]:
-    """A field of `metrics.json` that is keyed by repetitions, as x and y."""
+    """Return a field of `metrics.json` that is keyed by repetitions as lists of x and y."""
     return [int(n) for n in by_number], list(by_number.values())
 
 
 @styled()
 def accuracy_figure(accuracy: dict[str, float], chance: float, labels: Sequence[str] = ()) -> Figure:
-    """Accuracy against repetitions, or whatever the two axis `labels` say."""
+    """Draw accuracy against repetitions, or whatever the two axis `labels` say."""
     figure, (axes,) = panels(height=2.8)
     axes.plot(*curve(accuracy), "o-", color=BLUE, label="test")
     accuracy_axes(axes, chance, *labels)
@@ -93,7 +93,7 @@ def accuracy_figure(accuracy: dict[str, float], chance: float, labels: Sequence[
 
 @styled()
 def stopping_figure(metrics: dict[str, Any], seconds: Sequence[float] | None) -> Figure:
-    """Accuracy and bit rate against the time that a letter takes, for fixed repetitions and for early stopping."""
+    """Draw accuracy and bit rate against the time that a letter takes, for fixed repetitions and for early stopping."""
     figure, axes = panels(2 if seconds else 1)
     pace, label = ("seconds", "Seconds a letter") if seconds else ("repetitions", "Mean repetitions a letter")
     for own, fixed, early in zip(
@@ -111,7 +111,7 @@ def stopping_figure(metrics: dict[str, Any], seconds: Sequence[float] | None) ->
 
 
 def _learning_curve(history: list[dict[str, float]], key: str) -> np.ndarray:
-    """As x and y."""
+    """Return one measure of a training history as x and y, where x counts flashes or epochs."""
     points = [(point.get("flashes", point.get("epoch", epoch)), point[key]) for epoch, point in enumerate(history, 1)]
     untrained = [(0, history[0][INITIAL + key])] if INITIAL + key in history[0] else []
     return np.transpose([*untrained, *points])
@@ -119,7 +119,7 @@ def _learning_curve(history: list[dict[str, float]], key: str) -> np.ndarray:
 
 @styled()
 def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
-    """Loss and accuracy by epoch for each named training: solid on training letters, dashed on test letters."""
+    """Draw loss and accuracy by epoch for each named training: solid on training letters, dashed on test letters."""
     figure, both = panels(2)
     for axes, measure, label in zip(both, ("loss", "accuracy"), ("Loss", "Balanced accuracy"), strict=True):
         for number, (name, history) in enumerate(histories.items()):
@@ -147,7 +147,7 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
 
 @styled()
 def reliability_figure(bands: Sequence[dict[str, float]]) -> Figure:
-    """How often letters were right, against the probability that they were given."""
+    """Draw how often letters were right, against the probability that they were given."""
     figure, (axes,) = panels()
     figure.subplots_adjust(left=0.28, right=0.72)
     axes.plot([0, 1], [0, 1], ":", color=GREY, label="ideal")
@@ -161,7 +161,7 @@ def reliability_figure(bands: Sequence[dict[str, float]]) -> Figure:
 
 @styled()
 def averages_figure(X: np.ndarray, y: np.ndarray, sfreq: float, channels: Sequence[str], unit: str) -> Figure:
-    """The mean target and non-target waveform of each channel."""
+    """Draw the mean target and non-target waveform of each channel."""
     columns = min(len(channels), 4 if len(channels) <= 8 else 5 if len(channels) <= 20 else 8)
     rows = -(-len(channels) // columns)
     height = 1.0 + rows * (1.5 if columns < 8 else 1.0)

@@ -18,12 +18,12 @@ def _characters(family: str) -> frozenset[int]:
 
 
 def file_of(family: str) -> str:
-    """Where a font is."""
+    """Return the path of a font family's file."""
     return str(font_manager.findfont(font_manager.FontProperties(family=[family]), fallback_to_default=False))
 
 
 def families_for(text: str) -> list[str]:
-    """Our usual font, then those on this computer that have the characters which it lacks."""
+    """Return our usual font, then those on this computer that have the characters of `text` which it lacks."""
     families, lacking = [USUAL], {ord(character) for character in text if character.isprintable()} - _characters(USUAL)
     # The last-resort font has a box for every character.
     others = sorted({font.name for font in font_manager.fontManager.ttflist if "Last Resort" not in font.name})

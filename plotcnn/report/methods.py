@@ -28,7 +28,7 @@ class _Smoothed(Protocol):
 
 
 def method_sections(classifier: Classifier, channels: Sequence[str]) -> list[Section]:
-    """Spatial filters, the genetic search, and smoothness."""
+    """Return the sections on spatial filters, the genetic search and smoothness, for a method that has them."""
     sections, filters = [], classifier.spatial_filters()
     if filters is not None:
         strongest = filters[np.argsort(-np.linalg.norm(filters, axis=1))[:_MOST_FILTERS]]

@@ -1,4 +1,4 @@
-"""What a run and an explanation look like in a notebook."""
+"""The pages and figures that show a run or an explanation in a notebook."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ _MOST_PICTURES = 3  # in one cell. Each takes about a second, and most of a scre
 
 
 def run_page(run: TrainedRun) -> Page:
-    """Its verdict, its letters and their accuracy."""
+    """Build a page with a run's verdict, its test letters and their accuracy."""
     metrics = run.metrics
     title = f"A run of {metrics.get('net') or run.arch} on {count(len(run.setup.channels), 'channel')}"
     if not metrics.get("train_flashes"):
@@ -24,13 +24,13 @@ def run_page(run: TrainedRun) -> Page:
 
 
 def explanation_figure(explanation: Reasons) -> Figure:
-    """With fonts that have its symbols."""
+    """Draw an explanation's evidence, with fonts that have its symbols."""
     with fonts_for(explanation):
         return evidence_figure(explanation)
 
 
 def explanations_page(explanations: Sequence[Reasons]) -> Page:
-    """Every letter's sentence, and the pictures of the first few."""
+    """Build a page with every letter's sentence, and the pictures of the first few."""
     sections = [
         Section(each.heading, each.sentence, explanation_figure(each) if place < _MOST_PICTURES else None)
         for place, each in enumerate(explanations)

@@ -19,7 +19,10 @@ _MOST_COLUMNS = 10
 
 @dataclass(frozen=True)
 class Section:
-    """`table` starts with its header row. `picture` is described by the heading and the text."""
+    """One section of a page: a heading, with any text, picture and table.
+
+    `table` starts with its header row. `picture` is described by the heading and the text.
+    """
 
     heading: str
     text: str = ""
@@ -38,7 +41,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """`passed` is None where the page reports and does not judge."""
+    """A report with a title, a verdict and sections. `passed` is None where the page reports and does not judge."""
 
     title: str
     verdict: str
@@ -48,16 +51,16 @@ class Page:
     command: str = ""
 
     def write(self, path: Path) -> None:
-        """As a file that needs no other."""
+        """Write the page as one self-contained HTML file."""
         html = self._render("page.html", heading="h2", versions=versions())
         path.write_text(html, encoding="utf-8", errors="replace")
 
     def fragment(self) -> str:
-        """As the output of a notebook's cell."""
+        """Return the page as HTML for the output of a notebook's cell."""
         return self._render("cell.html", heading="h4")
 
     def _render(self, template: str, **values: object) -> str:
-        """Everything that came from a user is escaped by the template."""
+        """Render the page with this template, which escapes everything that came from a user."""
         environment = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
         return environment.get_template(template).render(page=self, data_uri=_data_uri, **values)
 

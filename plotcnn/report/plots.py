@@ -18,7 +18,10 @@ _MADE_UP = (
 
 
 def plot_sections(run: TrainedRun, train: ExampleSet, redrawn: str) -> list[Section]:
-    """`redrawn` says so if the user's own pictures were traced."""
+    """Return the sections that show the plots which a net learned from, and those that it reads.
+
+    `redrawn` is a note that says so if the user's own pictures were traced.
+    """
     classifier = run.decoder
     channels = list(classifier.channels_ or train.setup.channels)[:_CHANNELS]
     shown = classifier.training_plots() if isinstance(classifier, KeepsTrainingPlots) else None

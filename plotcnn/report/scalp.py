@@ -1,4 +1,4 @@
-"""Values by channel, on a head where the channels' places are known."""
+"""Scalp maps, which draw a value for each channel on a head, where the channels' places are known."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -18,7 +18,7 @@ _FEWEST = 4
 
 @cache
 def _placed(channels: tuple[str, ...]) -> tuple[list[int], mne.Info | None]:
-    """The positions in `channels` of those in the 10-05 system, and an Info with their places."""
+    """Return the positions in `channels` of those in the 10-05 system, and an Info with their places."""
     montage = standard_montage(channels)
     if montage is None or len(montage.ch_names) < _FEWEST:
         return [], None
@@ -27,12 +27,12 @@ def _placed(channels: tuple[str, ...]) -> tuple[list[int], mne.Info | None]:
 
 
 def has_places(channels: Sequence[str]) -> bool:
-    """Are enough of the names standard ones to draw a scalp map?"""
+    """Return whether enough of the channels have standard names to draw a scalp map."""
     return _placed(tuple(channels))[1] is not None
 
 
 def scalp_map(axes: Axes, values: np.ndarray, channels: Sequence[str]) -> None:
-    """Orange is positive and blue negative, with the nose at the top."""
+    """Draw a value for each channel on a head. Orange is positive and blue negative, with the nose at the top."""
     numbers, info = _placed(tuple(channels))
     top = np.abs(values).max() or 1
     style = {"contours": 0, "res": 48, "border": 0, "image_interp": "linear"}
@@ -41,7 +41,7 @@ def scalp_map(axes: Axes, values: np.ndarray, channels: Sequence[str]) -> None:
 
 @styled()
 def filters_figure(filters: np.ndarray, channels: Sequence[str]) -> Figure:
-    """(filters, channels) as scalp maps, or as a grid of colours where the channels have no known places."""
+    """Draw (filters, channels) as scalp maps, or as a grid of colours where the channels have no known places."""
     if not has_places(channels):
         figure = Figure(figsize=(8.6, 3.6), layout="constrained")
         axes, top = figure.add_subplot(xlabel="Channel", ylabel="Filter"), np.abs(filters).max() or 1

@@ -8,7 +8,10 @@ _SIDES = {"train": "", "test": "test_"}  # each one's folder, and how its keys s
 
 
 def write_log(history: list[dict[str, float]], folder: Path) -> None:
-    """Write it into a run's folder. TensorFlow can do so by itself, and TensorBoard is needed only to look at it."""
+    """Write a training history into a run's folder, as a TensorBoard log.
+
+    TensorFlow can do so by itself, and TensorBoard is needed only to look at it.
+    """
     from ..models.backend import tf
 
     for side, prefix in _SIDES.items():

@@ -28,7 +28,7 @@ def _name(metrics: dict[str, Any]) -> str:
 
 
 def verdict(metrics: dict[str, Any]) -> str:
-    """The result in a sentence or two."""
+    """Describe a training's result in a sentence or two."""
     amount = (
         count(metrics["train_letters"], "letter")
         if metrics["train_letters"]
@@ -55,7 +55,7 @@ def verdict(metrics: dict[str, Any]) -> str:
 
 
 def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
-    """Accuracy and bit rate by repetitions, under a header row."""
+    """Return a table of accuracy and bit rate by repetitions, under a header row."""
     if metrics["accuracy_by_averaged"]:
         return [
             ["Flashes averaged", "Balanced accuracy"],
@@ -72,7 +72,7 @@ def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
 
 
 def signal_summary(metrics: dict[str, Any]) -> str:
-    """What had to be rejected or clipped, and what averaging did."""
+    """Describe what had to be rejected or clipped, and what averaging did."""
     ratio, unit = metrics["averaging_ratio"], "plot" if metrics.get("averaged") else "flash"
     return (
         f"Of {count(metrics['flashes'], unit)}, {metrics['rejected_flashes']:,} were rejected and "
@@ -83,7 +83,7 @@ def signal_summary(metrics: dict[str, Any]) -> str:
 
 
 def stopping_summary(metrics: dict[str, Any]) -> str:
-    """What `spell` types at the usual threshold, and what it has to allow for."""
+    """Describe what `spell` types at the usual threshold, and what it has to allow for."""
     point = next(point for point in metrics["stopping"] if point["stop_at"] == USUAL_THRESHOLD)
     outcome = (
         f"With --stop-at {USUAL_THRESHOLD:g}, spell gets {point['accuracy']:.0%} of the letters right in "
@@ -93,7 +93,7 @@ def stopping_summary(metrics: dict[str, Any]) -> str:
 
 
 def idle_summary(idle: dict[str, Any]) -> str:
-    """What became of the test's idle blocks."""
+    """Describe what became of the test's idle blocks."""
     rate = idle["false_letters_per_minute"]
     return (
         f"At {idle['stop_at']:.0%} sure, {idle['left_alone']} of {count(idle['blocks'], 'idle block')} got no letter"
@@ -103,7 +103,7 @@ def idle_summary(idle: dict[str, Any]) -> str:
 
 
 def accuracy_sections(metrics: dict[str, Any]) -> list[Section]:
-    """The test's text, and its accuracy against how much is averaged."""
+    """Return the sections with the test's text, and its accuracy against how much is averaged."""
     sections = []
     if metrics["decoded"] is not None:
         texts = [["Decoded", metrics["decoded"]], ["Expected", metrics["expected"] or "unknown"]]
@@ -127,7 +127,7 @@ def accuracy_sections(metrics: dict[str, Any]) -> list[Section]:
 
 
 def training_page(run: TrainedRun, train: ExampleSet, test: ExampleSet | None, command: str, redrawn: str = "") -> Page:
-    """Everything that `train` found. `redrawn` says so if the user's pictures were traced."""
+    """Build the page of everything that `train` found. `redrawn` says so if the user's pictures were traced."""
     metrics, classifier = run.metrics, run.decoder
     sections = accuracy_sections(metrics)
     if metrics["letter_accuracy"] and not metrics["averaged"]:

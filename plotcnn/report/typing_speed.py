@@ -7,7 +7,7 @@ from .figures import BLUE, ORANGE, ShownFigure, styled
 
 @styled()
 def speed_figure(speeds: dict[str, float], chosen: str) -> Figure:
-    """A bar for each named setting. The `chosen` one stands out."""
+    """Draw the typing speed of each named setting as a bar. The `chosen` one stands out."""
     figure = ShownFigure(figsize=(8.6, 0.8 + 0.35 * len(speeds)), layout="constrained")
     axes = figure.subplots()
     bars = axes.barh(list(speeds), list(speeds.values()), color=[ORANGE if name == chosen else BLUE for name in speeds])

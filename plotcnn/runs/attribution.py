@@ -76,7 +76,7 @@ class Explanation(Reasons):
 
     @property
     def figure(self) -> "Figure":
-        """It is drawn anew each time."""
+        """The picture of the letter's evidence, which is drawn anew each time."""
         from ..report.notebook import explanation_figure
 
         return explanation_figure(self)
@@ -137,7 +137,7 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
 
 
 def _mean_waveform(reader: Explainable, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-    """(channels, 150): the mean of these sets' averages, as they are drawn."""
+    """Return the (channels, 150) mean of these sets' averages, as they are drawn."""
     waveforms = average(reader.scaled(X), sets)
     if reader.plot_settings:
         waveforms = standardised(waveforms, reader.plot_settings)
@@ -145,21 +145,24 @@ def _mean_waveform(reader: Explainable, X: np.ndarray, sets: np.ndarray) -> np.n
 
 
 def _mean_picture(pictures: np.ndarray, sets: np.ndarray) -> np.ndarray:
-    """uint8 (channels, 150, 150, 3): the pictures of these sets, laid over each other."""
+    """Return the pictures of these sets laid over each other, as uint8 (channels, 150, 150, 3)."""
     members = pictures[sets[sets >= 0]]
     summed = sum((picture.pixels(RGB) for picture in members), np.zeros((SIZE, SIZE, len(pictures[0].channels), RGB)))
     return np.moveaxis(summed / max(1, len(members)), 2, 0).round().astype(np.uint8)
 
 
 def _sets_by_code(flashes: list[Conditioned], codes: int) -> np.ndarray:
-    """(codes, repetitions): where each code's flashes are, padded with -1."""
+    """Return the positions of each code's flashes as (codes, repetitions), padded with -1."""
     members = [[place for place, flash in enumerate(flashes) if code in flash.codes] for code in range(codes)]
     most = max(map(len, members))
     return np.array([own + [-1] * (most - len(own)) for own in members])
 
 
 def _sources(flash: Conditioned, channels: int) -> np.ndarray:
-    """(recorded, read) channels: a replaced one's evidence goes to its stand-ins, by the sizes of their weights."""
+    """Return the (recorded, read) matrix that gives each channel's evidence to the channels that it came from.
+
+    A replaced channel's evidence goes to its stand-ins, by the sizes of their weights.
+    """
     sources = np.eye(channels)
     if repair := flash.repair:
         sizes = np.abs(repair.weights)

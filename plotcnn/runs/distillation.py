@@ -1,6 +1,6 @@
 """Check a net that learned from a linear teacher, on the averages that it will read.
 
-The probability calibration is the teacher's, since cross-validating the net would take several trainings. It holds for
+The probability scaling is the teacher's, since cross-validating the net would take several trainings. It holds for
 the net only as far as the net gives what the teacher gives, so that is measured, and the probabilities are flattened to
 suit. If the net's score is k times the teacher's plus an error of variance e, and the teacher's scores have the
 separation and variance D, then the net's log odds are its score times k D / (k² D + e).
@@ -23,7 +23,7 @@ _PARTED = 0.5  # the share of the net's noise that is its own error, from which 
 
 
 def sharpness_factor(run: Run, train: ExampleSet) -> float:
-    """What the teacher's inverse temperature must be multiplied by for the net; 1 for a method with no teacher."""
+    """Return the factor that suits the teacher's inverse temperature to the net; 1 for a method with no teacher."""
     net = run.decoder
     if not isinstance(net, Distilled) or net.collapsed_:
         return 1.0

@@ -1,4 +1,4 @@
-"""From files and settings to a fitted run."""
+"""The steps from files and settings to a fitted run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -38,16 +38,16 @@ class Data:
 
     @cached_property
     def sketches(self) -> np.ndarray:
-        """Of the training flashes. The leak check looks for copies by them, and the run keeps them."""
+        """The sketches of the training flashes. The leak check looks for copies by them, and the run keeps them."""
         return sketch(self.train.without_rejected().outlines)
 
     @cached_property
     def leak_check(self) -> LeakCheck:
-        """It is made once, however many methods are trained on these data."""
+        """The leak check of this split. It is made once, however many methods are trained on these data."""
         return check_leaks(self.train, self.tests, self.sketches)
 
     def first(self, repetitions: int | None) -> "Data":
-        """Only each letter's first repetitions, if a number is given."""
+        """Return the data with only each letter's first repetitions, if a number is given."""
         if repetitions is None:
             return self
         if not self.train.setup.layout.spells:
@@ -154,5 +154,5 @@ def _warn_of_lapses(train: ExampleSet, trials: Sequence[int]) -> None:
 
 
 def joined_tests(run: Run, data: Data) -> ExampleSet | None:
-    """All test flashes, in the run's unit."""
+    """Return all test flashes as one set, in the run's unit; None if nothing is held out."""
     return join([in_unit_of(run, flashes) for flashes in data.tests]) if data.tests else None

@@ -20,7 +20,10 @@ _FEWEST_TARGETS = 20
 
 @dataclass(frozen=True)
 class LeakCheck:
-    """`shared_letters` test letters had segments in training; `marked_channels` give the label away at once."""
+    """The result of looking for leaks between training and test, and from the labels into the signal.
+
+    `shared_letters` test letters had segments in training; `marked_channels` give the label away at once.
+    """
 
     shared_letters: int
     marked_channels: list[str]
@@ -29,8 +32,9 @@ class LeakCheck:
 
 
 def check_leaks(train: ExampleSet, tests: Sequence[ExampleSet], sketches: np.ndarray | None = None) -> LeakCheck:
-    """Look at the data themselves, so that a copy under another name, format or unit is found too.
+    """Check that no test flash was in training, and that no channel gives the label away.
 
+    It looks at the data themselves, so that a copy under another name, format or unit is found too.
     `sketches` are those of the usable training flashes, if the caller has them already.
     """
     shared, problems = 0, []
@@ -53,7 +57,7 @@ def check_leaks(train: ExampleSet, tests: Sequence[ExampleSet], sketches: np.nda
 
 
 def _overlapping(train: ExampleSet, test: ExampleSet) -> np.ndarray:
-    """Test flashes that share samples with a training flash from the same stretch of EEG."""
+    """Return a mask of the test flashes that share samples with a training flash from the same stretch of EEG."""
     close = np.zeros(len(test), dtype=bool)
     steps = train.setup.preprocessing
     last_sample = (steps.samples - 1) / steps.sfreq
@@ -64,13 +68,13 @@ def _overlapping(train: ExampleSet, test: ExampleSet) -> np.ndarray:
 
 
 def within(onsets: np.ndarray, others: np.ndarray, seconds: float) -> np.ndarray:
-    """Which onsets lie less than `seconds` from one of the others."""
+    """Return a mask of the onsets that lie less than `seconds` from one of the others."""
     others = np.sort(others[np.isfinite(others)])
     return np.searchsorted(others, onsets + seconds) > np.searchsorted(others, onsets - seconds, "right")
 
 
 def copied(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> np.ndarray:
-    """Which of these flashes have a waveform that is among those with these sketches."""
+    """Return a mask of the flashes in X whose waveform is among those with the sketches `trained_on`."""
     found = np.zeros(len(X), dtype=bool)
     kept = ~np.asarray(rejected)
     X = X[kept]
@@ -86,7 +90,7 @@ def copied(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> np.nda
 
 
 def sketch(X: np.ndarray) -> np.ndarray:
-    """Ten random projections of each segment, after taking out each channel's offset and gain."""
+    """Return ten random projections of each segment, after taking out each channel's offset and gain."""
     X = X - X.mean(axis=-1, keepdims=True)
     X /= np.maximum(np.linalg.norm(X, axis=-1, keepdims=True), 1e-300)
     directions = np.random.default_rng(0).standard_normal((X[0].size, 10)) / np.sqrt(10 * X.shape[1])

@@ -13,11 +13,11 @@ from ..spelling.decoder import KeyDecoder
 from .run import Run
 
 _SURE = 0.8  # the probability from which a letter's reading can stand in for its label
-_FEWEST_LETTERS = 2  # one to train on while the other is held out, for the probability calibration
+_FEWEST_LETTERS = 2  # one to train on while the other is held out, for the probability scaling
 
 
 def learned_run(decoder: KeyDecoder) -> Run | None:
-    """The decoder's run, with whatever it has adapted to.
+    """Return the decoder's run, with whatever it has adapted to.
 
     With no calibration it is a PlotNet, trained on the latest letters as they were read; or None if too few were sure.
     """

@@ -48,7 +48,7 @@ def in_unit_of(run: Run, examples: ExampleSet) -> ExampleSet:
 
 
 def in_unit(scale: scaling.Scale, flashes: ExampleSet, leniency: float = 1.0) -> ExampleSet:
-    """The same, from the training flashes' scale alone."""
+    """Bring flashes to the size of the training flashes that have this `scale`, if they plainly have another unit."""
     factor = units.factor_for(flashes.without_rejected().X, scale, leniency)
     if factor == 1:
         return flashes

@@ -38,7 +38,7 @@ _UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged", "idle", "spelling_
 
 
 def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> dict[str, Any]:
-    """The test fields of `metrics.json`; None for each that cannot be known.
+    """Return the test fields of `metrics.json`; None for each that cannot be known.
 
     With `every_run`, accuracy at n repetitions is over every disjoint run of n, and not only each letter's first.
     """
@@ -91,12 +91,12 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
 
 
 def idle_letters(test: ExampleSet) -> np.ndarray:
-    """Which letters have no target, since nobody was to choose."""
+    """Return a mask of the letters that have no target, since nobody was to choose."""
     return ~(test.table["target"] == 1).groupby(test.table["trial"], sort=False).any().to_numpy()
 
 
 def paced_setup(test: ExampleSet) -> Setup:
-    """The set-up, with an interval that gives a repetition's true time even where each flash lights several codes."""
+    """Return the set-up with an interval that gives a repetition's true time, even if a flash lights several codes."""
     setup = test.setup
     if not (setup.layout.changing and setup.interval):
         return setup
@@ -104,7 +104,7 @@ def paced_setup(test: ExampleSet) -> Setup:
 
 
 def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
-    """How well single flashes are told apart. A flash is called a target where its score is above 0."""
+    """Measure how well single flashes are told apart. A flash is called a target where its score is above 0."""
     called = scores > 0
     recall, false_alarms, hits = called[targets].mean(), called[~targets].mean(), (called & targets).sum()
     precision, f1 = hits / max(1, called.sum()), 2 * hits / (called.sum() + targets.sum())
@@ -113,7 +113,7 @@ def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
 
 
 def _averaged(run: Run, test: ExampleSet, scores: np.ndarray) -> dict[str, float]:
-    """Balanced accuracy on disjoint runs of n flashes of one class, while the rarer class still gives two runs."""
+    """Return the balanced accuracy on disjoint sets of n flashes of one class, while the rarer class gives two sets."""
     accuracy, labels = {}, test.targets
     rarer = int(np.bincount(test.without_rejected().table["target"]).min())
     for n in range(1, max(1, min(_MOST_AVERAGED, rarer // 2)) + 1):
@@ -125,20 +125,20 @@ def _averaged(run: Run, test: ExampleSet, scores: np.ndarray) -> dict[str, float
 
 
 def seconds_per_letter(repetitions: float, setup: Setup) -> float | None:
-    """The flashing and the pause after it; None if either is unknown."""
+    """Return the seconds that a letter takes, for its flashing and the pause after it; None if either is unknown."""
     if setup.interval is None or setup.pause is None:
         return None
     return repetitions * len(setup.layout.groups) * setup.interval + setup.pause
 
 
 def bit_rates(accuracy: dict[str, float], setup: Setup) -> dict[str, float] | None:
-    """Bits a minute for each number of repetitions; None if the flash rate or the pause is unknown."""
+    """Return the bits a minute for each number of repetitions; None if the flash rate or the pause is unknown."""
     seconds = {n: seconds_per_letter(int(n), setup) for n in accuracy}
     return {n: bits_per_minute(accuracy[n], len(setup.layout.symbols), s) for n, s in seconds.items() if s} or None
 
 
 def describe_training(run: Run, train: ExampleSet, test: ExampleSet | None) -> dict[str, Any]:
-    """The fields of `metrics.json` that say what went in and what had to be left out."""
+    """Return the fields of `metrics.json` that say what went in and what had to be left out."""
     scale, sides = run.decoder.scale_, [train] if test is None else [train, test]
     signals = [side for side in sides if isinstance(side, Flashes)]
     return {
@@ -155,14 +155,14 @@ def describe_training(run: Run, train: ExampleSet, test: ExampleSet | None) -> d
 
 
 def averaging_ratio(run: Run, train: ExampleSet) -> float | None:
-    """`check_averaging` of the training flashes; None for pictures, which are not averaged here."""
+    """Return what `check_averaging` gives for the training flashes; None for pictures, which are not averaged here."""
     if not isinstance(train, Flashes):
         return None
     return check_averaging(run.decoder.scale_.apply(train.X), train.repetition_sets(), train.file_names)
 
 
 def check_averaging(X: np.ndarray, sets: np.ndarray, name: str) -> float | None:
-    """`deviation_ratio`, with a warning if averaging did not lower the standard deviation."""
+    """Return the `deviation_ratio`, and warn if averaging did not lower the standard deviation."""
     ratio = deviation_ratio(X, sets)
     if ratio is not None and ratio > COPIES:
         warn(

@@ -1,4 +1,4 @@
-"""Whose files are whose, and what each is called."""
+"""The grouping of files by person, and the names of the people and their files."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,7 @@ Sources: TypeAlias = Source | Sequence[Source]
 
 @dataclass(frozen=True)
 class Person:
-    """Without `tests`, the files are split as `train` splits them."""
+    """One person's name, files and test files. Without `tests`, the files are split as `train` splits them."""
 
     name: str
     files: Sequence[Source]
@@ -25,7 +25,7 @@ class Person:
 
 
 class Provenance(NamedTuple):
-    """Whose a file's examples are, and the file's own name."""
+    """The person whose examples a file holds, and the file's own name."""
 
     person: str
     source: str
@@ -37,7 +37,7 @@ class Provenance(NamedTuple):
 
 
 def provenances(files: Sequence[Source], tests: Sequence[Source] = (), person: str = "") -> list[Provenance]:
-    """Return that of each of the `files`, and then of each of the `tests`.
+    """Return the person and the source of each of the `files`, and then of each of the `tests`.
 
     Unless the `person` is known, each file is one, who also has its test namesake. A lone person has the `tests` too.
     """
@@ -52,7 +52,10 @@ def provenances(files: Sequence[Source], tests: Sequence[Source] = (), person: s
 def people_from(
     files: Sources | Mapping[str, Sources], tests: Sources | Mapping[str, Sources], one_person: bool
 ) -> list[Person]:
-    """Each file is a person. Its test file is the --test in the same place, or its namesake with "test" for "train"."""
+    """Group the files into people, with each file as one person unless they are all `one_person`'s.
+
+    A person's test file is the --test in the same place, or the file's namesake with "test" for "train".
+    """
     if isinstance(files, Mapping) or isinstance(tests, Mapping):
         return _named_people(files, tests, one_person)
     sources = list({str(file) if _is_path(file) else id(file): file for file in as_list(files)}.values())

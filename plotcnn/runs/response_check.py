@@ -1,4 +1,4 @@
-"""Do the labelled flashes show a P300 at all? `inspect` and `train` both ask here."""
+"""The check of whether labelled flashes show a P300 at all, which `inspect` and `train` both use."""
 
 import numpy as np
 from sklearn.metrics import roc_auc_score
@@ -14,7 +14,7 @@ _SURE = 2.5  # standard errors above an AUC of one half
 
 
 def check_p300(flashes: Flashes, scores: np.ndarray | None = None, *, about: str = "") -> tuple[float | None, bool]:
-    """The cross-validated AUC, if there are targets enough; and whether that could be luck, which is warned of.
+    """Return the cross-validated AUC, if there are targets enough, and whether it could be luck, which is warned of.
 
     `scores` are a method's own for the usable flashes, each from a model that had not seen it. By default they come
     from a quick linear method. `about` starts the warning.
@@ -40,18 +40,19 @@ def check_p300(flashes: Flashes, scores: np.ndarray | None = None, *, about: str
 
 
 def auc_error(y: np.ndarray) -> float:
-    """The standard error of the AUC for these labels where the classes are alike, as in the Mann-Whitney test."""
+    """Return the AUC's standard error for these labels where the classes are alike, as in the Mann-Whitney test."""
     return float(np.sqrt((len(y) + 1) / (12 * np.bincount(y).prod())))
 
 
 def could_be_luck(area: float, error: float) -> bool:
-    """Is an AUC with this standard error too near to one half to show a P300?"""
+    """Return whether an AUC with this standard error is too near to one half to show a P300."""
     return area < 0.5 + _SURE * error
 
 
 def calibration_lacks_p300(classifier: Classifier, train: ExampleSet) -> bool:
-    """`check_p300` on the letters that a fitted method has learned from, by its own held-out scores if it has them.
+    """Return whether `check_p300` finds no P300 in the letters that a fitted method has learned from.
 
+    It goes by the method's own held-out scores, if it has them.
     A plot set is not judged.
     """
     if not isinstance(train, Flashes):

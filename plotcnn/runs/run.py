@@ -75,7 +75,7 @@ class Run:
     trained_on: np.ndarray | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        """The estimator learns what its flashes were, so that it can check Epochs that it is given by itself."""
+        """Tell the estimator what its flashes were, so that it can check Epochs that it is given by itself."""
         steps = self.setup.preprocessing
         band = (None, None) if steps.ready_made else steps.band
         self.decoder.epochs_info_ = EpochsInfo(self.setup.channels, steps.sfreq, steps.samples, band=band)
@@ -95,7 +95,7 @@ class Run:
             write_run(self, scratch)
 
     def to_keras(self) -> Any:
-        """The trained net as a new Keras model, which needs no plotcnn.
+        """Return the trained net as a new Keras model, which needs no plotcnn.
 
         A net that reads plots takes what `render` draws for this run, divided by 255. A net of the other papers takes
         (channels, samples) flashes. Each gives one score, which is higher for a target.
@@ -107,7 +107,10 @@ class Run:
         return self.decoder.to_keras()
 
     def with_decoder(self, decoder: Classifier, learned: np.ndarray | None = None) -> "Run":
-        """A copy with a classifier that has also learned these segments. The test figures no longer hold, and go."""
+        """Return a copy of the run with a classifier that has also learned these segments.
+
+        The test figures no longer hold, and are dropped.
+        """
         trained_on = self.trained_on
         if learned is not None and trained_on is not None:
             trained_on = np.r_[trained_on, sketch(learned)]
@@ -182,8 +185,9 @@ def load_run(folder: PathLike, *, custom_objects: Mapping[str, Any] | None = Non
 
 
 def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None, for_eeg: bool = True) -> Run:
-    """A run, whether it was given or its folder. A stored one is `tried` on a flash, which may start TensorFlow.
+    """Return the run that was given, or load it from its folder.
 
+    A stored one is `tried` on a flash, which may start TensorFlow.
     `engine` is who is to run its net. A run that reads only pictures is refused, if it is wanted `for_eeg`.
     """
     loaded = _with_engine(run if isinstance(run, Run) else load_run(run), engine)
@@ -223,7 +227,7 @@ def _checksum(arrays: dict[str, Any]) -> str:
 
 
 def _migrate_from_1(content: dict[str, Any]) -> None:
-    """Format 1 left unsaid what was then the only choice."""
+    """Fill in the settings that format 1 left unsaid, since each was then the only choice."""
     content["clip"] = 8.0 if content["arch"] == "plotnet" else 4.0
     if content["arch"] == "hist":
         content["options"]["recipe"] = "paper"
@@ -255,7 +259,7 @@ def _read_run(folder: Path) -> Run:
     metrics = folder / "metrics.json"
     measured = json.loads(metrics.read_text(encoding="utf-8-sig")) if metrics.is_file() else {}
     recovery = TargetInterval(content["recovery"]["separation"], tuple(content["recovery"]["strengths"]))
-    # A run from before this was stored shows it too: its calibrated scores have no separation.
+    # A run from before this was stored shows it too: after probability scaling, its scores have no separation.
     has_separation = classifier.calibration_ is not None and setup.layout.spells and not setup.averaged
     no_p300 = bool(content.get("no_p300", has_separation and not recovery.separation))
     return Run(

@@ -1,4 +1,4 @@
-"""Which method is to be trained, and how."""
+"""The settings of a training: which method is to be trained, and how."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -70,12 +70,12 @@ class Settings:
 
     @property
     def name(self) -> str:
-        """What tables and titles call the method."""
+        """The name that tables and titles give the method."""
         return self.label or getattr(self.estimator, "name", self.arch)
 
     @property
     def preprocessing(self) -> Preprocessing | Setup:
-        """How continuous EEG is prepared for this method."""
+        """The preprocessing of continuous EEG for this method, or the whole set-up of the run that is tuned."""
         if self.start:
             return self.start.setup
         usual = replace(self.estimator.preprocessing, as_drawn=self.recipe == AS_DRAWN)
@@ -104,7 +104,7 @@ def _arch_of(estimator: Classifier) -> str:
 
 
 def choose_arch(arch: str | None, net: object, recipe: str, start: Run | None = None) -> str:
-    """The method that the user has asked for, or else the one that goes with what they did ask for."""
+    """Return the method that the user has asked for, or else the one that goes with what they did ask for."""
     if net is not None and arch not in (None, models.OWN_NET):
         raise PlotcnnError("--net takes the place of --arch. Leave out one of them.")
     if net is not None:
@@ -164,7 +164,10 @@ def _holds_code(estimator: Classifier) -> bool:
 def several_settings(
     methods: Method | Sequence[Method] | Mapping[str, Method], nets: Sequence[Any], given: Mapping[str, Any]
 ) -> list[Settings]:
-    """`settings_for` each method and each of the `nets`, with what applies to it. Each thing must apply to one."""
+    """Return the settings for each method and each of the `nets`, with the `given` arguments that apply to it.
+
+    Each argument must apply to at least one.
+    """
     labelled = _labelled(methods) + [("", models.KerasNet(net)) for net in _each_once(nets)]
     if not labelled:
         raise PlotcnnError("no method was given. Name at least one.")
@@ -189,5 +192,5 @@ def _labelled(methods: Method | Sequence[Method] | Mapping[str, Method]) -> list
 
 
 def _each_once(given: Any) -> list[Any]:
-    """One or several, as a list."""
+    """Return one item or several as a list, without repeats."""
     return list(dict.fromkeys(given)) if isinstance(given, list | tuple) else [given]

@@ -1,4 +1,4 @@
-"""Training and test letters: whole letters, in time order."""
+"""The split into training and test letters, which takes whole letters in time order."""
 
 from collections.abc import Sequence
 
@@ -101,7 +101,7 @@ def _last_letters(flashes: ExampleSet) -> np.ndarray:
 
 
 def overlapping(flashes: ExampleSet, test: np.ndarray) -> np.ndarray:
-    """Which flashes share samples with one of those where `test` is true."""
+    """Return a mask of the flashes that share samples with one of those where `test` is true."""
     seconds = flashes.setup.preprocessing.seconds
     onsets, parts = flashes.table["onset"].to_numpy(), flashes.table["part"].to_numpy()
     close = np.zeros(len(test), dtype=bool)

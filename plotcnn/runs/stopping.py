@@ -22,7 +22,7 @@ _THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
 
 
 def evaluate_stopping(run: Run, test: ExampleSet) -> dict[str, Any]:
-    """The fields `stopping`, `idle` and `spelling_warnings`, from test flashes that are still in their own unit."""
+    """Return the metrics `stopping`, `idle` and `spelling_warnings`, from test flashes still in their own unit."""
     setup = test.setup
     if not setup.layout.spells or "target" not in test.table:
         return {}
@@ -46,14 +46,17 @@ def evaluate_stopping(run: Run, test: ExampleSet) -> dict[str, Any]:
 
 
 def _outcomes(letters: list[Letter], expected: np.ndarray, setup: Setup) -> tuple[np.ndarray, np.ndarray]:
-    """Which letters were typed, and which were typed and right."""
+    """Return masks of the letters that were typed, and of those that were typed and right."""
     typed = np.array([not letter.unspelled for letter in letters])
     same = np.array([letter.symbol for letter in letters]) == np.array(setup.layout.symbols)[expected]
     return typed, typed & same & (expected >= 0)
 
 
 def _point(letters: list[Letter], expected: np.ndarray, threshold: float, setup: Setup) -> dict[str, float | None]:
-    """Over the letters whose labels point at a symbol. An unspelled one is not right."""
+    """Return the accuracy and the speed at one threshold, over the letters whose labels point at a symbol.
+
+    An unspelled letter is not right.
+    """
     known = expected >= 0
     typed, right = _outcomes(letters, expected, setup)
     accuracy = float(right[known].mean())
@@ -70,7 +73,7 @@ def _point(letters: list[Letter], expected: np.ndarray, threshold: float, setup:
 
 
 def _idling(letters: list[Letter], expected: np.ndarray, idle: np.ndarray, test: ExampleSet) -> dict[str, float | None]:
-    """What became of a test that has blocks in which nobody was to choose."""
+    """Count what was typed in a test that has idle blocks, in which nobody was to choose."""
     setup = test.setup
     typed, right = _outcomes(letters, expected, setup)
     flashes = test.table["trial"].value_counts(sort=False).to_numpy()[idle].sum()
