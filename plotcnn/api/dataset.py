@@ -93,7 +93,7 @@ def plot_dataset(
     from ..models.backend import tf
     from ..models.image_nets.input_pipeline import looked_up
 
-    chosen = _balanced(labels, balance, np.random.default_rng(seed))
+    chosen = _balance_classes(labels, balance, np.random.default_rng(seed))
     places = tf.data.Dataset.from_tensor_slices(chosen)
     if shuffle or (shuffle is None and split == "train"):
         places = places.shuffle(len(chosen), seed=seed)
@@ -120,7 +120,7 @@ def _plots(train: ExampleSet, parts: list[ExampleSet]) -> tuple[np.ndarray, np.n
     return waveforms, labels, partial(draw, settings=AVERAGES)
 
 
-def _balanced(labels: np.ndarray, balance: str | None, rng: np.random.Generator) -> np.ndarray:
+def _balance_classes(labels: np.ndarray, balance: str | None, rng: np.random.Generator) -> np.ndarray:
     """Return the places of the plots that make one pass, in order."""
     if balance is None:
         return np.arange(len(labels))

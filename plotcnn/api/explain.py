@@ -106,7 +106,7 @@ def explain(
     with collect_warnings() as found:
         policy.check(run)
         flashes = join(flashes_to_spell(run, as_list(file), options or ReadOptions()))
-        explanations = _explained(run, flashes, policy, letters)
+        explanations = _explain_letters(run, flashes, policy, letters)
     if out is not None:
         with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
             sections = [Section("How to read the pictures", _PICTURES_KEY if isinstance(flashes, PlotSet) else _KEY)]
@@ -132,7 +132,7 @@ def explain(
     return _Explanations(explanations)
 
 
-def _explained(run: Run | None, flashes: ExampleSet, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
+def _explain_letters(run: Run | None, flashes: ExampleSet, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
     setup = flashes.setup
     if not setup.layout.spells:
         raise PlotcnnError(f"{flashes.file_names}: is an oddball task, with no letters to explain. Give a speller's.")

@@ -85,13 +85,13 @@ def render(
     check_destination(Path(out), MARKER, overwrite=overwrite)
     files, options, classifier = as_list(files), options or ReadOptions(), None
     if run is None:
-        flashes, units = _join_on_one_scale(_with_roles(files, read_alike(files, options, Preprocessing())))
+        flashes, units = _join_on_one_scale(_assign_roles(files, read_alike(files, options, Preprocessing())))
         plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (AVERAGES, AVERAGES_CLIP)
     else:
         classifier = (run := as_run(run, tried=False)).decoder
         if classifier.plot_settings is None:
             raise PlotcnnError(f"{type(classifier).__name__} does not read 150 x 150 plots. Leave out --run.")
-        flashes, units = join(_with_roles(files, flashes_for(run, files, options))), classifier.scale_
+        flashes, units = join(_assign_roles(files, flashes_for(run, files, options))), classifier.scale_
         plots, clip, single = classifier.plot_settings, classifier.clip_, single or classifier.adds_flashes
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
     X = units.apply(flashes.X, clip)
@@ -107,7 +107,7 @@ def render(
         "level_segments": units.level,
         "averaging_ratio": check_averaging(X, sets, flashes.file_names),
     }
-    sets, index = _singles(flashes, sets) if single else _averages(flashes, sets)
+    sets, index = _index_single_flashes(flashes, sets) if single else _index_averages(flashes, sets)
     if "lit" not in index:
         content["layout"] = replace(flashes.setup.layout, changing=False).to_json()
     planes = list(flashes.setup.channels)
@@ -128,7 +128,7 @@ def render(
     return len(index)
 
 
-def _with_roles(files: Sequence[Source], recordings: list[ExampleSet]) -> list[ExampleSet]:
+def _assign_roles(files: Sequence[Source], recordings: list[ExampleSet]) -> list[ExampleSet]:
     """Fix which letters of several recordings train and which test, since one set could not tell them apart later.
 
     A file and its test namesake become one recording with that split. A lone recording is left as it is.
@@ -156,7 +156,7 @@ def _join_on_one_scale(recordings: list[ExampleSet]) -> tuple[ExampleSet, Scale]
     return join(match_gains(training, recordings)), scale
 
 
-def _averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+def _index_averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """Return the (plots, repetitions) sets and their index, with a plot for each code of each letter."""
     table = flashes.table
     if "code" not in table:
@@ -171,7 +171,7 @@ def _averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.Dat
     return sets, _index(labels.reset_index().join(letters, on="trial"), sets)
 
 
-def _singles(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+def _index_single_flashes(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """Return (plots, 1) sets and their index, with a plot for each flash that `sets` holds, in file order."""
     chosen = np.unique(sets[sets >= 0])[:, None]
     table = flashes.table.iloc[chosen[:, 0]].reset_index(drop=True)

@@ -103,7 +103,7 @@ def simulate(
     with collect_warnings() as notes:
         phrases = _phrases(text, settings)
         if _is_a_method(run):
-            run, held_out = _trained(run, recording, seed, options), True
+            run, held_out = _train_run(run, recording, seed, options), True
         loaded = as_run(run)
         with about("the run" if isinstance(run, Run) else run):
             check_run(loaded)
@@ -126,7 +126,7 @@ def _is_a_method(run: Any) -> bool:
     return not isinstance(run, Run) and not hasattr(run, "__fspath__")
 
 
-def _trained(method: Any, recording: Source, seed: int, options: ReadOptions) -> Run:
+def _train_run(method: Any, recording: Source, seed: int, options: ReadOptions) -> Run:
     from .train import train  # slow to import, and a simulation with a run never needs it
 
     say("Training on the recording's training letters. The others will answer the flashes.")

@@ -101,12 +101,13 @@ def _summary(rows: pd.DataFrame) -> dict[str, Any]:
     letters = int(by_person["test_letters"].iloc[0])
     return {
         "auc": float(by_person["auc"].mean()),
-        "auc_interval": _bounded(mean_interval(by_person["auc"])),
+        "auc_interval": _clip_interval(mean_interval(by_person["auc"])),
         "auc_by_person": by_person["auc"].to_dict(),
         "balanced_accuracy": float(by_person["balanced_accuracy"].mean()),
         "accuracy": {str(n): float(row.mean()) for n, row in accuracy.iterrows()},
         "accuracy_interval": {
-            str(n): _bounded(mean_interval(row)) or (proportion_interval(row.iloc[0], letters) if letters else None)
+            str(n): _clip_interval(mean_interval(row))
+            or (proportion_interval(row.iloc[0], letters) if letters else None)
             for n, row in accuracy.iterrows()
         },
         "bits_per_minute": {str(n): float(row.mean()) for n, row in bits.iterrows()} or None,
@@ -114,5 +115,5 @@ def _summary(rows: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _bounded(interval: tuple[float, float] | None) -> tuple[float, float] | None:
+def _clip_interval(interval: tuple[float, float] | None) -> tuple[float, float] | None:
     return interval and (max(0.0, interval[0]), min(1.0, interval[1]))

@@ -42,15 +42,15 @@ def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, schedule
     Results already in `store` are not computed again.
     """
     paths = [store / f"{key}.json" for key in keys(jobs)] if store else []
-    results: list[Result] = [_stored(path) for path in paths] or [{} for _ in jobs]
+    results: list[Result] = [_read_result(path) for path in paths] or [{} for _ in jobs]
     waiting = [number for number, result in enumerate(results) if not result]
     if len(waiting) < len(jobs):
         say(f"Resuming: {len(jobs) - len(waiting)} of {count(len(jobs), 'job')} are already done.")
     if not waiting:
         return results
-    with _parallel(workers, scheduler) as (parallel, width):
+    with _open_runner(workers, scheduler) as (parallel, width):
         say(f"{count(len(waiting), jobs[0].kind)} to run, {width} at a time. Timing the first.")
-        finished = parallel(joblib.delayed(_work)(number, jobs[number], _code()) for number in waiting)
+        finished = parallel(joblib.delayed(_work)(number, jobs[number], _code_checksum()) for number in waiting)
         for done, (number, result) in enumerate(track(finished, jobs[0].kind.capitalize(), len(waiting)), 1):
             results[number] = json.loads(json.dumps(result))  # as a stored one is read
             if store:
@@ -82,7 +82,9 @@ def keys(jobs: Sequence[Job]) -> list[str]:
         return joblib.hash(value)
 
     libraries = versions()
-    return [joblib.hash(repr((job.function.__name__, content(job.arguments), _code(), libraries))) for job in jobs]
+    return [
+        joblib.hash(repr((job.function.__name__, content(job.arguments), _code_checksum(), libraries))) for job in jobs
+    ]
 
 
 def _checksum(data: ExampleSet | mne.io.BaseRaw) -> str:
@@ -93,13 +95,13 @@ def _checksum(data: ExampleSet | mne.io.BaseRaw) -> str:
 
 
 @cache
-def _code() -> str:
+def _code_checksum() -> str:
     packages = (Path(__file__).parents[1], Path(drugging.__file__).parent)
     sources = [path.read_text(encoding="utf-8") for package in packages for path in sorted(package.rglob("*.py"))]
     return joblib.hash("".join(sorted(sources)))
 
 
-def _stored(path: Path) -> Result:
+def _read_result(path: Path) -> Result:
     """Read a job's stored result. It is empty where the file is missing or damaged, so that the job runs again."""
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
@@ -109,7 +111,7 @@ def _stored(path: Path) -> Result:
 
 
 def _work(number: int, job: Job, code: str) -> tuple[int, Result]:
-    if code != _code():
+    if code != _code_checksum():
         raise PlotcnnError("a worker has another version of plotcnn. Install the same one on every machine.")
     started = time.perf_counter()
     with collect_warnings(quiet=True) as found, shown_by(None):
@@ -118,7 +120,7 @@ def _work(number: int, job: Job, code: str) -> tuple[int, Result]:
 
 
 @contextmanager
-def _parallel(workers: int, scheduler: str | None) -> Iterator[tuple[joblib.Parallel, int]]:
+def _open_runner(workers: int, scheduler: str | None) -> Iterator[tuple[joblib.Parallel, int]]:
     """Yield a joblib runner that gives results as they finish, and how many jobs it runs at once."""
     how = {"return_as": "generator_unordered", "batch_size": 1}
     with warnings.catch_warnings():

@@ -183,7 +183,7 @@ def _figure_jobs(jobs: dict[tuple[int, str, str], Job]) -> dict[tuple[int, str, 
     return extra
 
 
-def _steps(results: dict[tuple[int, str, str], Result]) -> str:
+def _describe_step_size(results: dict[tuple[int, str, str], Result]) -> str:
     letters = min(result["test_letters"] for result in results.values())
     return f"With {count(letters, 'test letter')}, one letter moves a person's line by {100 / letters:.0f} points."
 
@@ -201,7 +201,7 @@ def _figures(
     sections = [
         Section(
             "Figure 5: accuracy by repetitions",
-            f"A line a person, and their mean. {_steps(results)}",
+            f"A line a person, and their mean. {_describe_step_size(results)}",
             people_figure({name: curves[name]}, chance),
         )
     ]

@@ -23,11 +23,11 @@ _UTF8_FLAG = 0x800
 _FILLED = 0.99  # of the box around a picture's visible pixels, if they are a panel
 
 
-def _plain(name: str) -> str:
+def _normalise_name(name: str) -> str:
     return normalize("NFC", name).casefold()
 
 
-def _meant(member: zipfile.ZipInfo) -> str:
+def _decode_name(member: zipfile.ZipInfo) -> str:
     """Return a zip member's name as its writer meant it.
 
     PowerShell writes backslashes, and macOS writes UTF-8 without the flag that says so.
@@ -53,12 +53,12 @@ class Archive:
             names = {name.replace("\\", "/"): name for name in files}
         else:
             self._zip = stack.enter_context(zipfile.ZipFile(path))
-            meant = {_meant(member): member.filename for member in self._zip.infolist()}
+            meant = {_decode_name(member): member.filename for member in self._zip.infolist()}
             names = {name: stored for name, stored in meant.items() if not name.startswith("__MACOSX/")}
             limits.check_unpacked(sum(member.file_size for member in self._zip.infolist()), path.stat().st_size)
         if len(names) > MOST_FILES:
             raise PlotcnnError(f"holds {len(names):,} files, over the limit of {MOST_FILES:,}. Split the set.")
-        indexes = sorted((name for name in names if _plain(f"/{name}").endswith(f"/{INDEX}")), key=len)
+        indexes = sorted((name for name in names if _normalise_name(f"/{name}").endswith(f"/{INDEX}")), key=len)
         if not indexes:
             kind = "a folder" if path.is_dir() else "a zip"
             raise PlotcnnError(f"is {kind} with no {INDEX} of pictures. Name the recordings in it, or add that file.")
@@ -66,13 +66,13 @@ class Archive:
         if root and len(indexes) > 1:
             raise PlotcnnError(f"holds {len(indexes)} sets of pictures. Unpack it, and name one.")
         self.names = {name.removeprefix(root): stored for name, stored in names.items() if name.startswith(root)}
-        self._any_case = {_plain(name): stored for name, stored in self.names.items()}
+        self._any_case = {_normalise_name(name): stored for name, stored in self.names.items()}
 
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
         """Open a file of the set for reading, and refuse one that is missing, damaged or outside the set."""
         relative = PurePosixPath(name.replace("\\", "/"))
-        stored = self.names.get(str(relative)) or self._any_case.get(_plain(str(relative)))
+        stored = self.names.get(str(relative)) or self._any_case.get(_normalise_name(str(relative)))
         linked = stored and not self._zip and not (self._folder / stored).resolve().is_relative_to(self._folder)
         if relative.is_absolute() or PureWindowsPath(name).drive or ".." in relative.parts or linked:
             raise PlotcnnError(f"lies outside the set. Move it in, and name it from where {INDEX} is.")
@@ -110,7 +110,7 @@ class Archive:
             raise PlotcnnError(f"has over {MOST_PIXELS:,} pixels. Export it smaller.") from error
         except Exception as error:  # Pillow's decoders fail on damaged files with every kind of exception
             raise PlotcnnError("is damaged, or is not a PNG, TIFF or JPEG picture. Export it again.") from error
-        return _without_transparency(colours)
+        return _remove_transparency(colours)
 
 
 def _greys(picture: Image.Image) -> np.ndarray:
@@ -124,7 +124,7 @@ def _greys(picture: Image.Image) -> np.ndarray:
     return values * 255 if picture.mode == "F" and values.max() <= 1 else values
 
 
-def _without_transparency(colours: np.ndarray) -> np.ndarray:
+def _remove_transparency(colours: np.ndarray) -> np.ndarray:
     """Remove a picture's transparency.
 
     A panel in a transparent margin gives the panel. A waveform on a transparent ground gives the opacity.
@@ -143,4 +143,4 @@ def _without_transparency(colours: np.ndarray) -> np.ndarray:
 
 
 def _has_index(folder: Path) -> bool:
-    return any(_plain(file.name) == INDEX for file in folder.iterdir())
+    return any(_normalise_name(file.name) == INDEX for file in folder.iterdir())

@@ -83,7 +83,7 @@ def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndar
     """
     settings = settings or PlotSettings()
     heights = standardised(waveforms, settings) * np.float32(MIDDLE / settings.span)
-    return _areas(heights) if settings.style == "area" else _lines(heights)
+    return _draw_areas(heights) if settings.style == "area" else _draw_lines(heights)
 
 
 def by_column(plots: np.ndarray) -> np.ndarray:
@@ -94,19 +94,19 @@ def by_column(plots: np.ndarray) -> np.ndarray:
     if plots.strides[1] == 1:
         return plots.transpose(0, 2, 3, 1)
     if plots.flags.c_contiguous:
-        return _each_transposed(plots.reshape(len(plots), SIZE, -1)).reshape(len(plots), SIZE, -1, SIZE)
+        return _transpose_each(plots.reshape(len(plots), SIZE, -1)).reshape(len(plots), SIZE, -1, SIZE)
     planes = np.moveaxis(plots, -1, 1).reshape(len(plots), -1, SIZE)
-    return _each_transposed(planes).reshape(len(plots), SIZE, -1, SIZE)
+    return _transpose_each(planes).reshape(len(plots), SIZE, -1, SIZE)
 
 
 def contiguous(plots: np.ndarray) -> np.ndarray:
     """Make (plots, 150, 150, planes) pixels contiguous, as `np.ascontiguousarray` does, in a fraction of its time."""
     if plots.flags.c_contiguous:
         return plots
-    return _each_transposed(by_column(plots).reshape(len(plots), -1, SIZE)).reshape(plots.shape)
+    return _transpose_each(by_column(plots).reshape(len(plots), -1, SIZE)).reshape(plots.shape)
 
 
-def _each_transposed(matrices: np.ndarray) -> np.ndarray:
+def _transpose_each(matrices: np.ndarray) -> np.ndarray:
     transposed = np.empty((len(matrices), *matrices.shape[:0:-1]), matrices.dtype)
     for matrix, target in zip(np.ascontiguousarray(matrices), transposed, strict=True):
         cv2.transpose(matrix, target)
@@ -139,7 +139,7 @@ def spread_over_columns(samples: int) -> np.ndarray:
     return shares / shares.sum(axis=1, keepdims=True)
 
 
-def _lines(heights: np.ndarray) -> np.ndarray:
+def _draw_lines(heights: np.ndarray) -> np.ndarray:
     if heights.shape[-1] > SIZE:
         heights = heights @ to_columns(heights.shape[-1])
     samples = heights.shape[-1]
@@ -152,7 +152,7 @@ def _lines(heights: np.ndarray) -> np.ndarray:
     return np.moveaxis(planes, 1, -1)
 
 
-def _areas(heights: np.ndarray) -> np.ndarray:
+def _draw_areas(heights: np.ndarray) -> np.ndarray:
     # A pixel column of an area plot depends on one height alone, so every possible column is drawn once and copied.
     columns = _every_column().take(_levels(heights).swapaxes(1, 2), axis=0)
     return np.moveaxis(columns, -1, 1)

@@ -14,7 +14,7 @@ from ..core.progress import track
 from ..readers.recording import ReadOptions
 from . import tracing
 from .archive import INDEX, Archive
-from .pictures import Picture, Spool, as_array, foreign_drawing, resized
+from .pictures import Picture, Spool, as_array, foreign_drawing, resize_picture
 
 UNKNOWN_LENGTH = (
     "its pictures do not say how long they are, so each is taken as a second. --rate gives columns a second."
@@ -66,13 +66,13 @@ def _survey(archive: Archive, names: list[str]) -> _Look:
     )
 
 
-def _area(ink: np.ndarray, span: tuple[float, float], usual: float) -> np.ndarray:
+def _trace_filled_plot(ink: np.ndarray, span: tuple[float, float], usual: float) -> np.ndarray:
     starts, stops = tracing.strokes(ink)
     if (zero := tracing.baseline(starts, stops, len(ink))) is None:
         raise PlotcnnError(f"is not a filled plot, as the others are. {tracing.EXPORT}")
     # An outline hides the baseline, by more on the side that has less area.
     zero = round(usual * len(ink)) if abs(usual * len(ink) - zero) <= tracing.NEAR else zero
-    heights = tracing.trace_area(tracing.without_specks(ink, starts, stops), zero)
+    heights = tracing.trace_area(tracing.remove_specks(ink, starts, stops), zero)
     return heights[round(span[0] * ink.shape[1]) : round(span[1] * ink.shape[1])]
 
 
@@ -86,7 +86,7 @@ def trace_all(archive: Archive, names: list[str]) -> list[np.ndarray]:
         with about(name):
             ink = look.ink(archive.pixels(name))
             if look.span:
-                traced[number] = _area(ink, look.span, look.zero)
+                traced[number] = _trace_filled_plot(ink, look.span, look.zero)
             else:
                 strokes = tracing.line_strokes(ink)
                 lines[strokes.shape].append((number, len(ink) // 2, strokes))
@@ -138,7 +138,7 @@ def foreign_pictures(archive: Archive, files: np.ndarray) -> np.ndarray:
 
     def read(name: str) -> np.ndarray:
         with about(name):
-            return resized(archive.pixels(name))
+            return resize_picture(archive.pixels(name))
 
     background = np.median([np.median(read(name)) for name in files.ravel()[:: -(-files.size // _SURVEYED)]])
     drawing = foreign_drawing(files.shape[1], float(background))

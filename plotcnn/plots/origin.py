@@ -74,11 +74,11 @@ class Origin:
                 warn("these pictures do not look like those that the net learned from, so it may well misread them.")
         elif (other.plots, other.single, other.whitening) != (self.plots, self.single, self.whitening):
             whitened_otherwise = other.whitening and self.whitening and other.whitening != self.whitening
-            theirs = "plots that another run has whitened" if whitened_otherwise else other._described()
+            theirs = "plots that another run has whitened" if whitened_otherwise else other._describe()
             fix = "Render them alike." if self.why_no_eeg else _RENDER_ALIKE
-            raise PlotcnnError(f"holds {theirs}, and the net takes {self._described()}. {fix}")
+            raise PlotcnnError(f"holds {theirs}, and the net takes {self._describe()}. {fix}")
 
-    def _described(self) -> str:
+    def _describe(self) -> str:
         if self.plots is None:
             return "other people's pictures"
         shown = ("whitened " if self.whitening else "") + ("single flashes" if self.single else "averages")

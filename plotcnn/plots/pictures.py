@@ -150,7 +150,7 @@ def pixels_of(pictures: np.ndarray, colours: int) -> np.ndarray:
     return pixels.reshape(len(pictures), SIZE, SIZE, -1)
 
 
-def resized(pixels: np.ndarray) -> np.ndarray:
+def resize_picture(pixels: np.ndarray) -> np.ndarray:
     """Resize (rows, columns, colours) values of 0 to 255 to uint8 (150, 150, colours).
 
     A grey picture has one colour.

@@ -21,7 +21,7 @@ from . import tracing
 from .archive import Archive
 from .drawing import AVERAGES, AVERAGES_CLIP, MIDDLE, SIZE, PlotSettings, draw, to_columns
 from .origin import Drawing, Origin
-from .pictures import Picture, Spool, as_array, resized, unit_scale
+from .pictures import Picture, Spool, as_array, resize_picture, unit_scale
 
 FORMAT_VERSION = 2  # a set that is not whitened is still written as version 1
 MARKER, TENSORS, UNWHITENING = "render.json", "tensors.npy", "unwhitening.npy"
@@ -59,21 +59,21 @@ def undraw(pictures: np.ndarray, samples: int, settings: PlotSettings) -> np.nda
     The result is within a pixel, if it was not clipped.
     """
     if settings.style == "area":
-        heights = np.array([tracing.trace_area(ink, MIDDLE) for ink in pictures]) @ _from_columns(samples)
+        heights = np.array([tracing.trace_area(ink, MIDDLE) for ink in pictures]) @ _columns_to_samples_matrix(samples)
     else:
         lines = np.array([_whole_line(ink) for ink in pictures])
         corners = _corners(samples)
-        heights = (MIDDLE - tracing.trace_lines(lines)) @ _to_corners(samples)
+        heights = (MIDDLE - tracing.trace_lines(lines)) @ _columns_to_corners_matrix(samples)
         # A corner lies on a whole pixel, and where it is a peak, on the end of its column's stroke.
         tops, bottoms = MIDDLE - lines[:, :2, corners.astype(int)].transpose(1, 0, 2)
         for end in (tops, bottoms):
             heights = np.where((np.abs(heights - end) < 1) & (tops - bottoms > 1), end, heights)
-        heights = heights if samples <= SIZE else heights @ _from_columns(samples)
+        heights = heights if samples <= SIZE else heights @ _columns_to_samples_matrix(samples)
     return heights * settings.span / MIDDLE
 
 
 @cache
-def _from_columns(samples: int) -> np.ndarray:
+def _columns_to_samples_matrix(samples: int) -> np.ndarray:
     return np.linalg.pinv(to_columns(samples))
 
 
@@ -83,7 +83,7 @@ def _corners(samples: int) -> np.ndarray:
 
 
 @cache
-def _to_corners(samples: int) -> np.ndarray:
+def _columns_to_corners_matrix(samples: int) -> np.ndarray:
     corners = _corners(samples)
     return np.linalg.pinv([np.interp(np.arange(SIZE), corners, one) for one in np.eye(len(corners))])
 
@@ -119,7 +119,7 @@ def rendered_pictures(archive: Archive, content: dict[str, Any], index: pd.DataF
 
     def read(number: int, plane: int) -> np.ndarray:
         with about(name := picture_name(number, plane, planes[plane])):
-            return resized(_ink(archive, name)[..., None])
+            return resize_picture(_ink(archive, name)[..., None])
 
     numbers = track(index["index"].astype(int).tolist(), "Reading pictures")
     return as_array([Picture.keep([read(n, plane) for plane in range(len(planes))], drawing, spool) for n in numbers])

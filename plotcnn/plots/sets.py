@@ -105,7 +105,7 @@ def _is_rendered(archive: Archive, index: pd.DataFrame) -> bool:
     return rendered.MARKER in archive.names and "file" not in index
 
 
-def _numbers(table: pd.DataFrame) -> pd.DataFrame:
+def _parse_numbers(table: pd.DataFrame) -> pd.DataFrame:
     """Return the table with its columns of numbers converted from text, and without its empty columns."""
     columns = {name: column.replace("", np.nan) for name, column in table.items() if column.ne("").any()}
     for name, column in columns.items():
@@ -116,8 +116,8 @@ def _numbers(table: pd.DataFrame) -> pd.DataFrame:
 
 def _foreign_table(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
     """Return the (plots, channels) names of the files, each plot's row, and the channels."""
-    files, table, channels = plots_in(index.assign(**_numbers(index.filter(["trial", "code"])).fillna("")))
-    return files, _numbers(table.astype(str)), channels
+    files, table, channels = plots_in(index.assign(**_parse_numbers(index.filter(["trial", "code"])).fillna("")))
+    return files, _parse_numbers(table.astype(str)), channels
 
 
 def _are_averages(table: pd.DataFrame) -> bool:
@@ -129,7 +129,7 @@ def _rendered_table(archive: Archive, index: pd.DataFrame) -> tuple[dict[str, An
     """Return a rendered set's `render.json`, each plot's row, and the set-up of the flashes that were drawn."""
     content = rendered.description(archive)
     names = index.filter(PROVENANCE).map(plain_cell).reset_index(drop=True)  # "007" is a name, and no number
-    table = _numbers(index.drop(columns=names.columns)).join(names)
+    table = _parse_numbers(index.drop(columns=names.columns)).join(names)
     with about(INDEX):
         _check_numbers(table)
     setup = Setup.from_json(content)

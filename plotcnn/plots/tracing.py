@@ -27,7 +27,7 @@ def strokes(ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return starts * (used & ~broken), stops * (used & ~broken)
 
 
-def without_specks(ink: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+def remove_specks(ink: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
     """Keep only the `strokes` and their soft edges, without the ripples that JPEG leaves in and around them."""
     rows = np.arange(len(ink))[:, None]
     return np.where((rows > starts) & (rows < stops - 1), 1, ink * ((rows >= starts - 1) & (rows <= stops)))
@@ -62,7 +62,7 @@ def line_strokes(ink: np.ndarray) -> np.ndarray:
         beyond = min(starts[inner] - starts[edge], stops[edge] - stops[inner])
         if stops[edge] - starts[edge] > 0.7 * len(ink) and beyond > 0.05 * len(ink):
             raise PlotcnnError(f"has an axis at its side. {EXPORT}")
-    rows, own = np.arange(len(ink))[:, None], without_specks(ink, starts, stops)[:, used]
+    rows, own = np.arange(len(ink))[:, None], remove_specks(ink, starts, stops)[:, used]
     found = (starts[used], stops[used] - 1, (own * rows).sum(axis=0) / own.sum(axis=0))
     return np.array([np.interp(columns, used, values) for values in found])
 

@@ -97,7 +97,7 @@ class CausalFilter:
         if not len(samples):
             return Filtered(samples, absent, bridged, bridged, bridged)
         lost, missing = self._absences.push(absent)
-        held = self._held(samples, absent) if absent.any() else samples
+        held = self._hold_last_values(samples, absent) if absent.any() else samples
         steps = np.diff(held, axis=0, prepend=self._last[None])
         moving = np.count_nonzero(np.abs(steps) > 0, axis=1) > 0
         self._last = held[-1].copy()
@@ -111,7 +111,7 @@ class CausalFilter:
         values[lost] = 0
         return Filtered(values, lost, missing, bridged, moving)
 
-    def _held(self, samples: np.ndarray, absent: np.ndarray) -> np.ndarray:
+    def _hold_last_values(self, samples: np.ndarray, absent: np.ndarray) -> np.ndarray:
         rows = np.maximum.accumulate(np.where(absent, 0, np.arange(1, len(samples) + 1)[:, None]), axis=0)
         return np.take_along_axis(np.vstack([self._last, samples]), rows, axis=0)
 

@@ -23,7 +23,7 @@ def number_letters(table: pd.DataFrame) -> np.ndarray:
         return table["trial"].to_numpy()
     flashes = _Flashes(table)
     if "trial" in table:
-        return _own_numbers(table, flashes)
+        return _number_from_trials(table, flashes)
     starts = flashes.starts()
     if not len(starts) and flashes.in_rounds and len(table) > _MOST_REPETITIONS * flashes.size:
         raise PlotcnnError("shows no pause or marker between letters. Add the metadata column 'trial'.")
@@ -32,7 +32,7 @@ def number_letters(table: pd.DataFrame) -> np.ndarray:
     return np.searchsorted(starts, np.arange(len(table)), side="right")
 
 
-def _own_numbers(table: pd.DataFrame, flashes: "_Flashes") -> np.ndarray:
+def _number_from_trials(table: pd.DataFrame, flashes: "_Flashes") -> np.ndarray:
     trials = table["trial"]
     if trials.isna().any():
         raise PlotcnnError("some flashes have no 'trial'. Give each the number of its letter.")
@@ -135,10 +135,10 @@ class _Flashes:
             starts = gaps[np.rint(self.steps[gaps - 1]) >= length]
             rounds = sorted(self.rounds(*piece)[1] for piece in self.pieces(starts))
             usual = {rounds[len(rounds) * 3 // 4], *range(rounds[-1], min(rounds[-1] + 3, _MOST_REPETITIONS))}
-            splits += [self._rejoined(starts, each) for each in sorted(usual)]
-        return min([gaps[:0], *splits, *self._evenly()], key=self._cost)
+            splits += [self._rejoin_letters(starts, each) for each in sorted(usual)]
+        return min([gaps[:0], *splits, *self._even_splits()], key=self._cost)
 
-    def _rejoined(self, starts: np.ndarray, usual: int) -> np.ndarray:
+    def _rejoin_letters(self, starts: np.ndarray, usual: int) -> np.ndarray:
         """Drop the starts that are only a long loss of flashes: those whose two sides fit into `usual` rounds."""
         pieces, pause, kept = self.pieces(starts), self.steps[starts - 1].min(), [0]
         for start, stop in pieces[1:]:
@@ -155,7 +155,7 @@ class _Flashes:
                 kept.append(start)
         return np.array(kept[1:], dtype=int)
 
-    def _evenly(self) -> list[np.ndarray]:
+    def _even_splits(self) -> list[np.ndarray]:
         """Return every split into equally long letters, for labelled letters with no pause between them."""
         if not self.clashes(0, len(self.codes)):
             return []

@@ -9,14 +9,14 @@ from ..core.names import plain_name
 
 
 @cache
-def _standard() -> mne.channels.DigMontage:
+def _builtin_montage() -> mne.channels.DigMontage:
     builtin = mne.channels.get_builtin_montages()
     return mne.channels.make_standard_montage("colin27_1005" if "colin27_1005" in builtin else "standard_1005")
 
 
 def standard_montage(channels: Sequence[str]) -> mne.channels.DigMontage | None:
     """Return a montage of the channels whose names are standard, under those very names; None if there are none."""
-    standard = _standard().get_positions()
+    standard = _builtin_montage().get_positions()
     known = {name.casefold(): tuple(place) for name, place in standard["ch_pos"].items()}
     # By place, since T3 and T7 are the same one.
     placed = {known[plain_name(name)]: name for name in channels if plain_name(name) in known}

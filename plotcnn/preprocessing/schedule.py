@@ -43,7 +43,7 @@ def layout_of(table: pd.DataFrame, recording: Recording, usual: Layout | None, o
         if options.matrix or options.groups or not (usual and len(usual.groups) == len(guess.groups)):
             stated = guess
         if recording.guess and stated and not (options.matrix or options.groups):
-            first = options.code_order or ("columns" if _columns_first(guess) else "rows")
+            first = options.code_order or ("columns" if _has_columns_first(guess) else "rows")
             warn(
                 f"does not give its matrix. It is read as the usual 6 x 6, {first} first; "
                 "--matrix and --code-order override this."
@@ -67,9 +67,9 @@ def choose_layout(table: pd.DataFrame, stated: Layout | None, usual: Layout | No
         )  # never a matrix's rows and columns
         fits = usual and usual.spells and not usual.changing and (highest == len(usual.groups) or not at_random)
         known = stated or (usual if fits else None)
-        layout = known or (Layout.matrix() if options.matrix else _fitting(table, highest, options))
+        layout = known or (Layout.matrix() if options.matrix else _infer_layout(table, highest, options))
         if options.matrix or options.code_order:
-            order = options.code_order or ("columns" if _columns_first(layout) else "rows")
+            order = options.code_order or ("columns" if _has_columns_first(layout) else "rows")
             layout = Layout.matrix(options.matrix or _rows(layout), columns_first=order == "columns")
         if options.matrix and highest == len(layout.symbols) > len(layout.groups):  # each symbol flashes alone
             layout = Layout.matrix([layout.symbols])
@@ -90,7 +90,7 @@ def changing_layout(choices: int, known: Layout | None, options: ReadOptions) ->
     return Layout.by_flash(symbols)
 
 
-def _fitting(table: pd.DataFrame, highest: int, options: ReadOptions) -> Layout:
+def _infer_layout(table: pd.DataFrame, highest: int, options: ReadOptions) -> Layout:
     """Infer a layout: a matrix if each letter has a low and a high target code, or one in N if it has one."""
     lit = table[table["target"] == 1].groupby("trial")["code"].unique() if "target" in table else pd.Series()
     pairs = np.sort([codes for codes in lit if len(codes) == 2]).reshape(-1, 2)
@@ -112,12 +112,12 @@ def _fitting(table: pd.DataFrame, highest: int, options: ReadOptions) -> Layout:
     return Layout.stand_in(*shape)
 
 
-def _columns_first(layout: Layout) -> bool:
+def _has_columns_first(layout: Layout) -> bool:
     return layout.groups[0] != tuple(range(len(layout.groups[0])))
 
 
 def _rows(layout: Layout) -> list[tuple[str, ...]]:
-    width = len(layout.groups[-1 if _columns_first(layout) else 0])
+    width = len(layout.groups[-1 if _has_columns_first(layout) else 0])
     return [layout.symbols[start : start + width] for start in range(0, len(layout.symbols), width)]
 
 

@@ -26,7 +26,7 @@ def plot_sections(run: TrainedRun, train: ExampleSet, redrawn: str) -> list[Sect
     channels = list(classifier.channels_ or train.setup.channels)[:_CHANNELS]
     shown = classifier.training_plots() if isinstance(classifier, KeepsTrainingPlots) else None
     if shown is None:
-        return _read_plots(run, train, channels, redrawn)
+        return _input_plot_sections(run, train, channels, redrawn)
     plots, labels = shown
     is_taught = run.decoder.get_params()["recipe"] == "tuned"
     captions = [f"label {label:.2f}" if is_taught else _class_of(label) for label in labels]
@@ -34,14 +34,14 @@ def plot_sections(run: TrainedRun, train: ExampleSet, redrawn: str) -> list[Sect
     sheet = contact_sheet(plots, channels[: plots.shape[3]], captions, list(labels > 0.5))
     text = _MADE_UP if is_taught else "These are pictures from its first epoch, pixel for pixel."
     got = Section("Pictures that the net was trained on", f"{text} {redrawn}".strip(), sheet)
-    return [got, *(_read_plots(run, train, channels, "") if is_taught else [])]
+    return [got, *(_input_plot_sections(run, train, channels, "") if is_taught else [])]
 
 
 def _class_of(label: float) -> str:
     return "TARGET" if label else "non-target"
 
 
-def _read_plots(run: TrainedRun, train: ExampleSet, channels: list[str], redrawn: str) -> list[Section]:
+def _input_plot_sections(run: TrainedRun, train: ExampleSet, channels: list[str], redrawn: str) -> list[Section]:
     settings, single = run.decoder.plot_settings, run.decoder.adds_flashes
     if settings is None:
         return []

@@ -17,7 +17,7 @@ _FEWEST = 4
 
 
 @cache
-def _placed(channels: tuple[str, ...]) -> tuple[list[int], mne.Info | None]:
+def _locate_channels(channels: tuple[str, ...]) -> tuple[list[int], mne.Info | None]:
     """Return the positions in `channels` of those in the 10-05 system, and an Info with their places."""
     montage = standard_montage(channels)
     if montage is None or len(montage.ch_names) < _FEWEST:
@@ -28,12 +28,12 @@ def _placed(channels: tuple[str, ...]) -> tuple[list[int], mne.Info | None]:
 
 def has_places(channels: Sequence[str]) -> bool:
     """Return whether enough of the channels have standard names to draw a scalp map."""
-    return _placed(tuple(channels))[1] is not None
+    return _locate_channels(tuple(channels))[1] is not None
 
 
 def scalp_map(axes: Axes, values: np.ndarray, channels: Sequence[str]) -> None:
     """Draw a value for each channel on a head. Orange is positive and blue negative, with the nose at the top."""
-    numbers, info = _placed(tuple(channels))
+    numbers, info = _locate_channels(tuple(channels))
     top = np.abs(values).max() or 1
     style = {"contours": 0, "res": 48, "border": 0, "image_interp": "linear"}
     mne.viz.plot_topomap(values[numbers], info, axes=axes, show=False, cmap=AGAINST_TO_FOR, vlim=(-top, top), **style)

@@ -40,7 +40,7 @@ def check_leaks(train: ExampleSet, tests: Sequence[ExampleSet], sketches: np.nda
     shared, problems = 0, []
     for test in tests:
         sketches = sketch(train.without_rejected().outlines) if sketches is None else sketches
-        leaked = _overlapping(train, test) | copied(sketches, test.outlines, test.rejected)
+        leaked = _find_overlaps(train, test) | copied(sketches, test.outlines, test.rejected)
         if leaked.any():
             shared += test.table["trial"][leaked].nunique()
             problems.append(f"{test.file_names}: {count(leaked.sum(), 'test flash')} also in the training data.")
@@ -56,18 +56,18 @@ def check_leaks(train: ExampleSet, tests: Sequence[ExampleSet], sketches: np.nda
     return LeakCheck(int(shared), marked, not problems, " ".join(problems) or clean)
 
 
-def _overlapping(train: ExampleSet, test: ExampleSet) -> np.ndarray:
+def _find_overlaps(train: ExampleSet, test: ExampleSet) -> np.ndarray:
     """Return a mask of the test flashes that share samples with a training flash from the same stretch of EEG."""
     close = np.zeros(len(test), dtype=bool)
     steps = train.setup.preprocessing
     last_sample = (steps.samples - 1) / steps.sfreq
     for stretch, theirs in train.table.groupby("stretch")["onset"]:
         here = (test.table["stretch"] == stretch).to_numpy()
-        close[here] = within(test.table["onset"].to_numpy()[here], theirs.to_numpy(), last_sample)
+        close[here] = are_within(test.table["onset"].to_numpy()[here], theirs.to_numpy(), last_sample)
     return close
 
 
-def within(onsets: np.ndarray, others: np.ndarray, seconds: float) -> np.ndarray:
+def are_within(onsets: np.ndarray, others: np.ndarray, seconds: float) -> np.ndarray:
     """Return a mask of the onsets that lie less than `seconds` from one of the others."""
     others = np.sort(others[np.isfinite(others)])
     return np.searchsorted(others, onsets + seconds) > np.searchsorted(others, onsets - seconds, "right")

@@ -48,12 +48,12 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
     setup, scores, table = test.setup, flash_scores(run, test), test.table
     counted = ((table.get("target", -1) >= 0) & ~table["rejected"]).to_numpy()
     if counted.any() and table["target"][counted].nunique() == 2:
-        metrics |= _detection(table["target"][counted].to_numpy() == 1, scores[counted])
+        metrics |= _detection_metrics(table["target"][counted].to_numpy() == 1, scores[counted])
     if not setup.layout.spells:
         known_classes = metrics["auc"] is not None and test.is_labelled
         return metrics | {
             "chance": 0.5,
-            "accuracy_by_averaged": _averaged(run, test, scores) if known_classes else None,
+            "accuracy_by_averaged": _accuracy_by_number_averaged(run, test, scores) if known_classes else None,
         }
 
     layout, sets = setup.layout, test.repetition_sets()
@@ -103,7 +103,7 @@ def paced_setup(test: ExampleSet) -> Setup:
     return replace(setup, interval=setup.interval * len(test) / lit_by_flash(test.table, setup.layout).sum())
 
 
-def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
+def _detection_metrics(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
     """Measure how well single flashes are told apart. A flash is called a target where its score is above 0."""
     called = scores > 0
     recall, false_alarms, hits = called[targets].mean(), called[~targets].mean(), (called & targets).sum()
@@ -112,7 +112,7 @@ def _detection(targets: np.ndarray, scores: np.ndarray) -> dict[str, float]:
     return dict(zip(_DETECTION, map(float, values), strict=True))
 
 
-def _averaged(run: Run, test: ExampleSet, scores: np.ndarray) -> dict[str, float]:
+def _accuracy_by_number_averaged(run: Run, test: ExampleSet, scores: np.ndarray) -> dict[str, float]:
     """Return the balanced accuracy on disjoint sets of n flashes of one class, while the rarer class gives two sets."""
     accuracy, labels = {}, test.targets
     rarer = int(np.bincount(test.without_rejected().table["target"]).min())
@@ -120,7 +120,7 @@ def _averaged(run: Run, test: ExampleSet, scores: np.ndarray) -> dict[str, float
         sets = test.repetition_sets(n)[0]
         sets = sets[sets[:, -1] >= 0]
         summed = run.decoder.score_codes(test.X, sets, ODDBALL, scores)
-        accuracy[str(n)] = _detection(labels[sets[:, 0]] == 1, summed)["balanced_accuracy"]
+        accuracy[str(n)] = _detection_metrics(labels[sets[:, 0]] == 1, summed)["balanced_accuracy"]
     return accuracy
 
 

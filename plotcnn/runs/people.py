@@ -68,7 +68,7 @@ def people_from(
         raise PlotcnnError(
             f"{len(sources)} files came with {len(others)} --test. Give one for each, in order, or add --one-person."
         )
-    pairs = [(file, [test]) for file, test in zip(sources, others, strict=True)] if others else _paired_by_name(sources)
+    pairs = [(file, [test]) for file, test in zip(sources, others, strict=True)] if others else _pair_by_name(sources)
     names = _names([file for file, _ in pairs], "person")
     return [Person(name, [file], own) for name, (file, own) in zip(names, pairs, strict=True)]
 
@@ -89,7 +89,7 @@ def find_test_namesakes(sources: Sequence[Source]) -> dict[int, int]:
     return partners
 
 
-def _paired_by_name(sources: list[Source]) -> list[tuple[Source, list[Source]]]:
+def _pair_by_name(sources: list[Source]) -> list[tuple[Source, list[Source]]]:
     partners = find_test_namesakes(sources)
     return [
         (source, [sources[partners[place]]] if place in partners else [])

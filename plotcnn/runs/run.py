@@ -177,7 +177,7 @@ def load_run(folder: PathLike, *, custom_objects: Mapping[str, Any] | None = Non
         if not (folder / RUN_FILE).is_file():
             cause = f"it has no {RUN_FILE}" if folder.exists() else "it does not exist"
             raise PlotcnnError(f"is not a run folder: {cause}. Give the folder that `plotcnn train` wrote.")
-        with _damage_explained():
+        with _explain_damage():
             run = _read_run(folder)
     if custom_objects and run.arch == models.OWN_NET:
         run.decoder.set_params(custom_objects=custom_objects)
@@ -190,8 +190,8 @@ def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None
     A stored one is `tried` on a flash, which may start TensorFlow.
     `engine` is who is to run its net. A run that reads only pictures is refused, if it is wanted `for_eeg`.
     """
-    loaded = _with_engine(run if isinstance(run, Run) else load_run(run), engine)
-    with about("the run" if isinstance(run, Run) else run), _damage_explained():
+    loaded = _apply_engine(run if isinstance(run, Run) else load_run(run), engine)
+    with about("the run" if isinstance(run, Run) else run), _explain_damage():
         if loaded.decoder.why_no_eeg:
             if for_eeg:
                 raise PlotcnnError(loaded.decoder.why_no_eeg)
@@ -202,7 +202,7 @@ def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None
     return loaded
 
 
-def _with_engine(run: Run, engine: str | None) -> Run:
+def _apply_engine(run: Run, engine: str | None) -> Run:
     if engine is None:
         return run
     if "engine" not in run.decoder.get_params():
@@ -211,7 +211,7 @@ def _with_engine(run: Run, engine: str | None) -> Run:
 
 
 @contextmanager
-def _damage_explained() -> Iterator[None]:
+def _explain_damage() -> Iterator[None]:
     try:
         yield
     except PlotcnnError:

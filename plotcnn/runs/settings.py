@@ -127,7 +127,7 @@ def settings_for(method: Method, given: Mapping[str, Any], start: Run | None = N
         raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {_arch_of(estimator)}. Leave it out.")
     estimator.set_params(**{name: value for name, value in given.items() if name not in _FOR_EVERY_METHOD})
     if isinstance(estimator, models.KerasNet):
-        estimator.set_params(net=_held_net(estimator.net))
+        estimator.set_params(net=_load_net(estimator.net))
 
     seeding = given if given.keys() & {"seed", "random_state"} else own
     seed = seed_from(seeding.get("seed", 0), seeding.get("random_state"))
@@ -149,7 +149,7 @@ def _estimator_for(method: Method, net: Any = None, recipe: str = "tuned", start
     return estimator
 
 
-def _held_net(net: Any) -> Any:
+def _load_net(net: Any) -> Any:
     """Read a net that is given as a path, since a job holds its net as it holds its data."""
     if net is None:
         raise PlotcnnError("no net was given. Name a .keras file with --net.")
@@ -168,7 +168,7 @@ def several_settings(
 
     Each argument must apply to at least one.
     """
-    labelled = _labelled(methods) + [("", models.KerasNet(net)) for net in _each_once(nets)]
+    labelled = _label_methods(methods) + [("", models.KerasNet(net)) for net in _list_without_repeats(nets)]
     if not labelled:
         raise PlotcnnError("no method was given. Name at least one.")
     estimators = [_estimator_for(method) for _, method in labelled]
@@ -185,12 +185,12 @@ def several_settings(
     return settings
 
 
-def _labelled(methods: Method | Sequence[Method] | Mapping[str, Method]) -> list[tuple[str, Method]]:
+def _label_methods(methods: Method | Sequence[Method] | Mapping[str, Method]) -> list[tuple[str, Method]]:
     if isinstance(methods, Mapping):
         return [(str(label), method) for label, method in methods.items()]
-    return [("", method) for method in _each_once(methods)]
+    return [("", method) for method in _list_without_repeats(methods)]
 
 
-def _each_once(given: Any) -> list[Any]:
+def _list_without_repeats(given: Any) -> list[Any]:
     """Return one item or several as a list, without repeats."""
     return list(dict.fromkeys(given)) if isinstance(given, list | tuple) else [given]

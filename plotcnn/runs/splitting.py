@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, count
 from ..preprocessing.example_set import ExampleSet
-from .leaks import within
+from .leaks import are_within
 
 HELD_OUT = 0.3
 TrainLetters = int | str | None
@@ -39,7 +39,7 @@ def split(
         if not tests and not any(mask.any() for mask in held_out):
             held_out = [~mask for mask in training]
 
-    training = [mask & ~overlapping(f, test) for f, mask, test in zip(files, training, held_out, strict=True)]
+    training = [mask & ~find_overlaps(f, test) for f, mask, test in zip(files, training, held_out, strict=True)]
     testing = [examples.with_columns(role="test") for examples in tests] or _take(files, held_out, "test")
     return _take(files, training, "train"), testing
 
@@ -100,14 +100,14 @@ def _last_letters(flashes: ExampleSet) -> np.ndarray:
     return letters >= total - max(1, round(HELD_OUT * total))
 
 
-def overlapping(flashes: ExampleSet, test: np.ndarray) -> np.ndarray:
+def find_overlaps(flashes: ExampleSet, test: np.ndarray) -> np.ndarray:
     """Return a mask of the flashes that share samples with one of those where `test` is true."""
     seconds = flashes.setup.preprocessing.seconds
     onsets, parts = flashes.table["onset"].to_numpy(), flashes.table["part"].to_numpy()
     close = np.zeros(len(test), dtype=bool)
     for part in np.unique(parts[test]):
         here = parts == part
-        close[here] = within(onsets[here], onsets[test & here], seconds)
+        close[here] = are_within(onsets[here], onsets[test & here], seconds)
     return close
 
 

@@ -37,11 +37,11 @@ def evaluate_stopping(run: Run, test: ExampleSet) -> dict[str, Any]:
         with collect_warnings(quiet=True) as found, shown_by(None):
             spell_flashes(decoder, test)
         if (expected >= 0).any():
-            points.append(_point(decoder.letters, expected, threshold, paced))
+            points.append(_threshold_metrics(decoder.letters, expected, threshold, paced))
         if threshold == USUAL_THRESHOLD:
             metrics["spelling_warnings"] = found
             if idle.any() and run.decoder.calibration_:
-                metrics["idle"] = _idling(decoder.letters, expected, idle, test)
+                metrics["idle"] = _idle_metrics(decoder.letters, expected, idle, test)
     return metrics | {"stopping": points or None}
 
 
@@ -52,7 +52,9 @@ def _outcomes(letters: list[Letter], expected: np.ndarray, setup: Setup) -> tupl
     return typed, typed & same & (expected >= 0)
 
 
-def _point(letters: list[Letter], expected: np.ndarray, threshold: float, setup: Setup) -> dict[str, float | None]:
+def _threshold_metrics(
+    letters: list[Letter], expected: np.ndarray, threshold: float, setup: Setup
+) -> dict[str, float | None]:
     """Return the accuracy and the speed at one threshold, over the letters whose labels point at a symbol.
 
     An unspelled letter is not right.
@@ -72,7 +74,9 @@ def _point(letters: list[Letter], expected: np.ndarray, threshold: float, setup:
     }
 
 
-def _idling(letters: list[Letter], expected: np.ndarray, idle: np.ndarray, test: ExampleSet) -> dict[str, float | None]:
+def _idle_metrics(
+    letters: list[Letter], expected: np.ndarray, idle: np.ndarray, test: ExampleSet
+) -> dict[str, float | None]:
     """Count what was typed in a test that has idle blocks, in which nobody was to choose."""
     setup = test.setup
     typed, right = _outcomes(letters, expected, setup)
