@@ -1,4 +1,4 @@
-"""Files to MNE objects in volts. A new format is one module and one line in `_READERS`."""
+"""The readers, which turn files into MNE objects in volts. A new format is one module and one line in `_READERS`."""
 
 import warnings
 from collections.abc import Callable
@@ -22,10 +22,10 @@ class Readable(Protocol):
 
     @property
     def name(self) -> str:
-        """What to call it."""
+        """The source's name in messages and reports."""
 
     def read(self, options: ReadOptions) -> Recording:
-        """As a format's reader."""
+        """Read the source into a recording, as a format's reader does."""
 
 
 Source: TypeAlias = str | Path | mne.io.BaseRaw | mne.BaseEpochs | Readable
@@ -54,7 +54,7 @@ _IMPOSTORS = {
 
 
 def name_of(source: Source) -> str:
-    """What to call a source in messages and reports: its file name, without the folders."""
+    """Return a source's name for messages and reports: its file name, without the folders."""
     if isinstance(source, Readable):
         return source.name
     return Path(source).name or str(source) if isinstance(source, str | Path) else f"<{type(source).__name__}>"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def beside(path: Path, *names: str) -> Path | None:
-    """The first of these names that is in the same folder. A name with folders in it cannot lead elsewhere."""
+    """Return the first file of these names in `path`'s folder. A name with folders in it cannot lead elsewhere."""
     present = {other.name.casefold(): other for other in path.parent.iterdir()}
     wanted = (name.replace("\\", "/").rpartition("/")[2].casefold() for name in names)
     return next((present[name] for name in wanted if name in present), None)
@@ -16,7 +16,7 @@ def beside(path: Path, *names: str) -> Path | None:
 
 @contextmanager
 def renamed(files: dict[str, Path]) -> Iterator[Path]:
-    """A scratch folder in which these files have these names, since MNE wants extensions in lower case."""
+    """Yield a scratch folder in which these files have these names, since MNE wants extensions in lower case."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         for name, path in files.items():
             try:

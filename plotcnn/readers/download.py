@@ -37,7 +37,10 @@ def download_als(folder: Path, mirror: str | None = None) -> None:
 
 
 def _fetch(address: str, path: Path) -> None:
-    """A transfer that breaks is tried again. A server that answers that it has no such file is believed."""
+    """Download a file, and try again if the transfer breaks.
+
+    A server that answers that it has no such file is believed.
+    """
     for tried in range(1, _TRIES + 1):
         try:
             pooch.retrieve(address, None, path.name, path.parent, downloader=pooch.HTTPDownloader(timeout=60))

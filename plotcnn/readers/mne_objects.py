@@ -1,4 +1,4 @@
-"""MNE's Raw and Epochs, whichever file they came from."""
+"""The readers of MNE's Raw and Epochs, whichever file they came from."""
 
 import json
 from collections.abc import Callable
@@ -27,7 +27,7 @@ OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices",
 
 
 def described(info: mne.Info) -> dict[str, Any]:
-    """What plotcnn or the drugging package stored in `info["description"]`; empty for anyone else's text."""
+    """Return what plotcnn or the drugging package stored in `info["description"]`, or {} for anyone else's text."""
     try:
         content = json.loads(info["description"] or "")
     except ValueError:
@@ -78,7 +78,10 @@ def _is_bad_span(description: str, duration: float) -> bool:
 
 
 def _tell_classes_from_bad_spans(notes: mne.Annotations, options: ReadOptions) -> None:
-    """A "bad" annotation is a span to reject, unless a flag names it as a class or it lasts just as flashes do."""
+    """Set the duration to 0 for the annotations that are classes of flash, so that they are not taken as bad spans.
+
+    A "bad" annotation is a span to reject, unless a flag names it as a class or it lasts just as flashes do.
+    """
     labels = np.array([tidy(description) for description in notes.description], dtype=object)
     others = [not label.startswith("bad") for label in labels]
     lasting_alike = np.isin(notes.duration, notes.duration[others]) & (labels == "bad")
@@ -88,7 +91,7 @@ def _tell_classes_from_bad_spans(notes: mne.Annotations, options: ReadOptions) -
 
 
 def _with_gaps(raw: mne.io.BaseRaw, clock: Clock) -> mne.io.BaseRaw:
-    """With room for the samples that were lost, and each annotation on its own sample."""
+    """Return the EEG with room for the samples that were lost, and each annotation on its own sample."""
     limits.check_shape(len(raw.ch_names), clock.length)
     notes = raw.annotations
     rows = np.rint((notes.onset - raw.first_time) * clock.sfreq).astype(int)
@@ -101,7 +104,7 @@ def _with_gaps(raw: mne.io.BaseRaw, clock: Clock) -> mne.io.BaseRaw:
 
 
 def _as_markers(values: np.ndarray, kind: str, name: str) -> np.ndarray:
-    """Whole numbers, with zero between the markers."""
+    """Return a channel's values as markers: whole numbers, with zero between them."""
     values = np.nan_to_num(values)
     largest = 10 if is_counter_name(name) and np.any(values % 1) else 0.1
     if kind == "eeg" and np.abs(values).max() < largest:  # such a channel may be labelled in microvolts

@@ -1,4 +1,4 @@
-"""What holds for every format: the user's part, channels, rate and unit, and mending a unit that is plainly wrong."""
+"""The steps that follow every reader: apply the user's part, channels, rate and unit, and mend a plainly wrong unit."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ _ROUNDING = 1e-6  # of a value: a smaller change is the last bits of an amplifie
 
 
 def apply(recording: Recording, options: ReadOptions) -> Recording:
-    """Change the recording in place."""
+    """Apply the user's part, channels, rate and unit to the recording, in place."""
     if options.part:
         recording.parts = [replace(part, role="") for part in recording.parts if part.role == options.part]
         if not recording.parts:
@@ -51,7 +51,10 @@ def _eeg_among(signal: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
 
 
 def _is_state(raw: mne.io.BaseRaw, name: str) -> bool:
-    """A counter keeps taking the same step. A state seldom takes one, but nor does an electrode at its limit."""
+    """Return whether a channel is a state or a counter, and not EEG.
+
+    A counter keeps taking the same step. A state seldom takes one, but nor does an electrode at its limit.
+    """
     steps = np.diff(raw.get_data([raw.ch_names.index(name)], stop=200_000)[0])
     steps = steps[np.isfinite(steps)]
     usual = np.median(steps) if len(steps) else 0
@@ -65,7 +68,7 @@ def _is_state(raw: mne.io.BaseRaw, name: str) -> bool:
 
 
 def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.BaseRaw | mne.BaseEpochs:
-    """The same samples on another clock."""
+    """Return the same samples with another sampling rate, and the times scaled to match."""
     info, stretch = mne.create_info(signal.ch_names, sfreq, "eeg"), signal.info["sfreq"] / sfreq
     info["bads"] = signal.info["bads"]
     if isinstance(signal, mne.BaseEpochs):
@@ -76,7 +79,7 @@ def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.Ba
 
 
 def _steps(signal: mne.io.BaseRaw | mne.BaseEpochs) -> np.ndarray:
-    """How much the values change in 40 ms, all through the recording and where they are not railed."""
+    """Return how much the values change in 40 ms, all through the recording and where they are not railed."""
     if isinstance(signal, mne.BaseEpochs):
         values = signal.get_data(copy=False)[:: max(1, len(signal) // 200)]
     else:
@@ -96,7 +99,10 @@ def _mend(recording: Recording) -> float:
 
 
 def mistaken_unit(steps: np.ndarray) -> tuple[float, str]:
-    """From how many volts the EEG seems to change by in a moment: the factor that mends its unit, and what to say."""
+    """Return the factor that mends the EEG's unit, and the warning to give.
+
+    `steps` are how many volts the EEG seems to change by in a moment.
+    """
     steps = steps[np.isfinite(steps)]
     if not len(steps) or _TOO_SMALL <= np.median(steps) <= _TOO_LARGE:
         return 1.0, ""

@@ -1,4 +1,4 @@
-"""What every reader returns, and the pieces that they build it from."""
+"""The `Recording` that every reader returns, and the pieces that they build it from."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -42,7 +42,9 @@ class Part:
 
 @dataclass
 class Recording:
-    """One file. `layout` is None where the format does not say; the first `train_letters` are a published split.
+    """The content of one file.
+
+    `layout` is None where the format does not say; the first `train_letters` are a published split.
 
     `unit` is what the reader took the file's numbers to be, in volts. With `averaged`, each flash stands for an
     average of repetitions. With `rate_is_true`, the reader has allowed for `--rate` already.
@@ -147,7 +149,7 @@ class ReadOptions:
 
 
 def raw_from(microvolts: np.ndarray, sfreq: float, names: Sequence[str] | None = None) -> mne.io.RawArray:
-    """Wrap (channels, samples). Without `names`, the channels are numbered."""
+    """Return (channels, samples) in microvolts as an MNE Raw in volts. Without `names`, the channels are numbered."""
     if microvolts.ndim != 2 or not microvolts.size or (names is not None and len(microvolts) != len(names)):
         raise PlotcnnError(
             f"its signal has shape {microvolts.shape}, which does not fit its channels. Export it again."
@@ -159,7 +161,7 @@ def raw_from(microvolts: np.ndarray, sfreq: float, names: Sequence[str] | None =
 
 
 def onsets(marker: np.ndarray) -> np.ndarray:
-    """The samples at which a marker channel takes a new value other than zero."""
+    """Return the samples at which a marker channel takes a new value other than zero."""
     marker = np.nan_to_num(marker)
     return np.flatnonzero((marker != 0) & (marker != np.r_[0, marker[:-1]]))
 
@@ -171,7 +173,10 @@ def flash_table(
     targets: np.ndarray | None = None,
     letter_starts: np.ndarray | None = None,
 ) -> pd.DataFrame:
-    """A `Part.flashes` table. Labels with no target among them are a free spelling's placeholders, and are dropped."""
+    """Build a `Part.flashes` table.
+
+    Labels with no target among them are a free spelling's placeholders, and are dropped.
+    """
     table = pd.DataFrame({"sample": samples})
     if letter_starts is not None:
         table["trial"] = pd.factorize(np.searchsorted(np.sort(letter_starts), samples, side="right"))[0]
@@ -183,13 +188,13 @@ def flash_table(
 
 
 def lit_columns(lit: Iterable[Iterable[int]], choices: int) -> dict[str, Any]:
-    """The columns of flashes that each list their symbols, counted from 0. Each different set gets a code."""
+    """Return the columns for flashes that each list their symbols, counted from 0. Each different set gets a code."""
     sets = [" ".join(map(str, sorted(places))) for places in lit]
     return {"code": pd.factorize(np.array(sets, dtype=object))[0] + 1, "lit": sets, "choices": choices}
 
 
 def lit_by_flash(table: pd.DataFrame, layout: Layout) -> np.ndarray:
-    """Boolean (flashes, symbols): did this flash light this symbol?"""
+    """Return whether each flash lit each symbol, as a Boolean (flashes, symbols) array."""
     if "lit" not in table:
         return layout.lights[table["code"].to_numpy(dtype=int) - 1]
     lit = np.zeros((len(table), len(layout.symbols)), dtype=bool)

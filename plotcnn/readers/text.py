@@ -32,7 +32,10 @@ _EMPTY = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"
 
 
 def encoding_of(head: bytes) -> str:
-    """What the file's mark says; or UTF-16 if every other byte is zero; or UTF-8 if it is that; or Windows' Western."""
+    """Return the encoding of a file that begins with these bytes.
+
+    It is what the file's mark says; or UTF-16 if every other byte is zero; or UTF-8 if it is that; or Windows' Western.
+    """
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -46,12 +49,12 @@ def encoding_of(head: bytes) -> str:
 
 
 def decoded(path: Path) -> str:
-    """All of a small text file, such as a header."""
+    """Return the whole text of a small file, such as a header."""
     return decode(content_of(path))
 
 
 def content_of(path: Path) -> bytes:
-    """All of a small file."""
+    """Return all the bytes of a small file."""
     if not path.is_file():
         raise PlotcnnError("no such file. Check the path.")
     if path.stat().st_size > limits.HEADER_BYTES:
@@ -60,12 +63,15 @@ def content_of(path: Path) -> bytes:
 
 
 def decode(content: bytes) -> str:
-    """Text in any of those encodings, with any line ending."""
+    """Decode text in any encoding that `encoding_of` finds, and turn every line ending into a plain one."""
     return re.sub(r"\r\n?", "\n", content.decode(encoding_of(content), "replace"))
 
 
 def named_columns(content: str, needed: Sequence[str]) -> pd.DataFrame:
-    """A small table's cells as text, under the first line that has a `needed` column. Each name becomes its `key`."""
+    """Return a small table's cells as text, under the first line that has a `needed` column.
+
+    Each name becomes its `key`.
+    """
     lines = unicodedata.normalize("NFC", content).splitlines()
     start = next((n for n, line in enumerate(lines) if set(needed) & set(map(key, re.split(r"[\t;,|]", line)))), None)
     if start is None:
@@ -85,7 +91,7 @@ def named_columns(content: str, needed: Sequence[str]) -> pd.DataFrame:
 
 
 def delimiter_of(line: str) -> str:
-    """A comma comes last, since it may be the decimal sign."""
+    """Return the sign that separates a line's cells. A comma comes last, since it may be the decimal sign."""
     line = re.sub(r'"[^"]*"', "0", line).strip()
     return next((sign for sign in ";|" if sign in line), None) or (
         "\t" if re.search(r"[^,\s] *\t+ *[^,\s]", line) else "," if "," in line else "\t" if "\t" in line else " "
@@ -93,13 +99,16 @@ def delimiter_of(line: str) -> str:
 
 
 def decimal_of(cells: Iterable[str]) -> str:
-    """The sign that comes last in the numbers that have any; the other one can only group thousands."""
+    """Return the decimal sign: the one that comes last in the numbers that have any.
+
+    The other one can only group thousands.
+    """
     signs = {found[1] for cell in cells if _NUMBER.fullmatch(cell) and (found := re.search(r"([.,])[^.,]*$", cell))}
     return "," if signs == {","} else "."
 
 
 def numbers(column: pd.Series, decimal: str) -> np.ndarray:
-    """A column as floats, NaN where it is empty. A cell that is no number, or could be two, is an error."""
+    """Return a column as floats, NaN where it is empty. A cell that is no number, or could be two, is an error."""
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(dtype=float)
     cells = column.fillna("").astype(str).str.strip(_PADDING)
@@ -123,7 +132,7 @@ def numbers(column: pd.Series, decimal: str) -> np.ndarray:
 
 
 def ungrouped(column: pd.Series) -> pd.Series:
-    """A column that counts something, without the signs that group its thousands. In a count, 1,234 is no fraction."""
+    """Return a column of counts without the signs that group its thousands. In a count, 1,234 is no fraction."""
     if pd.api.types.is_numeric_dtype(column):  # the sign has been taken for a decimal one
         fractions = column[column % 1 > 0]
         thousands = fractions * 1000
@@ -138,7 +147,10 @@ def ungrouped(column: pd.Series) -> pd.Series:
 
 @dataclass(frozen=True)
 class Table:
-    """`cells` has numbered columns if the file has no header. `preamble` is whatever stands above the header."""
+    """A table that was read from a text file.
+
+    `cells` has numbered columns if the file has no header. `preamble` is whatever stands above the header.
+    """
 
     cells: pd.DataFrame
     has_header: bool
@@ -201,7 +213,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _samples_only(cells: pd.DataFrame) -> pd.DataFrame:
-    """Without the rows that hold at most one number: empty ones, footers, and the header again."""
+    """Drop the rows that hold at most one number: empty ones, footers, and the header again."""
     found = np.zeros(len(cells), dtype=int)
     for _, column in cells.items():
         numeric = pd.api.types.is_numeric_dtype(column)

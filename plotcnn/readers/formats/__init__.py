@@ -1,1 +1,1 @@
-"""A module a file format. Each gives a `Recording`, and leaves what markers mean to `markers`."""
+"""The readers of file formats, one module each. Each gives a `Recording`, and leaves markers' meanings to `markers`."""

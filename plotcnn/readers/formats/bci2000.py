@@ -1,4 +1,4 @@
-"""BCI2000's own .dat. MNE's reader drops the gains, the channel names and the labels, so this one is ours."""
+"""The reader of BCI2000's .dat files. It is our own, since MNE's drops the gains, the channel names and the labels."""
 
 from pathlib import Path
 
@@ -26,7 +26,7 @@ _COPY_MODE = "2"
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """Each sample is a value for every channel, then the state vector."""
+    """Read a BCI2000 file. Each sample is a value for every channel, then the state vector."""
     header = read_header(path)
     frame = np.dtype([("eeg", header.sample_type, (header.channels,)), ("states", "u1", (header.state_bytes,))])
     samples, rest = divmod(path.stat().st_size - header.length, frame.itemsize)
@@ -93,7 +93,7 @@ def _per_channel(values: list[float], usual: float, header: Header) -> np.ndarra
 
 
 def _state(vectors: np.ndarray, header: Header, name: str) -> np.ndarray:
-    """A state's value at every sample; zeros if the file lacks it."""
+    """Return a state's value at every sample, or zeros if the file lacks that state."""
     start, bits = header.states.get(name, (0, 0))
     bits, values = min(bits, 32), np.zeros(len(vectors), dtype=np.int64)
     for place, byte in enumerate(range(start // 8, (start + bits + 7) // 8)):
@@ -102,7 +102,7 @@ def _state(vectors: np.ndarray, header: Header, name: str) -> np.ndarray:
 
 
 def _layout(header: Header) -> Layout | None:
-    """The speller's matrix; of nested menus, the one that is shown first. Codes count rows, then columns."""
+    """Return the speller's matrix, or the first to be shown of nested menus. Codes count rows, then columns."""
     # A row holds what is shown and what is entered. Old versions put a number before them.
     targets = header.get("TargetDefinitions") or [row[1:] for row in header.get("TargetDefinitionMatrix")]
     menu = 0

@@ -17,7 +17,10 @@ _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "mu": 1e-6, "u": 1e-6, "µ": 1e-6, "n
 
 @dataclass(frozen=True)
 class Header:
-    """`states` gives each one's first bit and length. `lines` holds the parameters, which are parsed when asked for."""
+    """The header of a BCI2000 file.
+
+    `states` gives each state's first bit and length. `lines` holds the parameters, which are parsed when asked for.
+    """
 
     length: int
     channels: int
@@ -27,7 +30,10 @@ class Header:
     lines: dict[str, tuple[str, str]]
 
     def get(self, name: str) -> list[Any]:
-        """A parameter's values: one for a scalar, a list's items, or a matrix's rows. Empty if there is none."""
+        """Return a parameter's values: one for a scalar, a list's items, or a matrix's rows.
+
+        The list is empty if there is no such parameter.
+        """
         if name not in self.lines:
             return []
         kind, values = self.lines[name]
@@ -35,7 +41,7 @@ class Header:
 
 
 def read_header(path: Path) -> Header:
-    """Only the first line is read until its sizes have been checked."""
+    """Read a BCI2000 file's header. Only the first line is read until its sizes have been checked."""
     with path.open("rb") as file:
         first = {k.lower(): v for k, v in re.findall(r"(\w+)=\s*(\S+)", file.readline(1000).decode("latin-1"))}
         sizes = [
@@ -77,7 +83,7 @@ def _values(kind: str, tokens: deque[str]) -> list[Any]:
 
 
 def _size(tokens: deque[str]) -> int:
-    """A number, or labels in brackets."""
+    """Take a list's or a matrix's size from the tokens. It is given as a number, or as labels in brackets."""
     if (token := tokens.popleft()) not in _OPENING:
         return int(token)
     labels = 0
@@ -100,7 +106,7 @@ def _value(tokens: deque[str]) -> Any:
 
 
 def quantity(text: str, unit: str, bare: float = 1.0) -> float:
-    """A number such as "0.1muV" or "1kHz" in `unit`s. Without its unit, it is multiplied by `bare`."""
+    """Convert a number such as "0.1muV" or "1kHz" to `unit`s. Without its unit, it is multiplied by `bare`."""
     if found := re.fullmatch(rf"(.*?)({'|'.join(_PREFIXES)}){unit}", text):
         return float(found[1] or 1) * _PREFIXES[found[2]]
     return float(text) * bare

@@ -18,7 +18,7 @@ _DEEPEST = 4  # root/sub-01/ses-1/eeg
 
 
 def with_sidecars(raw: mne.io.BaseRaw, path: Path, options: ReadOptions, clock: Clock | None = None) -> Recording:
-    """`from_raw`, with what the sidecars say coming first."""
+    """Make a recording as `from_raw` does, but let what the BIDS sidecars say come first."""
     if channels := _inherited(path, _stem(path), "channels"):
         with about(channels.name):
             rows = text.named_columns(text.decoded(channels), ["name"]).to_dict("records")
@@ -37,7 +37,7 @@ def _stem(path: Path) -> str:
 
 
 def sidecar_markers(path: Path, options: ReadOptions, clock: Clock, *names: str) -> list[pd.DataFrame]:
-    """The markers in this recording's events.tsv, or else in a file of one of these `names` beside it.
+    """Return the markers in this recording's events.tsv, or else in a file of one of these `names` beside it.
 
     There are none if `--events` names another file.
     """
@@ -49,7 +49,7 @@ def sidecar_markers(path: Path, options: ReadOptions, clock: Clock, *names: str)
 
 
 def _inherited(path: Path, stem: str, kind: str) -> Path | None:
-    """The nearest sidecar whose name has no part that the recording's lacks, up to the root of the data set."""
+    """Return the nearest sidecar, up to the data set's root, whose name has no part that the recording's lacks."""
     if own := beside(path, f"{stem}_{kind}.tsv"):
         return own
     parts, above = set(stem.casefold().split("_")), list(path.absolute().parents)[:_DEEPEST]

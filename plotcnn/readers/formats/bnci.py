@@ -1,4 +1,7 @@
-"""BNCI Horizon 2020 sets 008-2014 (people with ALS; Riccio et al. 2013) and 009-2014 (Aricò et al. 2014)."""
+"""The reader of two BNCI Horizon 2020 sets.
+
+They are 008-2014 (people with ALS; Riccio et al. 2013) and 009-2014 (Aricò et al. 2014).
+"""
 
 from typing import Any
 
@@ -16,12 +19,15 @@ _GAIN_009 = 10  # that set's numbers are ten times too large, as MOABB found
 
 
 def matches(content: dict[str, Any]) -> bool:
-    """Is this a .mat file's content in the sets' layout?"""
+    """Return whether a .mat file's content has the layout of the BNCI sets."""
     return bool(runs := _runs(content.get("data"))) and all({"X", "y_stim", "channels"} <= run.keys() for run in runs)
 
 
 def _runs(data: Any) -> list[dict[str, Any]]:
-    """One struct, a cell array of them, or a struct array, which arrives as a dict of lists."""
+    """Return a dict for each struct in `data`.
+
+    It may be one struct, a cell array of them, or a struct array, which arrives as a dict of lists.
+    """
     if isinstance(data, dict) and isinstance(data.get("X"), list):
         return [{name: values[run] for name, values in data.items()} for run in range(len(data["X"]))]
     runs = list(data) if isinstance(data, list) or (isinstance(data, np.ndarray) and data.dtype == object) else [data]
@@ -29,7 +35,7 @@ def _runs(data: Any) -> list[dict[str, Any]]:
 
 
 def read(content: dict[str, Any], options: ReadOptions) -> Recording:
-    """One run is the ALS set, with its published split; several are 009-2014."""
+    """Read a BNCI file's content. One struct is the ALS set, with its published split; several are 009-2014."""
     runs = _runs(content["data"])
     if np.shape(runs[0]["X"])[-1] != (8 if len(runs) == 1 else 16):  # someone else's recording in the sets' layout
         if not options.sfreq:

@@ -24,7 +24,10 @@ _UNIX_SECONDS = (1e9, 4e9)
 
 
 def named(table: Table, chosen: Sequence[str]) -> pd.DataFrame | None:
-    """The cells under names that say what they are; None if they are from neither. `chosen` are `--channels`."""
+    """Return the cells with their columns named, or None if neither BrainFlow nor the OpenBCI GUI wrote them.
+
+    `chosen` are `--channels`.
+    """
     cells = table.cells
     medians = [
         float(np.nan_to_num(pd.to_numeric(cells[name][:500], errors="coerce").dropna().quantile(0.5))) for name in cells

@@ -14,7 +14,10 @@ from . import bids
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """MNE gets clean copies of the two text files, so that any encoding and renamed companions work."""
+    """Read a BrainVision recording from its header.
+
+    MNE gets clean copies of the two text files, so that any encoding and renamed companions work.
+    """
     header = text.decoded(path)
     if not (_field(header, "DataFile") and _field(header, "NumberOfChannels").isdecimal()):
         raise PlotcnnError("is cut short, or is not a BrainVision header. Copy or export it again.")

@@ -1,4 +1,7 @@
-"""BCI Competition II set IIb (one continuous run) and III set II (one row a letter), from the Wadsworth Center."""
+"""The reader of the Wadsworth Center's BCI Competition sets.
+
+They are Competition II set IIb (one continuous recording) and III set II (one row a letter).
+"""
 
 from typing import Any
 
@@ -19,12 +22,15 @@ _STATES = ("StimulusCode", "StimulusType", "Flashing", "PhaseInSequence")
 
 
 def matches(content: dict[str, Any]) -> bool:
-    """Is this a .mat file's content in either layout?"""
+    """Return whether a .mat file's content has the layout of either BCI Competition set."""
     return "StimulusCode" in content and bool({"signal", "Signal"} & content.keys())
 
 
 def read(content: dict[str, Any], options: ReadOptions) -> Recording:
-    """The signal is in the amplifier's own steps, which no file converts to volts."""
+    """Read a BCI Competition file's content.
+
+    The signal is in the amplifier's own steps, which no file converts to volts.
+    """
     signal = np.asarray(content.get("signal", content.get("Signal")))
     runs = signal[None] if signal.ndim == 2 else signal
     if runs.ndim != 3 or any(np.size(content[name]) != runs[..., 0].size for name in _STATES if name in content):

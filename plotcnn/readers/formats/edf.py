@@ -1,4 +1,4 @@
-"""EDF, BDF and GDF through MNE. It reads a cut file without complaint, so the sizes are checked here."""
+"""The reader of EDF, BDF and GDF, through MNE. MNE reads a cut file without complaint, so sizes are checked here."""
 
 import re
 from pathlib import Path
@@ -18,7 +18,7 @@ _GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """The three share the shape of their header."""
+    """Read an EDF, BDF or GDF file. The three share the shape of their header."""
     ending = path.suffix.lower()
     _check_sizes(path, ending)
     with renamed({f"recording{ending}": path}) as folder:
@@ -37,7 +37,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def _annotation_lists(path: Path, ending: str) -> list[bytes]:
-    """The annotation channels' bytes, for each data record."""
+    """Return the annotation channels' bytes for each data record."""
     with path.open("rb") as file:
         channels = int(file.read(256)[252:].strip(b"\0 "))
         header = file.read(256 * channels)
@@ -51,7 +51,10 @@ def _annotation_lists(path: Path, ending: str) -> list[bytes]:
 
 
 def _clock(raw: mne.io.BaseRaw, lists: list[bytes]) -> Clock | None:
-    """EDF+D's records each say when they start. None if they follow on from each other, as MNE takes them to."""
+    """Return the clock that the start times of EDF+D's records give.
+
+    Return None if the records follow on from each other, as MNE takes them to.
+    """
     stamps = [found and float(found[1]) for found in map(_TIMEKEEPING.match, lists)]
     if len(stamps) < 2 or None in stamps or raw.n_times % len(stamps):
         return None
@@ -63,7 +66,10 @@ def _clock(raw: mne.io.BaseRaw, lists: list[bytes]) -> Clock | None:
 
 
 def _with_pauses(raw: mne.io.BaseRaw, clock: Clock, lists: list[bytes], encoding: str) -> mne.io.BaseRaw:
-    """MNE joins the records, while the annotations keep their true times."""
+    """Return the EEG with the pauses between its records put back, and marked as bad.
+
+    MNE joins the records, while the annotations keep their true times.
+    """
     limits.check_shape(len(raw.ch_names), clock.length)
     found = [
         (float(onset), float(duration or 0), name.decode(encoding, "replace"))

@@ -17,7 +17,7 @@ from . import bids, mat_sizes
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """The header is read first, to check the companion and the sizes."""
+    """Read an EEGLAB .set file. The header is read first, to check the companion and the sizes."""
     mat_sizes.check(path)
     content = read_mat(path, variable_names=["EEG", "data", "nbchan", "pnts", "trials", "event", "srate", "xmin"])
     header, files = content.get("EEG", content), {"recording.set": path}
@@ -44,7 +44,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def _locking_events(header: dict[str, Any], trials: int, samples: int) -> list[str]:
-    """The event at each epoch's time zero. An epoch lists its neighbours' too, and MNE would join them all."""
+    """Return the event at each epoch's time zero. An epoch lists its neighbours' too, and MNE would join them all."""
     listed = header.get("event")
     events = pd.DataFrame(listed if isinstance(listed, dict) else list(np.ravel([] if listed is None else listed)))
     if not {"type", "latency", "epoch"} <= set(events):

@@ -1,4 +1,7 @@
-"""The EPFL set (Hoffmann et al. 2008): one file a run, in which one of six pictures is the target."""
+"""The reader of the EPFL set (Hoffmann et al. 2008).
+
+Each file is one recording, in which one of six pictures is the target.
+"""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -15,12 +18,12 @@ _CAP = "Fp1 AF3 F7 F3 FC1 FC5 T7 C3 CP1 CP5 P7 P3 Pz PO3 O1 Oz O2 PO4 P4 P8 CP6 
 
 
 def matches(content: dict[str, Any]) -> bool:
-    """Is this a .mat file's content in the set's layout?"""
+    """Return whether a .mat file's content has the layout of the EPFL set."""
     return {"data", "stimuli", "events"} <= content.keys()
 
 
 def read(content: dict[str, Any], options: ReadOptions) -> Recording:
-    """The last two rows are the mastoids, whose mean becomes the reference."""
+    """Read an EPFL file's content. The last two rows are the mastoids, whose mean becomes the reference."""
     data, codes, events = np.asarray(content["data"]), np.ravel(content["stimuli"]), np.atleast_2d(content["events"])
     if len(data) != 34 or events.shape[1] != 6 or len(events) < len(codes) or not data.any():
         raise PlotcnnError("does not hold 34 channels and a time for each flash, as EPFL's do. Download it again.")

@@ -1,4 +1,4 @@
-"""MNE's own format, continuous or cut into epochs."""
+"""The reader of FIF, MNE's own format, continuous or cut into epochs."""
 
 import gzip
 import struct
@@ -33,7 +33,10 @@ def _read(readable: Path, path: Path, options: ReadOptions) -> Recording:
 
 
 def _open(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
-    """`mne.what` imports most of MNE, so it is asked only about a file that is neither."""
+    """Open a FIF file as Raw or as Epochs.
+
+    `mne.what` imports most of MNE, so it is asked only about a file that is neither.
+    """
     for reader in (mne.io.read_raw_fif, mne.read_epochs):
         with suppress(Exception):  # MNE raises errors of many kinds for another kind of file
             return reader(path, preload=False)
@@ -43,7 +46,10 @@ def _open(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
 
 
 def _check_tags(path: Path) -> None:
-    """Walk the chain of tags: MNE takes the front of a cut file for a shorter file, or for another kind."""
+    """Refuse a cut or damaged FIF file, by walking its chain of tags.
+
+    MNE takes the front of a cut file for a shorter file, or for another kind.
+    """
     size, depth, packed = path.stat().st_size, 0, path.suffix.lower() == ".gz"
     with gzip.open(path) if packed else path.open("rb") as file:
         while len(head := file.read(16)) == 16:

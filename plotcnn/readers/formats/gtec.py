@@ -14,12 +14,15 @@ _UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 
 
 def matches(content: dict[str, Any]) -> bool:
-    """Is this a .mat file's content in that layout?"""
+    """Return whether a .mat file's content has the layout of g.tec's oddball export."""
     return {"y", "trig", "fs"} <= content.keys()
 
 
 def read(content: dict[str, Any], options: ReadOptions) -> Recording:
-    """The file names no channels; eight are taken to be those of g.tec's Unicorn cap."""
+    """Read the content of g.tec's oddball export.
+
+    The file names no channels; eight are taken to be those of g.tec's Unicorn cap.
+    """
     trigger, signal, sfreq = np.ravel(content["trig"]), np.atleast_2d(content["y"]), float(content["fs"])
     signal = signal.T if len(signal) == len(trigger) else signal
     if signal.shape[1] != len(trigger):

@@ -16,12 +16,12 @@ _ROLES = ("train", "test")
 
 
 def matches(content: dict[str, Any]) -> bool:
-    """Is this a .mat file's content in the set's layout?"""
+    """Return whether a .mat file's content has the layout of g.tec's speller set."""
     return bool(_runs(content))
 
 
 def read(content: dict[str, Any], options: ReadOptions) -> Recording:
-    """The arrays `train` and `test` of the file's one struct. The published set calls that s1, s2 and so on."""
+    """Read the arrays `train` and `test` of the file's one struct. The published set calls that s1, s2 and so on."""
     if not any(re.fullmatch(r"s\d+", name) for name in content):
         warn(NAMES_GUESSED)
     return from_arrays(_runs(content), options)
@@ -35,7 +35,7 @@ def _runs(content: dict[str, Any]) -> dict[str, np.ndarray]:
 
 
 def from_arrays(runs: dict[str, np.ndarray], options: ReadOptions) -> Recording:
-    """Arrays by their role, each with a channel a row or a channel a column."""
+    """Make a recording from arrays that are keyed by their role, each with a channel a row or a channel a column."""
     parts = [
         _part(run.T if len(run) > run.shape[1] else run, role * (len(runs) > 1), options) for role, run in runs.items()
     ]

@@ -24,7 +24,7 @@ _GUGER_ROWS = 11
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """A file with no header is BrainFlow's, the OpenBCI GUI's or g.tec's array."""
+    """Read a CSV or TSV recording. A file with no header is BrainFlow's, the OpenBCI GUI's or g.tec's array."""
     table = text.read_table(path, lambda name: is_electrode(name) or is_auxiliary(name))
     cells = table.cells
     if not table.has_header and (named := boards.named(table, options.channels)) is not None:
@@ -67,7 +67,11 @@ def _marker_values(column: pd.Series, decimal: str) -> np.ndarray:
 
 
 def _eeg_columns(cells: pd.DataFrame, options: ReadOptions) -> list[str]:
-    """Columns named like electrodes; failing those, any that are not named as something else and vary like EEG."""
+    """Return the names of the EEG's columns.
+
+    Unless `--channels` gives them, they are those named like electrodes; failing those, any that are not named as
+    something else and vary like EEG.
+    """
     if options.channels:
         return match_channels(options.channels, list(cells))
     free = [
@@ -116,7 +120,10 @@ def _clock(table: text.Table, options: ReadOptions) -> Clock:
 
 
 def _seconds(column: pd.Series, decimal: str) -> np.ndarray:
-    """Dates, or numbers in whichever of seconds, milli-, micro- and nanoseconds gives a rate that EEG has."""
+    """Return a column of timestamps in seconds.
+
+    It holds dates, or numbers in whichever of seconds, milli-, micro- and nanoseconds gives a rate that EEG has.
+    """
     try:
         stamps = text.numbers(column, decimal)
     except PlotcnnError:

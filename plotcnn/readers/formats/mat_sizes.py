@@ -1,4 +1,4 @@
-"""What a MATLAB file says that it holds, checked before any of it is unpacked."""
+"""Checks on the sizes that a MATLAB file states, made before any of it is unpacked."""
 
 import math
 import struct

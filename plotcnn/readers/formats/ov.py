@@ -34,7 +34,7 @@ class _Stream:
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """The largest signal stream, and the stimulations of all streams."""
+    """Read an OpenViBE file's largest signal stream, and the stimulations of all its streams."""
     limits.check_shape(1, path.stat().st_size // 8)
     content = path.read_bytes()
     if b"OpenViBE" not in content[:64]:
@@ -96,7 +96,10 @@ def _leaves(content: memoryview, depth: int = 0) -> Iterator[tuple[int, memoryvi
 
 
 def _number(content: memoryview, at: int) -> tuple[int, int]:
-    """Its leading zero bits say how many bytes follow. Returns the number and where it ends."""
+    """Return the EBML number that starts at `at`, and where it ends.
+
+    Its leading zero bits say how many bytes follow.
+    """
     width = 17 - int.from_bytes(bytes(content[at : at + 2]).ljust(2, b"\0"), "big").bit_length()
     if width > 10 or at + width > len(content):
         raise ValueError("an element has no name or length")

@@ -26,7 +26,10 @@ _UNITS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "millivolts": 1e-3}
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """The largest stream of type EEG, and the marker stream that says most, or the one that `--markers` names."""
+    """Read an XDF file's largest stream of type EEG, with its markers.
+
+    They come from the marker stream that says most, or from the one that `--markers` names.
+    """
     pyxdf = require("pyxdf", "xdf", "reading XDF")
     _check_chunks(path)
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
@@ -71,7 +74,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 class _Placed(NamedTuple):
-    """A stream's markers on the EEG's clock, and what is to be said of that if they are used."""
+    """A stream's markers on the EEG's clock, with the warnings to give if they are used."""
 
     name: str
     table: pd.DataFrame
@@ -79,7 +82,7 @@ class _Placed(NamedTuple):
 
 
 def _placed(stream: dict[str, Any], clock: Clock) -> _Placed | None:
-    """None for a stream that holds a signal."""
+    """Place a stream's markers on the EEG's clock. Return None for a stream that holds a signal."""
     stamps = stream["time_stamps"]
     values = [row[0] for row in stream["time_series"]]
     if _may_be_signal(stream) and (len(stream["time_series"][0]) > 1 or np.any(np.nan_to_num(values) % 1)):
@@ -111,7 +114,10 @@ def _text(element: dict[str, Any], name: str) -> str:
 
 
 def _check_chunks(path: Path) -> None:
-    """pyxdf skips over damage and trusts the counts that it reads, so both are checked first."""
+    """Refuse an XDF file whose chunks are damaged or too large.
+
+    pyxdf skips over damage and trusts the counts that it reads, so both are checked first.
+    """
     size, channels = path.stat().st_size, {}
     with path.open("rb") as file:
         if file.read(4) != b"XDF:":

@@ -1,1 +1,1 @@
-"""What markers mean, in whichever format or stream they come: which are flashes, of which code, and which targets."""
+"""The meaning of markers in any format or stream: which are flashes, of which code, and which are targets."""

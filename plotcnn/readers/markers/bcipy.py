@@ -10,7 +10,7 @@ _MOSTLY = 0.9  # of the lines must have that form
 
 
 def triggers(content: str) -> pd.DataFrame | None:
-    """The flashes' `seconds` from the first sample and their `kind`; None if the text is not in this layout."""
+    """Return the flashes' `seconds` from the first sample and their `kind`, or None if the text has another layout."""
     lines = [line.strip() for line in content.splitlines() if line.strip(" \t,;")]
     found = [match.groups() for match in map(_LINE.fullmatch, lines) if match]
     table = pd.DataFrame(found, columns=["label", "kind", "seconds"], dtype=object)
@@ -23,7 +23,10 @@ def triggers(content: str) -> pd.DataFrame | None:
 
 
 def _offset(table: pd.DataFrame) -> float:
-    """Each device has an offset, and the EEG's has the plain name. BciPy 1 gave one moment on both clocks instead."""
+    """Return the seconds to add to the triggers' times so that they count from the EEG's first sample.
+
+    Each device has an offset, and the EEG's has the plain name. BciPy 1 gave one moment on both clocks instead.
+    """
     offsets = table[table["kind"] == "offset"]
     own = offsets[offsets["label"].str.casefold().isin(["starting_offset", "starting_offset_eeg"])]
     if len(offsets):

@@ -1,4 +1,4 @@
-"""Which markers are flashes, and of which class, where their words do not say."""
+"""Rules for which markers are flashes, and of which class, where their words do not say."""
 
 import re
 
@@ -14,12 +14,12 @@ _NO_FLASH = re.compile(
 
 
 def frequent(counts: pd.Series) -> pd.Series:
-    """The counts of the markers that come often enough to be flashes."""
+    """Return the counts of the markers that come often enough to be flashes."""
     return counts[counts >= min(counts.max(), max(FEWEST, counts.max() / 50))]
 
 
 def other_flashes(markers: pd.DataFrame, named: set[str]) -> set[str]:
-    """The markers of the other class, given those of one: all that come as a flash would."""
+    """Return the markers of the other class, given those of one: all that come as a flash would."""
     labels = markers["label"][[label in named or not _NO_FLASH.search(label) for label in markers["label"]]]
     for _ in range(2):  # a mark after every flash can hide a button press after each target
         for label in sorted(set(frequent(labels.value_counts()).index) - named):
@@ -44,12 +44,15 @@ def other_flashes(markers: pd.DataFrame, named: set[str]) -> set[str]:
 
 
 def balanced(counts: pd.Series) -> bool:
-    """Are these the codes 1 to N, each about as often as the others?"""
+    """Return whether these are the counts of the codes 1 to N, each about as frequent as the others."""
     return len(counts) > 2 and counts.index.max() == len(counts) and counts.max() <= 1.25 * counts.min() + 1
 
 
 def count_from_zero(numbers: pd.Series) -> bool:
-    """Are these, in time order, the codes 0 to N - 1? A 0 that only marks each round of 1 to N is no code."""
+    """Return whether these numbers, in time order, are the codes 0 to N - 1.
+
+    A 0 that only marks each round of 1 to N is no code.
+    """
     if not numbers.eq(0).any() or not balanced((numbers + 1).value_counts()):
         return False
     spacings = numbers.reset_index(drop=True).index.to_series().groupby(numbers.to_numpy()).diff()
@@ -57,14 +60,14 @@ def count_from_zero(numbers: pd.Series) -> bool:
 
 
 def drawn_at_random(counts: pd.Series) -> bool:
-    """Could these be the counts of the codes 1 to N, each as likely as the others at every flash?"""
+    """Return whether these could be the counts of the codes 1 to N, each as likely as the others at every flash."""
     if len(counts) < 4 or counts.index.max() > len(counts) + 1 or counts.sum() < 2 * len(counts):
         return False
     return bool(chisquare(counts.reindex(range(1, int(counts.index.max()) + 1), fill_value=0)).pvalue > 1e-4)
 
 
 def two_ranges(numbers: pd.Series) -> tuple[int, int] | None:
-    """For codes that come in one range as non-targets and in another as targets: what each range adds to a code."""
+    """Return what each range adds to a code, where codes have one range as non-targets and another as targets."""
     counts = numbers.value_counts().sort_index()
     for split in range(1, len(counts)):
         common, rare = sorted((counts.iloc[:split], counts.iloc[split:]), key=lambda part: -part.sum())

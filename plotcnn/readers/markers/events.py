@@ -40,7 +40,7 @@ def with_events(recording: Recording, options: ReadOptions) -> None:
 
 
 def read_events(path: Path, clock: Clock, options: ReadOptions) -> list[pd.DataFrame]:
-    """The ways in which a file's columns may be markers."""
+    """Read an events file, and return a table of markers for each way in which its columns may be read."""
     if options.sfreq and not clock.stamped:
         clock = replace(clock, sfreq=options.sfreq, times=clock.times * clock.sfreq / options.sfreq)
     content = "" if path.name.lower().endswith(".fif") else text.decoded(path)
@@ -75,7 +75,10 @@ def read_events(path: Path, clock: Clock, options: ReadOptions) -> list[pd.DataF
 
 
 def _mne_events(path: Path, content: str, clock: Clock) -> pd.DataFrame:
-    """They count the rows of the file, and those that were cropped from its start."""
+    """Return the markers in MNE's events file.
+
+    Its events count the rows of the recording, and those that were cropped from its start.
+    """
     try:
         events = np.array(content.split(), dtype=int).reshape(-1, 3) if content else mne.read_events(path)
     except (OSError, ValueError, AttributeError) as error:
@@ -111,7 +114,7 @@ def _sources(table: pd.DataFrame, samples: np.ndarray) -> list[pd.DataFrame]:
 
 
 def _in_words(classes: pd.Series) -> pd.Series:
-    """A class column as markers of its own. Its 1 and 0 are a yes and a no only if it holds no other number."""
+    """Turn a class column into markers of its own. Its 1 and 0 are a yes and a no only if it holds no other number."""
     classes = classes.mask(classes.map(lambda cell: meaning(cell).starts_letter), "")
     known = classes.map(class_of)
     if classes[known.isna()].str.isdecimal().any():

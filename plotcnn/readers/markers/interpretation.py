@@ -1,4 +1,4 @@
-"""From markers, whatever they are called, to flashes.
+"""The rules that turn markers, whatever they are called, into flashes.
 
 Markers are a table with a `sample` and a `label` each. They may name their class, follow OpenViBE's codes, or be bare
 numbers; docs/reference/files.md gives the rules.
@@ -36,7 +36,7 @@ _ECHO = 0.016  # seconds
 
 
 def is_target(values: np.ndarray, usual: object, options: ReadOptions) -> np.ndarray:
-    """Which of a format's own class values are targets: the `usual` one, unless the flags say otherwise."""
+    """Return which of a format's own class values are targets: the `usual` one, unless the flags say otherwise."""
     labels = np.array([tidy(value) for value in values.tolist()], dtype=object)
     if not (options.target or options.non_target):
         return labels == tidy(usual)
@@ -47,7 +47,10 @@ def is_target(values: np.ndarray, usual: object, options: ReadOptions) -> np.nda
 
 
 def echoes(samples: pd.Series, labels: pd.Series, sfreq: float) -> np.ndarray:
-    """Which markers repeat one of the same label within a few samples, with a warning if any is on another sample."""
+    """Return which markers repeat one of the same label within a few samples.
+
+    Warn if any of those is on another sample.
+    """
     since = samples.groupby(labels.to_numpy()).diff().to_numpy()
     found = since <= max(_ECHO * sfreq, 3 * (sfreq >= 100))
     if again := (found & (since > 0)).sum():
@@ -58,7 +61,7 @@ def echoes(samples: pd.Series, labels: pd.Series, sfreq: float) -> np.ndarray:
 def first_that_fits(
     sources: Sequence[pd.DataFrame], sfreq: float, options: ReadOptions, *, are_epochs: bool = False
 ) -> tuple[pd.DataFrame, str]:
-    """The flashes of the source of markers that says most, the earlier of equals; or no flashes and the reason.
+    """Return the flashes of the source of markers that says most, the earlier of equals; or none and the reason.
 
     Someone chose to cut the markers that `are_epochs`, so none of them is bookkeeping, whatever its name.
     """
@@ -92,7 +95,7 @@ def first_that_fits(
 
 
 def _accounted(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
-    """The table with each flash's markers, and a warning wherever some were left out or given a class unasked."""
+    """Add each flash's markers to the table, and warn if some were left out or given a class unasked."""
     used, understood = markers["sample"].isin(table["sample"]), table.attrs.get("understood", ())
     table["marker"] = table["sample"].map(markers[used].groupby("sample")["label"].agg(" + ".join))
     rest = markers["label"][~used].value_counts()
@@ -110,7 +113,7 @@ def _accounted(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions)
 
 
 def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.DataFrame:
-    """The flashes that these markers stand for."""
+    """Return the flashes that these markers stand for."""
     if keyboard_markers.matches(markers):
         return keyboard_markers.flashes(markers)
     flagged = [tidy(label) for label in (*options.target, *options.non_target)]
@@ -149,7 +152,7 @@ def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.D
 
 
 def _counted_from_one(labels: pd.Series) -> dict[str, str]:
-    """Each different label, as it is to be read."""
+    """Map each label to the one that it is read as, which is one higher if the codes count from 0."""
     numbered = pd.DataFrame([number_in(label) for label in labels], columns=["kind", "number"]).dropna()
     rows = numbered["number"][numbered["kind"] == "row"]
     if count_from_zero(rows if len(rows) else numbered["number"]):
@@ -159,7 +162,7 @@ def _counted_from_one(labels: pd.Series) -> dict[str, str]:
 
 
 def _with_classes(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.DataFrame:
-    """The flashes, labelled from the `class` that stands beside each marker."""
+    """Return the flashes, labelled from the `class` that stands beside each marker."""
     flashes = interpret(markers.drop(columns="class"), sfreq, replace(options, target=(), non_target=()))
     words = markers["class"].mask(markers["class"] == "").groupby(markers["sample"]).first()
     words = words.reindex(flashes["sample"]).fillna("")
@@ -179,7 +182,10 @@ def _with_classes(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> 
 
 
 def _rest(said: pd.DataFrame, named: set[str]) -> set[str]:
-    """The other class's markers. The file's own `group`, such as BIDS' trial type, comes first."""
+    """Return the markers of the class that is not `named`.
+
+    The file's own `group`, such as BIDS' trial type, comes first.
+    """
     if "group" in said:
         groups = set(said["group"][said["label"].isin(named)])
         alike = said[said["group"].isin(groups) | said["group"].map(lambda group: meaning(group).target >= 0)]
@@ -205,7 +211,10 @@ def _lit_flashes(samples: np.ndarray, said: list[tuple[int, int, list[int]]], st
 
 
 def _codes_of(flashes: pd.DataFrame, said: pd.DataFrame, starts: np.ndarray) -> dict[str, np.ndarray]:
-    """Codes in the flashes' own labels or in markers on the same samples, if they are more than names of classes."""
+    """Return the flashes' codes and letter starts for `flash_table`, if the codes are more than names of classes.
+
+    The codes are in the flashes' own labels, or in markers on the same samples.
+    """
     for coded in (flashes, said[said["target"].isna()]):
         coded = coded.dropna(subset="code").drop_duplicates("sample")
         codes = pd.Series(_numbered(coded), coded["sample"]).reindex(flashes["sample"])
@@ -216,7 +225,7 @@ def _codes_of(flashes: pd.DataFrame, said: pd.DataFrame, starts: np.ndarray) -> 
 
 
 def _numbered(coded: pd.DataFrame) -> np.ndarray:
-    """Columns that count from 1 again come after the rows."""
+    """Return the markers' codes. Columns that count from 1 again are numbered after the rows."""
     rows, columns = (coded["code"][coded["kind"] == kind] for kind in ("row", "col"))
     restart = len(rows) and len(columns) and columns.min() == rows.min()
     return (coded["code"] + (coded["kind"] == "col") * (rows.max() if restart else 0)).to_numpy()

@@ -26,7 +26,9 @@ _DAMAGED = "its keyboard markers are damaged. Restore its .vmrk file from a copy
 
 @dataclass(frozen=True)
 class RecordedTry:
-    """The keys' names and priors, and what a choice needed: a probability, and a log Bayes factor as `evidence`.
+    """One recorded try: its keys' names and priors, and the probability and the `evidence` that a choice needed.
+
+    The `evidence` is a log Bayes factor.
 
     `groups` are the rows and columns, where those flashed in rounds. `chosen` is what the keyboard made of it. A try
     that was interrupted has `interrupted_after`, the number of flashes that had been weighed by then.
@@ -47,7 +49,7 @@ class RecordedTry:
 
     @classmethod
     def from_cell(cls, cell: str) -> "RecordedTry":
-        """From the `COLUMN` of one of its flashes."""
+        """Read a try from the `COLUMN` of one of its flashes."""
         content = json.loads(cell)
         interrupted_after = content["interrupted_after"]
         restored = content.get("restored")
@@ -70,13 +72,13 @@ class RecordedTry:
         return recorded
 
     def check_places(self, places: Sequence[int]) -> None:
-        """Raise a ValueError unless each is that of a key."""
+        """Raise a ValueError unless each place is that of a key."""
         if not all(type(place) is int and 0 <= place < len(self.keys) for place in places):
             raise ValueError("it has no such key")
 
 
 def offer_marker(number: int, offered: RecordedTry) -> str:
-    """The marker that begins the try with this number."""
+    """Return the marker that begins the try with this number."""
     marker = json.dumps(
         {
             "offer": number,
@@ -95,22 +97,25 @@ def offer_marker(number: int, offered: RecordedTry) -> str:
 
 
 def flash_marker(lit: np.ndarray) -> str:
-    """The marker of a flash, from whether it lit each key."""
+    """Return the marker of a flash, from whether it lit each key."""
     return json.dumps({"lit": np.flatnonzero(lit).tolist()})
 
 
 def end_marker(number: int, chosen: int | None, interrupted_after: int | None) -> str:
-    """The marker that ends the try with this number."""
+    """Return the marker that ends the try with this number."""
     return json.dumps({"end": number, "chosen": chosen, "interrupted_after": interrupted_after})
 
 
 def matches(markers: pd.DataFrame) -> bool:
-    """Did the keyboard write these markers?"""
+    """Return whether the keyboard wrote these markers."""
     return any(label.startswith(_OFFER) for label in markers["label"])
 
 
 def flashes(markers: pd.DataFrame) -> pd.DataFrame:
-    """A table of the flashes, each with its try in `COLUMN`. An interrupted try has only those that were weighed."""
+    """Return a table of the flashes, each with its try in `COLUMN`.
+
+    An interrupted try has only those that were weighed.
+    """
     try:
         table = _flashes(markers)
     except PlotcnnError:
@@ -150,6 +155,9 @@ def _flashes(markers: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_its_end(offer: dict[str, Any], ends: dict[int, dict[str, Any]]) -> str:
-    """A try with no end was under way when the program was killed."""
+    """Return a try's offer and its end as one JSON object.
+
+    A try with no end was under way when the program was killed.
+    """
     check_version(offer, FORMAT_VERSION)
     return json.dumps(offer | ends.get(offer["offer"], {"chosen": None, "interrupted_after": 0}))

@@ -1,4 +1,4 @@
-"""What one marker says by itself."""
+"""The meaning of one marker's label, taken by itself."""
 
 import re
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ _LIT = re.compile(r"p300,[sm],(\d{1,4}),(-?\d{1,4})((?:,\d{1,4})+),?")
 
 @lru_cache(maxsize=4096, typed=True)
 def tidy(label: object) -> str:
-    """One spelling for a marker, so that "Stimulus/S  1", "1.0" and "1" are the same."""
+    """Return one spelling for a marker, so that "Stimulus/S  1", "1.0" and "1" are the same."""
     text = _TYPE.sub("", " ".join(normalize("NFKC", str(label)).split()).casefold())
     text = re.sub(r"^s ?(\d+)$", r"\1", openvibe.NAMES.get(text, text))
     return str(int(float(text))) if re.fullmatch(r"[+-]?\d{1,15}(\.0*)?", text) else text
@@ -41,7 +41,7 @@ def table_of(samples: Iterable[int], labels: Iterable[object]) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Meaning:
-    """What a label says by its words. `kind` is "row" or "col" where the code counts only those."""
+    """The meaning of a label, by its words. `kind` is "row" or "col" where the code counts only those."""
 
     target: float = np.nan
     code: float = np.nan
@@ -59,37 +59,40 @@ def meaning(label: str) -> Meaning:
 
 
 def number_in(label: str) -> tuple[str, int | None]:
-    """What a tidy label counts, such as "row", and its number, which may be 0."""
+    """Return what a tidy label counts, such as "row", and its number, which may be 0."""
     code = _CODE.fullmatch(_TARGET.sub("", _NON_TARGET.sub("", label)).strip(" /_,;:"))
     return ((code[1] or "")[:3], int(code[2])) if code else ("", None)
 
 
 def one_higher(label: str) -> str:
-    """A label whose code counts from 0, as it would be if it counted from 1."""
+    """Return a label whose code counts from 0 as it would be if it counted from 1."""
     number = number_in(label)[1]
     return label if number is None else re.sub(r"\d+", str(number + 1), label)
 
 
 def class_of(cell: object) -> float:
-    """What a cell in a column of classes says: 1 for a target, 0 for a non-target, and NaN for an unknown word."""
+    """Return the class that a cell names: 1 for a target, 0 for a non-target, and NaN for an unknown word."""
     word = tidy(cell)
     return 1 if word in _YES else 0 if word in _NO else meaning(word).target
 
 
 def lit_marker(label: str) -> tuple[int, int, list[int]] | None:
-    """bci-essentials' "p300,m,16,1,2,15,5": the number of symbols, the target and those that are lit."""
+    """Parse bci-essentials' "p300,m,16,1,2,15,5" into the number of symbols, the target and those that are lit."""
     found = _LIT.fullmatch(label.replace(" ", ""))
     return (int(found[1]), int(found[2]), list(map(int, found[3][1:].split(",")))) if found else None
 
 
 def counted_from(choices: int, lit: Iterable[int]) -> int | None:
-    """Its older versions count the symbols from 0 and its newer ones from 1; None until the numbers show which."""
+    """Return the number from which bci-essentials counts the symbols, or None until the numbers show it.
+
+    Its older versions count from 0 and its newer ones from 1.
+    """
     seen = set(lit)
     return 0 if 0 in seen else 1 if choices in seen else None
 
 
 def taken_as(table: pd.DataFrame) -> dict[str, list[str]]:
-    """The markers behind a table of flashes, by what they were taken as."""
+    """Return the markers behind a table of flashes, grouped by the class that they were taken as."""
     known = table.dropna(subset="marker") if "marker" in table else table[:0].assign(marker="")
     classes = known["target"] if "target" in known else pd.Series(-1, known.index)
     kinds = {"target": 1, "non_target": 0, "unlabelled": -1}
@@ -97,7 +100,7 @@ def taken_as(table: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def described_markers(markers: dict[str, list[str]]) -> str:
-    """`taken_as`, in a line."""
+    """Describe in one line which markers were taken as which class, from the result of `taken_as`."""
     if both := sorted(set(markers.get("target", ())) & set(markers.get("non_target", ()))):
         others = {name: [marker for marker in each if marker not in both] for name, each in markers.items()}
         markers = {"target or not, as each flash's own label says": both} | others

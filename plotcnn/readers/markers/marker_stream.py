@@ -17,12 +17,12 @@ _SOONEST = 0.4  # seconds. No speller flashes so many times as quickly as that, 
 
 
 def is_marker_type(kind: str) -> bool:
-    """Does a stream's type say that it holds markers, as `Markers` and `BCI_Essentials_Markers` do?"""
+    """Return whether a stream's type says that it holds markers, as `Markers` and `BCI_Essentials_Markers` do."""
     return "marker" in kind.casefold()
 
 
 class MarkerStream:
-    """Takes the stream's first channel, in pieces of any size."""
+    """A finder of the markers in a stream's first channel, which it takes in pieces of any size."""
 
     def __init__(self) -> None:
         self.is_steady = False
@@ -30,7 +30,7 @@ class MarkerStream:
         self._last = ""
 
     def markers(self, values: Sequence[object], stamps: np.ndarray) -> np.ndarray:
-        """The positions of the values that are markers."""
+        """Return the positions of the values that are markers."""
         labels = [tidy(value) for value in values]
         if not self.is_steady:
             self._detect_steady_zeros(labels, stamps)

@@ -24,13 +24,19 @@ _IGNORED = ("ignore", "ignored", "skip")
 
 @dataclass(frozen=True)
 class MarkerTable:
-    """A marker that is to be ignored means None. `layout` is given where the table lists the symbols."""
+    """The meaning of each marker, as `--marker-table` gives it.
+
+    A marker that is to be ignored has the meaning None. `layout` is given where the table lists the symbols.
+    """
 
     meanings: dict[str, Meaning | None]
     layout: Layout | None
 
     def flashes(self, markers: pd.DataFrame) -> pd.DataFrame:
-        """A flash may take its code from one marker and its class from another on the same sample."""
+        """Return the flashes that these markers stand for.
+
+        A flash may take its code from one marker and its class from another on the same sample.
+        """
         known = {label: vars(said) for label, said in self.meanings.items() if said}
         said = markers.join(pd.DataFrame.from_dict(known, "index"), on="label", how="inner")
         starts, said = said["sample"][said["starts_letter"]].to_numpy(), said[~said["starts_letter"]]
@@ -54,7 +60,10 @@ class MarkerTable:
 
 
 def read_marker_table(path: str | Path) -> MarkerTable:
-    """Columns: `marker`; then any of `code` or `lit`, and `class`, which may also be "letter" or "ignore"."""
+    """Read the file that `--marker-table` names.
+
+    Its columns are `marker`; then any of `code` or `lit`, and `class`, which may also be "letter" or "ignore".
+    """
     with about(path):
         cells = text.named_columns(text.decoded(Path(path)), _COLUMNS["marker"])
         table = pd.DataFrame(

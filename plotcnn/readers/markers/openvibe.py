@@ -26,12 +26,15 @@ NAMES = {f"ovtk_stimulationid_{name}": str(code) for name, code in _NAMED.items(
 
 
 def matches(markers: pd.DataFrame) -> bool:
-    """Are OpenViBE's codes among these markers?"""
+    """Return whether OpenViBE's codes are among these markers."""
     return bool(markers["label"].isin([str(code) for code in (FLASH, TARGET, NON_TARGET, GROUP_ZERO + 1)]).any())
 
 
 def flashes(markers: pd.DataFrame, sfreq: float, classes: dict[str, int]) -> pd.DataFrame:
-    """A flash takes the last group and class marks since the flash before. `classes` replaces the class codes."""
+    """Return the flashes that OpenViBE's codes stand for.
+
+    A flash takes the last group and class marks since the flash before. `classes` replaces the class codes.
+    """
     samples, numbers = markers["sample"].to_numpy(), pd.to_numeric(markers["label"], errors="coerce").to_numpy()
     usual = {str(TARGET): 1, str(NON_TARGET): 0}
     if len(set(classes.values())) == 1:

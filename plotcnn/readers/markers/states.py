@@ -29,7 +29,7 @@ KEY_CHANNEL = re.compile(r"(.+)_(\d{1,2})_(\d{1,2})")  # the key, its row and it
 
 
 def is_marker(name: str) -> bool:
-    """Does this name say that a column holds markers?"""
+    """Return whether a column's name says that it holds markers."""
     return any(re.fullmatch(pattern, key(name)) for pattern in (*_MARKERS, *_CODES, *_CLASSES))
 
 
@@ -41,7 +41,10 @@ def flashes_from(
     stims: Collection[str] = (),
     others: Sequence[pd.DataFrame] = (),
 ) -> tuple[pd.DataFrame, str]:
-    """The flashes, or none and the reason. `stims` hold markers whatever their names; `others` are marker tables."""
+    """Return the flashes in these columns, or none and the reason.
+
+    `stims` hold markers whatever their names; `others` are tables of markers.
+    """
     keyed = {key(name): values for name, values in columns.items()}
     if options.markers:
         if key(options.markers) not in keyed:
@@ -73,7 +76,7 @@ def _first(numeric: Mapping[str, np.ndarray], names: Sequence[str]) -> np.ndarra
 
 
 def _speller(numeric: Mapping[str, np.ndarray], options: ReadOptions) -> pd.DataFrame | None:
-    """Separate columns for the code, the class and the letter, as MOABB and BCI2000 name them."""
+    """Read flashes from separate columns for the code, the class and the letter, as MOABB and BCI2000 name them."""
     name = next((name for name in _CODES if name in numeric and len(np.unique(numeric[name])) > 3), None)
     if name is None:
         return None
@@ -93,7 +96,7 @@ def _speller(numeric: Mapping[str, np.ndarray], options: ReadOptions) -> pd.Data
 
 
 def _soon_after(values: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """A line's value at each sample, or at the next if it had not risen yet."""
+    """Return a line's value at each sample, or at the next if it had not risen yet."""
     return np.where(values[samples] != 0, values[samples], values[np.minimum(samples + 1, len(values) - 1)])
 
 
@@ -105,7 +108,7 @@ def _letter_starts(numeric: Mapping[str, np.ndarray]) -> np.ndarray | None:
 def _lit_channels(
     columns: Mapping[str, np.ndarray], numeric: Mapping[str, np.ndarray], options: ReadOptions
 ) -> pd.DataFrame | None:
-    """bigP3BCI's layout: StimulusBegin, and for each key a channel that is on while it is lit."""
+    """Read flashes in bigP3BCI's layout: StimulusBegin, and for each key a channel that is on while it is lit."""
     keys = sorted(
         (int(found[2]), int(found[3]), found[1], name) for name in columns if (found := KEY_CHANNEL.fullmatch(name))
     )
@@ -128,7 +131,7 @@ def _lit_channels(
 
 
 def _rows_and_columns(symbols: list[str], rows: int, sets: set[tuple[int, ...]]) -> Layout | None:
-    """The matrix of these keys, if just its rows and columns were flashed."""
+    """Return the matrix of these keys, if just its rows and columns were flashed."""
     if len(symbols) % rows:
         return None
     matrix = Layout.matrix(np.reshape(symbols, (rows, -1)).tolist())
@@ -136,7 +139,10 @@ def _rows_and_columns(symbols: list[str], rows: int, sets: set[tuple[int, ...]])
 
 
 def _marks(values: np.ndarray) -> pd.DataFrame:
-    """A marker wherever a column takes a new value other than zero or empty. OpenViBE joins several with colons."""
+    """Return a marker wherever a column takes a new value other than zero or empty.
+
+    OpenViBE joins several with colons.
+    """
     if values.dtype.kind in "fiub":
         samples = onsets(values := cleaned(values))
         return table_of(samples, values[samples].astype(float).tolist())

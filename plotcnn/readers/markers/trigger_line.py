@@ -13,7 +13,7 @@ _TOGETHER = 0.75  # of a code bit's changes come with those of other bits, unles
 
 
 def cleaned(line: np.ndarray) -> np.ndarray:
-    """Without other devices' bits, and without the values that it passes through while its own bits change."""
+    """Return a trigger line without other devices' bits, or the values that it passes through as its own change."""
     return _settled(_without_buttons(np.nan_to_num(line)))
 
 
@@ -32,7 +32,7 @@ def _without_buttons(line: np.ndarray) -> np.ndarray:
 
 
 def _is_another_device(on: np.ndarray, rest: np.ndarray) -> bool:
-    """Does this bit stay on while the `rest` change, and change without regard to them?"""
+    """Return whether a bit stays on while the `rest` change, and changes without regard to them."""
     own_changes = np.diff(on, prepend=on[0])
     other_changes = np.diff(rest, prepend=rest[0]) != 0
     if not 0 < _RARER * own_changes.sum() <= other_changes.sum():

@@ -1,1 +1,1 @@
-"""When each sample and marker was, and which samples were lost. Files and live streams follow the same rules."""
+"""The timing of samples and markers, and the count of lost samples. Files and live streams follow the same rules."""

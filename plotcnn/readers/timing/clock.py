@@ -22,7 +22,7 @@ _FARTHEST = 1e15  # samples, which an integer can still hold
 
 @dataclass(frozen=True)
 class Clock:
-    """For each row of a file, its place among evenly spaced samples and its time.
+    """A file's clock, which gives each row its place among evenly spaced samples and its time.
 
     The `times` have no jitter, and the `steps` of the timestamps are undone in them. Unless the file is `stamped`,
     they only count on from its first sample.
@@ -41,7 +41,7 @@ class Clock:
         return int(self.places[-1]) + 1
 
     def spread(self, values: np.ndarray, fill: object = np.nan) -> np.ndarray:
-        """(..., rows) as (..., samples), with `fill` in the gaps."""
+        """Spread (..., rows) values out to (..., samples), with `fill` in the gaps."""
         if self.length == len(self.places):
             return values
         result = np.full((*values.shape[:-1], self.length), fill, np.result_type(values, np.float32))
@@ -49,18 +49,24 @@ class Clock:
         return result
 
     def held(self, values: np.ndarray) -> np.ndarray:
-        """(..., rows) as (..., samples), with each value held through the gap after it, so that none starts twice."""
+        """Spread (..., rows) values out to (..., samples), holding each through the gap after it.
+
+        In this way none starts twice.
+        """
         return np.repeat(values, np.diff(self.places, append=self.length), axis=-1)
 
     def samples_at(self, stamps: np.ndarray) -> np.ndarray:
-        """The nearest sample to each of one stream's markers; outside the recording, where it would have been."""
+        """Return the nearest sample to each of one stream's markers.
+
+        A marker outside the recording gets the sample where it would have been.
+        """
         times = self._continuous(np.asarray(stamps, dtype=float))
         outside = times - times.clip(self.times[0], self.times[-1])
         samples = np.interp(times, self.times, self.places) + outside * self.sfreq
         return np.rint(samples).clip(-_FARTHEST, _FARTHEST).astype(int)
 
     def samples_of_rows(self, rows: np.ndarray) -> np.ndarray:
-        """For markers that count the rows of the file."""
+        """Return the sample of each of these rows, for markers that count the rows of the file."""
         inside = rows.clip(0, len(self.places) - 1)
         return self.places[inside] + rows - inside
 
@@ -73,12 +79,15 @@ class Clock:
         return np.array([rule.place(stamp, self.steps, following) for stamp, following in pairs])
 
     def from_first_sample(self) -> "Clock":
-        """The same samples, for markers that count seconds from the first of them."""
+        """Return this clock with its times counted from the first sample, for markers that count seconds from there."""
         steps = tuple(Step(step.time - self.times[0], step.seconds) for step in self.steps)
         return replace(self, times=self.times - self.times[0], steps=steps)
 
     def by_counter(self) -> "Clock | None":
-        """The same samples, for markers that give the counter's value over its stride and the rate."""
+        """Return this clock with its times taken from the sample counter, or None if there is no counter.
+
+        It is for markers that give the counter's value over its stride and the rate.
+        """
         if self.counter is None:
             return None
         written = self.counter.written / self.counter.stride
@@ -92,7 +101,10 @@ class Clock:
 
 
 def steady_clock(sfreq: float, rows: int, counter: Counter | None = None, first: int = 0) -> Clock:
-    """For rows with no timestamps. `first` is the number of the first sample, which MNE keeps when it crops."""
+    """Return a clock for rows with no timestamps.
+
+    `first` is the number of the first sample, which MNE keeps when it crops.
+    """
     if counter:
         counter.name_faults()
     counted = _counted(rows, counter)
@@ -100,7 +112,7 @@ def steady_clock(sfreq: float, rows: int, counter: Counter | None = None, first:
 
 
 def block_clock(starts: np.ndarray, size: int, sfreq: float) -> Clock:
-    """For blocks of `size` samples that each say when they start."""
+    """Return a clock for blocks of `size` samples that each say when they start."""
     return replace(clock_of((starts[:, None] + np.arange(size) / sfreq).ravel()), sfreq=sfreq)
 
 
@@ -109,14 +121,17 @@ def _counted(rows: int, counter: Counter | None) -> np.ndarray:
 
 
 def _places(lost: np.ndarray, sfreq: float) -> np.ndarray:
-    """From how many samples were lost after each row but the last."""
+    """Return each row's place among the samples, from how many were lost after each row but the last."""
     share = _MOST_LOST * len(lost) // max(1, int((lost > 0).sum()))
     kept = lost.clip(max=max(1, min(round(_LONGEST_GAP * sfreq), share)))
     return np.r_[0, (1 + kept).cumsum()]
 
 
 def period_of(stamps: np.ndarray, counted: np.ndarray | None = None) -> float:
-    """The usual time from one sample to the next, measured over long strides so that packets and jitter average out."""
+    """Return the usual time from one sample to the next.
+
+    It is measured over long strides so that packets and jitter average out.
+    """
     counted = np.arange(len(stamps)) if counted is None else counted
     stride = max(1, min(len(stamps) // 8, 512))
     steps = (stamps[stride:] - stamps[:-stride]) / (counted[stride:] - counted[:-stride])
@@ -129,7 +144,10 @@ def period_of(stamps: np.ndarray, counted: np.ndarray | None = None) -> float:
 
 
 def clock_of(stamps: np.ndarray, counter: Counter | None = None) -> Clock:
-    """From timestamps in seconds, which may jitter, repeat or step. A lasting step forward is a gap, unless undone."""
+    """Return a clock from timestamps in seconds, which may jitter, repeat or step.
+
+    A lasting step forward is a gap, unless it is undone.
+    """
     if counter:
         counter.name_faults()
     counted = _counted(len(stamps), counter)
@@ -168,7 +186,7 @@ def clock_of(stamps: np.ndarray, counter: Counter | None = None) -> Clock:
 
 
 def _breaks(late: np.ndarray, period: float) -> np.ndarray:
-    """The rows at which the stamps' lateness changes for good."""
+    """Return the rows at which the stamps' lateness changes for good."""
     rows = np.arange(len(late))
     half = _WINDOW // 2
     steady = median_filter(late, _WINDOW, mode="nearest")
@@ -186,7 +204,10 @@ def _breaks(late: np.ndarray, period: float) -> np.ndarray:
 
 
 def _are_steps(jumps: np.ndarray) -> np.ndarray:
-    """Which jumps are the clock's: those that go back, and one forward that undoes its neighbour or is undone by it."""
+    """Return which jumps in the timestamps are steps of the clock.
+
+    They are those that go back, and one forward that undoes its neighbour or is undone by it.
+    """
     back = jumps < -LEAST_STEP
     cancel = (back[:-1] != back[1:]) & (np.abs(jumps[:-1] + jumps[1:]) < LEAST_STEP / 2)
     steps = back.copy()

@@ -17,7 +17,7 @@ _FEWEST = 8  # values
 
 @dataclass(frozen=True)
 class Counter:
-    """Each row's value as it was `written`, and how many samples it `advances` from one row to the next.
+    """A sample counter: each row's value as it was `written`, and how many samples it `advances` to the next row.
 
     The values go up by `stride` a sample, and wrap at `modulus`, which is 0 if they never do. At a restart they step
     back for another reason, and the advance is taken as 1.
@@ -30,7 +30,7 @@ class Counter:
     restarts: int
 
     def name_faults(self) -> None:
-        """Warn of what was lost."""
+        """Warn of the samples that the counter shows to be lost, and of its restarts."""
         if skips := np.count_nonzero(self.advances > 1):
             lost = count((self.advances - 1).sum(), "sample")
             warn(f"its sample counter skips {count(skips, 'time')}: {lost} lost, which is allowed for.")
@@ -42,18 +42,18 @@ class Counter:
 
 
 def is_counter_name(name: str) -> bool:
-    """Might a column or channel of this name count the samples?"""
+    """Return whether a column or channel of this name might count the samples."""
     return bool(_NAME.fullmatch(key(name)))
 
 
 def find_counter(columns: Mapping[str, np.ndarray]) -> Counter | None:
-    """Of the columns that are named like a counter and count, the one that shows most loss."""
+    """Return the counter that shows most loss, among the columns that are named like a counter and do count."""
     found = [counter_of(values) for name, values in columns.items() if is_counter_name(name)]
     return max(filter(None, found), key=lambda counter: counter.advances.sum(), default=None)
 
 
 def counter_of(values: np.ndarray) -> Counter | None:
-    """None unless these are whole numbers that nearly always go up by the same step."""
+    """Return the values as a counter, or None unless they are whole and nearly always go up by the same step."""
     if values.dtype.kind not in "fiu" or len(values) < _FEWEST:
         return None
     values = np.where(np.abs(values) < 2**53, values, np.nan)
@@ -72,7 +72,7 @@ def counter_of(values: np.ndarray) -> Counter | None:
 
 
 def _mended(values: np.ndarray, stride: int) -> np.ndarray:
-    """With an empty cell, or a stray value between two that agree, counted on from the row before."""
+    """Mend a counter's empty cells, and stray values between two that agree, by counting on from the row before."""
     known = np.isfinite(values)
     known[1:-1] &= (values[2:] - values[:-2] != 2 * stride) | (values[1:-1] - values[:-2] == stride)
     rows = np.arange(len(values))

@@ -22,7 +22,7 @@ _IN_RHYTHM = 0.75  # of the flash interval
 
 
 class Step(NamedTuple):
-    """At this `time` on the continuous clock, the EEG's stamps jumped by `seconds`. A step back is negative.
+    """A jump of the EEG's stamps by `seconds`, at this `time` on the continuous clock. A step back is negative.
 
     A counter that `wraps` steps back too. That is no fault, and markers that count by it wrap with it.
     """
@@ -33,7 +33,7 @@ class Step(NamedTuple):
 
 
 class MarkerTimes:
-    """Takes one stream's markers in the order in which they were sent.
+    """A placer of one stream's markers on the EEG's clock, which takes them in the order in which they were sent.
 
     The EEG begins at `start`. `gaps` are those between all of the stream's markers, if they are known beforehand.
     """
@@ -47,11 +47,14 @@ class MarkerTimes:
         self._last: float | None = None
 
     def steps_back(self, stamp: float) -> bool:
-        """Would this marker come before the last one?"""
+        """Return whether a marker with this stamp would come before the last one."""
         return self._last is not None and stamp + self._offset < self._last - _JITTER
 
     def place(self, stamp: float, steps: Sequence[Step], following: float | None = None) -> float:
-        """The marker's time on the continuous clock. `following` is the next marker's stamp, if that has come."""
+        """Return the marker's time on the continuous clock.
+
+        `following` is the next marker's stamp, if that has come.
+        """
         for step in steps[self._steps_settled :]:
             shared = self._took(step, stamp + self._offset)
             if shared is None:
@@ -71,7 +74,7 @@ class MarkerTimes:
         return stamp + self._offset
 
     def _took(self, step: Step, time: float) -> bool | None:
-        """Did the markers take this step too? None if this marker came before it."""
+        """Return whether the markers took this step of the EEG's clock too, or None if this marker came before it."""
         could_be_after = time - step.seconds > step.time - _NEAR
         if self._last is None:
             # With no rhythm to go by, a step before the first marker is taken as that of a clock which both use.
@@ -84,7 +87,7 @@ class MarkerTimes:
         return False if time > step.time + _NEAR else None
 
     def _familiar(self) -> np.ndarray:
-        """The gaps that have come more than once."""
+        """Return the gaps between markers that have come more than once."""
         gaps = np.sort([gap for gap in self._gaps if gap > -_JITTER])
         return gaps[1:][np.diff(gaps) < _JITTER]
 
@@ -97,7 +100,10 @@ class MarkerTimes:
         return float(np.median(apart)) if apart else 0.0
 
     def _undo_own_step(self, stamp: float, last: float) -> None:
-        """Nothing measures such a step, so the marker is put where the rhythm expects it."""
+        """Undo a step back that only the markers' stamps took, and warn of it.
+
+        Nothing measures such a step, so the marker is put where the rhythm expects it.
+        """
         expected = last + self._next_gap()
         seconds = expected - stamp - self._offset
         self._offset += seconds
@@ -107,7 +113,10 @@ class MarkerTimes:
         )
 
     def _next_gap(self) -> float:
-        """The usual pause if the letter under way has had its usual number of markers, and otherwise the interval."""
+        """Return the gap that is expected before the next marker.
+
+        It is the usual pause if the letter under way has had its usual number of markers, and otherwise the interval.
+        """
         gaps = np.array(self._gaps)
         interval = self._interval()
         pauses = np.flatnonzero(gaps > _PAUSE * interval)

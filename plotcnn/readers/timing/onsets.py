@@ -15,7 +15,10 @@ _FROM_THE_START = "from the first sample"
 
 @dataclass(frozen=True)
 class _Reading:
-    """`how` says in words what the `samples` were counted from, and `warnings` what came of that."""
+    """One way to read events' times as `samples`.
+
+    `how` says in words what they were counted from, and `warnings` what came of that.
+    """
 
     how: str
     samples: np.ndarray
@@ -24,7 +27,10 @@ class _Reading:
 
 
 def samples_from_seconds(seconds: np.ndarray, clock: Clock, column: str) -> np.ndarray:
-    """BIDS' `onset` counts from the first sample. Another column is likelier to be on the clock of stamped EEG."""
+    """Convert a column of times in seconds to samples.
+
+    BIDS' `onset` counts from the first sample. Another column is likelier to be on the clock of stamped EEG.
+    """
     own = _reading(f"on the EEG's clock, which starts at {clock.times[0]:g} s", seconds, clock)
     counted = _reading(_FROM_THE_START, seconds, clock.from_first_sample())
     if column == "timestamp" or (column != "onset" and clock.stamped):
@@ -33,7 +39,10 @@ def samples_from_seconds(seconds: np.ndarray, clock: Clock, column: str) -> np.n
 
 
 def samples_from_counts(counts: np.ndarray, clock: Clock, column: str, *, by_counter: bool = False) -> np.ndarray:
-    """Sample numbers are those of the EEG's counter, if it has one. With `by_counter` the format says so."""
+    """Convert a column of sample numbers to samples on the clock.
+
+    Sample numbers are those of the EEG's counter, if it has one. With `by_counter` the format says so.
+    """
     steady = Clock(clock.sfreq, clock.places, clock.places / clock.sfreq)
     readings = [_reading(_FROM_THE_START, counts / clock.sfreq, steady)]
     counter = clock.counter
@@ -64,14 +73,14 @@ def _reading(how: str, seconds: np.ndarray, clock: Clock) -> _Reading:
 
 
 def _is_reordered(seconds: np.ndarray) -> bool:
-    """Are the rows listed by marker or by class, and not in the order in which they happened?"""
+    """Return whether the rows are listed by marker or by class, and not in the order in which they happened."""
     after_a_later = seconds < np.maximum.accumulate(seconds)
     before_an_earlier = seconds > np.minimum.accumulate(seconds[::-1])[::-1]
     return bool((after_a_later | before_an_earlier).mean() > _REORDERED)
 
 
 def _chosen(readings: list[_Reading], clock: Clock, column: str, otherwise: str) -> np.ndarray:
-    """The one that puts most events inside the EEG; of equals the first."""
+    """Return the samples of the reading that puts most events inside the EEG. Of equal readings, the first is taken."""
     taken = max(readings, key=lambda reading: reading.inside)
     if len(taken.samples) and taken.inside < 0.5:
         raise PlotcnnError(
