@@ -1,4 +1,4 @@
-"""How a recording may lie against the training EEG: its markers late or early, and its signal upside down."""
+"""The alignment of a recording against the training EEG: its markers late or early, and its signal upside down."""
 
 from typing import NamedTuple
 
@@ -14,18 +14,18 @@ _LIKELY = 0.8  # the probability from which a delay or an inversion is reported
 
 
 class Alignment(NamedTuple):
-    """The markers come `delay` seconds later than in training, and the signal may be `inverted`."""
+    """One alignment: the markers come `delay` seconds later than in training, and the signal may be `inverted`."""
 
     delay: float = 0.0
     inverted: bool = False
 
     def undo(self, X: np.ndarray, preprocessing: Preprocessing) -> np.ndarray:
-        """(..., samples) as they would have been in training."""
+        """Undo the delay and the inversion, and return (..., samples) as they would have been in training."""
         return delayed(-X if self.inverted else X, self.delay, preprocessing)
 
 
 class Alignments:
-    """Those that are weighed, with their `prior`. With a `delay`, only that one is tried."""
+    """The alignments that are weighed, with their `prior`. With a `delay`, only that one is tried."""
 
     def __init__(self, delay: float | None, *, inversion: bool) -> None:
         delays = DELAYS if delay is None else np.array([delay])
@@ -39,7 +39,10 @@ class Alignments:
         self._given = delay
 
     def found(self, probabilities: np.ndarray) -> Alignment:
-        """What can be reported, with the delay to the millisecond. It is the usual one unless another is likely."""
+        """Return the alignment to report, with the delay to the millisecond.
+
+        It is the usual one unless another is likely.
+        """
         delays, inverted = np.transpose(self.each)
         is_inverted = bool(probabilities @ inverted > _LIKELY)
         if self._given is not None:

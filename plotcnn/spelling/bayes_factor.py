@@ -1,4 +1,6 @@
-"""How far some key stands out from scores that have no known scale. It tells an inverted signal from an upright one.
+"""A measure of how far some key stands out from scores of unknown scale.
+
+It tells an inverted signal from an upright one.
 
 This is the Bayes factor of a regression with Zellner's g prior (Liang et al. 2008), for a slope that is positive.
 """
@@ -31,7 +33,7 @@ class LitKeyRegression:
         self._matches += scores.T @ lit
 
     def log_bayes_factor(self, key_prior: np.ndarray) -> np.ndarray:
-        """For each alignment: that one key gets higher scores than the rest, against that none does."""
+        """Return each alignment's log Bayes factor that one key gets higher scores than the rest, against none."""
         n = self.count
         if n < _FEWEST:
             return np.zeros(len(self._scores))

@@ -1,4 +1,4 @@
-"""What a posterior says of the letter under way."""
+"""A posterior's belief about the letter under way."""
 
 from dataclasses import dataclass, field
 
@@ -9,7 +9,9 @@ from .alignment import Alignment
 
 @dataclass(frozen=True)
 class Belief:
-    """`keys` sum to 1, given that one is being chosen. `idle` is the probability that none is.
+    """The probabilities of the keys and of idling, for one letter.
+
+    `keys` sum to 1, given that one is being chosen. `idle` is the probability that none is.
 
     `alignment` is the likeliest one, and `aligned_keys` are the probabilities if it is right. `dispersion` says how
     many times more the other keys differ than chance allows. A belief is `disputed` if a net reads one key and its
@@ -47,5 +49,5 @@ class Belief:
 
     @property
     def is_idle(self) -> bool:
-        """Is it likelier than not that nobody is choosing?"""
+        """Whether it is likelier than not that nobody is choosing."""
         return self.idle > 0.5

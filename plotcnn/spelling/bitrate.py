@@ -4,7 +4,7 @@ from math import log2
 
 
 def bits_per_letter(accuracy: float, symbols: int) -> float:
-    """The information in one choice among `symbols`; none at or below chance."""
+    """Return the bits of information in one choice among `symbols`. There are none at or below chance."""
     if accuracy <= 1 / symbols:
         return 0.0
     wrong = (1 - accuracy) * log2((1 - accuracy) / (symbols - 1)) if accuracy < 1 else 0.0
@@ -12,5 +12,5 @@ def bits_per_letter(accuracy: float, symbols: int) -> float:
 
 
 def bits_per_minute(accuracy: float, symbols: int, seconds_per_letter: float) -> float:
-    """`bits_per_letter` at this pace."""
+    """Return the information transfer rate in bits a minute, from `bits_per_letter` and the time for a letter."""
     return 60 * bits_per_letter(accuracy, symbols) / seconds_per_letter

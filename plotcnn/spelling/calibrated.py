@@ -33,9 +33,9 @@ _MOST_WAITING = 24  # flashes that are scored together, which is quicker, unless
 
 
 class CalibratedPosterior:
-    """`run` is replaced as it adapts, and the given one is never changed.
+    """The posterior over keys for a trained run. `run` is replaced as it adapts, and the given one is never changed.
 
-    Idling, delays and strengths can be weighed only with calibrated scores of single flashes. For other methods, and
+    Idling, delays and strengths can be weighed only with probability scaling and single flashes. For other methods, and
     for traced pictures of averages, only the polarity is weighed beside the method's own scores. Pictures that keep
     their pixels are read as they are.
     """
@@ -73,7 +73,7 @@ class CalibratedPosterior:
 
     @property
     def alignment(self) -> Alignment:
-        """The delay and the inversion that can be reported, by the finished letters."""
+        """The delay and the inversion that can be reported, judged by the finished letters."""
         return self._alignments.found(self._alignment_prior.probabilities)
 
     def begin(self) -> None:
@@ -118,20 +118,23 @@ class CalibratedPosterior:
             self._regression.add(summands, np.array([flash.lit for flash in flashes]))
 
     def belief(self, key_prior: np.ndarray) -> Belief:
-        """From the letter's flashes so far."""
+        """Return the belief from the letter's flashes so far."""
         self._score_waiting()
         self._weighed = self._weigh(key_prior) if self._is_guarded else self._weigh_polarity(key_prior)
         return self._weighed[0]
 
     def rough_belief(self, key_prior: np.ndarray) -> Belief | None:
-        """That of a net's teacher, which reads no plots."""
+        """Return the belief of a net's teacher, which reads no plots, or None if there is no such short cut."""
         if not (self._is_guarded and self._codes):
             return None
         self._score_waiting()
         return self._weigh(key_prior, reads_plots=False)[0]
 
     def _weigh_polarity(self, key_prior: np.ndarray) -> tuple[Belief, np.ndarray]:
-        """As `_weigh`, for scores of unknown scale. The signal is the way up in which a key stands out."""
+        """Return what `_weigh` does, for scores of unknown scale.
+
+        The signal is taken to be the way up in which a key stands out.
+        """
         polarities = range(len(self._alignments.each))
         regression = self._regression
         if self._codes is None:
@@ -149,7 +152,7 @@ class CalibratedPosterior:
         return belief, np.outer(posterior, self._strength_prior.probabilities)
 
     def _weigh(self, key_prior: np.ndarray, *, reads_plots: bool = True) -> tuple[Belief, np.ndarray]:
-        """The belief, and the (alignments, strengths) probabilities, given a choice."""
+        """Return the belief, and the (alignments, strengths) probabilities given a choice."""
         states = np.outer(self._alignment_prior.probabilities, self._strength_prior.probabilities)
         log_prior = np.log(states)[..., None] + np.log(key_prior)
         log_odds, dispersion = self._scores.log_odds(_STRENGTHS)
@@ -199,6 +202,9 @@ class CalibratedPosterior:
 
 
 def _log_sum(logs: np.ndarray) -> float:
-    """SciPy's `logsumexp`, whose checks take longer than all the rest of a belief."""
+    """Return the log of the sum of the exponentials.
+
+    SciPy's `logsumexp` does the same, but its checks take longer than all the rest of a belief.
+    """
     largest = logs.max()
     return float(largest + np.log(np.exp(logs - largest).sum()))

@@ -25,17 +25,23 @@ class Conditioned(Flash):
 
 
 def are_single_flashes(run: TrainedRun | None, setup: Setup) -> bool:
-    """False if the flashes, or those that the run was trained on, are pictures of averages."""
+    """Return whether neither the flashes nor those that the run was trained on are pictures of averages."""
     return not (setup.averaged or (run and run.setup.averaged))
 
 
 def leniency(run: TrainedRun | None, setup: Setup) -> float:
-    """A few first flashes are a rough guide to the usual size. So are averages, which shrink with their repetitions."""
+    """Return how many times larger than usual a change must be before it is mended.
+
+    A few first flashes are only a rough guide to the usual size. So are averages, which shrink with their repetitions.
+    """
     return 1.0 if run and are_single_flashes(run, setup) else _LENIENCY
 
 
 class Conditioner:
-    """It measures the flashes against the run's training EEG. With no run, the first flashes take that place."""
+    """A mender of each flash's gain and faulty electrodes.
+
+    It measures the flashes against the run's training EEG. With no run, the first flashes take that place.
+    """
 
     def __init__(self, run: TrainedRun | None, setup: Setup) -> None:
         self._scale = run.decoder.scale_ if run else None
@@ -57,7 +63,7 @@ class Conditioner:
             self._electrodes = Electrodes(self._scale, self._covariance, self._leniency)
 
     def __call__(self, flash: Flash) -> Conditioned:
-        """The next flash, mended."""
+        """Return the next flash with its gain and any faulty electrodes mended."""
         conditioned = Conditioned(flash.segment, flash.lit, flash.codes)
         if flash.segment is None or self._has_pictures:
             return conditioned

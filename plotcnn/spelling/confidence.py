@@ -18,7 +18,7 @@ _BINS = (0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 0.99, 1.0001)
 def decisions(
     odds: Callable[[np.ndarray], np.ndarray], sets: np.ndarray, truth: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(decisions, symbols) `odds` and the right symbols, for every disjoint run of one to six repetitions."""
+    """Return the (decisions, symbols) `odds` and the right symbols, for each disjoint stretch of 1 to 6 repetitions."""
     sets, truth = sets[truth >= 0], truth[truth >= 0]
     runs = [disjoint_runs(sets, n) for n in range(1, min(sets.shape[-1], MOST_REPETITIONS) + 1)]
     sums = np.concatenate([odds(run) for run in runs])
@@ -27,7 +27,7 @@ def decisions(
 
 
 def fit_inverse_temperature(sums: np.ndarray, truth: np.ndarray) -> float:
-    """Temperature scaling: the factor on summed scores under which the right symbols are likeliest.
+    """Return the factor on summed scores under which the right symbols are likeliest. This is temperature scaling.
 
     It is below 1 where flashes err together, as when attention lapses or a neighbouring row distracts.
     """
@@ -41,7 +41,7 @@ def fit_inverse_temperature(sums: np.ndarray, truth: np.ndarray) -> float:
 
 
 def reliability(sums: np.ndarray, truth: np.ndarray) -> list[dict[str, float]]:
-    """For each band of probability given to the winning symbol: its mean, how often it was right, and the count."""
+    """Return, for each band of the winning symbol's probability, its mean, how often it was right, and the count."""
     probability, right = softmax(sums, axis=-1).max(axis=-1), sums.argmax(axis=-1) == truth
     bands = np.digitize(probability, _BINS)
     return [

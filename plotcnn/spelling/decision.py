@@ -1,4 +1,4 @@
-"""All that went into one letter."""
+"""The record of all that went into one letter."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from .posterior import Reader
 
 @dataclass(frozen=True)
 class Decision:
-    """The rule makes the letter from this, and `explain` its picture.
+    """The record of all that went into one letter. The rule makes the letter from it, and `explain` its picture.
 
     `belief` is None where there was nothing to weigh. `reader` is the model that read the `flashes`, which are just
     those that were used, as they were mended. They are `patchy` if much of their EEG is missing. `symbols` name
@@ -32,6 +32,6 @@ class Decision:
 
     @property
     def replaced(self) -> set[int]:
-        """The channels that were faulty in most of those."""
+        """The channels that were faulty in most of the flashes that have EEG."""
         repairs = Counter(channel for flash in self.flashes if flash.repair for channel in flash.repair.faulty.tolist())
         return {channel for channel, times in repairs.items() if 2 * times > len(self.recorded)}

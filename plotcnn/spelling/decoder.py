@@ -28,7 +28,9 @@ from .unsupervised.posterior import UnsupervisedPosterior
 
 
 class KeyDecoder:
-    """`run` is None for no calibration. `setup` is that of the flashes to come, whose layout may not be the run's.
+    """The decoder, which turns flashes into letters.
+
+    `run` is None for no calibration. `setup` is that of the flashes to come, whose layout may not be the run's.
 
     Attributes
     ----------
@@ -88,20 +90,23 @@ class KeyDecoder:
 
     @one_blas_thread()
     def belief(self) -> Belief:
-        """Every key's probability, and that of idling, from the flashes so far."""
+        """Return every key's probability, and that of idling, from the flashes so far."""
         if self._belief is None:
             self._belief = self.posterior.belief(self.key_prior) if self.rounds.recorded else Belief(self.key_prior)
         return self._belief
 
     @one_blas_thread()
     def rough_belief(self) -> Belief:
-        """`belief`, or for a plot net that of its teacher. It can steer flashes, and never decides a letter."""
+        """Return `belief`, or for a plot net that of its teacher. It can steer flashes, and never decides a letter."""
         if self._rough_belief is None and self.rounds.recorded:
             self._rough_belief = self.posterior.rough_belief(self.key_prior)
         return self._rough_belief or self.belief()
 
     def should_stop(self) -> bool:
-        """Does the letter end with this flash? Where there are rounds, only one that ends a round can end it."""
+        """Return whether the letter ends with this flash.
+
+        Where there are rounds, only one that ends a round can end it.
+        """
         if not self.rounds.just_ended:
             return False
         if self.rounds.exhausted:
@@ -111,7 +116,10 @@ class KeyDecoder:
         return self._rule.stops(self.belief(), patchy=self.rounds.patchy)
 
     def _waits_for_the_order(self) -> bool:
-        """The first letter goes on until the flashes have shown whether they are shuffled, which takes two rounds."""
+        """Return whether the first letter must go on until the flashes have shown if they are shuffled.
+
+        That takes two rounds.
+        """
         if self.letters or self.policy.always_answer or not self._minds_order or not self.rounds.complete:
             return False
         return self._order.may_be_fixed(self.rounds.complete)
@@ -135,7 +143,10 @@ class KeyDecoder:
         return letter
 
     def _repetitions(self) -> int:
-        """Flashes that are chosen one by one have no rounds, so those that lit the likeliest key are counted."""
+        """Return how many repetitions the letter took.
+
+        Flashes that are chosen one by one have no rounds, so those that lit the likeliest key are counted.
+        """
         if self.rounds.recorded and not self._flashes[-1].codes:
             best = self.belief().best
             return max(1, sum(bool(flash.lit[best]) for flash in self._flashes))

@@ -35,7 +35,10 @@ class Repair:
 
 
 class Electrodes:
-    """Judges each flash together with the few before it. `covariance` is that of the scaled channels in training."""
+    """A mender of faulty electrodes, which judges each flash together with the few before it.
+
+    `covariance` is that of the scaled channels in training.
+    """
 
     def __init__(self, scale: Scale, covariance: np.ndarray | None, leniency: float = 1.0) -> None:
         self._leniency = leniency
@@ -51,7 +54,7 @@ class Electrodes:
         self._filters_of_all = self._residual_filters(np.ones(len(self._good), dtype=bool))
 
     def mended(self, segment: np.ndarray) -> tuple[np.ndarray | None, Repair | None]:
-        """The segment, or None if too little of it is left; and what was replaced, if anything."""
+        """Return the mended segment, or None if too little of it is left; and the repair, if one was made."""
         if len(self._good) < _FEWEST_CHANNELS:
             return segment, None
         scaled = self._scale.unclipped(segment)[self._good].astype(np.float64)
@@ -77,7 +80,10 @@ class Electrodes:
         return mended, Repair(channels, self._good[sound], weights)
 
     def _faulty(self, sizes: np.ndarray, dead: np.ndarray) -> np.ndarray:
-        """A noisy channel spoils its neighbours' residuals too, so the rest are judged again without the worst."""
+        """Return which channels are faulty.
+
+        A noisy channel spoils its neighbours' residuals too, so the rest are judged again without the worst.
+        """
         usual = self._leniency * max(1, float(_median(sizes[~dead])))  # a restless person makes every channel larger
         faulty = dead.copy()
         while faulty.sum() <= max(1, _MOST_FAULTY * len(faulty)):
@@ -88,13 +94,16 @@ class Electrodes:
         return dead | (sizes > _NOISY * usual)
 
     def _residuals_without(self, faulty: np.ndarray) -> np.ndarray:
-        """(latest flashes, channels): the size of each residual, when the `faulty` channels are left out."""
+        """Return the size of each residual with the `faulty` channels left out, as (latest flashes, channels)."""
         if not faulty.any():
             return np.array(self._residuals)
         return root_mean_squares(self._residual_filters(~faulty) @ np.array(self._recent))
 
     def _residual_filters(self, kept: np.ndarray) -> np.ndarray:
-        """(channels, channels): each row gives a `kept` channel's residual, in units of its size in training."""
+        """Return (channels, channels) filters whose rows give each `kept` channel's residual.
+
+        Each residual is in units of its size in training.
+        """
         precision = np.linalg.inv(self._covariance[np.ix_(kept, kept)])
         filters = np.zeros_like(self._covariance)
         filters[np.ix_(kept, kept)] = precision / np.sqrt(precision.diagonal())[:, None]
@@ -102,5 +111,8 @@ class Electrodes:
 
 
 def _median(values: np.ndarray) -> np.ndarray:
-    """The lower median along the first axis. For so few values, sorting is several times quicker than `np.median`."""
+    """Return the lower median along the first axis.
+
+    For so few values, sorting is several times quicker than `np.median`.
+    """
     return np.sort(values, axis=0)[(len(values) - 1) // 2]

@@ -29,7 +29,7 @@ class FlashOrder:
         self._pairs = 0
 
     def begin(self) -> None:
-        """A letter starts, so its first flash follows none."""
+        """Start a letter, whose first flash follows no other."""
         self._previous = None
 
     def add(self, flash: Flash) -> None:
@@ -67,14 +67,14 @@ class FlashOrder:
 
     @property
     def is_fixed(self) -> bool:
-        """Only where one flash's EEG runs on into the next one's.
+        """Whether the flashes come in a fixed order, and one flash's EEG runs on into the next one's.
 
         Otherwise no response can show under a neighbour: the flashes are slow, or are epochs that someone has sorted.
         """
         return self._log_odds > _PROOF and self._correlations.max() > _OVERLAP * self._pairs
 
     def may_be_fixed(self, rounds: int) -> bool:
-        """Is it too early to tell, when the first letter has had this many rounds?"""
+        """Return whether it is too early to tell if the order is fixed, after this many rounds of the first letter."""
         return not self._has_varied and (rounds < 2 or 0 < self._log_odds <= _PROOF)
 
 

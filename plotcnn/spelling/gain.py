@@ -16,12 +16,12 @@ _FAST_PART = 1.5  # what is left of a segment without its slow trend is under th
 
 
 def root_mean_squares(values: np.ndarray) -> np.ndarray:
-    """Along the last axis."""
+    """Return the root mean square along the last axis."""
     return np.sqrt(np.vecdot(values, values) / values.shape[-1])
 
 
 class Gain:
-    """Follows the size of the latest flashes, against that of the training flashes."""
+    """A tracker of the size of the latest flashes, against that of the training flashes."""
 
     def __init__(self, scale: Scale, leniency: float = 1.0) -> None:
         self._leniency = leniency
@@ -31,7 +31,7 @@ class Gain:
         self._ratios: deque[float] = deque(maxlen=_WINDOW)
 
     def factor(self, segment: np.ndarray) -> float:
-        """The `correction` for this flash, from itself and those before it."""
+        """Return the factor that corrects this flash's size: the `correction` from itself and those before it."""
         channels = segment[self._good]
         if self._level:
             channels = channels - channels.mean(axis=-1, keepdims=True)
@@ -46,7 +46,10 @@ class Gain:
         return correction(median(self._ratios), self._leniency)
 
     def _ratio(self, channels: np.ndarray) -> float:
-        """That of the median channel, flat ones aside. While one has its usual size, so are the railed ones."""
+        """Return the median channel's size against its size in training, leaving out flat channels.
+
+        While one channel has its usual size, the railed ones are left out too.
+        """
         ratios = (root_mean_squares(channels) / self._sizes).tolist()
         least = 1 / WILD if any(1 / TOLERATED < ratio < TOLERATED for ratio in ratios) else 0
         return median([ratio for ratio in ratios if ratio > least] or [0.0])
@@ -54,6 +57,6 @@ class Gain:
 
 @cache
 def _detrending(samples: int) -> np.ndarray:
-    """The (samples, samples) matrix that takes a parabola out of a segment."""
+    """Return the (samples, samples) matrix that takes a parabola out of a segment."""
     trends = np.linalg.qr(np.vander(np.linspace(-1, 1, samples), 3)).Q
     return np.eye(samples) - trends @ trends.T

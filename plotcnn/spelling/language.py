@@ -1,4 +1,4 @@
-"""What the letters so far say about the next symbol of a recorded speller's matrix."""
+"""The prior that the letters so far give for the next symbol of a recorded speller's matrix."""
 
 from collections import defaultdict, deque
 
@@ -23,7 +23,9 @@ Readings = dict[str, float]
 
 
 class LanguagePrior:
-    """It asks the language model about the likeliest readings of the text, and not only about the one that won.
+    """A prior over the matrix's symbols, from a language model.
+
+    It asks the language model about the likeliest readings of the text, and not only about the one that won.
 
     Backspace is no letter of a language. It is as likely as the last letter was wrong, and never less than by chance.
     """
@@ -46,7 +48,7 @@ class LanguagePrior:
         self._history: deque[tuple[Readings, float]] = deque(maxlen=_MOST_UNDONE)
 
     def _joint(self) -> tuple[list[str], np.ndarray]:
-        """(texts, symbols): the chance of each reading of the past together with each next symbol."""
+        """Return the readings of the past, and the (texts, symbols) chance of each together with each next symbol."""
         readings = self._history[-1][0] if self._history else {"": 1.0}
         rows: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(self._uniform)))
         for text, weight in readings.items():
@@ -60,7 +62,7 @@ class LanguagePrior:
         return list(rows), np.array(list(rows.values()))
 
     def next_symbol(self) -> np.ndarray:
-        """Each symbol's probability before any flash."""
+        """Return each symbol's probability before any flash."""
         letters = np.where(self._backspaces, 0, self._joint()[1].sum(axis=0))
         doubt = self._history[-1][1] if self._history else 0.0
         backspaces = self._backspaces * np.maximum(

@@ -51,12 +51,12 @@ class Letter:
 
 
 def text_of(letters: Iterable[Letter]) -> str:
-    """The symbols in a row."""
+    """Return the letters' symbols in a row, as one string."""
     return "".join(letter.symbol for letter in letters)
 
 
 def typed(letters: Iterable[Letter]) -> str:
-    """The text after its backspaces have been obeyed.
+    """Return the text after its backspaces have been obeyed.
 
     An unspelled letter typed nothing, so a backspace passes over its question mark to the last key that did.
     """

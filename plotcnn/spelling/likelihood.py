@@ -1,8 +1,8 @@
-"""How well each key explains a letter's scores, against nobody choosing. It needs only running sums.
+"""The likelihood of a letter's scores under each key, against nobody choosing. It needs only running sums.
 
-A calibrated score is a log odds. If it is Gaussian, targets and non-targets then lie at plus and minus half their
-separation, and its variance is that separation too. docs/explanations/decoder.md derives the rest, under the same
-names.
+After probability scaling, a score is a log odds. If it is Gaussian, targets and non-targets then lie at plus and minus
+half their separation, and its variance is that separation too. docs/explanations/decoder.md derives the rest, under the
+same names.
 """
 
 import numpy as np
@@ -30,7 +30,7 @@ class ScoreSums:
         self._matches = np.zeros((alignments, keys))
 
     def responses(self, lit: np.ndarray) -> np.ndarray:
-        """For each key, the response to the next flash if that key is the target, against the mean response.
+        """Return, for each key, the response to the next flash if that key is the target, against the mean response.
 
         Call it once for every flash in turn, those with no EEG too, since it counts them.
         """
@@ -50,11 +50,11 @@ class ScoreSums:
         self._matches += above.T @ responses
 
     def plain_log_odds(self) -> np.ndarray:
-        """(alignments, keys), taking the scores to be just as they were in the calibration."""
+        """Return (alignments, keys) log odds, taking the scores to be just as they were in the calibration."""
         return self._matches - self._separation / 2 * self._response_products.diagonal()
 
     def log_odds(self, strengths: np.ndarray, key_scores: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """(alignments, strengths, keys) log odds, and each alignment's dispersion.
+        """Return the (alignments, strengths, keys) log odds, and each alignment's dispersion.
 
         `key_scores` take the place of the sum of each key's scores, where a net has read them from averages.
         """
@@ -71,7 +71,7 @@ class ScoreSums:
         return gains / (variance * inflation)[:, None, None], dispersion
 
     def _noise(self, contrasts: np.ndarray, products: np.ndarray, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each alignment, what is left once the best key is fitted: the variance, and the keys' dispersion."""
+        """Return each alignment's variance and the keys' dispersion, from what is left once the best key is fitted."""
         sizes = products.diagonal().clip(1e-9)
         best = (contrasts / np.sqrt(sizes)).argmax(axis=1)
         best_contrast = contrasts[np.arange(len(best)), best].clip(0)

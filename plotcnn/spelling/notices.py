@@ -26,7 +26,10 @@ _CERTAIN = 0.99  # a letter that is this sure even so needs no warning
 
 
 class Notices:
-    """`misfit` is what to say when many letters in a row are idle."""
+    """The warnings that the decoder gives as letters end.
+
+    `misfit` is what to say when many letters in a row are idle.
+    """
 
     def __init__(self, setup: Setup, policy: Policy, misfit: str) -> None:
         self._channels = setup.channels

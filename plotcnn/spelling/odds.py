@@ -12,7 +12,7 @@ from .target_interval import TargetInterval
 
 
 class TrainedRun(Protocol):
-    """What spelling and the reports need of a run."""
+    """The parts of a run that spelling and the reports need."""
 
     arch: str
     decoder: Classifier
@@ -23,18 +23,21 @@ class TrainedRun(Protocol):
     metrics: dict[str, Any]
 
     def with_decoder(self, decoder: Classifier, learned: np.ndarray | None = None) -> Self:
-        """A copy with a classifier that has also learned these segments."""
+        """Return a copy with a classifier that has also learned these segments."""
 
 
 def flash_scores(run: TrainedRun, flashes: ExampleSet) -> np.ndarray:
-    """Every flash's score; 0, which says nothing, for a rejected one."""
+    """Return every flash's score. A rejected flash gets 0, which says nothing."""
     return np.where(flashes.table["rejected"], 0.0, run.decoder.log_odds(flashes.X))
 
 
 def symbol_odds(
     run: TrainedRun, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
 ) -> np.ndarray:
-    """(..., symbols) log odds from (..., codes, repetitions) sets. `scores` are the flashes' own, if known already."""
+    """Return (..., symbols) log odds from (..., codes, repetitions) sets.
+
+    `scores` are the flashes' own, if known already.
+    """
     if scores is None and run.decoder.adds_flashes:
         scores = run.decoder.log_odds(X)
     sums = run.decoder.score_codes(X, sets, layout, scores) @ layout.lights
@@ -44,5 +47,5 @@ def symbol_odds(
 
 
 def winners(odds: np.ndarray, sets: np.ndarray) -> np.ndarray:
-    """The position of the best of (..., symbols) log odds; -1 where the `sets` behind them hold no flash."""
+    """Return the position of the best of (..., symbols) log odds, or -1 where the `sets` behind them hold no flash."""
     return np.where((sets >= 0).any(axis=(-1, -2)), odds.argmax(axis=-1), -1)

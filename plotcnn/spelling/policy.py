@@ -1,4 +1,4 @@
-"""What the user asks of spelling."""
+"""The user's options for spelling."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ USUAL_THRESHOLD = 0.95  # the `stop_at` of a report's idle table, and of the war
 
 @dataclass(frozen=True)
 class Policy:
-    """When to stop a letter, which language to expect, whether to learn on, and what to guard against.
+    """The options for spelling: when to stop, which language to expect, whether to adapt, and what to guard against.
 
     `delay` is how many seconds the markers come late; by default it is found. One that `expects_rests` does not warn
     of idle or doubtful letters in a row.

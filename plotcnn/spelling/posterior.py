@@ -1,4 +1,4 @@
-"""What the decoder asks of a posterior, whether it has a trained run or no calibration."""
+"""The interface that the decoder needs of a posterior, whether it has a trained run or no calibration."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -15,7 +15,7 @@ class Reader(Protocol):
     """The model that read a letter. One that can show its evidence is also `Explainable`."""
 
     def log_odds(self, X: np.ndarray) -> np.ndarray:
-        """Each flash's score."""
+        """Return each flash's score."""
 
 
 class Reading(NamedTuple):
@@ -26,7 +26,10 @@ class Reading(NamedTuple):
 
 
 class Posterior(Protocol):
-    """Its work for a flash does not grow with the letter or with the text."""
+    """A model that turns a letter's flashes into a belief.
+
+    Its work for a flash does not grow with the letter or with the text.
+    """
 
     rereads: bool  # may it read a letter again later?
     is_calibrated: bool  # do its probabilities mean what they say?
@@ -39,22 +42,22 @@ class Posterior(Protocol):
         """Take in the letter's next flash."""
 
     def belief(self, key_prior: np.ndarray) -> Belief:
-        """From the letter's flashes so far, of which at least one has EEG."""
+        """Return the belief from the letter's flashes so far, of which at least one has EEG."""
 
     def rough_belief(self, key_prior: np.ndarray) -> Belief | None:
-        """Much the same as `belief` in far less time; None if there is no such short cut."""
+        """Return much the same as `belief` in far less time, or None if there is no such short cut."""
 
     def learn(self, number: int, flashes: Sequence[Flash]) -> dict[int, Reading]:
         """Learn from the letter as it was last believed. Returns, by their numbers, the letters that are still open."""
 
     @property
     def run(self) -> TrainedRun | None:
-        """As it stands after any adapting; None with no calibration."""
+        """The run as it stands after any adapting, or None with no calibration."""
 
     @property
     def reader(self) -> Reader:
-        """The model as it stands."""
+        """The model that reads the flashes, as it now stands."""
 
     @property
     def alignment(self) -> Alignment:
-        """The delay and the inversion that can be reported, by the finished letters."""
+        """The delay and the inversion that can be reported, judged by the finished letters."""

@@ -22,7 +22,7 @@ class IdlePrior:
 
     @property
     def log_odds(self) -> float:
-        """Of idling against choosing."""
+        """The log odds of idling against choosing."""
         idle, chosen = self.counts
         return float(np.log(idle / chosen))
 
@@ -33,13 +33,13 @@ class IdlePrior:
 
 
 class MarkovPrior:
-    """A hidden state that usually lasts. Now and then a letter draws it afresh from `usual`."""
+    """The prior over a hidden state that usually lasts. Now and then a letter draws it afresh from `usual`."""
 
     def __init__(self, usual: np.ndarray) -> None:
         self.probabilities = usual
         self._usual = usual
 
     def update(self, given_a_choice: np.ndarray, idle: float) -> None:
-        """The forward step of a hidden Markov model. An idle letter says nothing of the state."""
+        """Take the forward step of a hidden Markov model. An idle letter says nothing of the state."""
         posterior = (1 - idle) * given_a_choice + idle * self.probabilities
         self.probabilities = (1 - _CHANGE) * posterior + _CHANGE * self._usual

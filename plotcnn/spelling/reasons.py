@@ -1,4 +1,4 @@
-"""Why a letter won, as numbers and as a sentence."""
+"""The reasons why a letter won, as numbers and as a sentence."""
 
 from dataclasses import dataclass
 
@@ -65,7 +65,7 @@ class Reasons:
 
     @property
     def heading(self) -> str:
-        """Its number and what became of it."""
+        """The letter's number and what became of it."""
         return f"Letter {self.number}: {'left unspelled' if self.letter.unspelled else self.winner.name}"
 
     @property
@@ -75,7 +75,10 @@ class Reasons:
         return net / (net.clip(0).sum() or np.abs(net).sum() or 1)
 
     def strongest(self, most: int) -> np.ndarray:
-        """The channels with the largest shares, which are the ones to draw. Those that were replaced are left out."""
+        """Return the channels with the largest shares, which are the ones to draw.
+
+        Those that were replaced are left out.
+        """
         ranked = np.argsort(-self.shares, kind="stable")
         return ranked[~np.isin(self.channels, self.replaced)[ranked]][:most]
 
@@ -88,12 +91,12 @@ class Reasons:
 
     @property
     def is_timed(self) -> bool:
-        """Is the time of each pixel column known?"""
+        """Whether the time of each pixel column is known."""
         return not np.isnan(self.milliseconds).any()
 
     @property
     def columns(self) -> tuple[int, int]:
-        """The first and last pixel column of the shortest stretch that holds half of those channels' evidence."""
+        """The first and last pixel column of the shortest stretch that holds half of the leading channels' evidence."""
         sums = np.r_[0, self.winner.evidence[self.leading].sum(axis=0).clip(0).cumsum()]
         ends = np.searchsorted(sums, sums[:-1] + sums[-1] / 2)
         start = int(np.where(ends <= SIZE, ends - np.arange(SIZE), SIZE).argmin())
@@ -101,7 +104,7 @@ class Reasons:
 
     @property
     def window(self) -> tuple[int, int] | None:
-        """That stretch in milliseconds; None if the times are unknown."""
+        """The stretch of `columns` in milliseconds, or None if the times are unknown."""
         if not self.is_timed:
             return None
         first, last = np.round(self.milliseconds[list(self.columns)], -1)

@@ -15,13 +15,13 @@ from .flash import Flash
 
 
 class ScoreCache:
-    """A method's answers so far. Decoders that go over the same flashes with the same run can share one."""
+    """A cache of a method's answers. Decoders that go over the same flashes with the same run can share one."""
 
     def __init__(self) -> None:
         self._answers: dict[bytes, np.ndarray] = {}
 
     def __call__(self, compute: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
-        """`compute(*arrays)`, which is asked only about rows that are new."""
+        """Return `compute(*arrays)`, computing only the rows that are new."""
         digests = [
             hashlib.blake2b(b"".join(part.tobytes() for part in row), digest_size=16).digest()
             for row in zip(*arrays, strict=True)
@@ -38,7 +38,7 @@ def at_each_alignment(
     preprocessing: Preprocessing,
     X: np.ndarray,
 ) -> np.ndarray:
-    """(flashes, alignments, ...): what `compute` makes of (flashes, channels, samples) once each has been undone."""
+    """Apply `compute` to (flashes, channels, samples) with each alignment undone, giving (flashes, alignments, ...)."""
     answers = compute(np.concatenate([alignment.undo(X, preprocessing) for alignment in alignments]))
     return answers.reshape(len(alignments), len(X), *answers.shape[1:]).swapaxes(0, 1)
 
@@ -46,7 +46,7 @@ def at_each_alignment(
 def flash_log_odds(
     method: Classifier, alignments: Sequence[Alignment], preprocessing: Preprocessing, X: np.ndarray
 ) -> np.ndarray:
-    """(flashes, alignments) scores. If the method allows, plots are drawn only for the flashes as they came."""
+    """Return (flashes, alignments) scores. If the method allows, plots are drawn only for the flashes as they came."""
     if not (isinstance(method, ScoresUndrawn) and Alignment() in alignments):
         return at_each_alignment(method.log_odds, alignments, preprocessing, X)
     scores = at_each_alignment(method.undrawn_scores, alignments, preprocessing, X)
@@ -76,16 +76,16 @@ class CodeSums:
                 self._sums[group] = self._sums.get(group, 0) + summand
 
     def key_scores(self, alignment: int) -> np.ndarray:
-        """Each key's score: the sum of those of the codes that light it."""
+        """Return each key's score: the sum of those of the codes that light it."""
         return self.code_scores(alignment) @ self.lights
 
     @property
     def lights(self) -> np.ndarray:
-        """(codes, keys): what each code that has flashed lights."""
+        """The keys that each code lights, as (codes, keys), for the codes that have flashed."""
         return self._layout.lights[self._counts > 0]
 
     def code_scores(self, alignment: int) -> np.ndarray:
-        """The score of each code that has flashed."""
+        """Return the score of each code that has flashed."""
         flashed = np.flatnonzero(self._counts)
         if not len(flashed):
             return np.zeros(0)

@@ -1,4 +1,4 @@
-"""When a letter ends, and what is typed."""
+"""The rule for when a letter ends, and for what is typed."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _SURE_OF_LITTLE = 0.95
 
 
 class Rounds:
-    """Counts a letter's flashes by their codes. A round ends when every code has flashed once more.
+    """The count of a letter's flashes by their codes. A round ends when every code has flashed once more.
 
     A flash with no code was chosen freely. It is a round by itself, though it adds nothing to those `complete`.
     """
@@ -33,11 +33,11 @@ class Rounds:
         self.just_ended = False
 
     def admits(self, flash: Flash) -> bool:
-        """Is this flash within the limit on repetitions?"""
+        """Return whether this flash is within the limit on repetitions."""
         return self._limit is None or not flash.codes or any(self._shown[code] < self._limit for code in flash.codes)
 
     def count(self, flash: Flash) -> None:
-        """Take in a flash that it admits."""
+        """Count a flash that is within the limit on repetitions."""
         codes = flash.codes
         for code in codes:
             self._shown[code] += 1
@@ -54,7 +54,7 @@ class Rounds:
 
     @property
     def exhausted(self) -> bool:
-        """Has the limit been reached?"""
+        """Whether the limit on repetitions has been reached."""
         return self._limit is not None and self.complete >= self._limit
 
     @property
@@ -64,7 +64,7 @@ class Rounds:
 
     @property
     def patchy(self) -> bool:
-        """Is most of the EEG missing, or all that of some code or key?"""
+        """Whether most of the EEG is missing, or all that of some code or key."""
         a_code_is_lost = 0 < len(self._codes_recorded) < len(self._shown)
         a_key_is_lost = (self._keys_shown & ~self._keys_recorded).any()
         return bool(2 * self._flashes_recorded < self._flashes or a_code_is_lost or a_key_is_lost)
@@ -79,7 +79,10 @@ class Rule:
         self._marks_doubt = marks_doubt
 
     def stops(self, belief: Belief, *, patchy: bool) -> bool:
-        """Is a key sure enough to end the letter? Idling never ends one early, since the person may yet begin."""
+        """Return whether a key is sure enough to end the letter.
+
+        Idling never ends one early, since the person may yet begin.
+        """
         if self._policy.stop_at is None or belief.disputed:
             return False
         return belief.confidence >= self._policy.stop_at and not self._too_little(belief, patchy)
@@ -88,7 +91,7 @@ class Rule:
         return patchy and belief.confidence < _SURE_OF_LITTLE and not self._policy.always_answer
 
     def letter(self, decision: Decision) -> Letter:
-        """The likeliest key, or a question mark."""
+        """Return the letter for a decision: the likeliest key, or a question mark."""
         belief = decision.belief
         repetitions = decision.repetitions
         if belief is None or self._too_little(belief, decision.patchy):

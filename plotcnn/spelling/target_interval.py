@@ -12,7 +12,7 @@ _PULL = 30  # targets: with fewer at a gap, its strength stays near 1
 
 @dataclass(frozen=True)
 class TargetInterval:
-    """How much smaller the P300 is soon after another.
+    """A model of how much smaller the P300 is soon after another.
 
     Attributes
     ----------
@@ -27,7 +27,7 @@ class TargetInterval:
 
     @classmethod
     def learn(cls, scores: np.ndarray, y: np.ndarray, positions: np.ndarray) -> "TargetInterval":
-        """From held-out log odds, their labels, and each flash's position in its recording."""
+        """Learn the strengths from held-out log odds, their labels, and each flash's position in its recording."""
         above = scores[y == 1] - scores[y == 0].mean()
         if not above.mean() > 0.1:
             return cls()
@@ -38,11 +38,11 @@ class TargetInterval:
         return cls(float(above.mean()), tuple(strengths.clip(0, 2).tolist()))
 
     def strength(self, gaps: np.ndarray) -> np.ndarray:
-        """The response this many flashes after a target, against the mean one."""
+        """Return the response this many flashes after a target, against the mean one."""
         return np.array(self.strengths)[gaps.clip(1, len(self.strengths)).astype(int) - 1]
 
     def correction(self, scores: np.ndarray, sets: np.ndarray, layout: Layout) -> np.ndarray:
-        """(..., symbols) to add to the summed scores of (..., codes, repetitions) sets."""
+        """Return the (..., symbols) correction to add to the summed scores of (..., codes, repetitions) sets."""
         lit = np.argsort(~layout.lights.T, axis=1, kind="stable")[:, : layout.lights.sum(axis=0).max()]
         members = np.where(np.take_along_axis(layout.lights.T, lit, axis=1)[..., None], sets[..., lit, :], -1)
         members = np.sort(members.reshape(*members.shape[:-2], -1), axis=-1)

@@ -22,7 +22,7 @@ _MOSTLY_IDLE = 2 / 3  # of a recording's letters. With more, it is likelier that
 
 @dataclass(frozen=True)
 class Transcript:
-    """The letters; and if asked for, some letters' decisions and every flash's score.
+    """The letters spelled from a recording; and if asked for, some letters' decisions and every flash's score.
 
     `on_screen` is the text that they left, where keys such as word keys did more than type their symbols.
     """
@@ -76,7 +76,7 @@ def spell_flashes(
 
 
 def _as_stream(flashes: ExampleSet) -> list[Flash]:
-    """No label comes along."""
+    """Return the examples as the flashes that a live stream would give, without their labels."""
     table = flashes.table
     layout = flashes.setup.layout
     each = zip(flashes.X, table["rejected"], table["code"], lit_by_flash(table, layout), strict=True)

@@ -1,4 +1,4 @@
-"""From a letter's flashes to each key's contrast: the sum of its flashes, less their share of all."""
+"""Each key's contrast, from a letter's flashes: the sum of the key's flashes, less their share of all."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ _FLOOR = 1e-3  # of the mean variance, so that the covariance of a few flashes c
 
 @dataclass(frozen=True)
 class Basis:
-    """What the first flashes fix: the channels' scale, their principal components, and a short form of a segment."""
+    """A basis fixed by the first flashes: the channels' scale and principal components, and a segment's short form."""
 
     scale: Scale
     components: np.ndarray
@@ -24,7 +24,7 @@ class Basis:
 
     @classmethod
     def learn(cls, X: np.ndarray) -> "Basis":
-        """From unlabelled (flashes, channels, samples)."""
+        """Learn the basis from unlabelled (flashes, channels, samples)."""
         scale = Scale.learn(X)
         rows = np.hstack(list(scale.apply(X)))
         kept = min(_MOST_COMPONENTS, int(np.count_nonzero(scale.spread)))
@@ -37,7 +37,7 @@ class Basis:
         return len(self.components) * self.shorten.shape[1]
 
     def vectors(self, X: np.ndarray) -> np.ndarray:
-        """(flashes, features)."""
+        """Return the segments as (flashes, features) vectors in this basis."""
         return (self.components @ self.scale.apply(X) @ self.shorten).reshape(len(X), -1)
 
 
@@ -64,12 +64,15 @@ class LetterSums:
 
     @classmethod
     def empty(cls, keys: int, features: int) -> "LetterSums":
-        """Of no flashes."""
+        """Return the sums of a letter that has no flashes yet."""
         vector = np.zeros(features)
         return cls(0, vector, np.zeros((features, features)), 0.0, vector, np.zeros(keys), np.zeros((keys, features)))
 
     def plus(self, vectors: np.ndarray, lit: np.ndarray, earlier: np.ndarray, components: int) -> "LetterSums":
-        """With more flashes, and the (flashes, keys) that they lit. `earlier` is the moment of the earlier letters."""
+        """Return the sums with more flashes added, given the (flashes, keys) that they lit.
+
+        `earlier` is the moment of the earlier letters.
+        """
         flashes = self.flashes + len(vectors)
         total = self.total + vectors.sum(axis=0)
         centred = vectors - total / flashes
@@ -85,7 +88,10 @@ class LetterSums:
         )
 
     def contrasts(self, key_prior: np.ndarray) -> Contrasts:
-        """They are brought to one size, so that a key is not favoured for having flashed more often."""
+        """Return the keys' contrasts.
+
+        They are brought to one size, so that a key is not favoured for having flashed more often.
+        """
         shares = self.weight_by_key / self.weight
         sums = self.weighted_by_key - np.outer(shares, self.weighted)
         sizes = (self.weight_by_key * (1 - shares)).clip(1e-9)
@@ -93,7 +99,7 @@ class LetterSums:
 
 
 def _gate(centred: np.ndarray, moment: np.ndarray, components: int) -> np.ndarray:
-    """Each flash's weight: 1 at the median Mahalanobis distance, and toward 0 far from it."""
+    """Return each flash's weight: 1 at the median Mahalanobis distance, and towards 0 far from it."""
     covariance = floored(np.kron(*kronecker(floored(moment, _FLOOR), components)), _FLOOR / 10)
     distances = (centred * solve(covariance, centred.T).T).sum(axis=1)
     return trust(distances / (np.median(distances) or 1))

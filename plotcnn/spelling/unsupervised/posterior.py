@@ -45,7 +45,7 @@ class _OpenLetter:
 
 @dataclass(frozen=True)
 class _Weighing:
-    """All that follows from the letter under way. `evidence` is the log Bayes factor for there being a response."""
+    """The result of weighing the letter under way. `evidence` is the log Bayes factor for there being a response."""
 
     basis: Basis
     sums: LetterSums
@@ -56,7 +56,7 @@ class _Weighing:
 
 
 class UnsupervisedPosterior:
-    """Needs no run, no labels and no stored weights."""
+    """The posterior over keys with no calibration. It needs no run, no labels and no stored weights."""
 
     run = None
     rereads = True
@@ -100,7 +100,10 @@ class UnsupervisedPosterior:
             self._waiting = []
 
     def _summed(self) -> tuple[Basis, LetterSums] | None:
-        """The basis, and the letter's sums with the waiting flashes in them. None if every channel is flat so far."""
+        """Return the basis, and the letter's sums with the waiting flashes in them.
+
+        Return None if every channel is flat so far.
+        """
         if not self._waiting:
             return (self._basis, self._sums) if self._basis and self._sums else None
         X = np.array([flash.segment for flash in self._waiting])
@@ -113,7 +116,7 @@ class UnsupervisedPosterior:
         return basis, sums.plus(basis.vectors(X), lit, self._moment, len(basis.components))
 
     def belief(self, key_prior: np.ndarray) -> Belief:
-        """From this letter's flashes and the likeliest readings of those before."""
+        """Return the belief from this letter's flashes and the likeliest readings of the letters before."""
         self._weighing = self._weigh(key_prior)
         return self._weighing.belief if self._weighing else Belief(key_prior, idle=1.0)
 
@@ -132,12 +135,12 @@ class UnsupervisedPosterior:
         return _Weighing(basis, sums, contrasts, model, evidence, self._belief(candidates, evidence))
 
     def _belief(self, candidates: np.ndarray, evidence: float) -> Belief:
-        """From the log weights of each key and, last, of idling."""
+        """Return the belief from the log weights of each key and, last, of idling."""
         chooses = expit(logsumexp(candidates[:-1]) - candidates[-1]) * expit(evidence + _RESPONDS)
         return Belief(softmax(candidates[:-1]), float(1 - chooses) if self._weighs_idle else 0.0)
 
     def rough_belief(self, key_prior: np.ndarray) -> None:
-        """There is no short cut."""
+        """Return None, since this posterior has no quicker way to a belief."""
 
     def learn(self, number: int, flashes: Sequence[Flash]) -> dict[int, Reading]:
         """Take the letter in, and read all the open ones again."""
@@ -164,7 +167,7 @@ class UnsupervisedPosterior:
         return {letter.number: Reading(letter.belief, self.reader) for letter in self._open}
 
     def _fit_of(self, model: ResponseModel, texts: Texts, separation: float) -> float:
-        """The marginal likelihood by which the separation is chosen, which is empirical Bayes."""
+        """Return the log marginal likelihood of a separation. Choosing the separation by it is empirical Bayes."""
         return float(logsumexp(Search(model.expecting(separation), self._settled_idle.counts).log_weights(texts)))
 
     def _settle(self, letter: _OpenLetter) -> None:

@@ -23,7 +23,7 @@ _RESCALING = (0.1, 3.0)  # how far the contrasts' measured noise may correct the
 
 
 class ResponseModel:
-    """Axes along which the noise is white and the prior on the response is diagonal, with the `variances`.
+    """A model of the response, on axes where the noise is white and the prior is diagonal, with the `variances`.
 
     `moment` is that of so many `flashes`, and `seconds` the length of a segment. `separation` is the squared
     distance between the classes that the prior expects, in whitened units.
@@ -58,25 +58,28 @@ class ResponseModel:
         self._axes /= np.sqrt(np.clip(np.mean(ratios) / gains.sum(), *_RESCALING))
 
     def expecting(self, separation: float) -> "ResponseModel":
-        """The same, with a prior that expects another separation."""
+        """Return a copy of the model with a prior that expects another separation."""
         other = copy(self)
         other.variances = self.variances * separation / self.variances.sum()
         return other
 
     def whiten(self, vectors: np.ndarray) -> np.ndarray:
-        """(..., features) on these axes."""
+        """Project (..., features) vectors onto the axes along which the noise is white."""
         return vectors @ self._axes
 
     def gains(self, sizes: np.ndarray) -> np.ndarray:
-        """(..., features). A text's log Bayes factor is its squared, whitened sum times these, less its `costs`."""
+        """Return the (..., features) gains for texts whose contrasts have these total sizes.
+
+        A text's log Bayes factor is its squared, whitened sum times these, less its `costs`.
+        """
         return _INVERSE_TEMPERATURE / 2 * self.variances / (1 + sizes[..., None] * self.variances)
 
     def costs(self, sizes: np.ndarray) -> np.ndarray:
-        """Occam's factor, for texts whose contrasts have these total sizes."""
+        """Return Occam's factor, as a cost in log odds, for texts whose contrasts have these total sizes."""
         return _INVERSE_TEMPERATURE / 2 * np.log1p(sizes[..., None] * self.variances).sum(axis=-1)
 
     def read_out(self, contrast: np.ndarray, size: float) -> "LearnedResponse":
-        """The linear discriminant for the posterior mean of the response, given a text's summed contrast."""
+        """Return the linear discriminant for the posterior mean of the response, given a text's summed contrast."""
         response = self.whiten(contrast) * self.variances / (1 + size * self.variances)
         by_component = (self._axes @ response).reshape(len(self._basis.components), -1)
         weights = self._basis.components.T @ by_component @ self._basis.shorten.T
@@ -93,7 +96,7 @@ class LearnedResponse:
     plot_settings = None
 
     def scaled(self, X: np.ndarray) -> np.ndarray:
-        """X in robust standard deviations."""
+        """Return the segments in robust standard deviations."""
         return self.basis.scale.apply(X)
 
     def _contributions(self, X: np.ndarray) -> np.ndarray:
@@ -101,9 +104,12 @@ class LearnedResponse:
         return self.weights * (scaled - scaled.mean(axis=0))
 
     def log_odds(self, X: np.ndarray) -> np.ndarray:
-        """Each flash's log odds. With one target in six, the mean flash lies a third of the way below the middle."""
+        """Return each flash's log odds.
+
+        With one target in six, the mean flash lies a third of the way below the middle.
+        """
         return self._contributions(X).sum(axis=(1, 2)) - self.separation / 3
 
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        """(sets, channels, 150): what each pixel column adds to the score, against the letter's mean flash."""
+        """Return (sets, channels, 150): what each pixel column adds to the score, against the letter's mean flash."""
         return total(self._contributions(X), sets) @ spread_over_columns(X.shape[-1])

@@ -16,7 +16,7 @@ IDLE = -1  # in place of a key. It is the last candidate
 
 @dataclass(frozen=True)
 class Texts:
-    """(texts, letters) `keys`, with each text's summed contrast, that contrast's size, and its keys' log prior."""
+    """Candidate texts: (texts, letters) `keys`, and each text's summed contrast, its size, and the keys' log prior."""
 
     keys: np.ndarray
     sums: np.ndarray
@@ -25,18 +25,18 @@ class Texts:
 
     @classmethod
     def empty(cls, settled: np.ndarray, size: float) -> "Texts":
-        """The text with no open letters. The settled ones have left this contrast."""
+        """Return the text with no open letters. The settled ones have left this contrast."""
         return cls(np.zeros((1, 0), dtype=int), settled[None], np.array([size]), np.zeros(1))
 
     def __getitem__(self, rows: np.ndarray) -> "Texts":
         return Texts(self.keys[rows], self.sums[rows], self.sizes[rows], self.log_priors[rows])
 
     def inserted(self, place: int, keys: np.ndarray, letter: Contrasts) -> "Texts":
-        """Each text with its own of `keys` put in."""
+        """Return the texts with a letter put in at `place`, each with its own one of `keys`."""
         return replace(self._shifted(keys, letter, 1), keys=np.insert(self.keys, place, keys, axis=1))
 
     def without(self, place: int, letter: Contrasts) -> "Texts":
-        """The texts with this letter taken out, and each of them once."""
+        """Return the texts with the letter at `place` taken out, and each of them once."""
         rest = replace(self._shifted(self.keys[:, place], letter, -1), keys=np.delete(self.keys, place, axis=1))
         first_rows = {keys.tobytes(): row for row, keys in reversed(list(enumerate(rest.keys)))}
         return rest[np.array(sorted(first_rows.values()))]
@@ -52,14 +52,17 @@ class Texts:
 
 
 class Search:
-    """The share of idle letters has a beta prior with these (idle, chosen) `counts`, and is integrated out too."""
+    """A beam search over texts, with the response integrated out.
+
+    The share of idle letters has a beta prior with these (idle, chosen) `counts`, and is integrated out too.
+    """
 
     def __init__(self, model: ResponseModel, counts: tuple[float, float]) -> None:
         self._model = model
         self._counts = counts
 
     def log_weights(self, texts: Texts) -> np.ndarray:
-        """Each text's prior times its Bayes factor against there being no response."""
+        """Return the log of each text's prior times its Bayes factor against there being no response."""
         return self._fits(self._model.whiten(texts.sums), texts.sizes) + self._log_priors(texts)
 
     def _fits(self, whitened: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -71,7 +74,7 @@ class Search:
         return texts.log_priors + betaln(idle, chosen) - betaln(*self._counts)
 
     def extended(self, texts: Texts, letter: Contrasts) -> np.ndarray:
-        """(texts, keys + 1) `log_weights` of each text with each candidate for one more letter."""
+        """Return the (texts, keys + 1) `log_weights` of each text with each candidate for one more letter."""
         sums = self._model.whiten(texts.sums)
         candidates = self._model.whiten(letter.sums)
         sizes = texts.sizes + letter.size
@@ -83,7 +86,7 @@ class Search:
         return np.c_[chosen, idle]
 
     def read(self, texts: Texts, letters: Sequence[Contrasts]) -> tuple[Texts, list[np.ndarray]]:
-        """The likeliest ways to add these letters, the best first; and for each letter its candidates' log weights."""
+        """Return the likeliest ways to add these letters, the best first, and each letter's candidates' log weights."""
         # No letter is taken as idle until all have been heard, since the response may not have shown before.
         for place, letter in enumerate(letters):
             texts = _best(texts, place, letter, self.extended(texts, letter)[:, :IDLE])
@@ -99,6 +102,6 @@ class Search:
 
 
 def _best(texts: Texts, place: int, letter: Contrasts, joint: np.ndarray) -> Texts:
-    """The texts that have the highest of the (texts, candidates) log weights, with that candidate put in."""
+    """Return the texts that have the highest of the (texts, candidates) log weights, with that candidate put in."""
     rows, candidates = np.unravel_index(np.argsort(-joint, axis=None)[:_BEAM], joint.shape)
     return texts[rows].inserted(place, np.where(candidates == len(letter.sums), IDLE, candidates), letter)
