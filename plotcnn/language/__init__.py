@@ -1,1 +1,1 @@
-"""What a person is likely to type next, from a language and from their own writing."""
+"""The prediction of what a person will type next, from a language and from their own writing."""

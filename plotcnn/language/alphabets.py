@@ -1,4 +1,4 @@
-"""Which letters get keys, for a language that is known only from someone's writing."""
+"""The choice of which letters get keys, for a language that is known only from someone's writing."""
 
 import string
 import unicodedata
@@ -22,7 +22,7 @@ _NO_ALPHABETS = {
 
 
 def letter_counts(words: Mapping[str, float]) -> dict[str, float]:
-    """How often each letter comes in a text with these words, the commonest first."""
+    """Return how often each letter comes in a text with these words, the commonest first."""
     counts: dict[str, float] = {}
     for word, times in words.items():
         for character in word:
@@ -31,18 +31,18 @@ def letter_counts(words: Mapping[str, float]) -> dict[str, float]:
 
 
 def script_of(letters: Iterable[str]) -> str:
-    """The one that most of them belong to, as Unicode names it."""
+    """Return the script that most of the letters belong to, as Unicode names it."""
     scripts = Counter(unicodedata.name(letter, "").partition(" ")[0] for letter in letters if is_letter(letter))
     return max(scripts, key=scripts.__getitem__, default="")
 
 
 def in_order(letters: Iterable[str]) -> list[str]:
-    """Each accented letter comes after its plain one."""
+    """Return the different letters in order, with each accented one after its plain one."""
     return sorted(set(letters), key=lambda letter: unicodedata.normalize("NFD", letter))
 
 
 def alphabet_of(words: Iterable[str]) -> list[str]:
-    """Their letters; and the rest of their script too if it fits, since no short text holds every letter."""
+    """Return the words' letters, and the rest of their script if it fits, since no short text holds every letter."""
     text = "".join(words)
     script = script_of(text)
     if script in _NO_ALPHABETS:

@@ -17,7 +17,10 @@ _LEAST_ALONE = 0.1  # of a word's share stays its own, however often it follows 
 
 
 class Elision(NamedTuple):
-    """The words that `usually` follow, the commonest first, and their `share`. Any other word may take the rest."""
+    """The words that `usually` follow a short form, the commonest first, and their `share`.
+
+    Any other word may take the rest.
+    """
 
     usually: str
     share: float
@@ -55,7 +58,7 @@ _ALSO_A_WORD = {"it": {"un": (0.07, Elision("altra ora idea", 0.3))}}
 
 
 def with_elisions(code: str, frequencies: Mapping[str, float]) -> dict[str, float]:
-    """Each short form's share is given to the words that it makes."""
+    """Return the frequencies with each short form's share given to the words that it makes."""
     joined = dict(frequencies)
     forms = {short: (1.0, elision) for short, elision in _ELISIONS.get(code, {}).items()} | _ALSO_A_WORD.get(code, {})
     others = {word: share for word, share in frequencies.items() if forms and _may_follow(word, share)}
@@ -77,7 +80,10 @@ def _may_follow(word: str, share: float) -> bool:
 
 
 def _followers(elision: Elision, others: Mapping[str, float]) -> dict[str, float]:
-    """The usual ones share their part by Zipf's law, and the others theirs by how common each is."""
+    """Return the share of each word that may follow a short form.
+
+    The usual ones share their part by Zipf's law, and the others theirs by how common each is.
+    """
     scale = (1 - elision.share) / sum(others.values())
     followers = {word: scale * share for word, share in others.items()}
     usual = {word: 1 / rank for rank, word in enumerate(elision.usually.split(), 1)}

@@ -15,7 +15,7 @@ _FOLDER = files("pocketsphinx") / "model" / "en-us"
 
 
 class EnglishTrigrams:
-    """`words` are its commonest."""
+    """CMU Sphinx's trigram model of English. `words` are its commonest."""
 
     def __init__(self) -> None:
         set_loglevel("FATAL")
@@ -27,14 +27,17 @@ class EnglishTrigrams:
         self.words = [words[at] for at in order[:_COMMONEST]]
 
     def probabilities(self, words: list[str], before: tuple[str, ...]) -> np.ndarray:
-        """Of each word, after up to two others."""
+        """Return the probability of each word after up to two others."""
         history = before[::-1]
         ask = self._model.prob
         return np.exp(_LOG_OF_BASE * np.array([ask([word, *history]) for word in words]))
 
 
 def _read(path: Path) -> NGramModel:
-    """On Windows, pocketsphinx takes the path's bytes for the old code page, and so finds no folder with an accent."""
+    """Read the trigram model from its file.
+
+    On Windows, pocketsphinx takes the path's bytes for the old code page, and so finds no folder with an accent.
+    """
     if str(path).isascii():
         return NGramModel.readfile(str(path))
     with chdir(path.parent):

@@ -1,4 +1,4 @@
-"""How common each of a language's words is. The lists are wordfreq's, and pyspellchecker's for Basque."""
+"""The frequencies of a language's words. The lists are wordfreq's, and pyspellchecker's for Basque."""
 
 import re
 from collections import Counter
@@ -16,7 +16,7 @@ _CENTIBELS = 100  # in a factor of ten. wordfreq keeps a list of words for each
 
 @cache
 def word_frequencies(code: str) -> Mapping[str, float]:
-    """Its commonest words as people write them, the commonest first, each with its share of a text."""
+    """Return a language's commonest words as people write them, the commonest first, each with its share of a text."""
     words = ((word, share) for word, share in listed(code) if is_word(word))
     frequencies = dict(islice(words, _COMMONEST))
     if code == "de":
@@ -28,7 +28,7 @@ def word_frequencies(code: str) -> Mapping[str, float]:
 
 
 def listed(code: str) -> Iterator[tuple[str, float]]:
-    """All of a library's list as it stands, case-folded, the commonest first. Nothing is kept in memory."""
+    """Return all of a library's word list as it stands, case-folded, the commonest first. Nothing is kept in memory."""
     if code in _NOT_IN_WORDFREQ:
         counts = _dictionary(code)
         total = counts.total()
@@ -46,7 +46,10 @@ def _dictionary(code: str) -> Counter[str]:
 
 
 def _with_sharp_s(frequencies: Mapping[str, float]) -> Iterator[tuple[str, float]]:
-    """Case folding has turned each ß into ss, so a spelling dictionary is asked. "Maße" and "Masse" are both words."""
+    """Yield the German words and their shares with ß put back.
+
+    Case folding has turned each ß into ss, so a spelling dictionary is asked. "Maße" and "Masse" are both words.
+    """
     spellings: dict[str, Counter[str]] = {}
     for word, times in _dictionary("de").items():
         if "ss" in word or "ß" in word:

@@ -1,4 +1,7 @@
-"""Which language someone's writing is in. A list of names or medicines is in none, and goes with any."""
+"""The identification of the language of someone's writing.
+
+A list of names or medicines is in none, and goes with any.
+"""
 
 from collections.abc import Iterator, Sequence
 from math import log10
@@ -24,7 +27,7 @@ _LONGEST_LIST_ENTRY = 2  # words
 
 
 class _Fit(NamedTuple):
-    """Of some words to a language: their log likelihood, and the shares that are listed and that are grammar."""
+    """The fit of words to a language: their log likelihood, and the shares that are listed and that are grammar."""
 
     likelihood: float
     known: float
@@ -32,7 +35,7 @@ class _Fit(NamedTuple):
 
 
 def language_of(text: str) -> str | None:
-    """English, unless it is plainly another language. None for one that has no list."""
+    """Return the code of a text's language: English unless it is plainly another, and None for one with no list."""
     script = script_of(text)
     if script != LATIN:
         words = words_of(plain(text))
@@ -54,12 +57,15 @@ def language_of(text: str) -> str | None:
 
 
 def written_in(script: str) -> list[str]:
-    """The codes of the languages that use a script."""
+    """Return the codes of the languages that use a script."""
     return [code for code, language in LANGUAGES.items() if script_of(language.letters) == script]
 
 
 def shares_in(code: str, words: Sequence[str]) -> list[float]:
-    """Each `plain` word's share of a text in that language, or 0. Of "l'eau", the part after the apostrophe counts."""
+    """Return each `plain` word's share of a text in that language, or 0.
+
+    Of "l'eau", the part after the apostrophe counts.
+    """
     pairs = [(word.casefold(), word.casefold().rpartition(APOSTROPHE)[2]) for word in words]
     wanted = {form for pair in pairs for form in pair}
     shares = {word: share for word, share in listed(code) if word in wanted}
@@ -67,7 +73,7 @@ def shares_in(code: str, words: Sequence[str]) -> list[float]:
 
 
 def _prose(text: str) -> Iterator[str]:
-    """The words that stand beside others and have no capital, which leaves out names and the entries of a list."""
+    """Yield the words that stand beside others and have no capital, which leaves out names and a list's entries."""
     for phrase in _PHRASE.findall(text.lower() if text.isupper() else text):
         yield from (plain(word) for word in phrase.split() if word.islower())
 

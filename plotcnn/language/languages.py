@@ -10,7 +10,10 @@ _LATIN = string.ascii_lowercase  # names need all of these, whatever the languag
 
 
 class Language(NamedTuple):
-    """`letters` are in any order, and include the signs that combine with them. `marks` are its own punctuation."""
+    """A language's name, letters and punctuation.
+
+    `letters` are in any order, and include the signs that combine with them. `marks` are its own punctuation.
+    """
 
     name: str
     letters: str
@@ -18,7 +21,7 @@ class Language(NamedTuple):
 
 
 def _letters(*spans: str) -> str:
-    """Each span is one character, or the first and last of a run of them."""
+    """Return all the characters in the spans. Each span is one character, or the first and last of a range of them."""
     return "".join(chr(number) for span in spans for number in range(ord(span[0]), ord(span[-1]) + 1))
 
 
@@ -76,7 +79,7 @@ _TOO_MANY_LETTERS = {"ja": "Japanese", "ko": "Korean", "vi": "Vietnamese", "zh":
 
 
 def code_of(name: str) -> str | None:
-    """From a language's code or its English name, in any case. None if it is neither."""
+    """Return a language's code from its code or its English name, in any letter case, or None if it is neither."""
     name = name.lower()
     for code, language in _TOO_MANY_LETTERS.items():
         if name in (code, language.lower()):
@@ -85,5 +88,5 @@ def code_of(name: str) -> str | None:
 
 
 def tags_of(code: str) -> list[str]:
-    """All the codes that a language goes by, as among a computer's voices."""
+    """Return all the codes that a language goes by, as among a computer's voices."""
     return [code, *(name for name, own in _OTHER_NAMES.items() if own == code and len(name) == 2)]

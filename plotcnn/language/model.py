@@ -29,7 +29,7 @@ Mixture = list[tuple[float, WordList]]
 
 
 class LanguageModel:
-    """For words that are written with `alphabet`, in small letters.
+    """A model of the next letter and word, for words that are written with `alphabet`, in small letters.
 
     What has been typed is the text that it is asked about, so a backspace unlearns a word. `names` are as written.
     `respell` writes a word with the letters that there are.
@@ -54,29 +54,29 @@ class LanguageModel:
 
     @property
     def is_neural(self) -> bool:
-        """Does it look back further than two words?"""
+        """Whether a neural model is used, which looks back further than two words."""
         return self._predictor is not None
 
     def set_own_words(self, learned: Iterable[str], removed: Iterable[str]) -> None:
-        """Words that the person has used on other days, and words that are not to be offered."""
+        """Set the words that the person has used on other days, and the words that are not to be offered."""
         self._learned = Counter(filter(None, map(self.respell, learned)))
         self._removed = frozenset(self.respell(word) or word for word in removed)
         self._mixture.cache_clear()
 
     def offers_unasked(self, word: str) -> bool:
-        """Would a word be offered to someone who had never typed it?"""
+        """Return whether a word would be offered to someone who had never typed it."""
         if word in self._removed:
             return False
         is_listed = self._vocabulary and word in self._vocabulary and word not in self._vocabulary.offensive
         return bool(is_listed) or word in self._writing.after(())
 
     def next_letters(self, text: str) -> np.ndarray:
-        """The probability of each letter of the alphabet; and last, that the word ends here."""
+        """Return the probability that each letter of the alphabet comes next; and last, that the word ends here."""
         masses = self.masses(text)
         return masses / masses.sum()
 
     def masses(self, text: str) -> np.ndarray:
-        """As `next_letters`, but each times the probability of the word so far, as `word_probability` is."""
+        """Return the probabilities of `next_letters`, each times that of the word so far, as `word_probability` is."""
         before, prefix = split_off_prefix(text)
         masses = _NEW * self._new_words.masses(prefix)
         for weight, words in self._mixture(before):
@@ -88,12 +88,12 @@ class LanguageModel:
         return masses
 
     def word_probability(self, text: str, word: str) -> float:
-        """That this is the word that is being typed, before any of its letters were."""
+        """Return the probability that this is the word being typed, before any of its letters were."""
         before = split_off_prefix(text)[0]
         return sum(weight * words.probability(word) for weight, words in self._mixture(before))
 
     def completions(self, text: str, most: int, without: Collection[str] = ()) -> list[str]:
-        """The likeliest words that begin as the one being typed does, the best first.
+        """Return the likeliest words that begin as the one being typed does, the best first.
 
         A slur or an obscenity is among them only if the person has used it.
         """
@@ -104,16 +104,22 @@ class LanguageModel:
         return sorted(found - hidden, key=lambda word: (-self.word_probability(text, word), word))[:most]
 
     def _never_used(self, before: str, prefix: str) -> set[str]:
-        """Of the offensive words that begin so."""
+        """Return the offensive words that begin with the prefix and that the person has never used."""
         offensive = {word for word in self._vocabulary.offensive if word.startswith(prefix)} if self._vocabulary else ()
         return set(offensive).difference(self._writing.after(()), self._learned, tokens(before[-_REMEMBERED:]))
 
     def _on_the_keys(self, words: Sequence[str]) -> list[str]:
-        """Writing may have other letters than the keys, and so may what was typed in another language."""
+        """Respell words with the keys' letters, putting `GAP` for any that cannot be.
+
+        Writing may have other letters than the keys, and so may what was typed in another language.
+        """
         return [word if word in (START, GAP) else self.respell(word) or GAP for word in words]
 
     def _mix(self, before: str) -> Mixture:
-        """The lists that the next word may come from. Each longer context takes its share from all the shorter."""
+        """Return the lists that the next word may come from, with their weights.
+
+        Each longer context takes its share from all the shorter.
+        """
         so_far = self._on_the_keys(tokens(before[-_REMEMBERED:]))
         context = context_of(so_far)
         typed = OwnWords(so_far)

@@ -1,4 +1,4 @@
-"""How a word that is in no list may be spelled: a character n-gram model with Witten-Bell smoothing."""
+"""The spelling of words that are in no list: a character n-gram model with Witten-Bell smoothing."""
 
 import re
 from collections import Counter
@@ -12,7 +12,10 @@ _CONTEXTS_KEPT = 4096
 
 
 class NewWords:
-    """It learns from each of the `words` once, since a new word is like a rare one. A space ends a word."""
+    """A model of how new words are spelled.
+
+    It learns from each of the `words` once, since a new word is like a rare one. A space ends a word.
+    """
 
     def __init__(self, words: Iterable[str], alphabet: Sequence[str]) -> None:
         self._text = f" {' '.join(words)} "
@@ -20,7 +23,7 @@ class NewWords:
         self._after = lru_cache(_CONTEXTS_KEPT)(self._work_out)
 
     def masses(self, prefix: str) -> np.ndarray:
-        """The probability that a word begins with the prefix and then each letter; and last, that it is the prefix."""
+        """Return the chance that a word begins with the prefix plus each letter; and last, that it is the prefix."""
         text = f" {prefix}"
         probability = 1.0
         for at, letter in enumerate(prefix, 1):
@@ -36,7 +39,10 @@ class NewWords:
         return (counts + kinds * shorter) / (counts.sum() + kinds) if kinds else shorter
 
     def _followers(self, context: str) -> Counter[str]:
-        """A pattern that begins with a plain letter is found quickly. The rest looks ahead, so matches may overlap."""
+        """Count the characters that follow a context in the words.
+
+        A pattern that begins with a plain letter is found quickly. The rest looks ahead, so matches may overlap.
+        """
         if not context:
             return Counter(self._text)
         return Counter(re.findall(f"{re.escape(context[0])}(?={re.escape(context[1:])}(.))", self._text))

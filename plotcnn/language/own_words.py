@@ -1,4 +1,4 @@
-"""Which words a person has used, alone and after one or two others: a cache model (Kuhn and De Mori 1990)."""
+"""The words that a person has used, alone and after one or two others: a cache model (Kuhn and De Mori 1990)."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -9,13 +9,13 @@ LONGEST_CONTEXT = 2  # words
 
 
 def context_of(tokens: Sequence[str]) -> tuple[str, ...]:
-    """The last words, going back no further than the start of their sentence."""
+    """Return the last words, going back no further than the start of their sentence."""
     last = tuple(tokens[-LONGEST_CONTEXT:])
     return last[-1:] if last[-1:] in ((START,), (GAP,)) else last
 
 
 class OwnWords:
-    """The counts of a text's tokens."""
+    """The counts of a text's words, alone and after one or two others."""
 
     def __init__(self, tokens: Sequence[str]) -> None:
         self._followers: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
@@ -26,5 +26,5 @@ class OwnWords:
                     self._followers[context[start:]][word] += 1
 
     def after(self, context: tuple[str, ...]) -> Counter[str]:
-        """How often each word came after just these."""
+        """Return how often each word came after this context."""
         return self._followers.get(context, Counter())

@@ -1,4 +1,4 @@
-"""What `--language` names: a language's words, the person's own writing, or both."""
+"""The sources that `--language` names: a language's words, the person's own writing, or both."""
 
 import re
 import unicodedata
@@ -42,7 +42,7 @@ class Sources:
 
     @cached_property
     def own_words(self) -> Counter[str]:
-        """How often the writing has each word."""
+        """The number of times that the writing has each word."""
         return Counter(token for token in self.writing if token not in (START, GAP))
 
     @cached_property
@@ -53,12 +53,12 @@ class Sources:
         return [word for word in dict.fromkeys(written) if plain(word) in within and not self.text.isupper()]
 
     def holds(self, phrase: str) -> bool:
-        """Are a `plain` phrase's words in the writing, in that order?"""
+        """Return whether a `plain` phrase's words are in the writing, in that order."""
         return f" {' '.join(tokens(phrase)[1:]).removesuffix(f' {START}')} " in f" {' '.join(self.writing)} "
 
     @property
     def words(self) -> Mapping[str, float]:
-        """How common the language's words are; with no language, the writing's."""
+        """The frequencies of the language's words; or with no language, of the writing's."""
         return word_frequencies(self.code) if self.code else self.own_words
 
     @cached_property
@@ -68,12 +68,15 @@ class Sources:
 
     @property
     def marks(self) -> str:
-        """The punctuation that its script has besides the Latin one."""
+        """The punctuation that the language's script has besides the Latin one."""
         return LANGUAGES[self.code].marks if self.code else "".join(mark for mark in OWN_MARKS if mark in self.text)
 
 
 def _tokens_of_line(line: str) -> Iterator[str]:
-    """The entries of a list are not sentences, or every sentence would be expected to begin with a name."""
+    """Yield a line's tokens, with `GAP` before each entry if the line is a list.
+
+    The entries of a list are not sentences, or every sentence would be expected to begin with a name.
+    """
     line = _TITLE.sub(r"\1 ", line)
     entries = [tokens(entry)[1:] for entry in _LIST_SEPARATOR.split(line)]
     if line.rstrip().endswith(tuple(SENTENCE_ENDS)) or any(len(entry) > _LONGEST_ENTRY for entry in entries):
@@ -83,7 +86,7 @@ def _tokens_of_line(line: str) -> Iterator[str]:
 
 
 def read_sources(named: Named | None) -> Sources | None:
-    """From languages' names or codes, and paths of text files. None if there is to be no model.
+    """Read the sources from languages' names or codes, and paths of text files. Return None if there is to be no model.
 
     Writing that comes with no language is added to English, unless it is plainly in another.
     """
@@ -108,7 +111,7 @@ def read_sources(named: Named | None) -> Sources | None:
 
 
 def _joined(texts: Iterable[str]) -> str:
-    """One file may be a longer copy of another, and the lines that they share count once."""
+    """Join the files' texts. One file may be a longer copy of another, so the lines that they share count once."""
     lines: list[str] = []
     for text in texts:
         earlier = set(lines)

@@ -1,4 +1,4 @@
-"""How a text is cut into words, and how a word is written on keys that lack some of its letters."""
+"""The rules for cutting a text into words, and for writing a word on keys that lack some of its letters."""
 
 import unicodedata
 from collections.abc import Collection
@@ -30,39 +30,39 @@ _TWO_LETTERS = {"ß": "ss", "œ": "oe", "æ": "ae"}
 
 
 def plain(text: str) -> str:
-    """In small letters, with accents joined to their letters and straight apostrophes."""
+    """Return the text in small letters, with accents joined to their letters and straight apostrophes."""
     return unicodedata.normalize("NFC", text).translate(_PLAIN).lower()
 
 
 def is_letter(character: str) -> bool:
-    """A mark that combines with a letter counts as one."""
+    """Return whether a character is a letter. A mark that combines with a letter counts as one."""
     return len(character) == 1 and unicodedata.category(character)[0] in "LM"
 
 
 def is_word(text: str) -> bool:
-    """Is it one word, and nothing else?"""
+    """Return whether the text is one word, and nothing else."""
     return _WHOLE_WORD.fullmatch(text) is not None
 
 
 def tokens(text: str) -> list[str]:
-    """The words of a `plain` text, with `START` before each sentence."""
+    """Return the words of a `plain` text, with `START` before each sentence."""
     return [START, *(START if token in SENTENCE_ENDS else token for token in _TOKEN.findall(text))]
 
 
 def words_of(text: str) -> list[str]:
-    """In their order."""
+    """Return the words of a text, in their order."""
     return _WHOLE_WORD.findall(text)
 
 
 def split_off_prefix(text: str) -> tuple[str, str]:
-    """The text before the word that is being typed, and that word so far."""
+    """Return the text before the word that is being typed, and that word so far."""
     match = _UNFINISHED.search(text, max(0, len(text) - _LONGEST_WORD))
     assert match is not None  # it matches nothing at all at the end
     return text[: match.start()], match.group()
 
 
 def stand_in(letter: str, alphabet: Collection[str]) -> str | None:
-    """How a letter is written with these: as it is, bare of its accent, or as two. None if it cannot be."""
+    """Return a letter as `alphabet` can write it: as it is, bare of its accent, or as two. Return None if it cannot."""
     if letter in alphabet:
         return letter
     if letter == APOSTROPHE or unicodedata.combining(letter):

@@ -21,13 +21,13 @@ _CONTEXTS_KEPT = 64  # a backspace, or another reading of the last letters, ofte
 
 
 class Respeller:
-    """Writes words with only the letters of `alphabet`."""
+    """A writer of words that uses only the letters of `alphabet`."""
 
     def __init__(self, alphabet: Collection[str]) -> None:
         self._alphabet = frozenset(alphabet)
 
     def __call__(self, word: str) -> str | None:
-        """None for a word that cannot be."""
+        """Return the word in the alphabet's letters, or None if it cannot be written with them."""
         if self._alphabet.issuperset(word):
             return word
         letters = [stand_in(letter, self._alphabet) for letter in word]
@@ -78,7 +78,7 @@ class Vocabulary:
         return frozenset(written for written, word in self._meant.items() if word in found)
 
     def after(self, before: tuple[str, ...]) -> WordList:
-        """The next word, given up to two before it."""
+        """Return the words with their probabilities of coming next, given up to two words before."""
         return self._after(tuple(self._meant.get(word, word) for word in before) if self._trigrams else ())
 
     def _work_out(self, before: tuple[str, ...]) -> WordList:
@@ -90,5 +90,5 @@ class Vocabulary:
 
 @cache
 def vocabulary(code: str, alphabet: frozenset[str]) -> Vocabulary:
-    """One is shared by all who need it."""
+    """Return a language's vocabulary on these keys. One is shared by all who need it."""
     return Vocabulary(code, alphabet)

@@ -9,7 +9,10 @@ _AFTER_EVERY_LETTER = "\U0010ffff"
 
 
 class WordList:
-    """`words` are in sorted order, and one may come more than once. Their `weights` are scaled to sum to 1."""
+    """A list of words with their probabilities.
+
+    `words` are in sorted order, and one may come more than once. Their `weights` are scaled to sum to 1.
+    """
 
     def __init__(self, words: Sequence[str], weights: np.ndarray) -> None:
         self.words = words
@@ -18,21 +21,21 @@ class WordList:
 
     @classmethod
     def of(cls, counts: Mapping[str, float]) -> "WordList":
-        """From how often each word came."""
+        """Make a word list from how often each word came."""
         words = sorted(counts)
         return cls(words, np.array([counts[word] for word in words], dtype=float))
 
     def probability(self, word: str) -> float:
-        """Of this very word."""
+        """Return the probability of exactly this word."""
         return float(self._sums[bisect_right(self.words, word)] - self._sums[bisect_left(self.words, word)])
 
     def mass(self, prefix: str) -> float:
-        """The probability of all words that begin so."""
+        """Return the total probability of the words that begin with the prefix."""
         start, stop = self._span(prefix)
         return float(self._sums[stop] - self._sums[start])
 
     def likeliest(self, prefix: str, most: int) -> list[str]:
-        """Of the words that begin so, in no order."""
+        """Return up to `most` of the likeliest words that begin with the prefix, in no order."""
         start, stop = self._span(prefix)
         if stop - start <= most:
             return list(self.words[start:stop])

@@ -39,7 +39,7 @@ _AS_UTF_8 = "Save it as plain text in UTF-8."
 
 
 def read_writing(path: Path) -> str:
-    """Its text, with any line ending as a plain one."""
+    """Return a file's text, with every line ending as a plain one."""
     content = content_of(path)
     head = content.removeprefix(codecs.BOM_UTF8).lstrip().lower()
     for mark, kind in _DOCUMENTS.items():
@@ -55,7 +55,10 @@ def read_writing(path: Path) -> str:
 
 
 def _from_lines(content: bytes) -> str:
-    """A file that two programs have added to may have UTF-8 in some lines only."""
+    """Decode text line by line, as UTF-8 or in a code page.
+
+    A file that two programs have added to may have UTF-8 in some lines only.
+    """
     lines = content.splitlines()
     old = [line for line in lines if not _is_utf_8(line)]
     code_page = _code_page_of(b"\n".join(old)) if old else "utf-8"
@@ -88,7 +91,7 @@ def _has_ascii(piece: bytes) -> bool:
 
 
 def _known_pieces(readings: dict[str, tuple[str, ...]]) -> dict[str, int]:
-    """For each code page, how many pieces are words of the one language that suits it best, or are punctuation."""
+    """Count, for each code page, the pieces that are words of the one language that suits it best, or punctuation."""
     words_of = {piece: _words_in(piece) for pieces in readings.values() for piece in pieces}
     words = sorted({word for own in words_of.values() for word in own if is_word(word)})
     scripts = {script_of(word) for word in words}
@@ -107,7 +110,7 @@ def _words_in(piece: str) -> list[str]:
 
 
 def _mended(text: str) -> str:
-    """UTF-8 that was once opened as a code page and saved again has "Ã©" for "é"."""
+    """Mend UTF-8 that was once opened as a code page and saved again, and so has "Ã©" for "é"."""
     from ftfy import fix_encoding
 
     return "\n".join(map(fix_encoding, text.split("\n")))

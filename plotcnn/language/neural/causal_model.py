@@ -19,7 +19,10 @@ _BEFORE = "a"  # some tokenisers treat the first word of a text apart, so each w
 
 
 class CausalModel:
-    """It keeps its state for the last text, so a text that goes on from that one costs only its new tokens."""
+    """A causal language model and its tokeniser.
+
+    It keeps its state for the last text, so a text that goes on from that one costs only its new tokens.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._torch = require("torch", "neural", _PURPOSE)
@@ -47,7 +50,7 @@ class CausalModel:
         self._seen: list[int] = []
 
     def first_tokens(self, words: Sequence[str]) -> np.ndarray:
-        """The token that each word begins with, after a space."""
+        """Return the token that each word begins with, after a space."""
         place = len(self._tokens(_BEFORE))
         firsts = []
         for start in range(0, len(words), _BATCH):
@@ -56,7 +59,7 @@ class CausalModel:
         return np.array(firsts)
 
     def next_token(self, text: str) -> np.ndarray:
-        """The probability of each token after a text."""
+        """Return the probability of each token after a text."""
         start = [] if self._tokenizer.bos_token_id is None else [self._tokenizer.bos_token_id]
         tokens = [*start, *self._tokens(text)[-self._model.config.max_position_embeddings + 1 :]]
         shared = _alike_at_the_start(self._seen, tokens[:-1])
@@ -80,7 +83,10 @@ class CausalModel:
 
     @contextmanager
     def _on_one_core(self) -> Iterator[None]:
-        """The others are left to the browser and the amplifier. The caller's own setting is put back."""
+        """Keep torch to one core within the block.
+
+        The others are left to the browser and the amplifier. The caller's own setting is put back.
+        """
         before = self._torch.get_num_threads()
         self._torch.set_num_threads(1)
         try:
@@ -91,7 +97,7 @@ class CausalModel:
 
 @lru_cache(1)
 def causal_model(named: str) -> CausalModel:
-    """By the name that `--predictor` was given. The latest is kept, since it takes seconds to load."""
+    """Load the model that `--predictor` names. The latest is kept, since it takes seconds to load."""
     require("torch", "neural", _PURPOSE)  # before anything is downloaded
     with about(named):
         return CausalModel(folder_of(named))
@@ -115,7 +121,7 @@ def _check_files(folder: Path) -> None:
 
 @contextmanager
 def _quiet(logging: Any) -> Iterator[None]:
-    """What matters of the library's reports is in our own errors."""
+    """Silence transformers' warnings and progress bars within the block. What matters of them is in our own errors."""
     level, shows_progress = logging.get_verbosity(), logging.is_progress_bar_enabled()
     logging.set_verbosity_error()
     logging.disable_progress_bar()

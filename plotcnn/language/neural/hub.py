@@ -22,7 +22,10 @@ _MEGABYTE = 1e6
 
 
 def folder_of(named: str) -> Path:
-    """A model that has been downloaded is used as it is, and the network is not asked."""
+    """Return a model's folder, downloading the model if need be.
+
+    A model that has been downloaded is used as it is, and the network is not asked.
+    """
     if named != NEURAL and Path(named[:255]).is_dir():
         return Path(named)
     name = DEFAULT_MODEL if named == NEURAL else named

@@ -1,4 +1,4 @@
-"""From a model's next token to the next word, in one pass.
+"""The prediction of the next word from a model's next token, in one pass.
 
 A word gets the probability of its first token, with and without a capital. Words that begin with the same token share
 that as the word list would have them.
@@ -18,7 +18,10 @@ _SHARE = 0.85  # of the next word's probability. The rest is the word list's, wh
 
 
 class NeuralPredictor:
-    """For the `words` of a language, as it spells them. A model that does not work is refused at once."""
+    """A neural predictor of the `words` of a language, as it spells them.
+
+    A model that does not work is refused at once.
+    """
 
     def __init__(self, named: str, sources: Sources, words: Sequence[str]) -> None:
         self._model = causal_model(named)
@@ -34,7 +37,7 @@ class NeuralPredictor:
                 raise PlotcnnError(f"cannot predict words ({brief(error)}). Choose another --predictor.") from error
 
     def after(self, typed: str, listed: np.ndarray) -> np.ndarray:
-        """Each word's probability after a text, given the one that the word list has for it there."""
+        """Return each word's probability after a text, given the one that the word list has for it there."""
         if self._has_failed:
             return listed
         try:

@@ -42,7 +42,7 @@ _FIRST_PERSON = regex.compile(r"\bi\b")
 
 
 class Prompt:
-    """All but its end stays the same from word to word."""
+    """The text that the neural model is asked to go on from. All but its end stays the same from word to word."""
 
     def __init__(self, sources: Sources) -> None:
         self._is_english = sources.code == ENGLISH
@@ -51,7 +51,7 @@ class Prompt:
         self._opening = _HEADING.format(language) + "".join(f"{_BULLET} {line}\n" for line in lines)
 
     def after(self, typed: str) -> str:
-        """For the word that follows this text. It ends just before that word's space."""
+        """Return the prompt for the word that follows this text. It ends just before that word's space."""
         start = max(0, len(typed) - _LEAST_TYPED) // _MOVE * _MOVE
         recent = typed[start:].partition(" ")[2] if start else typed
         if self._is_english:
