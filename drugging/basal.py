@@ -12,7 +12,7 @@ SFREQ = 256.0
 
 
 def synthetic(channels: Sequence[str], samples: int, flashes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """(channels, samples) in volts at 256 Hz, with `flashes` given in samples."""
+    """Return basal EEG as (channels, samples) in volts at 256 Hz, with `flashes` given in samples."""
     places = positions(channels)
     # Neighbours share most of their background, and each electrode has a little of its own.
     shared = np.exp(-0.5 * (np.linalg.norm(places[:, None] - places, axis=-1) / 0.14) ** 2)
@@ -38,6 +38,6 @@ def synthetic(channels: Sequence[str], samples: int, flashes: np.ndarray, rng: n
 
 
 def visual_response(channels: Sequence[str]) -> np.ndarray:
-    """What every flash evokes, attended or not: (channels, one second) in volts."""
+    """Return the response that every flash evokes, attended or not, as (channels, one second) in volts."""
     visual = field(channels, "Oz", 0.06)
     return 1.5e-6 * wave(visual, 0.1, 0.02) - 2e-6 * wave(visual, 0.17, 0.025)

@@ -87,7 +87,7 @@ def drug(
 
 
 def variation(settings: Settings, responses: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """Each response's delay in seconds, and its gain, whose mean is the boost."""
+    """Draw each response's delay in seconds, and its gain, whose mean is the boost."""
     delays = settings.latency_jitter * rng.standard_normal(responses)
     gains = np.exp(settings.amplitude_jitter * rng.standard_normal(responses) - settings.amplitude_jitter**2 / 2)
     return delays, settings.boost * gains
@@ -107,7 +107,10 @@ def _good_stretches(raw: mne.io.BaseRaw) -> list[tuple[float, float]]:
 
 
 def _stim_channels(schedule: Schedule, settings: Settings, sfreq: float, length: int) -> np.ndarray:
-    """MOABB's two channels, held for the half of the interval that a flash is lit, and one that numbers the letters."""
+    """Return MOABB's two stim channels, and one that numbers the letters.
+
+    MOABB's are held for the half of the interval that a flash is lit.
+    """
     stims = np.zeros((len(_STIMS), length))
     lit = _samples(schedule.onsets, sfreq)[:, None] + np.arange(max(1, int(settings.flash_interval * sfreq / 2)))
     lit = lit.clip(max=length - 1)

@@ -1,4 +1,4 @@
-"""How strongly a source under one electrode shows at the others."""
+"""The electrodes' positions, and how strongly a source under one shows at the others."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -19,18 +19,21 @@ def _standard() -> dict[str, np.ndarray]:
 
 
 def plain(channel: str) -> str:
-    """A channel's name in the 10-10 system, without case, dots or an "EEG" prefix."""
+    """Return a channel's name in the 10-10 system, without case, dots or an "EEG" prefix."""
     name = channel.strip(". ").lower().removeprefix("eeg ")
     return {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}.get(name, name)
 
 
 def positions(channels: Sequence[str]) -> np.ndarray:
-    """(channels, 3) in metres. Names outside the 10-05 system are dealt the ALS set's places in turn."""
+    """Return the electrodes' positions as (channels, 3) in metres.
+
+    Names outside the 10-05 system are dealt the ALS set's places in turn.
+    """
     known = _standard()
     stand_ins = [known[name.lower()] for name in ALS_CHANNELS]
     return np.array([known.get(plain(name), stand_ins[number % 8]) for number, name in enumerate(channels)])
 
 
 def field(channels: Sequence[str], centre: str, reach: float) -> np.ndarray:
-    """A weight for each channel: 1 at the electrode `centre`, falling as a Gaussian of `reach` metres."""
+    """Return a weight for each channel: 1 at the electrode `centre`, falling as a Gaussian of `reach` metres."""
     return np.exp(-0.5 * (np.linalg.norm(positions(channels) - _standard()[centre.lower()], axis=1) / reach) ** 2)

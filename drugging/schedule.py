@@ -1,4 +1,4 @@
-"""When each row and column flashes."""
+"""The schedule by which the rows and columns flash."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ LEAD, TAIL = 2.0, 1.5  # seconds of EEG before a stretch's first flash and after
 
 @dataclass(frozen=True)
 class Schedule:
-    """For each flash its onset in seconds, its code (rows from 1, then columns) and whether it is a target."""
+    """A schedule: each flash's onset in seconds, its code (rows from 1, then columns) and whether it is a target."""
 
     text: str
     letter_starts: np.ndarray
@@ -23,7 +23,10 @@ class Schedule:
 def make_schedule(
     settings: Settings, stretches: list[tuple[float, float]] | None, rng: np.random.Generator
 ) -> Schedule:
-    """Every repetition flashes each code once, in random order. Letters lie whole within `stretches`, if given."""
+    """Return a schedule in which every repetition flashes each code once, in random order.
+
+    Letters lie whole within `stretches`, if given.
+    """
     text = settings.spelled
     if text is None:
         usual = set(ALS_TEXT) <= set(settings.symbols)

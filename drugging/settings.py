@@ -1,4 +1,4 @@
-"""What to spell, how fast, and how strong the P300 is."""
+"""The settings of a drugged recording: what to spell, how fast, and how strong the P300 is."""
 
 from dataclasses import dataclass
 from math import isfinite
@@ -7,12 +7,12 @@ ALS_TEXT = "2BACI5ROSEZUPPAGATTOMENTEVIOLAREBUS"
 
 
 class DruggingError(ValueError):
-    """Settings or recordings that cannot make a drugged recording. The message gives the cause and the fix."""
+    """An error for settings or recordings that cannot make a drugged recording. It gives the cause and the fix."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What is spelled, how fast, and how strong the P300 is. The defaults are the design of the ALS set.
+    """The settings for what is spelled, how fast, and how strong the P300 is. The defaults are the ALS set's design.
 
     Parameters
     ----------
@@ -80,12 +80,12 @@ class Settings:
 
     @property
     def symbols(self) -> str:
-        """The matrix in reading order."""
+        """The matrix's symbols in reading order."""
         return "".join(self.rows)
 
     @property
     def spelled(self) -> str | None:
-        """`text` in the matrix's own symbols: in its letter case, and with its underscore for a space."""
+        """The `text` in the matrix's own symbols: in its letter case, and with its underscore for a space."""
         if self.text is None:
             return None
         forms = ((symbol, symbol.upper(), symbol.lower(), symbol.replace(" ", "_")) for symbol in self.text)
@@ -93,10 +93,10 @@ class Settings:
 
     @property
     def codes(self) -> int:
-        """How many rows and columns flash."""
+        """The number of rows and columns that flash."""
         return len(self.rows) + len(self.rows[0])
 
     @property
     def letter_seconds(self) -> float:
-        """From one letter's first flash to the next one's."""
+        """The seconds from one letter's first flash to the next one's."""
         return self.repetitions * self.codes * self.flash_interval + self.letter_pause

@@ -16,7 +16,9 @@ _AHEAD = round(4 * SFREQ)  # samples that are kept ready after a flash: room for
 
 
 class Stream:
-    """Times are seconds from its first sample. Of the `settings`, only the boost, the jitters and the seed count.
+    """A stream of drugged EEG that is made as it is read.
+
+    Times are seconds from its first sample. Of the `settings`, only the boost, the jitters and the seed count.
 
     With no `channels`, it has those of the ALS set.
     """
@@ -42,7 +44,7 @@ class Stream:
             add_at(self._unread, self._p300, onset + np.rint(delays * SFREQ).astype(int), gains)
 
     def read(self, until: float) -> tuple[np.ndarray, np.ndarray]:
-        """The (channels, samples) in volts from the last reading to this time, and their times."""
+        """Return the (channels, samples) in volts from the last reading to this time, and their times."""
         size = max(0, int(until * SFREQ) - self._position)
         self._extend(size)
         signal = self._unread[:, :size]
@@ -52,11 +54,14 @@ class Stream:
         return signal, times
 
     def basal(self, samples: int, rng: np.random.Generator) -> np.ndarray:
-        """(channels, samples) of new EEG with no response in it."""
+        """Return (channels, samples) of new EEG with no response in it."""
         return synthetic(self.channels, samples, np.zeros(0, dtype=int), rng)
 
     def _extend(self, needed: int) -> None:
-        """The squares of the two fades sum to 1, so the noise keeps its power."""
+        """Fade in new blocks of basal EEG until the `needed` samples, and some more, are ready.
+
+        The squares of the two fades sum to 1, so the noise keeps its power.
+        """
         while self._unread.shape[1] < needed + _AHEAD:
             angles = np.linspace(0, np.pi / 2, _FADE)
             block = self.basal(_BLOCK, self._rng)

@@ -38,14 +38,14 @@ class Template:
 
     @classmethod
     def parametric(cls, channels: Sequence[str] = ALS_CHANNELS, *, latency: float = 0.35) -> "Template":
-        """A centro-parietal P300 that peaks at `latency` seconds, after a smaller negative occipital wave."""
+        """Return a centro-parietal P300 that peaks at `latency` seconds, after a smaller negative occipital wave."""
         behind = np.maximum(field(channels, "PO7", 0.045), field(channels, "PO8", 0.045))
         data = 6e-6 * wave(field(channels, "CPz", 0.07), latency, 0.065) - 3.5e-6 * wave(behind, latency - 0.13, 0.03)
         return cls(data, _SFREQ, tuple(channels))
 
     @classmethod
     def estimate(cls, flashes: mne.BaseEpochs) -> "Template":
-        """The target mean minus the non-target mean of epochs with the metadata column `target`."""
+        """Return the target mean minus the non-target mean of epochs with the metadata column `target`."""
         labels = np.asarray([] if flashes.metadata is None else flashes.metadata.get("target", []))
         if not {0, 1} <= set(labels):
             raise DruggingError("a template needs labelled targets and non-targets. Use a copy-spelling recording.")
@@ -54,7 +54,7 @@ class Template:
         return cls(X[labels == 1].mean(axis=0) - X[labels == 0].mean(axis=0), flashes.info["sfreq"], names)
 
     def at(self, sfreq: float, channels: Sequence[str]) -> np.ndarray:
-        """The template at another rate, on channels matched by name; zero on those that it lacks."""
+        """Return the template at another rate, on channels matched by name. It is zero on those that it lacks."""
         rows = {plain(name): row for name, row in zip(self.channels, self.data, strict=True)}
         if not any(plain(name) in rows for name in channels):
             raise DruggingError(
@@ -67,7 +67,7 @@ class Template:
 
 
 def wave(weights: np.ndarray, peak: float, width: float) -> np.ndarray:
-    """(channels, one second at 256 Hz): a Gaussian bump in time, with these weights across the scalp."""
+    """Return a Gaussian bump in time, with these weights across the scalp, as (channels, one second at 256 Hz)."""
     times = np.arange(round(_SFREQ * _SECONDS)) / _SFREQ
     return np.outer(weights, np.exp(-0.5 * ((times - peak) / width) ** 2))
 
