@@ -26,7 +26,10 @@ from .typing_task import Typing
 
 
 class Agenda:
-    """`task` is the one under way. `cues` is the latest check or calibration, and `failure` says why it failed."""
+    """The order of a sitting's tasks.
+
+    `task` is the one under way. `cues` is the latest check or calibration, and `failure` says why it failed.
+    """
 
     def __init__(
         self,
@@ -64,16 +67,16 @@ class Agenda:
 
     @property
     def is_under_way(self) -> bool:
-        """Is there a task, or has one been asked for?"""
+        """Whether a task is under way, or one has been asked for."""
         return self._asked is not None
 
     def ask_for(self, what: Begin) -> None:
-        """While nothing is under way."""
+        """Ask for the task that is to begin next. Call this only while nothing is under way."""
         self._asked = what
         self.failure = ""
 
     def begin(self) -> Task:
-        """The task under way, or else the one that was asked for."""
+        """Return the task under way, or else begin the one that was asked for."""
         if self.task:
             return self.task
         feed = self._feed
@@ -92,7 +95,10 @@ class Agenda:
         return self.task
 
     def move_on(self) -> None:
-        """After a try. Cued keys that have ended well lead straight to typing."""
+        """Judge any cued keys after a try, and end their task if it is over.
+
+        Those that end well lead straight to typing.
+        """
         cues = self.cues
         if cues is None or cues is not self.task:
             return
@@ -117,18 +123,18 @@ class Agenda:
         self._use(cues.run)
 
     def take_changes(self) -> None:
-        """The carer has changed something, between two tries."""
+        """Take in and save what the carer has changed, between two tries."""
         if self._keyboard:
             self._keyboard.refresh()
         self._saver.save(is_typing=self.typing is not None)
 
     def announce(self, prompt: str) -> None:
-        """Make this the headline of the typing, until the next try has ended."""
+        """Make this prompt the headline of the typing, until the next try has ended."""
         if self.typing:
             self.typing.headline = self._appearance.settings.locale.prompt(prompt)
 
     def view(self) -> dict[str, Any]:
-        """Its part of the screen."""
+        """Return the agenda's part of the screen: the text, and the task's view or else advice on how to begin."""
         draft = self._saver.editor.draft
         view: dict[str, Any] = {"text": draft.shown, "spoken": draft.spoken}
         if self.task:

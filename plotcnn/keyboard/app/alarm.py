@@ -8,7 +8,7 @@ _SILENCE = 300.0  # seconds, after which a fault that is still there rings again
 
 
 class Alarm:
-    """Tell it at each step whether there is a fault."""
+    """The timer that rings for the carer when a fault lasts. Tell it at each step whether there is a fault."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -16,17 +16,20 @@ class Alarm:
 
     @property
     def rings(self) -> bool:
-        """Just now."""
+        """Whether the alarm is ringing just now."""
         return self._clock() >= self._from
 
     def update(self, patience: float | None) -> None:
-        """A fault rings once it has lasted for its `patience`, in seconds. None means that there is no fault."""
+        """Note whether there is a fault, which rings once it has lasted for its `patience`.
+
+        That is in seconds, and None means that there is no fault.
+        """
         if patience is None:
             self._from = np.inf
         elif self._from == np.inf:
             self._from = self._clock() + patience
 
     def silence(self) -> None:
-        """Someone has come."""
+        """Stop the ringing for a while, since someone has come."""
         if self.rings:
             self._from = self._clock() + _SILENCE

@@ -21,19 +21,19 @@ _ADVICE = (
 
 
 class Calibration(Cues):
-    """It trains a new run after each cue."""
+    """The task of cued keys for a calibration, which trains a new run after each cue."""
 
     outcome = Readiness.GO_ON
 
     @property
     def progress(self) -> str:
-        """With the AUC, once there is one."""
+        """The number of the cue under way, for the screen, with the AUC once there is one."""
         progress = self._settings.locale.prompt("calibration", number=self.cues + 1, most=MOST_CUES)
         return f"{progress} AUC: {self.area:.2f}." if self.cues >= FEWEST_CUES else progress
 
     @property
     def result(self) -> str:
-        """How long it took, and how good the run is."""
+        """A sentence that says how many keys the calibration took, and how good the run is."""
         return f"Calibration is done after {self.cues} keys, with an AUC of {self.area:.2f}."
 
     def _judge(self) -> None:
@@ -52,7 +52,7 @@ class Calibration(Cues):
             self.failure = f"{_FAILURES[self.outcome]} {_ADVICE}"
 
     def _train(self) -> float:
-        """Returns the standard error of the AUC."""
+        """Train a run on the cues so far, note its AUC, and return that AUC's standard error."""
         flashes = self._flashes()
         with one_blas_thread(), collect_warnings(quiet=True):
             self.run = fit(Data(flashes, []), Settings(), curves=False)

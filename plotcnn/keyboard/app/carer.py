@@ -11,7 +11,10 @@ from .messages import Add, Edit, Phrases, Remove
 
 
 def apply(edit: Edit, editor: Editor, locale: Locale) -> None:
-    """With no phrases left, the language's own come back. Erasing the history keeps only what has not been spoken."""
+    """Apply a carer's edit to the editor and its memory.
+
+    With no phrases left, the language's own come back. Erasing the history keeps only what has not been spoken.
+    """
     memory = editor.memory
     if isinstance(edit, Phrases):
         lines = [line for line in edit.lines.splitlines() if line.strip()]
@@ -30,7 +33,7 @@ def apply(edit: Edit, editor: Editor, locale: Locale) -> None:
 
 
 def view(editor: Editor) -> dict[str, Any]:
-    """Their part of the screen."""
+    """Return the carer's part of the screen: the phrases, the learned words and the number of messages."""
     memory = editor.memory
     words = sorted(memory.words, key=str.casefold)
     return {"phrases": memory.phrases, "most_phrases": MOST_PHRASES, "words": words, "messages": len(memory.messages)}

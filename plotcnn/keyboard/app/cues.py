@@ -29,9 +29,10 @@ _REPETITIONS = 4  # of each row and column for a cue: ten seconds, for which att
 
 
 class Cues:
-    """A `Task`. Once it `is_over`, either `run` is fit to type with, or `failure` says why there is none.
+    """A `Task` in which the person watches cued keys.
 
-    `area` is that run's AUC on flashes that it did not learn from.
+    Once it `is_over`, either `run` is fit to type with, or `failure` says why there is none. `area` is that run's AUC
+    on flashes that it did not learn from.
     """
 
     def __init__(
@@ -62,35 +63,38 @@ class Cues:
 
     @property
     def keys(self) -> list[Key]:
-        """The word keys stay blank and dark, so the letters lie where they will lie in typing."""
+        """The keys on the screen.
+
+        The word keys stay blank and dark, so the letters lie where they will lie in typing.
+        """
         return [*self._board.letters, *[BLANK] * self._board.words]
 
     @property
     def pause(self) -> float:
-        """Finding a cued key takes about as long as reading the word keys."""
+        """The seconds before a cue's first flash. Finding a cued key takes about as long as reading the word keys."""
         return self._settings.pause(has_words=True)
 
     @property
     def progress(self) -> str:
-        """How far it has come, for the screen."""
+        """A line for the screen that says how far the task has come."""
         raise NotImplementedError
 
     @property
     def result(self) -> str:
-        """What a good end has shown, as a sentence."""
+        """A sentence that says what the task has shown, once it has ended well."""
         raise NotImplementedError
 
     def _judge(self) -> None:
-        """After each cue."""
+        """Decide after each cue whether the task is over, and with what run or failure."""
         raise NotImplementedError
 
     def view(self) -> dict[str, Any]:
-        """The cue, and the progress."""
+        """Return the task's part of the screen: the cue and the progress."""
         headline = self._settings.locale.prompt("cue", key=self.keys[self._cue].name.title())
         return {"stage": "calibration", "headline": headline, "cue": self._cue, "status": self.progress}
 
     def _next_cue(self) -> int:
-        """Each letter comes once before any comes again."""
+        """Return the place of the next key to cue. Each letter comes once before any comes again."""
         if not self._to_cue:
             keys = self._board.letters
             letters = [place for place, key in enumerate(keys) if key.action is Action.TYPE and key.name.isalpha()]
@@ -98,7 +102,7 @@ class Cues:
         return self._to_cue.pop()
 
     def begin(self, time: float) -> dict[str, Any]:
-        """A cue that was interrupted begins afresh."""
+        """Begin a cue's try, and return the marker that announces it. A cue that was interrupted begins afresh."""
         self._rows = Rows(self._setup.layout, self._rng)
         self._unanswered: deque[Flash] = deque()
         self._answered: list[Flash] = []
@@ -106,23 +110,23 @@ class Cues:
         return {"keys": [key.name for key in self.keys], "typed": "", "cue": self._cue}
 
     def next_flash(self) -> Flash | None:
-        """A row or a column of the letters."""
+        """Return the next flash, a row or a column of the letters, or None if the cue has had all its flashes."""
         if len(self._answered) + len(self._unanswered) == self._flashes_a_cue:
             return None
         self._unanswered.append(self._rows.next(np.zeros(0), ()))
         return self._unanswered[-1]
 
     def record(self, flash: Flash, time: float) -> None:
-        """With its code and its label."""
+        """Write a flash's marker into the recording, with its code and its label."""
         self.recording.mark(time, f"flash/{flash.codes[0] + 1}/{'target' if flash.lit[self._cue] else 'nontarget'}")
 
     def answer(self, segment: np.ndarray | None) -> bool:
-        """A cue ends with its last flash."""
+        """Take the EEG of the oldest unanswered flash, and return whether it was the cue's last, which ends the try."""
         self._answered.append(replace(self._unanswered.popleft(), segment=segment))
         return len(self._answered) == self._flashes_a_cue
 
     def end(self, *, interrupted: bool) -> None:
-        """No key is chosen."""
+        """End the try, and go on to the next cue unless it was interrupted. No key is chosen."""
         if not interrupted:
             self._finished.append((self._cue, self._answered))
             self._cue = self._next_cue()
@@ -134,7 +138,7 @@ class Cues:
             self._judge()
 
     def _flashes(self) -> Flashes:
-        """Those of the finished cues, with their labels."""
+        """Return the flashes of the finished cues, with their labels."""
         rows = [
             (trial, flash.codes[0] + 1, int(flash.lit[cue]), flash.segment)
             for trial, (cue, flashes) in enumerate(self._finished)

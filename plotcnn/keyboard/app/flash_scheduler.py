@@ -10,7 +10,7 @@ _OVERDUE = 2.0  # seconds after it was asked for. A page that has not drawn a fl
 
 
 class FlashScheduler:
-    """The first flash is asked for at the time `first`."""
+    """The timer of one try's flashes. The first flash is asked for at the time `first`."""
 
     def __init__(self, task: Task, link: Link, interval: float, first: float) -> None:
         self._task = task
@@ -29,7 +29,7 @@ class FlashScheduler:
             self._next = time + self._interval - _LEAD
 
     def answer(self) -> bool:
-        """Pass on what EEG there is. True if that has ended the try."""
+        """Give the task the segments that have come, and return whether that has ended the try."""
         recording = self._task.recording
         while self._unanswered and recording.holds(self._unanswered[0]):
             if self._task.answer(recording.segment(self._unanswered.popleft())):
@@ -37,11 +37,14 @@ class FlashScheduler:
         return False
 
     def is_overdue(self, now: float) -> bool:
-        """Has the page failed to draw the flash that it was asked for?"""
+        """Return whether the page has failed to draw in time the flash that it was asked for."""
         return self._asked is not None and now - self._asked > _OVERDUE
 
     def flash_if_due(self, now: float) -> None:
-        """Only one flash is asked for at a time, so a slow page makes the flashes late and never piles them up."""
+        """Ask the page for the next flash, if it is due.
+
+        Only one flash is asked for at a time, so a slow page makes the flashes late and never piles them up.
+        """
         if self._asked is None and now >= self._next and (flash := self._task.next_flash()) is not None:
             self._asked = now
             self._link.ask_for(flash)

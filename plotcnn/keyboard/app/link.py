@@ -43,7 +43,10 @@ class Frames:
 
 
 class Link:
-    """`breaks` counts the times that a page has gone or been hidden, and `refusals` its faulty messages."""
+    """The connection between the keyboard's loop and the page.
+
+    `breaks` counts the times that a page has gone or been hidden, and `refusals` its faulty messages.
+    """
 
     def __init__(self, clock: Clock, publish: Publish) -> None:
         self.frames = Frames()
@@ -66,26 +69,26 @@ class Link:
 
     @property
     def has_page(self) -> bool:
-        """Is one connected?"""
+        """Whether a page is connected."""
         return self._send is not None
 
     @property
     def is_visible(self) -> bool:
-        """Can that page be seen?"""
+        """Whether a page is connected and can be seen."""
         return self.has_page and self._visible
 
     @property
     def is_timed(self) -> bool:
-        """Is its clock known well enough to stamp a flash?"""
+        """Whether the page's clock is known well enough to stamp a flash."""
         return self._page_clock.is_set
 
     @property
     def is_silent(self) -> bool:
-        """Has it stopped answering?"""
+        """Whether the page has stopped answering pings."""
         return self._clock() - self._heard > _SILENT
 
     def attach(self, send: Callable[[str], None]) -> None:
-        """A page has connected, and takes the place of any other."""
+        """Take on a page that has connected, in the place of any other."""
         with self._lock:
             self.detach()
             self._send = send
@@ -94,7 +97,7 @@ class Link:
                 self.tell(self._screen)
 
     def detach(self) -> None:
-        """The page has gone."""
+        """Forget the page, which has gone, and count that as a break."""
         with self._lock:
             self._send = None
             self._visible = False
@@ -105,7 +108,7 @@ class Link:
             self.breaks += 1
 
     def ping(self) -> None:
-        """Begin a round trip."""
+        """Send the page a ping, which begins a round trip."""
         with self._lock:
             self._numbers += 1
             self._pings[self._numbers] = self._clock()
@@ -160,7 +163,7 @@ class Link:
                 self._send(json.dumps(message))
 
     def show(self, screen: dict[str, Any]) -> None:
-        """Have the page stop flashing and draw this. A page that connects later gets it too."""
+        """Have the page stop flashing and draw this screen. A page that connects later gets it too."""
         with self._lock:
             self._screen = screen
             self.tell(screen)
@@ -179,11 +182,11 @@ class Link:
             self.tell({"type": "stop"})
 
     def take_shown(self) -> list[Stamped]:
-        """The flashes that have been drawn since the last call."""
+        """Return the flashes that have been drawn since the last call."""
         with self._lock:
             return [self._shown.popleft() for _ in range(len(self._shown))]
 
     def take_commands(self) -> list[Command]:
-        """What people have asked for since the last call."""
+        """Return the commands that people have given on the page since the last call."""
         with self._lock:
             return [self._commands.popleft() for _ in range(len(self._commands))]

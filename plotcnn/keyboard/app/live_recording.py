@@ -17,7 +17,7 @@ from ...preprocessing.segments import Preprocessing
 
 
 class LiveRecording:
-    """It is written at `path`, which ends in .vhdr."""
+    """A growing recording from which segments are cut. It is written at `path`, which ends in .vhdr."""
 
     def __init__(self, path: Path, feed: Feed, preprocessing: Preprocessing, layout: Layout) -> None:
         self.path = path
@@ -26,7 +26,7 @@ class LiveRecording:
 
     @property
     def error(self) -> PlotcnnError | None:
-        """What keeps it from the disk just now. Its segments are cut all the same."""
+        """The error that keeps the recording from the disk just now, if any. Its segments are cut all the same."""
         return self._recorder.error
 
     def add(self, chunk: Chunk) -> None:
@@ -41,7 +41,10 @@ class LiveRecording:
         self._place_markers()
 
     def _place_markers(self) -> None:
-        """The first try begins with the recording, and the amplifier's stamps may run a little ahead of our clock."""
+        """Write the markers whose samples have come, and put any from before the EEG began on the first sample.
+
+        The first try begins with the recording, and the amplifier's stamps may run a little ahead of our clock.
+        """
         self._recorder.place_markers(self._buffer, keep_early=True)
 
     def mark_now(self, label: str) -> None:
@@ -50,11 +53,11 @@ class LiveRecording:
             self._recorder.write_marker(self._buffer.count - 1, label)
 
     def holds(self, time: float) -> bool:
-        """Has all the EEG come for a flash at this time?"""
+        """Return whether all the EEG has come for a flash at this time."""
         onset = self._buffer.sample_at(time)
         return onset is not None and onset + self._buffer.length <= self._buffer.count
 
     def segment(self, time: float) -> np.ndarray | None:
-        """That of a flash which it `holds`; None if some of its EEG was lost."""
+        """Return the segment of a flash that the recording `holds`, or None if some of its EEG was lost."""
         onset = self._buffer.sample_at(time)
         return None if onset is None else self._buffer.segment(onset)

@@ -51,8 +51,9 @@ class Wiring:
 
 
 class KeyboardLoop:
-    """Call `step` often, and `close` at the end. `runs` come with the latest first. With none, it calibrates first.
+    """The loop that runs the keyboard.
 
+    Call `step` often, and `close` at the end. `runs` come with the latest first. With none, it calibrates first.
     `pointer` is the place of the key under the mouse pointer.
     """
 
@@ -128,7 +129,7 @@ class KeyboardLoop:
             self._scheduler.flash_if_due(self._clock())
 
     def _obey(self, command: Command) -> bool:
-        """True if the screen must be drawn afresh, which ends the try under way."""
+        """Carry out a command, and return whether the screen must be drawn afresh, which ends the try under way."""
         if isinstance(command, Point):
             self.pointer = command.place if command.on_key else None
         elif isinstance(command, Pause):
@@ -160,7 +161,7 @@ class KeyboardLoop:
             self.agenda.announce("answered")
 
     def _take_eeg(self) -> bool:
-        """True if the EEG's clock has jumped."""
+        """Pull the new EEG into the task's recording, and return whether the EEG's clock has jumped."""
         chunks = self._feed.pull()
         if task := self.agenda.task:
             for chunk in chunks:
@@ -174,7 +175,7 @@ class KeyboardLoop:
         say("A message could not be spoken, and is shown on the page.")
 
     def _reason_to_hold(self) -> str:
-        """Why nothing may flash; empty if it may."""
+        """Return the reason why nothing may flash, or an empty string if the keys may flash."""
         link = self._link
         if not link.is_visible:
             return self._locale.prompt("hidden") if link.has_page and link.is_timed else _NO_PAGE
@@ -188,11 +189,17 @@ class KeyboardLoop:
 
     @property
     def _fault(self) -> str:
-        """Until Start has been pressed, bad electrodes show in their traces."""
+        """The fault in the EEG that stops the flashing, if any.
+
+        Until Start has been pressed, bad electrodes show in their traces.
+        """
         return self._feed.fault or (self._monitor.fault if self.agenda.is_under_way else "")
 
     def _ring_if_needed(self, hold: str) -> None:
-        """Whoever has paused the keyboard, or has yet to start it, is there already."""
+        """Update the alarm, and ring if it is due or the person is calling.
+
+        Whoever has paused the keyboard, or has yet to start it, is there already.
+        """
         has_begun = self.agenda.is_under_way and not self._paused
         if self.agenda.failure or (has_begun and (self._feed.failure or self._monitor.fault)):
             self._alarm.update(0.0)
@@ -203,7 +210,7 @@ class KeyboardLoop:
             self._speaker.keep_ringing(self._locale.prompt("please_come"))
 
     def _halt(self, hold: str) -> None:
-        """Something has come between the person and the keys, so the try under way types nothing."""
+        """End the try under way with nothing typed, since something has come between the person and the keys."""
         told = (_NO_PAGE, self._locale.prompt("hidden"), self._locale.prompt("paused"))
         if self.agenda.task and hold != self._hold and (hold or self._hold) in told:
             say(hold or "Going on.")

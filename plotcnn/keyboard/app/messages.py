@@ -1,4 +1,4 @@
-"""What the page may say. Each message is a JSON object, whose `type` names one of these."""
+"""The messages that the page may send. Each is a JSON object, whose `type` names one of these classes."""
 
 import json
 from dataclasses import dataclass, fields
@@ -9,7 +9,7 @@ _LARGEST = 1e12  # of any number. The page's clock takes thirty years to count s
 
 
 class Refused(ValueError):
-    """A message that the page would not have sent."""
+    """The error for a message that the page would not have sent."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,10 @@ class Pong:
 
 @dataclass(frozen=True)
 class Shown:
-    """A flash was drawn in the frame of this `time`. `dropped` frames are counted from the last report."""
+    """The report that a flash was drawn in the frame of this `time`.
+
+    `dropped` frames are counted from the last report.
+    """
 
     flash: int
     time: float
@@ -32,26 +35,26 @@ class Shown:
 
 @dataclass(frozen=True)
 class Visibility:
-    """Whether the page can be seen."""
+    """The report of whether the page can be seen."""
 
     visible: bool
 
 
 @dataclass(frozen=True)
 class Start:
-    """Someone has pressed Start."""
+    """The message that someone has pressed Start."""
 
 
 @dataclass(frozen=True)
 class Pause:
-    """A carer has paused the keyboard, or let it go on."""
+    """The message that a carer has paused the keyboard, or let it go on."""
 
     paused: bool
 
 
 @dataclass(frozen=True)
 class Point:
-    """The pointer is over the key at this place, if it is `on_key`."""
+    """The message that the pointer is over the key at this place, if it is `on_key`."""
 
     on_key: bool
     place: int
@@ -59,7 +62,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Abilities:
-    """Whether the browser has a voice for the language, and whether it is allowed to make sound yet."""
+    """The report of whether the browser has a voice for the language, and whether it is allowed to make sound yet."""
 
     has_voice: bool
     may_sound: bool
@@ -67,22 +70,22 @@ class Abilities:
 
 @dataclass(frozen=True)
 class Check:
-    """Someone has asked for a check of the run."""
+    """The message that someone has asked for a check of the run."""
 
 
 @dataclass(frozen=True)
 class Calibrate:
-    """Someone has asked for a new calibration."""
+    """The message that someone has asked for a new calibration."""
 
 
 @dataclass(frozen=True)
 class Answer:
-    """A carer has come, so the ringing can stop."""
+    """The message that a carer has come, so the ringing can stop."""
 
 
 @dataclass(frozen=True)
 class Voice:
-    """A carer has chosen a voice, and its rate."""
+    """The message that a carer has chosen a voice, and its rate."""
 
     name: str
     rate: float
@@ -90,38 +93,38 @@ class Voice:
 
 @dataclass(frozen=True)
 class Trial:
-    """A carer wants to hear the voice."""
+    """The message that a carer wants to hear the voice."""
 
 
 @dataclass(frozen=True)
 class Unspoken:
-    """The browser could not say the last message."""
+    """The report that the browser could not say the last message."""
 
 
 @dataclass(frozen=True)
 class Phrases:
-    """A carer has rewritten the phrases, one on each line."""
+    """The message that a carer has rewritten the phrases, one on each line."""
 
     lines: str
 
 
 @dataclass(frozen=True)
 class Add:
-    """A carer has added a name or another word."""
+    """The message that a carer has added a name or another word."""
 
     word: str
 
 
 @dataclass(frozen=True)
 class Remove:
-    """A carer has removed a learned word."""
+    """The message that a carer has removed a learned word."""
 
     word: str
 
 
 @dataclass(frozen=True)
 class Erase:
-    """A carer has erased the history."""
+    """The message that a carer has erased the history."""
 
 
 Begin = Start | Check | Calibrate
@@ -132,7 +135,7 @@ _KINDS: dict[str, Any] = {kind.__name__.lower(): kind for kind in get_args(Messa
 
 
 def parse(text: str) -> Message:
-    """A message with just its own fields, each of the right type. Anything else is `Refused`."""
+    """Parse a message, which must have just its own fields, each of the right type. Anything else is `Refused`."""
     if len(text) > LONGEST:
         raise Refused("it is too long")
     try:

@@ -8,21 +8,21 @@ _SYMPTOMS = 20.0  # seconds before a fault is found, in which the decoder may ha
 
 
 class Notes:
-    """Each is shown once, however often it comes."""
+    """The passing warnings in the carer's panel. Each is shown once, however often it comes."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._times: dict[str, float] = {}
 
     def add(self, note: str) -> None:
-        """The oldest may have to make room."""
+        """Add a note, or renew one that is there. The oldest may have to make room."""
         self._times.pop(note, None)
         self._times = dict([*self._times.items(), (note, self._clock())][-_MOST:])
 
     def drop_symptoms(self) -> None:
-        """The true cause has been found."""
+        """Drop the notes of the last few seconds, since their true cause has been found."""
         self._times = {note: time for note, time in self._times.items() if self._clock() - time > _SYMPTOMS}
 
     def current(self) -> list[str]:
-        """The oldest first."""
+        """Return the notes that have not yet expired, the oldest first."""
         return [note for note, time in self._times.items() if self._clock() - time < _LASTS]

@@ -1,4 +1,4 @@
-"""From the page's clock to ours, by Cristian's method: trust the fastest round trips.
+"""The conversion from the page's clock to ours, by Cristian's method: trust the fastest round trips.
 
 The page reads its clock at some moment between our sending a ping and our getting the answer. The middle of the trip is
 wrong by at most half of it, so the fastest trips give the best guesses, however busy the computer is in between.
@@ -20,14 +20,14 @@ class _Trip(NamedTuple):
 
 
 class PageClock:
-    """Times are in seconds."""
+    """An estimate of the page's clock, from the round trips of pings. Times are in seconds."""
 
     def __init__(self) -> None:
         self._trips: deque[_Trip] = deque(maxlen=_REMEMBERED)
 
     @property
     def is_set(self) -> bool:
-        """Have there been trips enough?"""
+        """Whether there have been enough round trips to know the page's clock."""
         return len(self._trips) >= _FEWEST
 
     def add(self, sent: float, page_time: float, received: float) -> None:
@@ -39,5 +39,5 @@ class PageClock:
         self._trips.append(trip)
 
     def ours(self, page_time: float) -> float:
-        """A moment on the page's clock, on ours."""
+        """Convert a time on the page's clock to ours."""
         return page_time + median(trip.offset for trip in sorted(self._trips)[:_FASTEST])

@@ -14,7 +14,10 @@ _DIGITS = 2  # of values between -1 and 1, which is finer than the panel's pixel
 
 
 def why(choice: Choice, setup: Setup) -> dict[str, Any]:
-    """Waveforms and evidence are each scaled so that their largest value is 1."""
+    """Return what the carer's panel shows to explain a choice.
+
+    Waveforms and evidence are each scaled so that their largest value is 1.
+    """
     if not isinstance(choice.decision.reader, Explainable):
         sentence = "This run's method cannot show its evidence on a plot. PlotNet and MSV16 can."
         return {"sentence": sentence, "channels": [], "milliseconds": 0, "candidates": []}
@@ -35,7 +38,10 @@ def why(choice: Choice, setup: Setup) -> dict[str, Any]:
 
 
 def warm_up_evidence(reader: object, shape: tuple[int, ...]) -> None:
-    """A net loads TensorFlow for its first explanation, and nobody should wait for that between two keys."""
+    """Have the reader work out some evidence once, if it can, so that it is quick later.
+
+    A net loads TensorFlow for its first explanation, and nobody should wait for that between two keys.
+    """
     if isinstance(reader, Explainable):
         reader.evidence(np.zeros((2, *shape)), np.array([[0], [1]]))
 

@@ -39,9 +39,10 @@ _DAMAGED = "is damaged. Restore it from a copy, or give --profile a new folder a
 
 @dataclass
 class Contents:
-    """Those of profile.json. `runs` are folders within the profile, the latest last. `day` is that of the last typing.
+    """The contents of profile.json.
 
-    `phrases` is empty while they are the language's own.
+    `runs` are folders within the profile, the latest last. `day` is that of the last typing. `phrases` is empty while
+    they are the language's own.
     """
 
     token: str
@@ -62,7 +63,7 @@ class Contents:
 
 
 class Profile:
-    """Get one from `opened`."""
+    """A person's lasting folder for the keyboard. Get one from `opened`."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -71,20 +72,20 @@ class Profile:
 
     @property
     def is_a_new_day(self) -> bool:
-        """Has nothing been typed yet today?"""
+        """Whether nothing has been typed yet today."""
         return self.contents.day != date.today().isoformat()
 
     @property
     def voice(self) -> Voice:
-        """As the carer left it."""
+        """The voice as the carer left it."""
         return Voice(self.contents.voice, self.contents.rate)
 
     def new_sitting(self) -> Path:
-        """A folder that is not there yet."""
+        """Return the path for a new sitting's folder, which is not there yet."""
         return free_path(self.folder / _SITTINGS, f"{datetime.now():%Y-%m-%d-%H%M%S}")
 
     def editor(self, locale: Locale) -> Editor:
-        """As it was left."""
+        """Return an editor with the text and the memory as they were left."""
         kept = self.contents
         memory = Memory(list(kept.phrases or locale.phrases), kept.messages[-MOST_MESSAGES:], kept.words, kept.removed)
         start = kept.text.rfind("\n", 0, max(0, kept.spoken - _SPOKEN_KEPT)) + 1
@@ -94,7 +95,10 @@ class Profile:
         return editor
 
     def runs(self) -> list[Run]:
-        """The latest few and the last calibration's, the latest first. One that cannot be opened is passed over."""
+        """Load the latest few runs and the last calibration's, the latest first.
+
+        One that cannot be opened is passed over.
+        """
         names = self.contents.runs[::-1]
         calibrated = [name for name in names if Path(name).name == RUN_FOLDER]
         self._loaded = []
@@ -106,12 +110,12 @@ class Profile:
         return [run for _, run in self._loaded]
 
     def make_latest(self, run: Run, folder: Path) -> None:
-        """The run has been saved in that folder. If it is one of the earlier ones, it keeps its own."""
+        """Make a run that has been saved in `folder` the latest. One of the earlier runs keeps its own folder."""
         name = next((name for name, own in self._loaded if own is run), folder.relative_to(self.folder).as_posix())
         self.contents.runs = [*(other for other in self.contents.runs if other != name), name]
 
     def take(self, editor: Editor, locale: Locale, voice: Voice, *, is_typing: bool) -> None:
-        """Bring the contents up to date."""
+        """Bring the contents up to date with the editor and the voice."""
         kept = self.contents
         memory = editor.memory
         kept.text = editor.draft.shown
@@ -127,12 +131,15 @@ class Profile:
         kept.day = date.today().isoformat() if is_typing else kept.day
 
     def keep_writing(self, text: str) -> None:
-        """A copy of the person's writing, so that the profile needs no file outside it."""
+        """Save a copy of the person's writing, so that the profile needs no file outside it."""
         with whole_file(self.folder / WRITING) as path:
             path.write_text(text, encoding="utf-8")
 
     def save(self) -> None:
-        """It reaches the disk before it replaces the last one, so even a power cut leaves one of the two."""
+        """Write profile.json.
+
+        It reaches the disk before it replaces the last one, so even a power cut leaves one of the two.
+        """
         with whole_file(self.folder / FILE) as path:
             write_json(path, {"format": _FORMAT, "format_version": FORMAT_VERSION, **asdict(self.contents)})
             with path.open("r+b") as file:
@@ -141,7 +148,7 @@ class Profile:
 
 @contextmanager
 def opened(folder: Path) -> Iterator[Profile]:
-    """For one keyboard at a time. Whatever is written meanwhile can be read only by its owner."""
+    """Open a profile, for one keyboard at a time. Whatever is written meanwhile can be read only by its owner."""
     is_new = not folder.exists()
     if not (is_unused(folder) or (folder / FILE).exists() or (folder / _LOCK).exists()):
         raise PlotcnnError(f"{folder}: is not a profile, and holds other things. Give --profile a folder of its own.")
@@ -158,7 +165,7 @@ def opened(folder: Path) -> Iterator[Profile]:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """The system drops the lock however the keyboard ends."""
+    """Make the profile's folder and hold its lock. The system drops the lock however the keyboard ends."""
     lock = FileLock(folder / _LOCK, timeout=0)
     try:
         folder.mkdir(_OWNER_ONLY, parents=True, exist_ok=True)
@@ -179,7 +186,10 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 def _keep_others_out(folder: Path) -> None:
-    """Windows takes the mode only when the folder is made."""
+    """Let only the owner into the folder, or warn if that fails.
+
+    Windows takes the mode only when the folder is made.
+    """
     if os.name != "posix":
         return
     with suppress(PermissionError):

@@ -1,4 +1,4 @@
-"""Is a calibration good enough yet?
+"""The rule that says whether a calibration is good enough yet.
 
 It goes by the AUC of flashes that were held out. A short calibration must clear a high bar, and the bar falls as the
 keys go by: someone with a large P300 is done in a minute, and more keys are asked only of those who need them.
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...runs.response_check import could_be_luck
 
-FEWEST_CUES = 4  # so that the probability calibration has letters to hold out
+FEWEST_CUES = 4  # so that the probability scaling has letters to hold out
 MOST_CUES = 30  # about seven minutes, after which people tire
 _FIRST_BAR = 0.9  # an AUC at which typing is quick already. The run goes on learning from the typing
 LAST_BAR = 0.7  # with less, a key takes most of a minute
@@ -18,7 +18,7 @@ _HOPELESS_AFTER = 15  # cues. A P300 that does not show by then will not reach t
 
 
 class Readiness(Enum):
-    """Of a calibration, after a cue."""
+    """The verdict on a calibration after a cue."""
 
     GO_ON = "go on"
     READY = "ready"
@@ -27,12 +27,15 @@ class Readiness(Enum):
 
 
 def bar(cues: int) -> float:
-    """The AUC that is good enough after this many cues."""
+    """Return the AUC that is good enough after this many cues."""
     return float(np.interp(cues, (FEWEST_CUES, MOST_CUES), (_FIRST_BAR, LAST_BAR)))
 
 
 def readiness(cues: int, area: float, error: float) -> Readiness:
-    """The AUC must clear the bar by its standard `error`, since looking after every cue favours a lucky one."""
+    """Judge a calibration by its AUC after this many cues.
+
+    The AUC must clear the bar by its standard `error`, since looking after every cue favours a lucky one.
+    """
     if cues >= FEWEST_CUES and area - error >= bar(cues):
         return Readiness.READY
     if cues >= _HOPELESS_AFTER and could_be_luck(area, error):

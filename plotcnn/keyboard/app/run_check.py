@@ -1,4 +1,4 @@
-"""Does a run from another day still read the person? Three cued keys tell."""
+"""The check, with three cued keys, of whether a run from another day still reads the person."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,7 +20,10 @@ _NO_BETTER = 0.05  # of AUC, about its standard error. An earlier run must beat 
 
 
 class RunCheck(Cues):
-    """`runs` come with the latest first. An earlier one is taken if a bad day has spoilt that."""
+    """The task of cued keys that checks a run.
+
+    `runs` come with the latest first. An earlier one is taken if a bad day has spoilt the latest.
+    """
 
     def __init__(
         self,
@@ -38,12 +41,12 @@ class RunCheck(Cues):
 
     @property
     def progress(self) -> str:
-        """Which key this is."""
+        """The number of the cue under way, for the screen."""
         return self._settings.locale.prompt("check", number=self.cues + 1, most=CUES)
 
     @property
     def result(self) -> str:
-        """It names a return to an earlier run."""
+        """A sentence that gives the passed check's AUC, and says so if an earlier run is used."""
         passed = f"The check is passed, with an AUC of {self.area:.2f}."
         return (
             passed if self.run is self._runs[0] else f"{passed} An earlier run did better than the latest, and is used."

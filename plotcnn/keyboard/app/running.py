@@ -67,9 +67,10 @@ class Connections:
 
 
 class RunningKeyboard:
-    """Enter it, and the page is served at `address`. Then `connect` to the EEG, and `run`.
+    """The whole keyboard, put together to run in real time.
 
-    `runs` come with the latest first. `place` is a profile, or a folder for this sitting alone.
+    Enter it, and the page is served at `address`. Then `connect` to the EEG, and `run`. `runs` come with the latest
+    first. `place` is a profile, or a folder for this sitting alone.
     """
 
     def __init__(
@@ -111,7 +112,10 @@ class RunningKeyboard:
         return self
 
     def _serve(self, stack: ExitStack) -> str:
-        """A profile keeps its address. If another program has taken the port, the person still gets a keyboard."""
+        """Serve the page, and return its address.
+
+        A profile keeps its address. If another program has taken the port, the person still gets a keyboard.
+        """
         asked = self._connections.port
         if not self._saver.profile:
             return stack.enter_context(serving(self._link, asked))
@@ -128,16 +132,16 @@ class RunningKeyboard:
 
     @property
     def text(self) -> str:
-        """As it stands on the screen."""
+        """The typed text as it stands on the screen."""
         return self._saver.editor.draft.shown
 
     @property
     def notices(self) -> Sequence[str]:
-        """What the terminal should say too."""
+        """The lasting notices in the carer's panel, which the terminal should show too."""
         return self._appearance.notices
 
     def has_a_page(self) -> bool:
-        """It waits a moment for one that was left open."""
+        """Return whether a page is connected. With a profile, it first waits a moment for one that was left open."""
         time.sleep(_RECONNECTING if self._saver.profile else 0)
         return self._link.has_page
 
@@ -145,7 +149,10 @@ class RunningKeyboard:
         self._stack.__exit__(*error)
 
     def _library(self) -> Any:
-        """Only a stream needs LSL. Without it there are no markers for other programs, and all else works."""
+        """Return the LSL library if a stream needs it, or if markers are wanted and it is installed, or else None.
+
+        Only a stream needs LSL. Without it there are no markers for other programs, and all else works.
+        """
         connections = self._connections
         if isinstance(connections.source, StreamSettings) or (connections.publishes and find_spec("mne_lsl")):
             return library(connections.network)
@@ -179,7 +186,7 @@ class RunningKeyboard:
         return self._person
 
     def run(self, interrupted: Callable[[], int]) -> None:
-        """Until that gives a signal. A run that has adapted is then saved.
+        """Run the keyboard until `interrupted` gives a signal. A run that has adapted is then saved.
 
         After any end but Ctrl-C the page rings, since nobody may know that the person has lost the keyboard.
         """

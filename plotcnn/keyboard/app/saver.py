@@ -15,7 +15,10 @@ from .speaker import Voice
 
 
 class Saver:
-    """`folder` is this sitting's. `editor` and `voice` are as the profile left them, and are what is saved."""
+    """The writer of a sitting's text, runs and profile.
+
+    `folder` is this sitting's. `editor` and `voice` are as the profile left them, and are what is saved.
+    """
 
     def __init__(self, folder: Path, profile: Profile | None, editor: Editor, locale: Locale) -> None:
         self.folder = folder
@@ -27,17 +30,17 @@ class Saver:
 
     @property
     def trouble(self) -> str:
-        """What is not being saved, and why; empty if all is."""
+        """A message that says what is not being saved, and why. It is empty if all is saved."""
         if not self._troubles:
             return ""
         return f"Not saved: {' and '.join(self._troubles)}. {next(iter(self._troubles.values()))}"
 
     def new_recording(self, name: str) -> Path:
-        """A second of its kind gets a number."""
+        """Return a free path for a recording with this name. A second of its kind gets a number."""
         return free_path(self.folder, name, ".vhdr")
 
     def save(self, *, is_typing: bool) -> None:
-        """The text and the profile. What could not be written before is tried again."""
+        """Save the profile, and the text if the person is typing. What could not be written before is tried again."""
         if is_typing:
             with self._patiently("the text"):
                 save_text(self.folder, self.editor.draft.shown)
@@ -47,7 +50,7 @@ class Saver:
                 self.profile.save()
 
     def save_run(self, run: Run, name: str) -> bool:
-        """It becomes the profile's latest. False if it could not be written."""
+        """Save a run, make it the profile's latest, and return whether it could be written."""
         with self._patiently("the run"):
             run.save(self.folder / name)
             if self.profile:
@@ -56,7 +59,7 @@ class Saver:
         return False
 
     def note_recording(self, error: PlotcnnError | None) -> None:
-        """What keeps the recording from the disk just now, if anything does."""
+        """Note the error that keeps the recording from the disk just now, or that there is none."""
         with self._patiently("the recording"):
             if error:
                 raise error.with_traceback(None)

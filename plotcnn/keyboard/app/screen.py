@@ -35,14 +35,14 @@ class Appearance:
 
     @property
     def language_tags(self) -> list[str]:
-        """Those that a voice for the language may have. There are none for a language that has no list."""
+        """The tags that a voice for the language may have. There are none for a language that has no list."""
         code = self.settings.language.code if self.settings.language else ENGLISH
         return tags_of(code) if code else []
 
     def screen(
         self, keys: Sequence[Key] = (), capitals: Mapping[str, str] | None = None, **changes: Any
     ) -> dict[str, Any]:
-        """The signal check, unless `changes` say otherwise."""
+        """Return the message that describes a whole screen. It is the signal check, unless `changes` say otherwise."""
         locale = self.settings.locale
         is_right_to_left = unicodedata.bidirectional(self.board.letters[0].name) in _RIGHT_TO_LEFT
         return {
@@ -91,7 +91,10 @@ class Appearance:
 
 
 def label_of(key: Key, locale: Locale, capitals: Mapping[str, str]) -> str:
-    """Capitals are easier to tell apart from afar. A letter with no capital of its own stays as it is."""
+    """Return the label that a key shows.
+
+    Capitals are easier to tell apart from afar. A letter with no capital of its own stays as it is.
+    """
     if key.action is Action.WORD:
         return " ".join(as_a_name(word, capitals) for word in key.name.split())
     if key.action is Action.SAY:
@@ -105,7 +108,7 @@ def label_of(key: Key, locale: Locale, capitals: Mapping[str, str]) -> str:
 
 
 def frames_in_words(frames: Frames) -> str:
-    """Empty before the first flash."""
+    """Return a sentence on the screen's rate and its dropped frames, or an empty string before the first flash."""
     if not frames.flashes:
         return ""
     dropped = f"{count(frames.dropped, 'frame')} dropped in {count(frames.flashes, 'flash')}"

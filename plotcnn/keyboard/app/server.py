@@ -41,18 +41,21 @@ Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 
 def new_token() -> str:
-    """The part of the page's address that another site cannot guess."""
+    """Return a new random token, the part of the page's address that another site cannot guess."""
     return secrets.token_urlsafe(24)
 
 
 def address_of(port: int, token: str) -> str:
-    """The page's."""
+    """Return the page's address for this port and token."""
     return f"http://{_LOOPBACK}:{port}/{token}/"
 
 
 @contextmanager
 def serving(link: Link, port: int, token: str = "") -> Iterator[str]:
-    """Yield the page's address. With a `port` of 0 a free one is taken, and with no `token` a new one is made."""
+    """Serve the page, and yield its address.
+
+    With a `port` of 0 a free one is taken, and with no `token` a new one is made.
+    """
     try:
         listening = socket.create_server((_LOOPBACK, port))
     except OSError as error:
@@ -118,7 +121,10 @@ class _Site:
         return web.Response(body=path.read_bytes(), content_type=kind, charset="utf-8", headers=_HEADERS)
 
     async def _socket(self, request: web.Request) -> web.StreamResponse:
-        """A page that can be seen keeps the keyboard. A hidden one gives way to the next that asks."""
+        """Open a page's WebSocket, and carry its messages.
+
+        A page that can be seen keeps the keyboard. A hidden one gives way to the next that asks.
+        """
         if "Origin" not in request.headers:  # every browser sends it here
             raise web.HTTPForbidden(headers=_HEADERS)
         page = web.WebSocketResponse(max_msg_size=_LARGEST_READ, compress=False, timeout=_CLOSING)

@@ -19,10 +19,11 @@ _ADVICE = "Check that the cap is on, and check the reference and the ground."
 
 
 class SignalMonitor:
-    """`fault` says why nothing should be typed from this EEG, and is empty while it can be.
+    """The watch on the electrodes for a fault that lasts.
 
-    A head's electrodes have much in common, and noise has not. That is held against them only if they are known to have
-    had it, earlier today or in the `run`, since an unusual montage may never have.
+    `fault` says why nothing should be typed from this EEG, and is empty while it can be. A head's electrodes have much
+    in common, and noise has not. That is held against them only if they are known to have had it, earlier today or in
+    the `run`, since an unusual montage may never have.
     """
 
     def __init__(self, feed: Feed, clock: Clock, run: Run | None) -> None:
@@ -40,7 +41,10 @@ class SignalMonitor:
         self._bad: list[Electrode] = []
 
     def verdicts(self) -> list[Electrode]:
-        """Noise of an ordinary size would otherwise be called good."""
+        """Return each electrode's verdict, with all called bad if they carry only noise.
+
+        Noise of an ordinary size would otherwise be called good.
+        """
         electrodes = self._feed.verdicts()
         if not self._is_noise:
             return electrodes
@@ -48,17 +52,20 @@ class SignalMonitor:
 
     @property
     def remark(self) -> str:
-        """On the electrodes that have been bad for a while, though typing goes on."""
+        """A remark on the electrodes that have been bad for a while, though typing goes on."""
         lasting = [each for each in self._bad if self._bad_for[each.name] >= _LASTING]
         return "" if self.fault else in_words(lasting)
 
     def tolerate(self) -> None:
-        """Someone has seen the fault, and wants to go on. That holds until the EEG has been sound again."""
+        """Overlook the fault, since someone has seen it and wants to go on.
+
+        That holds until the EEG has been sound again.
+        """
         self._is_tolerated = self._is_tolerated or bool(self.fault)
         self.fault = ""
 
     def look(self) -> None:
-        """Call this often. It does its work once a second."""
+        """Judge the electrodes, and update `fault`. Call this often. It does its work once a second."""
         if self._clock() < self._due or self._feed.fault:
             return
         self._due = self._clock() + _EVERY
@@ -84,6 +91,6 @@ class SignalMonitor:
 
 
 def in_words(bad: list[Electrode]) -> str:
-    """Empty if there are none."""
+    """Return a sentence that names the bad electrodes, or an empty string if there are none."""
     named = [f"{each.name} is {each.verdict}" for each in bad]
     return f"{listed(named, 6)}. Pause to see the traces." if named else ""

@@ -25,14 +25,14 @@ _NEEDS_A_CLICK = "Click this page once. Until then the browser will neither spea
 
 @dataclass
 class Voice:
-    """The carer's choice. With no `name`, one is chosen for them. A `rate` of 1 is the usual."""
+    """The voice that the carer has chosen. With no `name`, one is chosen for them. A `rate` of 1 is the usual."""
 
     name: str = ""
     rate: float = 1.0
 
 
 class Speaker:
-    """`unspoken` is the last message, if it could not be said."""
+    """The part of the keyboard that speaks and rings. `unspoken` is the last message, if it could not be said."""
 
     def __init__(self, link: Link, clock: Clock, system: SystemVoice | None, voice: Voice) -> None:
         self.voice = voice
@@ -51,7 +51,7 @@ class Speaker:
         return abilities.has_voice and abilities.may_sound and not (self._system and self.voice.name == SYSTEM)
 
     def warnings(self) -> list[str]:
-        """What would keep a message or a call from being heard."""
+        """Return a warning for each thing that would keep a message or a call from being heard."""
         abilities = self._link.abilities
         found = [
             _NO_VOICE if not (abilities.has_voice or self._system) else _FAILED if self.unspoken else "",
@@ -60,7 +60,7 @@ class Speaker:
         return list(filter(None, found))
 
     def view(self) -> dict[str, Any]:
-        """Its part of the screen."""
+        """Return the speaker's part of the screen: the voice, and any message that could not be said."""
         system = self._system.name if self._system else ""
         return {
             "voice": {"name": self.voice.name, "rate": self.voice.rate, "system": system},
@@ -68,12 +68,12 @@ class Speaker:
         }
 
     def choose(self, name: str, rate: float) -> None:
-        """As the carer has."""
+        """Use the voice and the rate that the carer has chosen."""
         self.voice.name = name
         self.voice.rate = float(np.clip(rate, SLOWEST, QUICKEST))
 
     def say(self, text: str) -> None:
-        """At once, and without waiting for its end."""
+        """Start to say the text at once, without waiting for its end."""
         self._latest = text
         self.unspoken = ""
         if self._page_speaks:
@@ -82,14 +82,17 @@ class Speaker:
             self.say_without_the_page()
 
     def say_without_the_page(self) -> None:
-        """The latest message, which the browser could not say."""
+        """Give the latest message, which the browser could not say, to the speech program.
+
+        With none, note the failure.
+        """
         if self._system:
             self._saying.append((self._latest, self._system.say(self._latest, self.voice.rate)))
         else:
             self._failures.append(self._latest)
 
     def has_just_failed(self) -> bool:
-        """True once for each message that nothing could say."""
+        """Return whether a message has turned out, since the last call, to be one that nothing could say."""
         while self._saying and self._saying[0][1].done():
             text, was_spoken = self._saying.pop(0)
             self._failures += [] if was_spoken.result() else [text]
@@ -99,7 +102,10 @@ class Speaker:
         return bool(failures)
 
     def keep_ringing(self, plea: str) -> None:
-        """The page rings by itself. Where it cannot, the terminal's bell does, and the speech program says the plea."""
+        """Ring the terminal's bell now and then, and have the speech program say the plea, if the page cannot ring.
+
+        A page that may make sound rings by itself.
+        """
         if self._link.abilities.may_sound or self._clock() < self._next_ring:
             return
         self._next_ring = self._clock() + _RINGS_EVERY

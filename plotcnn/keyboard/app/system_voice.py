@@ -31,7 +31,7 @@ Command = Callable[[float], list[str]]  # for a rate, at which 1 is the usual
 
 
 class SystemVoice:
-    """It says one message after another, while the keyboard goes on."""
+    """The computer's speech program, which says one message after another while the keyboard goes on."""
 
     def __init__(self, name: str, command: Command) -> None:
         self.name = name
@@ -39,16 +39,16 @@ class SystemVoice:
         self._worker = ThreadPoolExecutor(1)
 
     def say(self, text: str, rate: float) -> Future[bool]:
-        """The result is whether it was spoken."""
+        """Queue the text to be said, and return a future that tells whether it was spoken."""
         return self._worker.submit(_run, self._command(rate), _OBEYED.sub(" ", text))
 
     def close(self) -> None:
-        """What has not been begun is not said."""
+        """Shut the voice down, and drop the messages that have not been begun."""
         self._worker.shutdown(wait=False, cancel_futures=True)
 
 
 def find_voice(tags: Sequence[str]) -> SystemVoice | None:
-    """One that speaks the language with any of these tags. Another language's voice would not be understood."""
+    """Return a voice for the language with any of these tags, or None. Another language's would not be understood."""
     for tag in tags:
         for find in (_on_macos, _on_windows, _espeak):
             with suppress(OSError, subprocess.SubprocessError):

@@ -10,32 +10,35 @@ from .live_recording import LiveRecording
 
 
 class Task(Protocol):
-    """`keys` are those of the try under way, or of the next. It records onto its `recording`."""
+    """A series of tries, either at cued keys or at typing.
+
+    `keys` are those of the try under way, or of the next. It records onto its `recording`.
+    """
 
     recording: LiveRecording
 
     @property
     def keys(self) -> list[Key]:
-        """In the order of the board's places."""
+        """The keys on the screen, in the order of the board's places."""
 
     @property
     def pause(self) -> float:
         """Seconds for which the person sees the keys before the first flash."""
 
     def view(self) -> dict[str, Any]:
-        """Its part of the screen."""
+        """Return the task's part of the screen."""
 
     def begin(self, time: float) -> dict[str, Any]:
         """Begin a try, and give the marker that announces it."""
 
     def next_flash(self) -> Flash | None:
-        """The keys to light; None if the try has had all its flashes."""
+        """Return the next flash, or None if the try has had all its flashes."""
 
     def record(self, flash: Flash, time: float) -> None:
         """Note that a flash was drawn."""
 
     def answer(self, segment: np.ndarray | None) -> bool:
-        """Take the EEG of the oldest unanswered flash. True if that ends the try."""
+        """Take the EEG of the oldest unanswered flash, and return whether that ends the try."""
 
     def end(self, *, interrupted: bool) -> int | None:
         """Put the try's outcome on the disk, and give the place of the key that was chosen."""

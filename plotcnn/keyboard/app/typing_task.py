@@ -1,4 +1,4 @@
-"""The person types. Each choice goes onto the disk before it is shown."""
+"""The task of typing. Each choice goes onto the disk before it is shown."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ _PROMPT_AFTER = {
 
 
 class Typing:
-    """A `Task`. `headline` tells the person what the last try did."""
+    """The `Task` in which the person types. `headline` tells the person what the last try did."""
 
     def __init__(self, keyboard: Keyboard, feed: Feed, saver: Saver, *, simulated: bool) -> None:
         self.keyboard = keyboard
@@ -54,21 +54,21 @@ class Typing:
 
     @property
     def keys(self) -> list[Key]:
-        """Those on offer."""
+        """The keys on offer."""
         return self.keyboard.offer.keys
 
     @property
     def pause(self) -> float:
-        """It is longer where there are word keys to read."""
+        """The seconds before a try's first flash, which are more where there are word keys to read."""
         return self.keyboard.pause
 
     @property
     def text(self) -> str:
-        """As it stands on the screen."""
+        """The typed text as it stands on the screen."""
         return self._editor.draft.shown
 
     def view(self) -> dict[str, Any]:
-        """What the last choice did, and why it was made."""
+        """Return the task's part of the screen: what the last choice did, and why it was made."""
         resting = self._editor.resting
         return {
             "stage": "typing",
@@ -79,7 +79,10 @@ class Typing:
         }
 
     def begin(self, time: float) -> dict[str, Any]:
-        """All that the choice will depend on is recorded, so that it can be made again."""
+        """Begin a try, and return the marker that announces it.
+
+        All that the choice will depend on is recorded, so that it can be made again.
+        """
         keyboard = self.keyboard
         draft = self._editor.draft
         offered = RecordedTry(
@@ -98,21 +101,24 @@ class Typing:
         return {"keys": offered.keys, "typed": self.text}
 
     def next_flash(self) -> Flash:
-        """There is always another."""
+        """Return the next flash. Typing never runs out of them."""
         return self.keyboard.next_flash()
 
     def record(self, flash: Flash, time: float) -> None:
-        """With the keys that it lit."""
+        """Write a flash's marker into the recording, with the keys that it lit."""
         self.recording.mark(time, flash_marker(flash.lit))
 
     def answer(self, segment: np.ndarray | None) -> bool:
-        """The keyboard's rule ends the try."""
+        """Take the EEG of the oldest unanswered flash, and return whether the keyboard's rule has ended the try."""
         self._weighed += 1
         self._choice = self.keyboard.answer(segment)
         return self._choice is not None
 
     def end(self, *, interrupted: bool) -> int | None:
-        """The recording comes first, so a kill can never leave text that it does not account for."""
+        """Record how the try ended, save the text, and return the chosen key's place or None.
+
+        The recording comes first, so a kill can never leave text that it does not account for.
+        """
         choice = self._choice or self.keyboard.interrupt()
         self.recording.mark_now(end_marker(self._tries, choice.place, self._weighed if interrupted else None))
         if choice.key is None:

@@ -1,4 +1,4 @@
-"""From a try's flashes to a choice. The keyboard and the replay of its recording both decide here."""
+"""The step from a try's flashes to a choice. The keyboard and the replay of its recording both decide here."""
 
 from dataclasses import dataclass, replace
 
@@ -29,12 +29,12 @@ class Choice:
 
     @property
     def key(self) -> Key | None:
-        """The one that was chosen."""
+        """The key that was chosen, or None."""
         return None if self.place is None else self.offer.keys[self.place]
 
 
 class Chooser:
-    """`begin` each try, and `add` its flashes until one gives a `Choice`.
+    """The maker of choices from flashes. `begin` each try, and `add` its flashes until one gives a `Choice`.
 
     If it `adapts`, and the run's method can, it learns from the choices that are not taken back. `alignment` is
     the one that the earlier tries have shown.
@@ -49,7 +49,7 @@ class Chooser:
         self._unconfirmed: list[Decision] = []
 
     def begin(self, offer: Offer, needed: float) -> None:
-        """`needed` is the log Bayes factor from which a key may be chosen."""
+        """Begin a try with this offer. `needed` is the log Bayes factor from which a key may be chosen."""
         self._offer = offer
         self._needed = needed
         self.alignment = self.decoder.posterior.alignment
@@ -58,7 +58,7 @@ class Chooser:
         self.decoder.symbols = tuple(key.name for key in offer.keys)
 
     def add(self, flash: Flash) -> Choice | None:
-        """Take in the try's next flash."""
+        """Take in the try's next flash, and return the `Choice` if that ends the try."""
         decoder = self.decoder
         self._scored.append(flash)
         decoder.add(flash)
@@ -96,7 +96,10 @@ class Chooser:
         return choice
 
     def _keep_track(self, key: Key, decision: Decision) -> None:
-        """Only a key that backspace can take back can be shown to be right, by its not being taken back."""
+        """Keep track of the choices that stand, and learn from one once enough others have followed it.
+
+        Only a key that backspace can take back can be shown to be right, by its not being taken back.
+        """
         if key.action is Action.DELETE:  # any of the last choices may have been the mistake
             self._unconfirmed.clear()
         elif key.action is Action.BACKSPACE:
@@ -107,7 +110,7 @@ class Chooser:
             self.decoder.adapt(self._unconfirmed.pop(0))
 
     def finish(self) -> TrainedRun | None:
-        """Learn from the last choices too, since the typing is over. Gives the run, or None if it has not changed."""
+        """Learn from the last choices too, since the typing is over. Return the run, or None if it has not changed."""
         while self._unconfirmed:
             self.decoder.adapt(self._unconfirmed.pop(0))
         run = self.decoder.posterior.run

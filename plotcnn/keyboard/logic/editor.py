@@ -30,7 +30,7 @@ class Draft:
 
     @property
     def has_free_space(self) -> bool:
-        """Did a word key put the last space? Punctuation then takes its place."""
+        """Whether a word key put the last space. Punctuation then takes its place."""
         return self.key is not None and self.key.action is Action.WORD
 
     @property
@@ -39,21 +39,21 @@ class Draft:
 
     @property
     def _message_is_over(self) -> bool:
-        """It has been spoken, and the next has not begun."""
+        """Whether the last message has been spoken, and the next has not begun."""
         return self.spoken > 0 and self.text[self.spoken - 1] != "\n" and not self._has_news
 
     @property
     def message(self) -> str:
-        """What has been typed since the last was spoken."""
+        """The text that has been typed since the last message was spoken."""
         return "" if self._message_is_over else self.text[self.spoken :]
 
     @property
     def to_say(self) -> str:
-        """That message as it is shown; empty if there is nothing new."""
+        """The unspoken message as it is shown, or an empty string if there is nothing new."""
         return " ".join(self.shown[self.spoken :].split()) if self._has_news else ""
 
     def after(self, key: Key, capitals: Mapping[str, str] = _NO_CAPITALS) -> "Draft":
-        """For a key that types or deletes. Each message gets a line of its own."""
+        """Return the draft that follows a key which types or deletes. Each message gets a line of its own."""
         if key.action is Action.DELETE:
             return self.cut_to(0 if key == CLEAR else len(typesetting.without_last_word(self.text)), key)
         text = self.text
@@ -71,21 +71,22 @@ class Draft:
         return Draft(text, shown, min(spoken, len(text)), page, key)
 
     def cut_to(self, length: int, key: Key | None = None) -> "Draft":
-        """A message that is cut into will be spoken whole again."""
+        """Return the draft cut to this length. A message that is cut into will be spoken whole again."""
         text = self.text[:length]
         spoken = self.spoken if length >= self.spoken else text.rfind("\n") + 1
         return Draft(text, self.shown[:length], spoken, self.page, key)
 
     def ended(self, capitals: Mapping[str, str]) -> "Draft":
-        """With its last word finished, as it is when the message is spoken."""
+        """Return the draft with its last word finished, as it is when the message is spoken."""
         return replace(self, shown=typesetting.capitalised(self.text, self.text, self.shown, capitals, ends=True))
 
 
 class Editor:
-    """It begins with a text as it is `shown`, of which so many characters have been `spoken`.
+    """The text, and the rules by which keys change it.
 
-    After a choice, `taken_back` is the key that it undid, `to_say` is what is to be spoken, and `finished` is the
-    message that it spoke or cleared. While `resting`, only waking can be chosen. While `calling`, the page rings.
+    It begins with a text as it is `shown`, of which so many characters have been `spoken`. After a choice, `taken_back`
+    is the key that it undid, `to_say` is what is to be spoken, and `finished` is the message that it spoke or cleared.
+    While `resting`, only waking can be chosen. While `calling`, the page rings.
     """
 
     def __init__(self, shown: str = "", spoken: int = 0, memory: Memory | None = None) -> None:
@@ -98,18 +99,18 @@ class Editor:
         self.restore(shown, spoken)
 
     def restore(self, shown: str, spoken: int) -> None:
-        """Put this in the place of the text."""
+        """Replace the text with this one, of which so many characters have been `spoken`."""
         self._drafts = [Draft(typesetting.in_small_letters(shown), shown, min(spoken, len(shown)))]
         self._shows_phrases = False
 
     @property
     def draft(self) -> Draft:
-        """As it stands."""
+        """The draft as it stands."""
         return self._drafts[-1]
 
     @property
     def page(self) -> Page:
-        """The one whose keys are shown."""
+        """The page whose keys are shown."""
         return Page.REST if self.resting else Page.PHRASES if self._shows_phrases else self.draft.page
 
     def press(
@@ -149,7 +150,7 @@ class Editor:
         self._drafts = [*self._drafts[-_MOST_UNDONE:], draft]
 
     def _speak(self, draft: Draft) -> None:
-        """With nothing new, the last message is said again."""
+        """Set the new message to be spoken, and remember it. With nothing new, the last message is said again."""
         if draft.to_say:
             self.finished = draft.to_say
             self.memory.messages.append(draft.to_say)

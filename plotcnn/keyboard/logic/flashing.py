@@ -21,14 +21,21 @@ _ROWS_APART = 4  # flashes between two of the same row or column, which keeps a 
 
 
 class Flasher(Protocol):
-    """It makes the flashes of one choice. They have no EEG yet."""
+    """The maker of one choice's flashes, which have no EEG yet."""
 
     def next(self, probabilities: np.ndarray, unscored: Sequence[Flash]) -> Flash:
-        """From each key's probability, and last that of idling; and the flashes that those do not yet allow for."""
+        """Return the next flash.
+
+        `probabilities` has each key's, and last that of idling. `unscored` are the flashes that those do not yet allow
+        for.
+        """
 
 
 class Rows:
-    """Every row and column once a round, in a new order each time. A row of blank keys flashes too."""
+    """A flasher that lights every row and column once a round, in a new order each time.
+
+    A row of blank keys flashes too.
+    """
 
     def __init__(self, layout: Layout, rng: np.random.Generator) -> None:
         self._layout = layout
@@ -37,7 +44,7 @@ class Rows:
         self._latest: deque[int] = deque(maxlen=min(_ROWS_APART, len(layout.groups) - 1))
 
     def next(self, probabilities: np.ndarray, unscored: Sequence[Flash]) -> Flash:
-        """The probabilities change nothing."""
+        """Return the flash of the next row or column. The probabilities change nothing."""
         self._left = self._left or list(range(len(self._layout.groups)))
         allowed = [code for code in self._left if code not in self._latest]
         code = allowed[self._rng.integers(len(allowed))]
@@ -47,7 +54,7 @@ class Rows:
 
 
 class OneByOne:
-    """For a rest. One key lights at a time, drawn from those that have been dark for long enough."""
+    """The flasher for a rest. One key lights at a time, drawn from those that have been dark for long enough."""
 
     def __init__(self, live: np.ndarray, rng: np.random.Generator) -> None:
         self._live = live
@@ -55,14 +62,17 @@ class OneByOne:
         self._latest: deque[int] = deque(maxlen=REST)
 
     def next(self, probabilities: np.ndarray, unscored: Sequence[Flash]) -> Flash:
-        """The probabilities change nothing, so the key that wakes lights no more often than the others."""
+        """Return the flash of one key, drawn at random.
+
+        The probabilities change nothing, so the key that wakes lights no more often than the others.
+        """
         key = self._rng.choice([key for key in np.flatnonzero(self._live) if key not in self._latest])
         self._latest.append(key)
         return Flash(None, np.arange(len(self._live)) == key)
 
 
 class Adaptive:
-    """Lights the keys that will best tell the likely ones apart, from each other and from idling.
+    """A flasher that lights the keys that will best tell the likely ones apart, from each other and from idling.
 
     The chance of confusing i and j is at most sqrt(pᵢ pⱼ), and each flash that lights just one of them multiplies that
     by exp(-D / 8), where D is the scores' separation (Bhattacharyya's bound). Flashes whose scores are still on their
@@ -79,7 +89,10 @@ class Adaptive:
         self._most = min(_MOST_LIT, int(_MOST_OF_THE_BOARD * len(live)), max(1, live.sum() // (REST + 1)))
 
     def next(self, probabilities: np.ndarray, unscored: Sequence[Flash]) -> Flash:
-        """No two neighbours light together, and no key before it has rested."""
+        """Return the flash that best tells the likely keys apart.
+
+        No two neighbours light together, and no key before it has rested.
+        """
         confusions = self._confusions(probabilities, unscored)
         worth = confusions.sum(axis=1)[:-1]
         luck = np.exp(_NOISE * self._rng.standard_normal(len(worth)))
@@ -101,7 +114,10 @@ class Adaptive:
         return Flash(None, lit)
 
     def _confusions(self, probabilities: np.ndarray, unscored: Sequence[Flash]) -> np.ndarray:
-        """(keys + 1, keys + 1). Idling is a key that never lights."""
+        """Return a bound on the chance of confusing each pair, as (keys + 1, keys + 1).
+
+        Idling is a key that never lights.
+        """
         roots = np.sqrt(probabilities)
         differences = np.zeros((len(roots), len(roots)))
         for flash in unscored:

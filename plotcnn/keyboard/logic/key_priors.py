@@ -47,7 +47,10 @@ _BEFORE_A_MESSAGE = {PHRASES.name: 0.02}
 
 @dataclass(frozen=True)
 class Offer:
-    """`prior` sums to 1, given that some key is being chosen. `capitals` are those that the next choice may need."""
+    """The keys for the next choice, and their priors.
+
+    `prior` sums to 1, given that some key is being chosen. `capitals` are those that the next choice may need.
+    """
 
     keys: list[Key]
     prior: np.ndarray
@@ -55,19 +58,22 @@ class Offer:
 
     @property
     def words(self) -> frozenset[str]:
-        """Those on the word keys."""
+        """The words on the word keys."""
         return frozenset(key.name[:-1] for key in self.keys if key.action is Action.WORD)
 
     @property
     def live(self) -> np.ndarray:
-        """Which keys are not blank."""
+        """A mask of the keys that are not blank."""
         return np.array([key != BLANK for key in self.keys])
 
 
 def offer_for(
     editor: Editor, board: Board, model: LanguageModel | None, capitals: Mapping[str, str] | None = None
 ) -> Offer:
-    """With no model, every key but backspace is as likely as the next. `capitals` are all that are known."""
+    """Return the keys and their priors for the next choice.
+
+    With no model, every key but backspace is as likely as the next. `capitals` are all that are known.
+    """
     draft = editor.draft
     keys = [*_keys_of_the_page(editor, board), *[BLANK] * board.words]
     if editor.resting:
@@ -102,13 +108,16 @@ def _keys_of_the_page(editor: Editor, board: Board) -> list[Key]:
 
 
 def _needed(capitals: Mapping[str, str], words: list[str]) -> dict[str, str]:
-    """For these words, and for the parts of them before an apostrophe. Turkish needs "i" for any sentence's first."""
+    """Return the capitals for these words, and for the parts of them before an apostrophe.
+
+    Turkish needs "i" for any sentence's first word.
+    """
     wanted = ["i", *words, *(word.partition(APOSTROPHE)[0] for word in words)]
     return {word: capitals[word] for word in wanted if word in capitals}
 
 
 def _words_to_offer(text: str, draft: Draft, model: LanguageModel, most: int) -> list[str]:
-    """The likeliest, but not the letters so far, which the space finishes as quickly."""
+    """Return the likeliest words, but not the letters so far, which the space finishes as quickly."""
     prefix = split_off_prefix(text)[1]
     words = model.completions(text, most + len(draft.passed_over), {prefix}) if most else []
     return sorted(words, key=lambda word: -_still_wanted(text, draft, model, word))[:most]
@@ -117,7 +126,10 @@ def _words_to_offer(text: str, draft: Draft, model: LanguageModel, most: int) ->
 def _with_a_run_of_words(
     text: str, draft: Draft, model: LanguageModel, words: list[str]
 ) -> tuple[list[str], dict[str, float]]:
-    """The words to offer, and the `_guesses`. If a neural model is sure of what follows the first, that gets a key."""
+    """Return the words to offer, and the `_guesses`.
+
+    If a neural model is sure of what follows the first, that gets a key.
+    """
     guesses = _guesses(text, draft, model, words)
     if not model.is_neural or len(words) < 2 or guesses[f"{words[0]} "] < _LIKELY_FIRST_WORD:
         return words, guesses
@@ -131,7 +143,7 @@ def _with_a_run_of_words(
 
 
 def _run_from(word: str, before: str, model: LanguageModel) -> tuple[str, float]:
-    """The word and those that surely follow it, and their probability once it has been typed."""
+    """Return the word with those that surely follow it, and their probability once it has been typed."""
     run = word
     share = 1.0
     for _ in range(_LONGEST_RUN - 1):
@@ -145,12 +157,12 @@ def _run_from(word: str, before: str, model: LanguageModel) -> tuple[str, float]
 
 
 def _still_wanted(text: str, draft: Draft, model: LanguageModel, word: str) -> float:
-    """A word's probability. One that was passed over is wanted only if it was overlooked."""
+    """Return the probability that a word is wanted. One that was passed over is wanted only if it was overlooked."""
     return model.word_probability(text, word) * (1 - _NOTICED if word in draft.passed_over else 1)
 
 
 def _guesses(text: str, draft: Draft, model: LanguageModel, words: list[str]) -> dict[str, float]:
-    """The probability of each key by its name."""
+    """Return the probability of each key, by its name."""
     prefix = split_off_prefix(text)[1]
     masses = dict(zip([*model.alphabet, SPACE.name], model.masses(text).tolist(), strict=True))
     # Someone who wanted a word that is or was on offer would seldom spell on.

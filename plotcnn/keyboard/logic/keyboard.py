@@ -34,13 +34,13 @@ _MOST_OTHER_LETTERS = 10  # from the person's writing, on the page of digits
 
 
 def board_for(settings: KeyboardSettings) -> Board:
-    """With no language, the letters are those of English."""
+    """Return the board for these settings. With no language, the letters are those of English."""
     sources = settings.language or Sources(ENGLISH)
     return Board(sources.alphabet, settings.words, _other_letters(sources), sources.marks)
 
 
 def board_and_model(settings: KeyboardSettings) -> tuple[Board, LanguageModel | None]:
-    """The keys, and the language model that gives them their priors."""
+    """Return the board, and the language model that gives its keys their priors."""
     sources = settings.language
     if sources is None:
         return board_for(settings), None
@@ -49,7 +49,7 @@ def board_and_model(settings: KeyboardSettings) -> tuple[Board, LanguageModel | 
 
 
 def new_editor(settings: KeyboardSettings, text: str = "") -> Editor:
-    """One that remembers nothing but the language's first phrases."""
+    """Return an editor that remembers nothing but the language's first phrases."""
     return Editor(text, memory=Memory(list(settings.locale.phrases)))
 
 
@@ -82,11 +82,12 @@ def check_run(run: TrainedRun) -> None:
 
 
 class Keyboard:
-    """`offer` is what the screen shows for the try under way, and `editor` holds the text.
+    """The keyboard's logic, which chooses flashes and types from their EEG.
 
-    `needed` is the log Bayes factor from which that try may type a key. `cache` and `delay` are as for the decoder and
-    its policy. A keyboard that is used `in_person` adapts its run, and does not count on a choice in its first try.
-    `editor` is where an earlier keyboard left off.
+    `offer` is what the screen shows for the try under way, and `editor` holds the text. `needed` is the log Bayes
+    factor from which that try may type a key. `cache` and `delay` are as for the decoder and its policy. A keyboard
+    that is used `in_person` adapts its run, and does not count on a choice in its first try. `editor` is where an
+    earlier keyboard left off.
     """
 
     def __init__(
@@ -150,7 +151,7 @@ class Keyboard:
 
     @property
     def flashes_rows(self) -> bool:
-        """In the try under way."""
+        """Whether rows and columns flash in the try under way."""
         return isinstance(self._flasher, Rows)
 
     @property
@@ -161,13 +162,13 @@ class Keyboard:
         return self.settings.pause(has_words=has_words, further_words=sum(word.count(" ") for word in words))
 
     def next_flash(self) -> Flash:
-        """The keys to light now."""
+        """Return the next flash, whose keys are to light now."""
         flash = self._flasher.next(self._probabilities(), self._unscored)
         self._unscored.append(flash)
         return flash
 
     def _probabilities(self) -> np.ndarray:
-        """For the flasher: each key's, and last that of idling."""
+        """Return the probabilities for the flasher: each key's, and last that of idling."""
         if not isinstance(self._flasher, Adaptive):
             return np.full(len(self.board) + 1, 1 / (len(self.board) + 1))
         belief = self.decoder.rough_belief()
@@ -179,7 +180,10 @@ class Keyboard:
         return probabilities
 
     def answer(self, segment: np.ndarray | None) -> Choice | None:
-        """Take the EEG of the oldest unanswered flash, or None if it is missing."""
+        """Take the EEG of the oldest unanswered flash, or None if it is missing.
+
+        Return the `Choice` if the try ends.
+        """
         choice = self.chooser.add(replace(self._unscored.popleft(), segment=segment))
         return self._obey(choice) if choice else None
 

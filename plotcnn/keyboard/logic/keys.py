@@ -48,19 +48,22 @@ class Action(Enum):
 
 
 class Key(NamedTuple):
-    """The `name` of a key that types is what it types. That of a word key is the whole word and its space."""
+    """A key, as its action and its name.
+
+    The `name` of a key that types is what it types. That of a word key is the whole word and its space.
+    """
 
     action: Action
     name: str
 
     @property
     def phrase(self) -> str:
-        """What a key that says something says."""
+        """The phrase or the earlier message that this key says, if it is a key that says one."""
         return self.name.partition('"')[2][:-1]
 
     @property
     def says_again(self) -> bool:
-        """Is it an earlier message?"""
+        """Whether this key says an earlier message."""
         return self.name.startswith(_AGAIN)
 
 
@@ -82,7 +85,7 @@ _NAMED = (BACKSPACE, TO_DIGITS, TO_LETTERS, SPEAK, REST, WAKE, PHRASES, CALL, CA
 
 
 def key_named(name: str) -> Key:
-    """The key that has this `name`."""
+    """Return the key that has this `name`."""
     for key in _NAMED:
         if key.name == name:
             return key
@@ -96,7 +99,7 @@ def _typing(characters: Sequence[str]) -> list[Key]:
 
 
 def touching(places: np.ndarray) -> np.ndarray:
-    """Boolean (keys, keys), from each key's row and column: do these two touch, at a side or a corner?"""
+    """Return which keys touch at a side or a corner, as boolean (keys, keys), from each key's row and column."""
     return np.abs(places[:, None] - places).max(axis=-1) == 1
 
 
@@ -130,7 +133,10 @@ class Board:
         self.places = np.c_[rows, columns]
 
     def phrases(self, phrases: Sequence[str], messages: Sequence[str], *, calling: bool) -> list[Key]:
-        """Yes, no and the call lie in the first row, and no two of them touch. Each other kind has rows of its own."""
+        """Return the keys of the page of phrases.
+
+        Yes, no and the call lie in the first row, and no two of them touch. Each other kind has rows of its own.
+        """
         saying = [Key(Action.SAY, f'{_SAY}{phrase}"') for phrase in phrases]
         yes, no = [*saying[:2], BLANK, BLANK][:2]
         first = [yes, BLANK, no, *[BLANK] * (self.columns - 4), CANCEL if calling else CALL]
@@ -141,7 +147,7 @@ class Board:
 
     @property
     def at_rest(self) -> list[Key]:
-        """The two keys that end a rest lie where they always do, with decoys between them."""
+        """The keys during a rest. The two that end it lie where they always do, with decoys between them."""
         return self._filled([], [PHRASES, *[DECOY] * 4, WAKE])
 
     def _in_whole_rows(self, keys: list[Key]) -> list[Key]:
@@ -156,16 +162,16 @@ class Board:
 
     @property
     def characters(self) -> set[str]:
-        """All that can be typed."""
+        """All the characters that can be typed."""
         return {key.name for key in (*self.letters, *self.digits) if key.action is Action.TYPE}
 
     @property
     def layout(self) -> Layout:
-        """Its rows and columns, for the decoder, which knows the keys only by their numbers."""
+        """The board's rows and columns, for the decoder, which knows the keys only by their numbers."""
         groups = [np.flatnonzero(line == number) for line in self.places.T for number in np.unique(line)]
         return Layout(tuple(f"[{number}]" for number in range(len(self))), tuple(tuple(g.tolist()) for g in groups))
 
     @property
     def neighbours(self) -> np.ndarray:
-        """Which keys are `touching`."""
+        """A boolean (keys, keys) array of which keys are `touching`."""
         return touching(self.places)

@@ -13,7 +13,7 @@ _FOLDER = Path(__file__).parents[1] / "locales"
 
 @dataclass(frozen=True)
 class Locale:
-    """`capitals` are words as written."""
+    """One language's key labels, prompts and first phrases. `capitals` are words as written."""
 
     keys: Mapping[str, str]
     prompts: Mapping[str, str]
@@ -21,13 +21,13 @@ class Locale:
     capitals: tuple[str, ...]
 
     def prompt(self, name: str, **values: object) -> str:
-        """With the values in their places."""
+        """Return the prompt of this name, with the values in their places."""
         return self.prompts[name].format(**values)
 
 
 @cache
 def locale_for(code: str | None) -> Locale:
-    """What a language's file lacks is given in English. English capitals are no other language's."""
+    """Return a language's locale. What its file lacks is given in English. English capitals are no other language's."""
     english = _content(ENGLISH)
     own = _content(code) if code else {}
     return Locale(

@@ -13,10 +13,10 @@ MOST_MESSAGES = 1000  # are kept from one day to the next
 
 @dataclass
 class Memory:
-    """The first two `phrases` are for yes and no. `messages` are those that were spoken, the latest last.
+    """The person's phrases, messages and words.
 
-    `words` are those that the language lacks, as they are written. `removed` ones are not offered until they are used
-    again.
+    The first two `phrases` are for yes and no. `messages` are those that were spoken, the latest last. `words` are
+    those that the language lacks, as they are written. `removed` ones are not offered until they are used again.
     """
 
     phrases: list[str] = field(default_factory=list)
@@ -30,27 +30,27 @@ class Memory:
         return _as_one_text(tuple(self.messages))
 
     def latest(self, most: int) -> list[str]:
-        """Different messages, the latest first."""
+        """Return up to `most` different messages, the latest first."""
         return list(dict.fromkeys(reversed(self.messages)))[:most]
 
     def set_phrases(self, lines: Iterable[str]) -> None:
-        """Those that fit."""
+        """Replace the phrases with those of these lines that fit on the page, each cut to fit on a key."""
         phrases = dict.fromkeys(" ".join(line.split())[:LONGEST_PHRASE].strip() for line in lines)
         self.phrases = list(filter(None, phrases))[:MOST_PHRASES]
 
     def learn(self, word: str) -> None:
-        """A word that the person has used. One that is known keeps its capitals."""
+        """Remember a word that the person has used. One that is known keeps its capitals."""
         if word not in map(plain, self.words):
             self.add(word)
 
     def add(self, written: str) -> None:
-        """A word as it is to be written, in the place of any other way of writing it."""
+        """Add a word as it is to be written, in the place of any other way of writing it."""
         if is_word(plain(written)):
             self.words = [*(word for word in self.words if plain(word) != plain(written)), written]
             self.removed = [word for word in self.removed if word != plain(written)]
 
     def remove(self, written: str) -> None:
-        """It is not offered any more, though the messages may still hold it."""
+        """Stop offering a word, though the messages may still hold it."""
         self.words = [word for word in self.words if plain(word) != plain(written)]
         self.removed = sorted({*self.removed, plain(written)})
 

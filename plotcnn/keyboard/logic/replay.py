@@ -25,16 +25,16 @@ from .keys import key_named
 
 
 def is_typing(flashes: ExampleSet) -> bool:
-    """Are these from the keyboard's recording of typing?"""
+    """Return whether these flashes are from the keyboard's recording of typing."""
     return COLUMN in flashes.table
 
 
 def replay_typing(
     run: TrainedRun | None, flashes: ExampleSet, policy: Policy, *, scores: bool, decisions: Collection[int]
 ) -> tuple[Transcript, KeyDecoder]:
-    """As `spell_flashes`, with a letter for each try that had a flash weighed.
+    """Make the choices again, and return a transcript, as `spell_flashes` does, and the decoder.
 
-    The `scores` are those of the run before it adapted.
+    There is a letter for each try that had a flash weighed. The `scores` are those of the run before it adapted.
     """
     table = flashes.table
     with about(flashes.file_names):

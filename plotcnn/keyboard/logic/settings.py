@@ -19,7 +19,7 @@ _READING_A_WORD = _READING / 6  # as there are six as a rule
 
 @dataclass(frozen=True)
 class KeyboardSettings:
-    """With no `language` there are no word keys. Times are in seconds."""
+    """The user's settings for the keyboard. With no `language` there are no word keys. Times are in seconds."""
 
     language: Sources | None = _ENGLISH
     words: int = 6
@@ -31,7 +31,10 @@ class KeyboardSettings:
 
     @classmethod
     def of(cls, language: Named | None, **others: Any) -> "KeyboardSettings":
-        """From what the user has named and given. The defaults hold for what is None."""
+        """Make the settings from the language and the values that the user has given.
+
+        The defaults hold for what is None.
+        """
         given = {name: value for name, value in others.items() if value is not None}
         return cls(read_sources(language), **given) if language else cls(**given)
 
@@ -53,14 +56,17 @@ class KeyboardSettings:
 
     @property
     def neural_model(self) -> str | None:
-        """The predictor, if it is one."""
+        """The predictor's name if it is a neural model, or else None."""
         return None if self.predictor == WORD_LISTS else self.predictor
 
     @property
     def locale(self) -> Locale:
-        """With no language, the keys are those of English."""
+        """The language's labels, prompts and phrases. With no language, they are those of English."""
         return locale_for(self.language.code if self.language else ENGLISH)
 
     def pause(self, *, has_words: bool, further_words: int = 0) -> float:
-        """From a choice to the next one's first flash. `further_words` are those after the first on any key."""
+        """Return the seconds from a choice to the next one's first flash.
+
+        `further_words` are those after the first on any key.
+        """
         return self.letter_pause + _READING * has_words + _READING_A_WORD * further_words

@@ -34,7 +34,7 @@ _MOST_FLASHES = 300  # a minute. If no key has won by then, the earlier flashes 
 
 
 class Verdict(Enum):
-    """Of a try, after a flash."""
+    """The verdict on a try after a flash."""
 
     GO_ON = "go on"
     CHOSEN = "chosen"
@@ -42,24 +42,27 @@ class Verdict(Enum):
 
 
 def evidence_needed(*, resting: bool, after_nobody: bool) -> float:
-    """The log Bayes factor from which a key may be typed."""
+    """Return the log Bayes factor from which a key may be typed."""
     return _TO_WAKE if resting else _AFTER_NOBODY if after_nobody else _WHILE_TYPING
 
 
 def bar_for(key: Key, needed: float, stop_at: float) -> tuple[float, float]:
-    """The log Bayes factor and the probability that this key needs, in a try whose letters need those given."""
+    """Return the log Bayes factor and the probability that this key needs, in a try whose letters need those given."""
     if key.action is Action.CALL:
         return max(needed, _TO_CALL), max(stop_at, _SURE_OF_A_CALL)
     return needed, stop_at
 
 
 def idle_to_rule_out(belief: Belief, needed: float, stop_at: float) -> float:
-    """Idling as the flasher should weigh it: this has fallen to 1 - `stop_at` once a key may be typed."""
+    """Return the probability of idling as the flasher should weigh it.
+
+    It has fallen to 1 - `stop_at` once a key may be typed.
+    """
     return max(belief.idle, float(expit(needed - belief.evidence - log(stop_at / (1 - stop_at)))))
 
 
 def needs_new_delay(belief: Belief, so_far: Alignment) -> bool:
-    """Does the likeliest key win only if the markers have moved?
+    """Return whether the likeliest key wins only if the markers have moved.
 
     Then it may be a key that happened to light just before or after the watched one, whose responses it borrows.
     """
@@ -67,7 +70,7 @@ def needs_new_delay(belief: Belief, so_far: Alignment) -> bool:
 
 
 def _flashes_apart(key: int, flashes: Sequence[Flash]) -> int:
-    """How many of a key's flashes cannot have borrowed a response from the other key that is most in step with it."""
+    """Count a key's flashes that cannot have borrowed a response from the other key that is most in step with it."""
     lit = np.array([flash.lit for flash in flashes])
     own = np.flatnonzero(lit[:, key] & [flash.segment is not None for flash in flashes])
     # Nothing was lit before the first flash. Those after the last are not known yet, so any key may be in them.
@@ -77,7 +80,7 @@ def _flashes_apart(key: int, flashes: Sequence[Flash]) -> int:
 
 
 def verdict(belief: Belief, flashes: Sequence[Flash], needed: float, so_far: Alignment, *, is_sure: bool) -> Verdict:
-    """After these answered flashes. `is_sure` is the decoder's own rule: a key has reached `--stop-at`."""
+    """Judge a try after these answered flashes. `is_sure` is the decoder's own rule: a key has reached `--stop-at`."""
     if is_sure and belief.evidence >= needed:
         responses = sum(flash.lit[belief.best] for flash in flashes if flash.segment is not None)
         may_have_borrowed = needs_new_delay(belief, so_far) and _flashes_apart(belief.best, flashes) < _FEWEST_APART

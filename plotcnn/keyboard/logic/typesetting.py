@@ -25,21 +25,27 @@ _LOOKED_BACK = 80  # characters, which is more than a word and the signs before 
 
 
 def attaches(text: str, character: str) -> bool:
-    """Does the character belong straight after the text's last word?"""
+    """Return whether the character belongs straight after the text's last word."""
     if character == _QUOTE:
         return text.rpartition("\n")[2].count(_QUOTE) % 2 == 1
     return character in PUNCTUATION + _CLOSING + _JOINING
 
 
 def with_character(text: str, character: str, *, has_free_space: bool) -> str:
-    """A `free` space is one that a word key put, and a sign that belongs to the word takes its place."""
+    """Return the text with a character typed, and any space that it needs.
+
+    A `free` space is one that a word key put, and a sign that belongs to the word takes its place.
+    """
     if has_free_space and attaches(text, character):
         return text[:-1] + character
     return _ORDINAL.sub("", text + _gap_before(text, character) + character)
 
 
 def with_word(text: str, word: str) -> str:
-    """The word comes with its space, and replaces the letters of it that were typed."""
+    """Return the text with a word typed.
+
+    The word comes with its space, and replaces the letters of it that were typed.
+    """
     before, prefix = split_off_prefix(text)
     return _ORDINAL.sub("", before + ("" if prefix else _gap_before(before, word[0])) + word)
 
@@ -57,12 +63,12 @@ def _gap_before(text: str, character: str) -> str:
 
 
 def without_last_word(text: str) -> str:
-    """The signs and the space after it go too."""
+    """Return the text without its last word. The signs and the space after it go too."""
     return regex.sub(r"\S*\s*\Z", "", text, count=1)
 
 
 def as_spaced(phrase: str) -> str:
-    """What stands once each of its characters has been typed."""
+    """Return the text that stands once each of the phrase's characters has been typed."""
     text = ""
     for character in f"{phrase} ":
         text = with_character(text, character, has_free_space=False)
@@ -70,12 +76,12 @@ def as_spaced(phrase: str) -> str:
 
 
 def in_small_letters(shown: str) -> str:
-    """Character for character."""
+    """Return the text in small letters, character for character."""
     return "".join(plain(character)[:1] or character for character in shown)
 
 
 def capitalised(text: str, earlier: str, earlier_shown: str, capitals: Mapping[str, str], *, ends: bool = False) -> str:
-    """The text as it is shown, given how an earlier one was. A word gets its `capitals` once it has ended.
+    """Return the text as it is shown, given how an earlier one was. A word gets its `capitals` once it has ended.
 
     If the text `ends` here, its last word has ended too.
     """
@@ -97,6 +103,6 @@ def capitalised(text: str, earlier: str, earlier_shown: str, capitals: Mapping[s
 
 
 def as_a_name(word: str, capitals: Mapping[str, str]) -> str:
-    """With its capitals, if it has any. "john's" gets those of "john"."""
+    """Return the word with its capitals, if it has any. "john's" gets those of "john"."""
     stem, apostrophe, ending = word.partition(APOSTROPHE)
     return capitals.get(word) or capitals.get(stem, stem) + apostrophe + ending

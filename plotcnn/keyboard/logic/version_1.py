@@ -10,7 +10,10 @@ _MOST_UNDONE = 500
 
 
 def text_of(keys: Iterable[Key]) -> str:
-    """Each state is a text, and whether a word key put its last space."""
+    """Return the text that these keys typed in format version 1.
+
+    Each state is a text, and whether a word key put its last space.
+    """
     states = [("", False)]
     for key in keys:
         text, has_free_space = states[-1]

@@ -32,9 +32,10 @@ _ASSUMED = (
 
 
 def settings_to_compare(chosen: KeyboardSettings) -> list[KeyboardSettings]:
-    """Both ways of flashing with no language, with one, with word keys and with a neural predictor, if one is chosen.
+    """Return the settings to compare with the chosen ones.
 
-    Last comes a surer threshold. Each comes once.
+    They are both ways of flashing with no language, with one, with word keys and with a neural predictor, if one is
+    chosen. Last comes a surer threshold. Each comes once.
     """
     lists = replace(chosen, predictor=WORD_LISTS)
     languages = [replace(lists, language=None, words=0), replace(lists, words=0), lists, chosen]
@@ -44,7 +45,7 @@ def settings_to_compare(chosen: KeyboardSettings) -> list[KeyboardSettings]:
 
 
 def name_of(settings: KeyboardSettings) -> str:
-    """In a few words."""
+    """Return a name of a few words for these settings."""
     words = f", {count(settings.words, 'word key')}" if settings.words else ""
     language = "neural predictor" if settings.neural_model else "language" if settings.language else "no language"
     return f"{settings.flashing}, {language}{words}, stop at {settings.stop_at:g}"
@@ -64,7 +65,10 @@ def compare_settings(
     workspace: Workspace,
     notes: Sequence[str],
 ) -> Outcome:
-    """The metrics begin with the figures of the `chosen` one among the settings. `notes` are warnings so far."""
+    """Simulate typing with each of the settings, and publish the report.
+
+    The metrics begin with the figures of the `chosen` one among the settings. `notes` are warnings so far.
+    """
     delay = marker_delay(run, flashes)
     jobs = [Job(_job, (run, flashes, phrases, settings, seed, delay), "simulation") for settings in each]
     # A job shows no progress of its own, so one that is alone and need not be kept is simply called.

@@ -18,9 +18,10 @@ from .person import is_finished, wanted_key
 
 
 class DruggedPerson:
-    """An `Amplifier`. They watch a cued key if there is one, and otherwise the key under the `pointer`.
+    """A simulated person who serves as an `Amplifier`.
 
-    Given a `text`, they first type that and mend any mistake, have it spoken, and rest.
+    They watch a cued key if there is one, and otherwise the key under the `pointer`. Given a `text`, they first type
+    that and mend any mistake, have it spoken, and rest.
     """
 
     def __init__(self, stream: Stream, text: str, clock: Clock) -> None:
@@ -42,7 +43,7 @@ class DruggedPerson:
         self._markers.append((marker, time))
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
-        """Their EEG up to now."""
+        """Return the person's EEG since the last call, and its times."""
         while self._markers:
             self._react(*self._markers.popleft())
         signal, times = self._stream.read(self._clock() - self._start)

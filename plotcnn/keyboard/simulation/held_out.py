@@ -1,4 +1,4 @@
-"""A run knows the flashes that it learned from too well, so typing is simulated only with others."""
+"""The choice of flashes to simulate typing with. A run knows those that it learned from too well, so only others do."""
 
 import numpy as np
 
@@ -13,7 +13,10 @@ _SAME_SPREAD = 1e-4  # how closely two measures of the same flashes agree, whate
 
 
 def held_out_letters(run: Run, flashes: Flashes, *, held_out: bool) -> Flashes:
-    """The flashes, unless the run was trained on any. With `held_out`, just the letters that it was not trained on."""
+    """Return the flashes, and refuse them if the run was trained on any.
+
+    With `held_out`, return just the letters that it was not trained on.
+    """
     letters = flashes.table["trial"].to_numpy()
     seen = np.isin(letters, letters[_seen(run, flashes)])
     if not seen.any():
@@ -40,7 +43,10 @@ def _seen(run: Run, flashes: Flashes) -> np.ndarray:
 
 
 def _seen_by_an_older_run(run: Run, flashes: Flashes) -> np.ndarray:
-    """It kept no sketches, but it did keep each channel's spread in its first so many letters."""
+    """Return a mask of the flashes that a run from an earlier release was trained on.
+
+    It kept no sketches, but it did keep each channel's spread in its first so many letters.
+    """
     kept = flashes.without_rejected()
     X, table = kept.X, kept.table
     scale = run.decoder.scale_

@@ -25,7 +25,7 @@ _FINDING_THE_DELAY = 0.999  # a letter that is this sure has shown what it can
 
 @one_blas_thread()
 def marker_delay(run: Run, flashes: Flashes) -> float:
-    """In seconds. It shows in how one flash's response runs on into the next one's segment.
+    """Return the markers' delay in seconds. It shows in how one flash's response runs on into the next one's segment.
 
     Segments that are drawn out of their order no longer show it, so it is found from the recording as it stands.
     """
@@ -36,7 +36,7 @@ def marker_delay(run: Run, flashes: Flashes) -> float:
 
 
 def typist_for(run: Run, flashes: Flashes, settings: KeyboardSettings, seed: int, delay: float | None = None) -> Typist:
-    """The recording's person at a new keyboard. `delay` is its `marker_delay`, if the caller has that already."""
+    """Return the recording's person at a new keyboard. `delay` is its `marker_delay`, if the caller has it already."""
     delay = marker_delay(run, flashes) if delay is None else delay
     flashing, drawing = np.random.default_rng(seed).spawn(2)
     keyboard = Keyboard(run, settings, flashing, ScoreCache(), delay)
@@ -52,7 +52,7 @@ def simulated(
     seed: int,
     delay: float | None = None,
 ) -> Tally:
-    """Type the phrases, and idle."""
+    """Simulate typing the phrases and then idling, and return the tally."""
     Policy().check(run)
     with collect_warnings(quiet=True) as notices:  # the decoder's are of numbered letters, which mean nothing here
         tally = typist_for(run, flashes, settings, seed, delay).type_all(phrases)
@@ -62,7 +62,7 @@ def simulated(
 
 
 def figures(tally: Tally) -> dict[str, Any]:
-    """As `simulate --json` gives them."""
+    """Return a tally's figures, as `simulate --json` gives them."""
     return {
         "characters_per_minute": tally.characters_per_minute,
         "choices": tally.choices,
@@ -77,7 +77,7 @@ def figures(tally: Tally) -> dict[str, Any]:
 
 
 def in_words(found: dict[str, Any]) -> str:
-    """The `figures` as sentences."""
+    """Return the `figures` as sentences."""
     return (
         f"Simulated: {found['characters_per_minute']:.1f} characters a minute. {found['phrases_finished']} of "
         f"{count(found['phrases'], 'phrase')} finished in {found['seconds'] / 60:.1f} minutes, with "

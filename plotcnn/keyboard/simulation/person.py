@@ -11,12 +11,12 @@ _AFTER_A_NUMBER = re.compile(r"(?<=\d) (?=[^\W\d])")  # the keyboard puts this s
 
 
 def is_finished(text: str, phrase: str) -> bool:
-    """A word key's own space may follow."""
+    """Return whether the text is the whole phrase. A word key's own space may follow."""
     return _compared(text) in (_aim(phrase), f"{_aim(phrase)} ")
 
 
 def wanted_key(editor: Editor, keys: list[Key], phrase: str) -> int:
-    """The place of the key that takes the text furthest toward the phrase. A word key wins a tie."""
+    """Return the place of the key that takes the text furthest toward the phrase. A word key wins a tie."""
     draft = editor.draft
     aim = _aim(phrase)
     if editor.resting:
@@ -38,12 +38,15 @@ def _aim(phrase: str) -> str:
 
 
 def _compared(text: str) -> str:
-    """A line that was begun because Speak was chosen by mistake is no mistake in the text."""
+    """Return the text in the form in which it is compared with the phrase.
+
+    A line that was begun because Speak was chosen by mistake is no mistake in the text.
+    """
     return _AFTER_A_NUMBER.sub("", text.replace("\n", " "))
 
 
 def _progress(draft: Draft, aim: str) -> int:
-    """How many of the characters have been typed; -1 if there is a mistake to take back."""
+    """Return how many of the aim's characters have been typed, or -1 if there is a mistake to take back."""
     text = _compared(draft.text)
     if f"{aim} ".startswith(text):
         return len(text)

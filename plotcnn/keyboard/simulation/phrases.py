@@ -25,13 +25,13 @@ _TYPESET = str.maketrans(
 
 
 def read_phrases(path: Path, characters: Collection[str]) -> list[str]:
-    """A phrase a line, as it is typed with these characters."""
+    """Read a file with a phrase on each line, and return the phrases as they are typed with these characters."""
     with about(path):
         return as_typed(read_writing(path).splitlines(), characters)
 
 
 def as_typed(lines: Iterable[str], characters: Collection[str]) -> list[str]:
-    """In small letters with single spaces, and without an accent that no key has."""
+    """Return the lines as phrases in small letters, with single spaces, and without any accent that no key has."""
     phrases = [phrase for line in lines if (phrase := " ".join(plain(line).translate(_TYPESET).split()))]
     if not phrases:
         raise PlotcnnError("has no text. Put a phrase on each line.")

@@ -26,7 +26,10 @@ _FEWEST_TARGETS = 30  # in the whole recording: a letter or so
 
 
 class NonTarget(NamedTuple):
-    """Did it light a key `beside` the watched one; and did a target come just `before` it, or just `after`?"""
+    """A kind of non-target flash.
+
+    It may have lit a key `beside` the watched one, and a target may have come just `before` it or just `after`.
+    """
 
     beside: bool
     before: bool
@@ -37,7 +40,10 @@ Kind = int | NonTarget | None  # a target's place among the gaps; None for idlin
 
 
 class Responses:
-    """`interval` is that of the flashes to be answered, in seconds."""
+    """A recording's segments, sorted by kind to answer flashes.
+
+    `interval` is that of the flashes to be answered, in seconds.
+    """
 
     def __init__(self, flashes: Flashes, interval: float) -> None:
         setup = flashes.setup
@@ -52,24 +58,24 @@ class Responses:
         self._used: Counter[Kind] = Counter()
 
     def jump(self, rng: np.random.Generator) -> None:
-        """Go on from anywhere in the recording."""
+        """Jump to a random place in the recording, and go on from there."""
         self._reached = int(rng.integers(len(self._segments)))
 
     def begin(self) -> None:
-        """A try starts. It goes on from where the last one's targets, or its idling, had reached."""
+        """Begin a try, which goes on from where the last one's targets, or its idling, had reached."""
         self._start = self._reached
         self._used.clear()
 
     def target(self, gap: float) -> np.ndarray | None:
-        """For the watched key, this many flashes after it last lit."""
+        """Return a segment for a flash of the watched key, this many flashes after it last lit."""
         return self._next(int(np.digitize(np.rint(gap * self._pace), _GAPS)))
 
     def non_target(self, kind: NonTarget) -> np.ndarray | None:
-        """For other keys."""
+        """Return a segment for a flash of this kind, which lit only other keys than the watched one."""
         return self._next(kind)
 
     def idle(self) -> np.ndarray | None:
-        """For any flash, while the person watches no key."""
+        """Return a segment for any flash while the person watches no key."""
         return self._next(None)
 
     def _next(self, kind: Kind) -> np.ndarray | None:
@@ -103,7 +109,7 @@ def check_enough_targets(flashes: Flashes) -> None:
 
 
 def _pools(table: pd.DataFrame, layout: Layout) -> dict[Kind, np.ndarray]:
-    """Where the segments of each kind are. A letter with no target is one in which the person was idle."""
+    """Return where the segments of each kind are. A letter with no target is one in which the person was idle."""
     letters = pd.factorize(table["trial"])[0]
     is_target = table["target"].to_numpy() == 1
     is_idle = ~np.isin(letters, letters[is_target])
@@ -134,7 +140,10 @@ def _first_with_enough(*masks: np.ndarray) -> np.ndarray:
 
 
 def _neighbours(layout: Layout) -> np.ndarray:
-    """(symbols, symbols). Only a matrix's rows and columns tell where its symbols lay."""
+    """Return which symbols touch, as (symbols, symbols).
+
+    Only a matrix's rows and columns tell where its symbols lay.
+    """
     size = len(layout.symbols)
     for width in (width for width in range(2, size) if size % width == 0):
         rows = [layout.symbols[start : start + width] for start in range(0, size, width)]

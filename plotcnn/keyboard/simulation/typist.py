@@ -23,7 +23,10 @@ _MOST_RESTS = 60
 
 @dataclass
 class Tally:
-    """A try in which nobody chose is no choice, but its time counts. `flashes` are those that were scored."""
+    """The counts and times of a simulation.
+
+    A try in which nobody chose is no choice, but its time counts. `flashes` are those that were scored.
+    """
 
     phrases: int = 0
     phrases_finished: int = 0
@@ -39,17 +42,20 @@ class Tally:
 
     @property
     def characters_per_minute(self) -> float:
-        """Of finished phrases, over all the time spent."""
+        """The characters of finished phrases a minute, over all the time spent."""
         return 60 * self.characters / self.seconds
 
     @property
     def false_choices_per_minute(self) -> float:
-        """While idle."""
+        """The choices that were made for each minute of idling."""
         return 60 * self.false_choices / self.idle_seconds
 
 
 class Typist:
-    """Each phrase starts on an empty screen, so the language model learns nothing from the earlier ones."""
+    """A simulated person at a keyboard.
+
+    Each phrase starts on an empty screen, so the language model learns nothing from the earlier ones.
+    """
 
     def __init__(self, keyboard: Keyboard, responses: Responses, rng: np.random.Generator) -> None:
         self.tally = Tally()
@@ -72,7 +78,7 @@ class Typist:
         return self.tally
 
     def type_phrase(self, phrase: str) -> None:
-        """Until it stands on the screen, or is given up."""
+        """Type a phrase until it stands on the screen, or is given up."""
         keyboard = self.keyboard
         tally = self.tally
         keyboard.start_text()
@@ -110,7 +116,10 @@ class Typist:
         self.tally.idle_seconds += spent
 
     def one_try(self, wanted: int | None) -> tuple[Choice, float]:
-        """Watch a key, or none, until the try ends. Returns that, and its seconds with the pause before it."""
+        """Watch a key, or none, until the try ends.
+
+        Return the choice, and the try's seconds with the pause before it.
+        """
         keyboard = self.keyboard
         pause = keyboard.pause
         in_flight = ceil(round(self._wait / self._interval, 6))  # flashes that are shown before one is scored
@@ -126,7 +135,7 @@ class Typist:
             scored += 1
 
     def _response(self, shown: list[np.ndarray], flash: int, wanted: int) -> np.ndarray | None:
-        """To the flash at this place among those `shown`."""
+        """Return the segment that answers the flash at this place among those `shown`."""
         if shown[flash][wanted]:
             gap = next((gap for gap in range(1, flash + 1) if shown[flash - gap][wanted]), np.inf)
             return self._responses.target(gap)
