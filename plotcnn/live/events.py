@@ -1,4 +1,4 @@
-"""From markers, one at a time, to what a speller did. docs/how-to/live.md lists the markers."""
+"""The reading of markers, one at a time, as what a speller did. docs/how-to/live.md lists the markers."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -29,9 +29,10 @@ _EXPECTED = "Expected: flash/7 or 7, row 2, col 3, letter, end, stop, or OpenViB
 
 @dataclass
 class Event:
-    """A flash has one of the layout's `codes`; or if it lists its symbols, one for each, among `choices`.
+    """One thing that a speller did: a flash, the start or the end of a letter, or a stop.
 
-    `announced` marks one of OpenViBE's group marks, which is itself the flash only if no flash marks are sent.
+    A flash has one of the layout's `codes`; or if it lists its symbols, one for each, among `choices`. `announced`
+    marks one of OpenViBE's group marks, which is itself the flash only if no flash marks are sent.
     """
 
     time: float
@@ -76,7 +77,7 @@ class Events:
             self._interpret(*self._unsure.popleft())
 
     def _numbering(self, label: str) -> tuple[str, int | None]:
-        """What a marker counts, if that can be done in two ways; and the first number, if this marker shows it."""
+        """Return what a marker counts, if that can be done in two ways, and the first number, if it shows that."""
         if self._table and label in self._table.meanings:
             return "", None
         if lit := lit_marker(label):

@@ -48,9 +48,10 @@ class Inputs:
 
 
 class Listener:
-    """`options` may give the unit, the layout and a marker table. `session` is None until the EEG has settled.
+    """The connection of a session to its streams and its recording.
 
-    What it opens is closed with the `stack`.
+    `options` may give the unit, the layout and a marker table. `session` is None until the EEG has settled. What it
+    opens is closed with the `stack`.
     """
 
     def __init__(
@@ -105,7 +106,7 @@ class Listener:
         say(f"Listening to {self._feed.name} and {self._markers.name}; decisions go to {DECISIONS}. Ctrl-C ends.")
 
     def updates(self, interrupted: Callable[[], object]) -> Iterator[Update]:
-        """Run until a stop marker comes or `interrupted` says so."""
+        """Yield the session's updates until a stop marker comes or `interrupted` says so."""
         while not (self.session and self.session.stopped) and not interrupted():
             self._take_markers()
             chunks = self._feed.pull()
@@ -167,7 +168,10 @@ def _stated_layout(note: str) -> Layout | None:
 
 
 def _layout(usual: Layout, options: ReadOptions) -> Layout:
-    """No flash has been seen yet, so the flags are taken at their word."""
+    """Return the layout that the flags make of the usual one.
+
+    No flash has been seen yet, so they are taken at their word.
+    """
     if usual.changing and not options.groups:
         return Layout.by_flash(Layout.matrix(options.matrix).symbols) if options.matrix else usual
     return choose_layout(pd.DataFrame({"code": [1]}), usual, None, options)

@@ -1,4 +1,4 @@
-"""From a marker stream's samples to markers on the EEG's clock, by the rules that files follow."""
+"""The conversion of a marker stream's samples to markers on the EEG's clock, by the rules that files follow."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -19,8 +19,9 @@ _STAMPED_AHEAD = 0.1  # seconds. A program may stamp a flash with the time of th
 
 
 class ArrivingMarkers:
-    """`rate` is the one that the stream states, or 0. `steps` is kept up to date with those of the EEG's stamps.
+    """A live stream's markers, which wait until their times on the EEG's clock are known.
 
+    `rate` is the one that the stream states, or 0. `steps` is kept up to date with those of the EEG's stamps.
     `are_ours` says whether every marker so far was stamped with this computer's clock. It is None before the first.
     """
 
@@ -34,7 +35,7 @@ class ArrivingMarkers:
         self._last = -np.inf
 
     def judge_clock(self, stamps: np.ndarray, since: float, now: float) -> None:
-        """From the stamps of markers that were sent between two times on our clock."""
+        """Update `are_ours`, from the stamps of markers that were sent between two times on our clock."""
         if len(stamps) and self.are_ours is not False:
             self.are_ours = bool(since - _LONGEST_WAY < stamps.min() and stamps.max() < now + _STAMPED_AHEAD)
 
@@ -49,7 +50,7 @@ class ArrivingMarkers:
         self._waiting += ((float(stamps[row]), str(values[row])) for row in self._stream.markers(values, stamps))
 
     def placed(self, buffer: Buffer, *, stalled: bool = False) -> Iterator[tuple[float, str]]:
-        """Each marker whose time is known by now. If the EEG has `stalled`, none waits for it."""
+        """Yield each marker whose time is known by now, with that time. If the EEG has `stalled`, none waits for it."""
         while self._waiting:
             stamp, label = self._waiting[0]
             if self._times is None and buffer.start is not None:

@@ -10,7 +10,7 @@ _MOST_ROUNDS = 4  # after so many flashes of each code, nothing more will show
 
 
 class CodeNumbering:
-    """For a layout with so many `codes`, of which so many are `rows`."""
+    """The judge of whether markers count from 0 or 1. The layout has so many `codes`, of which so many are `rows`."""
 
     def __init__(self, codes: int, rows: int) -> None:
         self._codes = codes
@@ -20,7 +20,10 @@ class CodeNumbering:
         self._waiting: list[tuple[float, str]] = []
 
     def push(self, time: float, label: str, *, ends: bool) -> list[tuple[float, str]]:
-        """The markers that can now be read, with their codes counted from 1. One that `ends` a letter frees all."""
+        """Take in a marker, and return those that can now be read, with their codes counted from 1.
+
+        One that `ends` a letter frees all.
+        """
         self._waiting.append((time, label))
         if self._first is None:
             self._first = self._shown_by(label, ends=ends)

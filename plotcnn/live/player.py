@@ -22,7 +22,7 @@ _LEAD = 0.25  # seconds by which markers run ahead in a fast replay, so that the
 
 
 def markers_of(part: Part) -> list[tuple[int, str]]:
-    """A part's flashes as (sample, marker), with labels where it has them."""
+    """Return a part's flashes as (sample, marker), with labels where it has them."""
     table = schedule.checked(part.flashes).sort_values("sample", ignore_index=True)
     table["onset"], marks = table["sample"] / part.signal.info["sfreq"], []
     for _, letter in table.groupby(number_letters(table)):
@@ -97,7 +97,10 @@ def replay(
 
 
 def _still_listening(markers: Any, end: float) -> bool:
-    """An outlet learns that its listener has gone only when it sends something."""
+    """Send the stop marker again, and return whether anyone still listens.
+
+    An outlet learns that its listener has gone only when it sends something.
+    """
     time.sleep(0.2)
     markers.push_sample([STOP], end)
     return markers.has_consumers

@@ -36,7 +36,7 @@ def _escaped(text: str) -> str:
 
 
 class Recorder:
-    """Writes the .vhdr file at `path`, with its .eeg and .vmrk beside it.
+    """The writer of the .vhdr file at `path`, with its .eeg and .vmrk beside it.
 
     If it is `patient`, a file that cannot be written raises nothing. The `error` is noted, and it is tried again.
     """
@@ -76,7 +76,7 @@ class Recorder:
         self._append(path, b"")
 
     def samples(self, microvolts: np.ndarray) -> None:
-        """(samples, channels), with NaN where samples were lost."""
+        """Write (samples, channels), with NaN where samples were lost."""
         self._append(self._samples_file, microvolts.astype("<f4").tobytes())
 
     def marker(self, time: float, label: str) -> None:
@@ -94,7 +94,7 @@ class Recorder:
                 self.write_marker(max(sample, buffer.oldest), label)
 
     def write_marker(self, sample: int, label: str) -> None:
-        """Write one at once, at a sample that has been written."""
+        """Write a marker at once, at a sample that has been written."""
         self._marks += 1
         self._append(self._markers_file, f"Mk{self._marks}=Comment,{_escaped(label)},{sample + 1},1,0\n".encode())
 
@@ -115,7 +115,7 @@ class Recorder:
             self.error = None
 
     def _write(self, path: Path, unwritten: bytearray) -> None:
-        """A disk that fills up takes only a part, and the rest stays `unwritten`."""
+        """Append the bytes to a file. A disk that fills up takes only a part, and the rest stays `unwritten`."""
         if path in self._unmade:
             path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("ab", buffering=0) as file:

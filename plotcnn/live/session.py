@@ -36,7 +36,7 @@ class Update:
 
 
 class Session:
-    """Feed `buffer` and `events`, then take the `updates`."""
+    """The decoding of a live speller. Feed `buffer` and `events`, then take the `updates`."""
 
     def __init__(self, decoder: KeyDecoder, sfreq: float, table: MarkerTable | None = None) -> None:
         self.decoder = decoder
@@ -49,7 +49,7 @@ class Session:
 
     @property
     def letters(self) -> list[Letter]:
-        """The text so far."""
+        """The letters that have been decided so far."""
         return self.decoder.letters
 
     def _begin(self) -> None:
@@ -58,11 +58,14 @@ class Session:
         self._broken = False
 
     def break_letter(self) -> None:
-        """Markers were lost, so the letter under way cannot be told from the next."""
+        """Mark the letter under way as spoilt. Markers were lost, so it cannot be told from the next."""
         self._broken = bool(self._flashes or self.events.waiting)
 
     def updates(self, *, stalled: bool = False) -> Iterator[Update]:
-        """What can be decided by now. A decision is yielded before the model adapts, so it can be sent at once."""
+        """Yield what can be decided by now.
+
+        A decision is yielded before the model adapts, so it can be sent at once.
+        """
         while self.events.waiting and not self.stopped:
             event = self.events.waiting[0]
             onset = self.buffer.sample_at(event.time)
@@ -106,7 +109,10 @@ class Session:
             yield Update(self._leaders(), decoder.rounds.complete, self._last_sample())
 
     def _use_keys(self, choices: int) -> None:
-        """A stream may show only with a flash that it lights another set each time, and of how many keys."""
+        """Change the decoder to a layout of so many keys, in which each flash lights another set.
+
+        A stream may show only with a flash that it does so, and of how many keys.
+        """
         before = self.decoder
         if before.setup.layout.changing and choices == len(before.setup.layout.symbols):
             return
@@ -144,7 +150,7 @@ class Session:
 
 
 def warm_up(decoder: KeyDecoder) -> None:
-    """A model's first call is slow, and should not be the one that someone waits for."""
+    """Run the model once on noise, since its first call is slow and should not be the one that someone waits for."""
     if not (run := decoder.posterior.run):
         return
     spare = KeyDecoder(run, decoder.setup, replace(decoder.policy, language=None))

@@ -1,4 +1,4 @@
-"""Where live EEG comes from."""
+"""The interface that every source of live EEG has."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,4 +36,4 @@ class Amplifier(Protocol):
     description: Description
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
-        """Some of the (samples, channels) that have come since the last call, as they were sent, and their stamps."""
+        """Return some of the (samples, channels) that came since the last call, as they were sent, and their stamps."""

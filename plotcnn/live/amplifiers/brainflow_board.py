@@ -29,7 +29,10 @@ _ALIASES = {"playback": "playbackfile"}
 
 @dataclass(frozen=True)
 class BoardSettings:
-    """`options` are other fields of BrainFlow's input parameters, each as NAME=VALUE."""
+    """The BrainFlow board that the user has named.
+
+    `options` are other fields of BrainFlow's input parameters, each as NAME=VALUE.
+    """
 
     name: str
     serial_port: str | None = None
@@ -38,7 +41,7 @@ class BoardSettings:
 
 
 def load_brainflow() -> ModuleType:
-    """Its module for boards."""
+    """Import and return BrainFlow's module for boards."""
     brainflow = require("brainflow.board_shim", "board", "--board")
     # It looks for its own library as a resource of a module that is no package. Python 3.11 refuses that, and BrainFlow
     # then falls back on pkg_resources, which setuptools no longer has.
@@ -48,7 +51,10 @@ def load_brainflow() -> ModuleType:
 
 
 class BoardAmplifier:
-    """It streams until it is closed, and is opened again if it falls silent. `wall_clock` tells the time of day."""
+    """A BrainFlow board as an `Amplifier`.
+
+    It streams until it is closed, and is opened again if it falls silent. `wall_clock` tells the time of day.
+    """
 
     def __init__(self, brainflow: Any, settings: BoardSettings, clock: Clock, wall_clock: Clock = time.time) -> None:
         self._clock = clock
@@ -73,7 +79,10 @@ class BoardAmplifier:
         self._reopening: Thread | None = None
 
     def _describe(self, brainflow: Any, name: str) -> None:
-        """A board that plays back or passes on another's samples is described as that one."""
+        """Set the board's `description`.
+
+        A board that plays back or passes on another's samples is described as that one.
+        """
         number = self._board.get_board_id()
         stated = brainflow.BoardShim.get_board_descr(number)
         device = device_of_board(_board_name(brainflow, number))
@@ -96,7 +105,10 @@ class BoardAmplifier:
         self._board.start_stream(round(_KEPT * self.description.sfreq))
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
-        """Most boards stamp samples with the time of day as they arrive, often in bursts."""
+        """Return the new (samples, channels), and their stamps on our clock.
+
+        Most boards stamp samples with the time of day as they arrive, often in bursts.
+        """
         data = np.zeros((self._width, 0))
         if self._reopening and self._reopening.is_alive():
             self._heard = self._clock()
@@ -113,7 +125,10 @@ class BoardAmplifier:
         return data[self._rows].T, data[self._stamps_row] + (self._clock() - self._wall_clock())
 
     def _reopen(self) -> None:
-        """BrainFlow does not notice that a board has gone, and never looks for it again."""
+        """Release the board and open it again.
+
+        BrainFlow does not notice that a board has gone, and never looks for it again.
+        """
         self._release()
         with suppress(self._error):  # it is still away, and is tried again later
             self._open()
@@ -130,7 +145,10 @@ class BoardAmplifier:
 
 
 def _check_playback(path: Path, width: int) -> None:
-    """BrainFlow skips every line that does not fit the board, and says nothing."""
+    """Refuse a file for playback whose lines do not fit the board.
+
+    BrainFlow skips every such line, and says nothing.
+    """
     with path.open("rb") as file:
         lines = [line for line in file.read(_LOOKED_AT).splitlines()[:-1] if line.strip()]
     widths = [len(line.strip().split(b"\t" if b"\t" in line else b",")) for line in lines]
@@ -147,7 +165,7 @@ def _board_name(brainflow: ModuleType, number: int) -> str:
 
 
 def _board_number(brainflow: ModuleType, name: str) -> int:
-    """From a name such as "cyton-daisy" or "CYTON_DAISY_BOARD", or from BrainFlow's number."""
+    """Return a board's number, from a name such as "cyton-daisy" or "CYTON_DAISY_BOARD", or from BrainFlow's number."""
     boards = {_board_name(brainflow, board): int(board) for board in brainflow.BoardIds}
     del boards["no"]
     if name in map(str, boards.values()):
@@ -187,7 +205,11 @@ def _parameters(brainflow: ModuleType, settings: BoardSettings, number: int) -> 
 
 
 def _set_address(parameters: Any, address: str) -> None:
-    """An IPv4 address, with a port or without. Anything else is a Bluetooth address, which macOS writes otherwise."""
+    """Put an address into BrainFlow's parameters.
+
+    It may be an IPv4 address, with a port or without. Anything else is a Bluetooth address, which macOS writes
+    otherwise.
+    """
     host, _, port = address.partition(":")
     try:
         ipaddress.IPv4Address(host)

@@ -12,13 +12,16 @@ _KEPT = 30.0  # seconds
 
 
 def warn_if_filtered_otherwise(preprocessing: Preprocessing) -> None:
-    """From that of a run that is to read live EEG."""
+    """Warn if a run that is to read live EEG was trained on ready-made epochs, which were filtered differently."""
     if preprocessing.ready_made:
         warn("this run was trained on ready-made epochs, which were filtered differently; that may cost accuracy.")
 
 
 class Buffer:
-    """Samples are numbered from the first that arrived. Lost ones are numbered too, so the rest keep their places."""
+    """The latest filtered EEG, from which segments are cut.
+
+    Samples are numbered from the first that arrived. Lost ones are numbered too, so the rest keep their places.
+    """
 
     def __init__(self, channels: int, sfreq: float, preprocessing: Preprocessing) -> None:
         self.sfreq, self.count = sfreq, 0
@@ -73,7 +76,7 @@ class Buffer:
         self.count += len(times)
 
     def sample_at(self, time: float) -> int | None:
-        """The number of the sample nearest to a time; None if it is still to come, and -1 if it is no longer held."""
+        """Return the number of the sample nearest to a time: None if it is yet to come, -1 if no longer held."""
         if time > self.now + 0.5 / self.sfreq:
             return None
         times = self._times[: self._held]
@@ -81,7 +84,7 @@ class Buffer:
         return -1 if time < times[0] - 1 / self.sfreq else self.oldest + nearest
 
     def segment(self, onset: int) -> np.ndarray | None:
-        """(channels, samples) from this sample on; None if too much of its EEG is missing or standing still."""
+        """Return (channels, samples) from this sample on, or None if too much of it is missing or standing still."""
         start = onset - self.oldest
         span = slice(start, start + self.length)
         if onset < 0 or start < 0 or span.stop > self._held:

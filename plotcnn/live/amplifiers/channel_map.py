@@ -20,14 +20,15 @@ _RAILED = 10_000  # an input that stands still further from zero than this is a 
 
 
 def names_in(lists: Sequence[str]) -> list[str]:
-    """From the values of `--channels`. An empty place between two commas skips an input too."""
+    """Return the names in the values of `--channels`. An empty place between two commas skips an input too."""
     return [name.strip() or SKIP for given in lists for name in given.strip().rstrip(",").split(",") if given.strip()]
 
 
 class ChannelMap:
-    """From the user's `given` names, and those `wanted` by a run. With none given, the run's name the inputs.
+    """The map from an amplifier's channels to electrodes.
 
-    Making it refuses what the description alone shows to be wrong. `settle` does the rest.
+    It is made from the user's `given` names, and those `wanted` by a run. With none given, the run's names are taken
+    for the inputs. Making it refuses what the description alone shows to be wrong. `settle` does the rest.
     """
 
     def __init__(self, description: Description, given: Sequence[str], wanted: Sequence[str]) -> None:
@@ -64,7 +65,7 @@ class ChannelMap:
         match_channels(self._wanted, named)
 
     def settle(self, samples: np.ndarray, verdicts: Sequence[Electrode]) -> tuple[dict[str, int], dict[str, int]]:
-        """The electrodes, and the other channels that are worth recording, each by its name.
+        """Return the electrodes, and the other channels that are worth recording, each by its name.
 
         It goes by the first seconds' (samples, channels), and by the signal check's verdict on every channel.
         """
@@ -112,7 +113,7 @@ class ChannelMap:
         return {name: channel for name, channel in zip(self._names, inputs, strict=False) if name != SKIP}
 
     def _like_eeg(self, samples: np.ndarray, verdicts: Sequence[Electrode]) -> list[int]:
-        """Without counters, and without what follows the last channel that moves as EEG does.
+        """Return the inputs without counters, and without what follows the last channel that moves as EEG does.
 
         A dead input between two live ones stays, so that the later ones keep their places.
         """
@@ -129,7 +130,10 @@ class ChannelMap:
         return kept
 
     def _check_none_is_left_out(self, inputs: list[int], is_bad: np.ndarray) -> None:
-        """A short list names the first inputs, unless the user may have left out one that lies among them."""
+        """Refuse a short list of names if the user may have left out an input among them.
+
+        Otherwise it names the first inputs.
+        """
         named, others = is_bad[inputs[: len(self._names)]], is_bad[inputs[len(self._names) :]]
         could_be_either = not others.all() and (named.any() or len(others) == 1)
         if could_be_either or not self._own:
@@ -141,7 +145,7 @@ class ChannelMap:
             )
 
     def _with_dashes(self, is_bad: np.ndarray | None = None) -> str:
-        """The names as an example of a full list, with the dashes where the bad inputs are."""
+        """Return the names as an example of a full list, with the dashes where the bad inputs are."""
         names = list(self._names)
         for place in np.flatnonzero(is_bad)[: len(self._inputs) - len(names)] if is_bad is not None else ():
             names.insert(place, SKIP)

@@ -1,4 +1,4 @@
-"""From the timestamps of a stream to the times at which its samples were taken, with room left for lost ones.
+"""The times at which a stream's samples were taken, worked out from its timestamps, with room left for lost ones.
 
 Some amplifiers stamp each sample as it is taken. Those on USB or Bluetooth stamp a whole burst as it arrives, so every
 sample is late but the last. Lateness then keeps returning to a floor, and only a loss raises that floor for good.
@@ -35,10 +35,11 @@ Placed = tuple[np.ndarray, np.ndarray]
 
 
 class StreamClock:
-    """Samples that may follow a loss are held back until that is known, as are those of the first seconds.
+    """The clock that gives a stream's samples their true times.
 
-    If the stream is `counted`, each push says by how much every sample's number is above the one before. The stamps'
-    `steps` back are undone, as in a file. If it has `jumped`, the times start afresh.
+    Samples that may follow a loss are held back until that is known, as are those of the first seconds. If the stream
+    is `counted`, each push says by how much every sample's number is above the one before. The stamps' `steps` back are
+    undone, as in a file. If it has `jumped`, the times start afresh.
     """
 
     def __init__(self, sfreq: float, *, counted: bool = False) -> None:
@@ -79,7 +80,10 @@ class StreamClock:
         return max([self.usual_error, *(seconds for time, seconds in self._guesses if time > since)])
 
     def push(self, samples: np.ndarray, stamps: np.ndarray, advances: np.ndarray | None = None) -> Placed:
-        """The (samples, channels) whose times are now known, and those times. Lost samples are rows of NaN."""
+        """Take in samples, and return the (samples, channels) whose times are now known, and those times.
+
+        Lost samples are rows of NaN.
+        """
         if len(stamps):
             numbers = self._received + np.cumsum(np.ones(len(stamps), dtype=int) if advances is None else advances)
             self._received = int(numbers[-1])
@@ -90,7 +94,7 @@ class StreamClock:
         return self._release(forced=False)
 
     def flush(self) -> Placed:
-        """What was held back, for a stream that has stopped."""
+        """Return the samples that were held back, and their times, for a stream that has stopped."""
         return self._release(forced=True)
 
     def _release(self, *, forced: bool) -> Placed:
@@ -111,7 +115,10 @@ class StreamClock:
         self.rhythm = rhythm_of(numbers, stamps, self._stated)
 
     def _next_piece(self, *, forced: bool) -> Placed | None:
-        """Some samples, or the room for a loss, or nothing if only the clock has changed. None if it has to wait."""
+        """Return the next piece, or None if it has to wait.
+
+        A piece is some samples, or the room for a loss, or empty if only the clock has changed.
+        """
         nothing = self._samples[:0], np.zeros(0)
         period = self.rhythm.period
         seen = self._in_sight()
@@ -145,7 +152,7 @@ class StreamClock:
         return float(np.clip(4 * (self.rhythm.burst + self.rhythm.jitter), _LEAST_PATIENCE, _PATIENCE))
 
     def _in_sight(self) -> int:
-        """How many of the samples that are held back have a say in the first one's time."""
+        """Return how many of the samples that are held back have a say in the first one's time."""
         beyond = self._stamps > self._stamps[0] + self._patience
         first = int(np.r_[beyond, True].argmax())
         if first == len(self._stamps):
@@ -154,7 +161,7 @@ class StreamClock:
         return first + int(np.r_[self._stamps[first:] > self._stamps[first] + self._stated / 2, True].argmax())
 
     def _timely(self, late: np.ndarray) -> int:
-        """How many samples can be placed now, since no loss comes before them."""
+        """Return how many samples can be placed now, since no loss comes before them."""
         period = self.rhythm.period
         if self.rhythm.exact:
             return int(np.r_[np.diff(late, prepend=0) > 0.75 * period, True].argmax())
@@ -165,7 +172,10 @@ class StreamClock:
         return int(timely[timely <= timely[0] + (slack + _STRIDE) / period].max()) + 1
 
     def _place(self, late: np.ndarray) -> Placed:
-        """Exact stamps are kept. Otherwise the times follow the floor, since no rate is known well enough for long."""
+        """Give out the next samples that are held back, with their times.
+
+        Exact stamps are kept. Otherwise the times follow the floor, since no rate is known well enough for long.
+        """
         period, start = self.rhythm.period, self._last or 0
         rows = self._numbers[: len(late)] - self._number
         every_row = np.arange(1, rows[-1] + 1)
@@ -188,7 +198,7 @@ class StreamClock:
         return samples, times
 
     def _floor_among(self, late: np.ndarray) -> float:
-        """How late the least late sample is, of these and those shortly before them."""
+        """Return how late the least late sample is, of these and those shortly before them."""
         rhythm = self.rhythm
         best = int(late.argmin())
         self._floor.append((int(self._numbers[best]), float(self._stamps[best])))
@@ -200,7 +210,7 @@ class StreamClock:
         return earliest - (self._last or 0)
 
     def _lose(self, late: np.ndarray) -> Placed:
-        """Leave room before the samples that are held back."""
+        """Return rows of NaN and their times, as room for a loss before the samples that are held back."""
         rhythm, start = self.rhythm, self._last or 0
         seconds = float(late[0] if rhythm.exact else late.min())
         if not rhythm.exact:
@@ -211,7 +221,10 @@ class StreamClock:
         return np.full((lost, self._samples.shape[1]), np.nan), np.linspace(start, self._last, lost + 1)[1:]
 
     def _doubt_the_place(self, late: np.ndarray, seconds: float) -> None:
-        """The loss may lie anywhere before the first sample on the new floor. A long such stretch is given up."""
+        """Note that a loss's place is in doubt.
+
+        It may lie anywhere before the first sample on the new floor. A long such stretch is given up.
+        """
         period = self.rhythm.period
         unsure = max(int((late <= seconds + _SLACK / 2).argmax()), round(self.rhythm.burst / period))
         if seconds > TOLERANCE and max(unsure * period, seconds) > LONGEST_BRIDGE:
@@ -221,7 +234,10 @@ class StreamClock:
             self._guesses.append(((self._last or 0) + seconds, seconds + self.rhythm.jitter))
 
     def _undo_step(self, row: int, last: float, *, forced: bool) -> bool:
-        """False if it has to wait. In bursts, the step's size shows only once lateness has returned to its floor."""
+        """Undo a step back of the stamps, or return False if that has to wait.
+
+        In bursts, the step's size shows only once lateness has returned to its floor.
+        """
         period = self.rhythm.period
         needed = 1 if self.rhythm.exact else round(_PATIENCE / 2 / period)
         stamps = self._stamps[row : row + needed]

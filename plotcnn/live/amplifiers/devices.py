@@ -11,7 +11,10 @@ from ...readers.recording import MICROVOLT
 
 
 class Counter(NamedTuple):
-    """It goes up by `stride` for each `packet` of samples, and wraps at `modulus`, which is 0 if that is not known."""
+    """The way in which a device counts its samples.
+
+    It goes up by `stride` for each `packet` of samples, and wraps at `modulus`, which is 0 if that is not known.
+    """
 
     stride: int = 1
     modulus: int = 0
@@ -20,8 +23,9 @@ class Counter(NamedTuple):
 
 @dataclass(frozen=True)
 class Device:
-    """It is known by a pattern for BrainFlow's name of the `board`, or for its `stream` as "type/channels/name/source".
+    """The facts about one kind of device.
 
+    It is known by a pattern for BrainFlow's name of the `board`, or for its `stream` as "type/channels/name/source".
     `electrodes` are those of a stream that does not label them. They are its first channels.
     """
 
@@ -61,11 +65,11 @@ UNLISTED = Device()
 
 
 def device_of_board(name: str) -> Device:
-    """From BrainFlow's name, as in "cyton-daisy"."""
+    """Return the device that has this name in BrainFlow, as in "cyton-daisy", or else `UNLISTED`."""
     return next((device for device in DEVICES.values() if re.fullmatch(device.board, name)), UNLISTED)
 
 
 def device_of_stream(kind: str, channels: int, name: str, source: str) -> Device:
-    """From an LSL stream's header."""
+    """Return the device that an LSL stream's header shows, or else `UNLISTED`."""
     header = f"{kind}/{channels}/{name}/{source}"
     return next((device for device in DEVICES.values() if re.fullmatch(device.stream, header)), UNLISTED)

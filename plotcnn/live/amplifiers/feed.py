@@ -28,7 +28,10 @@ _LEAST_NAMED_LOSS = 0.005  # of the samples
 
 
 class Chunk(NamedTuple):
-    """(samples, channels) in single precision, as they are recorded. If the clock `jumped`, times start afresh."""
+    """A piece of EEG, as (samples, channels) in single precision, as they are recorded.
+
+    If the clock `jumped`, times start afresh.
+    """
 
     microvolts: np.ndarray
     times: np.ndarray
@@ -36,10 +39,11 @@ class Chunk(NamedTuple):
 
 
 class Feed:
-    """It listens for some seconds before it is `settled`, and gives nothing until then.
+    """An amplifier's EEG, with its true times and names.
 
-    From then on, `sfreq` is the real rate, `electrodes` are the EEG to decode, and `channels` are those and the others
-    that are worth recording. `given` and `wanted` are as in `ChannelMap`, and `unit` overrides the amplifier's.
+    It listens for some seconds before it is `settled`, and gives nothing until then. From then on, `sfreq` is the real
+    rate, `electrodes` are the EEG to decode, and `channels` are those and the others that are worth recording. `given`
+    and `wanted` are as in `ChannelMap`, and `unit` overrides the amplifier's.
     """
 
     def __init__(
@@ -76,22 +80,22 @@ class Feed:
 
     @property
     def is_stalled(self) -> bool:
-        """An amplifier that repeats its last values has stalled too."""
+        """Whether the amplifier has stopped sending EEG. One that repeats its last values has stalled too."""
         return self._now - self._moved > STALL
 
     @property
     def real_rate(self) -> float:
-        """As it is measured now, in Hz."""
+        """The sampling rate as it is measured now, in Hz."""
         return 1 / self.timing.clock.rhythm.period
 
     @property
     def lost_share(self) -> float:
-        """Of the last minute's samples."""
+        """The share of the last minute's samples that were lost."""
         return float(self._tally[1] / max(1, self._tally[0]))
 
     @property
     def failure(self) -> str:
-        """Why there is no EEG to go by; empty if there is, or soon will be."""
+        """The reason why there is no EEG to go by. It is empty if there is EEG, or soon will be."""
         if self.is_stalled:
             return f"No EEG is coming from {self.name}. Check that it is on, charged and connected."
         if self._has_a_wrong_rate:
@@ -107,13 +111,13 @@ class Feed:
 
     @property
     def fault(self) -> str:
-        """Why nothing should be flashed; empty while all is well."""
+        """The reason why nothing should be flashed. It is empty while all is well."""
         is_current = self.settled and -MOST_AHEAD < self._now - self._latest < MOST_BEHIND
         return self.failure or ("" if is_current else f"Waiting for EEG from {self.name}.")
 
     @property
     def condition(self) -> str:
-        """What is amiss and lasts, though work can go on, as one line."""
+        """One line on what is amiss and lasts, though work can go on."""
         clock = self.timing.clock
         remarks = []
         if self.lost_share >= _LEAST_NAMED_LOSS:
@@ -123,16 +127,16 @@ class Feed:
         return f"{self.name}: {', and '.join(remarks)}." if remarks else ""
 
     def verdicts(self) -> list[Electrode]:
-        """Of the electrodes, as they are now. There are none until it is settled."""
+        """Return the verdict on each electrode as it is now. There are none until the feed is settled."""
         is_stale = self._now - self._arrived > STALL
         return self._check.silent() if is_stale else self._check.electrodes()
 
     def relatedness(self) -> float:
-        """How much the electrodes have in common just now, from 0 to 1. It must be settled."""
+        """Return how much the electrodes have in common just now, from 0 to 1. The feed must be settled."""
         return self._check.relatedness()
 
     def pull(self) -> list[Chunk]:
-        """All that has come, with NaN where samples were lost."""
+        """Return all the EEG that has come, in chunks, with NaN where samples were lost."""
         arrival = self._fetch()
         if arrival:
             self._note_movement(arrival.samples[:, self.description.inputs])

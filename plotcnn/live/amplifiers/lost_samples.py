@@ -19,13 +19,13 @@ class Numbered(NamedTuple):
 
 
 def seen_to_count(values: np.ndarray) -> Counter | None:
-    """From a channel's first values, if they count every sample."""
+    """Return the counter that a channel's first values show, if they count every sample, or else None."""
     found = counter_of(values)
     return Counter(found.stride) if found and not found.restarts else None
 
 
 class CounterReader:
-    """Follows one stream's counter from push to push."""
+    """A reader that follows one stream's counter from push to push."""
 
     def __init__(self, counter: Counter, sfreq: float) -> None:
         self._counter = counter
@@ -34,7 +34,7 @@ class CounterReader:
         self._overtaken = 0
 
     def push(self, values: np.ndarray) -> Numbered:
-        """Take in the counter's next values."""
+        """Take in the counter's next values, and return which samples are kept and how their numbers advance."""
         stride, modulus, packet = self._counter
         kept = np.ones(len(values), dtype=bool)
         advances = np.ones(len(values), dtype=int)
@@ -55,13 +55,19 @@ class CounterReader:
 
 
 def stamped_as_whole_packets(counts: np.ndarray, stamps: np.ndarray) -> np.ndarray:
-    """Each sample with the stamp of its packet's last one. A driver may have made up the others, over a loss too."""
+    """Return for each sample the stamp of its packet's last one.
+
+    A driver may have made up the others, over a loss too.
+    """
     last = np.flatnonzero(np.r_[np.diff(counts) != 0, True])
     return stamps[last[np.searchsorted(last, np.arange(len(stamps)))]]
 
 
 class StampCounter:
-    """Stamps on another clock, in whatever unit, still count the samples for as long as their steps are even."""
+    """A counter of samples that goes by their stamps.
+
+    Stamps on another clock, in whatever unit, still count the samples for as long as their steps are even.
+    """
 
     def __init__(self, first_stamps: np.ndarray, sfreq: float) -> None:
         self._step = float(np.quantile(np.diff(first_stamps), 0.3)) if len(first_stamps) > 1 else 0.0
@@ -69,7 +75,7 @@ class StampCounter:
         self._last = np.nan
 
     def push(self, stamps: np.ndarray) -> np.ndarray | None:
-        """The advances; None once the stamps have shown that they do not count."""
+        """Return by how much each sample's number advances, or None once the stamps have proved not to count."""
         if not self._step > 0:
             return None
         steps = np.nan_to_num(np.diff(stamps, prepend=self._last) / self._step, nan=1.0)

@@ -27,7 +27,10 @@ _QUIET_EEG, _QUIET_MARKERS = 3.0, 15.0
 
 
 def library(network: bool) -> Any:
-    """mne-lsl's low-level interface. It stays on this machine unless `network` or the user's own settings say not."""
+    """Return mne-lsl's low-level interface.
+
+    It stays on this machine unless `network` or the user's own settings say not.
+    """
     if not network and not any(Path(place).expanduser().is_file() for place in _OWN_SETTINGS):
         os.environ.setdefault("LSLAPICFG", str(LOOPBACK))
     if "LSLAPICFG" in os.environ and not Path(os.environ["LSLAPICFG"]).is_file():
@@ -38,9 +41,10 @@ def library(network: bool) -> Any:
 
 @dataclass(frozen=True)
 class Wanted:
-    """A stream by its `name`, or else the only one that passes the first of the `tests` that any passes.
+    """A description of the stream to look for.
 
-    `flag` is how the user can name it.
+    It is the one with this `name`, or else the only one that passes the first of the `tests` that any passes. `flag` is
+    how the user can name it.
     """
 
     what: str
@@ -49,7 +53,7 @@ class Wanted:
     name: str | None
 
     def among(self, streams: Sequence[Any]) -> Any:
-        """The stream, or None."""
+        """Return the wanted stream among these, or None. Refuse to choose among several."""
         tests = [lambda stream: stream.name == self.name] if self.name else self.tests
         found: list[Any] = next(filter(None, (list(filter(test, streams)) for test in tests)), [])
         if len(found) > 1:
@@ -59,7 +63,7 @@ class Wanted:
 
 
 def find(lsl: Any, wanted: Sequence[Wanted], wait: float) -> list[Any]:
-    """Search until all are there."""
+    """Search for up to `wait` seconds until all the wanted streams are there, and return them."""
     deadline, said = time.monotonic() + wait, False
     while True:
         streams = lsl.resolve_streams(_SEARCH)
@@ -111,11 +115,11 @@ class Inlet:
 
     @property
     def lost(self) -> bool:
-        """Is the stream away?"""
+        """Whether the stream is away."""
         return self._inlet is None
 
     def pull(self) -> tuple[Any, np.ndarray]:
-        """The samples that have arrived, and their times. If the stream is away, one search for it is made instead."""
+        """Return the samples that have arrived, and their times. If the stream is away, search for it once instead."""
         try:
             if self._inlet is None:
                 self._look_again()
@@ -135,7 +139,7 @@ class Inlet:
             return [], np.zeros(0)
 
     def _texts(self, inlet: Any) -> tuple[list[list[str]], np.ndarray]:
-        """One at a time, so that a marker which is not UTF-8 does not take the others with it."""
+        """Pull text samples one at a time, so that a marker which is not UTF-8 does not take the others with it."""
         samples, times = [], list[float]()
         while len(times) < 1024:
             try:
@@ -154,7 +158,10 @@ class Inlet:
         return [stream for stream in streams if stream.name == self.name and bool(stream.sfreq) == bool(self.sfreq)]
 
     def _check_still_there(self) -> None:
-        """A source can vanish with its connection left open. Silent markers are normal, so those need a successor."""
+        """Raise TimeoutError if the stream has vanished, as a source can with its connection left open.
+
+        Silent markers are normal, so their stream counts as gone only once it has a successor.
+        """
         identities, self._checked = [stream.uid for stream in self._namesakes()], time.monotonic()
         if self._identity not in identities and (identities or self.what != MARKERS):
             raise TimeoutError

@@ -17,7 +17,10 @@ _STATED_UNITS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "0": 1.0, "mv": 1e-3, "mil
 
 
 def wanted_eeg(name: str | None) -> Wanted:
-    """The stream of this name, or else the only one whose type is EEG, or else the only one of a known device."""
+    """Describe the EEG stream to look for.
+
+    It is the one of this name, or else the only one whose type is EEG, or else the only one of a known device.
+    """
     return Wanted(_EEG, (_has_the_type, lambda stream: bool(_device_of(stream).electrodes)), "--eeg", name)
 
 
@@ -30,7 +33,7 @@ def _device_of(stream: Any) -> Device:
 
 
 class StreamAmplifier:
-    """It waits for a stream that has gone to come back."""
+    """An LSL stream as an `Amplifier`. It waits for a stream that has gone to come back."""
 
     def __init__(self, lsl: Any, stream: Any) -> None:
         self._inlet = Inlet(lsl, stream, _EEG)
@@ -38,7 +41,10 @@ class StreamAmplifier:
             self.description = _described(self._inlet, _device_of(stream))
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
-        """The stamps are the sender's, with the offset between the two computers' LSL clocks added."""
+        """Return the new (samples, channels), and their stamps.
+
+        The stamps are the sender's, with the offset between the two computers' LSL clocks added.
+        """
         samples, stamps = self._inlet.pull()
         return np.array(samples, dtype=np.float64).reshape(len(stamps), self._inlet.width), stamps
 

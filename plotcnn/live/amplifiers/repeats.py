@@ -7,7 +7,10 @@ _MOST_BY_CHANCE = 0.003  # of the samples may be dropped for being like an earli
 
 
 class Repeats:
-    """EEG never comes back to the very same values on every channel, unless there are few and they are coarse."""
+    """A detector of samples that were sent before.
+
+    EEG never comes back to the very same values on every channel, unless there are few and they are coarse.
+    """
 
     def __init__(self, sfreq: float) -> None:
         self._size = round(_REMEMBERED * sfreq)
@@ -16,7 +19,7 @@ class Repeats:
         self._since_judged = self._size
 
     def push(self, samples: np.ndarray) -> np.ndarray:
-        """Which of these (samples, channels) are new."""
+        """Return a mask of which of these (samples, channels) are new."""
         samples = np.ascontiguousarray(samples, dtype=np.float64)
         is_new = np.ones(len(samples), dtype=bool)
         for row, sample in enumerate(samples):
@@ -32,7 +35,7 @@ class Repeats:
         return is_new | ~np.isfinite(samples).any(axis=1) | (not self._can_tell)
 
     def _chance(self) -> float:
-        """That a new sample equals one of those remembered, or the one just before it, which it is nearer to."""
+        """Return the chance that a new sample equals a remembered one, or the last, which it is nearer to."""
         recent = np.frombuffer(b"".join(self._seen), np.float64).reshape(len(self._seen), -1)
         chances = np.array([self._size, 1.0])
         for values in recent.T:

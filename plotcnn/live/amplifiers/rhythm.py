@@ -15,7 +15,7 @@ _UNIFORM_WIDTH = 2.2  # an even spread of lateness is this many times as wide as
 
 
 class Rhythm(NamedTuple):
-    """All in seconds. Stamps are `exact` if each says when its own sample was taken.
+    """The timing of a stream's samples, all in seconds. Stamps are `exact` if each says when its own sample was taken.
 
     Otherwise a `burst` of samples is stamped as it arrives, up to `jitter` later than it could have.
     """
@@ -27,7 +27,10 @@ class Rhythm(NamedTuple):
 
 
 def rhythm_of(numbers: np.ndarray, stamps: np.ndarray, stated: float) -> Rhythm:
-    """From the samples' `numbers`, which skip those that are known to be lost, and the `stated` period."""
+    """Measure the rhythm of the stamps.
+
+    The samples' `numbers` skip those that are known to be lost, and `stated` is the stated period.
+    """
     if len(stamps) < 2:
         return Rhythm(stated, exact=True)
     steps = np.diff(stamps) / np.diff(numbers)
@@ -56,7 +59,10 @@ def rhythm_of(numbers: np.ndarray, stamps: np.ndarray, stated: float) -> Rhythm:
 
 
 def _lie_on_a_grid(steps: np.ndarray, period: float) -> bool:
-    """Is each step one period or several? A stall or a reset of the clock says nothing, and one glitch is forgiven."""
+    """Return whether each step is one period or several.
+
+    A stall or a reset of the clock says nothing, and one glitch is forgiven.
+    """
     multiples = steps[(steps > -LEAST_STEP) & (steps < LONGEST_BURST)] / period
     off = np.abs(multiples - np.rint(multiples).clip(1)) > _OFF_THE_GRID
     return int(off.sum()) <= 1

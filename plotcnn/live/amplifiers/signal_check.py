@@ -32,7 +32,7 @@ FEWEST_TO_RELATE = 4  # electrodes
 
 
 def relatedness(covariance: np.ndarray) -> float:
-    """The median electrode's correlation with the one that is most like it."""
+    """Return the median electrode's correlation with the one that is most like it."""
     spreads = np.sqrt(np.diag(covariance)).clip(np.finfo(float).tiny ** 0.5)
     correlations = np.abs(covariance / spreads / spreads[:, None])
     np.fill_diagonal(correlations, 0)
@@ -40,7 +40,7 @@ def relatedness(covariance: np.ndarray) -> float:
 
 
 class Electrode(NamedTuple):
-    """`trace` is in microvolts."""
+    """An electrode's name, the verdict on its contact, and its `trace` in microvolts."""
 
     name: str
     verdict: str
@@ -48,17 +48,20 @@ class Electrode(NamedTuple):
 
     @property
     def is_bad(self) -> bool:
-        """Would the decoder be better off without it?"""
+        """Whether the decoder would be better off without this electrode."""
         return self.verdict not in (GOOD, _HUMMING)
 
     @property
     def is_still(self) -> bool:
-        """Does it move too little to be EEG at all?"""
+        """Whether this electrode's signal moves too little to be EEG at all."""
         return self.verdict in (_ABSENT, _FLAT, _TOO_FAINT)
 
 
 class SignalCheck:
-    """Feed it all the time, which costs little. It works only when it is asked."""
+    """The judge of each electrode's contact.
+
+    Feed it all the time, which costs little. It works only when it is asked.
+    """
 
     def __init__(self, names: Sequence[str], sfreq: float) -> None:
         self._names = names
@@ -75,22 +78,28 @@ class SignalCheck:
             self._held -= len(self._chunks.popleft())
 
     def _latest(self) -> tuple[np.ndarray, np.ndarray]:
-        """(channels, samples), as they came and filtered."""
+        """Return the last few seconds as (channels, samples), both as they came and filtered."""
         raw = np.concatenate(self._chunks).astype(np.float64)
         filtered = CausalFilter(len(self._names), self._sfreq, Preprocessing().band).push(raw).values
         shown = slice(-round(_SHOWN * self._sfreq), None)
         return raw[shown].T, filtered[shown].T
 
     def relatedness(self) -> float:
-        """From the steps between samples, since slow drifts of any kind look alike over a few seconds."""
+        """Return how much the electrodes have in common.
+
+        It goes by the steps between samples, since slow drifts of any kind look alike over a few seconds.
+        """
         return relatedness(np.cov(np.nan_to_num(np.diff(self._latest()[1]))))
 
     def silent(self) -> list[Electrode]:
-        """For when nothing comes. The last samples are old then, and say nothing of the contact."""
+        """Return every electrode as having no signal, for when nothing comes.
+
+        The last samples are old then, and say nothing of the contact.
+        """
         return [Electrode(name, _ABSENT, []) for name in self._names]
 
     def electrodes(self) -> list[Electrode]:
-        """As they are now."""
+        """Return each electrode's verdict and trace, as they are now."""
         if not self._held:
             return []
         raw, filtered = self._latest()

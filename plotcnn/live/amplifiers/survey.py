@@ -19,7 +19,7 @@ _MOST_BAD = 1 / 3  # of the electrodes, for which the others can stand in
 
 
 def survey(feed: Feed, clock: Clock, sleep: Callable[[float], object] = time.sleep) -> dict[str, Any]:
-    """The fields of `inspect --json` for an amplifier. Those that could not be measured are None."""
+    """Listen to an amplifier, and return the fields of `inspect --json`. Those that could not be measured are None."""
     ends = clock() + LISTENING
     with collect_warnings(quiet=True) as found:
         while clock() < ends:

@@ -1,4 +1,4 @@
-"""Are a stream's samples to be timed by their own stamps, or by when they arrive?"""
+"""The choice between timing a stream's samples by their own stamps and by when they arrive."""
 
 from collections.abc import Callable
 
@@ -16,9 +16,10 @@ MarkersAreOurs = Callable[[], bool | None]
 
 
 class Timebase:
-    """The EEG must end up on its markers' clock, so its stamps are given up only if that is this computer's.
+    """The judge of whether a stream's stamps can time its samples.
 
-    `by_arrival` is None until the first samples have been judged.
+    The EEG must end up on its markers' clock, so its stamps are given up only if that is this computer's. `by_arrival`
+    is None until the first samples have been judged.
     """
 
     def __init__(self, name: str, markers_are_ours: MarkersAreOurs, *, stamps_hide_losses: bool) -> None:
@@ -32,7 +33,7 @@ class Timebase:
         self._flaw = ""
 
     def judge(self, newest: float, now: float, *, repeats: bool) -> None:
-        """From the `newest` stamp of all that was waiting, and from whether the stream `repeats` itself."""
+        """Set `by_arrival` from the `newest` stamp of all that was waiting, and whether the stream `repeats` itself."""
         if self.by_arrival:
             return
         self._flaw = self._flaw or self._flaw_of(now - newest, now, repeats=repeats)

@@ -1,4 +1,7 @@
-"""From what an amplifier sends to samples that each come once, at their true times, with room for the lost ones."""
+"""The steps that turn what an amplifier sends into samples that each come once, at their true times.
+
+Room is left for the lost ones.
+"""
 
 from collections import deque
 from typing import NamedTuple
@@ -19,7 +22,7 @@ _COUNTED_OVER = 4 * _FIRST_LOOK  # samples
 
 
 class Arrival(NamedTuple):
-    """(samples, channels) that were fetched together at the `time`."""
+    """The (samples, channels) that were fetched together at the `time`, and their stamps."""
 
     samples: np.ndarray
     stamps: np.ndarray
@@ -27,7 +30,10 @@ class Arrival(NamedTuple):
 
 
 class Timing:
-    """It drops repeats, chooses the `timebase`, reads any counter, and leaves the rest to its `clock`."""
+    """The timer of an amplifier's samples.
+
+    It drops repeats, chooses the `timebase`, reads any counter, and leaves the rest to its `clock`.
+    """
 
     def __init__(self, description: Description, markers_are_ours: MarkersAreOurs) -> None:
         self.clock = StreamClock(description.sfreq)
@@ -46,7 +52,10 @@ class Timing:
         self._stamp_counter: StampCounter | None = None
 
     def push(self, arrival: Arrival) -> Placed:
-        """The (samples, channels) whose times are now known, and those times. Lost samples are rows of NaN."""
+        """Take in an arrival, and return the (samples, channels) whose times are now known, and those times.
+
+        Lost samples are rows of NaN.
+        """
         if self._first is None:
             self._hold([arrival])
         else:
