@@ -13,7 +13,10 @@ _PACKAGE = __name__.split(".")[0]
 
 
 class _Message(Exception):
-    """`for_command_line` names flags, as the message was written. Its text names Python's arguments."""
+    """The base of our errors and warnings.
+
+    `for_command_line` names flags, as the message was written. Its text names Python's arguments.
+    """
 
     def __init__(self, message: object = "", *others: object) -> None:
         super().__init__(with_arguments(str(message)), *others)
@@ -43,7 +46,7 @@ def warn(message: str) -> None:
 
 
 def _callers_level() -> int:
-    """So that Python shows the user's own line with a warning, and not one of ours."""
+    """Return the stack level of the user's own line, so that Python shows that with a warning, and not one of ours."""
     level, frame = 1, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in (_PACKAGE, "contextlib"):
         level, frame = level + 1, frame.f_back
@@ -71,12 +74,12 @@ def about(name: object) -> Iterator[None]:
 
 
 def brief(error: BaseException) -> str:
-    """Another library's error as one short line."""
+    """Return another library's error as one short line."""
     lines = str(error).strip().splitlines()
     return lines[0][:160] if lines else type(error).__name__
 
 
 def count(number: SupportsInt, noun: str) -> str:
-    """'1 flash', '2 flashes'."""
+    """Return a number with its noun in the singular or the plural: '1 flash', '2 flashes'."""
     ending = "" if number == 1 else "es" if noun.endswith(("sh", "ch", "s")) else "s"
     return f"{int(number):,} {noun}{ending}"

@@ -24,9 +24,10 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
 
 
 def install_command(extra: str) -> str:
-    """It names the extra's own packages, since plotcnn is not on PyPI, and the clone that it came from may be gone.
+    """Return the command that installs an extra.
 
-    It also names this very Python, whose environment may not be the active one.
+    It names the extra's own packages, since plotcnn is not on PyPI, and the clone that it came from may be gone. It
+    also names this very Python, whose environment may not be the active one.
     """
     python = f'"{sys.executable}"' if re.search(r"[^\w/\\:.+-]", sys.executable) else sys.executable
     # An environment that uv has made holds no pip.

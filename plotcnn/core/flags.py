@@ -1,4 +1,7 @@
-"""A message is written with the command line's flags. A Python caller gets it with the arguments in their place."""
+"""The rewording of messages for Python.
+
+A message is written with the command line's flags. A Python caller gets it with the arguments in their place.
+"""
 
 import re
 
@@ -30,12 +33,12 @@ _COMMANDS = {
 
 
 def argument_for(flag: str) -> str:
-    """The name of the argument, or of the field of `ReadOptions`, that does what a flag does."""
+    """Return the name of the argument, or of the field of `ReadOptions`, that does what a flag does."""
     return (_FIELDS_OF_READ_OPTIONS | _RENAMED).get(flag) or flag.removeprefix("--").replace("-", "_")
 
 
 def with_arguments(message: str) -> str:
-    """'Add --overwrite.' becomes 'Add `overwrite=True`.'"""
+    """Return a message with Python's arguments for its flags: 'Add --overwrite.' becomes 'Add `overwrite=True`.'"""
     for command, call in _COMMANDS.items():
         message = message.replace(command, call)
     # What stands between backticks is a command to be typed as it is.

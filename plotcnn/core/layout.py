@@ -27,7 +27,10 @@ _STAND_INS = STANDARD_MATRIX.replace("/", "") + "0abcdefghijklmnopqrstuvwxyz"
 
 
 def keys_of(text: str) -> list[list[str]]:
-    """The rows of "AB[ ]/C[/][BS]". Each character is a key, and so is whatever stands in square brackets."""
+    """Split text such as "AB[ ]/C[/][BS]" into rows of keys.
+
+    Each character is a key, and so is whatever stands in square brackets.
+    """
     rows = re.findall(r"((?:\[[^][]+]|[^/])*)/", f"{text}/")
     return [[bracketed or plain for bracketed, plain in re.findall(r"\[([^][]+)]|(.)", row.strip())] for row in rows]
 
@@ -37,12 +40,12 @@ def _name(symbol: str) -> str:
 
 
 def is_backspace(symbol: str) -> bool:
-    """Does this key take back the one before it?"""
+    """Return whether this key takes back the one before it."""
     return _name(symbol) in _BACKSPACES
 
 
 def typed_by(symbol: str) -> str:
-    """What a key puts on the screen."""
+    """Return the text that a key puts on the screen."""
     name = _name(symbol)
     if _SILENT.fullmatch(name):
         return ""
@@ -51,7 +54,7 @@ def typed_by(symbol: str) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """What is on the screen.
+    """The symbols on a speller's screen, and which of them each code lights.
 
     Attributes
     ----------
@@ -69,12 +72,18 @@ class Layout:
 
     @classmethod
     def by_flash(cls, symbols: Sequence[str]) -> "Layout":
-        """For flashes that each say which symbols they lit. Every symbol is then a code of its own, as in one of N."""
+        """Make a layout for flashes that each say which symbols they lit.
+
+        Every symbol is then a code of its own, as in one of N.
+        """
         return cls(tuple(symbols), tuple((place,) for place in range(len(symbols))), True)
 
     @classmethod
     def matrix(cls, rows: str | Sequence[Sequence[str]] = STANDARD_MATRIX, *, columns_first: bool = False) -> "Layout":
-        """A matrix whose rows and columns flash. `rows` is a list of rows, or text such as "ABC/DEF"."""
+        """Make the layout of a matrix whose rows and columns flash.
+
+        `rows` is a list of rows, or text such as "ABC/DEF".
+        """
         grid = keys_of(rows) if isinstance(rows, str) else rows
         if isinstance(rows, str) and len(set(map(len, grid))) > 1:  # the brackets may be symbols themselves
             grid = [list(row.strip()) for row in rows.split("/")]
@@ -88,14 +97,14 @@ class Layout:
 
     @classmethod
     def stand_in(cls, rows: int, columns: int) -> "Layout":
-        """A matrix of this size whose real symbols are unknown: A, B, C and so on, or for a few choices 1, 2, 3."""
+        """Make a matrix of this size for unknown symbols, with A, B, C and so on, or for a few choices 1, 2, 3."""
         pool = "123456789" if rows == 1 and columns <= 9 else _STAND_INS
         symbols = [pool[n] if n < len(pool) else f"[{n + 1}]" for n in range(rows * columns)]
         return cls.matrix([symbols[row * columns : (row + 1) * columns] for row in range(rows)])
 
     @classmethod
     def free(cls, groups: str | Sequence[Sequence[str]]) -> "Layout":
-        """Any groups. "AB/CD/AC/BD" says that code 1 lights A and B, code 2 C and D, and so on."""
+        """Make a layout from any groups. "AB/CD/AC/BD" says that code 1 lights A and B, code 2 C and D, and so on."""
         lists = keys_of(groups) if isinstance(groups, str) else groups
         symbols = tuple(dict.fromkeys(symbol for group in lists for symbol in group))
         layout = cls(symbols, tuple(tuple(map(symbols.index, group)) for group in lists))
@@ -105,7 +114,7 @@ class Layout:
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Layout":
-        """The inverse of `to_json`."""
+        """Make a layout from what `to_json` gave."""
         groups = tuple(tuple(map(int, group)) for group in content["groups"])
         layout = cls(tuple(map(str, content["symbols"])), groups, content.get("changing", False))
         if any(not 0 <= place < len(layout.symbols) for group in layout.groups for place in group):
@@ -113,30 +122,30 @@ class Layout:
         return layout
 
     def to_json(self) -> dict[str, Any]:
-        """As runs, rendered sets and live recordings store it."""
+        """Return the layout as runs, rendered sets and live recordings store it."""
         return {"symbols": self.symbols, "groups": self.groups} | ({"changing": True} if self.changing else {})
 
     @property
     def spells(self) -> bool:
-        """False for an oddball task, which has targets and no letters."""
+        """Whether there are letters to spell. An oddball task has targets and no letters."""
         return bool(self.groups)
 
     @cached_property
     def lights(self) -> np.ndarray:
-        """Boolean (codes, symbols): does this code light this symbol?"""
+        """A boolean (codes, symbols) array of whether each code lights each symbol."""
         lights = np.zeros((len(self.groups), len(self.symbols)), dtype=bool)
         for row, group in zip(lights, self.groups, strict=True):
             row[list(group)] = True
         return lights
 
     def lit_by(self, codes: Iterable[int]) -> int:
-        """The position of the one symbol that exactly these codes light, or -1."""
+        """Return the position of the one symbol that exactly these codes light, or -1."""
         wanted = np.isin(np.arange(1, len(self.groups) + 1), list(codes))
         matches = np.flatnonzero((wanted == self.lights.T).all(axis=1))
         return int(matches[0]) if len(matches) == 1 else -1
 
     def text(self, places: Iterable[int]) -> str:
-        """The symbols at these positions, with a question mark for -1."""
+        """Return the symbols at these positions, with a question mark for -1."""
         return "".join(self.symbols[place] if place >= 0 else UNKNOWN for place in places)
 
 

@@ -21,23 +21,23 @@ _AUXILIARY = re.compile(
 
 
 def key(name: object) -> str:
-    """A name without case, spaces, punctuation or a unit in brackets."""
+    """Return a name without case, spaces, punctuation or a unit in brackets."""
     return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*?[)\]]", "", str(name)).casefold())
 
 
 def plain_name(channel: str) -> str:
-    """A channel's name without what varies between amplifiers."""
+    """Return a channel's name without what varies between amplifiers."""
     name = re.sub(r"^eeg[ _.-]+|-ref$", "", channel.strip(". ").casefold())
     return _RENAMED.get(name, name)
 
 
 def is_electrode(name: str) -> bool:
-    """Is this a name of the 10-05 system, or a numbered channel?"""
+    """Return whether this is a name of the 10-05 system, or a numbered channel."""
     return bool(_ELECTRODE.fullmatch(key(name)))
 
 
 def is_auxiliary(name: str) -> bool:
-    """Does the name say that this is not EEG?"""
+    """Return whether a channel's name says that it is not EEG."""
     return not is_electrode(name) and bool(_AUXILIARY.search(key(name)))
 
 
@@ -51,12 +51,12 @@ def named_like_eeg(channels: Iterable[str]) -> list[str]:
 
 
 def is_eeg_type(kind: str) -> bool:
-    """Could a channel of an LSL stream that has this type, or none, be EEG?"""
+    """Return whether a channel of an LSL stream that has this type, or none, could be EEG."""
     return key(kind) in ("", "eeg", "signal")
 
 
 def match_channels(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
-    """The names in `present` for those `wanted`, whatever their case, dots or "EEG" prefix."""
+    """Return the names in `present` for those `wanted`, whatever their case, dots or "EEG" prefix."""
     known = {plain_name(name): name for name in present}
     matched = [name if name in present else known.get(plain_name(name)) for name in wanted]
     if missing := [name for name, match in zip(wanted, matched, strict=True) if match is None]:
@@ -65,7 +65,7 @@ def match_channels(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
 
 
 def distinct(names: Iterable[str]) -> list[str]:
-    """Names on one line each, numbered where they are empty or repeated."""
+    """Return the names on one line each, numbered where they are empty or repeated."""
     seen: Counter[str] = Counter()
     result = []
     for number, name in enumerate(names, 1):
@@ -76,6 +76,6 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 
 def listed(names: Iterable[str], most: int = 16) -> str:
-    """A list that fits in a message."""
+    """Join the names into a list that is short enough for a message."""
     names = [name[:40] for name in names]
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -13,24 +13,24 @@ _BETWEEN_UPDATES = 0.5  # seconds, so that a quick loop does not swamp the brows
 
 
 def _kernel() -> Any:
-    """IPython's shell, if it serves a notebook. It is never imported for this."""
+    """Return IPython's shell if it serves a notebook, or else None. IPython is never imported for this."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return shell if hasattr(shell, "kernel") else None
 
 
 def show_note(message: str) -> None:
-    """A line in the cell."""
+    """Print a message as a line in the notebook's cell."""
     if _kernel():
         print(with_arguments(message))
 
 
 def show_progress(items: Iterable[Any], description: str, total: int) -> Iterable[Any]:
-    """The share that is done, and the time that is left."""
+    """Wrap the items so that a notebook shows the share that is done, and the time that is left."""
     return _with_a_line(items, description, total) if _kernel() and total else items
 
 
 def progress_line(description: str, done: int, total: int, seconds: float) -> str:
-    """After so many seconds of a loop. A log shows the same."""
+    """Return the line that gives a loop's share done and time left, after so many seconds. A log shows the same."""
     left = timedelta(seconds=round(seconds * max(0, total - done) / done))
     return f"{description}: {done / total:.0%}, {left} left"
 

@@ -26,12 +26,12 @@ ANY_NAME = re.compile(
 
 
 def safe_name(text: str) -> str:
-    """Text from a recording as one harmless piece of a file name."""
+    """Return text from a recording as one harmless piece of a file name."""
     return re.sub(r"[^\w-]+", "_", text).strip("_-")[:40] or "unnamed"
 
 
 def holds(path: Path, signature: str) -> bool:
-    """Does a file have these words near its start or end?"""
+    """Return whether a file has these words near its start or end."""
     try:
         with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
             front = file.read(1 << 18)
@@ -49,7 +49,7 @@ def _json(path: Path) -> Any:
 
 
 def written(folder: Path, marker: str) -> list[Path]:
-    """The files of the result that `marker` stands for, the marker first; none if the folder holds no such result."""
+    """Return the files of the result that `marker` stands for, the marker first, or none if the folder lacks it."""
     if marker == DEMO_RECORDING:
         parts = [
             path

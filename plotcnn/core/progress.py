@@ -1,4 +1,7 @@
-"""Long loops announce themselves here; whoever runs the library decides whether and how they are shown."""
+"""The reporting of progress.
+
+Long loops announce themselves here, and whoever runs the library decides whether and how they are shown.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import closing, contextmanager
@@ -48,14 +51,17 @@ def track(items: Iterable[Item], description: str, total: int | None = None) -> 
 
 @contextmanager
 def counting(description: str, total: int) -> Iterator[Callable[[], object]]:
-    """`track` for a loop that is not ours. Yield a function to be called after each of its `total` steps."""
+    """Show progress as `track` does, for a loop that is not ours.
+
+    Yield a function to be called after each of its `total` steps.
+    """
     with closing(step for step in track(range(total), description)) as steps:
         next(steps, None)
         yield lambda: next(steps, None)
 
 
 def _alone(items: Iterable[Item]) -> Iterator[Item]:
-    """Loops inside this one are not shown."""
+    """Yield the items, and hide the progress of any loops inside this one."""
     display = _display.get()
     _display.set(None)
     try:

@@ -40,7 +40,7 @@ _FIXES = {
 
 
 def is_unused(folder: Path) -> bool:
-    """Is this folder missing, or empty but for our scratch and a file browser's own files?"""
+    """Return whether this folder is missing, or empty but for our scratch and a file browser's own files."""
     if not folder.exists():
         return True
     names = (path.name for path in folder.iterdir())
@@ -104,13 +104,16 @@ def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path
 
 
 def free_path(folder: Path, name: str, suffix: str = "") -> Path:
-    """NAME in that folder, or NAME-2 and so on where that is taken."""
+    """Return the path of NAME in that folder, or of NAME-2 and so on where that is taken."""
     names = (name if number == 1 else f"{name}-{number}" for number in itertools.count(1))
     return next(path for each in names if not (path := folder / f"{each}{suffix}").exists())
 
 
 def _move(source: Path, target: Path) -> None:
-    """Windows refuses while another program has either file open, as a virus scanner does for a moment."""
+    """Move a file or a folder, and try again for a moment if that is refused.
+
+    Windows refuses while another program has either file open, as a virus scanner does for a moment.
+    """
     for wait in _WAITS_FOR_A_LOCK:
         with suppress(PermissionError):
             source.replace(target)
@@ -120,7 +123,7 @@ def _move(source: Path, target: Path) -> None:
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:
-    """All of them, or after an error or Ctrl-C none."""
+    """Make all of the moves, or after an error or Ctrl-C none."""
     done = 0
     try:
         for source, target in moves:
@@ -161,7 +164,10 @@ def whole_file(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def _scratch(parent: Path) -> Iterator[Path]:
-    """A hidden folder. Its lock, which the system drops however the command ends, tells others that it is in use."""
+    """Yield a hidden scratch folder, and remove it afterwards.
+
+    Its lock, which the system drops however the command ends, tells others that it is in use.
+    """
     parent.mkdir(parents=True, exist_ok=True)
     _clear_stale(parent)
     folder = parent / f".partial-{secrets.token_hex(6)}"
@@ -206,7 +212,10 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def not_written(path: Path, error: OSError) -> PlotcnnError:
-    """What to tell the user. NumPy and others report a full disk with no number."""
+    """Return the error that tells the user why a path could not be written.
+
+    NumPy and others report a full disk with no number.
+    """
     fix = _FIXES.get(error.errno or errno.ENOSPC, "Check the drive, or choose another place.")
     return PlotcnnError(f"{str(path)[:200]}: could not be written ({error.strerror or brief(error)}). {fix}")
 
@@ -225,7 +234,7 @@ def check_version(content: dict[str, Any], newest: int) -> None:
 
 
 def safe_cell(text: str) -> str:
-    """Text from a recording as a CSV cell that a spreadsheet will not run as a formula."""
+    """Return text from a recording as a CSV cell that a spreadsheet will not run as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
 
 
@@ -236,7 +245,7 @@ def plain_cell(cell: str) -> str:
 
 @cache
 def versions() -> dict[str, str]:
-    """The installed versions of the packages that shape a result."""
+    """Return the installed versions of the packages that shape a result."""
     found = {}
     for name in ("plotcnn", "mne", "numpy", "scipy", "scikit-learn", "opencv-python-headless", "tensorflow", "keras"):
         try:

@@ -24,7 +24,10 @@ def usable_cores() -> int:
 
 @cache
 def _libraries() -> ThreadpoolController:
-    """Finding them takes milliseconds, so it is done once. NumPy and SciPy each bring a BLAS of their own."""
+    """Return the controller of the libraries' thread pools.
+
+    Finding them takes milliseconds, so it is done once. NumPy and SciPy each bring a BLAS of their own.
+    """
     import scipy.linalg  # noqa: F401
 
     return ThreadpoolController()
@@ -32,9 +35,10 @@ def _libraries() -> ThreadpoolController:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """BLAS threads spin while they wait for each other, which is slow beside any other busy process.
+    """Keep BLAS to one thread inside the block.
 
-    The caller's own setting is back in place afterwards. This works as a decorator too.
+    BLAS threads spin while they wait for each other, which is slow beside any other busy process. The caller's own
+    setting is back in place afterwards. This works as a decorator too.
     """
     if _is_limited.get():  # setting it again would take longer than the decoder's work for a flash
         yield
