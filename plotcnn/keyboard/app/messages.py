@@ -146,12 +146,12 @@ def parse(text: str) -> Message:
         raise Refused("it is of no known type")
     kind = _KINDS[content.pop("type")]
     types = {field.name: field.type for field in fields(kind)}
-    if content.keys() != types.keys() or not all(_fits(content[name], types[name]) for name in types):
+    if content.keys() != types.keys() or not all(_is_valid_field(content[name], types[name]) for name in types):
         raise Refused("its fields are wrong")
     return kind(**content)
 
 
-def _fits(value: object, wanted: object) -> bool:
+def _is_valid_field(value: object, wanted: object) -> bool:
     if isinstance(value, str):
         return wanted is str and value.encode(errors="replace").decode() == value  # half a character cannot be saved
     if isinstance(value, bool):

@@ -24,8 +24,8 @@ def why(choice: Choice, setup: Setup) -> dict[str, Any]:
     explanation = explain_letter(0, choice.letter, choice.decision, setup)
     shown = explanation.strongest(_CHANNELS)
     pair = (explanation.winner, explanation.runner_up)
-    waveforms = _scaled(np.array([candidate.waveforms[shown] for candidate in pair]))
-    evidence = _scaled(np.array([candidate.evidence[shown] for candidate in pair]))
+    waveforms = _scale_to_one(np.array([candidate.waveforms[shown] for candidate in pair]))
+    evidence = _scale_to_one(np.array([candidate.evidence[shown] for candidate in pair]))
     return {
         "sentence": explanation.sentence,
         "channels": [explanation.channels[channel] for channel in shown],
@@ -46,5 +46,5 @@ def warm_up_evidence(reader: object, shape: tuple[int, ...]) -> None:
         reader.evidence(np.zeros((2, *shape)), np.array([[0], [1]]))
 
 
-def _scaled(values: np.ndarray) -> list[Any]:
+def _scale_to_one(values: np.ndarray) -> list[Any]:
     return (values.astype(float) / (np.abs(values).max() or 1)).round(_DIGITS).tolist()

@@ -154,7 +154,7 @@ def opened(folder: Path) -> Iterator[Profile]:
         raise PlotcnnError(f"{folder}: is not a profile, and holds other things. Give --profile a folder of its own.")
     mask = os.umask(_NOT_FOR_OTHERS)
     try:
-        with _locked(folder):
+        with _hold_lock(folder):
             yield Profile(folder)
     finally:
         os.umask(mask)
@@ -164,7 +164,7 @@ def opened(folder: Path) -> Iterator[Profile]:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def _hold_lock(folder: Path) -> Iterator[None]:
     """Make the profile's folder and hold its lock. The system drops the lock however the keyboard ends."""
     lock = FileLock(folder / _LOCK, timeout=0)
     try:

@@ -58,7 +58,7 @@ class RunCheck(Cues):
         self.is_over = True
         try:
             flashes = self._flashes()
-            areas = [_area(run, flashes) for run in self._runs]
+            areas = [_auc_of(run, flashes) for run in self._runs]
         except PlotcnnError:  # none of the EEG can be used
             areas = [0.5]
         is_good_enough = areas[0] >= max(LAST_BAR, max(areas) - _NO_BETTER)
@@ -73,7 +73,7 @@ class RunCheck(Cues):
             )
 
 
-def _area(run: Run, flashes: Flashes) -> float:
+def _auc_of(run: Run, flashes: Flashes) -> float:
     kept = flashes.without_rejected()
     if len(set(kept.targets)) < 2:
         return 0.5

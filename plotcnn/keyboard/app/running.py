@@ -97,7 +97,7 @@ class RunningKeyboard:
     def __enter__(self) -> "RunningKeyboard":
         with ExitStack() as stack:
             if not self._saver.profile:
-                stack.enter_context(_reserved(self._saver.folder))
+                stack.enter_context(_reserve_folder(self._saver.folder))
             self._lsl = self._library()
             self._clock: Clock = self._lsl.local_clock if self._lsl else time.perf_counter
             if self._lsl and self._connections.publishes:
@@ -220,7 +220,7 @@ class RunningKeyboard:
 
 
 @contextmanager
-def _reserved(folder: Path) -> Iterator[None]:
+def _reserve_folder(folder: Path) -> Iterator[None]:
     """Show at once that the folder can be written, and leave nothing behind if nothing is recorded."""
     check_unused(folder)
     is_new = not folder.exists()

@@ -42,16 +42,16 @@ class Saver:
     def save(self, *, is_typing: bool) -> None:
         """Save the profile, and the text if the person is typing. What could not be written before is tried again."""
         if is_typing:
-            with self._patiently("the text"):
+            with self._note_failure_of("the text"):
                 save_text(self.folder, self.editor.draft.shown)
         if self.profile:
             self.profile.take(self.editor, self._locale, self.voice, is_typing=is_typing)
-            with self._patiently("the profile"):
+            with self._note_failure_of("the profile"):
                 self.profile.save()
 
     def save_run(self, run: Run, name: str) -> bool:
         """Save a run, make it the profile's latest, and return whether it could be written."""
-        with self._patiently("the run"):
+        with self._note_failure_of("the run"):
             run.save(self.folder / name)
             if self.profile:
                 self.profile.make_latest(run, self.folder / name)
@@ -60,12 +60,12 @@ class Saver:
 
     def note_recording(self, error: PlotcnnError | None) -> None:
         """Note the error that keeps the recording from the disk just now, or that there is none."""
-        with self._patiently("the recording"):
+        with self._note_failure_of("the recording"):
             if error:
                 raise error.with_traceback(None)
 
     @contextmanager
-    def _patiently(self, what: str) -> Iterator[None]:
+    def _note_failure_of(self, what: str) -> Iterator[None]:
         try:
             yield
         except PlotcnnError as error:

@@ -50,28 +50,28 @@ class SystemVoice:
 def find_voice(tags: Sequence[str]) -> SystemVoice | None:
     """Return a voice for the language with any of these tags, or None. Another language's would not be understood."""
     for tag in tags:
-        for find in (_on_macos, _on_windows, _espeak):
+        for find in (_macos_voice, _windows_voice, _espeak_voice):
             with suppress(OSError, subprocess.SubprocessError):
                 if voice := find(tag):
                     return voice
     return None
 
 
-def _espeak(tag: str) -> SystemVoice | None:
+def _espeak_voice(tag: str) -> SystemVoice | None:
     program = shutil.which("espeak-ng") or shutil.which("espeak")
     if not program or len(_output([program, f"--voices={tag}"]).splitlines()) < 2:  # the first line is a heading
         return None
     return SystemVoice("espeak-ng", lambda rate: [program, "--stdin", "-b", "1", "-v", tag, "-s", _pace(rate)])
 
 
-def _on_macos(tag: str) -> SystemVoice | None:
+def _macos_voice(tag: str) -> SystemVoice | None:
     if sys.platform != "darwin":
         return None
     voices = re.findall(rf"^(.+?)\s+{tag}[_-]\w+\s+#", _output(["say", "-v", "?"]), re.MULTILINE)
     return SystemVoice("macOS", lambda rate: ["say", "-v", voices[0], "-r", _pace(rate), "-f", "-"]) if voices else None
 
 
-def _on_windows(tag: str) -> SystemVoice | None:
+def _windows_voice(tag: str) -> SystemVoice | None:
     def command(rate: float) -> list[str]:
         script = _WINDOWS.format(tag, round(log(rate, _WINDOWS_STEP)))
         return ["powershell", "-NoProfile", "-NonInteractive", "-Command", script]

@@ -126,11 +126,11 @@ class Typing:
             return None
         self._recorded = self._editor.draft
         self._saver.save(is_typing=True)
-        self.headline = self._what_it_did(choice.key, choice)
+        self.headline = self._headline_after(choice.key, choice)
         self._unexplained = choice
         return choice.place
 
-    def _what_it_did(self, key: Key, choice: Choice) -> str:
+    def _headline_after(self, key: Key, choice: Choice) -> str:
         if self._editor.to_say:
             return self._locale.prompt("speaking", message=self._editor.to_say)
         if key == CANCEL:

@@ -83,7 +83,7 @@ def offer_for(
     if model and editor.page is Page.LETTERS:
         text = editor.memory.history + draft.message
         words = _words_to_offer(text, draft, model, board.words)
-        words, guesses = _with_a_run_of_words(text, draft, model, words)
+        words, guesses = _offer_word_sequence(text, draft, model, words)
         keys[len(board.letters) : len(board.letters) + len(words)] = [Key(Action.WORD, f"{word} ") for word in words]
 
     live = np.array([key != BLANK for key in keys])
@@ -97,7 +97,9 @@ def offer_for(
     prior *= (1 - undoing) / (1 - prior[backspace])
     prior[backspace] = undoing
     return Offer(
-        keys, prior.clip(_NEVER), _needed(capitals or {}, [split_off_prefix(draft.text)[1], *" ".join(words).split()])
+        keys,
+        prior.clip(_NEVER),
+        _capitals_for(capitals or {}, [split_off_prefix(draft.text)[1], *" ".join(words).split()]),
     )
 
 
@@ -107,7 +109,7 @@ def _keys_of_the_page(editor: Editor, board: Board) -> list[Key]:
     return {Page.LETTERS: board.letters, Page.DIGITS: board.digits, Page.REST: board.at_rest}[editor.page]
 
 
-def _needed(capitals: Mapping[str, str], words: list[str]) -> dict[str, str]:
+def _capitals_for(capitals: Mapping[str, str], words: list[str]) -> dict[str, str]:
     """Return the capitals for these words, and for the parts of them before an apostrophe.
 
     Turkish needs "i" for any sentence's first word.
@@ -120,10 +122,10 @@ def _words_to_offer(text: str, draft: Draft, model: LanguageModel, most: int) ->
     """Return the likeliest words, but not the letters so far, which the space finishes as quickly."""
     prefix = split_off_prefix(text)[1]
     words = model.completions(text, most + len(draft.passed_over), {prefix}) if most else []
-    return sorted(words, key=lambda word: -_still_wanted(text, draft, model, word))[:most]
+    return sorted(words, key=lambda word: -_probability_wanted(text, draft, model, word))[:most]
 
 
-def _with_a_run_of_words(
+def _offer_word_sequence(
     text: str, draft: Draft, model: LanguageModel, words: list[str]
 ) -> tuple[list[str], dict[str, float]]:
     """Return the words to offer, and the `_guesses`.
@@ -134,7 +136,7 @@ def _with_a_run_of_words(
     if not model.is_neural or len(words) < 2 or guesses[f"{words[0]} "] < _LIKELY_FIRST_WORD:
         return words, guesses
     first = f"{words[0]} "
-    run, share = _run_from(words[0], split_off_prefix(text)[0], model)
+    run, share = _word_sequence_from(words[0], split_off_prefix(text)[0], model)
     if run == words[0] or run in draft.passed_over or share * guesses[first] <= guesses[f"{words[-1]} "]:
         return words, guesses
     guesses = _guesses(text, draft, model, words[:-1])
@@ -142,7 +144,7 @@ def _with_a_run_of_words(
     return [*words[:-1], run], guesses
 
 
-def _run_from(word: str, before: str, model: LanguageModel) -> tuple[str, float]:
+def _word_sequence_from(word: str, before: str, model: LanguageModel) -> tuple[str, float]:
     """Return the word with those that surely follow it, and their probability once it has been typed."""
     run = word
     share = 1.0
@@ -156,7 +158,7 @@ def _run_from(word: str, before: str, model: LanguageModel) -> tuple[str, float]
     return run, share
 
 
-def _still_wanted(text: str, draft: Draft, model: LanguageModel, word: str) -> float:
+def _probability_wanted(text: str, draft: Draft, model: LanguageModel, word: str) -> float:
     """Return the probability that a word is wanted. One that was passed over is wanted only if it was overlooked."""
     return model.word_probability(text, word) * (1 - _NOTICED if word in draft.passed_over else 1)
 
@@ -168,7 +170,7 @@ def _guesses(text: str, draft: Draft, model: LanguageModel, words: list[str]) ->
     # Someone who wanted a word that is or was on offer would seldom spell on.
     for word in sorted({*words, *draft.passed_over}):
         if word.startswith(prefix):
-            wanted = _still_wanted(text, draft, model, word)
+            wanted = _probability_wanted(text, draft, model, word)
             masses[f"{word} "] = _NOTICED * wanted if word in words else 0.0
             masses[f"{word} "[len(prefix)]] -= model.word_probability(text, word) - wanted + masses[f"{word} "]
     total = sum(masses.values())
@@ -179,11 +181,11 @@ def _guesses(text: str, draft: Draft, model: LanguageModel, words: list[str]) ->
         guesses |= {name: ending * share for name, share in _AFTER_A_WORD.items()}
         guesses[SPACE.name] = ending * (1 - sum(_AFTER_A_WORD.values()))
         return guesses
-    others = _BEFORE_A_WORD | _after(draft)
+    others = _BEFORE_A_WORD | _priors_between_words(draft)
     return {name: share * (1 - sum(others.values())) for name, share in guesses.items()} | others
 
 
-def _after(draft: Draft) -> dict[str, float]:
+def _priors_between_words(draft: Draft) -> dict[str, float]:
     if not draft.message:
         return _BEFORE_A_MESSAGE
     if draft.has_free_space:

@@ -94,7 +94,7 @@ def key_named(name: str) -> Key:
     return Key(Action.TYPE if len(name) == 1 else Action.WORD, name)
 
 
-def _typing(characters: Sequence[str]) -> list[Key]:
+def _character_keys(characters: Sequence[str]) -> list[Key]:
     return [Key(Action.TYPE, character) for character in characters]
 
 
@@ -117,15 +117,15 @@ class Board:
                 "Give --language writing in an alphabet."
             )
         self.words = words
-        last = [*_typing(_ON_BOTH_PAGES), PHRASES, SPACE, BACKSPACE, TO_DIGITS, SPEAK, REST]
+        last = [*_character_keys(_ON_BOTH_PAGES), PHRASES, SPACE, BACKSPACE, TO_DIGITS, SPEAK, REST]
         first = [*alphabet, "'", *marks]
         needed = max(len(first) + len(last), _FEWEST_KEYS)
         self.columns = ceil(sqrt(needed))
         size = self.columns * ceil(needed / self.columns)
         free = size - len(last)
-        self.letters = [*_typing([*first, *_SYMBOLS][:free]), *last]
+        self.letters = [*_character_keys([*first, *_SYMBOLS][:free]), *last]
         others = [*string.digits, *other_letters, *(symbol for symbol in _SYMBOLS if symbol not in first)]
-        self.digits = [*_typing(others[:free]), *[BLANK] * (free - len(others))]
+        self.digits = [*_character_keys(others[:free]), *[BLANK] * (free - len(others))]
         self.digits += [TO_LETTERS if key == TO_DIGITS else key for key in last]
 
         rows, columns = np.divmod(np.r_[np.arange(size), np.arange(words)], self.columns)
@@ -140,20 +140,20 @@ class Board:
         saying = [Key(Action.SAY, f'{_SAY}{phrase}"') for phrase in phrases]
         yes, no = [*saying[:2], BLANK, BLANK][:2]
         first = [yes, BLANK, no, *[BLANK] * (self.columns - 4), CANCEL if calling else CALL]
-        others = self._in_whole_rows(saying[2:])
-        again = self._in_whole_rows([Key(Action.SAY, f'{_AGAIN}{message}"') for message in messages])
+        others = self._pad_to_whole_rows(saying[2:])
+        again = self._pad_to_whole_rows([Key(Action.SAY, f'{_AGAIN}{message}"') for message in messages])
         last = [DELETE_WORD, BLANK, CLEAR, *[BLANK] * 3, TO_LETTERS, BLANK, BACKSPACE, BLANK, SPEAK, REST]
-        return self._filled([*first, *others, *again], last)
+        return self._fill_page([*first, *others, *again], last)
 
     @property
     def at_rest(self) -> list[Key]:
         """The keys during a rest. The two that end it lie where they always do, with decoys between them."""
-        return self._filled([], [PHRASES, *[DECOY] * 4, WAKE])
+        return self._fill_page([], [PHRASES, *[DECOY] * 4, WAKE])
 
-    def _in_whole_rows(self, keys: list[Key]) -> list[Key]:
+    def _pad_to_whole_rows(self, keys: list[Key]) -> list[Key]:
         return [*keys, *[BLANK] * (-len(keys) % self.columns)]
 
-    def _filled(self, first: list[Key], last: list[Key]) -> list[Key]:
+    def _fill_page(self, first: list[Key], last: list[Key]) -> list[Key]:
         room = len(self.letters) - len(last)
         return [*(first + [BLANK] * room)[:room], *last]
 

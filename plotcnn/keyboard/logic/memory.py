@@ -27,7 +27,7 @@ class Memory:
     @property
     def history(self) -> str:
         """The messages as the language model reads them."""
-        return _as_one_text(tuple(self.messages))
+        return _join_messages(tuple(self.messages))
 
     def latest(self, most: int) -> list[str]:
         """Return up to `most` different messages, the latest first."""
@@ -56,6 +56,6 @@ class Memory:
 
 
 @lru_cache(maxsize=1)
-def _as_one_text(messages: tuple[str, ...]) -> str:
+def _join_messages(messages: tuple[str, ...]) -> str:
     """Join the messages in plain letters. Every offer asks for this, and it changes only when one is spoken."""
     return plain("".join(f"{message}\n" for message in messages))

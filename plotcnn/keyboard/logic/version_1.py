@@ -20,11 +20,11 @@ def text_of(keys: Iterable[Key]) -> str:
         if key.action is Action.BACKSPACE:
             states = states[:-1] or [(text[:-1], False)]
         elif key.action in (Action.TYPE, Action.WORD, Action.PAGE):
-            states = [*states[-_MOST_UNDONE:], (_after(text, key, has_free_space), key.action is Action.WORD)]
+            states = [*states[-_MOST_UNDONE:], (_text_after(text, key, has_free_space), key.action is Action.WORD)]
     return states[-1][0]
 
 
-def _after(text: str, key: Key, has_free_space: bool) -> str:
+def _text_after(text: str, key: Key, has_free_space: bool) -> str:
     if key.action is Action.PAGE:
         return text
     if key.action is Action.WORD:

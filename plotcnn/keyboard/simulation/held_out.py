@@ -18,7 +18,7 @@ def held_out_letters(run: Run, flashes: Flashes, *, held_out: bool) -> Flashes:
     With `held_out`, return just the letters that it was not trained on.
     """
     letters = flashes.table["trial"].to_numpy()
-    seen = np.isin(letters, letters[_seen(run, flashes)])
+    seen = np.isin(letters, letters[_training_mask(run, flashes)])
     if not seen.any():
         return flashes
     if held_out and not seen.all():
@@ -32,9 +32,9 @@ def held_out_letters(run: Run, flashes: Flashes, *, held_out: bool) -> Flashes:
     )
 
 
-def _seen(run: Run, flashes: Flashes) -> np.ndarray:
+def _training_mask(run: Run, flashes: Flashes) -> np.ndarray:
     if run.trained_on is None:
-        return _seen_by_an_older_run(run, flashes)
+        return _training_mask_of_older_run(run, flashes)
     X = flashes.X
     preprocessing = flashes.setup.preprocessing
     # Training on several files may have moved this one in time, to line it up with the first.
@@ -42,7 +42,7 @@ def _seen(run: Run, flashes: Flashes) -> np.ndarray:
     return np.any(found, axis=0)
 
 
-def _seen_by_an_older_run(run: Run, flashes: Flashes) -> np.ndarray:
+def _training_mask_of_older_run(run: Run, flashes: Flashes) -> np.ndarray:
     """Return a mask of the flashes that a run from an earlier release was trained on.
 
     It kept no sketches, but it did keep each channel's spread in its first so many letters.

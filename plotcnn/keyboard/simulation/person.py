@@ -12,7 +12,7 @@ _AFTER_A_NUMBER = re.compile(r"(?<=\d) (?=[^\W\d])")  # the keyboard puts this s
 
 def is_finished(text: str, phrase: str) -> bool:
     """Return whether the text is the whole phrase. A word key's own space may follow."""
-    return _compared(text) in (_aim(phrase), f"{_aim(phrase)} ")
+    return _comparable_text(text) in (_aim(phrase), f"{_aim(phrase)} ")
 
 
 def wanted_key(editor: Editor, keys: list[Key], phrase: str) -> int:
@@ -34,10 +34,10 @@ def wanted_key(editor: Editor, keys: list[Key], phrase: str) -> int:
 
 @lru_cache(1)
 def _aim(phrase: str) -> str:
-    return _compared(as_spaced(phrase))
+    return _comparable_text(as_spaced(phrase))
 
 
-def _compared(text: str) -> str:
+def _comparable_text(text: str) -> str:
     """Return the text in the form in which it is compared with the phrase.
 
     A line that was begun because Speak was chosen by mistake is no mistake in the text.
@@ -47,7 +47,7 @@ def _compared(text: str) -> str:
 
 def _progress(draft: Draft, aim: str) -> int:
     """Return how many of the aim's characters have been typed, or -1 if there is a mistake to take back."""
-    text = _compared(draft.text)
+    text = _comparable_text(draft.text)
     if f"{aim} ".startswith(text):
         return len(text)
     word_ends = len(text) - 1

@@ -68,17 +68,17 @@ class Responses:
 
     def target(self, gap: float) -> np.ndarray | None:
         """Return a segment for a flash of the watched key, this many flashes after it last lit."""
-        return self._next(int(np.digitize(np.rint(gap * self._pace), _GAPS)))
+        return self._next_segment(int(np.digitize(np.rint(gap * self._pace), _GAPS)))
 
     def non_target(self, kind: NonTarget) -> np.ndarray | None:
         """Return a segment for a flash of this kind, which lit only other keys than the watched one."""
-        return self._next(kind)
+        return self._next_segment(kind)
 
     def idle(self) -> np.ndarray | None:
         """Return a segment for any flash while the person watches no key."""
-        return self._next(None)
+        return self._next_segment(None)
 
-    def _next(self, kind: Kind) -> np.ndarray | None:
+    def _next_segment(self, kind: Kind) -> np.ndarray | None:
         places = self._pools[kind]
         place = int(places[(np.searchsorted(places, self._start) + self._used[kind]) % len(places)])
         self._used[kind] += 1
@@ -120,10 +120,10 @@ def _pools(table: pd.DataFrame, layout: Layout) -> dict[Kind, np.ndarray]:
     before = np.r_[False, is_target[:-1] & goes_on]
     after = np.r_[is_target[1:] & goes_on, False]
 
-    pools: dict[Kind, np.ndarray] = {None: _first_with_enough(is_idle, is_other & ~before & ~after, ~is_target)}
+    pools: dict[Kind, np.ndarray] = {None: _first_full_pool(is_idle, is_other & ~before & ~after, ~is_target)}
     for kind in starmap(NonTarget, product((False, True), repeat=3)):
         alike_in_time = is_other & (before == kind.before) & (after == kind.after)
-        pools[kind] = _first_with_enough(alike_in_time & (beside == kind.beside), alike_in_time, ~is_target)
+        pools[kind] = _first_full_pool(alike_in_time & (beside == kind.beside), alike_in_time, ~is_target)
 
     targets = np.flatnonzero(is_target)
     gaps = np.zeros(len(table), dtype=int)
@@ -131,11 +131,11 @@ def _pools(table: pd.DataFrame, layout: Layout) -> dict[Kind, np.ndarray]:
     gaps[targets] = np.digitize(np.where(starts_a_letter, np.inf, np.diff(targets, prepend=0)), _GAPS)
     each = range(len(_GAPS) + 1)
     for gap in each:
-        pools[gap] = _first_with_enough(*(is_target & (np.abs(gaps - gap) <= distance) for distance in each))
+        pools[gap] = _first_full_pool(*(is_target & (np.abs(gaps - gap) <= distance) for distance in each))
     return pools
 
 
-def _first_with_enough(*masks: np.ndarray) -> np.ndarray:
+def _first_full_pool(*masks: np.ndarray) -> np.ndarray:
     return np.flatnonzero(next((mask for mask in masks if mask.sum() >= _FEWEST_OF_A_KIND), masks[-1]))
 
 
