@@ -26,7 +26,7 @@ class CodeNumbering:
         """
         self._waiting.append((time, label))
         if self._first is None:
-            self._first = self._shown_by(label, ends=ends)
+            self._first = self._infer_first_code(label, ends=ends)
             if self._first == 0:
                 warn(f"the marker stream: {FROM_ZERO}")
         if self._first is None and self._seen and not ends:
@@ -34,7 +34,7 @@ class CodeNumbering:
         ready, self._waiting = self._waiting, []
         return [(moment, one_higher(marker) if self._first == 0 else marker) for moment, marker in ready]
 
-    def _shown_by(self, label: str, *, ends: bool) -> int | None:
+    def _infer_first_code(self, label: str, *, ends: bool) -> int | None:
         kind, number = number_in(label)
         if number is not None:
             if kind in ("row", "col") and number == 0:

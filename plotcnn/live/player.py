@@ -73,8 +73,8 @@ def replay(
     # A fast replay runs far ahead of its listener, and nothing may be dropped meanwhile.
     outlets = eeg, markers = lsl.StreamOutlet(about_eeg, max_buffered=3600), lsl.StreamOutlet(about_markers)
     say(f"Streams {name} and {name}-markers are open. Waiting up to {wait:g} s for a listener.")
-    _until(lambda: any(outlet.has_consumers for outlet in outlets), wait)
-    _until(lambda: all(outlet.has_consumers for outlet in outlets), min(wait, _OTHER_STREAM))
+    _wait_until(lambda: any(outlet.has_consumers for outlet in outlets), wait)
+    _wait_until(lambda: all(outlet.has_consumers for outlet in outlets), min(wait, _OTHER_STREAM))
 
     started, played, step = lsl.local_clock(), 0, max(2, round((burst or _CHUNK * speed) * sfreq))
     rng = np.random.default_rng(0)
@@ -93,10 +93,10 @@ def replay(
             eeg.push_chunk(values[chunk], started + (played + stamped) / sfreq + late)
         played += len(values)
     markers.push_sample([STOP], started + (played - 1) / sfreq)
-    _until(lambda: not _still_listening(markers, started + (played - 1) / sfreq), _LINGER)
+    _wait_until(lambda: not _is_still_listening(markers, started + (played - 1) / sfreq), _LINGER)
 
 
-def _still_listening(markers: Any, end: float) -> bool:
+def _is_still_listening(markers: Any, end: float) -> bool:
     """Send the stop marker again, and return whether anyone still listens.
 
     An outlet learns that its listener has gone only when it sends something.
@@ -106,7 +106,7 @@ def _still_listening(markers: Any, end: float) -> bool:
     return markers.has_consumers
 
 
-def _until(condition: Any, seconds: float) -> None:
+def _wait_until(condition: Any, seconds: float) -> None:
     deadline = time.monotonic() + seconds
     while not condition() and time.monotonic() < deadline:
         time.sleep(0.02)

@@ -31,7 +31,7 @@ def save_text(folder: Path, text: str) -> None:
         path.write_bytes(text.encode())
 
 
-def _escaped(text: str) -> str:
+def _escape_field(text: str) -> str:
     return " ".join(text.split()).replace(",", "\\1")
 
 
@@ -65,7 +65,7 @@ class Recorder:
             "[Binary Infos]",
             "BinaryFormat=IEEE_FLOAT_32",
             "[Channel Infos]",
-            *(f"Ch{number}={_escaped(name)},,1,µV" for number, name in enumerate(channels, 1)),
+            *(f"Ch{number}={_escape_field(name)},,1,µV" for number, name in enumerate(channels, 1)),
             "[Comment]",
             f"plotcnn={json.dumps(note)}",
         ]
@@ -96,7 +96,7 @@ class Recorder:
     def write_marker(self, sample: int, label: str) -> None:
         """Write a marker at once, at a sample that has been written."""
         self._marks += 1
-        self._append(self._markers_file, f"Mk{self._marks}=Comment,{_escaped(label)},{sample + 1},1,0\n".encode())
+        self._append(self._markers_file, f"Mk{self._marks}=Comment,{_escape_field(label)},{sample + 1},1,0\n".encode())
 
     def _append(self, path: Path, content: bytes) -> None:
         if self._has_given_up:

@@ -75,16 +75,16 @@ class Session:
             if not ready and not (last.kind == STOP and (stalled or self.buffer.sample_at(last.time) is not None)):
                 return
             self.events.waiting.popleft()
-            if event.kind != FLASH or self._paused(event.time):
+            if event.kind != FLASH or self._has_paused(event.time):
                 yield from self._close()
             if event.kind == FLASH:
                 yield from self._flash(event, -1 if onset is None else onset)
             self._ends_are_marked |= event.kind == END
             self.stopped = event.kind == STOP
-        if self._paused(self.buffer.now):
+        if self._has_paused(self.buffer.now):
             yield from self._close()
 
-    def _paused(self, time: float) -> bool:
+    def _has_paused(self, time: float) -> bool:
         return time - self._last_flash > _PAUSE and (self._broken or not self._ends_are_marked)
 
     def _flash(self, event: Event, onset: int) -> Iterator[Update]:

@@ -71,10 +71,10 @@ class ChannelMap:
         """
         is_bad = np.array([each.is_bad for each in verdicts])
         if self._picks:
-            named = self._by_label(is_bad)
+            named = self._name_by_label(is_bad)
             chosen = self._picked or [name for name, channel in named.items() if channel in self._inputs]
         else:
-            named = self._by_place(samples, verdicts, is_bad)
+            named = self._name_by_place(samples, verdicts, is_bad)
             chosen = match_channels(self._wanted, list(named)) or [name for name in named if not is_auxiliary(name)]
         # A counter is not recorded: the recording has room for lost samples already.
         others = {
@@ -86,21 +86,21 @@ class ChannelMap:
         }
         return {name: named[name] for name in chosen}, others
 
-    def _by_label(self, is_bad: np.ndarray) -> dict[str, int]:
+    def _name_by_label(self, is_bad: np.ndarray) -> dict[str, int]:
         picked = [self._own[name] for name in self._picked]
         first = self._inputs[: len(self._names)]
         if not self._description.true and is_bad[picked].any() and not is_bad[first].any():
             raise PlotcnnError(
                 f"{listed(self._names)} could pick the inputs that it calls so, or name its first inputs, and only "
-                f"those carry EEG. Give --channels a place for every input, as in {self._with_dashes()}."
+                f"those carry EEG. Give --channels a place for every input, as in {self._example_with_dashes()}."
             )
         return self._own
 
-    def _by_place(self, samples: np.ndarray, verdicts: Sequence[Electrode], is_bad: np.ndarray) -> dict[str, int]:
+    def _name_by_place(self, samples: np.ndarray, verdicts: Sequence[Electrode], is_bad: np.ndarray) -> dict[str, int]:
         name = self._description.name
         inputs = self._inputs
         if not self._own and len(self._names) < len(inputs) and SKIP not in self._names:
-            inputs = self._like_eeg(samples, verdicts)
+            inputs = self._inputs_like_eeg(samples, verdicts)
         if not self._names:
             return {f"Ch{channel + 1}": channel for channel in inputs}
         if len(self._names) < len(inputs) and SKIP not in self._names:
@@ -112,7 +112,7 @@ class ChannelMap:
             warn(f"{name}: does not name its channels, so they are taken to be {names}, in order.")
         return {name: channel for name, channel in zip(self._names, inputs, strict=False) if name != SKIP}
 
-    def _like_eeg(self, samples: np.ndarray, verdicts: Sequence[Electrode]) -> list[int]:
+    def _inputs_like_eeg(self, samples: np.ndarray, verdicts: Sequence[Electrode]) -> list[int]:
         """Return the inputs without counters, and without what follows the last channel that moves as EEG does.
 
         A dead input between two live ones stays, so that the later ones keep their places.
@@ -141,10 +141,10 @@ class ChannelMap:
             raise PlotcnnError(
                 f"has {len(inputs)} inputs, and {count(len(self._names), 'name')} cannot tell which are left out"
                 + (f" (input {listed(bad)} looks bad)" if bad else "")
-                + f". Give --channels a dash in the place of each, as in {self._with_dashes(is_bad[inputs])}."
+                + f". Give --channels a dash in the place of each, as in {self._example_with_dashes(is_bad[inputs])}."
             )
 
-    def _with_dashes(self, is_bad: np.ndarray | None = None) -> str:
+    def _example_with_dashes(self, is_bad: np.ndarray | None = None) -> str:
         """Return the names as an example of a full list, with the dashes where the bad inputs are."""
         names = list(self._names)
         for place in np.flatnonzero(is_bad)[: len(self._inputs) - len(names)] if is_bad is not None else ():

@@ -121,10 +121,10 @@ class StreamClock:
         """
         nothing = self._samples[:0], np.zeros(0)
         period = self.rhythm.period
-        seen = self._in_sight()
+        seen = self._count_in_sight()
         zeroed = self._stamps[:seen] - period * (self._numbers[:seen] - self._number)
         if self._last is None:
-            self._last = float(zeroed[0] if self.rhythm.exact else zeroed[: self._before_a_step(zeroed)].min())
+            self._last = float(zeroed[0] if self.rhythm.exact else zeroed[: self._count_before_a_step(zeroed)].min())
             self._floor.clear()
         late = zeroed - self._last
         back = np.flatnonzero(late < -LEAST_STEP)
@@ -134,14 +134,14 @@ class StreamClock:
             self._last, self.jumped = None, True
             return nothing
         late = late[: int(np.r_[late < -_JUMP, True].argmax())]
-        if size := self._timely(late):
+        if size := self._count_timely(late):
             return self._place(late[:size])
         if self.rhythm.exact or forced or np.ptp(self._stamps[:seen]) >= self._patience or seen < len(self._stamps):
-            return self._lose(late)
+            return self._leave_room_for_loss(late)
         return None
 
     @staticmethod
-    def _before_a_step(zeroed: np.ndarray) -> int:
+    def _count_before_a_step(zeroed: np.ndarray) -> int:
         return int(np.r_[np.diff(zeroed) < -LEAST_STEP, True].argmax()) + 1
 
     @property
@@ -151,7 +151,7 @@ class StreamClock:
             return _PATIENCE
         return float(np.clip(4 * (self.rhythm.burst + self.rhythm.jitter), _LEAST_PATIENCE, _PATIENCE))
 
-    def _in_sight(self) -> int:
+    def _count_in_sight(self) -> int:
         """Return how many of the samples that are held back have a say in the first one's time."""
         beyond = self._stamps > self._stamps[0] + self._patience
         first = int(np.r_[beyond, True].argmax())
@@ -160,7 +160,7 @@ class StreamClock:
         # That burst's last sample is the one that counts.
         return first + int(np.r_[self._stamps[first:] > self._stamps[first] + self._stated / 2, True].argmax())
 
-    def _timely(self, late: np.ndarray) -> int:
+    def _count_timely(self, late: np.ndarray) -> int:
         """Return how many samples can be placed now, since no loss comes before them."""
         period = self.rhythm.period
         if self.rhythm.exact:
@@ -209,7 +209,7 @@ class StreamClock:
         earliest = min(stamp - rhythm.period * (number - self._number) for number, stamp in self._floor)
         return earliest - (self._last or 0)
 
-    def _lose(self, late: np.ndarray) -> Placed:
+    def _leave_room_for_loss(self, late: np.ndarray) -> Placed:
         """Return rows of NaN and their times, as room for a loss before the samples that are held back."""
         rhythm, start = self.rhythm, self._last or 0
         seconds = float(late[0] if rhythm.exact else late.min())

@@ -177,7 +177,7 @@ class Feed:
         if not self._unit_is_given:
             self._mend_the_unit(samples[:, self.description.inputs])
         every_channel = SignalCheck(self.description.labels, self.sfreq)
-        every_channel.add(self._in_microvolts(samples))
+        every_channel.add(self._to_microvolts(samples))
         with about(self.name):
             electrodes, others = self._channel_map.settle(samples, every_channel.electrodes())
         self.electrodes = tuple(electrodes)
@@ -199,12 +199,12 @@ class Feed:
             warn(f"{self.name}: {mistake}")
             self.unit *= factor
 
-    def _in_microvolts(self, samples: np.ndarray) -> np.ndarray:
+    def _to_microvolts(self, samples: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
             return (samples * (self.unit / MICROVOLT)).astype(np.float32)
 
     def _chunks(self, samples: np.ndarray, times: np.ndarray) -> list[Chunk]:
-        microvolts = self._in_microvolts(samples[:, self._columns])
+        microvolts = self._to_microvolts(samples[:, self._columns])
         self._count_losses(microvolts)
         self._check.add(microvolts)
         self._arrived = self._now

@@ -126,7 +126,7 @@ class Inlet:
                 return [], np.zeros(0)
             if time.monotonic() > self._synced + _RESYNC:
                 self._offset, self._synced = self._inlet.time_correction(_PATIENCE), time.monotonic()
-            samples, times = self._texts(self._inlet) if self.is_text else self._inlet.pull_chunk(0.0)
+            samples, times = self._pull_texts(self._inlet) if self.is_text else self._inlet.pull_chunk(0.0)
             if len(times):
                 self._checked = time.monotonic()
             elif time.monotonic() > self._checked + (_QUIET_MARKERS if self.what == MARKERS else _QUIET_EEG):
@@ -138,7 +138,7 @@ class Inlet:
             self._inlet = None
             return [], np.zeros(0)
 
-    def _texts(self, inlet: Any) -> tuple[list[list[str]], np.ndarray]:
+    def _pull_texts(self, inlet: Any) -> tuple[list[list[str]], np.ndarray]:
         """Pull text samples one at a time, so that a marker which is not UTF-8 does not take the others with it."""
         samples, times = [], list[float]()
         while len(times) < 1024:

@@ -38,7 +38,7 @@ class StreamAmplifier:
     def __init__(self, lsl: Any, stream: Any) -> None:
         self._inlet = Inlet(lsl, stream, _EEG)
         with about(self._inlet.name):
-            self.description = _described(self._inlet, _device_of(stream))
+            self.description = _describe_stream(self._inlet, _device_of(stream))
 
     def pull(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the new (samples, channels), and their stamps.
@@ -49,7 +49,7 @@ class StreamAmplifier:
         return np.array(samples, dtype=np.float64).reshape(len(stamps), self._inlet.width), stamps
 
 
-def _described(inlet: Inlet, device: Device) -> Description:
+def _describe_stream(inlet: Inlet, device: Device) -> Description:
     if inlet.is_text:
         raise PlotcnnError("carries text, not EEG. Name the amplifier's stream with --eeg.")
     sfreq = limits.check_rate(inlet.sfreq)

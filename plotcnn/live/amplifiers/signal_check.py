@@ -77,7 +77,7 @@ class SignalCheck:
         while self._held - len(self._chunks[0]) > (_SHOWN + _SETTLING) * self._sfreq:
             self._held -= len(self._chunks.popleft())
 
-    def _latest(self) -> tuple[np.ndarray, np.ndarray]:
+    def _latest_samples(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the last few seconds as (channels, samples), both as they came and filtered."""
         raw = np.concatenate(self._chunks).astype(np.float64)
         filtered = CausalFilter(len(self._names), self._sfreq, Preprocessing().band).push(raw).values
@@ -89,7 +89,7 @@ class SignalCheck:
 
         It goes by the steps between samples, since slow drifts of any kind look alike over a few seconds.
         """
-        return relatedness(np.cov(np.nan_to_num(np.diff(self._latest()[1]))))
+        return relatedness(np.cov(np.nan_to_num(np.diff(self._latest_samples()[1]))))
 
     def silent(self) -> list[Electrode]:
         """Return every electrode as having no signal, for when nothing comes.
@@ -102,7 +102,7 @@ class SignalCheck:
         """Return each electrode's verdict and trace, as they are now."""
         if not self._held:
             return []
-        raw, filtered = self._latest()
+        raw, filtered = self._latest_samples()
         spreads = scaling.measure(filtered[None], level=False)[1]
         usual = scaling.typical(spreads * 1e-6) * 1e6
         traces = filtered[:, np.linspace(0, filtered.shape[1] - 1, _POINTS).astype(int)].round(1).tolist()

@@ -74,7 +74,7 @@ class Timing:
         elif self._held:
             if self._must_start:
                 self._start()
-            pieces += [self._timed(self._held.popleft()) for _ in range(len(self._held))]
+            pieces += [self._time_arrival(self._held.popleft()) for _ in range(len(self._held))]
         return np.concatenate([samples for samples, _ in pieces]), np.concatenate([times for _, times in pieces])
 
     def _hold(self, arrivals: list[Arrival]) -> None:
@@ -111,7 +111,7 @@ class Timing:
         """Time the next samples afresh, since the times have come adrift."""
         self._must_start = True
 
-    def _timed(self, arrival: Arrival) -> Placed:
+    def _time_arrival(self, arrival: Arrival) -> Placed:
         samples = arrival.samples
         stamps = np.full(len(samples), arrival.time) if self.timebase.by_arrival else arrival.stamps
         if self._counter is None:
