@@ -43,10 +43,10 @@ def with_arguments(message: str) -> str:
         message = message.replace(command, call)
     # What stands between backticks is a command to be typed as it is.
     pieces = re.split(r"(`[^`]*`)", message)
-    return "".join(piece if piece.startswith("`") else _FLAG.sub(_as_argument, piece) for piece in pieces)
+    return "".join(piece if piece.startswith("`") else _FLAG.sub(_reword_flag, piece) for piece in pieces)
 
 
-def _as_argument(found: re.Match[str]) -> str:
+def _reword_flag(found: re.Match[str]) -> str:
     flag = found["flag"]
     name = argument_for(flag)
     value = "True" if flag in _SWITCHES else found["value"] and f'"{found["value"]}"'

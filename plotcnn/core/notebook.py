@@ -26,7 +26,7 @@ def show_note(message: str) -> None:
 
 def show_progress(items: Iterable[Any], description: str, total: int) -> Iterable[Any]:
     """Wrap the items so that a notebook shows the share that is done, and the time that is left."""
-    return _with_a_line(items, description, total) if _kernel() and total else items
+    return _yield_with_progress(items, description, total) if _kernel() and total else items
 
 
 def progress_line(description: str, done: int, total: int, seconds: float) -> str:
@@ -35,7 +35,7 @@ def progress_line(description: str, done: int, total: int, seconds: float) -> st
     return f"{description}: {done / total:.0%}, {left} left"
 
 
-def _with_a_line(items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
+def _yield_with_progress(items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
     from IPython.display import display
 
     line = None

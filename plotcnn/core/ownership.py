@@ -41,7 +41,7 @@ def holds(path: Path, signature: str) -> bool:
         return False
 
 
-def _json(path: Path) -> Any:
+def _read_json(path: Path) -> Any:
     try:
         return json.loads(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError):
@@ -58,7 +58,7 @@ def written(folder: Path, marker: str) -> list[Path]:
             for path in written(folder / name, kind)
         ]
         return [folder / marker, *parts] if parts and holds(folder / marker, "plotcnn drugged recording") else []
-    content = _json(folder / marker)
+    content = _read_json(folder / marker)
     if not (isinstance(content, dict) and {"format_version", _MARKERS[marker]} <= content.keys()):
         return []
     paths = (folder / name for name in (marker, *_companions(folder, marker, content)))
@@ -68,7 +68,7 @@ def written(folder: Path, marker: str) -> list[Path]:
 def _companions(folder: Path, marker: str, content: dict[str, Any]) -> Iterable[str]:
     if holds(folder / "report.html", "plotcnn 0.1.0") or holds(folder / "report.html", 'content="plotcnn"'):
         yield "report.html"
-    metrics = _json(folder / "metrics.json")
+    metrics = _read_json(folder / "metrics.json")
     if (
         marker in ("run.json", "experiment.json")
         and isinstance(metrics, dict)

@@ -46,7 +46,7 @@ def track(items: Iterable[Item], description: str, total: int | None = None) -> 
     display = _display.get()
     if display is None:
         return items
-    return _alone(display(items, description, len(items) if isinstance(items, Sized) else total or 0))
+    return _hide_inner_loops(display(items, description, len(items) if isinstance(items, Sized) else total or 0))
 
 
 @contextmanager
@@ -60,7 +60,7 @@ def counting(description: str, total: int) -> Iterator[Callable[[], object]]:
         yield lambda: next(steps, None)
 
 
-def _alone(items: Iterable[Item]) -> Iterator[Item]:
+def _hide_inner_loops(items: Iterable[Item]) -> Iterator[Item]:
     """Yield the items, and hide the progress of any loops inside this one."""
     display = _display.get()
     _display.set(None)

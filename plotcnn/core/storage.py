@@ -52,7 +52,7 @@ def check_destination(folder: Path, marker: str, *, overwrite: bool) -> list[Pat
 
     `marker` is the file by which an earlier result of the same kind is known. Returns that result's files.
     """
-    with _writing(folder):
+    with _explain_write_errors(folder):
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if any(len(part.encode(errors="replace")) > _LONGEST_NAME for part in folder.parts):
             raise OSError(errno.ENAMETOOLONG, "File name too long")
@@ -86,7 +86,7 @@ def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path
     """
     check_destination(folder, marker, overwrite=overwrite)
     final = folder.resolve()
-    with _writing(folder), _scratch(final.parent) as new:
+    with _explain_write_errors(folder), _scratch(final.parent) as new:
         yield new
         ours = check_destination(folder, marker, overwrite=overwrite)  # another run may have finished meanwhile
         if not final.exists():
@@ -139,7 +139,7 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
 
 def check_output_file(path: Path, signature: str, *, inputs: Iterable[PathLike] = (), overwrite: bool = True) -> None:
     """Refuse, before any work is done, a file that must not be replaced. One of ours holds the words `signature`."""
-    with _writing(path):
+    with _explain_write_errors(path):
         if path.is_dir():
             raise PlotcnnError(f"{path}: is a folder. Give a file name.")
         if not path.exists():
@@ -157,7 +157,7 @@ def check_output_file(path: Path, signature: str, *, inputs: Iterable[PathLike] 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path with the same file name, which replaces `path` if the block ends well."""
-    with _writing(path), _scratch(path.absolute().parent) as scratch:
+    with _explain_write_errors(path), _scratch(path.absolute().parent) as scratch:
         yield scratch / path.name
         _move(scratch / path.name, path)
 
@@ -204,7 +204,7 @@ def _clear_stale(parent: Path) -> None:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def _explain_write_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
