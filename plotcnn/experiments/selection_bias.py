@@ -45,5 +45,5 @@ def best_on_test_letters(trainings: Mapping[int, tuple[Job, Result]], workspace:
 
 
 def _working_channels(data: Data) -> list[str]:
-    spreads = Scale.learn(data.train.without_rejected().X).spread
+    spreads = Scale.learn(data.train.without_rejected().outlines).spread
     return [channel for channel, spread in zip(data.train.setup.channels, spreads, strict=True) if spread]

@@ -38,7 +38,10 @@ def match_gains(training: list[ExampleSet], parts: list[ExampleSet]) -> list[Exa
     common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
     each = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)[..., None]
     gains = dict(zip(map(_file_number, training), each, strict=True))
-    return [replace(flashes, X=flashes.X * gains.get(_file_number(flashes), 1)) for flashes in parts]
+    own_gains = (gains.get(_file_number(part)) for part in parts)
+    return [
+        part if gain is None else replace(part, X=part.X * gain) for part, gain in zip(parts, own_gains, strict=True)
+    ]
 
 
 def align_files(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:

@@ -145,6 +145,21 @@ def test_a_set_trains_and_a_recording_tests(folder):
     assert "cannot be compared" in run.metrics["leak_check"]["summary"]
 
 
+def test_two_recordings_train_and_a_set_tests(folder):
+    plotcnn.render(message(), "message")
+    files = [folder / "calibration_raw.fif", few_channels(speller(text="MORE", boost=8, seed=2))]
+    assert plotcnn.train(files, test="message", net=small_net(), **QUICK).metrics["decoded"] == "HI"
+
+
+def test_the_papers_table_takes_pictures_as_drawn(batches):
+    Path("als").mkdir()
+    plotcnn.render(
+        speller(text="TRAININGLETTERSAB", repetitions=1).pick(["Cz", "Pz", "Flash stim", "Target stim"]), "als/A01"
+    )
+    succeed("reproduce", "als", "--arch", "vgg16", "--recipe", "as-drawn", "--epochs", 1, "--out", "table")
+    assert metrics(Path("table"))["channel_chosen_on_test_letters"][0]["channel"] in ("Cz", "Pz")
+
+
 def test_a_set_of_an_earlier_release_still_gives_its_settings(folder):
     plots = shutil.copytree(folder / "plots", Path("plots"))
     content = json.loads((plots / "render.json").read_text())
