@@ -74,7 +74,7 @@ def read(source: Source, options: ReadOptions) -> Recording:
         else:
             recording = _read_file(Path(source), options)
         if options.events:
-            events.with_events(recording, options)
+            events.apply_events_file(recording, options)
         if options.marker_table and not any(part.problem or "marker" in part.flashes for part in recording.parts):
             raise PlotcnnError("has codes and classes of its own, and no markers to look up. Leave out --marker-table.")
         return overrides.apply(recording, options)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 
-def beside(path: Path, *names: str) -> Path | None:
+def find_beside(path: Path, *names: str) -> Path | None:
     """Return the first file of these names in `path`'s folder. A name with folders in it cannot lead elsewhere."""
     present = {other.name.casefold(): other for other in path.parent.iterdir()}
     wanted = (name.replace("\\", "/").rpartition("/")[2].casefold() for name in names)
@@ -15,7 +15,7 @@ def beside(path: Path, *names: str) -> Path | None:
 
 
 @contextmanager
-def renamed(files: dict[str, Path]) -> Iterator[Path]:
+def renamed_files(files: dict[str, Path]) -> Iterator[Path]:
     """Yield a scratch folder in which these files have these names, since MNE wants extensions in lower case."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         for name, path in files.items():

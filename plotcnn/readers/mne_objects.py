@@ -54,17 +54,17 @@ def from_raw(
     eeg = _eeg_names(raw, options)
     kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     columns = {
-        name: _as_markers(raw.get_data([number])[0], kinds[name], name)
+        name: _marker_values(raw.get_data([number])[0], kinds[name], name)
         for number, name in enumerate(raw.ch_names)
         if name not in eeg
     }
     stims = [name for name in columns if kinds[name] == "stim" and not is_counter_name(name)]
     _tell_classes_from_bad_spans(raw.annotations, options)
-    raw = _only(raw, eeg)
+    raw = _pick_as_eeg(raw, eeg)
     if clock is None:
         clock = steady_clock(sfreq, int(raw.n_times), find_counter(columns), raw.first_samp)
         if clock.length > raw.n_times:
-            raw = _with_gaps(raw, clock)
+            raw = _insert_gaps(raw, clock)
             columns = {name: clock.held(values) for name, values in columns.items()}
     notes = raw.annotations
     marks = [not _is_bad_span(note["description"], note["duration"]) for note in notes]
@@ -90,7 +90,7 @@ def _tell_classes_from_bad_spans(notes: mne.Annotations, options: ReadOptions) -
     notes.duration[np.isin(labels, [tidy(label) for label in (*options.target, *options.non_target)])] = 0
 
 
-def _with_gaps(raw: mne.io.BaseRaw, clock: Clock) -> mne.io.BaseRaw:
+def _insert_gaps(raw: mne.io.BaseRaw, clock: Clock) -> mne.io.BaseRaw:
     """Return the EEG with room for the samples that were lost, and each annotation on its own sample."""
     limits.check_shape(len(raw.ch_names), clock.length)
     notes = raw.annotations
@@ -103,7 +103,7 @@ def _with_gaps(raw: mne.io.BaseRaw, clock: Clock) -> mne.io.BaseRaw:
     return mne.io.RawArray(clock.spread(raw.get_data()), raw.info).set_annotations(moved)
 
 
-def _as_markers(values: np.ndarray, kind: str, name: str) -> np.ndarray:
+def _marker_values(values: np.ndarray, kind: str, name: str) -> np.ndarray:
     """Return a channel's values as markers: whole numbers, with zero between them."""
     values = np.nan_to_num(values)
     largest = 10 if is_counter_name(name) and np.any(values % 1) else 0.1
@@ -156,7 +156,7 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
         flashes["onset"] = epochs.events[:, 0] / getattr(epochs, "_raw_sfreq", epochs.info["sfreq"])
         if np.median(steps) == 1:  # numbered too, and some were dropped since
             flashes["place"] = flashes.pop("onset")
-    part = Part(_only(epochs, _eeg_names(epochs, options)), flashes, problem=problem)
+    part = Part(_pick_as_eeg(epochs, _eeg_names(epochs, options)), flashes, problem=problem)
     return Recording([part], _stored_layout(epochs.info), unit=1.0)
 
 
@@ -175,7 +175,7 @@ def _eeg_names(signal: Any, options: ReadOptions) -> list[str]:
     return names
 
 
-def _only(signal: Any, names: list[str]) -> Any:
+def _pick_as_eeg(signal: Any, names: list[str]) -> Any:
     signal.pick([signal.ch_names.index(name) for name in names])
     return signal.set_channel_types(dict.fromkeys(names, "eeg"), on_unit_change="ignore")
 

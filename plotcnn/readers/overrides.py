@@ -24,7 +24,7 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
             raise PlotcnnError(f"has no separate {options.part} part. Leave out --part.")
     for part in recording.parts:
         names = part.signal.ch_names
-        kept = match_channels(options.channels, names) if options.channels else _eeg_among(part.signal)
+        kept = match_channels(options.channels, names) if options.channels else _eeg_channels(part.signal)
         if not kept:
             raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
         if kept != names:
@@ -32,7 +32,7 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
         if options.sfreq and not recording.rate_is_true and options.sfreq != part.signal.info["sfreq"]:
             if "onset" in part.flashes:
                 part.flashes["onset"] *= part.signal.info["sfreq"] / options.sfreq
-            part.signal = _at_rate(part.signal, limits.check_rate(options.sfreq))
+            part.signal = _change_rate(part.signal, limits.check_rate(options.sfreq))
         limits.check_rate(part.signal.info["sfreq"])
     factor = UNITS[options.unit] / recording.unit if options.unit else _mend(recording)
     if not np.isclose(factor, 1):
@@ -41,7 +41,7 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
     return recording
 
 
-def _eeg_among(signal: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
+def _eeg_channels(signal: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
     """Return the channels that are EEG by their names, and in continuous EEG by their values too."""
     names = [name for name in signal.ch_names if not is_auxiliary(name)]
     if isinstance(signal, mne.io.BaseRaw) and (states := [name for name in names if _is_state(signal, name)]):
@@ -67,7 +67,7 @@ def _is_state(raw: mne.io.BaseRaw, name: str) -> bool:
     )
 
 
-def _at_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.BaseRaw | mne.BaseEpochs:
+def _change_rate(signal: mne.io.BaseRaw | mne.BaseEpochs, sfreq: float) -> mne.io.BaseRaw | mne.BaseEpochs:
     """Return the same samples with another sampling rate, and the times scaled to match."""
     info, stretch = mne.create_info(signal.ch_names, sfreq, "eeg"), signal.info["sfreq"] / sfreq
     info["bads"] = signal.info["bads"]

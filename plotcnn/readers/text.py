@@ -48,7 +48,7 @@ def encoding_of(head: bytes) -> str:
     return "utf-8"
 
 
-def decoded(path: Path) -> str:
+def read_small_text(path: Path) -> str:
     """Return the whole text of a small file, such as a header."""
     return decode(content_of(path))
 
@@ -131,7 +131,7 @@ def numbers(column: pd.Series, decimal: str) -> np.ndarray:
     return values.to_numpy(dtype=float)
 
 
-def ungrouped(column: pd.Series) -> pd.Series:
+def ungroup_thousands(column: pd.Series) -> pd.Series:
     """Return a column of counts without the signs that group its thousands. In a count, 1,234 is no fraction."""
     if pd.api.types.is_numeric_dtype(column):  # the sign has been taken for a decimal one
         fractions = column[column % 1 > 0]
@@ -180,7 +180,7 @@ def read_table(path: Path, is_heading: Callable[[str], bool]) -> Table:
     header = max([n for n in above if n in headings] or above, default=None)
     decimal = decimal_of(cell for row in rows[start:] for cell in row[:200])
     if header is None and len(rows[start]) > limits.CHANNELS:
-        return Table(_sideways(path, encoding, start, delimiter, decimal), False, decimal, "".join(head[:start]))
+        return Table(_read_sideways(path, encoding, start, delimiter, decimal), False, decimal, "".join(head[:start]))
 
     width = max(map(len, rows[start if header is None else header :]))
     limits.check_shape(width, path.stat().st_size // (2 * width) // 4)  # a value takes about eight bytes
@@ -198,7 +198,7 @@ def read_table(path: Path, is_heading: Callable[[str], bool]) -> Table:
         raise PlotcnnError(f"has a broken line ({brief(error).rpartition(': ')[2]}). Mend or delete it.") from error
     names = [] if header is None else [rows[header][0].lstrip("#% "), *rows[header][1:]]
     names += [""] * (width - len(names))
-    cells = _samples_only(cells)
+    cells = _keep_sample_rows(cells)
     kept = [column for column in cells if names[column] or cells[column].notna().any()]
     cells = cells[kept].set_axis(distinct(names[column] for column in kept), axis=1)
     return Table(cells, header is not None, decimal, "".join(head[: start if header is None else header]))
@@ -212,7 +212,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip(_PADDING) for cell in cells]
 
 
-def _samples_only(cells: pd.DataFrame) -> pd.DataFrame:
+def _keep_sample_rows(cells: pd.DataFrame) -> pd.DataFrame:
     """Drop the rows that hold at most one number: empty ones, footers, and the header again."""
     found = np.zeros(len(cells), dtype=int)
     for _, column in cells.items():
@@ -237,7 +237,7 @@ def _check_last_line(path: Path, encoding: str, delimiter: str) -> None:
         raise PlotcnnError("is cut short in the middle of its last line. Copy it again, or delete that line.")
 
 
-def _sideways(path: Path, encoding: str, start: int, delimiter: str, decimal: str) -> pd.DataFrame:
+def _read_sideways(path: Path, encoding: str, start: int, delimiter: str, decimal: str) -> pd.DataFrame:
     columns: list[np.ndarray] = []
     with path.open(encoding=encoding, errors="replace") as file:
         for line in islice(file, start, None):

@@ -36,10 +36,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if not header.get("SamplingRate") and not options.sfreq:
         raise PlotcnnError("its header gives no SamplingRate. Give --rate.")
     frames = np.fromfile(path, frame, offset=header.length)
-    gains = _per_channel(
-        [quantity(gain, "V", MICROVOLT) / MICROVOLT for gain in _stated(header, "SourceChGain")], 1, header
+    gains = _channel_column(
+        [quantity(gain, "V", MICROVOLT) / MICROVOLT for gain in _stated_values(header, "SourceChGain")], 1, header
     )
-    offsets = _per_channel([float(offset) for offset in _stated(header, "SourceChOffset")], 0, header)
+    offsets = _channel_column([float(offset) for offset in _stated_values(header, "SourceChOffset")], 0, header)
     names = (header.get("ChannelNames") + [""] * header.channels)[: header.channels]
     raw = raw_from(
         (frames["eeg"].T - offsets) * gains,
@@ -80,11 +80,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
     return Recording([Part(raw, flashes)], layout)
 
 
-def _stated(header: Header, name: str) -> list[str]:
+def _stated_values(header: Header, name: str) -> list[str]:
     return [] if "auto" in header.get(name) else header.get(name)
 
 
-def _per_channel(values: list[float], usual: float, header: Header) -> np.ndarray:
+def _channel_column(values: list[float], usual: float, header: Header) -> np.ndarray:
     if 0 < len(values) < header.channels:
         raise PlotcnnError(
             f"its header has {len(values)} gains or offsets for {header.channels} channels. Export it again."

@@ -9,7 +9,7 @@ import pandas as pd
 from ...core.errors import about
 from ...core.names import key
 from .. import mne_objects, text
-from ..companions import beside
+from ..companions import find_beside
 from ..markers.events import read_events
 from ..recording import ReadOptions, Recording
 from ..timing.clock import Clock
@@ -17,11 +17,11 @@ from ..timing.clock import Clock
 _DEEPEST = 4  # root/sub-01/ses-1/eeg
 
 
-def with_sidecars(raw: mne.io.BaseRaw, path: Path, options: ReadOptions, clock: Clock | None = None) -> Recording:
+def read_with_sidecars(raw: mne.io.BaseRaw, path: Path, options: ReadOptions, clock: Clock | None = None) -> Recording:
     """Make a recording as `from_raw` does, but let what the BIDS sidecars say come first."""
-    if channels := _inherited(path, _stem(path), "channels"):
+    if channels := _find_sidecar(path, _stem(path), "channels"):
         with about(channels.name):
-            rows = text.named_columns(text.decoded(channels), ["name"]).to_dict("records")
+            rows = text.named_columns(text.read_small_text(channels), ["name"]).to_dict("records")
         for row in rows:
             if row["name"] in raw.ch_names and key(row.get("type", "eeg")) not in ("eeg", "trig", ""):
                 raw.set_channel_types({row["name"]: "misc"}, on_unit_change="ignore")
@@ -41,16 +41,20 @@ def sidecar_markers(path: Path, options: ReadOptions, clock: Clock, *names: str)
 
     There are none if `--events` names another file.
     """
-    events = beside(path, f"{path.stem}_events.tsv") or _inherited(path, _stem(path), "events") or beside(path, *names)
+    events = (
+        find_beside(path, f"{path.stem}_events.tsv")
+        or _find_sidecar(path, _stem(path), "events")
+        or find_beside(path, *names)
+    )
     if options.events or not events:
         return []
     with about(events.name):
         return read_events(events, clock, options)
 
 
-def _inherited(path: Path, stem: str, kind: str) -> Path | None:
+def _find_sidecar(path: Path, stem: str, kind: str) -> Path | None:
     """Return the nearest sidecar, up to the data set's root, whose name has no part that the recording's lacks."""
-    if own := beside(path, f"{stem}_{kind}.tsv"):
+    if own := find_beside(path, f"{stem}_{kind}.tsv"):
         return own
     parts, above = set(stem.casefold().split("_")), list(path.absolute().parents)[:_DEEPEST]
     root = next((n for n, folder in enumerate(above) if (folder / "dataset_description.json").is_file()), None)

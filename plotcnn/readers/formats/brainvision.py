@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.errors import PlotcnnError
 from .. import limits, text
-from ..companions import beside, renamed
+from ..companions import find_beside, renamed_files
 from ..recording import ReadOptions, Recording
 from . import bids
 
@@ -18,15 +18,15 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
     MNE gets clean copies of the two text files, so that any encoding and renamed companions work.
     """
-    header = text.decoded(path)
+    header = text.read_small_text(path)
     if not (_field(header, "DataFile") and _field(header, "NumberOfChannels").isdecimal()):
         raise PlotcnnError("is cut short, or is not a BrainVision header. Copy or export it again.")
     limits.check_shape(int(_field(header, "NumberOfChannels")), 0)
     data = _companion(path, _field(header, "DataFile"), ".eeg")
     marks = "Brain Vision Data Exchange Marker File, Version 1.0\n[Common Infos]\nCodepage=\n[Marker Infos]\n"
     if _field(header, "MarkerFile"):
-        marks = text.decoded(_companion(path, _field(header, "MarkerFile"), ".vmrk"))
-    with renamed({"recording.eeg": data}) as folder:
+        marks = text.read_small_text(_companion(path, _field(header, "MarkerFile"), ".vmrk"))
+    with renamed_files({"recording.eeg": data}) as folder:
         for ending, content in ((".vhdr", header), (".vmrk", marks)):
             content = re.sub(r"(?im)^(codepage|markerfile)=.*\n", "", "\n".join(content.strip().splitlines()) + "\n")
             content = re.sub(r"(?im)^datafile=.*", "DataFile=recording.eeg", content)
@@ -37,7 +37,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         promised = [_field(header, "DataPoints") or 0, *re.findall(r"(?im)^mk\d+=[^,]*,[^,]*,(\d+)", marks)]
         limits.check_whole(max(map(int, promised)) - 1, int(raw.n_times), f"samples in {data.name}")
         units = {channel["ch_name"]: channel["range"] for channel in raw.info["chs"]}
-        recording = bids.with_sidecars(raw, path, options)
+        recording = bids.read_with_sidecars(raw, path, options)
     recording.unit = float(np.median([units[name] for name in recording.parts[0].signal.ch_names]))
     return recording
 
@@ -48,6 +48,6 @@ def _field(header: str, name: str) -> str:
 
 
 def _companion(path: Path, stated: str, ending: str) -> Path:
-    if found := beside(path, path.stem + ending, stated):
+    if found := find_beside(path, path.stem + ending, stated):
         return found
     raise PlotcnnError(f"its companion {stated[:80]} is missing. Put it in the same folder.")

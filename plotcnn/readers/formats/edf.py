@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from .. import limits, text
-from ..companions import renamed
+from ..companions import renamed_files
 from ..recording import ReadOptions, Recording
 from ..timing.clock import Clock, block_clock
 from . import bids
@@ -21,7 +21,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     """Read an EDF, BDF or GDF file. The three share the shape of their header."""
     ending = path.suffix.lower()
     _check_sizes(path, ending)
-    with renamed({f"recording{ending}": path}) as folder:
+    with renamed_files({f"recording{ending}": path}) as folder:
         readable = folder / f"recording{ending}"
         lists = [] if ending == ".gdf" else _annotation_lists(path, ending)
         # The standard says UTF-8, and some programs write Latin-1.
@@ -30,8 +30,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
         units = dict(zip(raw.ch_names, raw._raw_extras[0]["units"], strict=True))
         clock = _clock(raw, lists)
         if clock:
-            raw = _with_pauses(raw, clock, lists, encoding)
-        recording = bids.with_sidecars(raw, path, options, clock)
+            raw = _restore_pauses(raw, clock, lists, encoding)
+        recording = bids.read_with_sidecars(raw, path, options, clock)
     recording.unit = float(np.median([units[name] for name in recording.parts[0].signal.ch_names]))
     return recording
 
@@ -65,7 +65,7 @@ def _clock(raw: mne.io.BaseRaw, lists: list[bytes]) -> Clock | None:
     return block_clock(starts, size, raw.info["sfreq"])
 
 
-def _with_pauses(raw: mne.io.BaseRaw, clock: Clock, lists: list[bytes], encoding: str) -> mne.io.BaseRaw:
+def _restore_pauses(raw: mne.io.BaseRaw, clock: Clock, lists: list[bytes], encoding: str) -> mne.io.BaseRaw:
     """Return the EEG with the pauses between its records put back, and marked as bad.
 
     MNE joins the records, while the annotations keep their true times.

@@ -10,7 +10,7 @@ from pymatreader import read_mat
 
 from ...core.errors import PlotcnnError
 from .. import limits, mne_objects
-from ..companions import beside, renamed
+from ..companions import find_beside, renamed_files
 from ..markers.labels import tidy
 from ..recording import MICROVOLT, ReadOptions, Recording
 from . import bids, mat_sizes
@@ -26,19 +26,19 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if isinstance(header["data"], str):
         if "/" in header["data"] or "\\" in header["data"]:
             raise PlotcnnError("names a data file in another folder. Save it again from EEGLAB.")
-        if not (data := beside(path, f"{path.stem}.fdt", header["data"])):
+        if not (data := find_beside(path, f"{path.stem}.fdt", header["data"])):
             raise PlotcnnError(f"its companion {header['data'][:80]} is missing. Put it in the same folder.")
         limits.check_whole(4 * channels * trials * samples, data.stat().st_size, f"bytes in {data.name}")
         files["recording.fdt"] = data
     locking = _locking_events(header, trials, samples) if trials > 1 else []
     del content, header
-    with renamed(files) as folder:
+    with renamed_files(files) as folder:
         if trials > 1:
             ids = {name: number for number, name in enumerate(dict.fromkeys(locking), 1)}
             events = np.c_[np.arange(trials) * samples, np.zeros(trials, int), [ids[name] for name in locking]]
             recording = mne_objects.from_epochs(mne.read_epochs_eeglab(folder / "recording.set", events, ids), options)
         else:
-            recording = bids.with_sidecars(mne.io.read_raw_eeglab(folder / "recording.set"), path, options)
+            recording = bids.read_with_sidecars(mne.io.read_raw_eeglab(folder / "recording.set"), path, options)
     recording.unit = MICROVOLT
     return recording
 

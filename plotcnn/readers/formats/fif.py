@@ -9,7 +9,7 @@ import mne
 
 from ...core.errors import PlotcnnError
 from .. import limits, mne_objects
-from ..companions import renamed
+from ..companions import renamed_files
 from ..recording import ReadOptions, Recording
 from . import bids
 
@@ -21,7 +21,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     _check_tags(path)
     if path.name.endswith((".fif", ".fif.gz")):
         return _read(path, path, options)
-    with renamed({path.name.lower(): path}) as folder:
+    with renamed_files({path.name.lower(): path}) as folder:
         return _read(folder / path.name.lower(), path, options)
 
 
@@ -29,7 +29,7 @@ def _read(readable: Path, path: Path, options: ReadOptions) -> Recording:
     signal = _open(readable)
     if isinstance(signal, mne.BaseEpochs):
         return mne_objects.from_epochs(signal, options)
-    return bids.with_sidecars(signal, path, options)
+    return bids.read_with_sidecars(signal, path, options)
 
 
 def _open(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:

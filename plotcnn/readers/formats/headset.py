@@ -97,7 +97,10 @@ def _clock(table: text.Table, options: ReadOptions) -> Clock:
     if not timed and "validationindicator" in map(key, cells):
         known = known or _UNICORN_RATE
     counter = find_counter(
-        {name: _marker_values(text.ungrouped(cells[name]), table.decimal) for name in filter(is_counter_name, cells)}
+        {
+            name: _marker_values(text.ungroup_thousands(cells[name]), table.decimal)
+            for name in filter(is_counter_name, cells)
+        }
     )
     problems = []
     for name in timed:

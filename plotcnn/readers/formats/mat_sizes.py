@@ -17,10 +17,10 @@ _HEADER, _COMPRESSED, _MATRIX = 128, 15, 14
 def check(path: Path) -> None:
     """Refuse a file that is cut, too large, or made of links to other files."""
     size = path.stat().st_size
-    limits.check_unpacked(_unpacked_hdf5(path) if h5py.is_hdf5(path) else _unpacked_v5(path, size), size)
+    limits.check_unpacked(_unpacked_hdf5_size(path) if h5py.is_hdf5(path) else _unpacked_v5_size(path, size), size)
 
 
-def _unpacked_v5(path: Path, size: int) -> int:
+def _unpacked_v5_size(path: Path, size: int) -> int:
     unpacked = 0
     with path.open("rb") as file:
         order = {b"IM": "<", b"MI": ">"}.get(file.read(_HEADER)[-2:])
@@ -40,7 +40,7 @@ def _unpacked_v5(path: Path, size: int) -> int:
     return unpacked
 
 
-def _unpacked_hdf5(path: Path) -> int:
+def _unpacked_hdf5_size(path: Path) -> int:
     sizes: list[int] = []
 
     def visit(name: str, link: Any) -> bool | None:

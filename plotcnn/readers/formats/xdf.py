@@ -40,7 +40,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         raise PlotcnnError("has no stream with a steady rate, so no EEG. Record the amplifier's stream too.")
     stream = max(steady, key=lambda s: (key(_text(s["info"], "type")) in ("eeg", "signal"), s["time_series"].size))
     signal = stream["time_series"].T
-    described = _first(_first(stream["info"], "desc"), "channels").get("channel", [])
+    described = _first_child(_first_child(stream["info"], "desc"), "channels").get("channel", [])
     described = [entry or {} for entry in described] if len(described) == len(signal) else [{}] * len(signal)
     names = [_text(entry, "label") or f"Ch{number}" for number, entry in enumerate(described, 1)]
     kinds = [_text(entry, "type") for entry in described]
@@ -56,7 +56,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     unit = _UNITS.get(_text(described[rows[0]], "unit").lower(), MICROVOLT)
     raw = raw_from(clock.spread(signal[rows] * (unit / MICROVOLT)), clock.sfreq, eeg)
 
-    marked = [placed for other in streams if other is not stream and (placed := _placed(other, clock))]
+    marked = [placed for other in streams if other is not stream and (placed := _place_markers(other, clock))]
     if named := [each for each in marked if each.name == options.markers]:
         marked = named
         flashes, problem = interpretation.first_that_fits([each.table for each in named], clock.sfreq, options)
@@ -81,7 +81,7 @@ class _Placed(NamedTuple):
     warnings: list[str]
 
 
-def _placed(stream: dict[str, Any], clock: Clock) -> _Placed | None:
+def _place_markers(stream: dict[str, Any], clock: Clock) -> _Placed | None:
     """Place a stream's markers on the EEG's clock. Return None for a stream that holds a signal."""
     stamps = stream["time_stamps"]
     values = [row[0] for row in stream["time_series"]]
@@ -105,12 +105,12 @@ def _may_be_signal(stream: dict[str, Any]) -> bool:
     return is_numeric and bool(_rate(stream)) and not is_marker_type(_text(stream["info"], "type"))
 
 
-def _first(element: dict[str, Any], name: str) -> Any:
+def _first_child(element: dict[str, Any], name: str) -> Any:
     return (element.get(name) or [None])[0] or {}
 
 
 def _text(element: dict[str, Any], name: str) -> str:
-    return str(_first(element, name) or "").strip()
+    return str(_first_child(element, name) or "").strip()
 
 
 def _check_chunks(path: Path) -> None:

@@ -13,7 +13,7 @@ _NO_FLASH = re.compile(
 )
 
 
-def frequent(counts: pd.Series) -> pd.Series:
+def frequent_counts(counts: pd.Series) -> pd.Series:
     """Return the counts of the markers that come often enough to be flashes."""
     return counts[counts >= min(counts.max(), max(FEWEST, counts.max() / 50))]
 
@@ -22,12 +22,12 @@ def other_flashes(markers: pd.DataFrame, named: set[str]) -> set[str]:
     """Return the markers of the other class, given those of one: all that come as a flash would."""
     labels = markers["label"][[label in named or not _NO_FLASH.search(label) for label in markers["label"]]]
     for _ in range(2):  # a mark after every flash can hide a button press after each target
-        for label in sorted(set(frequent(labels.value_counts()).index) - named):
+        for label in sorted(set(frequent_counts(labels.value_counts()).index) - named):
             own, after_named = labels == label, labels.shift().isin(named)
             follows = max(after_named[own].mean(), own[after_named].mean()) > 0.8
             if follows and labels.shift()[own].eq(label).mean() < 0.05 and len(set(labels) - named) > 1:
                 labels = labels[~own]
-    others = set(frequent(labels.value_counts()).index) - named
+    others = set(frequent_counts(labels.value_counts()).index) - named
     samples = np.unique(markers["sample"][markers["label"].isin(others | named)])
     if len(samples) < 2:
         return others

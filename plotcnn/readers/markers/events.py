@@ -26,7 +26,7 @@ _CODES = ("code", "stimuluscode")
 _CLASSES = ("target", "istarget", "class", "stimulustype")
 
 
-def with_events(recording: Recording, options: ReadOptions) -> None:
+def apply_events_file(recording: Recording, options: ReadOptions) -> None:
     """Give a recording the flashes of `--events` in place of its own."""
     part = recording.parts[0]
     if len(recording.parts) > 1 or not isinstance(part.signal, mne.io.BaseRaw):
@@ -43,7 +43,7 @@ def read_events(path: Path, clock: Clock, options: ReadOptions) -> list[pd.DataF
     """Read an events file, and return a table of markers for each way in which its columns may be read."""
     if options.sfreq and not clock.stamped:
         clock = replace(clock, sfreq=options.sfreq, times=clock.times * clock.sfreq / options.sfreq)
-    content = "" if path.name.lower().endswith(".fif") else text.decoded(path)
+    content = "" if path.name.lower().endswith(".fif") else text.read_small_text(path)
     if not content or re.fullmatch(r"(\s*\d+[ \t]+-?\d+[ \t]+\d+[ \t]*(\n|$))+\s*", content[:2000].rpartition("\n")[0]):
         return [_mne_events(path, content, clock)]
     is_unicorns = path.suffix.lower() == ".csve" or "unicornpy" in content[:200].casefold()
@@ -60,7 +60,7 @@ def read_events(path: Path, clock: Clock, options: ReadOptions) -> list[pd.DataF
 
     column = next(name for name in times if name in table)
     is_count = column in (*_SAMPLES, _UNICORN_SAMPLES)
-    cells = text.ungrouped(table[column]) if is_count else table[column]
+    cells = text.ungroup_thousands(table[column]) if is_count else table[column]
     values = text.numbers(cells, text.decimal_of(cells))
     timed = np.isfinite(values)
     if not timed.all():
@@ -96,7 +96,7 @@ def _sources(table: pd.DataFrame, samples: np.ndarray) -> list[pd.DataFrame]:
         classes = table[name].map(tidy)
         sources = [each.assign(**{"class": classes}) for each in sources]
         coded = [each.assign(**{"class": classes}) for each in coded]
-        sources.insert(0, table_of(samples, _in_words(classes)))
+        sources.insert(0, table_of(samples, _class_markers(classes)))
     if not sources + coded:
         raise PlotcnnError(
             f"has no column of markers among {listed(table)}. Name one 'trial_type', 'value' or 'marker'."
@@ -113,7 +113,7 @@ def _sources(table: pd.DataFrame, samples: np.ndarray) -> list[pd.DataFrame]:
     return [each.sort_values("sample", kind="stable", ignore_index=True).fillna("") for each in sources]
 
 
-def _in_words(classes: pd.Series) -> pd.Series:
+def _class_markers(classes: pd.Series) -> pd.Series:
     """Turn a class column into markers of its own. Its 1 and 0 are a yes and a no only if it holds no other number."""
     classes = classes.mask(classes.map(lambda cell: meaning(cell).starts_letter), "")
     known = classes.map(class_of)

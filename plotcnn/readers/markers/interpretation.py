@@ -16,7 +16,16 @@ from ...core.errors import PlotcnnError, collect_warnings, count, warn
 from ...core.names import listed
 from ..recording import ReadOptions, flash_table, lit_columns
 from . import keyboard_markers, openvibe
-from .classes import FEWEST, FROM_ZERO, balanced, count_from_zero, drawn_at_random, frequent, other_flashes, two_ranges
+from .classes import (
+    FEWEST,
+    FROM_ZERO,
+    balanced,
+    count_from_zero,
+    drawn_at_random,
+    frequent_counts,
+    other_flashes,
+    two_ranges,
+)
 from .labels import (
     class_of,
     counted_from,
@@ -91,10 +100,10 @@ def first_that_fits(
     )
     for guess in guesses:
         warn(guess)
-    return _accounted(table, markers, options), ""
+    return _account_for_markers(table, markers, options), ""
 
 
-def _accounted(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+def _account_for_markers(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """Add each flash's markers to the table, and warn if some were left out or given a class unasked."""
     used, understood = markers["sample"].isin(table["sample"]), table.attrs.get("understood", ())
     table["marker"] = table["sample"].map(markers[used].groupby("sample")["label"].agg(" + ".join))
@@ -102,7 +111,7 @@ def _accounted(table: pd.DataFrame, markers: pd.DataFrame, options: ReadOptions)
     rest = rest[[label not in understood and not meaning(label).starts_letter for label in rest.index]]
     table.attrs["ignored"] = rest.index.tolist()
     if len(rest) or (bool(options.target) != bool(options.non_target)):
-        ignored = f"; ignored: {_found(rest)}" if len(rest) else ""
+        ignored = f"; ignored: {_describe_counts(rest)}" if len(rest) else ""
         fix = (
             "Give a marker a row in the table to have it read"
             if options.marker_table
@@ -118,12 +127,12 @@ def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.D
         return keyboard_markers.flashes(markers)
     flagged = [tidy(label) for label in (*options.target, *options.non_target)]
     if "class" in markers and (not flagged or markers["class"].isin(flagged).any()):
-        return _with_classes(markers, sfreq, options)
+        return _flashes_with_classes(markers, sfreq, options)
     _check_present(options, markers["label"])
     classes = {tidy(label): 1 for label in options.target} | {tidy(label): 0 for label in options.non_target}
     if openvibe.matches(markers):
         return openvibe.flashes(markers, sfreq, classes)
-    meanings = {label: vars(meaning(read)) for label, read in _counted_from_one(markers["label"]).items()}
+    meanings = {label: vars(meaning(read)) for label, read in _labels_counted_from_one(markers["label"]).items()}
     said = markers.join(pd.DataFrame.from_dict(meanings, "index"), on="label")
     starts = said["sample"][said["starts_letter"]].to_numpy()
     said = said[~said["starts_letter"]]
@@ -132,9 +141,9 @@ def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.D
     counts, named = said["label"].value_counts(), set(said.dropna(subset="target")["label"])
     if classes:
         if not (options.target and options.non_target):
-            classes |= dict.fromkeys(_rest(said, set(classes)), int(not options.target))
+            classes |= dict.fromkeys(_other_class_markers(said, set(classes)), int(not options.target))
         said = said.assign(target=said["label"].map(classes))
-    elif set(said["target"].dropna()) == {1} and len(rest := _rest(said, named)) == 1:
+    elif set(said["target"].dropna()) == {1} and len(rest := _other_class_markers(said, named)) == 1:
         said = said.assign(target=said["target"].mask(said["label"].isin(rest), 0))
     if not named and (ranges := two_ranges(said["code"].dropna())):
         usual, other = ranges
@@ -148,10 +157,10 @@ def interpret(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.D
         return flash_table(
             flashes["sample"].to_numpy(), **_codes_of(flashes, said, starts), targets=flashes["target"].to_numpy()
         )
-    return _from_counts(said, counts, starts)
+    return _flashes_from_counts(said, counts, starts)
 
 
-def _counted_from_one(labels: pd.Series) -> dict[str, str]:
+def _labels_counted_from_one(labels: pd.Series) -> dict[str, str]:
     """Map each label to the one that it is read as, which is one higher if the codes count from 0."""
     numbered = pd.DataFrame([number_in(label) for label in labels], columns=["kind", "number"]).dropna()
     rows = numbered["number"][numbered["kind"] == "row"]
@@ -161,7 +170,7 @@ def _counted_from_one(labels: pd.Series) -> dict[str, str]:
     return {label: label for label in labels.unique()}
 
 
-def _with_classes(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.DataFrame:
+def _flashes_with_classes(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> pd.DataFrame:
     """Return the flashes, labelled from the `class` that stands beside each marker."""
     flashes = interpret(markers.drop(columns="class"), sfreq, replace(options, target=(), non_target=()))
     words = markers["class"].mask(markers["class"] == "").groupby(markers["sample"]).first()
@@ -176,12 +185,12 @@ def _with_classes(markers: pd.DataFrame, sfreq: float, options: ReadOptions) -> 
     if classes.notna().all():
         return flashes.assign(target=classes.to_numpy(dtype=int)) if classes.any() else flashes
     if "target" not in flashes and words.ne("").any():
-        found = _found(words.replace("", "an empty cell").value_counts())
+        found = _describe_counts(words.replace("", "an empty cell").value_counts())
         warn(f"it is read as unlabelled, since its events' classes are unknown words: {found}. Give --target.")
     return flashes
 
 
-def _rest(said: pd.DataFrame, named: set[str]) -> set[str]:
+def _other_class_markers(said: pd.DataFrame, named: set[str]) -> set[str]:
     """Return the markers of the class that is not `named`.
 
     The file's own `group`, such as BIDS' trial type, comes first.
@@ -217,14 +226,14 @@ def _codes_of(flashes: pd.DataFrame, said: pd.DataFrame, starts: np.ndarray) -> 
     """
     for coded in (flashes, said[said["target"].isna()]):
         coded = coded.dropna(subset="code").drop_duplicates("sample")
-        codes = pd.Series(_numbered(coded), coded["sample"]).reindex(flashes["sample"])
+        codes = pd.Series(_code_numbers(coded), coded["sample"]).reindex(flashes["sample"])
         both_classes = flashes["target"].groupby(codes.to_numpy()).nunique().eq(2).any()
         if codes.notna().all() and _are_codes(codes.value_counts()) and (both_classes or len(starts)):
             return {"codes": codes.to_numpy(), **({"letter_starts": starts} if len(starts) else {})}
     return {}
 
 
-def _numbered(coded: pd.DataFrame) -> np.ndarray:
+def _code_numbers(coded: pd.DataFrame) -> np.ndarray:
     """Return the markers' codes. Columns that count from 1 again are numbered after the rows."""
     rows, columns = (coded["code"][coded["kind"] == kind] for kind in ("row", "col"))
     restart = len(rows) and len(columns) and columns.min() == rows.min()
@@ -235,18 +244,18 @@ def _are_codes(counts: pd.Series) -> bool:
     return balanced(counts) or drawn_at_random(counts)
 
 
-def _from_counts(said: pd.DataFrame, counts: pd.Series, starts: np.ndarray) -> pd.DataFrame:
-    common, numbered = frequent(counts) if len(counts) else counts, said.dropna(subset="code")
+def _flashes_from_counts(said: pd.DataFrame, counts: pd.Series, starts: np.ndarray) -> pd.DataFrame:
+    common, numbered = frequent_counts(counts) if len(counts) else counts, said.dropna(subset="code")
     said = said[said["label"].isin(common.index)]
     # A code that is drawn at random may come only once or twice, so rare ones count if they continue the numbers.
     highest = next(n for n in itertools.count(1) if not {n, n + 1} & set(numbered["code"]))
     whole, every = said.dropna(subset="code"), numbered[numbered["code"] < highest]
-    in_rounds = balanced(pd.Series(_numbered(whole)).value_counts())
+    in_rounds = balanced(pd.Series(_code_numbers(whole)).value_counts())
     at_random = drawn_at_random(every["code"].value_counts()) and 2 * len(every) > len(said)
     if in_rounds or at_random:
         coded = whole if in_rounds and not (at_random and len(every) > len(whole)) else every
         return flash_table(
-            coded["sample"].to_numpy(), codes=_numbered(coded), letter_starts=starts if len(starts) else None
+            coded["sample"].to_numpy(), codes=_code_numbers(coded), letter_starts=starts if len(starts) else None
         )
     if len(counts) == 1 and len(said) >= FEWEST:
         return flash_table(said["sample"].to_numpy())
@@ -257,7 +266,7 @@ def _from_counts(said: pd.DataFrame, counts: pd.Series, starts: np.ndarray) -> p
         )
         return flash_table(said["sample"].to_numpy(), targets=(said["label"] == common.index[1]).to_numpy())
     raise PlotcnnError(
-        f"its markers do not say which is the target: {_found(counts)}. Give --target, or --marker-table."
+        f"its markers do not say which is the target: {_describe_counts(counts)}. Give --target, or --marker-table."
     )
 
 
@@ -266,10 +275,12 @@ def _check_present(options: ReadOptions, labels: pd.Series) -> None:
         raise PlotcnnError(f"marker {listed(both)} is given as --target and as --non-target. Choose one.")
     for flag, given in (("--target", options.target), ("--non-target", options.non_target)):
         if given and not labels.isin(list(map(tidy, given))).any():
-            raise PlotcnnError(f"has no marker {listed(given)}; it has {_found(labels.value_counts())}. Mend {flag}.")
+            raise PlotcnnError(
+                f"has no marker {listed(given)}; it has {_describe_counts(labels.value_counts())}. Mend {flag}."
+            )
 
 
-def _found(counts: pd.Series) -> str:
+def _describe_counts(counts: pd.Series) -> str:
     return listed((f"{label[:24]} ({times:,} times)" for label, times in counts.items()), 14)
 
 

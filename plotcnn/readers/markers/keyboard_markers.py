@@ -136,7 +136,7 @@ def _flashes(markers: pd.DataFrame) -> pd.DataFrame:
     for sample, label, written in zip(markers["sample"], markers["label"], markers["written"], strict=True):
         if label.startswith(_OFFER):
             # Its capitals and spaces are the person's. A format may have put the marker's type before it.
-            cell = _with_its_end(json.loads(written[written.index(_OFFER) :]), ends)
+            cell = _join_offer_and_end(json.loads(written[written.index(_OFFER) :]), ends)
             recorded = RecordedTry.from_cell(cell)
             sizes.add(len(recorded.keys))
             room = np.inf if recorded.interrupted_after is None else recorded.interrupted_after
@@ -154,7 +154,7 @@ def _flashes(markers: pd.DataFrame) -> pd.DataFrame:
     return flash_table(np.array(samples, dtype=int)).assign(trial=trials, **lit_columns(lit, size), **{COLUMN: cells})
 
 
-def _with_its_end(offer: dict[str, Any], ends: dict[int, dict[str, Any]]) -> str:
+def _join_offer_and_end(offer: dict[str, Any], ends: dict[int, dict[str, Any]]) -> str:
     """Return a try's offer and its end as one JSON object.
 
     A try with no end was under way when the program was killed.

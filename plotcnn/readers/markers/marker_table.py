@@ -65,7 +65,7 @@ def read_marker_table(path: str | Path) -> MarkerTable:
     Its columns are `marker`; then any of `code` or `lit`, and `class`, which may also be "letter" or "ignore".
     """
     with about(path):
-        cells = text.named_columns(text.decoded(Path(path)), _COLUMNS["marker"])
+        cells = text.named_columns(text.read_small_text(Path(path)), _COLUMNS["marker"])
         table = pd.DataFrame(
             {ours: next((cells[n] for n in names if n in cells), "") for ours, names in _COLUMNS.items()}, cells.index
         )

@@ -12,7 +12,7 @@ from ...core.names import key, listed
 from ..recording import ReadOptions, flash_table, lit_columns, onsets
 from . import interpretation
 from .labels import table_of, tidy
-from .trigger_line import cleaned
+from .trigger_line import clean_trigger_line
 
 _CODES = ("flashstim", "stimuluscode", "stimcode", "flashcode", "code", "flash")
 _CLASSES = ("targetstim", "stimulustype", "istarget", "target")
@@ -53,7 +53,7 @@ def flashes_from(
     numeric = {name: np.nan_to_num(values) for name, values in keyed.items() if values.dtype.kind in "fiub"}
     if not options.marker_table and (table := _lit_channels(columns, numeric, options)) is not None:
         return table, ""
-    if not options.marker_table and (table := _speller(numeric, options)) is not None:
+    if not options.marker_table and (table := _speller_flashes(numeric, options)) is not None:
         return table, ""
     named = [name for pattern in _MARKERS for name in keyed if re.fullmatch(pattern, name)]
     sources = [_marks(keyed[name]) for name in dict.fromkeys([*map(key, stims), *named])]
@@ -63,7 +63,7 @@ def flashes_from(
         marks = _marks(numeric["targetstim"])
         sources.insert(0, marks.assign(label=marks["label"].map({"1": "nontarget", "2": "target"}).fillna("")))
     table, problem = interpretation.first_that_fits([*others, *sources], sfreq, options)
-    classes = _first(numeric, (*_CLASSES, "label", "class"))
+    classes = _first_column(numeric, (*_CLASSES, "label", "class"))
     if len(table) and "target" not in table and classes is not None:
         values = classes[table["sample"].clip(0, len(classes) - 1)]
         if set(values) == {0, 1}:
@@ -71,16 +71,16 @@ def flashes_from(
     return table, problem
 
 
-def _first(numeric: Mapping[str, np.ndarray], names: Sequence[str]) -> np.ndarray | None:
+def _first_column(numeric: Mapping[str, np.ndarray], names: Sequence[str]) -> np.ndarray | None:
     return next((numeric[name] for name in names if name in numeric), None)
 
 
-def _speller(numeric: Mapping[str, np.ndarray], options: ReadOptions) -> pd.DataFrame | None:
+def _speller_flashes(numeric: Mapping[str, np.ndarray], options: ReadOptions) -> pd.DataFrame | None:
     """Read flashes from separate columns for the code, the class and the letter, as MOABB and BCI2000 name them."""
     name = next((name for name in _CODES if name in numeric and len(np.unique(numeric[name])) > 3), None)
     if name is None:
         return None
-    line, classes = cleaned(numeric[name]), _first(numeric, _CLASSES)
+    line, classes = clean_trigger_line(numeric[name]), _first_column(numeric, _CLASSES)
     # With no pause between flashes, only StimulusBegin shows that one code came twice.
     samples = np.union1d(onsets(line), onsets(numeric.get("stimulusbegin", line) * (line != 0)))
     codes = line[samples]
@@ -88,20 +88,22 @@ def _speller(numeric: Mapping[str, np.ndarray], options: ReadOptions) -> pd.Data
     targets = (
         None
         if classes is None
-        else interpretation.is_target(_soon_after(classes, samples), 2 if moabb or classes.max() == 2 else 1, options)
+        else interpretation.is_target(
+            _values_soon_after(classes, samples), 2 if moabb or classes.max() == 2 else 1, options
+        )
     )
     return flash_table(
         samples, codes=codes - _MOABB_OFFSET * moabb, targets=targets, letter_starts=_letter_starts(numeric)
     )
 
 
-def _soon_after(values: np.ndarray, samples: np.ndarray) -> np.ndarray:
+def _values_soon_after(values: np.ndarray, samples: np.ndarray) -> np.ndarray:
     """Return a line's value at each sample, or at the next if it had not risen yet."""
     return np.where(values[samples] != 0, values[samples], values[np.minimum(samples + 1, len(values) - 1)])
 
 
 def _letter_starts(numeric: Mapping[str, np.ndarray]) -> np.ndarray | None:
-    letters = numeric["phaseinsequence"] == 2 if "phaseinsequence" in numeric else _first(numeric, _LETTERS)
+    letters = numeric["phaseinsequence"] == 2 if "phaseinsequence" in numeric else _first_column(numeric, _LETTERS)
     return None if letters is None or not letters.any() else onsets(letters)
 
 
@@ -115,7 +117,7 @@ def _lit_channels(
     if len(keys) < 2 or "stimulusbegin" not in numeric:
         return None
     samples = onsets(numeric["stimulusbegin"] > 0.5)
-    lit = np.array([_soon_after(columns[name] > 0.5, samples) for *_, name in keys]).T
+    lit = np.array([_values_soon_after(columns[name] > 0.5, samples) for *_, name in keys]).T
     classes = numeric.get("stimulustype")
     targets = None if classes is None else interpretation.is_target(classes[samples], 1, options)
     table = flash_table(samples, targets=targets, letter_starts=_letter_starts(numeric))
@@ -144,7 +146,7 @@ def _marks(values: np.ndarray) -> pd.DataFrame:
     OpenViBE joins several with colons.
     """
     if values.dtype.kind in "fiub":
-        samples = onsets(values := cleaned(values))
+        samples = onsets(values := clean_trigger_line(values))
         return table_of(samples, values[samples].astype(float).tolist())
     numbers, labels = pd.factorize(values)
     samples = onsets(numbers + 1)

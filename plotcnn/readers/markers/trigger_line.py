@@ -12,12 +12,12 @@ _RARER = 3  # the codes change at least this many times as often as a button doe
 _TOGETHER = 0.75  # of a code bit's changes come with those of other bits, unless the line goes to zero in between
 
 
-def cleaned(line: np.ndarray) -> np.ndarray:
+def clean_trigger_line(line: np.ndarray) -> np.ndarray:
     """Return a trigger line without other devices' bits, or the values that it passes through as its own change."""
-    return _settled(_without_buttons(np.nan_to_num(line)))
+    return _remove_passing_values(_remove_button_bits(np.nan_to_num(line)))
 
 
-def _without_buttons(line: np.ndarray) -> np.ndarray:
+def _remove_button_bits(line: np.ndarray) -> np.ndarray:
     if not len(line) or line.dtype.kind == "b" or np.any(line % 1) or not 0 <= line.min() <= line.max() < 2**_BITS:
         return line
     whole = line.astype(np.int64)
@@ -41,7 +41,7 @@ def _is_another_device(on: np.ndarray, rest: np.ndarray) -> bool:
     return bool(overlaps and binary_dilation(other_changes)[own_changes].mean() < _TOGETHER)
 
 
-def _settled(line: np.ndarray) -> np.ndarray:
+def _remove_passing_values(line: np.ndarray) -> np.ndarray:
     starts = np.flatnonzero(np.r_[True, line[1:] != line[:-1]])
     values, lengths = line[starts], np.diff(starts, append=len(line))
     held = np.quantile(lengths[values != 0], 0.75) if values.any() else 0

@@ -60,7 +60,7 @@ class Clock:
 
         A marker outside the recording gets the sample where it would have been.
         """
-        times = self._continuous(np.asarray(stamps, dtype=float))
+        times = self._continuous_times(np.asarray(stamps, dtype=float))
         outside = times - times.clip(self.times[0], self.times[-1])
         samples = np.interp(times, self.times, self.places) + outside * self.sfreq
         return np.rint(samples).clip(-_FARTHEST, _FARTHEST).astype(int)
@@ -70,7 +70,7 @@ class Clock:
         inside = rows.clip(0, len(self.places) - 1)
         return self.places[inside] + rows - inside
 
-    def _continuous(self, stamps: np.ndarray) -> np.ndarray:
+    def _continuous_times(self, stamps: np.ndarray) -> np.ndarray:
         gaps = np.diff(stamps)
         if not self.steps and (gaps >= 0).all():
             return stamps
@@ -107,7 +107,7 @@ def steady_clock(sfreq: float, rows: int, counter: Counter | None = None, first:
     """
     if counter:
         counter.name_faults()
-    counted = _counted(rows, counter)
+    counted = _sample_numbers(rows, counter)
     return Clock(sfreq, _places(np.diff(counted) - 1, sfreq), (first + counted) / sfreq, counter=counter)
 
 
@@ -116,7 +116,7 @@ def block_clock(starts: np.ndarray, size: int, sfreq: float) -> Clock:
     return replace(clock_of((starts[:, None] + np.arange(size) / sfreq).ravel()), sfreq=sfreq)
 
 
-def _counted(rows: int, counter: Counter | None) -> np.ndarray:
+def _sample_numbers(rows: int, counter: Counter | None) -> np.ndarray:
     return np.r_[0, counter.advances.cumsum()] if counter else np.arange(rows)
 
 
@@ -150,7 +150,7 @@ def clock_of(stamps: np.ndarray, counter: Counter | None = None) -> Clock:
     """
     if counter:
         counter.name_faults()
-    counted = _counted(len(stamps), counter)
+    counted = _sample_numbers(len(stamps), counter)
     known = np.isfinite(stamps)
     period = period_of(stamps, counted)
     origin = stamps[known][0]

@@ -63,7 +63,7 @@ def counter_of(values: np.ndarray) -> Counter | None:
     stride = int(np.nanmedian(steps))
     if stride < 1 or (steps == stride).mean() < _STEADY:
         return None
-    written = _mended(values, stride)
+    written = _mend_counts(values, stride)
     steps = np.diff(written)
     modulus = _modulus(written, stride)
     if modulus:
@@ -71,7 +71,7 @@ def counter_of(values: np.ndarray) -> Counter | None:
     return Counter(written, (steps // stride).clip(1), stride, modulus, int((steps <= 0).sum()))
 
 
-def _mended(values: np.ndarray, stride: int) -> np.ndarray:
+def _mend_counts(values: np.ndarray, stride: int) -> np.ndarray:
     """Mend a counter's empty cells, and stray values between two that agree, by counting on from the row before."""
     known = np.isfinite(values)
     known[1:-1] &= (values[2:] - values[:-2] != 2 * stride) | (values[1:-1] - values[:-2] == stride)

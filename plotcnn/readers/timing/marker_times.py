@@ -56,13 +56,13 @@ class MarkerTimes:
         `following` is the next marker's stamp, if that has come.
         """
         for step in steps[self._steps_settled :]:
-            shared = self._took(step, stamp + self._offset)
+            shared = self._markers_took_step(step, stamp + self._offset)
             if shared is None:
                 break
             self._steps_settled += 1
             self._offset -= step.seconds * shared
             if not (step.wraps and shared):
-                self._name(step, shared=shared)
+                self._warn_of_step(step, shared=shared)
         if self._last is not None and self.steps_back(stamp):
             if following is not None and following + self._offset - self._last > _IN_RHYTHM * self._interval():
                 warn(
@@ -73,7 +73,7 @@ class MarkerTimes:
         self._remember(stamp + self._offset)
         return stamp + self._offset
 
-    def _took(self, step: Step, time: float) -> bool | None:
+    def _markers_took_step(self, step: Step, time: float) -> bool | None:
         """Return whether the markers took this step of the EEG's clock too, or None if this marker came before it."""
         could_be_after = time - step.seconds > step.time - _NEAR
         if self._last is None:
@@ -86,13 +86,13 @@ class MarkerTimes:
             return True
         return False if time > step.time + _NEAR else None
 
-    def _familiar(self) -> np.ndarray:
+    def _familiar_gaps(self) -> np.ndarray:
         """Return the gaps between markers that have come more than once."""
         gaps = np.sort([gap for gap in self._gaps if gap > -_JITTER])
         return gaps[1:][np.diff(gaps) < _JITTER]
 
     def _misfit(self, gap: float) -> float:
-        familiar = self._familiar()
+        familiar = self._familiar_gaps()
         return float(np.abs(familiar - gap).min()) if len(familiar) else max(0.0, -gap)
 
     def _interval(self) -> float:
@@ -132,7 +132,7 @@ class MarkerTimes:
             self._past_gaps.append(time - self._last)
         self._last = time
 
-    def _name(self, step: Step, *, shared: bool) -> None:
+    def _warn_of_step(self, step: Step, *, shared: bool) -> None:
         way = "back" if step.seconds < 0 else "forward"
         others = "the same step" if shared else "no such step"
         warn(

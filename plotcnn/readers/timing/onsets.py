@@ -34,8 +34,8 @@ def samples_from_seconds(seconds: np.ndarray, clock: Clock, column: str) -> np.n
     own = _reading(f"on the EEG's clock, which starts at {clock.times[0]:g} s", seconds, clock)
     counted = _reading(_FROM_THE_START, seconds, clock.from_first_sample())
     if column == "timestamp" or (column != "onset" and clock.stamped):
-        return _chosen([own, counted], clock, column, "name the column 'onset'")
-    return _chosen([counted, own], clock, column, "name the column 'timestamp'")
+        return _choose_samples([own, counted], clock, column, "name the column 'onset'")
+    return _choose_samples([counted, own], clock, column, "name the column 'timestamp'")
 
 
 def samples_from_counts(counts: np.ndarray, clock: Clock, column: str, *, by_counter: bool = False) -> np.ndarray:
@@ -58,7 +58,7 @@ def samples_from_counts(counts: np.ndarray, clock: Clock, column: str, *, by_cou
         readings = [own] if by_counter else [own, *readings]
     elif not clock.stamped and clock.times[0]:
         readings.append(_reading("as MNE counts them, with the samples that were cropped", counts / clock.sfreq, clock))
-    return _chosen(readings, clock, column, "give the times in seconds from the first sample, as 'onset'")
+    return _choose_samples(readings, clock, column, "give the times in seconds from the first sample, as 'onset'")
 
 
 def _reading(how: str, seconds: np.ndarray, clock: Clock) -> _Reading:
@@ -79,7 +79,7 @@ def _is_reordered(seconds: np.ndarray) -> bool:
     return bool((after_a_later | before_an_earlier).mean() > _REORDERED)
 
 
-def _chosen(readings: list[_Reading], clock: Clock, column: str, otherwise: str) -> np.ndarray:
+def _choose_samples(readings: list[_Reading], clock: Clock, column: str, otherwise: str) -> np.ndarray:
     """Return the samples of the reading that puts most events inside the EEG. Of equal readings, the first is taken."""
     taken = max(readings, key=lambda reading: reading.inside)
     if len(taken.samples) and taken.inside < 0.5:
