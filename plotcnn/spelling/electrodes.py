@@ -67,7 +67,7 @@ class Electrodes:
         dead = (sizes < least) | (scaled == scaled[:, :1]).all(axis=-1)
         if dead.sum() > _MOST_DEAD * len(dead):
             return None, None
-        faulty = self._faulty(sizes, dead)
+        faulty = self._find_faulty(sizes, dead)
         if not faulty.any():
             return segment, None
 
@@ -79,7 +79,7 @@ class Electrodes:
         mended[channels] += self._scale.centre[channels, None]
         return mended, Repair(channels, self._good[sound], weights)
 
-    def _faulty(self, sizes: np.ndarray, dead: np.ndarray) -> np.ndarray:
+    def _find_faulty(self, sizes: np.ndarray, dead: np.ndarray) -> np.ndarray:
         """Return which channels are faulty.
 
         A noisy channel spoils its neighbours' residuals too, so the rest are judged again without the worst.

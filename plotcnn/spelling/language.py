@@ -47,7 +47,7 @@ class LanguagePrior:
         # For each letter on the screen: the readings of the text up to it, and the probability that it is wrong.
         self._history: deque[tuple[Readings, float]] = deque(maxlen=_MOST_UNDONE)
 
-    def _joint(self) -> tuple[list[str], np.ndarray]:
+    def _joint_probabilities(self) -> tuple[list[str], np.ndarray]:
         """Return the readings of the past, and the (texts, symbols) chance of each together with each next symbol."""
         readings = self._history[-1][0] if self._history else {"": 1.0}
         rows: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(self._uniform)))
@@ -63,7 +63,7 @@ class LanguagePrior:
 
     def next_symbol(self) -> np.ndarray:
         """Return each symbol's probability before any flash."""
-        letters = np.where(self._backspaces, 0, self._joint()[1].sum(axis=0))
+        letters = np.where(self._backspaces, 0, self._joint_probabilities()[1].sum(axis=0))
         doubt = self._history[-1][1] if self._history else 0.0
         backspaces = self._backspaces * np.maximum(
             self._uniform, min(doubt, MOST_BACKSPACE) / max(1, self._backspaces.sum())
@@ -76,7 +76,7 @@ class LanguagePrior:
             if self._history:
                 self._history.pop()
             return
-        texts, joint = self._joint()
+        texts, joint = self._joint_probabilities()
         joint *= np.where(self._backspaces, 0, probabilities) / joint.sum(axis=0)
         joint /= joint.sum()
         readings: Readings = defaultdict(float)

@@ -45,10 +45,10 @@ class Notices:
 
     def after(self, number: int, letter: Letter, decision: Decision, alignment: Alignment) -> None:
         """Say what the letter at this place, counted from 0, has shown."""
-        self._signal(number, decision)
-        self._alignment(alignment)
+        self._report_signal(number, decision)
+        self._report_alignment(alignment)
         if decision.fixed_order:
-            self._fixed_order()
+            self._warn_of_fixed_order()
         if decision.belief and not letter.unspelled:
             if decision.belief.disputed:
                 warn(f"the net and its linear teacher read letter {number + 1} differently, so it is marked as unsure.")
@@ -58,7 +58,7 @@ class Notices:
                     "moved. The probabilities allow for that. Check the text, or calibrate again."
                 )
 
-    def _signal(self, number: int, decision: Decision) -> None:
+    def _report_signal(self, number: int, decision: Decision) -> None:
         flashes = decision.recorded
         if not flashes:
             return
@@ -81,7 +81,7 @@ class Notices:
     def _names(self, channels: set[int]) -> str:
         return listed(self._channels[channel] for channel in sorted(channels))
 
-    def _alignment(self, found: Alignment) -> None:
+    def _report_alignment(self, found: Alignment) -> None:
         if found.inverted:
             warn(
                 "the signal is inverted, as when the electrodes and the reference are swapped, and is read upside "
@@ -111,7 +111,7 @@ class Notices:
                 "the electrodes, or calibrate again."
             )
 
-    def _fixed_order(self) -> None:
+    def _warn_of_fixed_order(self) -> None:
         outcome = "the letters may be wrong" if self._policy.always_answer else "the letters are left unspelled"
         warn(
             "the flash order is never shuffled, so markers that are a flash late would spell other letters just as "

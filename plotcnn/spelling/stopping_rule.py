@@ -85,16 +85,16 @@ class Rule:
         """
         if self._policy.stop_at is None or belief.disputed:
             return False
-        return belief.confidence >= self._policy.stop_at and not self._too_little(belief, patchy)
+        return belief.confidence >= self._policy.stop_at and not self._has_too_little_eeg(belief, patchy)
 
-    def _too_little(self, belief: Belief, patchy: bool) -> bool:
+    def _has_too_little_eeg(self, belief: Belief, patchy: bool) -> bool:
         return patchy and belief.confidence < _SURE_OF_LITTLE and not self._policy.always_answer
 
     def letter(self, decision: Decision) -> Letter:
         """Return the letter for a decision: the likeliest key, or a question mark."""
         belief = decision.belief
         repetitions = decision.repetitions
-        if belief is None or self._too_little(belief, decision.patchy):
+        if belief is None or self._has_too_little_eeg(belief, decision.patchy):
             return Letter(UNKNOWN, 0.0, repetitions, unspelled=MISSING)
         if decision.fixed_order and not self._policy.always_answer:
             return Letter(UNKNOWN, 0.0, repetitions, unspelled=ORDER)

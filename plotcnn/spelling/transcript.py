@@ -46,7 +46,7 @@ def spell_flashes(
     every_score = np.zeros(len(flashes))
     # Flashes after an early stop get a score too, and must not reach the decoder's own conditioner.
     every_flash = Conditioner(decoder.posterior.run, decoder.setup)
-    stream = _as_stream(flashes)
+    stream = _unlabelled_flashes(flashes)
     stretches = table["stretch"].to_numpy()
     stretch = None
     for rows in track(list(table.groupby("trial", sort=False).indices.values()), "Spelling"):
@@ -75,7 +75,7 @@ def spell_flashes(
     return Transcript(decoder.letters, kept, every_score)
 
 
-def _as_stream(flashes: ExampleSet) -> list[Flash]:
+def _unlabelled_flashes(flashes: ExampleSet) -> list[Flash]:
     """Return the examples as the flashes that a live stream would give, without their labels."""
     table = flashes.table
     layout = flashes.setup.layout

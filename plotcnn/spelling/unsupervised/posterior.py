@@ -96,10 +96,10 @@ class UnsupervisedPosterior:
             self._waiting.append(flash)
         if len(self._waiting) == _BLOCK:
             with one_blas_thread():
-                self._basis, self._sums = self._summed() or (None, None)
+                self._basis, self._sums = self._basis_and_sums() or (None, None)
             self._waiting = []
 
-    def _summed(self) -> tuple[Basis, LetterSums] | None:
+    def _basis_and_sums(self) -> tuple[Basis, LetterSums] | None:
         """Return the basis, and the letter's sums with the waiting flashes in them.
 
         Return None if every channel is flat so far.
@@ -121,7 +121,7 @@ class UnsupervisedPosterior:
         return self._weighing.belief if self._weighing else Belief(key_prior, idle=1.0)
 
     def _weigh(self, key_prior: np.ndarray) -> _Weighing | None:
-        if not (summed := self._summed()):
+        if not (summed := self._basis_and_sums()):
             return None
         basis, sums = summed
         contrasts = sums.contrasts(key_prior)
@@ -160,13 +160,13 @@ class UnsupervisedPosterior:
         found = float(logsumexp(search.log_weights(texts)))
         self._evidence = found if self._settled_size else max(found, weighing.evidence)
         self._texts = texts
-        self._separation = max(_SEPARATIONS, key=partial(self._fit_of, weighing.model, texts))
+        self._separation = max(_SEPARATIONS, key=partial(self._separation_fit, weighing.model, texts))
         self.reader = weighing.model.read_out(texts.sums[0], texts.sizes[0])
         for letter, candidates in zip(self._open, marginals, strict=True):
             letter.belief = self._belief(candidates, self._evidence)
         return {letter.number: Reading(letter.belief, self.reader) for letter in self._open}
 
-    def _fit_of(self, model: ResponseModel, texts: Texts, separation: float) -> float:
+    def _separation_fit(self, model: ResponseModel, texts: Texts, separation: float) -> float:
         """Return the log marginal likelihood of a separation. Choosing the separation by it is empirical Bayes."""
         return float(logsumexp(Search(model.expecting(separation), self._settled_idle.counts).log_weights(texts)))
 

@@ -33,15 +33,15 @@ class Texts:
 
     def inserted(self, place: int, keys: np.ndarray, letter: Contrasts) -> "Texts":
         """Return the texts with a letter put in at `place`, each with its own one of `keys`."""
-        return replace(self._shifted(keys, letter, 1), keys=np.insert(self.keys, place, keys, axis=1))
+        return replace(self._shift_totals(keys, letter, 1), keys=np.insert(self.keys, place, keys, axis=1))
 
     def without(self, place: int, letter: Contrasts) -> "Texts":
         """Return the texts with the letter at `place` taken out, and each of them once."""
-        rest = replace(self._shifted(self.keys[:, place], letter, -1), keys=np.delete(self.keys, place, axis=1))
+        rest = replace(self._shift_totals(self.keys[:, place], letter, -1), keys=np.delete(self.keys, place, axis=1))
         first_rows = {keys.tobytes(): row for row, keys in reversed(list(enumerate(rest.keys)))}
         return rest[np.array(sorted(first_rows.values()))]
 
-    def _shifted(self, keys: np.ndarray, letter: Contrasts, sign: int) -> "Texts":
+    def _shift_totals(self, keys: np.ndarray, letter: Contrasts, sign: int) -> "Texts":
         signs = sign * (keys != IDLE)
         return replace(
             self,
@@ -89,7 +89,7 @@ class Search:
         """Return the likeliest ways to add these letters, the best first, and each letter's candidates' log weights."""
         # No letter is taken as idle until all have been heard, since the response may not have shown before.
         for place, letter in enumerate(letters):
-            texts = _best(texts, place, letter, self.extended(texts, letter)[:, :IDLE])
+            texts = _best_texts(texts, place, letter, self.extended(texts, letter)[:, :IDLE])
         marginals: list[np.ndarray] = []
         for _ in range(_SWEEPS):
             marginals = []
@@ -97,11 +97,11 @@ class Search:
                 rest = texts.without(place, letter)
                 joint = self.extended(rest, letter)
                 marginals.append(logsumexp(joint, axis=0))
-                texts = _best(rest, place, letter, joint)
+                texts = _best_texts(rest, place, letter, joint)
         return texts, marginals
 
 
-def _best(texts: Texts, place: int, letter: Contrasts, joint: np.ndarray) -> Texts:
+def _best_texts(texts: Texts, place: int, letter: Contrasts, joint: np.ndarray) -> Texts:
     """Return the texts that have the highest of the (texts, candidates) log weights, with that candidate put in."""
     rows, candidates = np.unravel_index(np.argsort(-joint, axis=None)[:_BEAM], joint.shape)
     return texts[rows].inserted(place, np.where(candidates == len(letter.sums), IDLE, candidates), letter)
