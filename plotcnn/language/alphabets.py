@@ -36,7 +36,7 @@ def script_of(letters: Iterable[str]) -> str:
     return max(scripts, key=scripts.__getitem__, default="")
 
 
-def in_order(letters: Iterable[str]) -> list[str]:
+def sort_letters(letters: Iterable[str]) -> list[str]:
     """Return the different letters in order, with each accented one after its plain one."""
     return sorted(set(letters), key=lambda letter: unicodedata.normalize("NFD", letter))
 
@@ -52,8 +52,8 @@ def alphabet_of(words: Iterable[str]) -> list[str]:
         )
     letters = {letter for letter in set(text) if script_of(letter) == script}
     if script == LATIN:
-        return in_order(letters | set(string.ascii_lowercase))
+        return sort_letters(letters | set(string.ascii_lowercase))
     first = ord(min(letters)) // _BLOCK * _BLOCK
     block = map(chr, range(first, first + _BLOCK))
     whole = letters | {letter for letter in block if script_of(letter) == script and plain(letter) == letter}
-    return in_order(whole if len(whole) <= MOST_LETTERS else letters)
+    return sort_letters(whole if len(whole) <= MOST_LETTERS else letters)

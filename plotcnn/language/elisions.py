@@ -57,7 +57,7 @@ _ELISIONS = {
 _ALSO_A_WORD = {"it": {"un": (0.07, Elision("altra ora idea", 0.3))}}
 
 
-def with_elisions(code: str, frequencies: Mapping[str, float]) -> dict[str, float]:
+def join_elisions(code: str, frequencies: Mapping[str, float]) -> dict[str, float]:
     """Return the frequencies with each short form's share given to the words that it makes."""
     joined = dict(frequencies)
     forms = {short: (1.0, elision) for short, elision in _ELISIONS.get(code, {}).items()} | _ALSO_A_WORD.get(code, {})

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import islice
 
-from .elisions import with_elisions
+from .elisions import join_elisions
 from .tokens import is_word, plain
 
 _COMMONEST = 30_000  # words of a language. Rarer ones would hardly ever be offered, and are spelled as names are
@@ -20,10 +20,10 @@ def word_frequencies(code: str) -> Mapping[str, float]:
     words = ((word, share) for word, share in listed(code) if is_word(word))
     frequencies = dict(islice(words, _COMMONEST))
     if code == "de":
-        frequencies = dict(_with_sharp_s(frequencies))
+        frequencies = dict(_restore_sharp_s(frequencies))
     if code == "el":
         frequencies = {re.sub(r"σ$", "ς", plain(word)): share for word, share in frequencies.items()}
-    frequencies = with_elisions(code, frequencies)
+    frequencies = join_elisions(code, frequencies)
     return dict(sorted(frequencies.items(), key=lambda item: -item[1]))
 
 
@@ -45,7 +45,7 @@ def _dictionary(code: str) -> Counter[str]:
     return Counter(SpellChecker(language=code).word_frequency.dictionary)
 
 
-def _with_sharp_s(frequencies: Mapping[str, float]) -> Iterator[tuple[str, float]]:
+def _restore_sharp_s(frequencies: Mapping[str, float]) -> Iterator[tuple[str, float]]:
     """Yield the German words and their shares with ß put back.
 
     Case folding has turned each ß into ss, so a spelling dictionary is asked. "Maße" and "Masse" are both words.

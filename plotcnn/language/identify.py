@@ -39,24 +39,24 @@ def language_of(text: str) -> str | None:
     script = script_of(text)
     if script != LATIN:
         words = words_of(plain(text))
-        return _best({code: _fit(words, code) for code in written_in(script)})
+        return _best_language({code: _fit(words, code) for code in languages_written_in(script)})
     words = list(_prose(text))
     if len(set(words)) < _FEWEST_WORDS:
         return ENGLISH
     english = _fit(words, ENGLISH)
     if english.known >= _KNOWN and english.grammar >= 3 * _LEAST_GRAMMAR:  # which spares reading every list
         return ENGLISH
-    fits = {code: _fit(words, code) for code in written_in(LATIN)}
+    fits = {code: _fit(words, code) for code in languages_written_in(LATIN)}
     others = {
         code: fit
         for code, fit in fits.items()
         if fit.likelihood >= english.likelihood + _PLAINLY and fit.grammar >= _LEAST_GRAMMAR
     }
     is_foreign = english.known < _SOME_ENGLISH and _is_in_sentences(text)
-    return _best(others) or (None if is_foreign else ENGLISH)
+    return _best_language(others) or (None if is_foreign else ENGLISH)
 
 
-def written_in(script: str) -> list[str]:
+def languages_written_in(script: str) -> list[str]:
     """Return the codes of the languages that use a script."""
     return [code for code, language in LANGUAGES.items() if script_of(language.letters) == script]
 
@@ -93,6 +93,6 @@ def _fit(words: Sequence[str], code: str) -> _Fit:
     )
 
 
-def _best(fits: dict[str, _Fit]) -> str | None:
+def _best_language(fits: dict[str, _Fit]) -> str | None:
     best = max(fits, key=lambda code: fits[code].likelihood, default=None)
     return best if best and fits[best].known >= _KNOWN else None

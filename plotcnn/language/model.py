@@ -43,7 +43,7 @@ class LanguageModel:
         if predictor and self._vocabulary:
             self._predictor = NeuralPredictor(predictor, sources, self._vocabulary.listed)
         self.respell = Respeller(alphabet)
-        self._writing = OwnWords(self._on_the_keys(sources.writing))
+        self._writing = OwnWords(self._respell_tokens(sources.writing))
         known = [*(self._vocabulary.words if self._vocabulary else ()), *self._writing.after(())]
         self._new_words = NewWords(known, alphabet)
         self._mixture = lru_cache(_TEXTS_KEPT)(self._mix)
@@ -99,16 +99,16 @@ class LanguageModel:
         """
         before, prefix = split_off_prefix(text)
         mixture = self._mixture(before)
-        hidden = {*without, *self._removed, *self._never_used(before, prefix)}
+        hidden = {*without, *self._removed, *self._unused_offensive_words(before, prefix)}
         found = {word for _, words in mixture for word in words.likeliest(prefix, 2 * most + len(hidden))}
         return sorted(found - hidden, key=lambda word: (-self.word_probability(text, word), word))[:most]
 
-    def _never_used(self, before: str, prefix: str) -> set[str]:
+    def _unused_offensive_words(self, before: str, prefix: str) -> set[str]:
         """Return the offensive words that begin with the prefix and that the person has never used."""
         offensive = {word for word in self._vocabulary.offensive if word.startswith(prefix)} if self._vocabulary else ()
         return set(offensive).difference(self._writing.after(()), self._learned, tokens(before[-_REMEMBERED:]))
 
-    def _on_the_keys(self, words: Sequence[str]) -> list[str]:
+    def _respell_tokens(self, words: Sequence[str]) -> list[str]:
         """Respell words with the keys' letters, putting `GAP` for any that cannot be.
 
         Writing may have other letters than the keys, and so may what was typed in another language.
@@ -120,7 +120,7 @@ class LanguageModel:
 
         Each longer context takes its share from all the shorter.
         """
-        so_far = self._on_the_keys(tokens(before[-_REMEMBERED:]))
+        so_far = self._respell_tokens(tokens(before[-_REMEMBERED:]))
         context = context_of(so_far)
         typed = OwnWords(so_far)
         mixture: Mixture = []

@@ -20,7 +20,7 @@ class NewWords:
     def __init__(self, words: Iterable[str], alphabet: Sequence[str]) -> None:
         self._text = f" {' '.join(words)} "
         self._symbols = [*alphabet, " "]
-        self._after = lru_cache(_CONTEXTS_KEPT)(self._work_out)
+        self._after = lru_cache(_CONTEXTS_KEPT)(self._next_probabilities)
 
     def masses(self, prefix: str) -> np.ndarray:
         """Return the chance that a word begins with the prefix plus each letter; and last, that it is the prefix."""
@@ -31,7 +31,7 @@ class NewWords:
                 probability *= self._after(text[:at][-_CONTEXT:])[self._symbols.index(letter)]
         return probability * self._after(text[-_CONTEXT:])
 
-    def _work_out(self, context: str) -> np.ndarray:
+    def _next_probabilities(self, context: str) -> np.ndarray:
         shorter = self._after(context[1:]) if context else np.full(len(self._symbols), 1 / len(self._symbols))
         followers = self._followers(context)
         counts = np.array([followers[symbol] for symbol in self._symbols])

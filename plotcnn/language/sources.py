@@ -12,7 +12,7 @@ from pathlib import Path
 from ..core.errors import PlotcnnError, about, count
 from ..core.names import listed
 from ..core.progress import say
-from .alphabets import alphabet_of, in_order
+from .alphabets import alphabet_of, sort_letters
 from .frequencies import word_frequencies
 from .identify import language_of
 from .languages import ENGLISH, LANGUAGES, code_of
@@ -64,7 +64,7 @@ class Sources:
     @cached_property
     def alphabet(self) -> list[str]:
         """The letters of the language, with each accented one after its plain one."""
-        return in_order(LANGUAGES[self.code].letters) if self.code else alphabet_of(self.own_words.elements())
+        return sort_letters(LANGUAGES[self.code].letters) if self.code else alphabet_of(self.own_words.elements())
 
     @property
     def marks(self) -> str:
@@ -91,10 +91,10 @@ def read_sources(named: Named | None) -> Sources | None:
     Writing that comes with no language is added to English, unless it is plainly in another.
     """
     names = [] if named is None else [named] if isinstance(named, str | Path) else list(named)
-    codes = {name: _code_named(str(name)) for name in names}
+    codes = {name: _language_code(str(name)) for name in names}
     chosen = set(filter(None, codes.values()))
     files = [Path(name) for name, code in codes.items() if code is None]
-    text = _joined(map(_writing_in, files))
+    text = _join_texts(map(_read_writing_file, files))
     if len(chosen) > 1 or (NONE in chosen and files):
         given = ", ".join(map(str, names))
         raise PlotcnnError(f"--language was given as {given}. Give one language and any files, or only none.")
@@ -106,11 +106,11 @@ def read_sources(named: Named | None) -> Sources | None:
     sources = Sources(None if code == OTHER else code, text)
     if files:
         with about(listed(map(str, files), 3)):
-            say(_what_was_taken(sources, is_a_guess=not chosen))
+            say(_describe_sources(sources, is_a_guess=not chosen))
     return sources
 
 
-def _joined(texts: Iterable[str]) -> str:
+def _join_texts(texts: Iterable[str]) -> str:
     """Join the files' texts. One file may be a longer copy of another, so the lines that they share count once."""
     lines: list[str] = []
     for text in texts:
@@ -119,13 +119,13 @@ def _joined(texts: Iterable[str]) -> str:
     return "\n".join(lines)
 
 
-def _code_named(name: str) -> str | None:
+def _language_code(name: str) -> str | None:
     if Path(name[:255]).is_file():
         return None
     return name.lower() if name.lower() in (NONE, OTHER) else code_of(name)
 
 
-def _writing_in(path: Path) -> str:
+def _read_writing_file(path: Path) -> str:
     with about(path):
         if not path.is_file():
             raise PlotcnnError(f"is neither a file nor a language. Give a text file, or {', '.join(LANGUAGES)}.")
@@ -135,7 +135,7 @@ def _writing_in(path: Path) -> str:
     return text
 
 
-def _what_was_taken(sources: Sources, *, is_a_guess: bool) -> str:
+def _describe_sources(sources: Sources, *, is_a_guess: bool) -> str:
     own = f"the {count(sources.own_words.total(), 'word')} of the person's own writing"
     if sources.code:
         taken = f"The language is {LANGUAGES[sources.code].name}, with {own} added."

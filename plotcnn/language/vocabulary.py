@@ -66,7 +66,7 @@ class Vocabulary:
         self.words = [written for written, _ in pairs]
         self.listed = [word for _, word in pairs]
         self._code = code
-        self._after = lru_cache(_CONTEXTS_KEPT)(self._work_out)
+        self._after = lru_cache(_CONTEXTS_KEPT)(self._build_word_list)
 
     def __contains__(self, word: str) -> bool:
         return word in self._meant
@@ -81,7 +81,7 @@ class Vocabulary:
         """Return the words with their probabilities of coming next, given up to two words before."""
         return self._after(tuple(self._meant.get(word, word) for word in before) if self._trigrams else ())
 
-    def _work_out(self, before: tuple[str, ...]) -> WordList:
+    def _build_word_list(self, before: tuple[str, ...]) -> WordList:
         if self._trigrams:
             return WordList(self.words, self._trigrams.probabilities(self.listed, before))
         counts = word_frequencies(self._code)

@@ -46,15 +46,15 @@ def read_writing(path: Path) -> str:
         if head.startswith(mark.lower()):
             raise PlotcnnError(f"is {kind}, not plain text. {_AS_UTF_8}")
     is_wide = encoding_of(content).startswith(("utf-16", "utf-32"))
-    text = decode(content) if is_wide or b"\0" in content else _from_lines(content.removeprefix(codecs.BOM_UTF8))
+    text = decode(content) if is_wide or b"\0" in content else _decode_lines(content.removeprefix(codecs.BOM_UTF8))
     if "\0" in text:
         raise PlotcnnError(f"is not plain text. {_AS_UTF_8}")
     if len(_LOST_LETTER.findall(text)) > _MOST_LOST * len(text.split()):
         raise PlotcnnError(f"has lost letters, as when it is saved in an encoding that lacks them. {_AS_UTF_8}")
-    return text if text.isascii() else _mended(text)
+    return text if text.isascii() else _mend_encoding(text)
 
 
-def _from_lines(content: bytes) -> str:
+def _decode_lines(content: bytes) -> str:
     """Decode text line by line, as UTF-8 or in a code page.
 
     A file that two programs have added to may have UTF-8 in some lines only.
@@ -109,7 +109,7 @@ def _words_in(piece: str) -> list[str]:
     return [plain(part) for part in parts if part]
 
 
-def _mended(text: str) -> str:
+def _mend_encoding(text: str) -> str:
     """Mend UTF-8 that was once opened as a code page and saved again, and so has "Ã©" for "é"."""
     from ftfy import fix_encoding
 

@@ -30,7 +30,7 @@ class CausalModel:
         _check_files(folder)
         safely = {"local_files_only": True, "trust_remote_code": False}
         try:
-            with _quiet(transformers.utils.logging):
+            with _silence_logging(transformers.utils.logging):
                 self._tokenizer = transformers.AutoTokenizer.from_pretrained(folder, **safely)
                 # Left to the model's settings, the attention could be a kernel that is fetched from the hub.
                 self._model, report = transformers.AutoModelForCausalLM.from_pretrained(
@@ -62,13 +62,13 @@ class CausalModel:
         """Return the probability of each token after a text."""
         start = [] if self._tokenizer.bos_token_id is None else [self._tokenizer.bos_token_id]
         tokens = [*start, *self._tokens(text)[-self._model.config.max_position_embeddings + 1 :]]
-        shared = _alike_at_the_start(self._seen, tokens[:-1])
+        shared = _common_prefix_length(self._seen, tokens[:-1])
         if not shared:
             self._cache = self._new_cache()
         elif shared < len(self._seen):
             self._cache.crop(shared - len(self._seen))
         self._seen = []  # if the model fails, its state is not used again
-        with self._torch.inference_mode(), self._on_one_core():
+        with self._torch.inference_mode(), self._use_one_core():
             new = self._torch.tensor([tokens[shared:]])
             logits = self._model(new, cache=self._cache, use_cache=True, logits_to_keep=1).logits
             probabilities = logits[0, -1].softmax(0).numpy()
@@ -82,7 +82,7 @@ class CausalModel:
         return self._tokenizer(text, add_special_tokens=False, verbose=False)["input_ids"]
 
     @contextmanager
-    def _on_one_core(self) -> Iterator[None]:
+    def _use_one_core(self) -> Iterator[None]:
         """Keep torch to one core within the block.
 
         The others are left to the browser and the amplifier. The caller's own setting is put back.
@@ -103,7 +103,7 @@ def causal_model(named: str) -> CausalModel:
         return CausalModel(folder_of(named))
 
 
-def _alike_at_the_start(one: Sequence[int], other: Sequence[int]) -> int:
+def _common_prefix_length(one: Sequence[int], other: Sequence[int]) -> int:
     shortest = min(len(one), len(other))
     return next((place for place in range(shortest) if one[place] != other[place]), shortest)
 
@@ -120,7 +120,7 @@ def _check_files(folder: Path) -> None:
 
 
 @contextmanager
-def _quiet(logging: Any) -> Iterator[None]:
+def _silence_logging(logging: Any) -> Iterator[None]:
     """Silence transformers' warnings and progress bars within the block. What matters of them is in our own errors."""
     level, shows_progress = logging.get_verbosity(), logging.is_progress_bar_enabled()
     logging.set_verbosity_error()
