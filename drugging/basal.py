@@ -11,7 +11,7 @@ from .template import add_at, wave
 SFREQ = 256.0
 
 
-def synthetic(channels: Sequence[str], samples: int, flashes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def synthetic_eeg(channels: Sequence[str], samples: int, flashes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Return basal EEG as (channels, samples) in volts at 256 Hz, with `flashes` given in samples."""
     places = positions(channels)
     # Neighbours share most of their background, and each electrode has a little of its own.

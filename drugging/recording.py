@@ -7,7 +7,7 @@ from dataclasses import asdict
 import mne
 import numpy as np
 
-from .basal import SFREQ, synthetic
+from .basal import SFREQ, synthetic_eeg
 from .scalp import ALS_CHANNELS
 from .schedule import TAIL, Schedule, make_schedule
 from .settings import DruggingError, Settings
@@ -54,7 +54,7 @@ def drug(
             raise DruggingError("the recording would last over 12 hours. Shorten the text, or use fewer repetitions.")
         length = round((schedule.onsets[-1] + TAIL) * sfreq)
         rng = np.random.default_rng([*seed, 1])
-        signal = synthetic(channels, length, _samples(schedule.onsets, sfreq), rng)
+        signal = synthetic_eeg(channels, length, _samples(schedule.onsets, sfreq), rng)
     else:
         picks = mne.pick_types(basal.info, eeg=True, exclude=())
         if not len(picks):

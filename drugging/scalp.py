@@ -10,7 +10,7 @@ ALS_CHANNELS = ("Fz", "Cz", "Pz", "Oz", "P3", "P4", "PO7", "PO8")
 
 
 @cache
-def _standard() -> dict[str, np.ndarray]:
+def _standard_positions() -> dict[str, np.ndarray]:
     name = next(name for name in ("colin27_1005", "standard_1005") if name in mne.channels.get_builtin_montages())
     return {
         name.lower(): place
@@ -29,11 +29,13 @@ def positions(channels: Sequence[str]) -> np.ndarray:
 
     Names outside the 10-05 system are dealt the ALS set's places in turn.
     """
-    known = _standard()
+    known = _standard_positions()
     stand_ins = [known[name.lower()] for name in ALS_CHANNELS]
     return np.array([known.get(plain(name), stand_ins[number % 8]) for number, name in enumerate(channels)])
 
 
 def field(channels: Sequence[str], centre: str, reach: float) -> np.ndarray:
     """Return a weight for each channel: 1 at the electrode `centre`, falling as a Gaussian of `reach` metres."""
-    return np.exp(-0.5 * (np.linalg.norm(positions(channels) - _standard()[centre.lower()], axis=1) / reach) ** 2)
+    return np.exp(
+        -0.5 * (np.linalg.norm(positions(channels) - _standard_positions()[centre.lower()], axis=1) / reach) ** 2
+    )

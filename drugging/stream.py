@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .basal import SFREQ, synthetic, visual_response
+from .basal import SFREQ, synthetic_eeg, visual_response
 from .recording import variation
 from .scalp import ALS_CHANNELS
 from .settings import Settings
@@ -55,7 +55,7 @@ class Stream:
 
     def basal(self, samples: int, rng: np.random.Generator) -> np.ndarray:
         """Return (channels, samples) of new EEG with no response in it."""
-        return synthetic(self.channels, samples, np.zeros(0, dtype=int), rng)
+        return synthetic_eeg(self.channels, samples, np.zeros(0, dtype=int), rng)
 
     def _extend(self, needed: int) -> None:
         """Fade in new blocks of basal EEG until the `needed` samples, and some more, are ready.
