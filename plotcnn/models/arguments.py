@@ -29,7 +29,7 @@ def check_whole(name: str, value: Any, least: int = 1) -> None:
 
 
 def check_numbers(arguments: Mapping[str, Any]) -> None:
-    """Whichever of the numbers that the methods share are among an estimator's `get_params`."""
+    """Refuse a bad value for any number in an estimator's `get_params` that the methods share."""
     for name in ("epochs", "batch_size"):
         if arguments.get(name) is not None:
             check_whole(name, arguments[name])
@@ -49,7 +49,10 @@ def _is_between(value: Any, above: float, most: float) -> bool:
 
 
 def seed_from(seed: Any, random_state: Any) -> int:
-    """`random_state` is scikit-learn's name for it, and holds if it is given. A generator is read, and not moved on."""
+    """Return the seed as a whole number, from `seed` or from `random_state`.
+
+    `random_state` is scikit-learn's name for it, and holds if it is given. A generator is read, and not moved on.
+    """
     if isinstance(random_state, np.random.RandomState | np.random.Generator):
         return int.from_bytes(deepcopy(random_state).bytes(4))
     name, value = ("seed", seed) if random_state is None else ("random_state", random_state)
@@ -60,7 +63,7 @@ def seed_from(seed: Any, random_state: Any) -> int:
 
 
 def refuse_others(given: Mapping[str, Any]) -> None:
-    """For the keywords that `fit` does not know.
+    """Refuse the keywords that `fit` does not know, and any `sample_weight` but None.
 
     Naming `sample_weight` in its signature would tell scikit-learn's ensembles that they can use it.
     """
@@ -72,7 +75,7 @@ def refuse_others(given: Mapping[str, Any]) -> None:
 
 
 class Seeded:
-    """For a method that draws random numbers."""
+    """A mixin that gives a seed to a method that draws random numbers."""
 
     seed: int
     random_state: Any = None  # an estimator that was pickled before this argument existed takes it from here

@@ -18,7 +18,10 @@ import tensorflow as tf
 
 @contextmanager
 def usual_settings() -> Iterator[None]:
-    """Layers take their axis order and precision from the user's keras.json, unless they are made in here."""
+    """Make Keras use channels last and float32 inside the block.
+
+    Layers that are made elsewhere take their axis order and precision from the user's keras.json.
+    """
     before = keras.config.image_data_format(), keras.config.floatx(), keras.config.dtype_policy()
     setters = keras.config.set_image_data_format, keras.config.set_floatx, keras.config.set_dtype_policy
     try:
@@ -32,7 +35,10 @@ def usual_settings() -> Iterator[None]:
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
-    """Keras and PyGAD draw from the global generators, which the user's own program gets back as they were."""
+    """Seed Python's and NumPy's global generators inside the block.
+
+    Keras and PyGAD draw from them. The user's own program gets them back as they were.
+    """
     states = random.getstate(), np.random.get_state()  # noqa: NPY002
     random.seed(seed)
     np.random.seed(seed)  # noqa: NPY002
@@ -44,7 +50,10 @@ def seeded(seed: int) -> Iterator[None]:
 
 
 def at_least_two(X: np.ndarray) -> np.ndarray:
-    """On AVX2 processors, oneDNN convolves a batch of one with a kernel that is hundreds of times slower."""
+    """Return the batch, with its example repeated if it has only one.
+
+    On AVX2 processors, oneDNN convolves a batch of one with a kernel that is hundreds of times slower.
+    """
     return np.repeat(X, 2, axis=0) if len(X) == 1 else X
 
 

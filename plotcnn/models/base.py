@@ -1,4 +1,4 @@
-"""What every method shares: a scikit-learn classifier of (flashes, channels, samples) that can score codes.
+"""The base of every method: a scikit-learn classifier of (flashes, channels, samples) that can score codes.
 
 A method learns in `_fit`, which fills `weights_`, and reads flashes in `_score`. Whatever else it learns, it lists in
 `_stored`. `protocols` lists what else it may offer. All that a user gives a fitted one passes through `_matched`, which
@@ -35,7 +35,7 @@ _UNITS_ONLY = 30.0  # a leniency that lets every gain pass, and still sees milli
 
 
 class Classifier(ClassifierMixin, BaseEstimator):
-    """What all the estimators of `plotcnn.models` are: scikit-learn classifiers of flashes.
+    """The base of all the estimators of `plotcnn.models`: a scikit-learn classifier of flashes.
 
     Scores are log odds at equal class sizes, up to a factor, so 0 says nothing and a missing flash can count as 0.
 
@@ -52,7 +52,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
     history_ : list of dict
         The learning curves: `loss` and `accuracy`, and with `watch` also `test_loss` and `test_accuracy`.
     calibration_ : PlattScaling or None
-        What turns raw scores into log odds, if the method was calibrated.
+        What turns raw scores into log odds, if the method has a probability scaling.
     held_out_scores_ : array (flashes,) or None
         The training flashes' cross-validated log odds.
     channels_ : list of str or None
@@ -66,7 +66,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
     preprocessing: ClassVar[Preprocessing] = Preprocessing()
     adds_flashes: bool = True  # False where a code's score comes from the plot of its average
     # True for a method that is solved in a moment. It is then solved again on parts of the flashes, for its learning
-    # curves and its probability calibration, and the random-label check can afford a hundred trainings.
+    # curves and its probability scaling, and the random-label check can afford a hundred trainings.
     quick: ClassVar[bool] = False
     tunable: ClassVar[bool] = False  # True where `_fit` can go on from a model of other people or another day
     clip: ClassVar[float] = CLIP
@@ -170,7 +170,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
             self._fit_on_parts(training)
 
     def _are_targets(self, name: str, y: Any, flashes: int) -> np.ndarray:
-        """1 or 0 for each flash, from labels like those of the training, or else from true and false."""
+        """Return 1 for each target and 0 for each other flash, from labels like the training's, or true and false."""
         y = inputs.one_a_flash(name, y, flashes)
         if set(y.tolist()) <= set(self.classes_.tolist()) and y.dtype != bool:
             return (y == self.classes_[self.target_place_]).astype(int)
@@ -192,7 +192,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return self.clip
 
     def _fit_on_parts(self, training: Training) -> None:
-        """Learning curves and Platt scaling, from copies of the fitted method, which keep what it chose."""
+        """Find the learning curves and the probability scaling, from copies that keep the method's choices."""
 
         def train(part: Examples) -> Scorer:
             other = copy(self)
@@ -215,7 +215,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return state_to_json(self)
 
     def stored_options(self) -> dict[str, Any]:
-        """The arguments that a run keeps, as JSON."""
+        """Return the arguments that a run keeps, as JSON."""
         options = self.get_params()
         if "random_state" in options:
             options["seed"] = seed_from(options["seed"], options.pop("random_state"))
@@ -227,7 +227,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return self.shape_[0]
 
     def decision_function(self, X: Any) -> np.ndarray:
-        """Each single flash's score, which is higher for `classes_[1]`, as everywhere in scikit-learn.
+        """Return each single flash's score, which is higher for `classes_[1]`, as everywhere in scikit-learn.
 
         Epochs are matched to those of the training by their channels' names and their times. Flashes in another unit
         are rescaled, with a warning.
@@ -238,17 +238,17 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return log_odds if self.target_place_ else -log_odds
 
     def log_odds(self, X: np.ndarray) -> np.ndarray:
-        """That each flash is a target, for an array that is known to match the training, as the decoder's do."""
+        """Return the log odds that each flash is a target. X must match the training, as the decoder's arrays do."""
         scaled = self._scaled(X)
         return self._calibrated(self._score(self._features(scaled)))
 
     def predict(self, X: Any) -> np.ndarray:
-        """Each flash's class, taking both as equally likely beforehand."""
+        """Return each flash's class, taking both as equally likely beforehand."""
         is_second = self.decision_function(X) > 0
         return self.classes_[is_second.astype(int)]
 
     def predict_proba(self, X: Any) -> np.ndarray:
-        """(flashes, 2) probabilities, taking both classes as equally likely beforehand."""
+        """Return (flashes, 2) probabilities, taking both classes as equally likely beforehand."""
         second = expit(self.decision_function(X))
         return np.c_[1 - second, second]
 
@@ -263,31 +263,31 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return self.score_sums(total(self.summands(X, scores), sets), (sets >= 0).sum(axis=-1), layout)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
-        """(flashes, ...): what is added up over a code's flashes. It is their scores, unless averages are read."""
+        """Return the (flashes, ...) values to add up over a code's flashes: the scores, unless averages are read."""
         return self.log_odds(X) if scores is None else scores
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
-        """(..., codes) scores, from each code's sum of `summands` and its number of flashes."""
+        """Return (..., codes) scores, from each code's sum of `summands` and its number of flashes."""
         return sums
 
     @property
     def why_no_eeg(self) -> str:
-        """Why it can read only pictures, and what to do; empty if it reads EEG."""
+        """The reason why the method can read only pictures, and what to do; empty if it reads EEG."""
         return ""
 
     @property
     def votes(self) -> bool:
-        """Does a code's score depend on the other codes, as it does where several nets vote for a symbol?"""
+        """Whether a code's score depends on the other codes, as it does where several nets vote for a symbol."""
         return False
 
     def _score_averages(self, averages: np.ndarray, counts: np.ndarray) -> np.ndarray:
-        """`score_sums` for a method that scores (..., channels, samples) averages as it scores single flashes."""
+        """Score (..., channels, samples) averages as single flashes are scored, for a method's `score_sums`."""
         flat = averages.reshape(-1, *averages.shape[-2:])
         found = np.concatenate([self._score(flat[at : at + _BATCH]) for at in range(0, len(flat), _BATCH)])
         return np.where(counts > 0, self._calibrated(found).reshape(counts.shape), 0)
 
     def scaled(self, X: Any) -> np.ndarray:
-        """X on the scale that was learned in training."""
+        """Return X on the scale that was learned in training."""
         return self._scaled(self._matched(X, _UNITS_ONLY))
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:
@@ -295,7 +295,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return self.scale_.apply(self._of_trained_shape(X), self.clip_)
 
     def _matched(self, X: Any, leniency: float = 1.0) -> np.ndarray:
-        """X as an array with the channels, the times and the unit of the training."""
+        """Return X as an array with the channels, the times and the unit of the training."""
         check_is_fitted(self)
         info = self.epochs_info_ or inputs.guessed_info(X, self.shape_[0])
         X = self._of_trained_shape(info.array_of(X) if info else X)
@@ -314,7 +314,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return X
 
     def _channel_names(self) -> list[str]:
-        """Those given as `channel_names`, or else those of the training Epochs; empty if they are not known."""
+        """Return the names given as `channel_names`, or else those of the training Epochs; empty if none are known."""
         given = getattr(self, "channel_names", None)
         if given is not None and len(given) == self.shape_[0]:
             return list(map(str, given))
@@ -326,30 +326,33 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
     @property
     def plot_settings(self) -> PlotSettings | None:
-        """How this method draws what it reads; None if it reads the signal."""
+        """The settings with which this method draws what it reads; None if it reads the signal."""
         return None
 
     def waveforms(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        """(sets, planes, samples): what a method that reads plots draws for (sets, repetitions)."""
+        """Return the (sets, planes, samples) waveforms that a method of plots draws for (sets, repetitions)."""
         return average(self.scaled(X), sets)
 
     def channel_covariance(self) -> np.ndarray | None:
-        """That of the scaled training flashes, for telling a noisy channel; None if an older run did not keep it."""
+        """Return the covariance of the channels in the scaled training flashes, by which a noisy channel is told.
+
+        It is None if an older run did not keep it.
+        """
         return self.covariance_
 
     def spatial_filters(self) -> np.ndarray | None:
-        """(filters, channels): how the first layer mixes the channels, if it does."""
+        """Return the (filters, channels) weights with which the first layer mixes the channels; None if it does not."""
         return None
 
     def count_parameters(self) -> int:
-        """How many numbers were learned."""
+        """Return how many numbers were learned."""
         return sum(weight.size for weight in self.weights_.values())
 
     def _checked(self, X: Any) -> np.ndarray:
         return inputs.as_segments(X)
 
     def _features(self, X: np.ndarray) -> np.ndarray:
-        """Work on scaled flashes that needs no weights, and so is done once. `_fit` and `_score` get its result."""
+        """Return what `_fit` and `_score` read of scaled flashes. This work needs no weights, and so is done once."""
         return X
 
     def _fit(self, training: Training) -> None:

@@ -1,4 +1,4 @@
-"""Platt scaling, scikit-learn's sigmoid calibration: turn the scores of held-out flashes into log odds."""
+"""Probability scaling by Platt's method (scikit-learn's "sigmoid"), which turns held-out scores into log odds."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,7 +17,7 @@ Scorer = Callable[[np.ndarray], np.ndarray]
 
 
 class PlattScaling(NamedTuple):
-    """Log odds are `slope` times the score, plus `offset`."""
+    """A probability scaling in which the log odds are `slope` times the score, plus `offset`."""
 
     slope: float = 1.0
     offset: float = 0.0
@@ -26,17 +26,20 @@ class PlattScaling(NamedTuple):
         return self.slope * scores.astype(np.float64) + self.offset
 
     def to_json(self) -> list[float]:
-        """As a run stores it."""
+        """Return the slope and the offset as the list that a run stores."""
         return [self.slope, self.offset]
 
     @classmethod
     def from_json(cls, content: list[float]) -> "PlattScaling":
-        """The inverse of `to_json`."""
+        """Read the scaling from the list that `to_json` gives."""
         return cls(slope=content[0], offset=content[1])
 
 
 def fit_platt(scores: np.ndarray, y: np.ndarray) -> PlattScaling:
-    """A logistic regression in which both classes count equally. The slope stays positive."""
+    """Fit the probability scaling by a logistic regression in which both classes count equally.
+
+    The slope stays positive.
+    """
     sizes = np.bincount(y)
     weights, design = 2 * sizes.min() / sizes[y], np.c_[scores, np.ones(len(y))]
 
@@ -52,7 +55,10 @@ def fit_platt(scores: np.ndarray, y: np.ndarray) -> PlattScaling:
 def cross_validate(
     train: Callable[[Examples], Scorer], examples: Examples, counted: np.ndarray
 ) -> tuple[PlattScaling, np.ndarray] | tuple[None, None]:
-    """The scaling that suits the `counted` flashes, and every flash's held-out log odds; None if there are too few."""
+    """Return the probability scaling that suits the `counted` flashes, and every flash's held-out log odds.
+
+    Both are None if there are too few flashes.
+    """
     scores, splits = np.zeros(len(examples.y)), examples.splits(FOLDS)
     if not (splits and counted.any()):
         return None, None

@@ -5,14 +5,14 @@ from scipy.linalg import cho_factor, cho_solve
 
 
 def floored(covariance: np.ndarray, share: float) -> np.ndarray:
-    """With this share of the mean variance added to every direction, so that it can be inverted."""
+    """Return the covariance with this share of its mean variance added to every direction, to make it invertible."""
     result = covariance.copy()
     result[np.diag_indices_from(result)] += share * np.trace(covariance) / len(covariance) + 1e-12
     return result
 
 
 def toeplitz(covariance: np.ndarray, channels: int) -> np.ndarray:
-    """As if the noise were the same at all times: each lag is averaged, and tapered linearly."""
+    """Return the covariance as if the noise were the same at all times: each lag is averaged, and tapered linearly."""
     times = len(covariance) // channels
     blocks = covariance.reshape(channels, times, channels, times)
     by_lag = np.stack([np.trace(blocks, lag, 1, 3) for lag in range(1 - times, times)]) / times
@@ -21,7 +21,7 @@ def toeplitz(covariance: np.ndarray, channels: int) -> np.ndarray:
 
 
 def kronecker(covariance: np.ndarray, channels: int) -> tuple[np.ndarray, np.ndarray]:
-    """As if all sources had one spectrum: the (channels, channels) and (times, times) factors."""
+    """Return the covariance's (channels, channels) and (times, times) factors, as if all sources had one spectrum."""
     times = len(covariance) // channels
     blocks = covariance.reshape(channels, times, channels, times)
     space = floored(np.trace(blocks, 0, 1, 3) / times, 1e-3)
@@ -29,12 +29,12 @@ def kronecker(covariance: np.ndarray, channels: int) -> tuple[np.ndarray, np.nda
 
 
 def solve(covariance: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The inverse of a covariance times `values`."""
+    """Return the inverse of a covariance times `values`."""
     return cho_solve(cho_factor(covariance, check_finite=False), values, check_finite=False)
 
 
 def whitening(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Symmetric matrices with which `space @ X @ time` is nearly white noise, for (flashes, channels, samples)."""
+    """Return symmetric matrices that make `space @ X @ time` nearly white noise, for (flashes, channels, samples)."""
     X = X[:: -(-len(X) // 3000)]
     X = X - X.mean(axis=0)
 

@@ -15,7 +15,7 @@ _MOST_VALIDATED = 600
 def learning_point(
     logits: np.ndarray, labels: np.ndarray, prefix: str = "", loss: str = "cross-entropy"
 ) -> dict[str, float]:
-    """One epoch's entry in `history_`: loss and accuracy, with both classes counting equally."""
+    """Return one epoch's entry in `history_`: loss and accuracy, with both classes counting equally."""
     logits = np.nan_to_num(logits.astype(np.float64))
     errors = (expit(logits) - labels) ** 2 if loss == "squared-error" else np.logaddexp(0, logits) - labels * logits
     classes = [labels == label for label in np.unique(labels)]
@@ -28,7 +28,7 @@ def learning_point(
 def by_training_size(
     train: Callable[[Examples], Scorer], trained: Scorer, examples: Examples, validation: Examples
 ) -> Iterator[dict[str, float]]:
-    """The curves of a method without epochs, against the number of flashes. `trained` has seen them all."""
+    """Yield the learning curves of a method without epochs, against the number of flashes. `trained` has seen all."""
     folds, validation = examples.folds(FOLDS), validation[:_MOST_VALIDATED]
     for fold in np.unique(folds):
         if (seen := examples[folds <= fold]).has_both_classes():

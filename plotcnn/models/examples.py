@@ -1,4 +1,4 @@
-"""What a method trains on."""
+"""The examples that a method trains on, and all else that its `_fit` is given."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,11 +26,11 @@ class Examples:
         return Examples(self.X[keep], self.y[keep], *known)
 
     def has_both_classes(self, fewest: int = 2) -> bool:
-        """Are there enough targets and non-targets to learn from?"""
+        """Return whether there are at least `fewest` targets and `fewest` non-targets to learn from."""
         return bool(np.bincount(self.y, minlength=2).min() >= fewest)
 
     def outside(self, trials: Sequence[int]) -> np.ndarray:
-        """Which flashes belong to none of these letters."""
+        """Return a mask of the flashes that belong to none of these letters."""
         return np.ones(len(self.y), dtype=bool) if self.trials is None else ~np.isin(self.trials, trials)
 
     def folds(self, most: int) -> np.ndarray:
@@ -42,13 +42,13 @@ class Examples:
         return units * min(most, total) // total
 
     def splits(self, most: int) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Masks of the training and the held-out flashes for each fold; none if a fold leaves too few to train on."""
+        """Return masks of each fold's training and held-out flashes; none if a fold leaves too few to train on."""
         folds = self.folds(most)
         masks = [(folds != fold, folds == fold) for fold in np.unique(folds)]
         return masks if all(np.bincount(self.y[kept], minlength=2).min() >= 2 for kept, _ in masks) else []
 
     def sets_by_class(self) -> list[np.ndarray]:
-        """For each class, all repetitions of each code of each letter; without codes, runs of ten flashes."""
+        """Return each class's sets of flashes: all repetitions of a code in a letter, or ten in a row without codes."""
         if self.trials is not None and self.codes is not None:
             sets = repetition_sets(self.trials, self.codes, self.codes.max())
             sets = sets[sets[..., 0] >= 0]
@@ -63,7 +63,7 @@ class Training:
     """All that a method's `_fit` is given.
 
     `validation` may be scored for the learning curves, and must change nothing. `start` is a fitted model of the same
-    class, for a method that is `tunable`. Without `calibrate`, a method may skip its probability calibration.
+    class, for a method that is `tunable`. Without `calibrate`, a method may skip its probability scaling.
     """
 
     examples: Examples

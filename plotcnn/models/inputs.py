@@ -1,4 +1,4 @@
-"""What a user gives an estimator, as arrays. MNE's Epochs are matched to those of the training, as `spell` does it."""
+"""The conversion of a user's X and y to arrays. MNE's Epochs are matched to the training's, as `spell` does it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +22,7 @@ _FEWEST = 2  # flashes of each class
 
 @dataclass(frozen=True)
 class EpochsInfo:
-    """What the training flashes were: the `channels` that are read among those `offered`, and their times.
+    """A description of the training flashes: the `channels` that are read among those `offered`, and their times.
 
     `band` is in Hz, with None for an edge that is not known.
     """
@@ -36,13 +36,16 @@ class EpochsInfo:
 
     @classmethod
     def of(cls, epochs: mne.BaseEpochs, channels: list[str]) -> "EpochsInfo":
-        """For these of its channels."""
+        """Describe the Epochs, of which these `channels` are read."""
         info = epochs.info
         band = (info["highpass"] or None, info["lowpass"] if info["lowpass"] < info["sfreq"] / 2 else None)
         return cls(tuple(channels), info["sfreq"], len(epochs.times), epochs.tmin, band, tuple(epochs.ch_names))
 
     def array_of(self, X: Any) -> Any:
-        """Epochs with these channels and times. An array of all the channels that were offered loses the others."""
+        """Return Epochs as an array with the training's channels and times.
+
+        An array of all the channels that were offered loses those that are not read.
+        """
         if parts := _epochs_in(X):
             with about("X"), collect_warnings():  # so that each is said once
                 return np.concatenate([self._matched(part) for part in parts])
@@ -62,14 +65,17 @@ class EpochsInfo:
 
 
 def _epochs_in(X: Any) -> list[mne.BaseEpochs]:
-    """Empty for an array. scikit-learn's cross-validation hands on Epochs as a list, with one flash in each."""
+    """Return the Epochs that X holds, which are none for an array.
+
+    scikit-learn's cross-validation hands on Epochs as a list, with one flash in each.
+    """
     if isinstance(X, mne.BaseEpochs):
         return [X]
     return list(X) if isinstance(X, list | tuple) and all(isinstance(part, mne.BaseEpochs) for part in X) else []
 
 
 def training_info(X: Any) -> EpochsInfo | None:
-    """That of Epochs which are to be learned from; None for an array."""
+    """Describe the Epochs that are to be learned from, with their good EEG channels. Return None for an array."""
     if not (parts := _epochs_in(X)):
         return None
     epochs = parts[0]
@@ -85,9 +91,9 @@ def training_info(X: Any) -> EpochsInfo | None:
 
 
 def guessed_info(X: Any, channels: int) -> EpochsInfo | None:
-    """For an estimator that was fitted on an array of so many channels: Epochs are taken as that array was from them.
+    """Guess which channels of Epochs to read, for an estimator that was fitted on an array of so many channels.
 
-    It may have been their good EEG, all their EEG, or every channel.
+    They are taken as that array was from them. It may have been their good EEG, all their EEG, or every channel.
     """
     if not (parts := _epochs_in(X)):
         return None
@@ -105,7 +111,7 @@ def _brain_channels(epochs: mne.BaseEpochs) -> list[str]:
 
 
 def as_segments(X: Any) -> np.ndarray:
-    """(flashes, channels, samples) real numbers."""
+    """Return X as (flashes, channels, samples) real numbers, or refuse it."""
     if isinstance(X, mne.io.BaseRaw | mne.Evoked) or issparse(X):
         kind = "sparse" if issparse(X) else type(X).__name__
         raise PlotcnnError(f"X is {kind}. Give Epochs, as plotcnn.load_flashes does, or an array of them.")
@@ -125,7 +131,10 @@ def as_segments(X: Any) -> np.ndarray:
 
 
 def as_labels(y: Any, flashes: int) -> tuple[np.ndarray, np.ndarray]:
-    """The two classes in order, and each flash's place among them. The wording is that which scikit-learn checks."""
+    """Return the two classes in order, and each flash's place among them.
+
+    The errors have the wording that scikit-learn checks.
+    """
     if y is None:
         raise PlotcnnError("fit requires y to be passed, but the target y is None. Give each flash's class.")
     y = one_a_flash("y", y, flashes)
@@ -145,14 +154,14 @@ def as_labels(y: Any, flashes: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def target_place(classes: np.ndarray, places: np.ndarray) -> int:
-    """Which of the two classes is the target. Some methods treat it otherwise than the non-target."""
+    """Return which of the two classes is the target. Some methods treat it otherwise than the non-target."""
     first, second = np.bincount(places)
     is_rarer = first * _RARER <= second
     return 0 if is_rarer and classes.tolist() != [0, 1] else 1
 
 
 def one_a_flash(name: str, values: Any, flashes: int) -> np.ndarray:
-    """A value a flash, even from a column such as `table[["target"]]`."""
+    """Return a flat array of one value a flash, even from a column such as `table[["target"]]`."""
     values = np.asarray(values)
     if values.shape not in ((flashes,), (flashes, 1)):
         raise PlotcnnError(

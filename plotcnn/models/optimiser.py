@@ -7,7 +7,7 @@ from .backend import tf
 
 
 class Optimiser:
-    """`kind` is "adam", "sgd" or "adadelta"."""
+    """An optimiser of TensorFlow variables, whose `kind` is "adam", "sgd" or "adadelta"."""
 
     def __init__(self, kind: str, weights: Sequence[tf.Variable]) -> None:
         self.kind = kind
@@ -16,7 +16,7 @@ class Optimiser:
         self._slots = [[tf.Variable(tf.zeros_like(w)) for _ in range(1 if kind == "sgd" else 2)] for w in weights]
 
     def apply(self, gradients: Sequence[tf.Tensor], rate: tf.Tensor, momentum: tf.Tensor | float = BETA1) -> None:
-        """One step. `momentum` is Adam's first beta, SGD's momentum or Adadelta's rho."""
+        """Move the weights by one step. `momentum` is Adam's first beta, SGD's momentum or Adadelta's rho."""
         step, ops = self._steps.assign_add(1), tf.raw_ops
         # An update that starts while a gradient still reads the weights would have to copy them first.
         with tf.control_dependencies(gradients):

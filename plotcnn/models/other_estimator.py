@@ -15,9 +15,10 @@ _SUREST = 1e-6  # a probability nearer to 0 or 1 would outweigh all the other fl
 
 
 class OtherEstimator(Classifier):
-    """It gets the flashes as every method does, scaled and clipped. It is code, so no run can store it.
+    """A method that wraps anyone's scikit-learn classifier.
 
-    `seed` goes to each `random_state` in it that is not set.
+    It gets the flashes as every method does, scaled and clipped. It is code, so no run can store it. `seed` goes to
+    each `random_state` in it that is not set.
     """
 
     def __init__(self, estimator: Any = None, *, seed: int = 0) -> None:
@@ -26,7 +27,7 @@ class OtherEstimator(Classifier):
 
     @property
     def name(self) -> str:
-        """What tables and titles call the estimator: its class, or those of a pipeline's steps."""
+        """The estimator's name in tables and titles: that of its class, or those of a pipeline's steps."""
         steps = [step for _, step in self.estimator.steps] if isinstance(self.estimator, Pipeline) else [self.estimator]
         return " + ".join(type(step).__name__ for step in steps)
 

@@ -1,4 +1,4 @@
-"""What only some methods can do. A caller asks for the ability, and never for a class."""
+"""Protocols for the abilities that only some methods have. A caller asks for the ability, and never for a class."""
 
 from typing import Any, Protocol, Self, runtime_checkable
 
@@ -9,62 +9,62 @@ from ..plots.drawing import PlotSettings
 
 @runtime_checkable
 class Adaptable(Protocol):
-    """It can learn from more flashes without the earlier ones."""
+    """A method that can learn from more flashes without the earlier ones."""
 
     def adapted(self, X: np.ndarray, targets: np.ndarray, certainty: float = 1.0) -> Self:
-        """A copy that has also learned these flashes, each counting `certainty` times as much as a labelled one."""
+        """Return a copy that has also learned these flashes, each weighing `certainty` times a labelled one."""
 
 
 @runtime_checkable
 class Distilled(Protocol):
-    """Where it is calibrated, it learned from a linear teacher, which is far quicker to ask."""
+    """A method that, where it has a probability scaling, learned from a linear teacher, which is far quicker to ask."""
 
     def teacher_scores(self, X: np.ndarray) -> np.ndarray:
-        """The teacher's log odds of each flash."""
+        """Return the teacher's log odds of each flash."""
 
 
 @runtime_checkable
 class ScoresUndrawn(Protocol):
-    """What it reads from a plot can be worked out without drawing it, which is far quicker."""
+    """A method that can work out what it reads from a plot without drawing it, which is far quicker."""
 
     def undrawn_scores(self, X: np.ndarray) -> np.ndarray:
-        """`log_odds`, but for the rounding of the pixels."""
+        """Return `log_odds` without drawing, and so without the rounding of the pixels."""
 
 
 @runtime_checkable
 class Whitens(Protocol):
-    """It may draw something other than the electrodes' own waveforms."""
+    """A method that may draw something other than the electrodes' own waveforms."""
 
     def unwhitening(self) -> np.ndarray | None:
-        """The offset, then the matrix, from a flat whitened flash to a flat scaled one; None for plain plots."""
+        """Return the offset, then the matrix, from a flat whitened flash to a flat scaled one; None for plain plots."""
 
 
 @runtime_checkable
 class Exportable(Protocol):
-    """It is a Keras net."""
+    """A method whose net can be given as a Keras model."""
 
     def to_keras(self) -> Any:
-        """The trained net as a new Keras model."""
+        """Return the trained net as a new Keras model."""
 
 
 @runtime_checkable
 class KeepsTrainingPlots(Protocol):
-    """It keeps a few of the pictures that it was trained on, until it is stored."""
+    """A method that keeps a few of the pictures that it was trained on, until it is stored."""
 
     def training_plots(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """uint8 (plots, 150, 150, channels, colours), and their labels from 0 to 1."""
+        """Return the kept pictures as uint8 (plots, 150, 150, channels, colours), and their labels from 0 to 1."""
 
 
 @runtime_checkable
 class Explainable(Protocol):
-    """It can say which part of a waveform gave a score."""
+    """A method that can say which part of a waveform gave a score."""
 
     @property
     def plot_settings(self) -> PlotSettings | None:
-        """How it draws what it reads; None if it reads the signal."""
+        """The settings with which the method draws what it reads; None if it reads the signal."""
 
     def scaled(self, X: np.ndarray) -> np.ndarray:
-        """X on its own scale."""
+        """Return X on the scale that the method learned in training."""
 
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        """(sets, channels, 150): what each pixel column of each plot adds to the score of (sets, repetitions)."""
+        """Return (sets, channels, 150): what each plot's pixel columns add to the score of (sets, repetitions)."""

@@ -42,13 +42,13 @@ _CLASSES = METHODS | {OWN_NET: "KerasNet"}
 
 
 def method(arch: str) -> type["Classifier"]:
-    """The class behind an `--arch` name."""
+    """Return the class behind an `--arch` name."""
     if arch not in _CLASSES:
         raise PlotcnnError(f"there is no method {arch!r}. Choose one of {', '.join(METHODS)}.")
     return getattr(import_module("plotcnn.models"), _CLASSES[arch])
 
 
 def arch_of(estimator: object) -> str | None:
-    """The inverse of `method`. It is None for anyone else's estimator, even one that is derived from ours."""
+    """Return an estimator's `--arch` name. It is None for anyone else's estimator, even one derived from ours."""
     kind = type(estimator)
     return next((arch for arch, name in _CLASSES.items() if name == kind.__name__ and method(arch) is kind), None)

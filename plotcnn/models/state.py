@@ -1,4 +1,4 @@
-"""What a method learns besides `weights_`, and how a run stores it.
+"""The storage in a run of what a method learns besides `weights_`.
 
 Each class lists its own attributes in `_stored`, under the keys that they have in `run.json`. An attribute can be
 renamed, but a key is for ever.
@@ -14,7 +14,7 @@ from ..core.names import listed
 _COMMON = {"classes_", "shape_", "scale_", "clip_", "covariance_", "weights_", "history_"}
 # A run knows these from its set-up, and from its labels being 0 and 1.
 _IMPLIED = {"epochs_info_", "target_place_"}
-# These have done their work once a run's probabilities are calibrated and its report is written.
+# These have done their work once a run's probability scaling is found and its report is written.
 _SPENT = {"held_out_scores_", "shown_"}
 _SCIKIT_LEARNS_OWN = ("_sklearn", "_metadata_request")
 
@@ -32,7 +32,7 @@ class Stored(NamedTuple):
 
 
 def _declared(estimator: object) -> dict[str, Stored]:
-    """What the estimator's class and all its bases have listed."""
+    """Return the stored attributes that the estimator's class and all its bases list in `_stored`."""
     declared: dict[str, Stored] = {}
     for cls in reversed(type(estimator).__mro__):
         declared |= vars(cls).get("_stored", {})
@@ -40,7 +40,7 @@ def _declared(estimator: object) -> dict[str, Stored]:
 
 
 def state_to_json(estimator: object) -> dict[str, Any]:
-    """The "model" of `run.json`, from an estimator."""
+    """Return an estimator's stored attributes as the "model" of `run.json`."""
     attributes = vars(estimator)
     return {
         key: stored.write(attributes[stored.attribute])
@@ -50,7 +50,7 @@ def state_to_json(estimator: object) -> dict[str, Any]:
 
 
 def restore_state(estimator: object, content: dict[str, Any]) -> None:
-    """The inverse of `state_to_json`."""
+    """Set an estimator's stored attributes from the JSON that `state_to_json` gives."""
     for key, stored in _declared(estimator).items():
         if key in content:
             setattr(estimator, stored.attribute, stored.read(content[key]))

@@ -1,4 +1,4 @@
-"""Start TensorFlow quietly and with the settings that suit these nets, or find out why it cannot start."""
+"""The quiet start of TensorFlow with the settings that suit these nets, and the reason if it cannot start."""
 
 import os
 import sys

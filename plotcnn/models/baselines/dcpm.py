@@ -59,7 +59,7 @@ class DCPM(Classifier):
     def _score(self, X: np.ndarray) -> np.ndarray:
         filtered = self.weights_["filters"] @ X @ self.weights_["time"]
         other, target = (self._likeness(filtered, template) for template in self.weights_["templates"])
-        return (target - other) * np.sqrt(filtered[0].size)  # near enough to log odds for calibration to start from
+        return (target - other) * np.sqrt(filtered[0].size)  # near log odds, where probability scaling starts
 
     def _likeness(self, X: np.ndarray, template: np.ndarray) -> np.ndarray:
         likeness = _correlation(X, template[None]) - np.square(X - template).mean(axis=(1, 2))
@@ -71,7 +71,7 @@ class DCPM(Classifier):
         return likeness + canonical[:, 0] + _correlation(pattern @ X, pattern @ template)
 
     def spatial_filters(self) -> np.ndarray:
-        """The discriminative spatial patterns, the strongest first."""
+        """Return the discriminative spatial patterns, the strongest first."""
         return self.weights_["filters"]
 
 

@@ -24,7 +24,7 @@ _BATCH = 256
 
 
 def describe(waveforms: np.ndarray, tuned: bool) -> np.ndarray:
-    """(plots, values) descriptors of unit length for (plots, samples) at 16 Hz, in standard deviations."""
+    """Return (plots, values) descriptors of unit length for (plots, samples) at 16 Hz, in standard deviations."""
     x = _ZOOM * np.arange(waveforms.shape[-1], dtype=np.int32)
     # In a segment shorter than a second, the paper's patch moves left as far as it must to stay on the plot.
     centre, width, across = min(_CENTRE, max(x[-1] - _PATCH // 2, x[-1] // 2)), _PATCH, _BLOCKS
@@ -45,7 +45,7 @@ def describe(waveforms: np.ndarray, tuned: bool) -> np.ndarray:
 
 
 def _blocks(size: int, blocks: int) -> np.ndarray:
-    """(pixels, blocks): how much each pixel counts for each block. It reaches half a block past the patch."""
+    """Return (pixels, blocks): how much each pixel counts for each block. It reaches half a block past the patch."""
     pixels = size + size // blocks + 2
     places = (np.arange(pixels) - pixels // 2) * blocks / size + (blocks - 1) / 2
     return (1 - np.abs(places[:, None] - np.arange(blocks))).clip(0).astype(np.float32)
@@ -60,7 +60,10 @@ def _distance(similarities: np.ndarray, neighbours: int = _NEIGHBOURS) -> np.nda
 
 
 def _nearer_to_targets(to_targets: np.ndarray, to_others: np.ndarray) -> np.ndarray:
-    """The naive Bayes nearest-neighbour rule: the mean distance to each class's nearer half, one less the other."""
+    """Score by the naive Bayes nearest-neighbour rule: the mean distance to non-targets, less that to targets.
+
+    Only the nearer half of each class counts.
+    """
     halves = (max(1, similarities.shape[1] // 2) for similarities in (to_others, to_targets))
     far, near = (_distance(each, k) / k for each, k in zip((to_others, to_targets), halves, strict=True))
     return _GAIN * (far - near)
@@ -148,16 +151,16 @@ class HIST(Classifier):
         return self.weights_["middle"] - _distance(to_targets)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
-        """The scaled flashes."""
+        """Return the scaled flashes, since their average is what is read."""
         return self._scaled(X)
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
-        """From the plot of each code's average."""
+        """Return each code's score, from the plot of its average."""
         return self._score_averages(average_of_sums(sums, counts, normalised=self.recipe == "tuned"), counts)
 
 
 def _without_itself(descriptors: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """Each descriptor's similarity to all `members` but one: itself if it is among them, and otherwise the first."""
+    """Return each descriptor's similarity to all `members` but one: itself if it is among them, or else the first."""
     left_out = np.where(members, members.cumsum() - 1, 0)
     kept = np.arange(members.sum()) != left_out[:, None]
     return (descriptors @ descriptors[members].T)[kept].reshape(len(descriptors), -1)

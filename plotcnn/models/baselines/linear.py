@@ -1,4 +1,4 @@
-"""What the linear methods share: features, class statistics, and a score that is a weighted sum."""
+"""The parts that the linear methods share: features, class statistics, and a score that is a weighted sum."""
 
 import numpy as np
 from sklearn.covariance import ledoit_wolf
@@ -11,7 +11,7 @@ _MOST_SAMPLES = 32
 
 
 def binned(X: np.ndarray, most: int = _MOST_SAMPLES) -> np.ndarray:
-    """(flashes, channels, samples) averaged down to at most `most` samples: ready-made epochs may have hundreds."""
+    """Average (flashes, channels, samples) down to at most `most` samples: ready-made epochs may have hundreds."""
     if X.shape[-1] <= most:
         return X
     edges = np.linspace(0, X.shape[-1], most + 1).astype(int)
@@ -19,12 +19,12 @@ def binned(X: np.ndarray, most: int = _MOST_SAMPLES) -> np.ndarray:
 
 
 def features(X: np.ndarray) -> np.ndarray:
-    """(flashes, channels * samples), channel by channel."""
+    """Return the binned flashes as (flashes, channels * samples) vectors, channel by channel."""
     return binned(X).reshape(len(X), -1).astype(np.float64)
 
 
 def class_statistics(vectors: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The (2, features) class means, and the covariance around them with Ledoit and Wolf's shrinkage."""
+    """Return the (2, features) class means, and the covariance around them with Ledoit and Wolf's shrinkage."""
     means = np.stack([vectors[y == label].mean(axis=0) for label in (0, 1)])
     residuals = vectors - means[y]
     spread = residuals.std(axis=0)
@@ -34,13 +34,13 @@ def class_statistics(vectors: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np
 
 
 def discriminant(means: np.ndarray, covariance: np.ndarray) -> dict[str, np.ndarray]:
-    """Fisher's weights, and the bias that puts 0 midway between the classes."""
+    """Return Fisher's weights, and the bias that puts 0 midway between the classes."""
     weights = solve(covariance, means[1] - means[0])
     return {"weights": weights, "bias": np.array(-weights @ means.mean(axis=0))}
 
 
 class LinearClassifier(Classifier):
-    """Its `_fit` is given `features`, and sets "weights" over them and a "bias" in `weights_`."""
+    """The base of the linear methods. Its `_fit` is given `features`, and sets "weights" and "bias" in `weights_`."""
 
     preprocessing = Preprocessing((0.5, 12.0), 32.0, 0.8)
     quick = True

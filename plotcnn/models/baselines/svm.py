@@ -46,9 +46,9 @@ class LinearSVM(LinearClassifier):
             scores = cross_val_predict(machine(penalty), examples.X, examples.y, cv=splits, method="decision_function")
             return roc_auc_score(examples.y, scores)
 
-        if self.penalty_ is None:  # the fits that calibrate it keep the first choice
+        if self.penalty_ is None:  # the fits for its probability scaling keep the first choice
             splits = [(np.flatnonzero(kept), np.flatnonzero(held_out)) for kept, held_out in examples.splits(3)]
             self.penalty_ = max(_PENALTIES, key=area) if splits else _PENALTIES[1]
         fitted = machine(self.penalty_).fit(examples.X, examples.y)
-        # A margin of 1 is about two units of log odds, which is where calibration starts from.
+        # A margin of 1 is about two units of log odds, which is where probability scaling starts from.
         self.weights_ = {"weights": 2 * fitted.coef_[0], "bias": 2 * fitted.intercept_[0, ...]}

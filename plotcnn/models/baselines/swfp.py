@@ -12,7 +12,7 @@ _COMPONENTS = {"paper": 6, "tuned": 12}
 
 
 class SWFP(LinearClassifier):
-    """A discriminant at each time weighs the channels, PCA shortens each channel, and a last discriminant decides.
+    """A chain in which a discriminant at each time weighs the channels, PCA shortens each, and a last one decides.
 
     Parameters
     ----------

@@ -107,7 +107,7 @@ class PlotClassifier(Seeded, Classifier):
 
     @property
     def name(self) -> str:
-        """What messages call the net."""
+        """The name by which messages call the net."""
         return self.arch
 
     # The parts
@@ -150,7 +150,7 @@ class PlotClassifier(Seeded, Classifier):
 
     @property
     def plot_settings(self) -> PlotSettings:
-        """How it draws. They are those of its training, so a stored model keeps its plots if a recipe changes."""
+        """The settings with which the net draws: those of its training, so it keeps its plots if a recipe changes."""
         return self.plots_ or self._recipe().plots
 
     @property
@@ -162,7 +162,7 @@ class PlotClassifier(Seeded, Classifier):
 
     @property
     def why_no_eeg(self) -> str:
-        """Why EEG cannot be drawn as the net's pictures were, and what to do; empty if it can."""
+        """The reason why EEG cannot be drawn as the net's pictures were, and what to do; empty if it can."""
         return self.origin_.why_no_eeg if self.origin_ else ""
 
     def _as_pictures(self, X: Any) -> np.ndarray | None:

@@ -1,4 +1,4 @@
-"""From a net's scaled input to its pixels. A drawer for each kind of plot: averaged, whitened, or drawn already.
+"""The drawers, which turn a net's scaled input into pixels: one each for averaged, whitened and ready-drawn plots.
 
 A drawer works in three steps. `parts` gives what each example brings to a plot, `combine` makes a plot of each set of
 parts, and `pixels` draws the plots. Parts and plots are (n, planes, samples) waveforms, or else pictures.
@@ -16,7 +16,7 @@ from .whitening import Whitening, shorten, shortening
 
 
 class Drawer(Protocol):
-    """It draws the `channels` at these places. With `shows_each`, every example is a plot of its own."""
+    """A maker of plots of the `channels` at these places. With `shows_each`, every example is a plot of its own."""
 
     shows_each: ClassVar[bool]
 
@@ -39,7 +39,7 @@ class Drawer(Protocol):
 
 @dataclass(frozen=True)
 class PictureDrawer:
-    """It shows the pictures of a plot set as they are. Each of their channels takes `colours` planes."""
+    """A drawer that shows the pictures of a plot set as they are. Each of their channels takes `colours` planes."""
 
     channels: list[int]
     colours: int
@@ -64,7 +64,7 @@ class PictureDrawer:
 
 @dataclass(frozen=True)
 class AverageDrawer:
-    """It draws the average of each set of flashes, on the electrodes' own waveforms."""
+    """A drawer of the average of each set of flashes, on the electrodes' own waveforms."""
 
     channels: list[int]
     settings: PlotSettings
@@ -93,7 +93,7 @@ class AverageDrawer:
 
 @dataclass(frozen=True)
 class WhitenedDrawer(AverageDrawer):
-    """It draws whitened flashes, and divides their sum by the root of their number, so the noise keeps its size."""
+    """A drawer of whitened flashes. It divides their sum by the root of their number, so the noise keeps its size."""
 
     whitening: Whitening
 

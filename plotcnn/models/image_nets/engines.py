@@ -1,4 +1,4 @@
-"""What an engine is asked to do, and which one does it. An engine trains and predicts, and knows nothing of recipes."""
+"""The interface of an engine, and the choice of one. An engine trains and predicts, and knows nothing of recipes."""
 
 import os
 import shutil
@@ -24,7 +24,7 @@ Batch = tuple[np.ndarray, np.ndarray]  # uint8 (plots, 150, 150, planes), and la
 
 @dataclass(frozen=True)
 class TrainingPlan:
-    """A training with Adam.
+    """The plan that an engine follows to train a net with Adam.
 
     `batches` holds `steps` batches for each of the `epochs`, and may be read ahead in another thread. `loss` is
     "cross-entropy" or "squared-error", both of the sigmoid output. `rate_at` gives the learning rate when a share of
@@ -43,16 +43,16 @@ class TrainingPlan:
 
 
 class Engine(Protocol):
-    """It holds one net."""
+    """An engine, which holds one net, trains it and runs it."""
 
     def train(self, plan: TrainingPlan) -> None:
-        """Change the net's weights."""
+        """Train the net by this plan, which changes its weights."""
 
     def predict(self, plots: np.ndarray) -> np.ndarray:
-        """The logit of each of uint8 (plots, 150, 150, planes)."""
+        """Return the logit of each of uint8 (plots, 150, 150, planes)."""
 
     def weights(self) -> list[np.ndarray]:
-        """The net's arrays, in Keras' order."""
+        """Return the net's arrays, in Keras' order."""
 
 
 def choose_engine(asked: str, *, callbacks: bool = False) -> str:

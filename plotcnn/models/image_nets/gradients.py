@@ -1,4 +1,4 @@
-"""Which pixels made a net's logit: integrated gradients (Sundararajan, Taly and Yan 2017)."""
+"""Integrated gradients (Sundararajan, Taly and Yan 2017), which say which pixels made a net's logit."""
 
 from collections.abc import Callable, Iterable
 
@@ -12,7 +12,10 @@ _STEPS = 6
 def column_evidence(
     logits_of: Callable[[tf.Tensor], tf.Tensor], plots: Iterable[np.ndarray], empty: np.ndarray | float = 0
 ) -> np.ndarray:
-    """(plots, planes, 150) for uint8 (150, 150, planes) plots. It sums to about the logit minus the `empty` plot's."""
+    """Return the (plots, planes, 150) evidence in each pixel column of uint8 (150, 150, planes) plots.
+
+    It sums to about the logit minus the `empty` plot's.
+    """
     shades = tf.constant((np.arange(_STEPS, dtype=np.float32) + 0.5)[:, None, None, None] / _STEPS)
     baseline = tf.constant(empty / 255, tf.float32)
 

@@ -15,12 +15,15 @@ _MOST_HELD = 256_000_000
 
 
 def as_input(plots: tf.Tensor) -> tf.Tensor:
-    """What a net takes: uint8 pixels as float32 from 0 to 1."""
+    """Return uint8 pixels as float32 from 0 to 1, which is what a net takes."""
     return tf.cast(plots, tf.float32) / 255
 
 
 def dataset_of(batches: Callable[[], Iterator[Batch]], planes: int) -> tf.data.Dataset:
-    """(plots, 150, 150, planes) pixels from 0 to 1 with (plots,) labels. Each pass over it calls `batches`."""
+    """Return a dataset of (plots, 150, 150, planes) pixels from 0 to 1 with (plots,) labels.
+
+    Each pass over it calls `batches`.
+    """
 
     def packed() -> Iterator[Batch]:
         for plots, labels in batches():
@@ -35,7 +38,7 @@ def dataset_of(batches: Callable[[], Iterator[Batch]], planes: int) -> tf.data.D
 def looked_up(
     places: tf.data.Dataset, pixels_at: Callable[[np.ndarray], np.ndarray], labels: np.ndarray
 ) -> tf.data.Dataset:
-    """The pixels and labels for each batch of `places`. Only a small set's pixels are made just once."""
+    """Return a dataset of the pixels and labels for each batch of `places`. Only a small set's pixels are made once."""
     shape = pixels_at(np.arange(1)).shape[1:]
     is_small = len(labels) * prod(shape) <= _MOST_HELD
     held = tf.constant(contiguous(pixels_at(np.arange(len(labels))))) if is_small else None

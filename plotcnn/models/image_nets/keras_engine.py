@@ -16,9 +16,9 @@ _SUREST = 1e-7  # a float32 probability can come no nearer to 1 than this
 
 
 class KerasEngine:
-    """Runs `model`, whose one output is a logit unless it `gives_probability`. `callbacks` go to `fit`.
+    """The engine that runs a Keras `model`, whose one output is a logit unless it `gives_probability`.
 
-    The logits that it gives are the model's times `slope`, plus `offset`.
+    `callbacks` go to `fit`. The logits that it gives are the model's times `slope`, plus `offset`.
     """
 
     def __init__(
@@ -38,7 +38,7 @@ class KerasEngine:
         self._read = tf.function(lambda plots: self.logits(as_input(plots)), autograph=False, reduce_retracing=True)
 
     def logits(self, pixels: tf.Tensor) -> tf.Tensor:
-        """For pixels from 0 to 1."""
+        """Return the logit of each plot, from its pixels from 0 to 1."""
         return self._slope * self._as_logits(self.model(pixels, training=False)) + self._offset
 
     def _as_logits(self, outputs: tf.Tensor) -> tf.Tensor:
@@ -48,12 +48,12 @@ class KerasEngine:
         return tf.math.log(values + _SUREST) - tf.math.log(1 - values + _SUREST)
 
     def predict(self, plots: np.ndarray) -> np.ndarray:
-        """The logit of each of uint8 (plots, 150, 150, planes)."""
+        """Return the logit of each of uint8 (plots, 150, 150, planes)."""
         parts = (plots[start : start + _PREDICTED] for start in range(0, len(plots), _PREDICTED))
         return np.concatenate([self._read(at_least_two(contiguous(part))).numpy()[: len(part)] for part in parts])
 
     def weights(self) -> list[np.ndarray]:
-        """The net's arrays, in Keras' order."""
+        """Return the net's arrays, in Keras' order."""
         return self.model.get_weights()
 
     def train(self, plan: TrainingPlan) -> None:
@@ -85,7 +85,7 @@ class KerasEngine:
 
 
 class _PlanCallback(keras.callbacks.Callback):
-    """Follows the plan's learning rate, tells it of the progress, and stops at a loss that is not a number."""
+    """A callback that follows the plan's learning rate, reports progress, and stops at a loss that is not finite."""
 
     def __init__(self, plan: TrainingPlan) -> None:
         super().__init__()

@@ -34,7 +34,7 @@ WIDTHS = {
 
 
 def build_net(arch: str, planes: int) -> "keras.Sequential":
-    """One of the paper's nets as a new, untrained Keras model, to read or to change.
+    """Build one of the paper's nets as a new, untrained Keras model, to read or to change.
 
     Parameters
     ----------
@@ -71,7 +71,7 @@ def build_net(arch: str, planes: int) -> "keras.Sequential":
 
 
 def with_weights(arch: str, weights: list[np.ndarray], dropout: float = DROPOUT, seed: int = 0) -> "keras.Sequential":
-    """`build_net`, holding these arrays. The seed decides which values are dropped."""
+    """Build one of the paper's nets in Keras, holding these arrays. The seed decides which values are dropped."""
     from ..backend import keras, seeded
 
     with seeded(seed):
@@ -84,7 +84,7 @@ def with_weights(arch: str, weights: list[np.ndarray], dropout: float = DROPOUT,
 
 
 def kernel_shapes(arch: str, planes: int) -> list[tuple[int, ...]]:
-    """Of each layer in turn."""
+    """Return the shape of each layer's kernel, in the order of the layers."""
     filters, units = WIDTHS[arch]
     side = ceil(SIZE / 2 ** len(filters))
     convolutions = [(3, 3, *pair) for pair in pairwise((planes, *filters))]
@@ -92,7 +92,7 @@ def kernel_shapes(arch: str, planes: int) -> list[tuple[int, ...]]:
 
 
 def first_weights(arch: str, planes: int, rng: np.random.Generator) -> list[np.ndarray]:
-    """Glorot's uniform kernels and biases of zero, as Keras starts a net."""
+    """Return a net's first weights as Keras makes them: Glorot's uniform kernels, and biases of zero."""
     weights = []
     for shape in kernel_shapes(arch, planes):
         limit = np.sqrt(6 / (prod(shape[:-2]) * sum(shape[-2:])))

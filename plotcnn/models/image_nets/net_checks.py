@@ -1,4 +1,4 @@
-"""Does a user's Keras model take our plots and give one score? Each fault is named before any training."""
+"""Checks that a user's Keras model takes our plots and gives one score. Each fault is named before any training."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ _ONE_OUTPUT = 'End it in Dense(1), or Dense(1, activation="sigmoid").'
 
 
 def planes_of(model: keras.Model) -> int | None:
-    """How many planes the model takes; None if it does not say."""
+    """Return how many planes the model takes; None if it does not say."""
     shapes = _input_shapes(model)
     return shapes[0][-1] if shapes else None
 
@@ -45,18 +45,21 @@ def check_net(model: keras.Model, planes: int) -> None:
 
 
 def gives_probability(model: keras.Model, planes: int) -> bool:
-    """Is its output a probability, and not a logit? TensorFlow's graph shows that, however the layers are nested."""
+    """Return whether the model's output is a probability, and not a logit.
+
+    TensorFlow's graph shows that, however the layers are nested.
+    """
     return _last_operation(model, planes).type in ("Sigmoid", "Softmax")
 
 
 def own_layers(model: keras.Model) -> dict[str, Any]:
-    """The classes in it that are not Keras' own, by their names."""
+    """Return the classes of the model's layers that are not Keras' own, by their names."""
     classes = {type(layer) for layer in model._flatten_layers()}
     return {keras.saving.get_registered_name(cls): cls for cls in classes if not cls.__module__.startswith("keras.")}
 
 
 def _input_shapes(model: keras.Model) -> list[tuple[int | None, ...]]:
-    """Without the batch. A subclassed model, or a Sequential with no Input, has none."""
+    """Return each input's shape without the batch. A subclassed model, or a Sequential with no Input, has none."""
     return [tuple(tensor.shape[1:]) for tensor in getattr(model, "inputs", None) or ()]
 
 

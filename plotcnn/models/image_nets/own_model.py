@@ -36,7 +36,7 @@ class OwnModel:
 
     @property
     def name(self) -> str:
-        """What messages, reports and tables call it: the name of the file, the model or the function."""
+        """The net's name in messages, reports and tables: that of the file, the model or the function."""
         if isinstance(self.net, str | Path):
             return Path(self.net).name
         return str(getattr(self.net, "name", None) or getattr(self.net, "__name__", OWN_NET))

@@ -1,4 +1,4 @@
-"""What a plot net asks of its model, and the model that is one of the paper's three nets."""
+"""The interface of a plot net's model, and the model that is one of the paper's three nets."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

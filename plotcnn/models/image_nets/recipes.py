@@ -12,10 +12,11 @@ BALANCES = ("duplicate", "prune")
 
 @dataclass(frozen=True)
 class Recipe:
-    """With `whitened`, the net trains on augmented examples, and the learning rate warms up and cools down.
+    """The settings with which a plot net is trained.
 
-    Flashes are clipped at `clip` robust standard deviations before they are averaged. `dropout` is for the paper's
-    nets: a user's net keeps its own.
+    With `whitened`, the net trains on augmented examples, and the learning rate warms up and cools down. Flashes are
+    clipped at `clip` robust standard deviations before they are averaged. `dropout` is for the paper's nets: a user's
+    net keeps its own.
     """
 
     plots: PlotSettings
@@ -28,7 +29,7 @@ class Recipe:
     dropout: float = DROPOUT
 
     def rate_at(self, progress: float) -> float:
-        """The learning rate when this share of the training is done."""
+        """Return the learning rate when this share of the training is done."""
         return self.learning_rate * (min(1, 0.05 + 20 * progress, 2 * (1 - progress)) if self.whitened else 1)
 
 
@@ -59,5 +60,5 @@ _RECIPES = {
 
 
 def recipe_for(arch: str, name: str) -> Recipe:
-    """One of a net's recipes."""
+    """Return the recipe of this name for the net `arch`."""
     return _RECIPES[name][arch]

@@ -24,14 +24,14 @@ _NOT_FOUND = re.compile(r"Could not (?:locate|deserialize) (?:class|function) '(
 
 @dataclass(frozen=True)
 class SavedNet:
-    """`name` is what messages and reports call it."""
+    """A Keras model as the bytes of its `.keras` file. `name` is what messages and reports call it."""
 
     name: str
     content: bytes = field(repr=False)
 
     @classmethod
     def read(cls, path: PathLike) -> "SavedNet":
-        """From a file, which is checked as far as it can be without TensorFlow."""
+        """Read a `.keras` file, and check it as far as can be done without TensorFlow."""
         path = Path(path)
         with about(path):
             if not path.exists():
@@ -44,7 +44,7 @@ class SavedNet:
 
     @classmethod
     def of(cls, model: Any, name: str) -> "SavedNet":
-        """From a model, which is left as it is."""
+        """Save a Keras model as bytes, and leave the model as it is."""
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
             path = Path(folder, "net.keras")
             try:
@@ -56,7 +56,7 @@ class SavedNet:
             return cls(name, path.read_bytes())
 
     def load(self, custom_objects: Mapping[str, Any]) -> Any:
-        """A new, uncompiled model, in Keras' safe mode."""
+        """Load the bytes as a new, uncompiled model, in Keras' safe mode."""
         from ..backend import keras, usual_settings
 
         self._check_layers()

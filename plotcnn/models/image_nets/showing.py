@@ -1,4 +1,4 @@
-"""What an epoch shows a plot net: the averages of the training letters, or augmented examples."""
+"""The plots that an epoch shows a plot net: the averages of the training letters, or augmented examples."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,13 +28,13 @@ class Drawable:
 
     @classmethod
     def of(cls, scaled: Examples, drawer: Drawer) -> "Drawable":
-        """Make the parts of scaled examples."""
+        """Return the scaled examples, with their X turned into the drawer's parts."""
         response = drawer.whitening.response if isinstance(drawer, WhitenedDrawer) else None
         return cls(replace(scaled, X=drawer.parts(scaled.X)), drawer, response)
 
     @property
     def planes(self) -> int:
-        """How many planes each plot's pixels have."""
+        """The number of planes in each plot's pixels."""
         return self.drawer.pixels(self.examples.X[:1]).shape[-1]
 
     def of_planes(self, planes: slice) -> "Drawable":
@@ -103,7 +103,7 @@ class Augmented:
 
 @dataclass(frozen=True)
 class TrainingPlots:
-    """The net learns from what is `shown`, and its curves are of the `real` plots and of those that are `tested`.
+    """The plots of a training: those `shown` to the net, and the `real` and `tested` ones behind its curves.
 
     The `validation` plots are of training letters that it is not shown. A Keras callback may act on their loss.
     """

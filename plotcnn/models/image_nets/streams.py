@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Stream(IntEnum):
-    """What the numbers are for. Drawing more from one stream does not change another."""
+    """A stream of random numbers, named for its use. Drawing more from one stream does not change another."""
 
     SHOWN = 0
     TESTED = 1

@@ -1,4 +1,4 @@
-"""Have an engine train a net on what a recipe shows. Plots are made a batch at a time and never kept."""
+"""The training of a net by an engine, on what a recipe shows. Plots are made a batch at a time and never kept."""
 
 from collections.abc import Iterator
 from itertools import chain

@@ -1,4 +1,4 @@
-"""What the tuned recipe draws: flashes whose noise has been made white, so that the response stands out in a plot.
+"""The tuned recipe's whitening, which makes the flashes' noise white, so that the response stands out in a plot.
 
 EEG's large slow waves are shared by all channels and fill a plain plot, while the P300 lies in small differences
 between them. PlotNet's solver gives that noise's covariance and the response, and so the whitening and a teacher.
@@ -22,7 +22,7 @@ _ROUNDS = 20
 
 
 def shortening(samples: int) -> np.ndarray:
-    """The (samples, columns) matrix that leaves no more values than a few letters can support."""
+    """Return the (samples, columns) matrix that resamples to no more values than a few letters can support."""
     return resampler(samples, int(np.clip(samples, _FEWEST_SAMPLES, _MOST_SAMPLES))).astype(np.float32)
 
 
@@ -33,7 +33,7 @@ def shorten(scaled: np.ndarray, channels: list[int]) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Whitening:
-    """From (flashes, channels, columns) to (flashes, planes, columns), in which a target lies at `response` / 2.
+    """A map from (flashes, channels, columns) to (flashes, planes, columns), in which a target is at `response` / 2.
 
     `centre` is midway between the classes. `root` is the symmetric inverse root of the noise (ZCA whitening), which
     leaves each value nearest to its own electrode and time. `gate` is PlotNet's, and draws an artefact small.
@@ -47,7 +47,7 @@ class Whitening:
 
     @classmethod
     def from_arrays(cls, stored: Weights) -> "Whitening | None":
-        """The inverse of `to_arrays`; None for a net that reads plain plots."""
+        """Read the whitening from the arrays that `to_arrays` gives. Return None for a net that reads plain plots."""
         if "whitening.root" not in stored:
             return None
         gate = {"usual": stored["whitening.usual"], "filters": stored["whitening.filters"]}
@@ -55,7 +55,7 @@ class Whitening:
         return cls(means[0], stored["whitening.mix"], stored["whitening.root"], means[1], gate)
 
     def to_arrays(self) -> Weights:
-        """As `weights.npz` holds it."""
+        """Return the whitening's arrays, as `weights.npz` holds them."""
         return {
             "whitening.centre": self.centre,
             "whitening.mix": self.mix,
@@ -66,16 +66,16 @@ class Whitening:
         }
 
     def deviations(self, X: np.ndarray) -> np.ndarray:
-        """The flashes from the centre and through the gate, still on their own electrodes."""
+        """Return the flashes less the centre and times their gate, still on their own electrodes."""
         return layers.gate(X, self.gate)[:, None, None] * (X - self.centre)
 
     def whiten(self, deviations: np.ndarray) -> np.ndarray:
-        """The waveforms that are drawn."""
+        """Turn the flashes' `deviations` into the whitened waveforms that are drawn."""
         mixed = self.mix @ deviations
         return (mixed.reshape(len(mixed), -1) @ self.root).reshape(mixed.shape).astype(np.float32)
 
     def to_electrodes(self, slopes: np.ndarray) -> np.ndarray:
-        """How a score changes with each electrode's value, from how it changes with each drawn value."""
+        """Return how a score changes with each electrode's value, from how it changes with each drawn value."""
         return self.mix.T @ (slopes.reshape(len(slopes), -1) @ self.root).reshape(slopes.shape)
 
 
@@ -89,7 +89,7 @@ class Teacher(PlotNet):
         self.planes = planes
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:
-        """The net's own scaling has been done."""
+        """Return X as it is, since the plot net has scaled it already."""
         return X
 
     def _features(self, X: np.ndarray) -> np.ndarray:
@@ -110,7 +110,7 @@ class Teacher(PlotNet):
         return (self._solved.non_target + self._solved.response / 2).reshape(self.shape_)
 
     def _mixed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The (planes, channels) mix, and the noise and the response in those planes."""
+        """Return the (planes, channels) mix, and the noise and the response in those planes."""
         posterior = self._solved
         channels, columns = self.shape_
         noise, response = posterior.noise.reshape(2 * self.shape_), posterior.response.reshape(self.shape_)
@@ -128,7 +128,7 @@ class Teacher(PlotNet):
         return mix[None], np.tensordot(mix, noise, 1).transpose(0, 2, 1) @ mix, mix @ response
 
     def whitening(self) -> Whitening:
-        """In its planes, the teacher's score of a flash is the sum of its product with the response."""
+        """Return the whitening, in whose planes a flash's score is the sum of its product with the response."""
         mix, noise, response = self._mixed()
         values, vectors = np.linalg.eigh(noise)
         root = vectors / np.sqrt(values) @ vectors.T

@@ -58,11 +58,11 @@ class PlotNet(Classifier):
 
     @property
     def plot_settings(self) -> PlotSettings:
-        """Filled plots on one scale."""
+        """The settings of PlotNet's plots, which are filled and on one scale."""
         return layers.PLOTS
 
     def score_plots(self, plots: np.ndarray) -> np.ndarray:
-        """`decision_function` from uint8 (flashes, 150, 150, channels), such as `render --run` writes."""
+        """Return `decision_function`'s scores of uint8 (flashes, 150, 150, channels), as `render --run` writes."""
         channels, columns = self.weights_["readout"].shape
         if plots.dtype != np.uint8 or plots.shape[1:] != (SIZE, SIZE, channels):
             raise PlotcnnError(f"plots must be uint8 (flashes, 150, 150, {channels}), not {plots.dtype} {plots.shape}.")
@@ -70,7 +70,10 @@ class PlotNet(Classifier):
         return self._for_second_class(self._calibrated(self._score(ink)))
 
     def undrawn_scores(self, X: np.ndarray) -> np.ndarray:
-        """`log_odds`, but for the rounding of the pixels. The decoder tries other delays with it."""
+        """Return `log_odds` without drawing, and so without the pixels' rounding.
+
+        The decoder tries other delays with it.
+        """
         scaled = self._scaled(X)
         return self._calibrated(self._score(layers.undrawn_ink(scaled, layers.columns_for(scaled.shape[-1]))))
 
@@ -87,7 +90,7 @@ class PlotNet(Classifier):
         maps, y, channels = examples.X, examples.y, self.shape_[0]
         self.weights_ = solver.learn_gate(maps)
         gates = layers.gate(maps, self.weights_)
-        if not hasattr(self, "shrinkage_"):  # it hardly depends on labels, so the fits that calibrate it share it
+        if not hasattr(self, "shrinkage_"):  # it hardly depends on labels, so probability scaling reuses it
             self.shrinkage_ = solver.choose_shrinkage(maps, y, gates)
         noise = solver.noise_of(SufficientStatistics.of(maps, y, gates), channels, self.shrinkage_, prior)
         self.lapsed_trials_ = lapsed_trials(examples, gates, noise, prior)
@@ -101,7 +104,7 @@ class PlotNet(Classifier):
             self._set_read_out(SufficientStatistics.empty(maps[0].size), pooled)
 
     def _set_read_out(self, statistics: SufficientStatistics, prior: Posterior | None) -> Posterior:
-        """Keep these, and solve the read-out from them."""
+        """Store the statistics and the prior, solve the read-out from them, and return the posterior."""
         self.weights_ = self.weights_ | statistics.to_arrays() | (prior.to_arrays() if prior else {})
         posterior = self._posterior()
         self.weights_ |= solver.read_out(posterior, self.shape_[0])
@@ -112,7 +115,7 @@ class PlotNet(Classifier):
         return solver.update(statistics, self.shape_[0], self.shrinkage_, prior)
 
     def adapted(self, X: np.ndarray, targets: np.ndarray, certainty: float = 1.0) -> Self:
-        """A copy that has also learned these flashes, each counting `certainty` times as much as a labelled one."""
+        """Return a copy that has also learned these flashes, each weighing `certainty` times a labelled one."""
         maps, other = self._features(self.scaled(X)), copy(self)
         labels = self._are_targets("targets", targets, len(maps))
         more = SufficientStatistics.of(maps, labels, layers.gate(maps, self.weights_), certainty)
@@ -123,20 +126,26 @@ class PlotNet(Classifier):
         return other
 
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        """Exact: the score is a gated sum over columns."""
+        """Return what each pixel column adds to each set's score.
+
+        It is exact, as the score is a gated sum over columns.
+        """
         used, places = np.unique(sets.clip(0), return_inverse=True)
         parts = layers.contributions(self._features(self.scaled(X)[used]), self.weights_)
         sums = total(parts, np.where(sets >= 0, places, -1)) * (self.calibration_.slope if self.calibration_ else 1)
         return np.repeat(sums, SIZE // sums.shape[-1], axis=-1) / (SIZE // sums.shape[-1])
 
     def channel_covariance(self) -> np.ndarray | None:
-        """A run of format 1 has it in the noise of its plots."""
+        """Return the covariance of the training's channels.
+
+        For a run of format 1, it comes from the noise of its plots.
+        """
         if self.covariance_ is not None:
             return self.covariance_
         return kronecker(self._posterior().noise, self.shape_[0])[0]
 
     def count_parameters(self) -> int:
-        """The weights of the forward pass; the running sums that adapting needs are not among them."""
+        """Return the number of weights in the forward pass. The running sums that adapting needs are not among them."""
         return sum(self.weights_[name].size for name in ("usual", "filters", "readout", "bias"))
 
 

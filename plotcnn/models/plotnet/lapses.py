@@ -1,4 +1,4 @@
-"""Find calibration letters during which the person looked away, or at another letter.
+"""The search for calibration letters during which the person looked away, or at another letter.
 
 Two such letters among three would teach the opposite of the truth.
 """
@@ -16,7 +16,7 @@ _FEWEST_TARGETS = 5
 
 
 def lapsed_trials(examples: Examples, gates: np.ndarray, noise: np.ndarray, prior: Posterior | None) -> list[int]:
-    """Letters that show no response though the others of their file, or the starting model, show a clear one."""
+    """Return the letters with no response, though the rest of their file, or the starting model, show a clear one."""
     if examples.trials is None:
         return []
     vectors, y = examples.X.reshape(len(gates), -1), examples.y

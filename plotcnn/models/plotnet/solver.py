@@ -26,18 +26,18 @@ _OTHER_PEOPLE = 0.35
 
 
 class Shrinkage(NamedTuple):
-    """How many flashes the noise's Kronecker and Toeplitz shapes are worth, and the Toeplitz one's part of that."""
+    """The noise's shrinkage: how many flashes its Kronecker and Toeplitz shapes are worth, and the latter's share."""
 
     flashes: float
     toeplitz: float
 
     def to_json(self) -> list[float]:
-        """As a run stores it."""
+        """Return the shrinkage as the list that a run stores."""
         return [self.flashes, self.toeplitz]
 
     @classmethod
     def from_json(cls, content: list[float]) -> "Shrinkage":
-        """The inverse of `to_json`."""
+        """Read the shrinkage from the list that `to_json` gives."""
         return cls(flashes=content[0], toeplitz=content[1])
 
 
@@ -52,23 +52,23 @@ class SufficientStatistics:
 
     @classmethod
     def of(cls, maps: np.ndarray, y: np.ndarray, gates: np.ndarray, certainty: float = 1.0) -> "SufficientStatistics":
-        """From (flashes, channels, columns)."""
+        """Work out the statistics of (flashes, channels, columns) maps."""
         vectors, classes = maps.reshape(len(maps), maps.shape[1] * maps.shape[2]), certainty * np.eye(2)[y].T
         weighted = vectors * np.sqrt(certainty * gates, dtype=np.float64)[:, None]
         return cls(classes.sum(axis=1), classes @ gates, (classes * gates) @ vectors, weighted.T @ weighted)
 
     @classmethod
     def empty(cls, size: int) -> "SufficientStatistics":
-        """Of no flashes."""
+        """Return the statistics of no flashes, which are all zero."""
         return cls(np.zeros(2), np.zeros(2), np.zeros((2, size)), np.zeros((size, size)))
 
     @classmethod
     def from_arrays(cls, stored: Weights) -> "SufficientStatistics":
-        """The inverse of `to_arrays`."""
+        """Read the statistics from the arrays that `to_arrays` gives."""
         return cls(stored["memory.counts"], stored["memory.masses"], stored["memory.sums"], stored["memory.moment"])
 
     def to_arrays(self) -> Weights:
-        """As `weights.npz` holds them."""
+        """Return the statistics as the arrays that `weights.npz` holds."""
         sizes = {"memory.counts": self.counts, "memory.masses": self.masses}
         return sizes | {"memory.sums": self.sums, "memory.moment": self.moment}
 
@@ -77,7 +77,7 @@ class SufficientStatistics:
 
     @property
     def means(self) -> np.ndarray:
-        """(2, features): non-target, then target."""
+        """The (2, features) means of the classes: the non-target's, then the target's."""
         return self.sums / np.maximum(self.masses, 1e-9)[:, None]
 
     @property
@@ -92,7 +92,7 @@ class SufficientStatistics:
 
     @property
     def variance_factor(self) -> float:
-        """The covariance of `response` is `noise` times this."""
+        """The factor by which `noise` is multiplied to give the covariance of `response`."""
         return float((1 / np.maximum(self.masses, 1e-9)).sum())
 
 
@@ -108,18 +108,21 @@ class Posterior:
 
     @classmethod
     def from_arrays(cls, stored: Weights) -> "Posterior | None":
-        """The inverse of `to_arrays`; None for a model that started afresh."""
+        """Read a model's prior from the arrays that `to_arrays` gives. Return None for a model that started afresh."""
         keys = ("start.noise", "start.non_target", "start.response", "start.space", "start.time")
         return cls(*(stored[key] for key in keys)) if "start.noise" in stored else None
 
     def to_arrays(self) -> Weights:
-        """As `weights.npz` holds a model's prior."""
+        """Return the arrays in which `weights.npz` holds this posterior as a model's prior."""
         means = {"start.non_target": self.non_target, "start.response": self.response}
         return {"start.noise": self.noise, **means, "start.space": self.space, "start.time": self.time}
 
 
 def learn_gate(maps: np.ndarray) -> Weights:
-    """Filters whose outputs on these plots are uncorrelated, at a usual strength of 1. They need no labels."""
+    """Learn the gate's filters, whose outputs on these plots are uncorrelated, at a usual strength of 1.
+
+    They need no labels.
+    """
     maps = maps[:: -(-len(maps) // _MOST_ROWS)]
     usual = maps.mean(axis=0)
     rows = layers.windows(maps - usual).reshape(-1, layers.KERNEL * maps.shape[1]).astype(np.float64)
@@ -130,7 +133,7 @@ def learn_gate(maps: np.ndarray) -> Weights:
 
 
 def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> Shrinkage:
-    """The Kronecker and Toeplitz shrinkage under which the earlier flashes best foretell the later ones' noise."""
+    """Return the Kronecker and Toeplitz shrinkage under which earlier flashes best foretell the later ones' noise."""
     half, channels = len(y) // 2, maps.shape[1]
     early = SufficientStatistics.of(maps[:half], y[:half], gates[:half])
     late = slice(half, None, -(-half // 500))
@@ -146,7 +149,7 @@ def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> Shri
 
 
 def _shrunk(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
-    """`share` of the noise is replaced by simpler shapes: `steady` of that by the Toeplitz one."""
+    """Return the noise with `share` of it replaced by simpler shapes, and `steady` of that by the Toeplitz one."""
     noise = floored(noise, _FLOOR / 2)
     simple = (1 - steady) * np.kron(*kronecker(noise, channels)) + (steady and steady * toeplitz(noise, channels))
     return floored((1 - share) * noise + share * simple, _FLOOR / 2)
@@ -155,14 +158,14 @@ def _shrunk(noise: np.ndarray, channels: int, share: float, steady: float) -> np
 def noise_of(
     statistics: SufficientStatistics, channels: int, shrinkage: Shrinkage, prior: Posterior | None
 ) -> np.ndarray:
-    """The covariance of a flash around its class's mean."""
+    """Return the covariance of a flash around its class's mean."""
     flashes, (worth, steady) = statistics.counts.sum(), shrinkage
     own = _shrunk(statistics.noise, channels, worth / (worth + flashes), steady)
     return own if prior is None else (flashes * own + _START_FLASHES * prior.noise) / (flashes + _START_FLASHES)
 
 
 def update(statistics: SufficientStatistics, channels: int, shrinkage: Shrinkage, prior: Posterior | None) -> Posterior:
-    """What the remembered flashes and the starting model say together."""
+    """Return the posterior that the remembered flashes and the starting model give together."""
     if prior is not None and statistics.counts.min() < 1e-6:
         return prior
     noise = noise_of(statistics, channels, shrinkage, prior)
@@ -183,7 +186,7 @@ def _empirical_bayes(measured: np.ndarray, prior: np.ndarray, error: np.ndarray)
 
 
 def _spread(responses: np.ndarray, noise: np.ndarray, channels: int, reach: float = np.inf) -> tuple[np.ndarray, ...]:
-    """The two factors of a covariance from which these responses could have come: a few scalp patterns and times."""
+    """Return the two factors of a covariance that could have given these responses: a few scalp patterns and times."""
     space, time = kronecker(noise, channels)
     time, shaped = floored(time, 0.01), responses.reshape(len(responses), channels, -1)
     own_space = np.mean([response @ np.linalg.solve(time, response.T) for response in shaped], axis=0)
@@ -199,7 +202,7 @@ def _spread(responses: np.ndarray, noise: np.ndarray, channels: int, reach: floa
 
 
 def population_prior(posterior: Posterior, files: list[SufficientStatistics], channels: int) -> Posterior | None:
-    """A prior for a new person, if these files' responses differ as much as people's do."""
+    """Return a prior for a new person if these files' responses differ as much as people's do, or else None."""
     files = [statistics for statistics in files if statistics.counts.min() >= 2]
     if len(files) < 2:
         return None
@@ -218,7 +221,7 @@ def population_prior(posterior: Posterior, files: list[SufficientStatistics], ch
 
 
 def read_out(posterior: Posterior, channels: int) -> Weights:
-    """The last layer."""
+    """Solve the weights of the last layer, Fisher's discriminant, from the posterior."""
     weights = solve(posterior.noise, posterior.response)
     return {
         "readout": weights.reshape(channels, -1),

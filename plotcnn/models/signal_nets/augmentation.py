@@ -1,4 +1,4 @@
-"""What an epoch shows a net: as many targets as non-targets, made in one of the papers' ways or in ours."""
+"""The flashes that an epoch shows a net: as many targets as non-targets, made in one of the papers' ways or in ours."""
 
 from collections.abc import Callable
 
@@ -13,29 +13,29 @@ _NOISE = 0.5
 
 
 def replicated(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
-    """Each target is shown as often as it takes."""
+    """Return an epoch in which the flashes of the rarer class are repeated until the classes are level."""
     chosen = np.concatenate([np.resize(np.flatnonzero(y == label), np.bincount(y).max()) for label in (0, 1)])
     return X[chosen], y[chosen]
 
 
 def bootstrapped(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
-    """Targets are drawn with replacement."""
+    """Return an epoch of all the non-targets, and as many targets drawn with replacement."""
     chosen = np.r_[np.flatnonzero(y == 0), rng.choice(np.flatnonzero(y == 1), (y == 0).sum())]
     return X[chosen], y[chosen]
 
 
 def averaged(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
-    """Averages of two to six targets are added as new targets."""
+    """Return an epoch in which averages of two to six targets are added as new targets."""
     lacking = max(1, (y == 0).sum() - y.sum())
     sets = first(rng.choice(np.flatnonzero(y == 1), (lacking, 6)), rng.integers(2, 7, lacking))
     return np.concatenate([X, average(X, sets)]), np.r_[y, np.ones(lacking, dtype=int)]
 
 
 def remixed(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
-    """Each class's average, under a blend of two flashes' noise at full strength and a little white noise.
+    """Return an epoch of new flashes: a class's average, plus a blend of two flashes' noise and a little white noise.
 
-    No flash is ever seen twice, so there is none to learn by heart; and unlike a plain average, a new target is as
-    noisy as a real one.
+    The blend is at full strength. No flash is ever seen twice, so there is none to learn by heart; and unlike a plain
+    average, a new target is as noisy as a real one.
     """
     means, size = (
         np.stack([X[y == label].mean(axis=0) for label in (0, 1)]),

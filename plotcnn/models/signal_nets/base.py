@@ -1,4 +1,4 @@
-"""What the nets that read the signal share: two recipes, a fixed first step, training and scoring."""
+"""The parts that the nets which read the signal share: two recipes, a fixed first step, training and scoring."""
 
 import gc
 from dataclasses import replace
@@ -22,10 +22,11 @@ if TYPE_CHECKING:
 
 
 class SignalNet(Seeded, Classifier):
-    """A paper supplies its `recipes`, `_layers`, and `_as_published` for what it does to a segment first.
+    """The base of the nets that read the signal.
 
-    The tuned recipe whitens the segments in its place: EEG's large slow waves, shared by all channels, otherwise take
-    up the training while the P300 hides in the small directions.
+    A paper supplies its `recipes`, `_layers`, and `_as_published` for what it does to a segment first. The tuned recipe
+    whitens the segments in its place: EEG's large slow waves, shared by all channels, otherwise take up the training
+    while the P300 hides in the small directions.
     """
 
     recipes: ClassVar[dict[str, Recipe]]
@@ -45,7 +46,10 @@ class SignalNet(Seeded, Classifier):
         self.random_state = random_state
 
     def _layers(self, keras: Any, signal: Any) -> Any:
-        """From (samples, channels) to one logit. The layer that mixes the channels is named "spatial"."""
+        """Apply the layers that lead from (samples, channels) to one logit.
+
+        The one that mixes channels is "spatial".
+        """
         raise NotImplementedError
 
     def _as_published(self, X: np.ndarray) -> np.ndarray:
@@ -55,7 +59,7 @@ class SignalNet(Seeded, Classifier):
         return dict(zip(("space", "time"), whitening(X), strict=True)) if self.recipe == "tuned" else {}
 
     def _prepared(self, X: np.ndarray) -> np.ndarray:
-        """(flashes, samples, channels), as the net takes it."""
+        """Return (flashes, samples, channels) as the net takes them: whitened, or prepared as published."""
         X = self.weights_["space"] @ X @ self.weights_["time"] if "space" in self.weights_ else self._as_published(X)
         return np.ascontiguousarray(X.transpose(0, 2, 1), dtype=np.float32)
 
@@ -65,7 +69,7 @@ class SignalNet(Seeded, Classifier):
         return replace(recipe, epochs=self.epochs) if self.epochs else recipe
 
     def build(self, samples: int, channels: int) -> Any:
-        """An untrained Keras model for segments of this size."""
+        """Build an untrained Keras model for segments of this size."""
         from .trainer import build
 
         return build(self._layers, samples, channels, self._seed)
@@ -100,7 +104,7 @@ class SignalNet(Seeded, Classifier):
         return [weight for name, weight in sorted(self.weights_.items()) if name.startswith("layer")]
 
     def _model(self) -> Any:
-        """The trained Keras model, built once for as long as the weights stay the same."""
+        """Return the trained Keras model, built once for as long as the weights stay the same."""
         return last_built(self._new_model, *self._layer_weights())
 
     def _new_model(self) -> Any:
@@ -109,14 +113,14 @@ class SignalNet(Seeded, Classifier):
         return model
 
     def to_keras(self) -> Any:
-        """The trained net as a new Keras model, which takes what `decision_function` takes and gives what it gives."""
+        """Return the trained net as a new Keras model, with the same input and output as `decision_function`."""
         from .export import standalone
 
         check_is_fitted(self)
         return standalone(self._new_model(), self.scale_, self.clip_, *self._space_and_time())
 
     def _space_and_time(self) -> tuple[np.ndarray, np.ndarray]:
-        """The matrices that `_prepared` multiplies a flash by, from the left and from the right."""
+        """Return the matrices that `_prepared` multiplies a flash by, from the left and from the right."""
         if "space" in self.weights_:
             return self.weights_["space"], self.weights_["time"]
         if type(self)._as_published is not SignalNet._as_published:
@@ -135,10 +139,10 @@ class SignalNet(Seeded, Classifier):
         return np.array(self._model().get_layer("spatial").kernel)
 
     def spatial_filters(self) -> np.ndarray:
-        """Over the recording's channels, with the whitening folded in."""
+        """Return the spatial filters over the recording's channels, with the whitening folded in."""
         filters = self._spatial_kernel().T
         return filters @ self.weights_["space"] if "space" in self.weights_ else filters
 
     def count_parameters(self) -> int:
-        """The net's weights, batch norms' running averages included."""
+        """Return the number of the net's weights, batch norms' running averages included."""
         return sum(weight.size for weight in self._layer_weights())

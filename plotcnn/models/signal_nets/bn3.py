@@ -79,6 +79,6 @@ class BN3(SignalNet):
         return layers.Dense(1, name="logit")(x)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
-        """The paper adds up probabilities, and the tuned recipe log odds."""
+        """Return what a code's flashes add up: probabilities in the paper's recipe, and log odds in the tuned one."""
         scores = super().summands(X, scores)
         return 4 * (expit(scores) - 0.5) if self.recipe == "paper" else scores

@@ -15,7 +15,7 @@ _REDUCED = ("fz", "cz", "pz", "p3", "p4", "po7", "po8", "oz")
 
 
 class CNNFE(MSCNN):
-    """All electrodes: ten spatial filters, fifty temporal ones, and the output.
+    """Cecotti's net on all electrodes: ten spatial filters, fifty temporal ones, and the output.
 
     Parameters
     ----------
@@ -136,6 +136,6 @@ class CNNRE(CNNFE):
         return self.weights_["picking"] @ super()._as_published(X)
 
     def spatial_filters(self) -> np.ndarray:
-        """Zero on the electrodes that are left out."""
+        """Return the spatial filters, which are zero on the electrodes that are left out."""
         filters = super().spatial_filters()
         return filters @ self.weights_["picking"] if "picking" in self.weights_ else filters

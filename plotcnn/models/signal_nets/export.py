@@ -8,7 +8,10 @@ from ..backend import keras, usual_settings
 
 @usual_settings()
 def standalone(net: keras.Model, scale: Scale, clip: float, space: np.ndarray, time: np.ndarray) -> keras.Model:
-    """From (channels, samples) to the logit. A scaled flash X reaches `net` as the transpose of space @ X @ time."""
+    """Build one model from (channels, samples) to the logit, with the scaling and the whitening inside it.
+
+    A scaled flash X reaches `net` as the transpose of space @ X @ time.
+    """
     ops = keras.ops
     flashes = keras.Input((space.shape[1], len(time)))
     x = flashes - ops.mean(flashes, axis=-1, keepdims=True) if scale.level else flashes
@@ -28,5 +31,8 @@ def _times(x: keras.KerasTensor, matrix: np.ndarray, name: str) -> keras.KerasTe
 
 
 def _without_penalty(layer: keras.Layer) -> keras.Layer:
-    """A layer of ours only adds to the loss, and could not be loaded where there is no plotcnn."""
+    """Return a layer of Keras' own as it is, and an identity in the place of one of ours.
+
+    A layer of ours only adds to the loss, and could not be loaded where there is no plotcnn.
+    """
     return layer if type(layer).__module__.startswith("keras.") else keras.layers.Identity()

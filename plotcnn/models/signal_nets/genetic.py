@@ -20,12 +20,15 @@ class Landscape:
 
     @classmethod
     def of(cls, gradients: np.ndarray) -> "Landscape":
-        """From (batches, weights) gradients, as in YellowFin (Zhang and Mitliagkas), whose equations the paper uses."""
+        """Measure the landscape from (batches, weights) gradients.
+
+        The equations, which the paper uses, are those of YellowFin (Zhang and Mitliagkas).
+        """
         squares = np.square(gradients, dtype=np.float64).sum(axis=1) + 1e-12
         return cls(squares.min(), squares.max(), gradients.var(axis=0).sum(), np.sqrt(squares).mean() / squares.mean())
 
     def setting(self, genes: np.ndarray) -> tuple[float, float]:
-        """The learning rate and momentum for two genes from 0 to 1, which span just what the constraints allow."""
+        """Return the learning rate and momentum for two genes from 0 to 1, which span just the allowed range."""
         spread = np.sqrt(self.steepest / self.flattest)
         least = (spread - 1) / (spread + 1)
         root = least + genes[1] * (1 - least) * 0.999
@@ -33,13 +36,13 @@ class Landscape:
         return float(low * (high / low) ** genes[0]), float(root**2)
 
     def cost(self, genes: np.ndarray) -> float:
-        """The paper's stand-in for the squared distance from the minimum after a step."""
+        """Return the paper's stand-in for the squared distance from the minimum after a step."""
         rate, momentum = self.setting(genes)
         return momentum * self.distance**2 + rate**2 * self.variance
 
 
 def search(landscape: Landscape, rng: np.random.Generator) -> tuple[float, float, list[float]]:
-    """The best learning rate and momentum, and the best cost of each generation."""
+    """Return the best learning rate and momentum, and the best cost of each generation."""
 
     def mutate(offspring: np.ndarray, _: Any) -> np.ndarray:
         return (offspring + rng.normal(0, _MUTATION, offspring.shape)).clip(0, 1)

@@ -97,9 +97,9 @@ class MSCNN(SignalNet):
         return self._trainer(model, recipe).train(examples, training.validation, f"Tuning {type(self).__name__}")
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
-        """The paper scores the average of the repetitions, and the tuned recipe adds up their scores."""
+        """Return the scaled flashes, whose average the paper scores; or their scores, which the tuned recipe adds."""
         return super().summands(X, scores) if self.recipe == "tuned" else self._scaled(X)
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
-        """The sum of the scores, or for the paper's recipe the score of the average."""
+        """Return the sum of the scores, or for the paper's recipe the score of the average."""
         return sums if self.recipe == "tuned" else self._score_averages(average_of_sums(sums, counts), counts)

@@ -87,7 +87,10 @@ class OGMP(SignalNet):
         return {"lowest": X.min(axis=(0, 2))[:, None], "range": np.ptp(X, axis=(0, 2)).clip(1e-3)[:, None]}
 
     def _as_published(self, X: np.ndarray) -> np.ndarray:
-        """Each channel from 0 to 1. A run of format 1 has the limits of the clipping in place of its own range."""
+        """Scale each channel from 0 to 1.
+
+        A run of format 1 has the limits of the clipping in place of its own range.
+        """
         return (X - self.weights_.get("lowest", -self.clip_)) / self.weights_.get("range", 2 * self.clip_)
 
     def _layers(self, keras: Any, signal: Any) -> Any:

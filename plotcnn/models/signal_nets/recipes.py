@@ -1,4 +1,4 @@
-"""How a net is trained."""
+"""The recipes by which the nets that read the signal are trained."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,10 @@ from .augmentation import Augmentation, remixed
 
 @dataclass(frozen=True)
 class Recipe:
-    """Training lasts `epochs`, or else `steps`. The rate shrinks by `decay` each step; None is a rise and a fall."""
+    """The settings with which a net that reads the signal is trained.
+
+    Training lasts `epochs`, or else `steps`. The rate shrinks by `decay` each step; None is a rise and a fall.
+    """
 
     augment: Augmentation
     optimiser: str
@@ -19,7 +22,7 @@ class Recipe:
     decay: float | None = 1.0
 
     def rate_at(self, step: int, steps: int) -> float:
-        """The learning rate of this step."""
+        """Return the learning rate of this step."""
         return self.rate * (min(0.1 + 10 * step / steps, 1 - step / steps) if self.decay is None else self.decay**step)
 
 

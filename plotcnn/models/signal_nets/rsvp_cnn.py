@@ -107,7 +107,10 @@ class RSVPCNN(SignalNet):
 
 
 def _to_length(samples: int) -> np.ndarray:
-    """Two poolings would leave next to nothing of a short segment, and a long one would swell the dense layer."""
+    """Return the matrix that resamples a segment to between 32 and 64 samples.
+
+    Two poolings would leave next to nothing of a short segment, and a long one would swell the dense layer.
+    """
     return resampler(samples, int(np.clip(samples, _FEWEST_SAMPLES, _SAMPLES))).astype(np.float32)
 
 

@@ -1,10 +1,10 @@
-"""What OGMP keeps of its searches, for the report."""
+"""The records that OGMP keeps of its searches, for the report."""
 
 from typing import Any, NamedTuple
 
 
 class Search(NamedTuple):
-    """What one genetic search chose, and the best cost of each generation."""
+    """The learning rate and momentum that one genetic search chose, and the best cost of each generation."""
 
     rate: float
     momentum: float
@@ -12,7 +12,7 @@ class Search(NamedTuple):
 
 
 class Validated(NamedTuple):
-    """How one way of setting the optimiser did on the validation flashes."""
+    """The results on the validation flashes of one way of setting the optimiser."""
 
     true_positives: float
     false_positives: float
@@ -20,17 +20,17 @@ class Validated(NamedTuple):
 
 
 def searches_to_json(searches: list[Search]) -> list[dict[str, Any]]:
-    """As a run stores them."""
+    """Return the searches as the JSON that a run stores."""
     return [{"rate": each.rate, "momentum": each.momentum, "costs": each.costs} for each in searches]
 
 
 def searches_from_json(content: list[dict[str, Any]]) -> list[Search]:
-    """The inverse of `searches_to_json`."""
+    """Read the searches from the JSON that `searches_to_json` gives."""
     return [Search(each["rate"], each["momentum"], each["costs"]) for each in content]
 
 
 def validated_to_json(validated: dict[str, Validated]) -> dict[str, Any]:
-    """As a run stores them."""
+    """Return the validation results as the JSON that a run stores."""
     return {
         name: {"true": each.true_positives, "false": each.false_positives, "history": each.history}
         for name, each in validated.items()
@@ -38,5 +38,5 @@ def validated_to_json(validated: dict[str, Validated]) -> dict[str, Any]:
 
 
 def validated_from_json(content: dict[str, Any]) -> dict[str, Validated]:
-    """The inverse of `validated_to_json`."""
+    """Read the validation results from the JSON that `validated_to_json` gives."""
     return {name: Validated(each["true"], each["false"], each["history"]) for name, each in content.items()}

@@ -1,4 +1,4 @@
-"""Build, train and run a Keras model that maps (samples, channels) to one logit."""
+"""The building, training and running of a Keras model that maps (samples, channels) to one logit."""
 
 from collections.abc import Callable
 from typing import Any, Self
@@ -16,20 +16,20 @@ _BATCH, _MOST_VALIDATED, _MOST_POINTS = 512, 768, 40
 
 
 def build(layers: Callable[[Any, Any], Any], samples: int, channels: int, seed: int) -> keras.Model:
-    """The same seed gives the same first weights and the same dropout."""
+    """Build a Keras model from `layers`. The same seed gives the same first weights and the same dropout."""
     with seeded(seed), usual_settings():
         signal = keras.Input((samples, channels))
         return keras.Model(signal, layers(keras, signal))
 
 
 def logits(model: keras.Model, X: np.ndarray) -> np.ndarray:
-    """The model's output for each of (flashes, samples, channels)."""
+    """Return the model's output for each of (flashes, samples, channels)."""
     batches = (X[start : start + _BATCH] for start in range(0, len(X), _BATCH))
     return np.nan_to_num(np.concatenate([model(at_least_two(b), training=False).numpy()[: len(b), 0] for b in batches]))
 
 
 class Trainer:
-    """Minimises cross-entropy plus the model's own penalties.
+    """A trainer of a Keras model, which minimises cross-entropy plus the model's own penalties.
 
     `before_epoch`, if set, gets the epoch's flashes and labels, and returns the learning rate and momentum for it.
     """
@@ -59,7 +59,7 @@ class Trainer:
         return outputs
 
     def gradient(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """The loss's gradient on a batch, as one vector. Nothing is updated."""
+        """Return the loss's gradient on a batch, as one vector. Nothing is updated."""
         return np.concatenate([part.numpy().ravel() for part in self._probe(X, y.astype(np.float32))[0]])
 
     def logits(self, X: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Where older pickles look for the paper's nets."""
+"""The module in which older pickles look for the paper's nets."""
 
 from ..image_nets.estimators import MSV16, SV16, VGG16
 

@@ -1,4 +1,4 @@
-"""Where older pickles look for the estimator of a user's net."""
+"""The module in which older pickles look for the estimator of a user's net."""
 
 from ..image_nets.keras_net import KerasNet
 

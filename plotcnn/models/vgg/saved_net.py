@@ -1,4 +1,4 @@
-"""Where older pickles look for a user's net that was read from a file."""
+"""The module in which older pickles look for a user's net that was read from a file."""
 
 from ..image_nets.saved_net import SavedNet
 

@@ -1,4 +1,4 @@
-"""How the nets' loops are compiled and spread over the cores."""
+"""Helpers that compile the nets' loops and spread them over the cores."""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -20,7 +20,10 @@ _OPTIONS: dict[str, Any] = {
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Numba's machine code, which lets go of Python's lock. It is kept on the disk if there is a place for it."""
+    """Compile a function with Numba to machine code that lets go of Python's lock.
+
+    The code is kept on the disk if there is a place for it.
+    """
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:

@@ -12,13 +12,13 @@ _PLOTS_A_PASS = 4  # the maps of more would not stay in the processor's cache
 
 
 def in_passes(batch: np.ndarray) -> list[np.ndarray]:
-    """A batch in parts of a few plots. There is an even number of them, which two cores share equally."""
+    """Split a batch into parts of a few plots. There is an even number of them, which two cores share equally."""
     pairs = -(-len(batch) // (2 * _PLOTS_A_PASS))
     return np.array_split(batch, min(len(batch), 2 * pairs))
 
 
 def count_blocks(weights: list[np.ndarray]) -> int:
-    """How many convolutions a net has."""
+    """Return how many convolutions a net has."""
     return sum(weight.ndim == 4 for weight in weights)
 
 
@@ -32,7 +32,10 @@ class Pass(NamedTuple):
 
 
 class Convolutions:
-    """`weights` are each block's kernel and bias in turn, as Keras has them. Later changes to them are not seen."""
+    """A net's blocks of convolution and pooling.
+
+    `weights` are each block's kernel and bias in turn, as Keras has them. Later changes to them are not seen.
+    """
 
     def __init__(self, weights: list[np.ndarray]) -> None:
         self._planes = weights[0].shape[2]
@@ -41,7 +44,7 @@ class Convolutions:
         self._biases = [np.array(bias) for bias in weights[1::2]]
 
     def forward(self, plots: np.ndarray, *, learning: bool = False) -> Pass:
-        """From uint8 (plots, 150, 150, planes)."""
+        """Run uint8 (plots, 150, 150, planes) through every block."""
         found = edges.edges_of(plots)
         (values, rows), winners = edges.forward(found, self._spans, self._biases[0], learning=learning)
         kept = []
@@ -52,12 +55,12 @@ class Convolutions:
         return Pass(Maps(values, rows), found, winners, kept)
 
     def of_blank(self) -> np.ndarray:
-        """The last (height, width, filters) maps of a plot with no ink."""
+        """Return the last (height, width, filters) maps of a plot with no ink."""
         values, rows = self.forward(np.zeros((1, SIZE, SIZE, self._planes), np.uint8)).maps
         return values[rows[0]]
 
     def backward(self, done: Pass, of_features: np.ndarray) -> list[np.ndarray]:
-        """The weights' gradients, from the (plots, features) one of the flattened maps."""
+        """Return the weights' gradients, from the (plots, features) gradient of the flattened maps."""
         values = done.maps.values
         gradient = np.zeros_like(values)
         add_by_row(gradient, done.maps.rows.ravel(), of_features.reshape(-1, values.shape[1]))

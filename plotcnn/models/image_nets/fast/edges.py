@@ -19,9 +19,10 @@ _SHARED = blank(0).shared
 
 
 class Edges(NamedTuple):
-    """Each change's pixel `row`, `plane` and `size`, column by column. Those of column c begin at `starts[c]`.
+    """The changes down the plots' pixel columns, each with its `row`, `plane` and `size`.
 
-    `bands` are (plots, 75, 2): the first pooled row that ink reaches in each pooled column, and the one after the last.
+    They are listed column by column, and those of column c begin at `starts[c]`. `bands` are (plots, 75, 2): the first
+    pooled row that ink reaches in each pooled column, and the one after the last.
     """
 
     row: np.ndarray
@@ -32,7 +33,7 @@ class Edges(NamedTuple):
 
 
 def edges_of(plots: np.ndarray) -> Edges:
-    """From uint8 (plots, 150, 150, planes)."""
+    """Find the changes down each pixel column of uint8 (plots, 150, 150, planes)."""
     planes = plots.shape[-1]
     pixels = np.zeros(1 + len(plots) * SIZE * planes * _HEIGHT, np.uint8)
     pixels[1:].reshape(len(plots), SIZE, planes, _HEIGHT)[..., :SIZE] = by_column(plots)
@@ -70,12 +71,12 @@ def _described(pixels: np.ndarray, changes: np.ndarray, plots: int, planes: int)
 
 
 def as_spans(kernel: np.ndarray) -> np.ndarray:
-    """Keras' (3, 3, planes, 32) kernel as (columns, planes, 96): what a change adds to the three rows around it."""
+    """Return Keras' (3, 3, planes, 32) kernel as (columns, planes, 96): what a change adds to the 3 rows around it."""
     return np.ascontiguousarray(kernel[::-1].transpose(1, 2, 0, 3)).reshape(3, -1, _SPAN)
 
 
 def forward(edges: Edges, spans: np.ndarray, bias: np.ndarray, *, learning: bool) -> tuple[Maps, np.ndarray]:
-    """The maps; and if `learning`, which of each pooling window's four values was the largest."""
+    """Return the first block's maps; and if `learning`, which of each pooling window's four values was the largest."""
     count = _SHARED + int(np.diff(edges.bands).clip(0).sum())
     values = np.empty((count, FILTERS), np.float32)
     values[0] = 0
@@ -87,7 +88,7 @@ def forward(edges: Edges, spans: np.ndarray, bias: np.ndarray, *, learning: bool
 
 
 def backward(edges: Edges, winners: np.ndarray, gradient: np.ndarray, planes: int) -> np.ndarray:
-    """The kernel's gradient, from that of the pooled values before the ReLU."""
+    """Return the kernel's gradient, from that of the pooled values before the ReLU."""
     spans = np.zeros((3, planes, _SPAN), np.float32)
     _backward(*edges, winners, gradient, spans)
     return spans.reshape(3, planes, 3, FILTERS).transpose(2, 0, 1, 3)[::-1]
@@ -160,7 +161,7 @@ def _name_winners(left: np.ndarray, right: np.ndarray, winners: np.ndarray) -> N
 
 @compiled
 def winner(first: float, second: float, third: float, fourth: float) -> int:
-    """The place of the largest value of a pooling window, row by row. Of equals it is the first."""
+    """Return the place of the largest value of a pooling window, row by row. Of equals it is the first."""
     if max(first, second) >= max(third, fourth):
         return 0 if first >= second else 1
     return 2 if third >= fourth else 3
@@ -177,7 +178,7 @@ def _backward(
     gradient: np.ndarray,
     spans: np.ndarray,
 ) -> None:
-    """`_forward` in reverse: each gradient goes to its winner, and the running sum goes up the column."""
+    """Run `_forward` in reverse: each gradient goes to its winner, and the running sum goes up the column."""
     column = np.zeros((SIZE + 3) * FILTERS, np.float32)
     first = _SHARED
     for plot in range(len(bands)):

@@ -8,7 +8,7 @@ from .net import FastNet
 
 
 class FastEngine:
-    """Runs one of the paper's nets from its `weights`, which training changes in place.
+    """The engine that runs one of the paper's nets without Keras, from `weights` that training changes in place.
 
     `dropout` is the share of the last feature maps that training drops, and `rng` decides which.
     """
@@ -20,7 +20,7 @@ class FastEngine:
         self._net: FastNet | None = None
 
     def train(self, plan: TrainingPlan) -> None:
-        """Take a step on each batch."""
+        """Train the net, with one Adam step on each of the plan's batches."""
         learner = Learner(self._weights, plan.loss, self._dropout, self._rng)
         for step, (plots, labels) in enumerate(plan.batches):
             learner.train(plots, labels, plan.rate_at(step / (plan.epochs * plan.steps)))
@@ -30,10 +30,10 @@ class FastEngine:
                 plan.after_epoch()
 
     def predict(self, plots: np.ndarray) -> np.ndarray:
-        """The logit of each of uint8 (plots, 150, 150, planes)."""
+        """Return the logit of each of uint8 (plots, 150, 150, planes)."""
         self._net = self._net or FastNet(self._weights)
         return self._net.predict(plots)
 
     def weights(self) -> list[np.ndarray]:
-        """The net's arrays, in Keras' order."""
+        """Return the net's arrays, in Keras' order."""
         return list(self._weights)

@@ -1,4 +1,4 @@
-"""Train one of the paper's nets with the arithmetic of Keras' `fit` and Adam, without TensorFlow."""
+"""The training of one of the paper's nets with the arithmetic of Keras' `fit` and Adam, without TensorFlow."""
 
 import numpy as np
 from scipy.special import expit
@@ -11,12 +11,18 @@ from .wide import WideLayer
 
 
 def dropout_mask(rng: np.random.Generator, shape: tuple[int, ...], dropout: float) -> np.ndarray:
-    """Zero for a dropped value. The others are scaled up, so that nothing need change when the net is used."""
+    """Return a mask that is zero for each dropped value.
+
+    The others are scaled up, so that nothing need change when the net is used.
+    """
     return (rng.integers(256, size=shape, dtype=np.uint8) >= round(256 * dropout)) * np.float32(1 / (1 - dropout))
 
 
 class Learner:
-    """Changes `weights` in place. `loss` is "cross-entropy" or "squared-error", both of the sigmoid output."""
+    """A trainer that changes `weights` in place.
+
+    `loss` is "cross-entropy" or "squared-error", of the sigmoid output.
+    """
 
     def __init__(self, weights: list[np.ndarray], loss: str, dropout: float, rng: np.random.Generator) -> None:
         self._dropout = dropout
@@ -51,7 +57,7 @@ class Learner:
             update(weight.reshape(-1), np.ravel(gradient), *moments, size)
 
     def _through_dense(self, sums: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
-        """From the first dense layer's product to the loss and back: its gradient, and those of `_dense`."""
+        """Run from the first dense layer's product to the loss and back. Return its gradient, and those of `_dense`."""
         first_bias, *later = self._dense
         sums = sums + first_bias
         inputs = []
@@ -66,7 +72,7 @@ class Learner:
         return errors, [errors.sum(axis=0), *gradients]
 
     def _of_logits(self, logits: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """The gradient of the batch's mean loss."""
+        """Return the gradient of the batch's mean loss with respect to the logits."""
         outputs = expit(logits)
         slope = 2 * outputs * (1 - outputs) if self._loss == "squared-error" else 1
         return slope * (outputs - labels) / len(labels)

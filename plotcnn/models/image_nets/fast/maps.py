@@ -18,7 +18,7 @@ FIRST_SIZE = SIZE // 2
 
 
 class Maps(NamedTuple):
-    """(rows, channels) `values`, and the (plots, height, width) `rows` of each position."""
+    """Feature maps, as a table of (rows, channels) `values` and the (plots, height, width) `rows` of each position."""
 
     values: np.ndarray
     rows: np.ndarray
@@ -32,13 +32,13 @@ class Blank(NamedTuple):
 
     @property
     def shared(self) -> int:
-        """How many rows of the table are the padding's or the blank plot's."""
+        """The number of rows of the table that are the padding's or the blank plot's."""
         return 1 + len(self.tiles)
 
 
 @cache
 def blank(block: int) -> Blank:
-    """After the block with this number, counted from 0. After the first, a blank plot is the same everywhere."""
+    """Return a blank plot after this block, counted from 0. After the first block it is the same everywhere."""
     if not block:
         return Blank(np.ones((FIRST_SIZE, FIRST_SIZE), np.int32), np.zeros((1, TILE * TILE), np.int32))
     before = blank(block - 1).rows
@@ -49,14 +49,14 @@ def blank(block: int) -> Blank:
 
 
 def joined(parts: list[Maps], shared: int) -> Maps:
-    """Several passes' maps as one. The first `shared` rows are the same in all of them."""
+    """Join several passes' maps into one. The first `shared` rows are the same in all of them."""
     offsets = np.cumsum([0, *(len(part.values) for part in parts[:-1])])
     rows = [np.where(part.rows < shared, part.rows, part.rows + at) for part, at in zip(parts, offsets, strict=True)]
     return Maps(np.concatenate([part.values for part in parts]), np.concatenate(rows))
 
 
 def tiles_of(rows: np.ndarray, block: int) -> tuple[np.ndarray, np.ndarray]:
-    """From the `rows` going into a block: the (tiles, 16) rows that it must compute from, and the rows coming out.
+    """Return the (tiles, 16) rows that a block must compute from, and the rows coming out, for the `rows` going in.
 
     Tile t becomes row t + 1. The blank plot's tiles come first.
     """

@@ -1,4 +1,4 @@
-"""Run one of the paper's nets with the arithmetic of Keras' `predict`, in far less time and without TensorFlow.
+"""The forward pass of the paper's nets: the arithmetic of Keras' `predict`, in far less time and without TensorFlow.
 
 Nothing here changes a result beyond rounding. What is blank in a plot is computed once (`maps`), the first convolution
 reads only the edges of the ink (`edges`), and the later ones take fewer products (`winograd`).
@@ -15,7 +15,7 @@ _PARTS = 4  # of the first dense layer. Fixed, so that sums are taken in the sam
 
 
 class FastNet:
-    """Reads uint8 (plots, 150, 150, planes) with `weights`, which must not change while it is in use."""
+    """A net that reads uint8 (plots, 150, 150, planes) with `weights`, which must not change while it is in use."""
 
     def __init__(self, weights: list[np.ndarray]) -> None:
         blocks = count_blocks(weights)
@@ -29,7 +29,7 @@ class FastNet:
 
     @one_blas_thread()
     def predict(self, plots: np.ndarray) -> np.ndarray:
-        """The logit of each plot."""
+        """Return the logit of each plot."""
         parts = on_every_core(lambda part: self._convolutions.forward(part).maps, in_passes(plots))
         maps = joined(parts, self._blank.shared)
         added = on_every_core(lambda part: self._added_by_ink(maps, part), range(_PARTS))
@@ -39,7 +39,7 @@ class FastNet:
         return sums[:, 0]
 
     def _added_by_ink(self, maps: Maps, part: int) -> np.ndarray:
-        """How this part's positions make the first dense layer's sums differ from a blank plot's."""
+        """Return how this part's positions make the first dense layer's sums differ from a blank plot's."""
         rows = maps.rows.reshape(len(maps.rows), -1)
         sums = np.zeros((len(rows), len(self._blank_sums)), np.float32)
         for position in range(part, rows.shape[1], _PARTS):

@@ -13,13 +13,13 @@ _EPSILON = np.float32(EPSILON)
 
 
 def step_size(learning_rate: float, step: int) -> np.float32:
-    """The rate with Adam's correction for moments that start at zero. Steps count from 1."""
+    """Return the learning rate with Adam's correction for moments that start at zero. Steps count from 1."""
     return np.float32(learning_rate * np.sqrt(1 - BETA2**step) / (1 - BETA1**step))
 
 
 @compiled
 def update(weights: np.ndarray, gradient: np.ndarray, means: np.ndarray, squares: np.ndarray, size: np.float32) -> None:
-    """Move flat `weights`, and their gradient's running `means` and mean `squares`."""
+    """Take one Adam step in place, on flat `weights` and their gradient's running `means` and mean `squares`."""
     for at in range(len(weights)):
         slope = _ZERO if abs(gradient[at]) < NOTHING else gradient[at]
         mean = means[at] + _NEW_MEAN * (slope - means[at])

@@ -1,4 +1,4 @@
-"""Train the first dense layer, which holds nearly all of a net's weights, in two passes over memory a step.
+"""The training of the first dense layer, which holds nearly all of a net's weights, in two passes over memory a step.
 
 Keras writes out the layer's gradient and then makes several more passes for Adam, and waits on memory throughout.
 Here each row of the gradient is made, used and dropped while it is in the cache, and inputs of zero are skipped.
@@ -15,7 +15,7 @@ _PARTS = 8  # fixed, so that sums are taken in the same order on any number of c
 
 
 class WideLayer:
-    """Trains `kernel` in place. Its inputs must come out of a ReLU."""
+    """The first dense layer, which trains `kernel` in place. Its inputs must come out of a ReLU."""
 
     def __init__(self, kernel: np.ndarray) -> None:
         self._kernel = kernel
@@ -25,7 +25,7 @@ class WideLayer:
         self._parts = list(pairwise(np.linspace(0, len(kernel), _PARTS + 1).astype(np.uint64)))
 
     def multiply(self, inputs: np.ndarray) -> np.ndarray:
-        """(plots, features) `inputs` times the kernel."""
+        """Return (plots, features) `inputs` times the kernel."""
         return np.sum(on_every_core(lambda part: _multiply_rows(*part, inputs, self._kernel), self._parts), axis=0)
 
     def learn(self, inputs: np.ndarray, errors: np.ndarray, size: np.float32) -> np.ndarray:
@@ -63,7 +63,10 @@ def _learn_rows(
     squares: np.ndarray,
     of_inputs: np.ndarray,
 ) -> None:
-    """Fill `of_inputs`. It stays zero where the input is zero, as the ReLU would make it."""
+    """Take an Adam step on these rows of the kernel, and fill `of_inputs` with the inputs' gradient.
+
+    That stays zero where the input is zero, as the ReLU would make it.
+    """
     gradient = np.empty(kernel.shape[1], np.float32)
     for row in range(start, stop):
         if not used[row]:  # its input has always been zero, so its moments are too, and Adam would not move it

@@ -28,7 +28,7 @@ _TILES_A_PASS = 120  # about what the processor's cache holds
 
 
 class Kept(NamedTuple):
-    """What `backward` needs of a block's forward pass."""
+    """The arrays that `backward` needs from a block's forward pass."""
 
     inputs: np.ndarray
     tiles: np.ndarray
@@ -36,14 +36,14 @@ class Kept(NamedTuple):
 
 
 def transformed(kernel: np.ndarray) -> np.ndarray:
-    """G g Gᵀ: Keras' (3, 3, inputs, filters) kernel as (16, inputs, filters)."""
+    """Return G g Gᵀ, which is Keras' (3, 3, inputs, filters) kernel as (16, inputs, filters)."""
     return _times(_FROM_KERNEL, kernel.reshape(9, *kernel.shape[2:]))
 
 
 def forward(
     inputs: np.ndarray, tiles: np.ndarray, kernel: np.ndarray, bias: np.ndarray, *, learning: bool
 ) -> tuple[np.ndarray, Kept]:
-    """The next table of values, from this one's `inputs` and a `transformed` kernel."""
+    """Return the next table of values and what `backward` needs, from the `inputs` and a `transformed` kernel."""
     values = np.empty((1 + len(tiles), len(bias)), np.float32)
     values[0] = 0
     winners = np.empty((len(tiles) if learning else 0, len(bias)), np.uint8)
@@ -54,7 +54,7 @@ def forward(
 
 
 def backward(kept: Kept, kernel: np.ndarray, gradient: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The gradients of Keras' kernel and of the inputs, from that of the pooled values before the ReLU."""
+    """Return the gradients of Keras' kernel and of the inputs, from that of the pooled values before the ReLU."""
     of_kernel = np.zeros_like(kernel)
     of_inputs = np.zeros_like(kept.inputs)
     transposed = np.ascontiguousarray(kernel.swapaxes(1, 2))
@@ -69,12 +69,12 @@ def backward(kept: Kept, kernel: np.ndarray, gradient: np.ndarray) -> tuple[np.n
 
 
 def _times(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Along the first axis."""
+    """Multiply `points` by the matrix along their first axis."""
     return (matrix @ points.reshape(len(points), -1)).reshape(len(matrix), *points.shape[1:])
 
 
 def _spread(inputs: np.ndarray, tiles: np.ndarray) -> np.ndarray:
-    """Bᵀ d B, as (16, tiles, channels)."""
+    """Return Bᵀ d B for each tile d, as (16, tiles, channels)."""
     spread = np.empty((16, len(tiles), inputs.shape[1]), np.float32)
     _add_terms(inputs, tiles, _TERMS, _SIGNS, spread)
     return spread
@@ -96,7 +96,7 @@ def _add_terms(inputs: np.ndarray, tiles: np.ndarray, terms: np.ndarray, signs: 
 
 @compiled
 def _pool(products: np.ndarray, tiles: np.ndarray, bias: np.ndarray, values: np.ndarray, winners: np.ndarray) -> None:
-    """From (16, tiles, filters) products to each window's four values, and their largest through the bias and ReLU."""
+    """Turn (16, tiles, filters) products into each window's four values, and pass the largest through bias and ReLU."""
     rows = np.empty((8, len(bias)), np.float32)
     window = np.empty((4, len(bias)), np.float32)
     for t in range(len(tiles)):
@@ -125,7 +125,7 @@ def _pool(products: np.ndarray, tiles: np.ndarray, bias: np.ndarray, values: np.
 def _two_of_four(
     a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> None:
-    """Aᵀ along one side of a square."""
+    """Apply Aᵀ along one side of a square, which turns four values into two."""
     for k in range(len(first)):
         first[k] = a[k] + b[k] + c[k]
     for k in range(len(second)):
@@ -134,7 +134,7 @@ def _two_of_four(
 
 @compiled
 def _unpool(gradient: np.ndarray, winners: np.ndarray, to_window: np.ndarray) -> np.ndarray:
-    """The gradient of the (16, tiles, filters) products. Each window's goes back from its winner alone."""
+    """Return the gradient of the (16, tiles, filters) products. Each window's goes back from its winner alone."""
     of_products = np.empty((16, *gradient.shape), np.float32)
     slopes, places = gradient.reshape(-1), winners.reshape(-1)
     for point in range(16):
