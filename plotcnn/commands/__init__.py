@@ -32,7 +32,10 @@ from .terminal import show_note, show_progress, show_warning
 
 
 class _Commands(click.Group):
-    """Turns the library's errors, warnings and progress into plain lines on standard error."""
+    """The group of commands.
+
+    It turns the library's errors, warnings and progress into plain lines on standard error.
+    """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["arguments"] = list(args)
@@ -90,7 +93,7 @@ for _module in (
 
 
 def main() -> None:
-    """Where the `plotcnn` script of an install made with release 0.1 starts."""
+    """Run the command line. The `plotcnn` script of an install made with release 0.1 starts here."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that `kill` tidies up like Ctrl-C
     run()
 

@@ -187,7 +187,7 @@ def _source(given: dict[str, Any], board: "Board", seed: int) -> "StreamSettings
 
 
 def _text_to_type(named: str | None, board: "Board") -> str:
-    """The text itself, or the lines of the file that it names."""
+    """Return the text that --text gives, or the lines of the file that it names."""
     import os
 
     from ..keyboard.simulation.phrases import as_typed, read_phrases

@@ -23,7 +23,7 @@ ARCH = click.Choice(list(METHODS), case_sensitive=False)
 
 
 class Number(click.FloatRange):
-    """click's range lets NaN through."""
+    """A range of floats that refuses NaN, which click's own range lets through."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         if math.isnan(number := super().convert(value, param, ctx)):
@@ -35,7 +35,7 @@ POSITIVE = Number(0, 1e9, min_open=True)
 
 
 def together(*decorators: Decorator) -> Decorator:
-    """Several click decorators as one, in the order that the help shows."""
+    """Combine several click decorators into one, in the order that the help shows."""
 
     def decorate(function: Any) -> Any:
         for decorator in reversed(decorators):
@@ -46,7 +46,7 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 def archs(default: tuple[str, ...]) -> Decorator:
-    """--arch for a command that runs several methods."""
+    """Return the --arch option for a command that runs several methods."""
     text = "A method; may be repeated."
     return click.option("--arch", "archs", type=ARCH, multiple=True, default=default, show_default=True, help=text)
 
@@ -276,17 +276,17 @@ def take_keyboard(given: dict[str, Any]) -> "KeyboardSettings":
 
 
 def chosen(given: dict[str, Any]) -> dict[str, Any]:
-    """The flags that the user set, so that the library's defaults hold for the rest."""
+    """Return the flags that the user set, so that the library's defaults hold for the rest."""
     return {name: value for name, value in given.items() if value is not None}
 
 
 def fresh_folder(name: str) -> Path:
-    """outputs/NAME, or NAME-2 and so on where that is taken."""
+    """Return the path outputs/NAME, or NAME-2 and so on where that is taken."""
     from ..core.storage import free_path
 
     return free_path(Path("outputs"), name)
 
 
 def command_line() -> str:
-    """The command as it was typed, for the report."""
+    """Return the command as it was typed, for the report."""
     return shlex.join(["plotcnn", *click.get_current_context().meta["arguments"]])

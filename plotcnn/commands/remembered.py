@@ -20,7 +20,10 @@ _OF_THE_PERSON = ("language", "predictor", "words", "flashing", "stop_at", "flas
 
 
 def with_remembered(profile: "Profile", given: dict[str, Any]) -> dict[str, Any]:
-    """A flag that is given wins. Naming another amplifier drops all that was kept of the last one."""
+    """Return the command's arguments, with the profile's flags in the place of those that were not given.
+
+    A flag that is given wins. Naming another amplifier drops all that was kept of the last one.
+    """
     from ..keyboard.app.profile import FILE
 
     context = click.get_current_context()
@@ -43,7 +46,10 @@ def with_remembered(profile: "Profile", given: dict[str, Any]) -> dict[str, Any]
 
 
 def _keep_simulated_runs_apart(profile: "Profile", *, simulates: bool) -> None:
-    """A real person's run would learn from synthetic EEG, and a simulated person's reads nobody."""
+    """Refuse --simulate on a real person's profile, and drop a simulated person's runs when the EEG becomes real.
+
+    A real person's run would learn from synthetic EEG, and a simulated person's reads nobody.
+    """
     if not profile.contents.runs or simulates == bool(profile.contents.flags.get("simulate")):
         return
     if simulates:
@@ -53,7 +59,7 @@ def _keep_simulated_runs_apart(profile: "Profile", *, simulates: bool) -> None:
 
 
 def _with_its_writing(profile: "Profile", named: tuple[str, ...]) -> tuple[str, ...]:
-    """New writing is added to the profile's, and does not change its language."""
+    """Return the --language values with the profile's writing added. New writing does not change its language."""
     from ..keyboard.app.profile import WRITING
     from ..language.sources import NONE
 
@@ -65,7 +71,10 @@ def _with_its_writing(profile: "Profile", named: tuple[str, ...]) -> tuple[str, 
 
 
 def remember(profile: "Profile", flags: dict[str, Any], language: "Sources | None") -> None:
-    """They reach the disk only once the amplifier has been found, so a slip of the hand is not kept."""
+    """Put the flags that a profile keeps into its contents.
+
+    They reach the disk only once the amplifier has been found, so a slip of the hand is not kept.
+    """
     from ..language.sources import NONE, OTHER
 
     kept = {name: flags[name] for name in (*_OF_THE_SOURCE, *_OF_THE_PERSON) if flags[name] is not None}
@@ -76,7 +85,7 @@ def remember(profile: "Profile", flags: dict[str, Any], language: "Sources | Non
 
 
 def remember_writing(profile: "Profile", language: "Sources | None") -> None:
-    """Once the amplifier has been found, like the flags."""
+    """Save the writing that --language gave in the profile. As with the flags, the amplifier is found first."""
     if language and language.text and _is_given("language"):
         profile.keep_writing(language.text)
 

@@ -15,7 +15,7 @@ _HEADINGS: WeakKeyDictionary[click.Parameter, str] = WeakKeyDictionary()
 
 
 def section(heading: str, *decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """Several click options as one decorator, which a `Command` lists under `heading`."""
+    """Combine several click options into one decorator, which a `Command` lists under `heading`."""
 
     def decorate(function: Any) -> Any:
         before = len(getattr(function, "__click_params__", ()))
@@ -28,7 +28,7 @@ def section(heading: str, *decorators: Callable[[Any], Any]) -> Callable[[Any], 
 
 
 def by_heading(ctx: click.Context) -> dict[str, list[click.Option]]:
-    """The flags of the context's command, its own first."""
+    """Return the flags of the context's command under their headings, with its own flags first."""
     found: dict[str, list[click.Option]] = defaultdict(list, {OWN: []})
     for parameter in ctx.command.get_params(ctx):
         if isinstance(parameter, click.Option) and not parameter.hidden:

@@ -99,7 +99,7 @@ def command(
 
 
 def recordings_alone(first: Path, rest: tuple[str, ...]) -> tuple[str, ...]:
-    """With --no-calibration, the argument that would be the run is a recording too."""
+    """Return all the arguments as recordings, since with --no-calibration the first one is not a run."""
     from ..runs.run import RUN_FILE
 
     if (first / RUN_FILE).is_file():
@@ -108,7 +108,7 @@ def recordings_alone(first: Path, rest: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def save_run(run: "Run | None", out: Path, kind: str, overwrite: bool = False) -> None:
-    """Keep what spelling learned, and say where."""
+    """Save the run that spelling learned or adapted, if there is one, and say where."""
     if run:
         run.save(out, overwrite=overwrite)
     show_note(f"The {kind} run is in {out}" if run else "No run was saved: fewer than two letters were sure.")
@@ -129,7 +129,10 @@ def show_letters(letters: list[Letter], typed: str, delay: float, as_json: bool)
 
 
 def _account_for_question_marks(letters: list[Letter]) -> None:
-    """A matrix may have a question mark among its keys, which looks just like a letter that was left unspelled."""
+    """Say what each question mark in the text means.
+
+    A matrix may have a question mark among its keys, which looks just like a letter that was left unspelled.
+    """
     numbers: dict[str | None, list[str]] = defaultdict(list)
     for number, letter in enumerate(letters, 1):
         if letter.symbol == UNKNOWN:

@@ -16,7 +16,10 @@ _WIPE = "\r\x1b[K"
 
 
 class StatusLine:
-    """On a terminal it is drawn over. A log gets each kind of status at once, and then more and more seldom."""
+    """The line that shows progress and status on standard error.
+
+    On a terminal it is drawn over. A log gets each kind of status at once, and then more and more seldom.
+    """
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
@@ -26,7 +29,7 @@ class StatusLine:
         self._due: dict[str, tuple[float, float]] = {}  # for each kind, when it may be logged again, and the next wait
 
     def show_status(self, line: str) -> None:
-        """What is amiss just now; empty if nothing is."""
+        """Show what is amiss just now. An empty line means that nothing is."""
         if not sys.stderr.isatty():
             self._log(line)
         elif line != self._status:
@@ -35,7 +38,7 @@ class StatusLine:
             self.draw()
 
     def show_progress(self, line: str) -> None:
-        """What is under way. It comes before the status."""
+        """Show what is under way. It comes before the status on the line."""
         if not sys.stderr.isatty():
             click.echo(line, err=True, nl=bool(line))
             return
@@ -54,18 +57,18 @@ class StatusLine:
             click.echo(line or "The EEG is in order again.", err=True)
 
     def wipe(self) -> None:
-        """Make room for another line."""
+        """Erase the status line, to make room for another line."""
         if self._progress or self._status:
             click.echo(_WIPE, err=True, nl=False)
 
     def draw(self) -> None:
-        """It is cut to the terminal's width, since a line that wraps cannot be drawn over."""
+        """Write the status line, cut to the terminal's width, since a line that wraps cannot be drawn over."""
         line = "  ".join(filter(None, (self._progress, self._status)))
         click.echo(line[: shutil.get_terminal_size().columns - 1], err=True, nl=False)
 
     @contextmanager
     def kept(self) -> Iterator[None]:
-        """Show the status of everything inside. Afterwards the last one stays, as an ordinary line."""
+        """Show each status that is reported inside the block. Afterwards the last one stays, as an ordinary line."""
         self._logged = ""
         self._due = {}
         try:

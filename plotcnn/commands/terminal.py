@@ -28,13 +28,13 @@ _WINDOW_CLOSED = 2  # Windows' number for that event. Logging off and shutting d
 
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    """Stands in for `warnings.showwarning`."""
+    """Print a warning as a plain note, in the place of `warnings.showwarning`."""
     text = message.for_command_line if isinstance(message, PlotcnnWarning) else message
     show_note(f"Warning: {text}")
 
 
 def show_note(message: str) -> None:
-    """A line on standard error."""
+    """Print a line on standard error, above the status line."""
     last_line.wipe()
     click.echo(message, err=True)
     last_line.draw()
@@ -51,7 +51,7 @@ def show_table(rows: Sequence[Sequence[object]]) -> None:
 
 
 def show_progress(items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
-    """A bar with the time left on a terminal; in a log, a line now and then."""
+    """Yield the items and show progress: a bar with the time left on a terminal, or a line now and then in a log."""
     if sys.stderr.isatty():
         columns = (
             TextColumn("{task.description}", markup=False),
@@ -97,7 +97,10 @@ def interruptible() -> Iterator[Callable[[], int]]:
 
 
 def _write_nowhere() -> None:
-    """Writing to a terminal that has gone is an error, which would end the program before it had saved."""
+    """Send to the null device whatever standard output and standard error would write to a terminal.
+
+    Writing to a terminal that has gone is an error, which would end the program before it had saved.
+    """
     nowhere = os.open(os.devnull, os.O_WRONLY)
     for descriptor in (1, 2):
         if stat.S_ISCHR(os.fstat(descriptor).st_mode):
@@ -107,7 +110,10 @@ def _write_nowhere() -> None:
 
 @contextmanager
 def _window_kept_open(on_closing: Callable[[], None]) -> Iterator[None]:
-    """Windows sends no signal. It calls a handler, and ends the program when that returns, or after five seconds."""
+    """Call `on_closing` when the console window is closed on Windows, and keep it open until the block ends.
+
+    Windows sends no signal. It calls a handler, and ends the program when that returns, or after five seconds.
+    """
     if sys.platform != "win32":
         yield
         return
