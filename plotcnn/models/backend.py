@@ -49,7 +49,7 @@ def seeded(seed: int) -> Iterator[None]:
         np.random.set_state(states[1])  # noqa: NPY002
 
 
-def at_least_two(X: np.ndarray) -> np.ndarray:
+def repeat_lone_example(X: np.ndarray) -> np.ndarray:
     """Return the batch, with its example repeated if it has only one.
 
     On AVX2 processors, oneDNN convolves a batch of one with a kernel that is hundreds of times slower.
@@ -57,4 +57,4 @@ def at_least_two(X: np.ndarray) -> np.ndarray:
     return np.repeat(X, 2, axis=0) if len(X) == 1 else X
 
 
-__all__ = ["at_least_two", "keras", "seeded", "tf", "usual_settings"]
+__all__ = ["keras", "repeat_lone_example", "seeded", "tf", "usual_settings"]

@@ -1,8 +1,8 @@
 """The base of every method: a scikit-learn classifier of (flashes, channels, samples) that can score codes.
 
 A method learns in `_fit`, which fills `weights_`, and reads flashes in `_score`. Whatever else it learns, it lists in
-`_stored`. `protocols` lists what else it may offer. All that a user gives a fitted one passes through `_matched`, which
-checks the channels, the times and the unit.
+`_stored`. `protocols` lists what else it may offer. All that a user gives a fitted one passes through `_match_input`,
+which checks the channels, the times and the unit.
 """
 
 from collections.abc import Sequence
@@ -157,21 +157,23 @@ class Classifier(ClassifierMixin, BaseEstimator):
         self.weights_: dict[str, np.ndarray] = {}
         self.history_: list[dict[str, float]] = []
         named = zip(("trials", "codes", "groups"), known, strict=True)
-        columns = (None if values is None else inputs.one_a_flash(name, values, len(X)) for name, values in named)
+        columns = (None if values is None else inputs.as_flash_column(name, values, len(X)) for name, values in named)
         scaled = self._learn_scale(X, start)
         examples = Examples(self._features(scaled), labels, *columns)
         validation = None
         if watch is not None:
             watched = self.scaled(watch[0])
-            validation = Examples(self._features(watched), self._are_targets("the y of watch", watch[1], len(watched)))
+            validation = Examples(
+                self._features(watched), self._target_labels("the y of watch", watch[1], len(watched))
+            )
         training = Training(examples, validation, start, calibrate)
         self._fit(training)
         if self.quick:
             self._fit_on_parts(training)
 
-    def _are_targets(self, name: str, y: Any, flashes: int) -> np.ndarray:
+    def _target_labels(self, name: str, y: Any, flashes: int) -> np.ndarray:
         """Return 1 for each target and 0 for each other flash, from labels like the training's, or true and false."""
-        y = inputs.one_a_flash(name, y, flashes)
+        y = inputs.as_flash_column(name, y, flashes)
         if set(y.tolist()) <= set(self.classes_.tolist()) and y.dtype != bool:
             return (y == self.classes_[self.target_place_]).astype(int)
         if set(y.tolist()) <= {0, 1}:
@@ -206,7 +208,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
             attended = examples.outside(self.lapsed_trials_)
             self.calibration_, self.held_out_scores_ = cross_validate(train, examples, attended)
 
-    def _calibrated(self, scores: np.ndarray) -> np.ndarray:
+    def _to_log_odds(self, scores: np.ndarray) -> np.ndarray:
         return (self.calibration_ or PlattScaling())(scores)
 
     @property
@@ -232,15 +234,15 @@ class Classifier(ClassifierMixin, BaseEstimator):
         Epochs are matched to those of the training by their channels' names and their times. Flashes in another unit
         are rescaled, with a warning.
         """
-        return self._for_second_class(self.log_odds(self._matched(X)))
+        return self._orient_scores(self.log_odds(self._match_input(X)))
 
-    def _for_second_class(self, log_odds: np.ndarray) -> np.ndarray:
+    def _orient_scores(self, log_odds: np.ndarray) -> np.ndarray:
         return log_odds if self.target_place_ else -log_odds
 
     def log_odds(self, X: np.ndarray) -> np.ndarray:
         """Return the log odds that each flash is a target. X must match the training, as the decoder's arrays do."""
         scaled = self._scaled(X)
-        return self._calibrated(self._score(self._features(scaled)))
+        return self._to_log_odds(self._score(self._features(scaled)))
 
     def predict(self, X: Any) -> np.ndarray:
         """Return each flash's class, taking both as equally likely beforehand."""
@@ -259,7 +261,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
         `scores` is `log_odds(X)`, if the caller has it already.
         """
-        X = self._matched(X, _UNITS_ONLY)
+        X = self._match_input(X, _UNITS_ONLY)
         return self.score_sums(total(self.summands(X, scores), sets), (sets >= 0).sum(axis=-1), layout)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
@@ -284,21 +286,21 @@ class Classifier(ClassifierMixin, BaseEstimator):
         """Score (..., channels, samples) averages as single flashes are scored, for a method's `score_sums`."""
         flat = averages.reshape(-1, *averages.shape[-2:])
         found = np.concatenate([self._score(flat[at : at + _BATCH]) for at in range(0, len(flat), _BATCH)])
-        return np.where(counts > 0, self._calibrated(found).reshape(counts.shape), 0)
+        return np.where(counts > 0, self._to_log_odds(found).reshape(counts.shape), 0)
 
     def scaled(self, X: Any) -> np.ndarray:
         """Return X on the scale that was learned in training."""
-        return self._scaled(self._matched(X, _UNITS_ONLY))
+        return self._scaled(self._match_input(X, _UNITS_ONLY))
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:
         check_is_fitted(self)
-        return self.scale_.apply(self._of_trained_shape(X), self.clip_)
+        return self.scale_.apply(self._check_shape(X), self.clip_)
 
-    def _matched(self, X: Any, leniency: float = 1.0) -> np.ndarray:
+    def _match_input(self, X: Any, leniency: float = 1.0) -> np.ndarray:
         """Return X as an array with the channels, the times and the unit of the training."""
         check_is_fitted(self)
-        info = self.epochs_info_ or inputs.guessed_info(X, self.shape_[0])
-        X = self._of_trained_shape(info.array_of(X) if info else X)
+        info = self.epochs_info_ or inputs.guess_info(X, self.shape_[0])
+        X = self._check_shape(info.array_of(X) if info else X)
         factor = units.factor_for(X, self.scale_, leniency if len(X) >= _FEWEST_FOR_A_GAIN else _UNITS_ONLY)
         if factor != 1:
             warn(f"X is {units.described(factor)}.")
@@ -307,7 +309,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
             warn("X lies far off the training EEG's zero, so its scores say nothing. Filter it as that was filtered.")
         return X
 
-    def _of_trained_shape(self, X: Any) -> np.ndarray:
+    def _check_shape(self, X: Any) -> np.ndarray:
         X = self._checked(X)
         if X.shape[1:] != self.shape_:
             raise PlotcnnError(f"X has (channels, samples) {X.shape[1:]}, and the model was trained on {self.shape_}.")

@@ -48,12 +48,12 @@ class EpochsInfo:
         """
         if parts := _epochs_in(X):
             with about("X"), collect_warnings():  # so that each is said once
-                return np.concatenate([self._matched(part) for part in parts])
+                return np.concatenate([self._match_epochs(part) for part in parts])
         if len(self.offered) > len(self.channels) and np.ndim(X) == 3 and np.shape(X)[1] == len(self.offered):
             return np.asarray(X)[:, [self.offered.index(name) for name in self.channels]]
         return X
 
-    def _matched(self, epochs: mne.BaseEpochs) -> np.ndarray:
+    def _match_epochs(self, epochs: mne.BaseEpochs) -> np.ndarray:
         names = match_channels(self.channels, epochs.ch_names)
         X = recut(epochs, names, self.tmin, self.samples, self.sfreq)
         zero_bad_channels(X, names, epochs.info["bads"])
@@ -90,7 +90,7 @@ def training_info(X: Any) -> EpochsInfo | None:
     return EpochsInfo.of(epochs, good)
 
 
-def guessed_info(X: Any, channels: int) -> EpochsInfo | None:
+def guess_info(X: Any, channels: int) -> EpochsInfo | None:
     """Guess which channels of Epochs to read, for an estimator that was fitted on an array of so many channels.
 
     They are taken as that array was from them. It may have been their good EEG, all their EEG, or every channel.
@@ -137,7 +137,7 @@ def as_labels(y: Any, flashes: int) -> tuple[np.ndarray, np.ndarray]:
     """
     if y is None:
         raise PlotcnnError("fit requires y to be passed, but the target y is None. Give each flash's class.")
-    y = one_a_flash("y", y, flashes)
+    y = as_flash_column("y", y, flashes)
     if pd.isna(y).any() or (y.dtype.kind == "f" and np.isinf(y).any()):
         raise PlotcnnError("y holds NaN or missing labels. Drop those flashes first.")
     if type_of_target(y) == "continuous":
@@ -160,7 +160,7 @@ def target_place(classes: np.ndarray, places: np.ndarray) -> int:
     return 0 if is_rarer and classes.tolist() != [0, 1] else 1
 
 
-def one_a_flash(name: str, values: Any, flashes: int) -> np.ndarray:
+def as_flash_column(name: str, values: Any, flashes: int) -> np.ndarray:
     """Return a flat array of one value a flash, even from a column such as `table[["target"]]`."""
     values = np.asarray(values)
     if values.shape not in ((flashes,), (flashes, 1)):

@@ -19,7 +19,7 @@ _SPENT = {"held_out_scores_", "shown_"}
 _SCIKIT_LEARNS_OWN = ("_sklearn", "_metadata_request")
 
 
-def _unchanged(value: Any) -> Any:
+def _identity(value: Any) -> Any:
     return value
 
 
@@ -27,11 +27,11 @@ class Stored(NamedTuple):
     """A learned attribute, with the functions that take it to JSON and back."""
 
     attribute: str
-    write: Callable[[Any], Any] = _unchanged
-    read: Callable[[Any], Any] = _unchanged
+    write: Callable[[Any], Any] = _identity
+    read: Callable[[Any], Any] = _identity
 
 
-def _declared(estimator: object) -> dict[str, Stored]:
+def _stored_attributes(estimator: object) -> dict[str, Stored]:
     """Return the stored attributes that the estimator's class and all its bases list in `_stored`."""
     declared: dict[str, Stored] = {}
     for cls in reversed(type(estimator).__mro__):
@@ -44,21 +44,21 @@ def state_to_json(estimator: object) -> dict[str, Any]:
     attributes = vars(estimator)
     return {
         key: stored.write(attributes[stored.attribute])
-        for key, stored in _declared(estimator).items()
+        for key, stored in _stored_attributes(estimator).items()
         if attributes.get(stored.attribute) is not None
     }
 
 
 def restore_state(estimator: object, content: dict[str, Any]) -> None:
     """Set an estimator's stored attributes from the JSON that `state_to_json` gives."""
-    for key, stored in _declared(estimator).items():
+    for key, stored in _stored_attributes(estimator).items():
         if key in content:
             setattr(estimator, stored.attribute, stored.read(content[key]))
 
 
 def check_nothing_is_lost(estimator: object) -> None:
     """Refuse an estimator that has learned something which its class does not store."""
-    kept = _COMMON | _IMPLIED | _SPENT | {stored.attribute for stored in _declared(estimator).values()}
+    kept = _COMMON | _IMPLIED | _SPENT | {stored.attribute for stored in _stored_attributes(estimator).values()}
     learned = [name for name in vars(estimator) if name.endswith("_") or name.startswith("_")]
     lost = [name for name in learned if name not in kept and not name.startswith(_SCIKIT_LEARNS_OWN)]
     if lost:

@@ -8,7 +8,7 @@ from ..arguments import check_choice
 from ..base import Classifier
 from ..covariance import floored, whitening
 from ..examples import Training
-from .linear import binned
+from .linear import bin_samples
 
 _FILTERS = 4
 
@@ -41,7 +41,7 @@ class DCPM(Classifier):
         self.recipe = recipe
 
     def _features(self, X: np.ndarray) -> np.ndarray:
-        X = binned(X).astype(np.float64)
+        X = bin_samples(X).astype(np.float64)
         return X - X.mean(axis=-1, keepdims=True)
 
     def _fit(self, training: Training) -> None:

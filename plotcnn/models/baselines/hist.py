@@ -41,7 +41,7 @@ def describe(waveforms: np.ndarray, tuned: bool) -> np.ndarray:
     nearness = (1 - np.abs((turn + _ORIENTATIONS / 2) % _ORIENTATIONS - _ORIENTATIONS / 2)).clip(0)
     oriented = np.zeros((len(plots), _ORIENTATIONS, *plots.shape[1:]), dtype=np.float32)
     np.moveaxis(oriented, 1, -1)[edge] = nearness * np.hypot(down[edge], right[edge])[:, None]
-    return _unit(_unit((rows.T @ oriented @ columns).reshape(len(plots), -1)).clip(max=_CLAMP))
+    return _normalise(_normalise((rows.T @ oriented @ columns).reshape(len(plots), -1)).clip(max=_CLAMP))
 
 
 def _blocks(size: int, blocks: int) -> np.ndarray:
@@ -51,7 +51,7 @@ def _blocks(size: int, blocks: int) -> np.ndarray:
     return (1 - np.abs(places[:, None] - np.arange(blocks))).clip(0).astype(np.float32)
 
 
-def _unit(vectors: np.ndarray) -> np.ndarray:
+def _normalise(vectors: np.ndarray) -> np.ndarray:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
 
 
@@ -59,7 +59,7 @@ def _distance(similarities: np.ndarray, neighbours: int = _NEIGHBOURS) -> np.nda
     return np.sort(1 - similarities, axis=1)[:, :neighbours].sum(axis=1)
 
 
-def _nearer_to_targets(to_targets: np.ndarray, to_others: np.ndarray) -> np.ndarray:
+def _nearest_neighbour_scores(to_targets: np.ndarray, to_others: np.ndarray) -> np.ndarray:
     """Score by the naive Bayes nearest-neighbour rule: the mean distance to non-targets, less that to targets.
 
     Only the nearer half of each class counts.
@@ -132,9 +132,9 @@ class HIST(Classifier):
             described = self._describe(np.r_[others[:, channel], targets[:, channel]], spread)
             weights = {"templates": described[labels == 1]}
             # A template is judged by the others of its class, and the other class by as many.
-            to_others, to_targets = (_without_itself(described, labels == label) for label in (0, 1))
+            to_others, to_targets = (_leave_one_out_similarities(described, labels == label) for label in (0, 1))
             if self.recipe == "tuned":
-                scores = _nearer_to_targets(to_targets, to_others)
+                scores = _nearest_neighbour_scores(to_targets, to_others)
                 weights |= {"others": described[labels == 0], "spread": np.array(spread)}
             else:
                 scores = -_distance(to_targets)
@@ -147,7 +147,9 @@ class HIST(Classifier):
         descriptors = self._describe(X[:, self.plane_], self.weights_.get("spread", 1))
         to_targets = descriptors @ self.weights_["templates"].T
         if self.recipe == "tuned":
-            return self.weights_["middle"] + _nearer_to_targets(to_targets, descriptors @ self.weights_["others"].T)
+            return self.weights_["middle"] + _nearest_neighbour_scores(
+                to_targets, descriptors @ self.weights_["others"].T
+            )
         return self.weights_["middle"] - _distance(to_targets)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
@@ -159,7 +161,7 @@ class HIST(Classifier):
         return self._score_averages(average_of_sums(sums, counts, normalised=self.recipe == "tuned"), counts)
 
 
-def _without_itself(descriptors: np.ndarray, members: np.ndarray) -> np.ndarray:
+def _leave_one_out_similarities(descriptors: np.ndarray, members: np.ndarray) -> np.ndarray:
     """Return each descriptor's similarity to all `members` but one: itself if it is among them, or else the first."""
     left_out = np.where(members, members.cumsum() - 1, 0)
     kept = np.arange(members.sum()) != left_out[:, None]

@@ -10,7 +10,7 @@ from ..covariance import solve
 _MOST_SAMPLES = 32
 
 
-def binned(X: np.ndarray, most: int = _MOST_SAMPLES) -> np.ndarray:
+def bin_samples(X: np.ndarray, most: int = _MOST_SAMPLES) -> np.ndarray:
     """Average (flashes, channels, samples) down to at most `most` samples: ready-made epochs may have hundreds."""
     if X.shape[-1] <= most:
         return X
@@ -20,7 +20,7 @@ def binned(X: np.ndarray, most: int = _MOST_SAMPLES) -> np.ndarray:
 
 def features(X: np.ndarray) -> np.ndarray:
     """Return the binned flashes as (flashes, channels * samples) vectors, channel by channel."""
-    return binned(X).reshape(len(X), -1).astype(np.float64)
+    return bin_samples(X).reshape(len(X), -1).astype(np.float64)
 
 
 def class_statistics(vectors: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

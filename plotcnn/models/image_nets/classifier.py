@@ -177,9 +177,9 @@ class PlotClassifier(Seeded, Classifier):
         pictures = self._as_pictures(X)
         return super()._checked(X) if pictures is None else pictures
 
-    def _matched(self, X: Any, leniency: float = 1.0) -> np.ndarray:
+    def _match_input(self, X: Any, leniency: float = 1.0) -> np.ndarray:
         pictures = self._as_pictures(X)  # which have no unit to match
-        return super()._matched(X, leniency) if pictures is None else pictures
+        return super()._match_input(X, leniency) if pictures is None else pictures
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:
         """Return segments on the training's scale, or pictures as they are if they are of the net's kind."""
@@ -351,7 +351,7 @@ class PlotClassifier(Seeded, Classifier):
             return count_votes(logits, layout)
         if not isinstance(drawer, WhitenedDrawer):
             return logits.mean(axis=0)
-        return counts * self._calibrated(logits.mean(axis=0) / np.sqrt(counts.clip(1)))
+        return counts * self._to_log_odds(logits.mean(axis=0) / np.sqrt(counts.clip(1)))
 
     # What it draws, and what it reads there
 
@@ -363,7 +363,7 @@ class PlotClassifier(Seeded, Classifier):
     def teacher_scores(self, X: np.ndarray) -> np.ndarray:
         """Return the teacher's log odds of each flash, for a net that had one."""
         whitened = self._eeg_drawer().parts(self._scaled(X))
-        return self._calibrated((whitened * self.weights_["whitening.response"]).sum(axis=(1, 2)))
+        return self._to_log_odds((whitened * self.weights_["whitening.response"]).sum(axis=(1, 2)))
 
     def unwhitening(self) -> np.ndarray | None:
         """Return the offset, then the matrix, from a flat whitened flash to a flat scaled one; None for plain plots."""

@@ -54,14 +54,14 @@ _SHARED_SECTIONS = """
 _Net = TypeVar("_Net", bound=type)
 
 
-def _with_shared_sections(net: _Net) -> _Net:
+def _add_shared_sections(net: _Net) -> _Net:
     """Put the parameters, attributes and reference that the three nets share into this one's docstring."""
     docstring = inspect.cleandoc(net.__doc__ or "")
     net.__doc__ = docstring.replace("{shared}", inspect.cleandoc(_SHARED_SECTIONS))
     return net
 
 
-@_with_shared_sections
+@_add_shared_sections
 class MSV16(PlotClassifier):
     """Three convolutions and three dense layers over the plots of averages, with a plane for every channel.
 
@@ -130,10 +130,10 @@ class _OneChannel(PlotClassifier):
             return [good], "mix"
         if self.channel is None:
             chosen = [c for c in good if plain_name(names[c]) == self.usual_channel] or [
-                self._best(examples, good, names)
+                self._best_channel(examples, good, names)
             ]
         elif self.channel == "best":
-            chosen = [self._best(examples, good, names)]
+            chosen = [self._best_channel(examples, good, names)]
         elif self.channel == "vote":
             chosen = good
         else:
@@ -151,7 +151,7 @@ class _OneChannel(PlotClassifier):
             raise PlotcnnError(f"channel must be a name, or a place from 0 to {len(names) - 1}, not {self.channel!r}.")
         return names[self.channel]
 
-    def _best(self, examples: Examples, good: list[int], names: list[str]) -> int:
+    def _best_channel(self, examples: Examples, good: list[int], names: list[str]) -> int:
         """Rank the channels by a linear read-out, cross-validated over the training letters.
 
         A net for each channel would take many times as long, and its luck in training would blur the ranking.
@@ -170,7 +170,7 @@ class _OneChannel(PlotClassifier):
         return max(areas, key=areas.__getitem__)
 
 
-@_with_shared_sections
+@_add_shared_sections
 class VGG16(_OneChannel):
     """Five convolutions and four dense layers over the plot of one channel's average.
 
@@ -195,7 +195,7 @@ class VGG16(_OneChannel):
     arch = "vgg16"
 
 
-@_with_shared_sections
+@_add_shared_sections
 class SV16(_OneChannel):
     """Three convolutions and three dense layers over the plot of one channel's average.
 

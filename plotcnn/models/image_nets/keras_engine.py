@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.errors import PlotcnnError
 from ...plots.drawing import contiguous
-from ..backend import at_least_two, keras, tf
+from ..backend import keras, repeat_lone_example, tf
 from .engines import Batch, TrainingPlan
 from .input_pipeline import as_input, dataset_of
 
@@ -50,7 +50,9 @@ class KerasEngine:
     def predict(self, plots: np.ndarray) -> np.ndarray:
         """Return the logit of each of uint8 (plots, 150, 150, planes)."""
         parts = (plots[start : start + _PREDICTED] for start in range(0, len(plots), _PREDICTED))
-        return np.concatenate([self._read(at_least_two(contiguous(part))).numpy()[: len(part)] for part in parts])
+        return np.concatenate(
+            [self._read(repeat_lone_example(contiguous(part))).numpy()[: len(part)] for part in parts]
+        )
 
     def weights(self) -> list[np.ndarray]:
         """Return the net's arrays, in Keras' order."""
@@ -70,7 +72,7 @@ class KerasEngine:
 
         def batches() -> Iterator[Batch]:
             for plots, labels in plan.batches:
-                yield at_least_two(plots), at_least_two(labels)
+                yield repeat_lone_example(plots), repeat_lone_example(labels)
 
         self.model.compile(keras.optimizers.Adam(plan.rate_at(0)), loss, metrics=[accuracy])
         self.model.fit(

@@ -98,7 +98,7 @@ class Teacher(PlotNet):
     def _fit(self, training: Training) -> None:
         super()._fit(training)
         if self.planes == "mix":
-            mix, noise, response = self._mixed()
+            mix, noise, response = self._mix_channels()
             readout, centre = mix.T @ solve(noise, response)[None], self._centre()
             self.weights_ |= {"readout": readout, "bias": -(readout * centre).sum()}
 
@@ -109,7 +109,7 @@ class Teacher(PlotNet):
     def _centre(self) -> np.ndarray:
         return (self._solved.non_target + self._solved.response / 2).reshape(self.shape_)
 
-    def _mixed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _mix_channels(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the (planes, channels) mix, and the noise and the response in those planes."""
         posterior = self._solved
         channels, columns = self.shape_
@@ -129,7 +129,7 @@ class Teacher(PlotNet):
 
     def whitening(self) -> Whitening:
         """Return the whitening, in whose planes a flash's score is the sum of its product with the response."""
-        mix, noise, response = self._mixed()
+        mix, noise, response = self._mix_channels()
         values, vectors = np.linalg.eigh(noise)
         root = vectors / np.sqrt(values) @ vectors.T
         arrays = (self._centre(), mix, root, (root @ response).reshape(len(mix), -1))

@@ -67,7 +67,7 @@ class PlotNet(Classifier):
         if plots.dtype != np.uint8 or plots.shape[1:] != (SIZE, SIZE, channels):
             raise PlotcnnError(f"plots must be uint8 (flashes, 150, 150, {channels}), not {plots.dtype} {plots.shape}.")
         ink = np.concatenate([layers.ink(part, columns) for part in _batches(plots)])
-        return self._for_second_class(self._calibrated(self._score(ink)))
+        return self._orient_scores(self._to_log_odds(self._score(ink)))
 
     def undrawn_scores(self, X: np.ndarray) -> np.ndarray:
         """Return `log_odds` without drawing, and so without the pixels' rounding.
@@ -75,7 +75,7 @@ class PlotNet(Classifier):
         The decoder tries other delays with it.
         """
         scaled = self._scaled(X)
-        return self._calibrated(self._score(layers.undrawn_ink(scaled, layers.columns_for(scaled.shape[-1]))))
+        return self._to_log_odds(self._score(layers.undrawn_ink(scaled, layers.columns_for(scaled.shape[-1]))))
 
     def _features(self, X: np.ndarray) -> np.ndarray:
         columns = layers.columns_for(X.shape[-1])
@@ -117,7 +117,7 @@ class PlotNet(Classifier):
     def adapted(self, X: np.ndarray, targets: np.ndarray, certainty: float = 1.0) -> Self:
         """Return a copy that has also learned these flashes, each weighing `certainty` times a labelled one."""
         maps, other = self._features(self.scaled(X)), copy(self)
-        labels = self._are_targets("targets", targets, len(maps))
+        labels = self._target_labels("targets", targets, len(maps))
         more = SufficientStatistics.of(maps, labels, layers.gate(maps, self.weights_), certainty)
         other.adapted_flashes_ += len(maps)
         other._set_read_out(

@@ -24,7 +24,7 @@ def columns_for(samples: int) -> int:
     return 10 if samples <= 10 else 15 if samples <= 15 else 25
 
 
-def pooled(plots: np.ndarray, columns: int) -> np.ndarray:
+def pool_ink(plots: np.ndarray, columns: int) -> np.ndarray:
     """Return the (plots, channels, columns, bands) mean ink of uint8 (plots, 150, 150, channels), top band first."""
     strip = np.ascontiguousarray(plots.transpose(0, 3, 2, 1)).reshape(-1, SIZE)
     means = cv2.resize(strip, (BANDS, len(strip) * columns // SIZE), interpolation=cv2.INTER_AREA)
@@ -33,7 +33,7 @@ def pooled(plots: np.ndarray, columns: int) -> np.ndarray:
 
 def ink(plots: np.ndarray, columns: int) -> np.ndarray:
     """Return (plots, channels, columns): the ink above the middle less that below, in standard deviations."""
-    return _net_ink(pooled(plots, columns))
+    return _net_ink(pool_ink(plots, columns))
 
 
 def drawn_ink(waveforms: np.ndarray, columns: int) -> np.ndarray:

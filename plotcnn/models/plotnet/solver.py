@@ -140,7 +140,7 @@ def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> Shri
     residuals = (maps[late].reshape(len(y[late]), -1) - early.means[y[late]]) * np.sqrt(gates[late])[:, None]
 
     def misfit(choice: tuple[float, float]) -> float:
-        factor = cholesky(_shrunk(early.noise, channels, *choice), lower=True, check_finite=False)
+        factor = cholesky(_shrink_noise(early.noise, channels, *choice), lower=True, check_finite=False)
         whitened = solve_triangular(factor, residuals.T, lower=True, check_finite=False)
         return 2 * np.log(factor.diagonal()).sum() + np.square(whitened).sum() / len(residuals)
 
@@ -148,7 +148,7 @@ def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> Shri
     return Shrinkage(half * share / (1 - share), steady)
 
 
-def _shrunk(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
+def _shrink_noise(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
     """Return the noise with `share` of it replaced by simpler shapes, and `steady` of that by the Toeplitz one."""
     noise = floored(noise, _FLOOR / 2)
     simple = (1 - steady) * np.kron(*kronecker(noise, channels)) + (steady and steady * toeplitz(noise, channels))
@@ -160,7 +160,7 @@ def noise_of(
 ) -> np.ndarray:
     """Return the covariance of a flash around its class's mean."""
     flashes, (worth, steady) = statistics.counts.sum(), shrinkage
-    own = _shrunk(statistics.noise, channels, worth / (worth + flashes), steady)
+    own = _shrink_noise(statistics.noise, channels, worth / (worth + flashes), steady)
     return own if prior is None else (flashes * own + _START_FLASHES * prior.noise) / (flashes + _START_FLASHES)
 
 

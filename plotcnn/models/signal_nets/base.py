@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 class SignalNet(Seeded, Classifier):
     """The base of the nets that read the signal.
 
-    A paper supplies its `recipes`, `_layers`, and `_as_published` for what it does to a segment first. The tuned recipe
-    whitens the segments in its place: EEG's large slow waves, shared by all channels, otherwise take up the training
-    while the P300 hides in the small directions.
+    A paper supplies its `recipes`, `_layers`, and `_prepare_as_published` for what it does to a segment first. The
+    tuned recipe whitens the segments in its place: EEG's large slow waves, shared by all channels, otherwise take up
+    the training while the P300 hides in the small directions.
     """
 
     recipes: ClassVar[dict[str, Recipe]]
@@ -52,15 +52,19 @@ class SignalNet(Seeded, Classifier):
         """
         raise NotImplementedError
 
-    def _as_published(self, X: np.ndarray) -> np.ndarray:
+    def _prepare_as_published(self, X: np.ndarray) -> np.ndarray:
         return X
 
     def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:
         return dict(zip(("space", "time"), whitening(X), strict=True)) if self.recipe == "tuned" else {}
 
-    def _prepared(self, X: np.ndarray) -> np.ndarray:
+    def _prepare_input(self, X: np.ndarray) -> np.ndarray:
         """Return (flashes, samples, channels) as the net takes them: whitened, or prepared as published."""
-        X = self.weights_["space"] @ X @ self.weights_["time"] if "space" in self.weights_ else self._as_published(X)
+        X = (
+            self.weights_["space"] @ X @ self.weights_["time"]
+            if "space" in self.weights_
+            else self._prepare_as_published(X)
+        )
         return np.ascontiguousarray(X.transpose(0, 2, 1), dtype=np.float32)
 
     def _recipe(self) -> Recipe:
@@ -86,8 +90,8 @@ class SignalNet(Seeded, Classifier):
             self.weights_ = self._learn_input(training.examples.X)
         else:  # the starting model's layers expect its own whitening
             self.weights_ = {name: w for name, w in training.start.weights_.items() if not name.startswith("layer")}
-        examples = replace(training.examples, X=self._prepared(training.examples.X))
-        validation = training.validation and replace(training.validation, X=self._prepared(training.validation.X))
+        examples = replace(training.examples, X=self._prepare_input(training.examples.X))
+        validation = training.validation and replace(training.validation, X=self._prepare_input(training.validation.X))
         trainer = self._train(recipe, replace(training, examples=examples, validation=validation))
         self.history_ = trainer.history
         self.weights_ |= {f"layer{number:02d}": weight for number, weight in enumerate(trainer.model.get_weights())}
@@ -108,22 +112,22 @@ class SignalNet(Seeded, Classifier):
         return last_built(self._new_model, *self._layer_weights())
 
     def _new_model(self) -> Any:
-        model = self.build(*self._prepared(np.zeros((1, *self.shape_), np.float32)).shape[1:])
+        model = self.build(*self._prepare_input(np.zeros((1, *self.shape_), np.float32)).shape[1:])
         model.set_weights(self._layer_weights())
         return model
 
     def to_keras(self) -> Any:
         """Return the trained net as a new Keras model, with the same input and output as `decision_function`."""
-        from .export import standalone
+        from .export import build_standalone
 
         check_is_fitted(self)
-        return standalone(self._new_model(), self.scale_, self.clip_, *self._space_and_time())
+        return build_standalone(self._new_model(), self.scale_, self.clip_, *self._space_and_time())
 
     def _space_and_time(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the matrices that `_prepared` multiplies a flash by, from the left and from the right."""
+        """Return the matrices that `_prepare_input` multiplies a flash by, from the left and from the right."""
         if "space" in self.weights_:
             return self.weights_["space"], self.weights_["time"]
-        if type(self)._as_published is not SignalNet._as_published:
+        if type(self)._prepare_as_published is not SignalNet._prepare_as_published:
             raise PlotcnnError(
                 "under its paper's recipe each flash is prepared outside the net, so the net is of no use alone. "
                 "Train with --recipe tuned to export it."
@@ -133,7 +137,7 @@ class SignalNet(Seeded, Classifier):
     def _score(self, X: np.ndarray) -> np.ndarray:
         from .trainer import logits
 
-        return logits(self._model(), self._prepared(X))
+        return logits(self._model(), self._prepare_input(X))
 
     def _spatial_kernel(self) -> np.ndarray:
         return np.array(self._model().get_layer("spatial").kernel)

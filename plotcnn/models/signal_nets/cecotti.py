@@ -45,7 +45,7 @@ class CNNFE(MSCNN):
 
     def _layers(self, keras: Any, signal: Any) -> Any:
         size = max(1, round(_KERNEL * signal.shape[1] / SAMPLES))
-        x = self._activated(keras, keras.layers.Conv1D(50, size, size)(self._spatial(keras, signal, self.maps)))
+        x = self._activate(keras, keras.layers.Conv1D(50, size, size)(self._mix_channels(keras, signal, self.maps)))
         return keras.layers.Dense(1, name="logit")(keras.layers.Flatten()(x))
 
 
@@ -132,8 +132,8 @@ class CNNRE(CNNFE):
         space, time = whitening(picking @ X)
         return {"space": space @ picking, "time": time}
 
-    def _as_published(self, X: np.ndarray) -> np.ndarray:
-        return self.weights_["picking"] @ super()._as_published(X)
+    def _prepare_as_published(self, X: np.ndarray) -> np.ndarray:
+        return self.weights_["picking"] @ super()._prepare_as_published(X)
 
     def spatial_filters(self) -> np.ndarray:
         """Return the spatial filters, which are zero on the electrodes that are left out."""

@@ -57,24 +57,24 @@ class MSCNN(SignalNet):
         "paper": Recipe(averaged, "sgd", 0.01, 64, steps=30_000, momentum=0.0, decay=0.9995),
     }
 
-    def _as_published(self, X: np.ndarray) -> np.ndarray:
+    def _prepare_as_published(self, X: np.ndarray) -> np.ndarray:
         return detrend(X - X.mean(axis=1, keepdims=True) if X.shape[1] > 1 else X)
 
-    def _activated(self, keras: Any, x: Any) -> Any:
+    def _activate(self, keras: Any, x: Any) -> Any:
         return keras.layers.Dropout(_DROPPED)(keras.layers.LeakyReLU(_LEAK)(x))
 
-    def _spatial(self, keras: Any, signal: Any, filters: int) -> Any:
+    def _mix_channels(self, keras: Any, signal: Any, filters: int) -> Any:
         penalty = keras.regularizers.L2(0.04 / 2) if self.recipe == "paper" else None
-        return self._activated(keras, keras.layers.Dense(filters, kernel_regularizer=penalty, name="spatial")(signal))
+        return self._activate(keras, keras.layers.Dense(filters, kernel_regularizer=penalty, name="spatial")(signal))
 
     def _layers(self, keras: Any, signal: Any) -> Any:
         # The paper gives no strides. Its 50 final features come out if no kernels overlap and the scales join in time.
-        layers, x, samples = keras.layers, self._spatial(keras, signal, 20), signal.shape[1]
+        layers, x, samples = keras.layers, self._mix_channels(keras, signal, 20), signal.shape[1]
         kernels = [min(samples, max(n, round(size * samples / SAMPLES))) for n, size in enumerate(_KERNELS, 1)]
-        x = layers.Concatenate(axis=1)([self._activated(keras, layers.Conv1D(16, size, size)(x)) for size in kernels])
+        x = layers.Concatenate(axis=1)([self._activate(keras, layers.Conv1D(16, size, size)(x)) for size in kernels])
         x = layers.MaxPooling1D(2)(x)
         size = max(1, x.shape[1] // 5)
-        x = layers.Flatten(name="features")(self._activated(keras, layers.Conv1D(10, size, size)(x)))
+        x = layers.Flatten(name="features")(self._activate(keras, layers.Conv1D(10, size, size)(x)))
         return layers.Dense(1, name="logit")(x)
 
     def _train(self, recipe: Recipe, training: Training) -> "Trainer":

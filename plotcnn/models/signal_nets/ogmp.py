@@ -86,7 +86,7 @@ class OGMP(SignalNet):
             return super()._learn_input(X)
         return {"lowest": X.min(axis=(0, 2))[:, None], "range": np.ptp(X, axis=(0, 2)).clip(1e-3)[:, None]}
 
-    def _as_published(self, X: np.ndarray) -> np.ndarray:
+    def _prepare_as_published(self, X: np.ndarray) -> np.ndarray:
         """Scale each channel from 0 to 1.
 
         A run of format 1 has the limits of the clipping in place of its own range.

@@ -74,17 +74,17 @@ class RSVPCNN(SignalNet):
     def _learn_input(self, X: np.ndarray) -> dict[str, np.ndarray]:
         if self.recipe == "tuned":
             return super()._learn_input(X)
-        return {"mean": _referenced(X).mean(axis=0), "deviation": np.maximum(_referenced(X).std(axis=0), 1e-3)}
+        return {"mean": _rereference(X).mean(axis=0), "deviation": np.maximum(_rereference(X).std(axis=0), 1e-3)}
 
-    def _as_published(self, X: np.ndarray) -> np.ndarray:
-        return (_referenced(X) - self.weights_["mean"]) / self.weights_["deviation"]
+    def _prepare_as_published(self, X: np.ndarray) -> np.ndarray:
+        return (_rereference(X) - self.weights_["mean"]) / self.weights_["deviation"]
 
-    def _prepared(self, X: np.ndarray) -> np.ndarray:
-        return _to_length(X.shape[-1]).T @ super()._prepared(X)
+    def _prepare_input(self, X: np.ndarray) -> np.ndarray:
+        return _length_resampler(X.shape[-1]).T @ super()._prepare_input(X)
 
     def _space_and_time(self) -> tuple[np.ndarray, np.ndarray]:
         space, time = super()._space_and_time()
-        return space, time @ _to_length(len(time))
+        return space, time @ _length_resampler(len(time))
 
     def _layers(self, keras: Any, signal: Any) -> Any:
         from .smoothness import SmoothnessPenalty
@@ -106,7 +106,7 @@ class RSVPCNN(SignalNet):
         return trainer
 
 
-def _to_length(samples: int) -> np.ndarray:
+def _length_resampler(samples: int) -> np.ndarray:
     """Return the matrix that resamples a segment to between 32 and 64 samples.
 
     Two poolings would leave next to nothing of a short segment, and a long one would swell the dense layer.
@@ -114,6 +114,6 @@ def _to_length(samples: int) -> np.ndarray:
     return resampler(samples, int(np.clip(samples, _FEWEST_SAMPLES, _SAMPLES))).astype(np.float32)
 
 
-def _referenced(X: np.ndarray) -> np.ndarray:
+def _rereference(X: np.ndarray) -> np.ndarray:
     X = X - X.mean(axis=2, keepdims=True)
     return X - X.mean(axis=1, keepdims=True) if X.shape[1] > 1 else X

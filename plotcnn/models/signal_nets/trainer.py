@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.progress import track
-from ..backend import at_least_two, keras, seeded, tf, usual_settings
+from ..backend import keras, repeat_lone_example, seeded, tf, usual_settings
 from ..curves import learning_point
 from ..examples import Examples
 from ..optimiser import Optimiser
@@ -25,7 +25,9 @@ def build(layers: Callable[[Any, Any], Any], samples: int, channels: int, seed: 
 def logits(model: keras.Model, X: np.ndarray) -> np.ndarray:
     """Return the model's output for each of (flashes, samples, channels)."""
     batches = (X[start : start + _BATCH] for start in range(0, len(X), _BATCH))
-    return np.nan_to_num(np.concatenate([model(at_least_two(b), training=False).numpy()[: len(b), 0] for b in batches]))
+    return np.nan_to_num(
+        np.concatenate([model(repeat_lone_example(b), training=False).numpy()[: len(b), 0] for b in batches])
+    )
 
 
 class Trainer:
@@ -78,7 +80,7 @@ class Trainer:
             outputs = []
             for members in order:
                 rate, momentum = chosen or (recipe.rate_at(step, epochs * batches), recipe.momentum)
-                batch = at_least_two(X[members]), at_least_two(y[members]).astype(np.float32)
+                batch = repeat_lone_example(X[members]), repeat_lone_example(y[members]).astype(np.float32)
                 outputs.append(self._step(*batch, np.float32(rate), np.float32(momentum)).numpy()[: len(members)])
                 step += 1
             if epoch == epochs or epoch % -(-epochs // _MOST_POINTS) == 0:

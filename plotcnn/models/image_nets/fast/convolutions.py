@@ -11,7 +11,7 @@ from .maps import Maps, add_by_row, tiles_of
 _PLOTS_A_PASS = 4  # the maps of more would not stay in the processor's cache
 
 
-def in_passes(batch: np.ndarray) -> list[np.ndarray]:
+def split_into_passes(batch: np.ndarray) -> list[np.ndarray]:
     """Split a batch into parts of a few plots. There is an even number of them, which two cores share equally."""
     pairs = -(-len(batch) // (2 * _PLOTS_A_PASS))
     return np.array_split(batch, min(len(batch), 2 * pairs))
@@ -40,7 +40,7 @@ class Convolutions:
     def __init__(self, weights: list[np.ndarray]) -> None:
         self._planes = weights[0].shape[2]
         self._spans = edges.as_spans(weights[0])
-        self._kernels = [winograd.transformed(kernel) for kernel in weights[2::2]]
+        self._kernels = [winograd.transform_kernel(kernel) for kernel in weights[2::2]]
         self._biases = [np.array(bias) for bias in weights[1::2]]
 
     def forward(self, plots: np.ndarray, *, learning: bool = False) -> Pass:

@@ -38,11 +38,11 @@ def edges_of(plots: np.ndarray) -> Edges:
     pixels = np.zeros(1 + len(plots) * SIZE * planes * _HEIGHT, np.uint8)
     pixels[1:].reshape(len(plots), SIZE, planes, _HEIGHT)[..., :SIZE] = by_column(plots)
     changes = np.flatnonzero(pixels[1:] != pixels[:-1])
-    return Edges(*_described(pixels, changes, len(plots), planes))
+    return Edges(*_describe_changes(pixels, changes, len(plots), planes))
 
 
 @compiled
-def _described(pixels: np.ndarray, changes: np.ndarray, plots: int, planes: int) -> tuple[np.ndarray, ...]:
+def _describe_changes(pixels: np.ndarray, changes: np.ndarray, plots: int, planes: int) -> tuple[np.ndarray, ...]:
     row = np.empty(len(changes), np.uint32)
     plane = np.empty(len(changes), np.uint32)
     size = np.empty(len(changes), np.float32)

@@ -5,7 +5,7 @@ from scipy.special import expit
 
 from ....core.threads import one_blas_thread
 from .compiled import on_every_core
-from .convolutions import Convolutions, count_blocks, in_passes
+from .convolutions import Convolutions, count_blocks, split_into_passes
 from .updates import step_size, update
 from .wide import WideLayer
 
@@ -41,22 +41,22 @@ class Learner:
         self._steps += 1
         size = step_size(learning_rate, self._steps)
         convolutions = Convolutions(self._convolutional)
-        passes = on_every_core(lambda part: convolutions.forward(part, learning=True), in_passes(plots))
+        passes = on_every_core(lambda part: convolutions.forward(part, learning=True), split_into_passes(plots))
         features = np.concatenate([done.maps.values.take(done.maps.rows, axis=0) for done in passes])
         features = features.reshape(len(plots), -1)
         mask = dropout_mask(self._rng, features.shape, self._dropout) if self._dropout else np.float32(1)
         features *= mask
 
-        of_sums, of_dense = self._through_dense(self._wide.multiply(features), labels)
+        of_sums, of_dense = self._backpropagate_dense(self._wide.multiply(features), labels)
         of_features = self._wide.learn(features, of_sums, size) * mask
-        shares = in_passes(of_features)
+        shares = split_into_passes(of_features)
         by_part = on_every_core(lambda pair: convolutions.backward(*pair), zip(passes, shares, strict=True))
         gradients = [sum(layer) for layer in zip(*by_part, strict=True)] + of_dense
         weights = (*self._convolutional, *self._dense)
         for weight, gradient, moments in zip(weights, gradients, self._moments, strict=True):
             update(weight.reshape(-1), np.ravel(gradient), *moments, size)
 
-    def _through_dense(self, sums: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+    def _backpropagate_dense(self, sums: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
         """Run from the first dense layer's product to the loss and back. Return its gradient, and those of `_dense`."""
         first_bias, *later = self._dense
         sums = sums + first_bias
@@ -64,14 +64,14 @@ class Learner:
         for kernel, bias in zip(later[::2], later[1::2], strict=True):
             inputs.append(sums.clip(0))
             sums = inputs[-1] @ kernel + bias
-        errors = self._of_logits(sums, labels[:, None]).astype(np.float32)
+        errors = self._loss_gradient(sums, labels[:, None]).astype(np.float32)
         gradients: list[np.ndarray] = []
         for kernel, values in zip(later[-2::-2], inputs[::-1], strict=True):
             gradients = [values.T @ errors, errors.sum(axis=0), *gradients]
             errors = (errors @ kernel.T) * (values > 0)
         return errors, [errors.sum(axis=0), *gradients]
 
-    def _of_logits(self, logits: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    def _loss_gradient(self, logits: np.ndarray, labels: np.ndarray) -> np.ndarray:
         """Return the gradient of the batch's mean loss with respect to the logits."""
         outputs = expit(logits)
         slope = 2 * outputs * (1 - outputs) if self._loss == "squared-error" else 1

@@ -48,7 +48,7 @@ def blank(block: int) -> Blank:
     return Blank((rows.reshape(windows.shape[:2]) + 1).astype(np.int32), tiles)
 
 
-def joined(parts: list[Maps], shared: int) -> Maps:
+def join_maps(parts: list[Maps], shared: int) -> Maps:
     """Join several passes' maps into one. The first `shared` rows are the same in all of them."""
     offsets = np.cumsum([0, *(len(part.values) for part in parts[:-1])])
     rows = [np.where(part.rows < shared, part.rows, part.rows + at) for part, at in zip(parts, offsets, strict=True)]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ....core.threads import one_blas_thread
 from .compiled import on_every_core
-from .convolutions import Convolutions, count_blocks, in_passes
-from .maps import Maps, add_by_row, blank, joined
+from .convolutions import Convolutions, count_blocks, split_into_passes
+from .maps import Maps, add_by_row, blank, join_maps
 
 _PARTS = 4  # of the first dense layer. Fixed, so that sums are taken in the same order on any number of cores
 
@@ -30,15 +30,15 @@ class FastNet:
     @one_blas_thread()
     def predict(self, plots: np.ndarray) -> np.ndarray:
         """Return the logit of each plot."""
-        parts = on_every_core(lambda part: self._convolutions.forward(part).maps, in_passes(plots))
-        maps = joined(parts, self._blank.shared)
-        added = on_every_core(lambda part: self._added_by_ink(maps, part), range(_PARTS))
+        parts = on_every_core(lambda part: self._convolutions.forward(part).maps, split_into_passes(plots))
+        maps = join_maps(parts, self._blank.shared)
+        added = on_every_core(lambda part: self._ink_contribution(maps, part), range(_PARTS))
         sums = self._blank_sums + sum(added)
         for kernel, bias in zip(self._later[::2], self._later[1::2], strict=True):
             sums = sums.clip(0) @ kernel + bias
         return sums[:, 0]
 
-    def _added_by_ink(self, maps: Maps, part: int) -> np.ndarray:
+    def _ink_contribution(self, maps: Maps, part: int) -> np.ndarray:
         """Return how this part's positions make the first dense layer's sums differ from a blank plot's."""
         rows = maps.rows.reshape(len(maps.rows), -1)
         sums = np.zeros((len(rows), len(self._blank_sums)), np.float32)

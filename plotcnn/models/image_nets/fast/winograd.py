@@ -35,21 +35,21 @@ class Kept(NamedTuple):
     winners: np.ndarray
 
 
-def transformed(kernel: np.ndarray) -> np.ndarray:
+def transform_kernel(kernel: np.ndarray) -> np.ndarray:
     """Return G g Gᵀ, which is Keras' (3, 3, inputs, filters) kernel as (16, inputs, filters)."""
-    return _times(_FROM_KERNEL, kernel.reshape(9, *kernel.shape[2:]))
+    return _multiply(_FROM_KERNEL, kernel.reshape(9, *kernel.shape[2:]))
 
 
 def forward(
     inputs: np.ndarray, tiles: np.ndarray, kernel: np.ndarray, bias: np.ndarray, *, learning: bool
 ) -> tuple[np.ndarray, Kept]:
-    """Return the next table of values and what `backward` needs, from the `inputs` and a `transformed` kernel."""
+    """Return the next table of values and what `backward` needs, from the `inputs` and a transformed kernel."""
     values = np.empty((1 + len(tiles), len(bias)), np.float32)
     values[0] = 0
     winners = np.empty((len(tiles) if learning else 0, len(bias)), np.uint8)
     for start in range(0, len(tiles), _TILES_A_PASS):
         some = slice(start, start + _TILES_A_PASS)
-        _pool(_spread(inputs, tiles[some]) @ kernel, tiles[some], bias, values[1:][some], winners[some])
+        _pool(_transform_tiles(inputs, tiles[some]) @ kernel, tiles[some], bias, values[1:][some], winners[some])
     return values, Kept(inputs, tiles, winners)
 
 
@@ -62,18 +62,18 @@ def backward(kept: Kept, kernel: np.ndarray, gradient: np.ndarray) -> tuple[np.n
         some = slice(start, start + _TILES_A_PASS)
         tiles = kept.tiles[some]
         of_products = _unpool(gradient[1:][some], kept.winners[some], _TO_WINDOW)
-        of_kernel += _spread(kept.inputs, tiles).swapaxes(1, 2) @ of_products
-        of_tiles = _times(_FROM_TILE.T, of_products @ transposed)
+        of_kernel += _transform_tiles(kept.inputs, tiles).swapaxes(1, 2) @ of_products
+        of_tiles = _multiply(_FROM_TILE.T, of_products @ transposed)
         add_by_row(of_inputs, tiles.T.ravel(), of_tiles.reshape(-1, kernel.shape[1]))
-    return _times(_FROM_KERNEL.T, of_kernel).reshape(3, 3, *kernel.shape[1:]), of_inputs
+    return _multiply(_FROM_KERNEL.T, of_kernel).reshape(3, 3, *kernel.shape[1:]), of_inputs
 
 
-def _times(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
+def _multiply(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Multiply `points` by the matrix along their first axis."""
     return (matrix @ points.reshape(len(points), -1)).reshape(len(matrix), *points.shape[1:])
 
 
-def _spread(inputs: np.ndarray, tiles: np.ndarray) -> np.ndarray:
+def _transform_tiles(inputs: np.ndarray, tiles: np.ndarray) -> np.ndarray:
     """Return Bᵀ d B for each tile d, as (16, tiles, channels)."""
     spread = np.empty((16, len(tiles), inputs.shape[1]), np.float32)
     _add_terms(inputs, tiles, _TERMS, _SIGNS, spread)
@@ -107,9 +107,11 @@ def _pool(products: np.ndarray, tiles: np.ndarray, bias: np.ndarray, values: np.
                 products[4 * row + 2, t],
                 products[4 * row + 3, t],
             )
-            _two_of_four(a, b, c, d, rows[2 * row], rows[2 * row + 1])
+            _reduce_four_to_two(a, b, c, d, rows[2 * row], rows[2 * row + 1])
         for side in range(2):
-            _two_of_four(rows[side], rows[2 + side], rows[4 + side], rows[6 + side], window[side], window[2 + side])
+            _reduce_four_to_two(
+                rows[side], rows[2 + side], rows[4 + side], rows[6 + side], window[side], window[2 + side]
+            )
         # A place outside the map repeats one inside it, and so never wins.
         right = 1 if tiles[t, _BESIDE] else 0
         below = 2 if tiles[t, _BELOW] else 0
@@ -122,7 +124,7 @@ def _pool(products: np.ndarray, tiles: np.ndarray, bias: np.ndarray, values: np.
 
 
 @compiled
-def _two_of_four(
+def _reduce_four_to_two(
     a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> None:
     """Apply Aᵀ along one side of a square, which turns four values into two."""
