@@ -48,7 +48,7 @@ channels = click.option(
 )
 
 
-def only_with(source: str, names: tuple[str, ...]) -> None:
+def refuse_flags(source: str, names: tuple[str, ...]) -> None:
     """Refuse these flags, since their `source` was not chosen."""
     context = click.get_current_context()
     for name in names:
@@ -67,5 +67,5 @@ def take_source(given: dict[str, Any]) -> "StreamSettings | BoardSettings":
         raise click.UsageError("Give only one of --eeg and --board.")
     if name:
         return BoardSettings(name, *others)
-    only_with("--board", BOARD_FLAGS)
+    refuse_flags("--board", BOARD_FLAGS)
     return StreamSettings(eeg, wait)

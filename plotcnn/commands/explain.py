@@ -29,7 +29,7 @@ def command(run: Path, file: tuple[str, ...], out: Path, no_calibration: bool, *
     from ..api.explain import explain
 
     reading = options.take_reading(given)
-    files = spell.recordings_alone(run, file) if no_calibration else file
+    files = spell.gather_recordings(run, file) if no_calibration else file
     if not files:
         raise click.UsageError(spell.NO_RECORDING)
     chosen = None if no_calibration else run

@@ -33,8 +33,8 @@ def command(files: tuple[str, ...], as_json: bool, plot: Path | None, **given: A
     if bool(files) == bool(given["eeg"] or given["board"]):
         raise click.UsageError("Give either files, or an amplifier with --eeg or --board.")
     if files:
-        amplifier.only_with("--board", amplifier.BOARD_FLAGS)
-        amplifier.only_with("--eeg", ("wait", "network"))
+        amplifier.refuse_flags("--board", amplifier.BOARD_FLAGS)
+        amplifier.refuse_flags("--eeg", ("wait", "network"))
         _inspect_files(files, as_json, plot, given)
     else:
         _inspect_amplifier(as_json, given)
@@ -52,7 +52,7 @@ def _inspect_amplifier(as_json: bool, given: dict[str, Any]) -> None:
     lsl = library(given["network"]) if given["eeg"] else None
     clock = lsl.local_clock if lsl else time.perf_counter
     source = amplifier.take_source(given)
-    amplifier.only_with("a file", ("plot", *(given.keys() - {"channels", "unit", "network"})))
+    amplifier.refuse_flags("a file", ("plot", *(given.keys() - {"channels", "unit", "network"})))
     with opened(source, lsl, clock) as device:
         feed = Feed(device, clock, names_in(given["channels"]), unit=given["unit"])
         show_note(f"Listening to {feed.name} for {LISTENING:g} s.")
@@ -90,16 +90,16 @@ def _inspect_files(files: tuple[str, ...], as_json: bool, plot: Path | None, giv
             continue
         facts.append(found.facts)
         if not as_json:
-            click.echo("\n".join(_lines(found)) + "\n")
+            click.echo("\n".join(_recording_lines(found)) + "\n")
         if plot:
-            _draw(found, plot)
+            _draw_averages(found, plot)
     if as_json and facts:
         click.echo(json.dumps(facts, indent=2))
     if failures:
         raise PlotcnnError("\n".join(failures))
 
 
-def _lines(found: "Inspection") -> list[str]:
+def _recording_lines(found: "Inspection") -> list[str]:
     from ..preprocessing.setup import Setup
     from ..readers.markers.labels import described_markers
 
@@ -131,7 +131,7 @@ def _lines(found: "Inspection") -> list[str]:
     return [facts["file"], *lines, *(f"  Warning   {warning}" for warning in facts["warnings"])]
 
 
-def _draw(found: "Inspection", plot: Path) -> None:
+def _draw_averages(found: "Inspection", plot: Path) -> None:
     from ..preprocessing.scaling import Scale
     from ..report.figures import averages_figure, styled
 

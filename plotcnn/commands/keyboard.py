@@ -10,7 +10,7 @@ import click
 
 from ..core.errors import about, collect_warnings
 from . import amplifier, live, options
-from .remembered import remember, remember_writing, with_remembered
+from .remembered import add_remembered_flags, remember, remember_writing
 from .sections import Command, section
 from .status_line import last_line
 from .terminal import interruptible, show_note
@@ -91,15 +91,15 @@ def command(profile: Path | None, **given: Any) -> None:
     """
     _check_flags(profile, given)
     if profile is None:
-        _type(None, given)
+        _run_keyboard(None, given)
         return
     from ..keyboard.app.profile import opened
 
     with opened(profile) as kept:
-        _type(kept, with_remembered(kept, given))
+        _run_keyboard(kept, add_remembered_flags(kept, given))
 
 
-def _type(profile: "Profile | None", given: dict[str, Any]) -> None:
+def _run_keyboard(profile: "Profile | None", given: dict[str, Any]) -> None:
     from ..keyboard.app.running import Connections, RunningKeyboard
     from ..keyboard.app.screen import NOTICE, Appearance
     from ..keyboard.logic.keyboard import board_for, check_predictor
@@ -110,12 +110,12 @@ def _type(profile: "Profile | None", given: dict[str, Any]) -> None:
     settings = options.take_keyboard(given)
     appearance = Appearance(board_for(settings), settings, given["simulate"], given["photodiode"])
     seed = secrets.randbelow(2**31) if given["seed"] is None else given["seed"]
-    source = _source(given, appearance.board, seed)
+    source = _choose_source(given, appearance.board, seed)
     publishes = given["markers"] or not (profile or given["no_markers"])
     connections = Connections(
         source, names_in(given["channels"]), given["unit"], given["port"], given["network"], publishes
     )
-    runs = _runs(profile, given)
+    runs = _load_runs(profile, given)
     check_predictor(settings)
 
     place = profile or given["out"] or options.fresh_folder("keyboard")
@@ -143,7 +143,7 @@ def _open_the_page(keyboard: "RunningKeyboard") -> None:
         webbrowser.open(keyboard.address)
 
 
-def _runs(profile: "Profile | None", given: dict[str, Any]) -> list["Run"]:
+def _load_runs(profile: "Profile | None", given: dict[str, Any]) -> list["Run"]:
     from ..keyboard.logic.keyboard import check_run
     from ..runs.run import as_run
 
@@ -168,15 +168,15 @@ def _check_one_source(given: dict[str, Any]) -> None:
     if sum(bool(given[name]) for name in ("eeg", "board", "simulate")) > 1:
         raise click.UsageError("Give only one of --eeg, --board and --simulate.")
     if given["simulate"] or given["board"]:
-        amplifier.only_with("an LSL stream", ("wait",))
+        amplifier.refuse_flags("an LSL stream", ("wait",))
     if given["simulate"]:
-        amplifier.only_with("--board", amplifier.BOARD_FLAGS)
-        amplifier.only_with("an amplifier", ("unit",))
+        amplifier.refuse_flags("--board", amplifier.BOARD_FLAGS)
+        amplifier.refuse_flags("an amplifier", ("unit",))
     else:
-        amplifier.only_with("--simulate", ("text", "boost"))
+        amplifier.refuse_flags("--simulate", ("text", "boost"))
 
 
-def _source(given: dict[str, Any], board: "Board", seed: int) -> "StreamSettings | BoardSettings | Simulation":
+def _choose_source(given: dict[str, Any], board: "Board", seed: int) -> "StreamSettings | BoardSettings | Simulation":
     import drugging
 
     from ..keyboard.app.running import Simulation

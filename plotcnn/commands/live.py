@@ -70,7 +70,7 @@ def command(
             listener = Listener(library(network), loaded, Policy(**given), out, inputs, reading, stack)
             with interruptible() as interrupted, last_line.kept():
                 for update in listener.updates(interrupted):
-                    _show(update, typed(listener.session.letters if listener.session else []))
+                    _show_update(update, typed(listener.session.letters if listener.session else []))
     except OSError as error:
         raise not_written(out, error) from error
     finally:
@@ -85,7 +85,7 @@ def command(
                 spell.save_run(learned_run(decoder), out / kind, kind)
 
 
-def _show(update: "Update", text: str) -> None:
+def _show_update(update: "Update", text: str) -> None:
     if update.corrected:
         show_note(f"{text[-40:]} | read again")
         return

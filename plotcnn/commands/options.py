@@ -34,7 +34,7 @@ class Number(click.FloatRange):
 POSITIVE = Number(0, 1e9, min_open=True)
 
 
-def together(*decorators: Decorator) -> Decorator:
+def combine_options(*decorators: Decorator) -> Decorator:
     """Combine several click decorators into one, in the order that the help shows."""
 
     def decorate(function: Any) -> Any:
@@ -51,7 +51,7 @@ def archs(default: tuple[str, ...]) -> Decorator:
     return click.option("--arch", "archs", type=ARCH, multiple=True, default=default, show_default=True, help=text)
 
 
-def _letters(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
+def _parse_train_letters(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
     return int(value) if value and value.isdecimal() else value and value.lower()
 
 
@@ -81,7 +81,7 @@ nets = click.option(
     metavar="FILE.keras",
     help=f"{_NET}. It is one more method; may be repeated.",
 )
-arch = together(click.option("--arch", type=ARCH, help=f"The method.  [default: {DEFAULT_ARCH}]"), net)
+arch = combine_options(click.option("--arch", type=ARCH, help=f"The method.  [default: {DEFAULT_ARCH}]"), net)
 recipe = click.option(
     "--recipe",
     type=click.Choice(RECIPES),
@@ -89,7 +89,7 @@ recipe = click.option(
     show_default=True,
     help="Train a net with our tuned recipe, as its paper does, or on the pictures as they are drawn.",
 )
-plots = together(
+plots = combine_options(
     click.option("--style", type=click.Choice(["line", "area"]), help="Draw a line, or fill the area under it."),
     click.option(
         "--scale",
@@ -101,7 +101,10 @@ splitting = section(
     "Which letters train",
     click.option("--test", multiple=True, metavar="FILE", help="Test on this file; may be repeated."),
     click.option(
-        "--train-letters", callback=_letters, metavar="N|all", help="Train on the first N letters, or on all."
+        "--train-letters",
+        callback=_parse_train_letters,
+        metavar="N|all",
+        help="Train on the first N letters, or on all.",
     ),
 )
 _training = section(
@@ -153,11 +156,11 @@ _signal_nets = section(
         "--smoothness", type=Number(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty on roughness."
     ),
 )
-method = together(_training, _plot_nets, _signal_nets)
+method = combine_options(_training, _plot_nets, _signal_nets)
 unit = click.option(
     "--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="The unit of the EEG, if it is not stated or is wrong."
 )
-layout = together(
+layout = combine_options(
     click.option("--matrix", metavar="ROW/ROW/...", help="The symbols, row by row, as in ABC/DEF/G[ ][BS]."),
     click.option(
         "--code-order",
@@ -199,8 +202,8 @@ _speller = section(
         "--letter-pause", type=Number(0, 1e9), metavar="SECONDS", help="The pause between letters, for the bit rate."
     ),
 )
-reading = together(_markers, _signal, _speller)
-reading_with_no_timing = together(_markers, _signal, section("The recorded speller", layout))
+reading = combine_options(_markers, _signal, _speller)
+reading_with_no_timing = combine_options(_markers, _signal, section("The recorded speller", layout))
 _LANGUAGE = "A language such as en or es, or a file of the person's own writing; may be repeated."
 keyboard = section(
     "The keyboard",
@@ -275,7 +278,7 @@ def take_keyboard(given: dict[str, Any]) -> "KeyboardSettings":
     return KeyboardSettings.of(**{field.name: given.pop(field.name) for field in fields(KeyboardSettings)})
 
 
-def chosen(given: dict[str, Any]) -> dict[str, Any]:
+def given_flags(given: dict[str, Any]) -> dict[str, Any]:
     """Return the flags that the user set, so that the library's defaults hold for the rest."""
     return {name: value for name, value in given.items() if value is not None}
 

@@ -19,7 +19,7 @@ _OF_THE_SOURCE = (*_SOURCES, "wait", "network", "serial_port", "address", "board
 _OF_THE_PERSON = ("language", "predictor", "words", "flashing", "stop_at", "flash_interval", "letter_pause")
 
 
-def with_remembered(profile: "Profile", given: dict[str, Any]) -> dict[str, Any]:
+def add_remembered_flags(profile: "Profile", given: dict[str, Any]) -> dict[str, Any]:
     """Return the command's arguments, with the profile's flags in the place of those that were not given.
 
     A flag that is given wins. Naming another amplifier drops all that was kept of the last one.
@@ -41,7 +41,7 @@ def with_remembered(profile: "Profile", given: dict[str, Any]) -> dict[str, Any]
                 raise PlotcnnError(
                     f"{profile.folder / FILE}: its {parameter.opts[0]} is damaged. Give that flag again."
                 ) from error
-    given["language"] = _with_its_writing(profile, given["language"])
+    given["language"] = _add_profile_writing(profile, given["language"])
     return given
 
 
@@ -58,7 +58,7 @@ def _keep_simulated_runs_apart(profile: "Profile", *, simulates: bool) -> None:
     profile.contents.runs = []
 
 
-def _with_its_writing(profile: "Profile", named: tuple[str, ...]) -> tuple[str, ...]:
+def _add_profile_writing(profile: "Profile", named: tuple[str, ...]) -> tuple[str, ...]:
     """Return the --language values with the profile's writing added. New writing does not change its language."""
     from ..keyboard.app.profile import WRITING
     from ..language.sources import NONE

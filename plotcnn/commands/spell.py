@@ -69,7 +69,7 @@ def command(
 
     reading = options.take_reading(given)
     if no_calibration:
-        files = recordings_alone(run, files)
+        files = gather_recordings(run, files)
         given["adapt"] = False
     elif not files:
         raise click.UsageError(NO_RECORDING)
@@ -98,7 +98,7 @@ def command(
     show_letters(spelling.letters, spelling.typed, spelling.delay, as_json)
 
 
-def recordings_alone(first: Path, rest: tuple[str, ...]) -> tuple[str, ...]:
+def gather_recordings(first: Path, rest: tuple[str, ...]) -> tuple[str, ...]:
     """Return all the arguments as recordings, since with --no-calibration the first one is not a run."""
     from ..runs.run import RUN_FILE
 

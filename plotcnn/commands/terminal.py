@@ -89,7 +89,7 @@ def interruptible() -> Iterator[Callable[[], int]]:
     signals = [number for number in signals if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN]
     before = [signal.signal(number, note) for number in signals]
     try:
-        with _window_kept_open(lambda: note(signal.SIGTERM)):
+        with _keep_window_open(lambda: note(signal.SIGTERM)):
             yield lambda: came[-1]
     finally:
         for number, handler in zip(signals, before, strict=True):
@@ -109,7 +109,7 @@ def _write_nowhere() -> None:
 
 
 @contextmanager
-def _window_kept_open(on_closing: Callable[[], None]) -> Iterator[None]:
+def _keep_window_open(on_closing: Callable[[], None]) -> Iterator[None]:
     """Call `on_closing` when the console window is closed on Windows, and keep it open until the block ends.
 
     Windows sends no signal. It calls a handler, and ends the program when that returns, or after five seconds.

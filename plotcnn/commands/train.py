@@ -52,7 +52,7 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
         options=reading,
         overwrite=overwrite,
         command=options.command_line(),
-        **options.chosen(given),
+        **options.given_flags(given),
     )
     show_metrics(run.metrics)
     click.echo(f"Run:    {out}\nReport: {out / 'report.html'}")

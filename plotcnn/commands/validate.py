@@ -47,7 +47,7 @@ def permutation(files: tuple[str, ...], **given: Any) -> None:
         raise PlotcnnError(f"{outcome.metrics['leak_check']['summary']} Test on other letters than those that train.")
 
 
-def _levels(_: click.Context, __: click.Parameter, value: str) -> list[float]:
+def _parse_levels(_: click.Context, __: click.Parameter, value: str) -> list[float]:
     try:
         return [float(level) for level in value.split(",")]
     except ValueError:
@@ -60,7 +60,7 @@ def _levels(_: click.Context, __: click.Parameter, value: str) -> list[float]:
     "--levels",
     default="0,0.5,1,2,4",
     show_default=True,
-    callback=_levels,
+    callback=_parse_levels,
     help="The strengths of the P300 to try, from 0.",
 )
 @options.experiment
