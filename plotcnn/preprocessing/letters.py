@@ -193,4 +193,11 @@ class _Flashes:
         inside = np.delete(self.steps, starts - 1).max(initial=0)
         if missing[:-1].any() and len(set(rounds)) > 1:
             return "flashes are missing, and the letters differ in length"
+        if len(starts) == 1 and missing.any() and self._could_be_one_letter():
+            return "its only pause may be a run of lost flashes"
         return "a letter has a gap as long as a round" if not len(starts) and inside > self.size else ""
+
+    def _could_be_one_letter(self) -> bool:
+        """Return whether all the flashes fit into one letter's rounds, with labels that agree."""
+        twice, _ = self.rounds(0, len(self.codes))
+        return not twice and not self.clashes(0, len(self.codes))

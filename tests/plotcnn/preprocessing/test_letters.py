@@ -4,7 +4,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import plotcnn
@@ -14,6 +14,7 @@ from tests.support.helpers import TEXT, speller
 from tests.support.writers import annotated
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+DOUBTS = ("where its letters start is in doubt", "one letter number covers several letters")
 
 
 def session(rng, letters, repetitions, pause):
@@ -31,6 +32,7 @@ def found(table, columns):
 
 
 @settings(max_examples=150)
+@example(seed=317575, shapes=[(1, 7)], pause=0.6, share=0.02, burst=18, columns=["onset"])
 @given(
     seed=st.integers(0, 10**6),
     shapes=st.lists(st.tuples(st.integers(1, 6), st.integers(2, 10)), min_size=1, max_size=2),
@@ -50,7 +52,8 @@ def test_the_letters_are_right_or_in_doubt(seed, shapes, pause, share, burst, co
     if len(table) < 24 or (columns == ["trial"] and shapes[0][0] == 1):  # nothing then shows where the join is
         return
     letters, warnings = found(table, ["code", *columns])
-    assert letters == pd.factorize(table["truth"])[0].tolist() or (warnings and share)
+    is_doubted = any(warning.startswith(DOUBTS) for warning in warnings)
+    assert letters == pd.factorize(table["truth"])[0].tolist() or (is_doubted and share)
 
 
 @pytest.mark.parametrize("columns", [["onset"], ["onset", "target"]])
