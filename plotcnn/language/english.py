@@ -11,17 +11,17 @@ from .tokens import split_off_prefix
 
 _COMMONEST = 25_000  # of its words. It is asked about each of them whenever a word has been finished
 _LOG_OF_BASE = np.log(1.0001)  # it gives probabilities as whole logarithms to this base
-_FOLDER = files("pocketsphinx") / "model" / "en-us"
+MODEL_FOLDER = Path(str(files("pocketsphinx") / "model" / "en-us"))
 
 
 class EnglishTrigrams:
     """CMU Sphinx's trigram model of English. `words` are its commonest."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path = MODEL_FOLDER) -> None:
         set_loglevel("FATAL")
-        self._model = _read(Path(str(_FOLDER / "en-us.lm.bin")))
+        self._model = _read(folder / "en-us.lm.bin")
         # The model cannot list its words, but its pronouncing dictionary does. That has "a(2)" and "a.m." too.
-        listed = (line.partition(" ")[0] for line in (_FOLDER / "cmudict-en-us.dict").read_text("utf-8").splitlines())
+        listed = (line.partition(" ")[0] for line in (folder / "cmudict-en-us.dict").read_text("utf-8").splitlines())
         words = [word for word in listed if split_off_prefix(word)[1] == word and not word.endswith("'")]
         order = np.argsort(-self.probabilities(words, ()), kind="stable")
         self.words = [words[at] for at in order[:_COMMONEST]]

@@ -36,11 +36,17 @@ def dataset_of(batches: Callable[[], Iterator[Batch]], planes: int) -> tf.data.D
 
 
 def looked_up(
-    places: tf.data.Dataset, pixels_at: Callable[[np.ndarray], np.ndarray], labels: np.ndarray
+    places: tf.data.Dataset,
+    pixels_at: Callable[[np.ndarray], np.ndarray],
+    labels: np.ndarray,
+    most_held: int = _MOST_HELD,
 ) -> tf.data.Dataset:
-    """Return a dataset of the pixels and labels for each batch of `places`. Only a small set's pixels are made once."""
+    """Return a dataset of the pixels and labels for each batch of `places`.
+
+    The pixels are made once if they take at most `most_held` bytes, and otherwise anew for each batch.
+    """
     shape = pixels_at(np.arange(1)).shape[1:]
-    is_small = len(labels) * prod(shape) <= _MOST_HELD
+    is_small = len(labels) * prod(shape) <= most_held
     held = tf.constant(contiguous(pixels_at(np.arange(len(labels))))) if is_small else None
     every_label = tf.constant(labels, tf.float32)
 

@@ -89,7 +89,6 @@ def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatc
     """Fz responds only in the training letters, and Pz more weakly in all of them."""
     monkeypatch.setattr(PlotClassifier, "_train_net", lambda *_: [{"epoch": 0}])
     monkeypatch.setattr(PlotClassifier, "_logits", as_the_teacher_reads)
-    monkeypatch.setattr("plotcnn.experiments.reproduction._figure_jobs", lambda jobs: {})
     raw = speller(text="TRAININGLETTERSTEST", repetitions=1, boost=12).pick(
         ["Fz", "Pz", "Flash stim", "Target stim", "Trial stim"]
     )

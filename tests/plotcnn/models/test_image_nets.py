@@ -64,7 +64,7 @@ def test_two_hesitant_channels_outvote_one_that_is_sure(monkeypatch):
     layout, net = Layout.matrix("AB/CD"), VGG16(channel="vote")
     logits = np.array([[0.2, 0, 0.2, 0], [0.1, 0, 0.1, 0], [0, 9, 0, 9]])
     net.planes_, net.weights_ = [[0], [1], [2]], {}
-    monkeypatch.setattr(net, "_logits", lambda waveforms: logits)
+    monkeypatch.setattr(net, "_logits", lambda drawer, waveforms: logits)
     votes = net.score_sums(np.zeros((4, 3, 32)), np.ones(4, int), layout)
     assert layout.text([(logits.mean(axis=0) @ layout.lights).argmax()]) == "D"
     assert layout.text([(votes @ layout.lights).argmax()]) == "A"

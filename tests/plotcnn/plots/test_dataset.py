@@ -23,10 +23,23 @@ def whole(dataset):
     return tuple(map(np.concatenate, zip(*dataset.as_numpy_iterator(), strict=True)))
 
 
-@pytest.mark.parametrize("too_large_to_hold", [False, True])
-def test_a_recording_and_its_set_give_the_stored_pixels_split_as_train_does(plots, monkeypatch, too_large_to_hold):
-    if too_large_to_hold:
-        monkeypatch.setattr("plotcnn.models.image_nets.input_pipeline._MOST_HELD", 0)
+@pytest.mark.parametrize(("most_held", "made"), [(10**6, [1, 5]), (0, [1, 2, 1])])
+def test_pixels_are_made_once_if_they_can_be_held_and_else_for_each_batch(most_held, made):
+    from plotcnn.models.image_nets.input_pipeline import looked_up, tf
+
+    stored, sizes = np.random.default_rng(0).integers(256, size=(5, 150, 150, 2), dtype=np.uint8), []
+
+    def pixels_at(places):
+        sizes.append(len(places))
+        return stored[places]
+
+    places = tf.data.Dataset.from_tensor_slices([4, 0, 3]).batch(2)
+    pixels, labels = whole(looked_up(places, pixels_at, np.arange(5), most_held))
+    assert np.array_equal(pixels, stored[[4, 0, 3]] / np.float32(255))
+    assert (labels.tolist(), sizes) == ([4, 0, 3], made)
+
+
+def test_a_recording_and_its_set_give_the_stored_pixels_split_as_train_does(plots):
     tensors, targets = np.load(plots / "tensors.npy"), pd.read_csv(plots / "index.csv")["target"].to_numpy()
     edge = 12 * plotcnn.train(recording()).metrics["train_letters"]
     for source in (recording(), plots):

@@ -15,7 +15,7 @@ def reading_as_the_teacher(monkeypatch, times=1.0, error=0.0):
     """Puts the teacher's own read-out in the net's place, with a known slope and error."""
     rng = np.random.default_rng(0)
 
-    def logits(net, waveforms):
+    def logits(net, drawer, waveforms):
         taught = (waveforms * net.weights_["whitening.response"]).sum(axis=(1, 2))
         return (times * taught + rng.normal(0, error / net.calibration_.slope, len(taught)))[None]
 
@@ -31,7 +31,7 @@ def test_the_probabilities_are_flattened_for_the_nets_own_slope_and_error(monkey
 
 def test_training_corrects_and_warns_of_a_net_that_is_mostly_error(monkeypatch):
     reading_as_the_teacher(monkeypatch, 1, 8)
-    monkeypatch.setattr(MSV16, "_train", lambda *_: [{"epoch": 0}])
+    monkeypatch.setattr(MSV16, "_train_net", lambda *_: [{"epoch": 0}])
     with pytest.warns(plotcnn.PlotcnnWarning, match="unlike the linear teacher"):
         run = plotcnn.train(speller(), arch="msv16", train_letters="all")
     assert run.sharpness < plotcnn.train(speller(), train_letters="all").sharpness / 2

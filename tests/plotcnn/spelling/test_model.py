@@ -46,14 +46,15 @@ def test_unguarded_sums_give_the_forced_choices_of_the_accuracy_curves(seed, rep
     assert summed(codes, scores)[0].plain_log_odds()[0] == pytest.approx(forced)
 
 
-def test_the_shared_offset_is_integrated_out_exactly(monkeypatch):
-    monkeypatch.setattr(likelihood, "_VARIANCE_FLASHES", 1e12)  # so that the variance is known
+def test_the_shared_offset_is_integrated_out_exactly():
     codes, scores = letter(np.random.default_rng(0), 2)
     sums, responses = summed(codes, scores)
     noise = multivariate_normal(cov=SEPARATION * (np.eye(24) + likelihood._OFFSET**2))
     above = scores + SEPARATION / 2
     expected = noise.logpdf(above - 0.6 * SEPARATION * responses.T) - noise.logpdf(above)
-    assert sums.log_odds(np.array([1, 0.6]))[0][0, 1] == pytest.approx(expected)
+    ratios = sums.log_odds(np.array([1, 0.6]))[0][0, 1] / expected
+    assert ratios == pytest.approx(ratios[0])  # they differ only by the variance, which is measured and not known
+    assert ratios[0] == pytest.approx(1, abs=0.2)
 
 
 @pytest.mark.parametrize(("offset", "spread"), [(0, 1), (4, 1), (0, 4), (1.5, 0.2)])

@@ -5,12 +5,12 @@ import pytest
 
 import plotcnn
 from plotcnn.core.errors import collect_warnings
-from plotcnn.spelling.unsupervised import posterior
 from tests.support.helpers import DATA, needs_data, refused, saved, speller, succeed
 from tests.support.writers import checkerboard
 
 pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 DESIGN = {"boost": 1.5, "repetitions": 8, "letter_pause": 1, "flash_interval": 0.2}
+PAST_CORRECTING = "HELLO_YOU_ALL_AND_GOOD_MORNING"  # so long that its first letters are settled before the end
 
 
 def test_unlabelled_letters_are_spelled_and_give_an_ordinary_run(tmp_path):
@@ -36,19 +36,17 @@ def test_a_wrong_first_letter_is_read_again_and_no_decision_waits_for_a_later_le
     assert [letter.first_symbol for letter in early] == [letter.first_symbol for letter in whole[:4]]
 
 
-def test_stopping_gets_quicker_and_settled_letters_still_teach(monkeypatch):
-    monkeypatch.setattr(posterior, "_OPEN", 3)
-    spelling = plotcnn.spell(None, speller(text="HELLO_YOU_ALL", **DESIGN), stop_at=0.99)
+def test_stopping_gets_quicker_and_settled_letters_still_teach():
+    spelling = plotcnn.spell(None, speller(text=PAST_CORRECTING, **DESIGN), stop_at=0.99)
     used = [letter.repetitions for letter in spelling.letters]
-    assert spelling.text == "HELLO_YOU_ALL"
+    assert spelling.text == PAST_CORRECTING
     assert np.mean(used[-6:]) < np.mean(used[:2]) - 1
 
 
-def test_a_letter_with_no_eeg_takes_no_place_among_the_open_ones(monkeypatch):
-    monkeypatch.setattr(posterior, "_OPEN", 3)
-    flashes = plotcnn.load_flashes(speller(text="HELLO_YOU", **DESIGN | {"boost": 3}))
+def test_a_letter_with_no_eeg_takes_no_place_among_the_open_ones():
+    flashes = plotcnn.load_flashes(speller(text=PAST_CORRECTING, **DESIGN))
     flashes.get_data(copy=False)[(flashes.metadata["trial"] == 3).to_numpy()] = 0
-    assert plotcnn.spell(None, flashes).text == "HEL?O_YOU"
+    assert plotcnn.spell(None, flashes, stop_at=0.99).text == PAST_CORRECTING.replace("LL", "L?", 1)
 
 
 def test_it_knows_when_it_knows_nothing():

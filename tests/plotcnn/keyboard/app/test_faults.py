@@ -238,7 +238,6 @@ def test_the_english_model_loads_from_a_folder_with_an_accent(tmp_path, monkeypa
         def readfile(path):
             return real.readfile(path.encode().decode("cp1252"))
 
-    (tmp_path / "José").symlink_to(english._FOLDER)
-    monkeypatch.setattr(english, "_FOLDER", tmp_path / "José")
+    (tmp_path / "José").symlink_to(english.MODEL_FOLDER)
     monkeypatch.setattr(english, "NGramModel", OnWindows)
-    assert ("the" in english.EnglishTrigrams().words[:5], Path.cwd()) == (True, tmp_path)
+    assert ("the" in english.EnglishTrigrams(tmp_path / "José").words[:5], Path.cwd()) == (True, tmp_path)

@@ -8,7 +8,7 @@ import pytest
 
 import plotcnn
 from plotcnn.keyboard.logic.settings import KeyboardSettings
-from plotcnn.keyboard.simulation import outcome, typist
+from plotcnn.keyboard.simulation import outcome
 from plotcnn.keyboard.simulation.responses import NonTarget, Responses
 from plotcnn.language.sources import Sources
 from plotcnn.runs.matching import flashes_for
@@ -40,10 +40,8 @@ def typed(phrases, settings, *whose):
 
 
 @pytest.fixture
-def files(tmp_path, monkeypatch):
-    """The command's arguments. The rests only measure, so short ones are enough here."""
-    monkeypatch.setattr(typist, "_FEWEST_RESTS", 1)
-    monkeypatch.setattr(typist, "_REST", 1)
+def files(tmp_path):
+    """The command's arguments."""
     person()[0].save(tmp_path / "run")
     person()[1].save(tmp_path / "other-epo.fif")
     (tmp_path / "text.txt").write_text("Thank you.\r\n\r\n  I\u2019m  OK\r\n", encoding="utf-8-sig")
