@@ -18,8 +18,8 @@ import numpy as np
 
 import plotcnn
 from plotcnn.preprocessing.flashes import Flashes
-from plotcnn.preprocessing.schedule import intended
-from plotcnn.preprocessing.shifting import delayed
+from plotcnn.preprocessing.schedule import intended_symbols
+from plotcnn.preprocessing.shifting import undo_delay
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
 from plotcnn.spelling.scorers import ScoreCache
@@ -58,7 +58,7 @@ def halves(flashes: mne.Epochs) -> Iterator[Case]:
     for training in (early, ~early):
         test = read_flashes(flashes[~training])
         run = plotcnn.train(flashes[training], train_letters="all")
-        yield Case(run, test, intended(test.table, run.setup.layout))
+        yield Case(run, test, intended_symbols(test.table, run.setup.layout))
 
 
 def changed(case: Case, change: Callable[[np.ndarray], np.ndarray]) -> Case:
@@ -100,7 +100,7 @@ def conditions() -> dict[str, list[Case]]:
         "real idle": [case for flashes in idle for case in halves(flashes)],
         "guger": [case for flashes in guger for case in halves(flashes)],
         "pool's run": [Case(pool, case.flashes, case.truth) for case in clean[:14]],
-        "late": [changed(case, lambda X: delayed(X, -0.1, steps)) for case in some],
+        "late": [changed(case, lambda X: undo_delay(X, -0.1, steps)) for case in some],
         "inverted": [changed(case, np.negative) for case in some],
         "leads swapped": [changed(case, lambda X: X[:, ::-1]) for case in some],
         "one noisy": [changed(case, with_a_noisy_channel) for case in some],

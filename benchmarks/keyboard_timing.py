@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from plotcnn.live.amplifiers.lsl import KEYBOARD, library
+from plotcnn.live.amplifiers.lsl import KEYBOARD, load_lsl
 from tests.support.browser import browser, keyboard
 
 SECONDS = 60
@@ -50,7 +50,7 @@ def listen(lsl: Any, heard: list[tuple[float, float]], done: Event) -> None:
 
 def measure(run: Path, out: Path, *, busy: bool) -> None:
     """Type for a while, and print the errors."""
-    lsl = library(False)
+    lsl = load_lsl(False)
     heard: list[tuple[float, float]] = []
     done = Event()
     with ExitStack() as stack:

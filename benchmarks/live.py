@@ -13,7 +13,7 @@ import psutil
 
 import plotcnn
 from plotcnn import readers
-from plotcnn.live.amplifiers.lsl import LOOPBACK, library
+from plotcnn.live.amplifiers.lsl import LOOPBACK, load_lsl
 from plotcnn.live.player import markers_of
 from plotcnn.live.recorder import Recorder
 from plotcnn.live.session import Session
@@ -27,7 +27,7 @@ S8 = DATA / "guger" / "s8.mat"
 def latency(scratch: Path) -> None:
     """`replay` at its true speed and `live` in two other processes; this one only listens to the decisions."""
     os.environ["LSLAPICFG"] = str(LOOPBACK)
-    lsl, command = library(False), [sys.executable, "-m", "plotcnn"]
+    lsl, command = load_lsl(False), [sys.executable, "-m", "plotcnn"]
     listening = [*command, "live", scratch / "run", "--stop-at", "0.95", "--adapt", "--out", scratch / "session"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([*command, "replay", S8, "--part", "test"], **quiet), subprocess.Popen(listening, **quiet):  # type: ignore[call-overload]

@@ -15,7 +15,7 @@ import numpy as np
 from plotcnn import draw
 from plotcnn.models.image_nets.drawers import AverageDrawer, WhitenedDrawer
 from plotcnn.models.image_nets.engines import Engine, TrainingPlan
-from plotcnn.models.image_nets.layers import first_weights, with_weights
+from plotcnn.models.image_nets.layers import build_with_weights, first_weights
 from plotcnn.models.image_nets.recipes import Recipe, recipe_for
 from plotcnn.models.image_nets.showing import Drawable, plots_for_training
 from plotcnn.models.image_nets.whitening import Teacher, shorten
@@ -36,7 +36,7 @@ def engine_of(side: str, planes: int, dropout: float) -> Engine:
     if side == "keras":
         from plotcnn.models.image_nets.keras_engine import KerasEngine
 
-        return KerasEngine(with_weights("msv16", weights, dropout))
+        return KerasEngine(build_with_weights("msv16", weights, dropout))
     from plotcnn.models.image_nets.fast.engine import FastEngine
 
     return FastEngine(weights, dropout, rng)

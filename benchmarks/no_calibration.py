@@ -22,7 +22,7 @@ import plotcnn
 from plotcnn.experiments.statistics import mean_interval
 from plotcnn.preprocessing.flashes import Flashes
 from plotcnn.preprocessing.setup import Setup
-from plotcnn.report.figures import BLUE, panels, styled
+from plotcnn.report.figures import BLUE, apply_style, panels
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.flash import Flash
 from plotcnn.spelling.letters import Letter
@@ -88,7 +88,7 @@ def stopping() -> None:
     each = [scored(ours(flashes, stop_at=0.95), text) for flashes, text in tests()]
     print(f"stop at 0.95: {over_people(each)}")
     used = np.array([rows[: min(map(len, each)), 3] for rows in each])
-    with styled():
+    with apply_style():
         figure, (axes,) = panels(height=2.8)
         axes.plot(numbers := np.arange(1, used.shape[1] + 1), used.T, ".", color="#999999")
         axes.plot(numbers, used.mean(axis=0), "o-", color=BLUE, label="mean of seven people")

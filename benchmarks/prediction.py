@@ -20,7 +20,7 @@ from spellchecker import SpellChecker
 import plotcnn
 from plotcnn.keyboard.logic.keyboard import board_and_model
 from plotcnn.keyboard.logic.settings import WORD_LISTS, KeyboardSettings
-from plotcnn.keyboard.simulation.outcome import simulated
+from plotcnn.keyboard.simulation.outcome import simulate_typing
 from plotcnn.language.neural.hub import NEURAL
 from plotcnn.language.tokens import is_word
 from plotcnn.language.vocabulary import vocabulary
@@ -42,7 +42,7 @@ def phrases(people: list[Person]) -> None:
     """With the idle minutes."""
     for predictor in PREDICTORS:
         settings = replace(DEFAULT, predictor=predictor)
-        report(predictor, [simulated(*who, phrases_of(n), settings, n) for n, who in enumerate(people)])
+        report(predictor, [simulate_typing(*who, phrases_of(n), settings, n) for n, who in enumerate(people)])
 
 
 def other(people: list[Person]) -> None:

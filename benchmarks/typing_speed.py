@@ -18,10 +18,10 @@ import plotcnn
 from plotcnn.core.threads import one_blas_thread
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.held_out import held_out_letters
-from plotcnn.keyboard.simulation.outcome import simulated, typist_for
+from plotcnn.keyboard.simulation.outcome import simulate_typing, typist_for
 from plotcnn.keyboard.simulation.typist import Tally
 from plotcnn.preprocessing.flashes import Flashes, load
-from plotcnn.preprocessing.schedule import intended
+from plotcnn.preprocessing.schedule import intended_symbols
 from tests.support.data import DATA
 
 from .common import akimpech
@@ -72,7 +72,7 @@ def phrases_of(number: int) -> list[str]:
 
 @one_blas_thread()
 def typed(person: Person, phrases: Sequence[str], settings: KeyboardSettings, seed: int) -> Tally:
-    """`simulated`, without the idle minutes."""
+    """`simulate_typing`, without the idle minutes."""
     typist = typist_for(*person, settings, seed)
     for phrase in phrases:
         typist.type_phrase(phrase)
@@ -93,7 +93,7 @@ def report(name: str, tallies: list[Tally]) -> None:
 
 def default(people: list[Person]) -> None:
     """As `simulate` runs with no flags."""
-    report("with chosen flashes", [simulated(*who, phrases_of(n), DEFAULT, n) for n, who in enumerate(people)])
+    report("with chosen flashes", [simulate_typing(*who, phrases_of(n), DEFAULT, n) for n, who in enumerate(people)])
 
 
 def parts(people: list[Person]) -> None:
@@ -108,7 +108,7 @@ def check(people: list[Person]) -> None:
     rows: list[np.ndarray] = []
     for number, (run, flashes) in enumerate(people):
         letters = plotcnn.spell(run, flashes, stop_at=PLAIN.stop_at).letters
-        meant = intended(flashes.table, run.setup.layout)
+        meant = intended_symbols(flashes.table, run.setup.layout)
         right = [letter.symbol == run.setup.layout.symbols[key] for letter, key in zip(letters, meant, strict=True)]
         tally = typed((run, flashes), phrases_of(number)[:FEW_PHRASES], PLAIN, number)
         real = [np.mean([letter.repetitions for letter in letters]), np.mean(right)]

@@ -15,7 +15,7 @@ import drugging
 import plotcnn
 from plotcnn import models
 from plotcnn.commands import cli
-from plotcnn.commands.sections import OWN, by_heading
+from plotcnn.commands.sections import OWN, flags_by_heading
 
 _NOTICE = "<!-- Made from the code by docs/reference.py. -->"
 _RESULTS = ("Explanation", "Inspection", "Letter", "Outcome", "Spelling")  # nobody calls these, so no call is shown
@@ -48,7 +48,7 @@ def commands_page() -> str:
     """Each command with its own flags, and then once the flags that several share."""
     parts, shared = ["# Commands", _NOTICE], dict[str, list[click.Option]]()
     for context in _contexts(click.Context(cli, info_name="plotcnn")):
-        sections = by_heading(context)
+        sections = flags_by_heading(context)
         own = [_flag(flag) for flag in sections.pop(OWN) if "--help" not in flag.opts]
         usage = " ".join([context.command_path, *context.command.collect_usage_pieces(context)])
         summary = _with_code(inspect.cleandoc(context.command.help or ""))

@@ -91,13 +91,13 @@ def plot_dataset(
     plots, labels, drawn = _plots(data.train, [data.train] if split == "train" else data.tests)
 
     from ..models.backend import tf
-    from ..models.image_nets.input_pipeline import looked_up
+    from ..models.image_nets.input_pipeline import look_up_batches
 
     chosen = _balance_classes(labels, balance, np.random.default_rng(seed))
     places = tf.data.Dataset.from_tensor_slices(chosen)
     if shuffle or (shuffle is None and split == "train"):
         places = places.shuffle(len(chosen), seed=seed)
-    dataset = looked_up(places.batch(batch_size or 1), lambda at: drawn(plots[at]), labels)
+    dataset = look_up_batches(places.batch(batch_size or 1), lambda at: drawn(plots[at]), labels)
     if batch_size is None:
         return dataset.unbatch().apply(tf.data.experimental.assert_cardinality(len(chosen)))
     return dataset

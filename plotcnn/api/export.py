@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, about, brief
+from ..core.errors import PlotcnnError, about, summarise_error
 from ..core.extras import require
 from ..core.storage import check_output_file, whole_file
 from ..runs.run import as_run
@@ -53,6 +53,6 @@ def _write_onnx(model: Any, path: Path) -> None:
     except OSError:
         raise
     except Exception as error:  # and it fails with every kind of exception
-        raise PlotcnnError(f"ONNX cannot hold this net ({brief(error)}). Export it as .keras.") from error
+        raise PlotcnnError(f"ONNX cannot hold this net ({summarise_error(error)}). Export it as .keras.") from error
     exported.doc_string = _SIGNATURE
     onnx.save(exported, path)

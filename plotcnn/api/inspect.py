@@ -12,10 +12,10 @@ from ..plots.sets import as_source
 from ..preprocessing.flashes import Flashes, bad_channels, from_recording
 from ..preprocessing.for_mne import for_mne
 from ..preprocessing.quality import check_signal
-from ..preprocessing.schedule import intended
+from ..preprocessing.schedule import intended_symbols
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
-from ..readers.markers.labels import taken_as
+from ..readers.markers.labels import markers_by_class
 from ..readers.recording import ReadOptions
 from ..runs.leaks import check_leaks
 from ..runs.people import provenances
@@ -87,7 +87,7 @@ def inspect(source: Source, *, options: ReadOptions | None = None) -> Inspection
         bad = {*first.info["bads"], *(check_signal(recording) if continuous else ())}
         marked = recording.parts[0].flashes
         facts |= _NO_FLASHES | dict.fromkeys(_UNKNOWN)
-        facts["markers"] = taken_as(marked) | {"ignored": marked.attrs.get("ignored", [])}
+        facts["markers"] = markers_by_class(marked) | {"ignored": marked.attrs.get("ignored", [])}
         try:
             flashes = from_recording(recording, name, options, Preprocessing())
             epochs = for_mne(provenance.stamp(flashes), recording)
@@ -115,7 +115,7 @@ def _describe(flashes: Flashes) -> dict[str, Any]:
     if setup.layout.spells and len(labels):
         lit = table[table["target"] == 1].groupby("trial")["code"].unique()
         facts |= {
-            "text": setup.layout.text(intended(table, setup.layout)),
+            "text": setup.layout.text(intended_symbols(table, setup.layout)),
             "target_codes": [sorted(c.tolist()) for c in lit],
         }
     if len(labels):

@@ -17,7 +17,7 @@ from ..plots.archive import INDEX
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings, draw
 from ..plots.rendered import FORMAT_VERSION, MARKER, UNWHITENING, write_pictures
 from ..plots.sets import as_list
-from ..preprocessing.averaging import average, limited
+from ..preprocessing.averaging import average, limit_repetitions
 from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
@@ -96,7 +96,7 @@ def render(
     plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
     X = units.apply(flashes.X, clip)
     sets = flashes.repetition_sets(repetitions or _ODDBALL_AVERAGE, apart=("role", *PROVENANCE))
-    sets = limited(sets, repetitions, flashes.file_names)
+    sets = limit_repetitions(sets, repetitions, flashes.file_names)
     content = {
         "format_version": 1,
         "plots": plots.to_json(),

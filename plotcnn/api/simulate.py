@@ -13,7 +13,7 @@ from ..keyboard.logic.keyboard import board_for, check_predictor, check_run
 from ..keyboard.logic.settings import KeyboardSettings
 from ..keyboard.simulation.comparison import compare_settings, settings_to_compare
 from ..keyboard.simulation.held_out import held_out_letters
-from ..keyboard.simulation.phrases import as_typed, read_phrases
+from ..keyboard.simulation.phrases import read_phrases, typeable_phrases
 from ..keyboard.simulation.responses import check_enough_targets, check_recording
 from ..language.sources import Named
 from ..models.arguments import DEFAULT_SEED, seed_from
@@ -141,7 +141,7 @@ def _phrases(text: PathLike | Sequence[str], settings: KeyboardSettings) -> list
     else:
         name = "text"
         with about(name):
-            phrases = as_typed(text, characters)
+            phrases = typeable_phrases(text, characters)
     long = [phrase for phrase in phrases if len(phrase.split()) >= _FEWEST_KNOWN_WORDS]
     known = sum(settings.language.holds(phrase) for phrase in long) if settings.language else 0
     if 2 * known > len(long):

@@ -15,7 +15,7 @@ from ..readers.recording import ReadOptions
 from ..runs.learning import learned_run
 from ..runs.matching import flashes_to_spell, in_unit_of
 from ..runs.run import Run, as_run
-from ..spelling.letters import Letter, text_of, typed
+from ..spelling.letters import Letter, text_of, typed_text
 from ..spelling.odds import flash_scores
 from ..spelling.policy import Policy
 from .transcribing import transcribe
@@ -67,7 +67,7 @@ class Spelling:
     @property
     def typed(self) -> str:
         """The text after its backspaces have been obeyed."""
-        return typed(self.letters) if self._on_screen is None else self._on_screen
+        return typed_text(self.letters) if self._on_screen is None else self._on_screen
 
 
 def spell(

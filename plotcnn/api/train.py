@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import PlotcnnError, collect_warnings
-from ..core.names import listed
+from ..core.names import join_names
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
 from ..models.arguments import DEFAULT_RECIPE, DEFAULT_SEED
@@ -151,6 +151,6 @@ def _redrawing_note(files: Source | Sequence[Source], settings: Settings) -> str
         return ""
     draws = settings.arch in (*PLOT_NETS, "plotnet", "hist")
     return (
-        f"{listed(sets)}: {settings.name} traces these pictures back to waveforms{' and redraws them' * draws}. "
+        f"{join_names(sets)}: {settings.name} traces these pictures back to waveforms{' and redraws them' * draws}. "
         "--recipe as-drawn shows a net their own pixels."
     )

@@ -53,7 +53,7 @@ def command(out: Path, overwrite: bool, **given: Any) -> None:
     It is pseudo-real: the P300 is added at every target flash to basal EEG, which has none.
     """
     from ..experiments.drugged import DruggingInputs
-    from ..readers.mne_objects import described
+    from ..readers.mne_objects import stored_description
 
     if not out.name.endswith((".fif", ".fif.gz")):
         raise PlotcnnError(f"{out}: MNE's files end in .fif. Use a name such as drugged_raw.fif.")
@@ -65,5 +65,5 @@ def command(out: Path, overwrite: bool, **given: Any) -> None:
         raise PlotcnnError(f"{out}: would pass the 2 GB that one FIF file holds. Shorten the text or the basal EEG.")
     with whole_file(out) as path:
         raw.save(path, fmt="double", verbose="error")  # so that boost 0 is the basal signal to the last bit
-    truth = described(raw.info)
+    truth = stored_description(raw.info)
     click.echo(f"Wrote {out}: {count(len(truth['text']), 'letter')} at boost {truth['boost']:g}: {truth['text']}")

@@ -45,15 +45,15 @@ def _inspect_amplifier(as_json: bool, given: dict[str, Any]) -> None:
 
     from ..live.amplifiers.channel_map import names_in
     from ..live.amplifiers.feed import Feed
-    from ..live.amplifiers.lsl import library
-    from ..live.amplifiers.sources import opened
+    from ..live.amplifiers.lsl import load_lsl
+    from ..live.amplifiers.sources import open_amplifier
     from ..live.amplifiers.survey import LISTENING, survey
 
-    lsl = library(given["network"]) if given["eeg"] else None
+    lsl = load_lsl(given["network"]) if given["eeg"] else None
     clock = lsl.local_clock if lsl else time.perf_counter
     source = amplifier.take_source(given)
     amplifier.refuse_flags("a file", ("plot", *(given.keys() - {"channels", "unit", "network"})))
-    with opened(source, lsl, clock) as device:
+    with open_amplifier(source, lsl, clock) as device:
         feed = Feed(device, clock, names_in(given["channels"]), unit=given["unit"])
         show_note(f"Listening to {feed.name} for {LISTENING:g} s.")
         facts = survey(feed, clock)
@@ -133,7 +133,7 @@ def _recording_lines(found: "Inspection") -> list[str]:
 
 def _draw_averages(found: "Inspection", plot: Path) -> None:
     from ..preprocessing.scaling import Scale
-    from ..report.figures import averages_figure, styled
+    from ..report.figures import apply_style, averages_figure
 
     if found.flashes is None or not (found.facts["targets"] and found.facts["non_targets"]):
         raise PlotcnnError(f"{found.facts['file']}: has no labelled targets and non-targets to draw. Leave out --plot.")
@@ -143,7 +143,7 @@ def _draw_averages(found: "Inspection", plot: Path) -> None:
     volts = 1e-7 < scale.spread.max() < 3e-4
     X = scale.apply(X) * (1e6 * scale.spread[:, None] if volts else 1)
     labels, rate = table["target"].to_numpy(), found.flashes.info["sfreq"]
-    with whole_file(plot) as path, styled("".join(found.flashes.ch_names)):
+    with whole_file(plot) as path, apply_style("".join(found.flashes.ch_names)):
         averages_figure(X, labels, rate, found.flashes.ch_names, "Microvolts" if volts else "Robust SDs").savefig(
             path, metadata={"Creator": _CREATOR}
         )

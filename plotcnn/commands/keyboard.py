@@ -93,9 +93,9 @@ def command(profile: Path | None, **given: Any) -> None:
     if profile is None:
         _run_keyboard(None, given)
         return
-    from ..keyboard.app.profile import opened
+    from ..keyboard.app.profile import open_profile
 
-    with opened(profile) as kept:
+    with open_profile(profile) as kept:
         _run_keyboard(kept, add_remembered_flags(kept, given))
 
 
@@ -190,11 +190,11 @@ def _text_to_type(named: str | None, board: "Board") -> str:
     """Return the text that --text gives, or the lines of the file that it names."""
     import os
 
-    from ..keyboard.simulation.phrases import as_typed, read_phrases
+    from ..keyboard.simulation.phrases import read_phrases, typeable_phrases
 
     if named is None:
         return ""
     if os.path.isfile(named):  # noqa: PTH113, since Path.is_file fails on a text that is too long for a file name
         return " ".join(read_phrases(Path(named), board.characters))
     with about("--text"):
-        return " ".join(as_typed(named.splitlines(), board.characters))
+        return " ".join(typeable_phrases(named.splitlines(), board.characters))

@@ -45,13 +45,13 @@ def command(
     """
     from ..core.storage import not_written
     from ..live.amplifiers.channel_map import names_in
-    from ..live.amplifiers.lsl import library
+    from ..live.amplifiers.lsl import load_lsl
     from ..live.listener import Inputs, Listener
     from ..live.recorder import HEADER, check_unused
     from ..readers.recording import ReadOptions
     from ..runs.learning import learned_run
     from ..runs.run import as_run
-    from ..spelling.letters import typed
+    from ..spelling.letters import typed_text
     from ..spelling.policy import Policy
 
     if no_calibration == (run is not None):
@@ -67,10 +67,10 @@ def command(
     try:
         with collect_warnings(), ExitStack() as stack:  # so that each warning is said once
             loaded = as_run(run) if run else None
-            listener = Listener(library(network), loaded, Policy(**given), out, inputs, reading, stack)
+            listener = Listener(load_lsl(network), loaded, Policy(**given), out, inputs, reading, stack)
             with interruptible() as interrupted, last_line.kept():
                 for update in listener.updates(interrupted):
-                    _show_update(update, typed(listener.session.letters if listener.session else []))
+                    _show_update(update, typed_text(listener.session.letters if listener.session else []))
     except OSError as error:
         raise not_written(out, error) from error
     finally:
@@ -78,7 +78,7 @@ def command(
             spell.show_letters([], "", 0.0, as_json)
         elif listener and listener.session:
             decoder = listener.session.decoder
-            spell.show_letters(decoder.letters, typed(decoder.letters), decoder.posterior.alignment.delay, as_json)
+            spell.show_letters(decoder.letters, typed_text(decoder.letters), decoder.posterior.alignment.delay, as_json)
             show_note(f"The recording is {out / HEADER}")
             if no_calibration or given["adapt"]:
                 kind = "learned" if no_calibration else "adapted"

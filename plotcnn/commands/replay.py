@@ -48,7 +48,7 @@ def command(
 
     This lets you try `live` with no amplifier.
     """
-    from ..live.amplifiers.lsl import library
+    from ..live.amplifiers.lsl import load_lsl
     from ..live.player import replay
 
-    replay(library(network), file, options.take_reading(given), name, speed, wait, burst, jitter)
+    replay(load_lsl(network), file, options.take_reading(given), name, speed, wait, burst, jitter)

@@ -27,7 +27,7 @@ def section(heading: str, *decorators: Callable[[Any], Any]) -> Callable[[Any], 
     return decorate
 
 
-def by_heading(ctx: click.Context) -> dict[str, list[click.Option]]:
+def flags_by_heading(ctx: click.Context) -> dict[str, list[click.Option]]:
     """Return the flags of the context's command under their headings, with its own flags first."""
     found: dict[str, list[click.Option]] = defaultdict(list, {OWN: []})
     for parameter in ctx.command.get_params(ctx):
@@ -40,7 +40,7 @@ class Command(click.Command):
     """A command whose help keeps each `section` apart."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for heading, flags in by_heading(ctx).items():
+        for heading, flags in flags_by_heading(ctx).items():
             with formatter.section(heading):
                 records = filter(None, (flag.get_help_record(ctx) for flag in flags))
                 formatter.write_dl([(names, _RANGE.sub("", text)) for names, text in records])

@@ -10,7 +10,7 @@ import click
 
 from ..core.errors import PlotcnnError
 from ..core.layout import UNKNOWN
-from ..core.names import listed
+from ..core.names import join_names
 from ..core.ownership import safe_name
 from ..core.storage import check_destination, check_output_file, whole_file
 from ..spelling.letters import IDLE, MISSING, ORDER, Letter, text_of
@@ -123,7 +123,7 @@ def show_letters(letters: list[Letter], typed: str, delay: float, as_json: bool)
     ]
     if doubts and not as_json:
         marked = "".join(f"({letter.symbol})" if letter.unsure else letter.symbol for letter in letters)
-        show_note(f"Unsure of letter {listed(doubts, 10)}: {marked}")
+        show_note(f"Unsure of letter {join_names(doubts, 10)}: {marked}")
     if UNKNOWN in typed and not as_json:
         _account_for_question_marks(letters)
 
@@ -138,4 +138,4 @@ def _account_for_question_marks(letters: list[Letter]) -> None:
         if letter.symbol == UNKNOWN:
             numbers[letter.unspelled].append(str(number))
     for reason, own in numbers.items():
-        show_note(f"The ? at letter {listed(own, 10)} {_QUESTION_MARKS[reason]}.")
+        show_note(f"The ? at letter {join_names(own, 10)} {_QUESTION_MARKS[reason]}.")

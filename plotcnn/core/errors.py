@@ -73,7 +73,7 @@ def about(name: object) -> Iterator[None]:
         raise PlotcnnError(f"{name}: {error.for_command_line}") from error
 
 
-def brief(error: BaseException) -> str:
+def summarise_error(error: BaseException) -> str:
     """Return another library's error as one short line."""
     lines = str(error).strip().splitlines()
     return lines[0][:160] if lines else type(error).__name__

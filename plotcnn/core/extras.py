@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-from .errors import PlotcnnError, brief
+from .errors import PlotcnnError, summarise_error
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
@@ -17,7 +17,7 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         return import_module(module)
     except ImportError as error:
         is_absent = isinstance(error, ModuleNotFoundError) and (error.name or package).split(".")[0] == package
-        state = "" if is_absent else f", which fails to load ({brief(error)})"
+        state = "" if is_absent else f", which fails to load ({summarise_error(error)})"
         raise PlotcnnError(
             f'{purpose} needs {package}{state}. Install the extra "{extra}" with: {install_command(extra)}'
         ) from error

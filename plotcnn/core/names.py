@@ -60,11 +60,13 @@ def match_channels(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
     known = {plain_name(name): name for name in present}
     matched = [name if name in present else known.get(plain_name(name)) for name in wanted]
     if missing := [name for name, match in zip(wanted, matched, strict=True) if match is None]:
-        raise PlotcnnError(f"has no channel {listed(missing)}; its channels are {listed(present)}. Use the same ones.")
+        raise PlotcnnError(
+            f"has no channel {join_names(missing)}; its channels are {join_names(present)}. Use the same ones."
+        )
     return [name for name in matched if name is not None]
 
 
-def distinct(names: Iterable[str]) -> list[str]:
+def make_distinct(names: Iterable[str]) -> list[str]:
     """Return the names on one line each, numbered where they are empty or repeated."""
     seen: Counter[str] = Counter()
     result = []
@@ -75,7 +77,7 @@ def distinct(names: Iterable[str]) -> list[str]:
     return result
 
 
-def listed(names: Iterable[str], most: int = 16) -> str:
+def join_names(names: Iterable[str], most: int = 16) -> str:
     """Join the names into a list that is short enough for a message."""
     names = [name[:40] for name in names]
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -48,14 +48,14 @@ def _read_json(path: Path) -> Any:
         return None
 
 
-def written(folder: Path, marker: str) -> list[Path]:
+def result_files(folder: Path, marker: str) -> list[Path]:
     """Return the files of the result that `marker` stands for, the marker first, or none if the folder lacks it."""
     if marker == DEMO_RECORDING:
         parts = [
             path
             for name, kind in _DEMO.items()
             if not (folder / name).is_symlink()
-            for path in written(folder / name, kind)
+            for path in result_files(folder / name, kind)
         ]
         return [folder / marker, *parts] if parts and holds(folder / marker, "plotcnn drugged recording") else []
     content = _read_json(folder / marker)

@@ -16,8 +16,8 @@ from typing import Any
 
 from filelock import FileLock
 
-from .errors import PlotcnnError, brief
-from .ownership import ANY_NAME, holds, written
+from .errors import PlotcnnError, summarise_error
+from .ownership import ANY_NAME, holds, result_files
 
 PathLike = str | Path
 _SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}(\.lock)?")
@@ -62,7 +62,7 @@ def check_destination(folder: Path, marker: str, *, overwrite: bool) -> list[Pat
             raise PlotcnnError(f"{folder}: is the current folder. Give --out a folder of its own.")
         if is_unused(folder):
             return []
-        if not (ours := written(folder, marker)):
+        if not (ours := result_files(folder, marker)):
             raise PlotcnnError(f"{folder}: holds files that this command did not write. Choose another --out.")
     if not overwrite:
         raise PlotcnnError(f"{folder}: already holds a finished result. Add --overwrite, or choose another --out.")
@@ -217,7 +217,7 @@ def not_written(path: Path, error: OSError) -> PlotcnnError:
     NumPy and others report a full disk with no number.
     """
     fix = _FIXES.get(error.errno or errno.ENOSPC, "Check the drive, or choose another place.")
-    return PlotcnnError(f"{str(path)[:200]}: could not be written ({error.strerror or brief(error)}). {fix}")
+    return PlotcnnError(f"{str(path)[:200]}: could not be written ({error.strerror or summarise_error(error)}). {fix}")
 
 
 def write_json(path: Path, content: object) -> None:

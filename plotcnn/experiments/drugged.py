@@ -79,8 +79,8 @@ def template_from(source: Source, options: ReadOptions) -> drugging.Template:
     is_bad = np.isin(flashes.setup.channels, list(bad_channels(flashes)))
     limit = scaling.ARTEFACT * np.where(is_bad, 0, spread)[:, None]
     X = X.clip(-limit, limit)
-    if not 1 / 20 < scaling.typical(spread) / _USUAL_SPREAD < 20:
+    if not 1 / 20 < scaling.typical_spread(spread) / _USUAL_SPREAD < 20:
         warn(f"{readers.name_of(source)}: is not in volts; its template is scaled as if its EEG had the usual size.")
-        X *= _USUAL_SPREAD / scaling.typical(spread)
+        X *= _USUAL_SPREAD / scaling.typical_spread(spread)
     with about(readers.name_of(source)), plain_errors():
         return drugging.Template.estimate(described_epochs(replace(flashes, X=X)))

@@ -16,7 +16,7 @@ import mne
 
 import drugging
 
-from ..core.errors import PlotcnnError, brief, collect_warnings, count
+from ..core.errors import PlotcnnError, collect_warnings, count, summarise_error
 from ..core.extras import require
 from ..core.progress import say, shown_by, track
 from ..core.storage import versions, whole_file, write_json
@@ -135,7 +135,8 @@ def _open_runner(workers: int, scheduler: str | None) -> Iterator[tuple[joblib.P
             client = distributed.Client(scheduler, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise PlotcnnError(
-                f"{scheduler}: no Dask scheduler answers ({brief(error)}). Start `dask scheduler`, or mend the address."
+                f"{scheduler}: no Dask scheduler answers ({summarise_error(error)}). "
+                "Start `dask scheduler`, or mend the address."
             ) from error
         with client, joblib.parallel_config("dask", client=client):
             try:
@@ -143,6 +144,6 @@ def _open_runner(workers: int, scheduler: str | None) -> Iterator[tuple[joblib.P
                 yield joblib.Parallel(-1, **how), sum(client.nthreads().values())
             except (TimeoutError, distributed.KilledWorker, distributed.CancelledError) as error:
                 raise PlotcnnError(
-                    f"{scheduler}: has no workers left, or lost a job ({brief(error)}). "
+                    f"{scheduler}: has no workers left, or lost a job ({summarise_error(error)}). "
                     "Start `dask worker`, then run the same command to resume."
                 ) from error

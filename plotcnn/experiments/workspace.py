@@ -11,7 +11,7 @@ from typing import Any
 import joblib
 
 from ..core.errors import PlotcnnError
-from ..core.ownership import written
+from ..core.ownership import result_files
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, check_free, safe_cell, whole_file, write_json
 from ..models.arguments import check_whole
@@ -99,7 +99,7 @@ class Workspace:
 
 
 def _check_free(out: Path) -> None:
-    check_free((out / name for name in _OUTPUTS), written(out, _MARKER))
+    check_free((out / name for name in _OUTPUTS), result_files(out, _MARKER))
 
 
 def _stored_plan(out: Path) -> object:

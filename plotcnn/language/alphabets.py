@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from ..core.errors import PlotcnnError
-from .tokens import is_letter, plain
+from .tokens import is_letter, normalise_text
 
 LATIN = "LATIN"
 MOST_LETTERS = 75  # Thai has 73. More keys would be too small to see and too slow to choose among
@@ -55,5 +55,5 @@ def alphabet_of(words: Iterable[str]) -> list[str]:
         return sort_letters(letters | set(string.ascii_lowercase))
     first = ord(min(letters)) // _BLOCK * _BLOCK
     block = map(chr, range(first, first + _BLOCK))
-    whole = letters | {letter for letter in block if script_of(letter) == script and plain(letter) == letter}
+    whole = letters | {letter for letter in block if script_of(letter) == script and normalise_text(letter) == letter}
     return sort_letters(whole if len(whole) <= MOST_LETTERS else letters)

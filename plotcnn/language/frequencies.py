@@ -7,7 +7,7 @@ from functools import cache
 from itertools import islice
 
 from .elisions import join_elisions
-from .tokens import is_word, plain
+from .tokens import is_word, normalise_text
 
 _COMMONEST = 30_000  # words of a language. Rarer ones would hardly ever be offered, and are spelled as names are
 _NOT_IN_WORDFREQ = ("eu",)
@@ -17,17 +17,17 @@ _CENTIBELS = 100  # in a factor of ten. wordfreq keeps a list of words for each
 @cache
 def word_frequencies(code: str) -> Mapping[str, float]:
     """Return a language's commonest words as people write them, the commonest first, each with its share of a text."""
-    words = ((word, share) for word, share in listed(code) if is_word(word))
+    words = ((word, share) for word, share in read_word_list(code) if is_word(word))
     frequencies = dict(islice(words, _COMMONEST))
     if code == "de":
         frequencies = dict(_restore_sharp_s(frequencies))
     if code == "el":
-        frequencies = {re.sub(r"σ$", "ς", plain(word)): share for word, share in frequencies.items()}
+        frequencies = {re.sub(r"σ$", "ς", normalise_text(word)): share for word, share in frequencies.items()}
     frequencies = join_elisions(code, frequencies)
     return dict(sorted(frequencies.items(), key=lambda item: -item[1]))
 
 
-def listed(code: str) -> Iterator[tuple[str, float]]:
+def read_word_list(code: str) -> Iterator[tuple[str, float]]:
     """Return all of a library's word list as it stands, case-folded, the commonest first. Nothing is kept in memory."""
     if code in _NOT_IN_WORDFREQ:
         counts = _dictionary(code)

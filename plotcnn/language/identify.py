@@ -10,9 +10,9 @@ from typing import NamedTuple
 import regex
 
 from .alphabets import LATIN, script_of
-from .frequencies import listed
+from .frequencies import read_word_list
 from .languages import ENGLISH, LANGUAGES
-from .tokens import APOSTROPHE, WORD, plain, words_of
+from .tokens import APOSTROPHE, WORD, normalise_text, words_of
 
 _UNLISTED = 1e-7  # the share of a text that is given to a word which a list lacks. The lists end at 1e-6
 _GRAMMAR = 1e-3  # a word with this share of a text is an article, a pronoun or the like. Names are far rarer
@@ -38,7 +38,7 @@ def language_of(text: str) -> str | None:
     """Return the code of a text's language: English unless it is plainly another, and None for one with no list."""
     script = script_of(text)
     if script != LATIN:
-        words = words_of(plain(text))
+        words = words_of(normalise_text(text))
         return _best_language({code: _fit(words, code) for code in languages_written_in(script)})
     words = list(_prose(text))
     if len(set(words)) < _FEWEST_WORDS:
@@ -62,20 +62,20 @@ def languages_written_in(script: str) -> list[str]:
 
 
 def shares_in(code: str, words: Sequence[str]) -> list[float]:
-    """Return each `plain` word's share of a text in that language, or 0.
+    """Return each normalised word's share of a text in that language, or 0.
 
     Of "l'eau", the part after the apostrophe counts.
     """
     pairs = [(word.casefold(), word.casefold().rpartition(APOSTROPHE)[2]) for word in words]
     wanted = {form for pair in pairs for form in pair}
-    shares = {word: share for word, share in listed(code) if word in wanted}
+    shares = {word: share for word, share in read_word_list(code) if word in wanted}
     return [shares.get(whole) or (shares.get(end, 0.0) if len(end) > 1 else 0.0) for whole, end in pairs]
 
 
 def _prose(text: str) -> Iterator[str]:
     """Yield the words that stand beside others and have no capital, which leaves out names and a list's entries."""
     for phrase in _PHRASE.findall(text.lower() if text.isupper() else text):
-        yield from (plain(word) for word in phrase.split() if word.islower())
+        yield from (normalise_text(word) for word in phrase.split() if word.islower())
 
 
 def _is_in_sentences(text: str) -> bool:

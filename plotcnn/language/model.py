@@ -15,7 +15,7 @@ from .neural.predictor import NeuralPredictor
 from .new_words import NewWords
 from .own_words import OwnWords, context_of
 from .sources import Sources
-from .tokens import GAP, START, plain, split_off_prefix, tokens
+from .tokens import GAP, START, normalise_text, split_off_prefix, tokens
 from .vocabulary import Respeller, vocabulary
 from .word_list import WordList
 
@@ -50,7 +50,7 @@ class LanguageModel:
         self._learned: Counter[str] = Counter()
         self._removed: frozenset[str] = frozenset()
         commonest = self._vocabulary.commonest if self._vocabulary else ()
-        self.names = [name for name in sources.names if plain(name) not in commonest]
+        self.names = [name for name in sources.names if normalise_text(name) not in commonest]
 
     @property
     def is_neural(self) -> bool:

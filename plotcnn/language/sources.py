@@ -10,13 +10,13 @@ from itertools import pairwise
 from pathlib import Path
 
 from ..core.errors import PlotcnnError, about, count
-from ..core.names import listed
+from ..core.names import join_names
 from ..core.progress import say
 from .alphabets import alphabet_of, sort_letters
 from .frequencies import word_frequencies
 from .identify import language_of
 from .languages import ENGLISH, LANGUAGES, code_of
-from .tokens import GAP, OWN_MARKS, SENTENCE_ENDS, START, plain, tokens, words_of
+from .tokens import GAP, OWN_MARKS, SENTENCE_ENDS, START, normalise_text, tokens, words_of
 from .writing import read_writing
 
 NONE = "none"
@@ -38,7 +38,7 @@ class Sources:
     @cached_property
     def writing(self) -> list[str]:
         """The text's tokens."""
-        return [token for line in plain(self.text).splitlines() for token in _tokens_of_line(line)]
+        return [token for line in normalise_text(self.text).splitlines() for token in _tokens_of_line(line)]
 
     @cached_property
     def own_words(self) -> Counter[str]:
@@ -50,10 +50,10 @@ class Sources:
         """The words that the writing gives capitals where no sentence begins, and never has in small letters."""
         written = words_of(unicodedata.normalize("NFC", self.text))
         within = {word for before, word in pairwise(self.writing) if before != START} - set(written)
-        return [word for word in dict.fromkeys(written) if plain(word) in within and not self.text.isupper()]
+        return [word for word in dict.fromkeys(written) if normalise_text(word) in within and not self.text.isupper()]
 
     def holds(self, phrase: str) -> bool:
-        """Return whether a `plain` phrase's words are in the writing, in that order."""
+        """Return whether a normalised phrase's words are in the writing, in that order."""
         return f" {' '.join(tokens(phrase)[1:]).removesuffix(f' {START}')} " in f" {' '.join(self.writing)} "
 
     @property
@@ -105,7 +105,7 @@ def read_sources(named: Named | None) -> Sources | None:
     code = next(iter(chosen)) if chosen else language_of(text)
     sources = Sources(None if code == OTHER else code, text)
     if files:
-        with about(listed(map(str, files), 3)):
+        with about(join_names(map(str, files), 3)):
             say(_describe_sources(sources, is_a_guess=not chosen))
     return sources
 
@@ -130,7 +130,7 @@ def _read_writing_file(path: Path) -> str:
         if not path.is_file():
             raise PlotcnnError(f"is neither a file nor a language. Give a text file, or {', '.join(LANGUAGES)}.")
         text = read_writing(path)
-        if set(tokens(plain(text))) == {START}:
+        if set(tokens(normalise_text(text))) == {START}:
             raise PlotcnnError("has no words, or is not plain text. Save some writing in it as a .txt file.")
     return text
 

@@ -29,7 +29,7 @@ _PLAIN = str.maketrans(
 _TWO_LETTERS = {"ß": "ss", "œ": "oe", "æ": "ae"}
 
 
-def plain(text: str) -> str:
+def normalise_text(text: str) -> str:
     """Return the text in small letters, with accents joined to their letters and straight apostrophes."""
     return unicodedata.normalize("NFC", text).translate(_PLAIN).lower()
 
@@ -45,7 +45,7 @@ def is_word(text: str) -> bool:
 
 
 def tokens(text: str) -> list[str]:
-    """Return the words of a `plain` text, with `START` before each sentence."""
+    """Return the words of a normalised text, with `START` before each sentence."""
     return [START, *(START if token in SENTENCE_ENDS else token for token in _TOKEN.findall(text))]
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.errors import brief, warn
+from ..core.errors import summarise_error, warn
 from .frequencies import word_frequencies
 from .languages import ENGLISH
 from .offensive import offensive_among
@@ -42,7 +42,8 @@ def _english_trigrams() -> "EnglishTrigrams | None":
     except (ImportError, OSError) as error:
         warn(
             "English words are predicted from how common they are, and not from the words before them, so typing is "
-            f"slower. That model needs pocketsphinx ({brief(error)}), which comes with plotcnn on Python 3.11 to 3.13."
+            f"slower. That model needs pocketsphinx ({summarise_error(error)}), "
+            "which comes with plotcnn on Python 3.11 to 3.13."
         )
         return None
     return EnglishTrigrams()

@@ -13,7 +13,7 @@ from ..readers.text import content_of, decode, encoding_of
 from .alphabets import script_of
 from .identify import shares_in
 from .languages import LANGUAGES
-from .tokens import is_word, plain
+from .tokens import is_word, normalise_text
 
 _WESTERN = "cp1252"
 _CODE_PAGES = (
@@ -106,7 +106,7 @@ def _known_pieces(readings: dict[str, tuple[str, ...]]) -> dict[str, int]:
 
 def _words_in(piece: str) -> list[str]:
     parts = (part.strip(_AROUND_A_WORD) for part in _BETWEEN_WORDS.split(piece))
-    return [plain(part) for part in parts if part]
+    return [normalise_text(part) for part in parts if part]
 
 
 def _mend_encoding(text: str) -> str:

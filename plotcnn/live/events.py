@@ -8,7 +8,7 @@ import numpy as np
 from ..core.errors import warn
 from ..core.layout import Layout
 from ..readers.markers import openvibe
-from ..readers.markers.labels import Meaning, counted_from, lit_marker, meaning, tidy
+from ..readers.markers.labels import Meaning, first_symbol_number, lit_marker, meaning, tidy
 from ..readers.markers.marker_table import MarkerTable
 from .numbering import CodeNumbering
 
@@ -81,7 +81,7 @@ class Events:
         if self._table and label in self._table.meanings:
             return "", None
         if lit := lit_marker(label):
-            return "lit", counted_from(lit[0], lit[2])
+            return "lit", first_symbol_number(lit[0], lit[2])
         said, rows, columns = meaning(label), len(self._lines["row"]), len(self._lines["col"])
         if said.kind != "col":
             return "", None

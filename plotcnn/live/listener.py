@@ -21,7 +21,7 @@ from ..readers.markers.marker_table import read_marker_table
 from ..readers.recording import ReadOptions
 from ..runs.run import Run
 from ..spelling.decoder import KeyDecoder
-from ..spelling.letters import Letter, text_of, typed
+from ..spelling.letters import Letter, text_of, typed_text
 from ..spelling.policy import Policy
 from .amplifiers.amplifier import Amplifier
 from .amplifiers.brainflow_board import BoardSettings
@@ -29,7 +29,7 @@ from .amplifiers.buffer import warn_if_filtered_otherwise
 from .amplifiers.feed import Chunk, Feed
 from .amplifiers.lsl import DECISIONS, MARKERS, TEXTS, Inlet, Wanted, find
 from .amplifiers.lsl_stream import StreamAmplifier, wanted_eeg
-from .amplifiers.sources import StreamSettings, opened
+from .amplifiers.sources import StreamSettings, open_amplifier
 from .markers import ArrivingMarkers
 from .recorder import HEADER, Recorder, save_text
 from .session import Session, Update, warm_up
@@ -87,7 +87,7 @@ class Listener:
             self._markers = Inlet(lsl, markers, MARKERS)
             amplifier: Amplifier = StreamAmplifier(lsl, eeg)
         else:
-            amplifier = stack.enter_context(opened(inputs.amplifier, lsl, self._clock))
+            amplifier = stack.enter_context(open_amplifier(inputs.amplifier, lsl, self._clock))
             self._markers = Inlet(lsl, find(lsl, [wanted], inputs.wait)[0], MARKERS)
         self._polled = self._clock()
         if (stated := _stated_layout(self._markers.note)) and not (table and table.layout):
@@ -140,7 +140,7 @@ class Listener:
         if update.letter or update.corrected:
             save_text(self._folder, text_of(letters))
             if self._texts:
-                self._texts.push_sample([json.dumps({"text": text_of(letters), "typed": typed(letters)})])
+                self._texts.push_sample([json.dumps({"text": text_of(letters), "typed": typed_text(letters)})])
 
     def _take_markers(self) -> None:
         was_lost, (samples, times) = self._markers.lost, self._markers.pull()

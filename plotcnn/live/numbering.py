@@ -4,7 +4,7 @@ from collections import Counter
 
 from ..core.errors import warn
 from ..readers.markers.classes import FROM_ZERO
-from ..readers.markers.labels import number_in, one_higher
+from ..readers.markers.labels import increment_code, number_in
 
 _MOST_ROUNDS = 4  # after so many flashes of each code, nothing more will show
 
@@ -32,7 +32,7 @@ class CodeNumbering:
         if self._first is None and self._seen and not ends:
             return []
         ready, self._waiting = self._waiting, []
-        return [(moment, one_higher(marker) if self._first == 0 else marker) for moment, marker in ready]
+        return [(moment, increment_code(marker) if self._first == 0 else marker) for moment, marker in ready]
 
     def _infer_first_code(self, label: str, *, ends: bool) -> int | None:
         kind, number = number_in(label)

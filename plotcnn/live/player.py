@@ -12,7 +12,7 @@ from ..core.layout import Layout
 from ..core.progress import say, track
 from ..preprocessing import schedule
 from ..preprocessing.letters import number_letters
-from ..preprocessing.segments import marked_bad
+from ..preprocessing.segments import find_bad_samples
 from ..readers import Source
 from ..readers.recording import MICROVOLT, Part, ReadOptions
 from .events import END, LETTER, STOP
@@ -23,14 +23,14 @@ _LEAD = 0.25  # seconds by which markers run ahead in a fast replay, so that the
 
 def markers_of(part: Part) -> list[tuple[int, str]]:
     """Return a part's flashes as (sample, marker), with labels where it has them."""
-    table = schedule.checked(part.flashes).sort_values("sample", ignore_index=True)
+    table = schedule.clean_table(part.flashes).sort_values("sample", ignore_index=True)
     table["onset"], marks = table["sample"] / part.signal.info["sfreq"], []
     for _, letter in table.groupby(number_letters(table)):
         classes = letter["target"].map({0: "/nontarget", 1: "/target"}) if "target" in letter else ""
         samples, labels = letter["sample"].tolist(), "flash/" + letter["code"].astype(str) + classes
         if "lit" in letter:  # as bci-essentials sends them
             layout = Layout.by_flash([""] * letter["choices"].iloc[0])
-            target = schedule.intended(letter.assign(trial=0), layout)[0] if "target" in letter else -1
+            target = schedule.intended_symbols(letter.assign(trial=0), layout)[0] if "target" in letter else -1
             labels = f"p300,m,{len(layout.symbols)},{target}," + letter["lit"].str.replace(" ", ",")
         marks += [(samples[0], LETTER), *zip(samples, labels, strict=True), (samples[-1], END)]
     return marks
@@ -60,7 +60,7 @@ def replay(
             recording.layout or recording.guess or part.flashes.attrs.get("layout") or part.flashes.attrs.get("matrix")
         )
         stated = known or options.matrix or options.groups or options.code_order
-        layout = stated and schedule.layout_of(schedule.checked(part.flashes), recording, None, options)
+        layout = stated and schedule.layout_of(schedule.clean_table(part.flashes), recording, None, options)
 
     first = recording.parts[0].signal
     sfreq, channels = first.info["sfreq"], first.ch_names
@@ -80,7 +80,7 @@ def replay(
     rng = np.random.default_rng(0)
     for part, waiting in zip(recording.parts, marks, strict=True):
         values = (part.signal.get_data().T / MICROVOLT).astype(np.float32, order="C")
-        values[marked_bad(part.signal)] = np.nan
+        values[find_bad_samples(part.signal)] = np.nan
         for chunk in track(np.array_split(np.arange(len(values)), max(1, len(values) // step)), "Playing"):
             late = rng.uniform(0, jitter)
             time.sleep(max(0, started + ((played + chunk[-1]) / sfreq + late) / speed - lsl.local_clock()))

@@ -148,7 +148,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         if info and start is not None and start.epochs_info_:
             info = start.epochs_info_
         self.epochs_info_ = info
-        X = self._checked(info.array_of(X) if info else X)
+        X = self._check_input(info.array_of(X) if info else X)
         self.classes_, places = inputs.as_labels(y, len(X))
         self.target_place_ = inputs.target_place(self.classes_, places)
         labels = (places == self.target_place_).astype(int)
@@ -185,7 +185,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         self.shape_: tuple[int, ...] = X.shape[1:]
         self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)
         self.clip_: float = self._clip() if start is None else start.clip_
-        scaled = self._scaled(X)
+        scaled = self._apply_scale(X)
         products = np.einsum("nct,ndt->cd", scaled, scaled, optimize=True)
         self.covariance_ = products.astype(np.float64) / scaled[:, 0].size
         return scaled
@@ -241,7 +241,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
     def log_odds(self, X: np.ndarray) -> np.ndarray:
         """Return the log odds that each flash is a target. X must match the training, as the decoder's arrays do."""
-        scaled = self._scaled(X)
+        scaled = self._apply_scale(X)
         return self._to_log_odds(self._score(self._features(scaled)))
 
     def predict(self, X: Any) -> np.ndarray:
@@ -290,9 +290,9 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
     def scaled(self, X: Any) -> np.ndarray:
         """Return X on the scale that was learned in training."""
-        return self._scaled(self._match_input(X, _UNITS_ONLY))
+        return self._apply_scale(self._match_input(X, _UNITS_ONLY))
 
-    def _scaled(self, X: np.ndarray) -> np.ndarray:
+    def _apply_scale(self, X: np.ndarray) -> np.ndarray:
         check_is_fitted(self)
         return self.scale_.apply(self._check_shape(X), self.clip_)
 
@@ -303,14 +303,14 @@ class Classifier(ClassifierMixin, BaseEstimator):
         X = self._check_shape(info.array_of(X) if info else X)
         factor = units.factor_for(X, self.scale_, leniency if len(X) >= _FEWEST_FOR_A_GAIN else _UNITS_ONLY)
         if factor != 1:
-            warn(f"X is {units.described(factor)}.")
+            warn(f"X is {units.describe_correction(factor)}.")
             X = X * factor
         if len(X) >= _FEWEST_FOR_A_GAIN and self.scale_.is_far_off(X):
             warn("X lies far off the training EEG's zero, so its scores say nothing. Filter it as that was filtered.")
         return X
 
     def _check_shape(self, X: Any) -> np.ndarray:
-        X = self._checked(X)
+        X = self._check_input(X)
         if X.shape[1:] != self.shape_:
             raise PlotcnnError(f"X has (channels, samples) {X.shape[1:]}, and the model was trained on {self.shape_}.")
         return X
@@ -350,7 +350,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         """Return how many numbers were learned."""
         return sum(weight.size for weight in self.weights_.values())
 
-    def _checked(self, X: Any) -> np.ndarray:
+    def _check_input(self, X: Any) -> np.ndarray:
         return inputs.as_segments(X)
 
     def _features(self, X: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 
-def floored(covariance: np.ndarray, share: float) -> np.ndarray:
+def add_variance_floor(covariance: np.ndarray, share: float) -> np.ndarray:
     """Return the covariance with this share of its mean variance added to every direction, to make it invertible."""
     result = covariance.copy()
     result[np.diag_indices_from(result)] += share * np.trace(covariance) / len(covariance) + 1e-12
@@ -24,7 +24,7 @@ def kronecker(covariance: np.ndarray, channels: int) -> tuple[np.ndarray, np.nda
     """Return the covariance's (channels, channels) and (times, times) factors, as if all sources had one spectrum."""
     times = len(covariance) // channels
     blocks = covariance.reshape(channels, times, channels, times)
-    space = floored(np.trace(blocks, 0, 1, 3) / times, 1e-3)
+    space = add_variance_floor(np.trace(blocks, 0, 1, 3) / times, 1e-3)
     return space, np.einsum("atbs,ab->ts", blocks, np.linalg.inv(space)) / channels
 
 
@@ -39,7 +39,7 @@ def whitening(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     X = X - X.mean(axis=0)
 
     def root(rows: np.ndarray, floor: float) -> np.ndarray:
-        values, vectors = np.linalg.eigh(floored((rows.T @ rows).astype(np.float64) / len(rows), floor))
+        values, vectors = np.linalg.eigh(add_variance_floor((rows.T @ rows).astype(np.float64) / len(rows), floor))
         return (vectors / np.sqrt(values) @ vectors.T).astype(np.float32)
 
     space = root(X.transpose(0, 2, 1).reshape(-1, X.shape[1]), 0.01)

@@ -10,7 +10,7 @@ from scipy.sparse import issparse
 from sklearn.utils.multiclass import type_of_target
 
 from ..core.errors import PlotcnnError, about, collect_warnings, count, warn
-from ..core.names import is_auxiliary, listed, match_channels
+from ..core.names import is_auxiliary, join_names, match_channels
 from ..preprocessing.segments import recut, zero_bad_channels
 
 # The first of these that the Epochs have is read. "misc" is what `mne.create_info` calls a channel by default.
@@ -81,11 +81,11 @@ def training_info(X: Any) -> EpochsInfo | None:
     epochs = parts[0]
     brain = _brain_channels(epochs)
     if mistyped := [name for name in brain if is_auxiliary(name)]:
-        warn(f"X: {listed(mistyped, 6)} left out, as not named like EEG.")
+        warn(f"X: {join_names(mistyped, 6)} left out, as not named like EEG.")
     good = [name for name in brain if name not in (*epochs.info["bads"], *mistyped)]
     if not good:
         raise PlotcnnError(
-            f"X has no good EEG channel among {listed(epochs.ch_names)}. Check its channel types and info['bads']."
+            f"X has no good EEG channel among {join_names(epochs.ch_names)}. Check its channel types and info['bads']."
         )
     return EpochsInfo.of(epochs, good)
 
@@ -145,7 +145,7 @@ def as_labels(y: Any, flashes: int) -> tuple[np.ndarray, np.ndarray]:
     classes, labels = np.unique(y, return_inverse=True)
     if len(classes) > 2:
         raise PlotcnnError(
-            f"Only binary classification is supported, and y has the classes {listed(map(str, classes), 6)}. "
+            f"Only binary classification is supported, and y has the classes {join_names(map(str, classes), 6)}. "
             "Label each flash as a target or a non-target."
         )
     if len(classes) < 2 or np.bincount(labels).min() < _FEWEST:

@@ -7,7 +7,7 @@ from scipy.special import logit
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from ..core.errors import PlotcnnError, brief
+from ..core.errors import PlotcnnError, summarise_error
 from .base import Classifier
 from .examples import Training
 
@@ -41,7 +41,7 @@ class OtherEstimator(Classifier):
             self.estimator_.fit(X.astype(np.float64), y)
         except ValueError as error:
             raise PlotcnnError(
-                f"{self.name} fails on (flashes, channels, samples): {brief(error)} "
+                f"{self.name} fails on (flashes, channels, samples): {summarise_error(error)} "
                 "If it takes a row a flash, put mne.decoding.Vectorizer before it in a pipeline."
             ) from error
         scores = self._raw_scores(X)

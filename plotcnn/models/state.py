@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..core.errors import PlotcnnError
-from ..core.names import listed
+from ..core.names import join_names
 
 # Every estimator has these, and a run stores them beside the weights.
 _COMMON = {"classes_", "shape_", "scale_", "clip_", "covariance_", "weights_", "history_"}
@@ -63,6 +63,6 @@ def check_nothing_is_lost(estimator: object) -> None:
     lost = [name for name in learned if name not in kept and not name.startswith(_SCIKIT_LEARNS_OWN)]
     if lost:
         raise PlotcnnError(
-            f"saving this {type(estimator).__name__} would lose {listed(lost)}. "
+            f"saving this {type(estimator).__name__} would lose {join_names(lost)}. "
             "Keep arrays in weights_, and list the rest in the class's _stored."
         )

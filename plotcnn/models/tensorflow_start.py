@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from unittest.mock import patch
 
-from ..core.errors import brief
+from ..core.errors import summarise_error
 from ..core.threads import usable_cores
 
 
@@ -49,7 +49,7 @@ def start_tensorflow() -> str:
 def _describe(error: BaseException) -> str:
     """Return the cause in a line. TensorFlow wraps a native library's error in one whose text is a whole traceback."""
     is_wrapped = str(error).startswith("Traceback")
-    return brief(error.__context__ if is_wrapped and error.__context__ else error)
+    return summarise_error(error.__context__ if is_wrapped and error.__context__ else error)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from unicodedata import normalize
 import numpy as np
 from PIL import Image, ImageOps
 
-from ..core.errors import PlotcnnError, brief
+from ..core.errors import PlotcnnError, summarise_error
 from ..readers import limits
 
 INDEX = "index.csv"
@@ -82,7 +82,9 @@ class Archive:
             with self._zip.open(stored) if self._zip else (self._folder / stored).open("rb") as file:
                 yield file
         except (OSError, RuntimeError, EOFError, SyntaxError, zlib.error, zipfile.BadZipFile) as error:
-            raise PlotcnnError(f"is damaged or cannot be read ({brief(error)}). Copy or export it again.") from error
+            raise PlotcnnError(
+                f"is damaged or cannot be read ({summarise_error(error)}). Copy or export it again."
+            ) from error
 
     def content(self, name: str) -> bytes:
         """Return all the bytes of a small file, and refuse one that is over the limit."""

@@ -82,7 +82,7 @@ def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndar
     (2, 150, 150, 8)
     """
     settings = settings or PlotSettings()
-    heights = standardised(waveforms, settings) * np.float32(MIDDLE / settings.span)
+    heights = standardise(waveforms, settings) * np.float32(MIDDLE / settings.span)
     return _draw_areas(heights) if settings.style == "area" else _draw_lines(heights)
 
 
@@ -99,7 +99,7 @@ def by_column(plots: np.ndarray) -> np.ndarray:
     return _transpose_each(planes).reshape(len(plots), SIZE, -1, SIZE)
 
 
-def contiguous(plots: np.ndarray) -> np.ndarray:
+def make_contiguous(plots: np.ndarray) -> np.ndarray:
     """Make (plots, 150, 150, planes) pixels contiguous, as `np.ascontiguousarray` does, in a fraction of its time."""
     if plots.flags.c_contiguous:
         return plots
@@ -113,7 +113,7 @@ def _transpose_each(matrices: np.ndarray) -> np.ndarray:
     return transposed
 
 
-def standardised(waveforms: np.ndarray, settings: PlotSettings) -> np.ndarray:
+def standardise(waveforms: np.ndarray, settings: PlotSettings) -> np.ndarray:
     """Return the values that `draw` puts on the vertical axis. A flat waveform has no z-score, and is drawn as zero."""
     values = np.nan_to_num(np.asarray(waveforms, dtype=np.float32), posinf=0, neginf=0)
     if settings.scale == "fixed":
@@ -166,7 +166,7 @@ def _levels(heights: np.ndarray) -> np.ndarray:
 
 def draw_pooled(waveforms: np.ndarray, settings: PlotSettings, columns: int, bands: int) -> np.ndarray:
     """Draw area plots after average pooling, as uint8 (plots, channels, columns, bands). It never holds every pixel."""
-    levels = _levels(standardised(waveforms, settings) * np.float32(MIDDLE / settings.span))
+    levels = _levels(standardise(waveforms, settings) * np.float32(MIDDLE / settings.span))
     width = SIZE // columns
     sums = sum(_every_pooled_column(bands).take(levels[..., offset::width], axis=0) for offset in range(width))
     return np.rint(sums * np.float32(1 / (width * SIZE // bands))).astype(np.uint8)

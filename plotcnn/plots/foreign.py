@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, about, warn
-from ..core.names import distinct, listed
+from ..core.names import join_names, make_distinct
 from ..core.progress import track
 from ..readers.recording import ReadOptions
 from . import tracing
@@ -100,7 +100,7 @@ def plots_in(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
     if lacking := [
         name for name in ("file", "trial", "code", "channel") if name not in index or index[name].eq("").any()
     ]:
-        raise PlotcnnError(f"{INDEX}: lacks {listed(lacking)} in some or all rows. Give each picture all four.")
+        raise PlotcnnError(f"{INDEX}: lacks {join_names(lacking)} in some or all rows. Give each picture all four.")
     if len(twice := index["file"][index["file"].duplicated()]):
         raise PlotcnnError(f"{INDEX}: lists {twice.iloc[0]} twice. Give each picture one row.")
     # Several pictures of one code and channel are its repetitions.
@@ -110,13 +110,13 @@ def plots_in(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
     for _, rows in plots:
         first, absent = rows.iloc[0], sorted(set(channels) - set(rows["channel"]))
         if absent or ("target" in rows and rows["target"].nunique() > 1):
-            fault = f"no picture of {listed(absent)}" if absent else "channels with different targets"
+            fault = f"no picture of {join_names(absent)}" if absent else "channels with different targets"
             raise PlotcnnError(f"{INDEX}: trial {first['trial']}, code {first['code']} has {fault}. Mend its rows.")
 
     files = np.empty((plots.ngroups, len(channels)), dtype=object)
     files[plot, plane] = index["file"].to_numpy()
     table = index.iloc[np.unique(plot, return_index=True)[1]].filter(["trial", "code", "target"])
-    return files, table, distinct(channels)
+    return files, table, make_distinct(channels)
 
 
 def trace_foreign(archive: Archive, files: np.ndarray, options: ReadOptions) -> tuple[np.ndarray, float]:

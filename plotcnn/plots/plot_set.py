@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError
-from ..core.names import listed, match_channels, named_like_eeg
+from ..core.names import join_names, match_channels, named_like_eeg
 from ..preprocessing import schedule
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.segments import Preprocessing, resampler
 from ..preprocessing.setup import Setup
 from ..preprocessing.tables import check_table, complete_table, find_layout, find_pace
-from ..readers.markers.interpretation import with_numbered_targets
+from ..readers.markers.interpretation import number_targets
 from ..readers.recording import ReadOptions
 from .pictures import of_channels, thumbnails_of
 
@@ -57,10 +57,10 @@ def plot_set_from(stored: StoredPlots, name: str, options: ReadOptions, wanted: 
     read = match_channels(like.channels, channels) if like else channels
     pictures = of_channels(stored.pictures, [stored.channels.index(channel) for channel in read])
 
-    table = with_numbered_targets(stored.table, options) if "target" in stored.table else stored.table
+    table = number_targets(stored.table, options) if "target" in stored.table else stored.table
     thumbnails = thumbnails_of(pictures)
     is_blank = (np.ptp(thumbnails, axis=-1) == 0).all(axis=1)
-    table = complete_table(schedule.checked(table), is_blank, zlib.crc32(thumbnails.data)).assign(file=name)
+    table = complete_table(schedule.clean_table(table), is_blank, zlib.crc32(thumbnails.data)).assign(file=name)
     stated = stored.drawn.layout if stored.drawn else None
     usual = like.layout if like else None
     layout = find_layout(table, partial(schedule.choose_layout, stated=stated, usual=usual, options=options))
@@ -82,7 +82,7 @@ def _check_options(options: ReadOptions) -> None:
 def _choose_channels(present: Sequence[str], options: ReadOptions) -> list[str]:
     chosen = match_channels(options.channels, present) if options.channels else named_like_eeg(present)
     if not chosen:
-        raise PlotcnnError(f"has no EEG channel among {listed(present)}. Name them with --channels.")
+        raise PlotcnnError(f"has no EEG channel among {join_names(present)}. Name them with --channels.")
     return chosen
 
 

@@ -11,7 +11,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, about, brief
+from ..core.errors import PlotcnnError, about, summarise_error
 from ..core.storage import plain_cell
 from ..preprocessing.flashes import Flashes
 from ..preprocessing.for_mne import described_epochs
@@ -98,7 +98,9 @@ class StoredSet:
         except PlotcnnError:
             raise
         except (OSError, ValueError, LookupError, TypeError, NotImplementedError, zipfile.BadZipFile) as error:
-            raise PlotcnnError(f"is cut short or damaged ({brief(error)}). Copy or export it again.") from error
+            raise PlotcnnError(
+                f"is cut short or damaged ({summarise_error(error)}). Copy or export it again."
+            ) from error
 
 
 def _is_rendered(archive: Archive, index: pd.DataFrame) -> bool:

@@ -24,7 +24,7 @@ def repetition_sets(
     return sets
 
 
-def first(sets: np.ndarray, repetitions: int | np.ndarray) -> np.ndarray:
+def first_repetitions(sets: np.ndarray, repetitions: int | np.ndarray) -> np.ndarray:
     """Return the sets with all but their first `repetitions` flashes blanked."""
     return np.where(np.arange(sets.shape[-1]) < np.asarray(repetitions)[..., None], sets, -1)
 
@@ -72,11 +72,11 @@ def deviation_ratio(X: np.ndarray, sets: np.ndarray) -> float | None:
     return float(average(X, sets).std(axis=-1).mean() / before) if before else None
 
 
-def limited(sets: np.ndarray, repetitions: int | None, name: str) -> np.ndarray:
+def limit_repetitions(sets: np.ndarray, repetitions: int | None, name: str) -> np.ndarray:
     """Cut `sets` to the number of repetitions that the user asked for, and refuse a number that they do not have."""
     if repetitions is not None and not 1 <= repetitions <= sets.shape[-1]:
         raise PlotcnnError(f"{name}: has {sets.shape[-1]} repetitions. Give --repetitions from 1 to {sets.shape[-1]}.")
-    return sets if repetitions is None else first(sets, repetitions)
+    return sets if repetitions is None else first_repetitions(sets, repetitions)
 
 
 def normalised_sum(X: np.ndarray, sets: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from ..core.names import match_channels
 from ..readers import Source
 from ..readers.markers import keyboard_markers
 from ..readers.markers.interpretation import echoes
-from ..readers.mne_objects import described
+from ..readers.mne_objects import stored_description
 from ..readers.recording import Part, ReadOptions, Recording
 from . import scaling, schedule
 from .example_set import ExampleSet, stack_tables
@@ -73,7 +73,7 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
 
     first = recording.parts[0].signal
     # Flashes that plotcnn cut earlier carry their own preprocessing.
-    stored = Setup.of(first) if "preprocessing" in described(first.info) else None
+    stored = Setup.of(first) if "preprocessing" in stored_description(first.info) else None
     ready_made = isinstance(first, mne.BaseEpochs) and (stored is None or stored.preprocessing.ready_made)
     if like is None and isinstance(first, mne.BaseEpochs):
         band, sfreq = (stored.preprocessing if stored else preprocessing).band, first.info["sfreq"]
@@ -107,7 +107,7 @@ def from_recording(recording: Recording, name: str, options: ReadOptions, wanted
 def _cut(
     part: Part, channels: Sequence[str], preprocessing: Preprocessing, fit: bool
 ) -> tuple[np.ndarray, pd.DataFrame]:
-    signal, table = part.signal, schedule.checked(part.flashes)
+    signal, table = part.signal, schedule.clean_table(part.flashes)
     signal.reorder_channels(match_channels(channels, signal.ch_names))
     if isinstance(signal, mne.BaseEpochs):
         X, rejected = trim(signal, preprocessing if fit else None)
@@ -116,7 +116,7 @@ def _cut(
         table = table[~echoes(table["sample"], table["sample"] * 0, signal.info["sfreq"])].reset_index(drop=True)
         samples = table.pop("sample").to_numpy(dtype=int)
         # Typing is decided again as the keyboard decided it, and one that did not say so bridged no gaps.
-        bridges = keyboard_markers.COLUMN not in table or described(signal.info).get("bridges_gaps", False)
+        bridges = keyboard_markers.COLUMN not in table or stored_description(signal.info).get("bridges_gaps", False)
         X, rejected = segment(signal, samples, preprocessing, bridges=bridges)
         table["onset"] = samples / signal.info["sfreq"]
     zero_bad_channels(X, signal.ch_names, signal.info["bads"])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, warn
-from ..core.names import listed
+from ..core.names import join_names
 from ..readers.markers import keyboard_markers
 
 _MOST_REPETITIONS, _BLOCKS, _MOST_TRIED = 30, 10, 40
@@ -47,7 +47,7 @@ def _number_from_trials(table: pd.DataFrame, flashes: "_Flashes") -> np.ndarray:
         and len(gaps := np.flatnonzero(trials.diff() > 1))
         and trials.diff().eq(1).any()
     ):
-        skipped = listed((f"{trials.iloc[at - 1]:g} to {trials.iloc[at]:g}" for at in gaps), 4)
+        skipped = join_names((f"{trials.iloc[at - 1]:g} to {trials.iloc[at]:g}" for at in gaps), 4)
         warn(f"a letter is missing: its numbers jump from {skipped}. The text leaves it out.")
     starts = np.flatnonzero(np.diff(runs)) + 1
     # Two letters that meet at a join may have the same number.
@@ -182,7 +182,7 @@ class _Flashes:
         """Return why this split into letters may be wrong, or an empty string if there is no doubt."""
         pieces = self.pieces(starts)
         if clashing := [str(n) for n, piece in enumerate(pieces, 1) if self.clashes(*piece)]:
-            return f"the labels of letter {listed(clashing, 6)} point at more than one symbol"
+            return f"the labels of letter {join_names(clashing, 6)} point at more than one symbol"
         if not self.in_rounds:
             sizes = np.diff(pieces).ravel()
             return "its pauses give letters of very different lengths" if sizes.min() < sizes.max() / 2 else ""

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.signal import welch
 
 from ..core.errors import count, warn
-from ..core.names import listed
+from ..core.names import join_names
 from ..readers.recording import Recording
-from .segments import marked_bad
+from .segments import find_bad_samples
 
 RAILED = 0.05  # the share of samples at a channel's two extremes from which it sits at the amplifier's limit
 
@@ -15,7 +15,7 @@ def check_signal(recording: Recording) -> list[str]:
     """Warn of gaps, mains noise and railing, which filtering would hide. Returns the railed channels."""
     railed, humming, gaps, missing = {}, {}, 0, 0
     for raw in (part.signal for part in recording.parts):
-        sfreq, absent = raw.info["sfreq"], marked_bad(raw)
+        sfreq, absent = raw.info["sfreq"], find_bad_samples(raw)
         for number, name in enumerate(raw.ch_names):
             values = raw.get_data([number])[0]
             present = np.isfinite(values)
@@ -33,7 +33,7 @@ def check_signal(recording: Recording) -> list[str]:
     for name, share in railed.items():
         warn(f"channel {name} is railed: it sits at its limit {share:.0%} of the time.")
     if humming:
-        warn(f"strong mains noise at {max(humming.values())} Hz on {listed(humming, 8)}; it is filtered out.")
+        warn(f"strong mains noise at {max(humming.values())} Hz on {join_names(humming, 8)}; it is filtered out.")
     return list(railed)
 
 

@@ -88,7 +88,7 @@ def _median_and_spread(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return centre, 1.4826 * np.median(np.abs(values - centre[:, None]), axis=1)
 
 
-def typical(spread: np.ndarray) -> float:
+def typical_spread(spread: np.ndarray) -> float:
     """Return the spread of the median channel, flat and railed ones aside, however many those are."""
     live = spread[spread > _ROUNDING * spread.max(initial=0)]
     working = live[(live > _EEG_VOLTS[0]) & (live < _EEG_VOLTS[1])]
@@ -99,7 +99,7 @@ def typical(spread: np.ndarray) -> float:
 
 def faults(spread: np.ndarray) -> dict[int, str]:
     """Return the positions of the bad channels, each with "flat", "dead" or "wild"."""
-    median = typical(spread)
+    median = typical_spread(spread)
     return {
         channel: "flat" if value == 0 else "dead" if value < DEAD * median else "wild"
         for channel, value in enumerate(spread)

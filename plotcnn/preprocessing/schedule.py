@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, warn
 from ..core.layout import ODDBALL, Layout
-from ..readers.markers.classes import FROM_ZERO, balanced, drawn_at_random
+from ..readers.markers.classes import FROM_ZERO, are_balanced_codes, drawn_at_random
 from ..readers.recording import ReadOptions, Recording, lit_by_flash
 
 _MOST_CODES = 256
@@ -13,14 +13,14 @@ _GIVE_LAYOUT = "Give the symbols row by row with --matrix ABC/DEF/..., or code b
 _ZERO_UNSEEN = "If they count from 0, add 1 to them, since a trigger line cannot show a 0. If not, give --matrix."
 
 
-def checked(table: pd.DataFrame) -> pd.DataFrame:
+def clean_table(table: pd.DataFrame) -> pd.DataFrame:
     """Return a copy of the table with whole-number codes and labels of 0 or 1, and refuse one that has others."""
     if not len(table):
         raise PlotcnnError("has no flashes. Check that the stimulus markers were recorded.")
     table = table.copy()
     if "code" in table and "lit" not in table:
         codes = pd.to_numeric(table["code"], errors="coerce")
-        if codes.eq(0).any() and balanced((codes + 1).value_counts()):
+        if codes.eq(0).any() and are_balanced_codes((codes + 1).value_counts()):
             warn(FROM_ZERO)
             codes += 1
         if not ((codes >= 1) & (codes <= _MOST_CODES) & (codes % 1 == 0)).all():
@@ -140,7 +140,7 @@ def timing(table: pd.DataFrame) -> tuple[float | None, float | None]:
     return interval, None if pause is None else max(0.0, float(pause))
 
 
-def intended(table: pd.DataFrame, layout: Layout) -> np.ndarray:
+def intended_symbols(table: pd.DataFrame, layout: Layout) -> np.ndarray:
     """Return, for each letter, the position of the symbol that its labels point at, or -1."""
     if "lit" in table:
         agrees = lit_by_flash(table, layout) == (table["target"].to_numpy() == 1)[:, None]

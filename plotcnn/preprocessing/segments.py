@@ -117,7 +117,7 @@ def _filter_in_place(raw: mne.io.BaseRaw, band: tuple[float, float], bridges: bo
     """Filter `raw` in place, and return which samples are missing, which are bridged, and which move."""
     sfreq = raw.info["sfreq"]
     causal = CausalFilter(len(raw.ch_names), sfreq, band, bridges=bridges)
-    missing = marked_bad(raw)
+    missing = find_bad_samples(raw)
     bridged, moving = np.zeros((2, raw.n_times), dtype=bool)
     lost = np.zeros(len(raw.ch_names), dtype=int)
     step = max(1, _VALUES_FILTERED_AT_ONCE // len(raw.ch_names))
@@ -138,7 +138,7 @@ def _filter_in_place(raw: mne.io.BaseRaw, band: tuple[float, float], bridges: bo
     return missing, bridged, moving
 
 
-def marked_bad(raw: mne.io.BaseRaw) -> np.ndarray:
+def find_bad_samples(raw: mne.io.BaseRaw) -> np.ndarray:
     """Return a mask of the samples that lie in a span that is annotated as bad."""
     bad = np.zeros(raw.n_times, dtype=bool)
     for note in raw.annotations:

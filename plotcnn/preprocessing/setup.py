@@ -7,7 +7,7 @@ import mne
 
 from ..core.errors import PlotcnnError
 from ..core.layout import Layout
-from ..readers.mne_objects import described
+from ..readers.mne_objects import stored_description
 from .segments import Preprocessing
 
 
@@ -43,7 +43,7 @@ class Setup:
     def of(cls, flashes: mne.BaseEpochs) -> "Setup":
         """Return the set-up stored with flashes from `load_flashes`."""
         try:
-            return cls.from_json(described(flashes.info))
+            return cls.from_json(stored_description(flashes.info))
         except (LookupError, TypeError) as error:
             raise PlotcnnError(
                 "is damaged: the description of its preprocessing is incomplete. Save it again."

@@ -12,7 +12,7 @@ DELAYS = np.arange(-round(LONGEST / STEP), round(LONGEST / STEP) + 1) * STEP
 _FLOOR = 1e-4
 
 
-def delayed(X: np.ndarray, seconds: float, preprocessing: Preprocessing) -> np.ndarray:
+def undo_delay(X: np.ndarray, seconds: float, preprocessing: Preprocessing) -> np.ndarray:
     """Return (..., samples) segments as they would have been cut, had their markers not come this much late."""
     if abs(seconds) < 1e-6:
         return X

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .scaling import Scale, measure, typical
+from .scaling import Scale, measure, typical_spread
 
 TOLERATED = 3.0  # people and days differ by less than this factor, and the scores allow for that
 _NEAR_A_UNIT = 2.0  # a size within this factor of a power of a thousand is a mistaken unit, not a gain
@@ -19,10 +19,10 @@ def correction(ratio: float, leniency: float = 1.0) -> float:
 
 def factor_for(X: np.ndarray, scale: Scale, leniency: float = 1.0) -> float:
     """Return the `correction` for (flashes, channels, samples), against the scale of the training flashes."""
-    return correction(typical(measure(X)[1]) / typical(scale.spread), leniency)
+    return correction(typical_spread(measure(X)[1]) / typical_spread(scale.spread), leniency)
 
 
-def described(factor: float) -> str:
+def describe_correction(factor: float) -> str:
     """Describe in words the factor that `correction` gave, and its likely cause."""
     cause = "another unit" if np.isclose(np.log10(factor) / 3, round(np.log10(factor) / 3)) else "another gain"
     size = f"about {1 / factor:.2g} times as large as the training EEG"

@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias, runtime_checkable
 
 import mne
 
-from ..core.errors import PlotcnnError, PlotcnnWarning, brief
+from ..core.errors import PlotcnnError, PlotcnnWarning, summarise_error
 from . import mne_objects, overrides
 from .formats import bci2000, brainvision, edf, eeglab, fif, headset, matlab, ov, xdf
 from .markers import events
@@ -108,5 +108,5 @@ def _read_file(path: Path, options: ReadOptions) -> Recording:
         raise PlotcnnError("may not be read by you. Check its permissions.") from error
     except Exception as error:  # the format libraries fail on damaged files with every kind of exception
         raise PlotcnnError(
-            f"is cut short, damaged or not a {ending} file ({brief(error)}). Copy or download it again."
+            f"is cut short, damaged or not a {ending} file ({summarise_error(error)}). Copy or download it again."
         ) from error

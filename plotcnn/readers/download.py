@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import pooch
 
 from .. import readers
-from ..core.errors import PlotcnnError, about, brief
+from ..core.errors import PlotcnnError, about, summarise_error
 from ..core.progress import say, track
 from ..core.storage import whole_file
 from .recording import ReadOptions
@@ -48,6 +48,6 @@ def _fetch(address: str, path: Path) -> None:
         except (OSError, ValueError) as error:
             if tried == _TRIES or 400 <= getattr(getattr(error, "response", None), "status_code", 0) < 500:
                 raise PlotcnnError(
-                    f"could not be fetched ({brief(error)}). Try again later, or give --mirror ADDRESS."
+                    f"could not be fetched ({summarise_error(error)}). Try again later, or give --mirror ADDRESS."
                 ) from error
             time.sleep(0.2 * 2**tried)

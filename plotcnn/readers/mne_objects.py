@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError
 from ..core.layout import Layout
-from ..core.names import is_auxiliary, key, listed, match_channels
+from ..core.names import is_auxiliary, join_names, key, match_channels
 from ..core.storage import check_version
 from . import limits
 from .markers import interpretation, keyboard_markers, states
@@ -26,7 +26,7 @@ PROVENANCE = ("person", "source")
 OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices", keyboard_markers.COLUMN, *PROVENANCE)
 
 
-def described(info: mne.Info) -> dict[str, Any]:
+def stored_description(info: mne.Info) -> dict[str, Any]:
     """Return what plotcnn or the drugging package stored in `info["description"]`, or {} for anyone else's text."""
     try:
         content = json.loads(info["description"] or "")
@@ -124,16 +124,16 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     epochs.load_data()
     metadata = pd.DataFrame() if epochs.metadata is None else epochs.metadata.reset_index(drop=True)
     metadata = metadata.rename(columns=key)
-    ours = OWN_COLUMNS if described(epochs.info) else ()
+    ours = OWN_COLUMNS if stored_description(epochs.info) else ()
     flashes, problem = metadata.filter(["trial", "code", "target", *ours]).reindex(range(len(epochs))), ""
     if "onset" in flashes:  # MNE reads a column that holds only NaN back as None
         flashes["onset"] = flashes["onset"].astype(float)
     if "target" in flashes:
-        flashes = interpretation.with_numbered_targets(flashes, options)
+        flashes = interpretation.number_targets(flashes, options)
     elif len(np.unique(epochs.events[:, 2])) > 1:
         named = {number: name for name, number in epochs.event_id.items()}
         events = table_of(range(len(epochs)), map(named.get, epochs.events[:, 2]))
-        found, problem = interpretation.first_that_fits([events], 1.0, options, are_epochs=True)
+        found, problem = interpretation.best_flashes([events], 1.0, options, are_epochs=True)
         if "code" in flashes:
             problem, found = (
                 "",
@@ -171,7 +171,7 @@ def _eeg_names(signal: Any, options: ReadOptions) -> list[str]:
         # bigP3BCI marks its EEG channels, and all the others are states.
         names = [name for name in names if name.startswith("EEG_")] or names
     if not names:
-        raise PlotcnnError(f"has no EEG channel among {listed(signal.ch_names)}. Name them with --channels.")
+        raise PlotcnnError(f"has no EEG channel among {join_names(signal.ch_names)}. Name them with --channels.")
     return names
 
 
@@ -181,7 +181,7 @@ def _pick_as_eeg(signal: Any, names: list[str]) -> Any:
 
 
 def _stored_layout(info: mne.Info) -> Layout | None:
-    content = described(info)
+    content = stored_description(info)
     if content.get("layout"):
         return Layout.from_json(content["layout"])
     return Layout.matrix(content["matrix"]) if content.get("matrix") else None

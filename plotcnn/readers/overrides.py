@@ -6,7 +6,7 @@ import mne
 import numpy as np
 
 from ..core.errors import PlotcnnError, warn
-from ..core.names import is_auxiliary, is_electrode, listed, match_channels, named_like_eeg
+from ..core.names import is_auxiliary, is_electrode, join_names, match_channels, named_like_eeg
 from . import limits
 from .recording import UNITS, ReadOptions, Recording
 
@@ -26,7 +26,7 @@ def apply(recording: Recording, options: ReadOptions) -> Recording:
         names = part.signal.ch_names
         kept = match_channels(options.channels, names) if options.channels else _eeg_channels(part.signal)
         if not kept:
-            raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
+            raise PlotcnnError(f"has no EEG channel among {join_names(names)}. Name them with --channels.")
         if kept != names:
             part.signal.reorder_channels(kept)
         if options.sfreq and not recording.rate_is_true and options.sfreq != part.signal.info["sfreq"]:
@@ -45,7 +45,7 @@ def _eeg_channels(signal: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
     """Return the channels that are EEG by their names, and in continuous EEG by their values too."""
     names = [name for name in signal.ch_names if not is_auxiliary(name)]
     if isinstance(signal, mne.io.BaseRaw) and (states := [name for name in names if _is_state(signal, name)]):
-        warn(f"{listed(states, 6)} left out, as a state or a counter and not EEG. --channels overrides this.")
+        warn(f"{join_names(states, 6)} left out, as a state or a counter and not EEG. --channels overrides this.")
         names = [name for name in names if name not in states]
     return named_like_eeg(names)
 

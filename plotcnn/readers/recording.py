@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError
 from ..core.layout import Layout
-from ..core.names import distinct
+from ..core.names import make_distinct
 from . import limits
 from .timing.clock import Clock
 
@@ -155,7 +155,7 @@ def raw_from(microvolts: np.ndarray, sfreq: float, names: Sequence[str] | None =
             f"its signal has shape {microvolts.shape}, which does not fit its channels. Export it again."
         )
     limits.check_shape(*microvolts.shape)
-    names = distinct(names or [f"Ch{number}" for number in range(1, len(microvolts) + 1)])
+    names = make_distinct(names or [f"Ch{number}" for number in range(1, len(microvolts) + 1)])
     info = mne.create_info(names, limits.check_rate(sfreq), "eeg")
     return mne.io.RawArray(np.multiply(microvolts, MICROVOLT, dtype=np.float64, order="C"), info, verbose="error")
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..core.errors import PlotcnnError, brief
-from ..core.names import distinct, key
+from ..core.errors import PlotcnnError, summarise_error
+from ..core.names import key, make_distinct
 from . import limits
 
 _MARKS = (
@@ -80,8 +80,8 @@ def named_columns(content: str, needed: Sequence[str]) -> pd.DataFrame:
     try:
         names, *rows = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
     except csv.Error as error:
-        raise PlotcnnError(f"has a broken line ({brief(error)}). Mend it.") from error
-    names = distinct(map(key, names))
+        raise PlotcnnError(f"has a broken line ({summarise_error(error)}). Mend it.") from error
+    names = make_distinct(map(key, names))
     if long := next((row for row in rows if any(cell.strip() for cell in row[len(names) :])), None):
         raise PlotcnnError(f"has more cells than columns in the line {delimiter.join(long)[:60]!r}. Mend or quote it.")
     cells = [[cell.strip(_SPACES) for cell in (row + [""] * len(names))[: len(names)]] for row in rows]
@@ -195,12 +195,14 @@ def read_table(path: Path, is_heading: Callable[[str], bool]) -> Table:
             }
             cells = pd.read_csv(file, names=range(width), skipinitialspace=True, index_col=False, **signs)
     except pd.errors.ParserError as error:
-        raise PlotcnnError(f"has a broken line ({brief(error).rpartition(': ')[2]}). Mend or delete it.") from error
+        raise PlotcnnError(
+            f"has a broken line ({summarise_error(error).rpartition(': ')[2]}). Mend or delete it."
+        ) from error
     names = [] if header is None else [rows[header][0].lstrip("#% "), *rows[header][1:]]
     names += [""] * (width - len(names))
     cells = _keep_sample_rows(cells)
     kept = [column for column in cells if names[column] or cells[column].notna().any()]
-    cells = cells[kept].set_axis(distinct(names[column] for column in kept), axis=1)
+    cells = cells[kept].set_axis(make_distinct(names[column] for column in kept), axis=1)
     return Table(cells, header is not None, decimal, "".join(head[: start if header is None else header]))
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from .figures import BLUE, COLOURS, GREY, MARKERS, ORANGE, accuracy_axes, curve, panels, styled
+from .figures import BLUE, COLOURS, GREY, MARKERS, ORANGE, accuracy_axes, apply_style, curve, panels
 
 
-@styled()
+@apply_style()
 def permutation_figure(
     real: dict[str, float],
     shuffled: Sequence[dict[str, float]],
@@ -36,7 +36,7 @@ def permutation_figure(
     return figure
 
 
-@styled()
+@apply_style()
 def boost_figure(rows: pd.DataFrame, chance: float) -> Figure:
     """Draw accuracy against boost, and against repetitions at each boost.
 
@@ -58,7 +58,7 @@ def boost_figure(rows: pd.DataFrame, chance: float) -> Figure:
     return figure
 
 
-@styled()
+@apply_style()
 def shuffled_figure(real: dict[str, float], shuffled: dict[str, float], chance: float) -> Figure:
     """Draw accuracy by repetitions after training on the real labels, and on random ones."""
     figure, (axes,) = panels(height=2.8)
@@ -69,7 +69,7 @@ def shuffled_figure(real: dict[str, float], shuffled: dict[str, float], chance: 
     return figure
 
 
-@styled()
+@apply_style()
 def people_figure(methods: dict[str, dict[int, dict[str, float]]], chance: float) -> Figure:
     """Draw a panel for each method, with each person's accuracy by repetitions."""
     columns = min(len(methods), 2)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..core.errors import count
-from .figures import COLOURS, GREY, MARKERS, accuracy_axes, curve, panels, styled
+from .figures import COLOURS, GREY, MARKERS, accuracy_axes, apply_style, curve, panels
 from .page import Page, Section
 
 _SHOWN = ("1", "2", "3", "5", "10")
@@ -57,7 +57,7 @@ def comparison_page(metrics: dict[str, Any], chance: float, warnings: Sequence[s
     return Page(f"{count(len(methods), 'method')} side by side", verdict, sections, warnings=warnings)
 
 
-@styled()
+@apply_style()
 def _figure(methods: dict[str, Any], chance: float) -> Figure:
     figure, (left, right) = panels(2, max(3.3, 0.8 + 0.26 * len(methods)))
     figure.subplots_adjust(left=0.12, right=0.82, wspace=0.35)

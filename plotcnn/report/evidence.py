@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..spelling.reasons import Reasons
-from .figures import BLUE, ORANGE, ShownFigure, styled
+from .figures import BLUE, ORANGE, ShownFigure, apply_style
 from .scalp import AGAINST_TO_FOR, has_places, scalp_map
 
 _PLOTS, _BARS = 5, 16
@@ -19,10 +19,10 @@ _STRONGEST_TINT = 0.6  # its opacity: the picture must still show through
 
 def fonts_for(explanation: Reasons) -> AbstractContextManager[None]:
     """Return a context with our matplotlib style, and fonts that can show the explanation's symbols and channels."""
-    return styled("".join([explanation.closest.symbol, explanation.runner_up.symbol, *explanation.channels]))
+    return apply_style("".join([explanation.closest.symbol, explanation.runner_up.symbol, *explanation.channels]))
 
 
-@styled()
+@apply_style()
 def evidence_figure(explanation: Reasons) -> Figure:
     """Draw the winner's plots over the runner-up's, painted with the evidence, and below them each channel's share."""
     shares, channels, times = explanation.shares, explanation.channels, explanation.milliseconds

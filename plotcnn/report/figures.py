@@ -40,7 +40,7 @@ _STYLE: Any = {
 
 
 @contextmanager
-def styled(text: str = "") -> Iterator[None]:
+def apply_style(text: str = "") -> Iterator[None]:
     """Apply our matplotlib style, without touching the user's own settings. It also works as a decorator.
 
     `text` is what a picture of pixels must be able to show.
@@ -56,7 +56,7 @@ class ShownFigure(Figure):
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
-        with styled():
+        with apply_style():
             self.savefig(buffer, format="png")
         return buffer.getvalue()
 
@@ -81,7 +81,7 @@ def curve(by_number: dict[str, float]) -> tuple[list[int], list[float]]:
     return [int(n) for n in by_number], list(by_number.values())
 
 
-@styled()
+@apply_style()
 def accuracy_figure(accuracy: dict[str, float], chance: float, labels: Sequence[str] = ()) -> Figure:
     """Draw accuracy against repetitions, or whatever the two axis `labels` say."""
     figure, (axes,) = panels(height=2.8)
@@ -91,7 +91,7 @@ def accuracy_figure(accuracy: dict[str, float], chance: float, labels: Sequence[
     return figure
 
 
-@styled()
+@apply_style()
 def stopping_figure(metrics: dict[str, Any], seconds: Sequence[float] | None) -> Figure:
     """Draw accuracy and bit rate against the time that a letter takes, for fixed repetitions and for early stopping."""
     figure, axes = panels(2 if seconds else 1)
@@ -117,7 +117,7 @@ def _learning_curve(history: list[dict[str, float]], key: str) -> np.ndarray:
     return np.transpose([*untrained, *points])
 
 
-@styled()
+@apply_style()
 def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
     """Draw loss and accuracy by epoch for each named training: solid on training letters, dashed on test letters."""
     figure, both = panels(2)
@@ -145,7 +145,7 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
     return figure
 
 
-@styled()
+@apply_style()
 def reliability_figure(bands: Sequence[dict[str, float]]) -> Figure:
     """Draw how often letters were right, against the probability that they were given."""
     figure, (axes,) = panels()
@@ -159,7 +159,7 @@ def reliability_figure(bands: Sequence[dict[str, float]]) -> Figure:
     return figure
 
 
-@styled()
+@apply_style()
 def averages_figure(X: np.ndarray, y: np.ndarray, sfreq: float, channels: Sequence[str], unit: str) -> Figure:
     """Draw the mean target and non-target waveform of each channel."""
     columns = min(len(channels), 4 if len(channels) <= 8 else 5 if len(channels) <= 20 else 8)

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..models.base import Classifier
 from ..models.signal_nets.searches import Search, Validated
-from .figures import BLUE, ORANGE, learning_figure, panels, styled
+from .figures import BLUE, ORANGE, apply_style, learning_figure, panels
 from .page import Section
 from .scalp import filters_figure
 
@@ -56,7 +56,7 @@ def method_sections(classifier: Classifier, channels: Sequence[str]) -> list[Sec
     return sections
 
 
-@styled()
+@apply_style()
 def _search_figure(searches: list[Search]) -> Figure:
     figure, (left, right) = panels(2)
     for number, search in enumerate(searches):

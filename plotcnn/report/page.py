@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..core.storage import versions
-from .figures import styled
+from .figures import apply_style
 
 _MOST_COLUMNS = 10
 
@@ -68,7 +68,7 @@ class Page:
 def _data_uri(picture: Figure | Image.Image) -> str:
     buffer = io.BytesIO()
     if isinstance(picture, Figure):
-        with styled():
+        with apply_style():
             picture.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     else:
         picture.save(buffer, format="png")

@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from ..preprocessing.positions import standard_montage
-from .figures import BLUE, ORANGE, styled
+from .figures import BLUE, ORANGE, apply_style
 
 AGAINST_TO_FOR = LinearSegmentedColormap.from_list("evidence", [BLUE, "#f2f2f2", ORANGE])
 _FEWEST = 4
@@ -39,7 +39,7 @@ def scalp_map(axes: Axes, values: np.ndarray, channels: Sequence[str]) -> None:
     mne.viz.plot_topomap(values[numbers], info, axes=axes, show=False, cmap=AGAINST_TO_FOR, vlim=(-top, top), **style)
 
 
-@styled()
+@apply_style()
 def filters_figure(filters: np.ndarray, channels: Sequence[str]) -> Figure:
     """Draw (filters, channels) as scalp maps, or as a grid of colours where the channels have no known places."""
     if not has_places(channels):

@@ -2,10 +2,10 @@
 
 from matplotlib.figure import Figure
 
-from .figures import BLUE, ORANGE, ShownFigure, styled
+from .figures import BLUE, ORANGE, ShownFigure, apply_style
 
 
-@styled()
+@apply_style()
 def speed_figure(speeds: dict[str, float], chosen: str) -> Figure:
     """Draw the typing speed of each named setting as a bar. The `chosen` one stands out."""
     figure = ShownFigure(figsize=(8.6, 0.8 + 0.35 * len(speeds)), layout="constrained")

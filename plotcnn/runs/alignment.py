@@ -9,7 +9,7 @@ from ..core.errors import warn
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.scaling import Scale
-from ..preprocessing.shifting import DELAYS, delayed
+from ..preprocessing.shifting import DELAYS, undo_delay
 
 _CLEAR = 5.0  # standard errors that the response must have at its best delay
 _BETTER = 2.0  # standard errors by which that must beat the response with no delay
@@ -58,7 +58,7 @@ def align_files(training: list[ExampleSet], parts: list[ExampleSet]) -> list[Exa
         return parts
     model, found = ToeplitzLDA().fit(*labelled[0], calibrate=False), {}
     for flashes, (X, y) in zip(training[1:], labelled[1:], strict=True):
-        scores = np.array([model.log_odds(delayed(X, delay, preprocessing)) for delay in DELAYS])
+        scores = np.array([model.log_odds(undo_delay(X, delay, preprocessing)) for delay in DELAYS])
         errors = scores.std(axis=1) * np.sqrt((1 / np.bincount(y)).sum())
         strengths = (scores[:, y == 1].mean(axis=1) - scores[:, y == 0].mean(axis=1)) / errors.clip(1e-12)
         if strengths.max() > max(_CLEAR, strengths[len(DELAYS) // 2] + _BETTER):
@@ -70,6 +70,6 @@ def align_files(training: list[ExampleSet], parts: list[ExampleSet]) -> list[Exa
             )
     delays = [found.get(_file_number(flashes), 0) for flashes in parts]
     return [
-        replace(flashes, X=delayed(flashes.X, delay, preprocessing)) if delay else flashes
+        replace(flashes, X=undo_delay(flashes.X, delay, preprocessing)) if delay else flashes
         for flashes, delay in zip(parts, delays, strict=True)
     ]

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..core.layout import Layout
 from ..models.protocols import Explainable
-from ..plots.drawing import SIZE, standardised, to_columns
+from ..plots.drawing import SIZE, standardise, to_columns
 from ..plots.pictures import RGB
 from ..preprocessing.averaging import average
 from ..preprocessing.setup import Setup
@@ -140,7 +140,7 @@ def _mean_waveform(reader: Explainable, X: np.ndarray, sets: np.ndarray) -> np.n
     """Return the (channels, 150) mean of these sets' averages, as they are drawn."""
     waveforms = average(reader.scaled(X), sets)
     if reader.plot_settings:
-        waveforms = standardised(waveforms, reader.plot_settings)
+        waveforms = standardise(waveforms, reader.plot_settings)
     return waveforms.sum(axis=0) / max(1, len(sets)) @ to_columns(X.shape[-1])
 
 

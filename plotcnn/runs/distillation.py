@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.errors import warn
 from ..models.protocols import Distilled
-from ..preprocessing.averaging import first, total
+from ..preprocessing.averaging import first_repetitions, total
 from ..preprocessing.example_set import ExampleSet
 from ..spelling.confidence import MOST_REPETITIONS
 from .run import Run
@@ -29,7 +29,9 @@ def sharpness_factor(run: Run, train: ExampleSet) -> float:
         return 1.0
     sets = train.repetition_sets()
     sets = sets[: max(1, _MOST_PLOTS // sets.shape[1])]
-    sets = first(sets, np.arange(len(sets))[:, None] % MOST_REPETITIONS + 1)  # short and long averages alike
+    sets = first_repetitions(
+        sets, np.arange(len(sets))[:, None] % MOST_REPETITIONS + 1
+    )  # short and long averages alike
     X = train.X[: sets.max() + 1]
     counts = (sets >= 0).sum(axis=-1)
     flashed = counts > 0

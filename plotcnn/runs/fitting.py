@@ -9,10 +9,10 @@ import numpy as np
 from ..core.errors import PlotcnnError, about, warn
 from ..plots.plot_set import PlotSet
 from ..plots.sets import as_list
-from ..preprocessing.averaging import limited, total
+from ..preprocessing.averaging import limit_repetitions, total
 from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.flashes import Flashes
-from ..preprocessing.schedule import intended
+from ..preprocessing.schedule import intended_symbols
 from ..preprocessing.segments import Preprocessing
 from ..preprocessing.setup import Setup
 from ..readers import Source
@@ -54,7 +54,7 @@ class Data:
             raise PlotcnnError(
                 f"{self.train.file_names}: is an oddball task, with no letters. Leave out --repetitions."
             )
-        limited(self.train.repetition_sets(), repetitions, self.train.file_names)
+        limit_repetitions(self.train.repetition_sets(), repetitions, self.train.file_names)
         train, *tests = (
             flashes.subset(np.isin(np.arange(len(flashes)), flashes.repetition_sets()[..., :repetitions]))
             for flashes in (self.train, *self.tests)
@@ -129,7 +129,7 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
 
 def _calibrate_letters(run: Run, train: ExampleSet, held_out_scores: np.ndarray) -> None:
     layout, kept = run.setup.layout, np.flatnonzero(~train.rejected)
-    scores, truth = np.zeros(len(train)), intended(train.table, layout)
+    scores, truth = np.zeros(len(train)), intended_symbols(train.table, layout)
     scores[kept] = held_out_scores
     if not run.setup.averaged:
         run.recovery = TargetInterval.learn(held_out_scores, train.targets[kept], kept)

@@ -40,7 +40,7 @@ def check_leaks(train: ExampleSet, tests: Sequence[ExampleSet], sketches: np.nda
     shared, problems = 0, []
     for test in tests:
         sketches = sketch(train.without_rejected().outlines) if sketches is None else sketches
-        leaked = _find_overlaps(train, test) | copied(sketches, test.outlines, test.rejected)
+        leaked = _find_overlaps(train, test) | find_copies(sketches, test.outlines, test.rejected)
         if leaked.any():
             shared += test.table["trial"][leaked].nunique()
             problems.append(f"{test.file_names}: {count(leaked.sum(), 'test flash')} also in the training data.")
@@ -73,7 +73,7 @@ def are_within(onsets: np.ndarray, others: np.ndarray, seconds: float) -> np.nda
     return np.searchsorted(others, onsets + seconds) > np.searchsorted(others, onsets - seconds, "right")
 
 
-def copied(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> np.ndarray:
+def find_copies(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> np.ndarray:
     """Return a mask of the flashes in X whose waveform is among those with the sketches `trained_on`."""
     found = np.zeros(len(X), dtype=bool)
     kept = ~np.asarray(rejected)

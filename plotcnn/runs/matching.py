@@ -52,5 +52,5 @@ def in_unit(scale: scaling.Scale, flashes: ExampleSet, leniency: float = 1.0) ->
     factor = units.factor_for(flashes.without_rejected().X, scale, leniency)
     if factor == 1:
         return flashes
-    warn(f"{flashes.file_names}: is {units.described(factor)}.")
+    warn(f"{flashes.file_names}: is {units.describe_correction(factor)}.")
     return replace(flashes, X=flashes.X * factor)

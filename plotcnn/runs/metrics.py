@@ -9,12 +9,12 @@ from sklearn.metrics import roc_auc_score
 
 from ..core.errors import warn
 from ..core.layout import ODDBALL
-from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first
+from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first_repetitions
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.flashes import Flashes
-from ..preprocessing.schedule import intended
+from ..preprocessing.schedule import intended_symbols
 from ..preprocessing.setup import Setup
-from ..readers.markers.labels import taken_as
+from ..readers.markers.labels import markers_by_class
 from ..readers.recording import lit_by_flash
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability
@@ -59,14 +59,14 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
     layout, sets = setup.layout, test.repetition_sets()
     setup = paced_setup(test)
     repetitions = np.arange(1, sets.shape[-1] + 1)
-    questions = first(sets[None], repetitions[:, None, None])
+    questions = first_repetitions(sets[None], repetitions[:, None, None])
     odds_of = partial(symbol_odds, run, test.X, layout=layout, scores=scores)
     odds = odds_of(questions)
     chosen = winners(odds, questions)
     metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
     if "target" not in table:
         return metrics
-    expected = intended(table, layout)
+    expected = intended_symbols(table, layout)
     known = expected >= 0
     if test.is_labelled and (unclear := (~known & ~idle_letters(test)).sum()):
         warn(f"{test.file_names}: the labels of {unclear} test letters point at no one symbol; they are not counted.")
@@ -145,7 +145,7 @@ def describe_training(run: Run, train: ExampleSet, test: ExampleSet | None) -> d
         "train_letters": int(train.table["trial"].nunique()) if run.setup.layout.spells else 0,
         "train_flashes": len(train),
         "averaged": (sides[-1] if run.setup.preprocessing.as_drawn else train).setup.averaged,
-        "markers": taken_as(train.table),
+        "markers": markers_by_class(train.table),
         "flashes": sum(map(len, sides)),
         "rejected_flashes": sum(int(side.table["rejected"].sum()) for side in sides),
         "clipped_flashes": sum(scale.artefacts(side.without_rejected().X) for side in signals),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..core.errors import PlotcnnError
-from ..core.names import distinct, listed
+from ..core.names import join_names, make_distinct
 from ..plots.sets import as_list
 from ..preprocessing.example_set import Kind
 from ..readers import Source
@@ -41,10 +41,10 @@ def provenances(files: Sequence[Source], tests: Sequence[Source] = (), person: s
 
     Unless the `person` is known, each file is one, who also has its test namesake. A lone person has the `tests` too.
     """
-    people = [person] * len(files) if person else distinct(_names(files, "person"))
+    people = [person] * len(files) if person else make_distinct(_names(files, "person"))
     for training, test in find_test_namesakes(files).items():
         people[test] = people[training]
-    sources = distinct(_names([*files, *tests], "recording"))
+    sources = make_distinct(_names([*files, *tests], "recording"))
     people += [people[0]] * len(tests) if len(set(people)) == 1 else sources[len(files) :]
     return [Provenance(*names) for names in zip(people, sources, strict=True)]
 
@@ -113,5 +113,5 @@ def _named_people(
     if not (isinstance(files, Mapping) and files and isinstance(tests, Mapping)) or one_person:
         raise PlotcnnError("to name the people, give `files` and any --test as dicts, and leave out --one-person.")
     if strangers := [str(name) for name in tests if name not in files]:
-        raise PlotcnnError(f"--test names {listed(strangers)}, and `files` does not. Use the same names in both.")
+        raise PlotcnnError(f"--test names {join_names(strangers)}, and `files` does not. Use the same names in both.")
     return [Person(str(name), as_list(own), as_list(tests.get(name, ()))) for name, own in files.items()]

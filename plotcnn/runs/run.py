@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import models
-from ..core.errors import PlotcnnError, about, brief, count
+from ..core.errors import PlotcnnError, about, count, summarise_error
 from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
 from ..models.base import Classifier
 from ..models.inputs import EpochsInfo
@@ -217,7 +217,7 @@ def _explain_damage() -> Iterator[None]:
     except PlotcnnError:
         raise
     except (OSError, ValueError, LookupError, TypeError, AttributeError, EOFError, zipfile.BadZipFile) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else brief(error)
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else summarise_error(error)
         raise PlotcnnError(f"is damaged ({cause}). Restore it from a copy, or train again.") from error
 
 

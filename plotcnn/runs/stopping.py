@@ -7,7 +7,7 @@ import numpy as np
 from ..core.errors import collect_warnings
 from ..core.progress import shown_by, track
 from ..preprocessing.example_set import ExampleSet
-from ..preprocessing.schedule import intended
+from ..preprocessing.schedule import intended_symbols
 from ..preprocessing.setup import Setup
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.decoder import KeyDecoder
@@ -26,7 +26,7 @@ def evaluate_stopping(run: Run, test: ExampleSet) -> dict[str, Any]:
     setup = test.setup
     if not setup.layout.spells or "target" not in test.table:
         return {}
-    expected = intended(test.table, setup.layout)
+    expected = intended_symbols(test.table, setup.layout)
     idle = idle_letters(test) & test.is_labelled
     paced = paced_setup(test)
     cache = ScoreCache()

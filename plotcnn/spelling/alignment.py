@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..preprocessing.segments import Preprocessing
-from ..preprocessing.shifting import DELAYS, delayed
+from ..preprocessing.shifting import DELAYS, undo_delay
 
 _ON_TIME = 0.9  # the prior probability of no delay: most sessions use the screen and the amplifier of the calibration
 _INVERTED = 0.01  # the prior probability that the electrodes and the reference were swapped
@@ -21,7 +21,7 @@ class Alignment(NamedTuple):
 
     def undo(self, X: np.ndarray, preprocessing: Preprocessing) -> np.ndarray:
         """Undo the delay and the inversion, and return (..., samples) as they would have been in training."""
-        return delayed(-X if self.inverted else X, self.delay, preprocessing)
+        return undo_delay(-X if self.inverted else X, self.delay, preprocessing)
 
 
 class Alignments:

@@ -72,7 +72,7 @@ class Conditioner:
             return conditioned
         gain = self._gain.factor(flash.segment)
         segment = flash.segment * gain
-        mended, repair = self._electrodes.mended(segment) if self._electrodes else (segment, None)
+        mended, repair = self._electrodes.mend(segment) if self._electrodes else (segment, None)
         return replace(conditioned, segment=mended, gain=gain, repair=repair)
 
     def _learn_reference(self, segment: np.ndarray) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.covariance import floored
+from ..models.covariance import add_variance_floor
 from ..preprocessing.scaling import WILD, Scale
 from .gain import root_mean_squares
 
@@ -46,14 +46,14 @@ class Electrodes:
         self._good = np.flatnonzero(scale.spread)
         if covariance is None:
             covariance = _ASSUMED_CORRELATION + (1 - _ASSUMED_CORRELATION) * np.eye(len(scale.spread))
-        self._covariance = floored(covariance[np.ix_(self._good, self._good)], _FLOOR)
+        self._covariance = add_variance_floor(covariance[np.ix_(self._good, self._good)], _FLOOR)
         # The latest flashes; and for each, its channels' sizes and their residuals against all the others.
         self._recent: deque[np.ndarray] = deque(maxlen=_WINDOW)
         self._sizes: deque[np.ndarray] = deque(maxlen=_WINDOW)
         self._residuals: deque[np.ndarray] = deque(maxlen=_WINDOW)
         self._filters_of_all = self._residual_filters(np.ones(len(self._good), dtype=bool))
 
-    def mended(self, segment: np.ndarray) -> tuple[np.ndarray | None, Repair | None]:
+    def mend(self, segment: np.ndarray) -> tuple[np.ndarray | None, Repair | None]:
         """Return the mended segment, or None if too little of it is left; and the repair, if one was made."""
         if len(self._good) < _FEWEST_CHANNELS:
             return segment, None

@@ -9,7 +9,7 @@ from ..core.layout import Layout, is_backspace, typed_by
 from ..language.alphabets import letter_counts
 from ..language.model import LanguageModel
 from ..language.sources import Sources
-from ..language.tokens import APOSTROPHE, is_letter, plain, stand_in
+from ..language.tokens import APOSTROPHE, is_letter, normalise_text, stand_in
 
 _BEAM = 8  # readings of the text that are kept
 _UNLIKELY = 0.005  # a reading with less probability than this is dropped
@@ -31,7 +31,7 @@ class LanguagePrior:
     """
 
     def __init__(self, sources: Sources, layout: Layout) -> None:
-        self._typed = [plain(typed_by(symbol)) for symbol in layout.symbols]
+        self._typed = [normalise_text(typed_by(symbol)) for symbol in layout.symbols]
         if " " not in self._typed:
             self._typed = [" " if typed == "_" else typed for typed in self._typed]
         alphabet = sorted(set(filter(is_letter, self._typed)))

@@ -55,7 +55,7 @@ def text_of(letters: Iterable[Letter]) -> str:
     return "".join(letter.symbol for letter in letters)
 
 
-def typed(letters: Iterable[Letter]) -> str:
+def typed_text(letters: Iterable[Letter]) -> str:
     """Return the text after its backspaces have been obeyed.
 
     An unspelled letter typed nothing, so a backspace passes over its question mark to the last key that did.

@@ -4,7 +4,7 @@ from collections import Counter, deque
 from statistics import median_low
 
 from ..core.errors import warn
-from ..core.names import listed
+from ..core.names import join_names
 from ..core.progress import say
 from ..preprocessing import units
 from ..preprocessing.setup import Setup
@@ -66,7 +66,7 @@ class Notices:
         if not 1 / _OTHER_GAIN < factor / self._gain < _OTHER_GAIN:
             self._gain = factor
             if factor != 1:
-                warn(f"from letter {number + 1} the EEG is {units.described(factor)}.")
+                warn(f"from letter {number + 1} the EEG is {units.describe_correction(factor)}.")
 
         self._repairs.extend(flash.repair.faulty.tolist() if flash.repair else [] for flash in flashes)
         times = Counter(channel for repair in self._repairs for channel in repair)
@@ -79,7 +79,7 @@ class Notices:
         self._faulty = faulty
 
     def _names(self, channels: set[int]) -> str:
-        return listed(self._channels[channel] for channel in sorted(channels))
+        return join_names(self._channels[channel] for channel in sorted(channels))
 
     def _report_alignment(self, found: Alignment) -> None:
         if found.inverted:

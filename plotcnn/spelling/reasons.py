@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.names import listed
+from ..core.names import join_names
 from ..plots.drawing import SIZE
 from .alignment import NOTICED
 from .letters import IDLE, MISSING, ORDER, Letter
@@ -125,7 +125,7 @@ class Reasons:
             way = "late" if self.delay > 0 else "early"
             notes.append(f"The markers were taken as {abs(self.delay) * 1000:.0f} ms {way}.")
         if self.replaced:
-            notes.append(f"The other channels stood in for {listed(self.replaced)}.")
+            notes.append(f"The other channels stood in for {join_names(self.replaced)}.")
         return notes
 
     def _outcome(self) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.errors import count, warn
 from ..core.progress import track
-from ..preprocessing.averaging import limited
+from ..preprocessing.averaging import limit_repetitions
 from ..preprocessing.example_set import ExampleSet
 from ..readers.recording import lit_by_flash
 from .conditioning import Conditioned, Conditioner
@@ -41,7 +41,7 @@ def spell_flashes(
     With `scores`, each flash gets one from the model as it stood before its letter, or 0 if it has no EEG.
     """
     table = flashes.table
-    limited(flashes.repetition_sets(), decoder.policy.repetitions, flashes.file_names)
+    limit_repetitions(flashes.repetition_sets(), decoder.policy.repetitions, flashes.file_names)
     kept: dict[int, Decision] = {}
     every_score = np.zeros(len(flashes))
     # Flashes after an early stop get a score too, and must not reach the decoder's own conditioner.

@@ -63,7 +63,7 @@ class Contents:
 
 
 class Profile:
-    """A person's lasting folder for the keyboard. Get one from `opened`."""
+    """A person's lasting folder for the keyboard. Get one from `open_profile`."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -147,7 +147,7 @@ class Profile:
 
 
 @contextmanager
-def opened(folder: Path) -> Iterator[Profile]:
+def open_profile(folder: Path) -> Iterator[Profile]:
     """Open a profile, for one keyboard at a time. Whatever is written meanwhile can be read only by its owner."""
     is_new = not folder.exists()
     if not (is_unused(folder) or (folder / FILE).exists() or (folder / _LOCK).exists()):

@@ -22,8 +22,8 @@ from ...live.amplifiers.brainflow_board import BoardSettings
 from ...live.amplifiers.channel_map import SKIP
 from ...live.amplifiers.clock import Clock
 from ...live.amplifiers.feed import Feed
-from ...live.amplifiers.lsl import library
-from ...live.amplifiers.sources import StreamSettings, opened
+from ...live.amplifiers.lsl import load_lsl
+from ...live.amplifiers.sources import StreamSettings, open_amplifier
 from ...live.recorder import TEXT, check_unused, save_text
 from ...runs.run import Run
 from ..logic.keyboard import new_editor
@@ -155,7 +155,7 @@ class RunningKeyboard:
         """
         connections = self._connections
         if isinstance(connections.source, StreamSettings) or (connections.publishes and find_spec("mne_lsl")):
-            return library(connections.network)
+            return load_lsl(connections.network)
         if connections.publishes:
             say("No markers are published for other programs, since the `live` extra is not installed.")
         return None
@@ -179,7 +179,7 @@ class RunningKeyboard:
     def _amplifier(self, wanted: Sequence[str]) -> Amplifier:
         source = self._connections.source
         if not isinstance(source, Simulation):
-            return self._stack.enter_context(opened(source, self._lsl, self._clock))
+            return self._stack.enter_context(open_amplifier(source, self._lsl, self._clock))
         names = [name for name in dict.fromkeys(self._connections.channels) if name != SKIP] or wanted
         self._person = DruggedPerson(DruggedStream(names, source.settings), source.text, self._clock)
         self._listeners.append(self._person.see)

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from ...core.names import listed
+from ...core.names import join_names
 from ...live.amplifiers.clock import Clock
 from ...live.amplifiers.feed import Feed
 from ...live.amplifiers.signal_check import FEWEST_TO_RELATE, RELATED, Electrode, relatedness
@@ -93,4 +93,4 @@ class SignalMonitor:
 def in_words(bad: list[Electrode]) -> str:
     """Return a sentence that names the bad electrodes, or an empty string if there are none."""
     named = [f"{each.name} is {each.verdict}" for each in bad]
-    return f"{listed(named, 6)}. Pause to see the traces." if named else ""
+    return f"{join_names(named, 6)}. Pause to see the traces." if named else ""

@@ -15,7 +15,7 @@ from ...language.alphabets import letter_counts
 from ...language.languages import ENGLISH
 from ...language.model import LanguageModel
 from ...language.sources import Sources
-from ...language.tokens import APOSTROPHE, plain, words_of
+from ...language.tokens import APOSTROPHE, normalise_text, words_of
 from ...spelling.flash import Flash
 from ...spelling.odds import TrainedRun
 from ...spelling.policy import Policy
@@ -130,10 +130,12 @@ class Keyboard:
         memory = self.editor.memory
         written = [*self.settings.locale.capitals, *(self._model.names if self._model else ()), *memory.words]
         # A name that has a letter with no key is typed without the accent, and shown with it.
-        typed = [(self._model and self._model.respell(plain(word))) or plain(word) for word in written]
+        typed = [
+            (self._model and self._model.respell(normalise_text(word))) or normalise_text(word) for word in written
+        ]
         self._capitals = {keys: word for keys, word in zip(typed, written, strict=True) if keys != word}
         if self._model:
-            self._model.set_own_words(map(plain, memory.words), memory.removed)
+            self._model.set_own_words(map(normalise_text, memory.words), memory.removed)
 
     def _begin(self) -> None:
         self.offer = offer_for(self.editor, self.board, self._model, self._capitals)
@@ -202,7 +204,7 @@ class Keyboard:
     def _learn_from(self, message: str) -> None:
         if not (message and self._model):
             return
-        for word in words_of(plain(message)):
+        for word in words_of(normalise_text(message)):
             if not self._model.offers_unasked(word):
                 self.editor.memory.learn(word)
         self._recall()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from ...language.tokens import is_word, plain
+from ...language.tokens import is_word, normalise_text
 
 MOST_PHRASES = 14  # with yes and no, which fills the page
 LONGEST_PHRASE = 80  # characters. A longer one cannot be read on a key
@@ -40,22 +40,22 @@ class Memory:
 
     def learn(self, word: str) -> None:
         """Remember a word that the person has used. One that is known keeps its capitals."""
-        if word not in map(plain, self.words):
+        if word not in map(normalise_text, self.words):
             self.add(word)
 
     def add(self, written: str) -> None:
         """Add a word as it is to be written, in the place of any other way of writing it."""
-        if is_word(plain(written)):
-            self.words = [*(word for word in self.words if plain(word) != plain(written)), written]
-            self.removed = [word for word in self.removed if word != plain(written)]
+        if is_word(normalise_text(written)):
+            self.words = [*(word for word in self.words if normalise_text(word) != normalise_text(written)), written]
+            self.removed = [word for word in self.removed if word != normalise_text(written)]
 
     def remove(self, written: str) -> None:
         """Stop offering a word, though the messages may still hold it."""
-        self.words = [word for word in self.words if plain(word) != plain(written)]
-        self.removed = sorted({*self.removed, plain(written)})
+        self.words = [word for word in self.words if normalise_text(word) != normalise_text(written)]
+        self.removed = sorted({*self.removed, normalise_text(written)})
 
 
 @lru_cache(maxsize=1)
 def _join_messages(messages: tuple[str, ...]) -> str:
     """Join the messages in plain letters. Every offer asks for this, and it changes only when one is spoken."""
-    return plain("".join(f"{message}\n" for message in messages))
+    return normalise_text("".join(f"{message}\n" for message in messages))

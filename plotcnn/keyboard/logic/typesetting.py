@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import regex
 
-from ...language.tokens import APOSTROPHE, OWN_MARKS, SENTENCE_ENDS, WORD, is_letter, plain, split_off_prefix
+from ...language.tokens import APOSTROPHE, OWN_MARKS, SENTENCE_ENDS, WORD, is_letter, normalise_text, split_off_prefix
 
 PUNCTUATION = ".,?!" + "".join(OWN_MARKS)
 _CLOSING = ";:%)]}»"
@@ -77,7 +77,7 @@ def as_spaced(phrase: str) -> str:
 
 def in_small_letters(shown: str) -> str:
     """Return the text in small letters, character for character."""
-    return "".join(plain(character)[:1] or character for character in shown)
+    return "".join(normalise_text(character)[:1] or character for character in shown)
 
 
 def capitalised(text: str, earlier: str, earlier_shown: str, capitals: Mapping[str, str], *, ends: bool = False) -> str:

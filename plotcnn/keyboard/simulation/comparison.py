@@ -15,7 +15,7 @@ from ...report.page import Page, Section
 from ...report.typing_speed import speed_figure
 from ...runs.run import Run
 from ..logic.settings import WORD_LISTS, KeyboardSettings
-from .outcome import figures, in_words, marker_delay, simulated
+from .outcome import figures, in_words, marker_delay, simulate_typing
 
 _SURER = 0.99  # a --stop-at for someone who minds a mistake more than a wait
 _HEADER = ["Setting", "Characters a minute", "Choices right", "Phrases finished", "False choices a minute"]
@@ -52,7 +52,7 @@ def name_of(settings: KeyboardSettings) -> str:
 
 
 def _job(*arguments: Any) -> Result:
-    return {"figures": figures(simulated(*arguments))}
+    return {"figures": figures(simulate_typing(*arguments))}
 
 
 def compare_settings(

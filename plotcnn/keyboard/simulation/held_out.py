@@ -5,8 +5,8 @@ import numpy as np
 from ...core.errors import PlotcnnError, count, warn
 from ...preprocessing.flashes import Flashes
 from ...preprocessing.scaling import measure
-from ...preprocessing.shifting import DELAYS, delayed
-from ...runs.leaks import copied
+from ...preprocessing.shifting import DELAYS, undo_delay
+from ...runs.leaks import find_copies
 from ...runs.run import Run
 
 _SAME_SPREAD = 1e-4  # how closely two measures of the same flashes agree, whatever the file's format
@@ -38,7 +38,9 @@ def _training_mask(run: Run, flashes: Flashes) -> np.ndarray:
     X = flashes.X
     preprocessing = flashes.setup.preprocessing
     # Training on several files may have moved this one in time, to line it up with the first.
-    found = [copied(run.trained_on, delayed(X, delay, preprocessing), flashes.table["rejected"]) for delay in DELAYS]
+    found = [
+        find_copies(run.trained_on, undo_delay(X, delay, preprocessing), flashes.table["rejected"]) for delay in DELAYS
+    ]
     return np.any(found, axis=0)
 
 

@@ -44,7 +44,7 @@ def typist_for(run: Run, flashes: Flashes, settings: KeyboardSettings, seed: int
 
 
 @one_blas_thread()
-def simulated(
+def simulate_typing(
     run: Run,
     flashes: Flashes,
     phrases: Sequence[str],

@@ -15,7 +15,7 @@ import pandas as pd
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
 from ...preprocessing.flashes import Flashes
-from ...preprocessing.schedule import intended
+from ...preprocessing.schedule import intended_symbols
 from ...readers.recording import lit_by_flash
 from ..logic.keys import touching
 
@@ -114,7 +114,7 @@ def _pools(table: pd.DataFrame, layout: Layout) -> dict[Kind, np.ndarray]:
     is_target = table["target"].to_numpy() == 1
     is_idle = ~np.isin(letters, letters[is_target])
     is_other = ~is_target & ~is_idle
-    meant = intended(table, layout)[letters]
+    meant = intended_symbols(table, layout)[letters]
     beside = (lit_by_flash(table, layout) & _neighbours(layout)[meant]).any(axis=1) & (meant >= 0)
     goes_on = np.diff(letters) == 0
     before = np.r_[False, is_target[:-1] & goes_on]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import PlotcnnError, about, brief
+from ...core.errors import PlotcnnError, about, summarise_error
 from ...core.extras import require
 from .hub import folder_of
 
@@ -42,7 +42,9 @@ class CausalModel:
                     **safely,
                 )
         except Exception as error:  # each kind of model and file fails in a way of its own
-            raise PlotcnnError(f"could not be loaded ({brief(error)}). Give a causal language model.") from error
+            raise PlotcnnError(
+                f"could not be loaded ({summarise_error(error)}). Give a causal language model."
+            ) from error
         if report["missing_keys"]:
             raise PlotcnnError("lacks some of a causal language model's weights. Give one such as GPT-2 or SmolLM2.")
         self._new_cache = transformers.DynamicCache

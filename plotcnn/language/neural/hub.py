@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import PlotcnnError, brief
+from ...core.errors import PlotcnnError, summarise_error
 from ...core.extras import require
 from ...core.progress import say
 
@@ -52,6 +52,6 @@ def _download(hub: Any, name: str) -> Path:
         raise
     except Exception as error:  # the library passes on its HTTP client's errors, and the disk's
         raise PlotcnnError(
-            f"{name} could not be downloaded ({brief(error.__cause__ or error)}). "
+            f"{name} could not be downloaded ({summarise_error(error.__cause__ or error)}). "
             f"Check the name, the network and the disk. {_WHAT_TO_GIVE}"
         ) from error

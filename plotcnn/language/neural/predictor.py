@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.errors import PlotcnnError, about, brief, warn
+from ...core.errors import PlotcnnError, about, summarise_error, warn
 from ..sources import Sources
 from .causal_model import causal_model
 from .prompt import Prompt
@@ -34,7 +34,9 @@ class NeuralPredictor:
                 for typed in ("", "a b ", "a "):  # a text that grows, and one that is cut back
                     self._predict(typed, np.ones(len(words)))
             except Exception as error:
-                raise PlotcnnError(f"cannot predict words ({brief(error)}). Choose another --predictor.") from error
+                raise PlotcnnError(
+                    f"cannot predict words ({summarise_error(error)}). Choose another --predictor."
+                ) from error
 
     def after(self, typed: str, listed: np.ndarray) -> np.ndarray:
         """Return each word's probability after a text, given the one that the word list has for it there."""
@@ -44,7 +46,7 @@ class NeuralPredictor:
             return _SHARE * self._predict(typed, listed) + (1 - _SHARE) * listed
         except Exception as error:  # whatever it is, someone is in the middle of a sentence
             self._has_failed = True
-            warn(f"{FAILED} ({brief(error)}), so the word lists go on alone.")
+            warn(f"{FAILED} ({summarise_error(error)}), so the word lists go on alone.")
             return listed
 
     def _predict(self, typed: str, listed: np.ndarray) -> np.ndarray:

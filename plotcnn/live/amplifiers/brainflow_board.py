@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import PlotcnnError, about, brief
+from ...core.errors import PlotcnnError, about, summarise_error
 from ...core.extras import require
-from ...core.names import distinct, key
+from ...core.names import key, make_distinct
 from .amplifier import STALL, Description
 from .clock import Clock
 from .devices import device_of_board
@@ -72,8 +72,8 @@ class BoardAmplifier:
                 self._open()
             except self._error as error:
                 raise PlotcnnError(
-                    f"could not be opened ({brief(error).partition(':')[0]}). Switch it on, close other programs that "
-                    "use it, and check --serial-port or --address."
+                    f"could not be opened ({summarise_error(error).partition(':')[0]}). "
+                    "Switch it on, close other programs that use it, and check --serial-port or --address."
                 ) from error
         self._heard = clock()
         self._reopening: Thread | None = None
@@ -91,7 +91,7 @@ class BoardAmplifier:
             raise PlotcnnError("has no EEG channels. Choose another --board.")
         names = stated.get("eeg_names", "").split(",")
         has_names = len(names) == len(eeg) and all(names)
-        labels = distinct(names) if has_names else [f"Ch{number}" for number in range(1, len(eeg) + 1)]
+        labels = make_distinct(names) if has_names else [f"Ch{number}" for number in range(1, len(eeg) + 1)]
         self._rows = [*eeg, stated.get("package_num_channel", 0)]
         self._stamps_row = stated["timestamp_channel"]
         self._width = stated["num_rows"]

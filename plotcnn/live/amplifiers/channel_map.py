@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.errors import PlotcnnError, count, warn
-from ...core.names import is_auxiliary, listed, match_channels, plain_name
+from ...core.names import is_auxiliary, join_names, match_channels, plain_name
 from ...core.progress import say
 from ...readers.timing.lost_samples import counter_of
 from .amplifier import Description
@@ -59,7 +59,7 @@ class ChannelMap:
             self._inputs = list(range(len(self._names)))  # the user has named every channel, of whatever type
         if len(self._names) > len(self._inputs):
             inputs = count(len(self._inputs), "EEG input")
-            raise PlotcnnError(f"has {inputs}, and {len(self._names)} are needed: {listed(self._names)}.")
+            raise PlotcnnError(f"has {inputs}, and {len(self._names)} are needed: {join_names(self._names)}.")
         if twice := [name for name in named if [*map(plain_name, named)].count(plain_name(name)) > 1]:
             raise PlotcnnError(f"--channels gives two inputs the name {twice[0]}. Skip one of them with a dash.")
         match_channels(self._wanted, named)
@@ -91,7 +91,7 @@ class ChannelMap:
         first = self._inputs[: len(self._names)]
         if not self._description.true and is_bad[picked].any() and not is_bad[first].any():
             raise PlotcnnError(
-                f"{listed(self._names)} could pick the inputs that it calls so, or name its first inputs, and only "
+                f"{join_names(self._names)} could pick the inputs that it calls so, or name its first inputs, and only "
                 f"those carry EEG. Give --channels a place for every input, as in {self._example_with_dashes()}."
             )
         return self._own
@@ -105,7 +105,7 @@ class ChannelMap:
             return {f"Ch{channel + 1}": channel for channel in inputs}
         if len(self._names) < len(inputs) and SKIP not in self._names:
             self._check_none_is_left_out(inputs, is_bad)
-        names = listed(self._names, 64)
+        names = join_names(self._names, 64)
         if self._own or SKIP in self._names:
             say(f"The first {len(self._names)} inputs of {name} are taken to be {names}, in that order.")
         else:
@@ -126,7 +126,7 @@ class ChannelMap:
         places = np.flatnonzero(is_live | (np.abs(values[-1, inputs]) > _RAILED))
         kept = inputs[: max(places[-1] + 1, len(self._names))] if len(places) else inputs
         if left_out := [str(channel + 1) for channel in self._inputs if channel not in kept]:
-            warn(f"{self._description.name}: channel {listed(left_out)} left out, as flat or not EEG.")
+            warn(f"{self._description.name}: channel {join_names(left_out)} left out, as flat or not EEG.")
         return kept
 
     def _check_none_is_left_out(self, inputs: list[int], is_bad: np.ndarray) -> None:
@@ -140,7 +140,7 @@ class ChannelMap:
             bad = [str(place + 1) for place in np.flatnonzero(is_bad[inputs])]
             raise PlotcnnError(
                 f"has {len(inputs)} inputs, and {count(len(self._names), 'name')} cannot tell which are left out"
-                + (f" (input {listed(bad)} looks bad)" if bad else "")
+                + (f" (input {join_names(bad)} looks bad)" if bad else "")
                 + f". Give --channels a dash in the place of each, as in {self._example_with_dashes(is_bad[inputs])}."
             )
 

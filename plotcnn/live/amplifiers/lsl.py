@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.errors import PlotcnnError, warn
 from ...core.extras import require
-from ...core.names import listed
+from ...core.names import join_names
 from ...core.progress import say
 
 MARKERS = "marker"
@@ -26,7 +26,7 @@ _SEARCH, _PATIENCE, _RESYNC = 1.0, 5.0, 5.0  # seconds
 _QUIET_EEG, _QUIET_MARKERS = 3.0, 15.0
 
 
-def library(network: bool) -> Any:
+def load_lsl(network: bool) -> Any:
     """Return mne-lsl's low-level interface.
 
     It stays on this machine unless `network` or the user's own settings say not.
@@ -58,7 +58,7 @@ class Wanted:
         found: list[Any] = next(filter(None, (list(filter(test, streams)) for test in tests)), [])
         if len(found) > 1:
             fix = f"Name one with {self.flag}" if len({s.name for s in found}) > 1 else "Stop all but one"
-            raise PlotcnnError(f"several {self.what} streams: {listed(s.name for s in found)}. {fix}.")
+            raise PlotcnnError(f"several {self.what} streams: {join_names(s.name for s in found)}. {fix}.")
         return found[0] if found else None
 
 
@@ -73,7 +73,7 @@ def find(lsl: Any, wanted: Sequence[Wanted], wait: float) -> list[Any]:
             return found
         named = f"{lacking.what} stream" + (f" named {lacking.name}" if lacking.name else "")
         if time.monotonic() > deadline:
-            seen = listed(f"{s.name} ({s.stype})" for s in streams if s.name not in _OWN_OUTLETS) or "none"
+            seen = join_names(f"{s.name} ({s.stype})" for s in streams if s.name not in _OWN_OUTLETS) or "none"
             raise PlotcnnError(
                 f"no {named} was found; streams seen: {seen}. Start it, name it with {lacking.flag}, "
                 "or add --network if it is on another computer."
@@ -107,7 +107,7 @@ class Inlet:
         )
         self.note = description.findtext("desc/plotcnn", "")
         self.sfreq, self.width, self.is_text = stream.sfreq, stream.n_channels, stream.dtype == "string"
-        self._inlet, self._identity, self._checked = inlet, stream.uid, time.monotonic()
+        self._inlet, self._identity, self._check_input = inlet, stream.uid, time.monotonic()
 
     @property
     def _form(self) -> tuple[object, ...]:
@@ -128,8 +128,8 @@ class Inlet:
                 self._offset, self._synced = self._inlet.time_correction(_PATIENCE), time.monotonic()
             samples, times = self._pull_texts(self._inlet) if self.is_text else self._inlet.pull_chunk(0.0)
             if len(times):
-                self._checked = time.monotonic()
-            elif time.monotonic() > self._checked + (_QUIET_MARKERS if self.what == MARKERS else _QUIET_EEG):
+                self._check_input = time.monotonic()
+            elif time.monotonic() > self._check_input + (_QUIET_MARKERS if self.what == MARKERS else _QUIET_EEG):
                 self._check_still_there()
             return samples, times + self._offset
         except (RuntimeError, TimeoutError):
@@ -162,7 +162,7 @@ class Inlet:
 
         Silent markers are normal, so their stream counts as gone only once it has a successor.
         """
-        identities, self._checked = [stream.uid for stream in self._namesakes()], time.monotonic()
+        identities, self._check_input = [stream.uid for stream in self._namesakes()], time.monotonic()
         if self._identity not in identities and (identities or self.what != MARKERS):
             raise TimeoutError
 

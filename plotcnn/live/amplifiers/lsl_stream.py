@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import PlotcnnError, about
-from ...core.names import distinct, is_auxiliary, is_eeg_type, listed
+from ...core.names import is_auxiliary, is_eeg_type, join_names, make_distinct
 from ...readers import limits
 from ...readers.timing.lost_samples import is_counter_name
 from .amplifier import Description
@@ -60,7 +60,7 @@ def _describe_stream(inlet: Inlet, device: Device) -> Description:
     inputs = [channel for channel, kind in enumerate(kinds) if is_eeg_type(kind)]
     counter = device.counter_channel
     if any(labels):
-        labels = distinct(labels)
+        labels = make_distinct(labels)
         inputs = [channel for channel in inputs if not is_auxiliary(labels[channel])]
         counter = next((channel for channel, label in enumerate(labels) if is_counter_name(label)), None)
     elif device.electrodes:
@@ -69,6 +69,8 @@ def _describe_stream(inlet: Inlet, device: Device) -> Description:
     elif counter is None:
         counter = next((channel for channel, kind in enumerate(kinds) if is_counter_name(kind)), None)
     if not inputs:
-        raise PlotcnnError(f"has no EEG channel among {listed(filter(None, labels))}. Name another stream with --eeg.")
+        raise PlotcnnError(
+            f"has no EEG channel among {join_names(filter(None, labels))}. Name another stream with --eeg."
+        )
     unit = _STATED_UNITS.get(units[inputs[0]].lower(), device.unit)
     return Description(inlet.name, sfreq, labels, inputs, unit, any(labels), counter, device)

@@ -104,7 +104,7 @@ class SignalCheck:
             return []
         raw, filtered = self._latest_samples()
         spreads = scaling.measure(filtered[None], level=False)[1]
-        usual = scaling.typical(spreads * 1e-6) * 1e6
+        usual = scaling.typical_spread(spreads * 1e-6) * 1e6
         traces = filtered[:, np.linspace(0, filtered.shape[1] - 1, _POINTS).astype(int)].round(1).tolist()
         return [
             Electrode(name, self._verdict(values, spread, usual), trace)

@@ -21,7 +21,7 @@ class StreamSettings:
 
 
 @contextmanager
-def opened(source: StreamSettings | BoardSettings, lsl: Any, clock: Clock) -> Iterator[Amplifier]:
+def open_amplifier(source: StreamSettings | BoardSettings, lsl: Any, clock: Clock) -> Iterator[Amplifier]:
     """Open a stream or a board, and yield it as an amplifier. Only a stream needs `lsl`."""
     if isinstance(source, StreamSettings):
         (stream,) = find(lsl, [wanted_eeg(source.name)], source.wait)

@@ -6,7 +6,7 @@ from scipy.linalg import eigh
 from ...preprocessing.segments import Preprocessing
 from ..arguments import check_choice
 from ..base import Classifier
-from ..covariance import floored, whitening
+from ..covariance import add_variance_floor, whitening
 from ..examples import Training
 from .linear import bin_samples
 
@@ -51,7 +51,7 @@ class DCPM(Classifier):
         X, y = examples.X @ time, examples.y
         means = np.stack([X[y == label].mean(axis=0) for label in (0, 1)])
         rows, difference = (X - means[y]).transpose(0, 2, 1).reshape(-1, X.shape[1]), means[1] - means[0]
-        filters = eigh(difference @ difference.T, floored(rows.T @ rows / len(rows), 1e-3))[1][
+        filters = eigh(difference @ difference.T, add_variance_floor(rows.T @ rows / len(rows), 1e-3))[1][
             :, : -_FILTERS - 1 : -1
         ].T
         self.weights_ = {"time": time, "filters": filters, "templates": filters @ means}

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter
 from sklearn.metrics import roc_auc_score
 
 from ...core.layout import Layout
-from ...plots.drawing import PlotSettings, standardised
+from ...plots.drawing import PlotSettings, standardise
 from ...preprocessing.averaging import average, average_of_sums, normalised_sum
 from ...preprocessing.segments import Preprocessing, resampler
 from ..arguments import check_choice
@@ -114,7 +114,7 @@ class HIST(Classifier):
     def _describe(self, waveforms: np.ndarray, spread: float | np.ndarray) -> np.ndarray:
         samples, tuned = waveforms.shape[-1], self.recipe == "tuned"
         slow = waveforms @ resampler(samples, max(2, round(samples * _RATE / (self.sfreq_ or self.sfreq))))
-        slow = slow / spread if tuned else standardised(slow, PlotSettings(scale="zscore"))
+        slow = slow / spread if tuned else standardise(slow, PlotSettings(scale="zscore"))
         return np.concatenate([describe(slow[start : start + _BATCH], tuned) for start in range(0, len(slow), _BATCH)])
 
     def _averages(self, scaled: np.ndarray, sets: np.ndarray) -> np.ndarray:
@@ -154,7 +154,7 @@ class HIST(Classifier):
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """Return the scaled flashes, since their average is what is read."""
-        return self._scaled(X)
+        return self._apply_scale(X)
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
         """Return each code's score, from the plot of its average."""

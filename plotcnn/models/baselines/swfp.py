@@ -4,7 +4,7 @@ import numpy as np
 
 from ...preprocessing.segments import Preprocessing
 from ..arguments import check_choice
-from ..covariance import floored
+from ..covariance import add_variance_floor
 from ..examples import Training
 from .linear import LinearClassifier, class_statistics, discriminant
 
@@ -46,7 +46,7 @@ class SWFP(LinearClassifier):
     def _fisher(self, vectors: np.ndarray, y: np.ndarray) -> dict[str, np.ndarray]:
         means, covariance = class_statistics(vectors, y)
         if self.recipe == "paper":
-            covariance = floored((vectors - means[y]).T @ (vectors - means[y]) / len(y), 1e-6)
+            covariance = add_variance_floor((vectors - means[y]).T @ (vectors - means[y]) / len(y), 1e-6)
         return discriminant(means, covariance)
 
     def _fit(self, training: Training) -> None:

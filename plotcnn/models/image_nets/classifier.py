@@ -27,7 +27,7 @@ from ..registry import AS_DRAWN, RECIPES
 from ..state import Stored
 from .drawers import AverageDrawer, Drawer, PictureDrawer, WhitenedDrawer
 from .engines import Batch, Engine
-from .layers import with_weights
+from .layers import build_with_weights
 from .paper_model import Model, PaperModel, arrays_of_net
 from .recipes import BALANCES, Recipe, recipe_for
 from .showing import Drawable, plots_for_training
@@ -173,20 +173,20 @@ class PlotClassifier(Seeded, Classifier):
             raise PlotcnnError(self.why_no_eeg)
         return None
 
-    def _checked(self, X: Any) -> np.ndarray:
+    def _check_input(self, X: Any) -> np.ndarray:
         pictures = self._as_pictures(X)
-        return super()._checked(X) if pictures is None else pictures
+        return super()._check_input(X) if pictures is None else pictures
 
     def _match_input(self, X: Any, leniency: float = 1.0) -> np.ndarray:
         pictures = self._as_pictures(X)  # which have no unit to match
         return super()._match_input(X, leniency) if pictures is None else pictures
 
-    def _scaled(self, X: np.ndarray) -> np.ndarray:
+    def _apply_scale(self, X: np.ndarray) -> np.ndarray:
         """Return segments on the training's scale, or pictures as they are if they are of the net's kind."""
         check_is_fitted(self)
         pictures = self._as_pictures(X)
         if pictures is None or self.origin_ is None:
-            return super()._scaled(X)
+            return super()._apply_scale(X)
         if (channels := len(pictures[0].channels)) != self.shape_[0]:
             raise PlotcnnError(f"X has {channels} channels, and the model was trained on {self.shape_[0]}.")
         self.origin_.check_all_alike(pictures)
@@ -206,7 +206,7 @@ class PlotClassifier(Seeded, Classifier):
         self.shape_ = (len(channels), drawing.samples)
         self.scale_ = drawing.scale.of_channels(channels)
         self.clip_ = drawing.clip
-        return self._scaled(X)
+        return self._apply_scale(X)
 
     def _clip(self) -> float:
         return self._recipe().clip
@@ -298,7 +298,7 @@ class PlotClassifier(Seeded, Classifier):
             every = np.zeros((3, 3, self.shape_[0], self.colours_, kernel.shape[-1]), np.float32)
             every[:, :, self._channels] = kernel.reshape(3, 3, -1, *every.shape[-2:])
             kernel = every.reshape(3, 3, -1, kernel.shape[-1])
-        return with_weights(self.arch, [kernel, *later])
+        return build_with_weights(self.arch, [kernel, *later])
 
     def count_parameters(self) -> int:
         """Return the number of the nets' weights. The whitening is not among them."""
@@ -334,7 +334,7 @@ class PlotClassifier(Seeded, Classifier):
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """Return the flashes as they are drawn; or, where each is a plot of its own, each net's logit of it."""
-        scaled = self._scaled(X)
+        scaled = self._apply_scale(X)
         drawer = self._drawer_for(scaled)
         parts = drawer.parts(scaled)
         return self._logits(drawer, parts).T if self._reads_each(scaled) else parts
@@ -362,7 +362,7 @@ class PlotClassifier(Seeded, Classifier):
 
     def teacher_scores(self, X: np.ndarray) -> np.ndarray:
         """Return the teacher's log odds of each flash, for a net that had one."""
-        whitened = self._eeg_drawer().parts(self._scaled(X))
+        whitened = self._eeg_drawer().parts(self._apply_scale(X))
         return self._to_log_odds((whitened * self.weights_["whitening.response"]).sum(axis=(1, 2)))
 
     def unwhitening(self) -> np.ndarray | None:

@@ -5,7 +5,7 @@ from math import prod
 
 import numpy as np
 
-from ...plots.drawing import SIZE, contiguous
+from ...plots.drawing import SIZE, make_contiguous
 from ..backend import tf
 from .engines import Batch
 
@@ -27,7 +27,7 @@ def dataset_of(batches: Callable[[], Iterator[Batch]], planes: int) -> tf.data.D
 
     def packed() -> Iterator[Batch]:
         for plots, labels in batches():
-            yield contiguous(plots), labels.astype(np.float32)
+            yield make_contiguous(plots), labels.astype(np.float32)
 
     signature = (tf.TensorSpec((None, SIZE, SIZE, planes), tf.uint8), tf.TensorSpec((None,), tf.float32))
     dataset = tf.data.Dataset.from_generator(packed, output_signature=signature)
@@ -35,7 +35,7 @@ def dataset_of(batches: Callable[[], Iterator[Batch]], planes: int) -> tf.data.D
     return dataset.map(scaled).prefetch(_AHEAD)
 
 
-def looked_up(
+def look_up_batches(
     places: tf.data.Dataset,
     pixels_at: Callable[[np.ndarray], np.ndarray],
     labels: np.ndarray,
@@ -47,7 +47,7 @@ def looked_up(
     """
     shape = pixels_at(np.arange(1)).shape[1:]
     is_small = len(labels) * prod(shape) <= most_held
-    held = tf.constant(contiguous(pixels_at(np.arange(len(labels))))) if is_small else None
+    held = tf.constant(make_contiguous(pixels_at(np.arange(len(labels))))) if is_small else None
     every_label = tf.constant(labels, tf.float32)
 
     @tf.autograph.experimental.do_not_convert
@@ -55,7 +55,7 @@ def looked_up(
         if is_small:
             plots = tf.gather(held, batch)
         else:
-            plots = tf.numpy_function(lambda at: contiguous(pixels_at(at)), [batch], tf.uint8)
+            plots = tf.numpy_function(lambda at: make_contiguous(pixels_at(at)), [batch], tf.uint8)
         return as_input(tf.ensure_shape(plots, (None, *shape))), tf.gather(every_label, batch)
 
     return places.map(batch_at).prefetch(_AHEAD)

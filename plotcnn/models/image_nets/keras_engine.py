@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import PlotcnnError
-from ...plots.drawing import contiguous
+from ...plots.drawing import make_contiguous
 from ..backend import keras, repeat_lone_example, tf
 from .engines import Batch, TrainingPlan
 from .input_pipeline import as_input, dataset_of
@@ -51,7 +51,7 @@ class KerasEngine:
         """Return the logit of each of uint8 (plots, 150, 150, planes)."""
         parts = (plots[start : start + _PREDICTED] for start in range(0, len(plots), _PREDICTED))
         return np.concatenate(
-            [self._read(repeat_lone_example(contiguous(part))).numpy()[: len(part)] for part in parts]
+            [self._read(repeat_lone_example(make_contiguous(part))).numpy()[: len(part)] for part in parts]
         )
 
     def weights(self) -> list[np.ndarray]:

@@ -70,7 +70,9 @@ def build_net(arch: str, planes: int) -> "keras.Sequential":
         return keras.Sequential(layers, name=arch)
 
 
-def with_weights(arch: str, weights: list[np.ndarray], dropout: float = DROPOUT, seed: int = 0) -> "keras.Sequential":
+def build_with_weights(
+    arch: str, weights: list[np.ndarray], dropout: float = DROPOUT, seed: int = 0
+) -> "keras.Sequential":
     """Build one of the paper's nets in Keras, holding these arrays. The seed decides which values are dropped."""
     from ..backend import keras, seeded
 

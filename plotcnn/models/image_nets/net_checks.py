@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import PlotcnnError, brief, count, warn
+from ...core.errors import PlotcnnError, count, summarise_error, warn
 from ...plots.drawing import SIZE
 from ..backend import keras, tf
 
@@ -26,7 +26,7 @@ def check_net(model: keras.Model, planes: int) -> None:
         outputs = model(np.zeros((_TRIED, SIZE, SIZE, planes), np.float32), training=False)
     except Exception as error:  # a layer may raise anything
         raise PlotcnnError(
-            f"fails on plots of shape {(SIZE, SIZE, planes)} ({brief(error)}). Mend that layer."
+            f"fails on plots of shape {(SIZE, SIZE, planes)} ({summarise_error(error)}). Mend that layer."
         ) from error
     outputs = keras.tree.flatten(outputs)
     if len(outputs) != 1:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from .engines import Engine, choose_engine
-from .layers import first_weights, with_weights
+from .layers import build_with_weights, first_weights
 from .streams import Stream
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class PaperModel:
         if engine == "keras":
             from .keras_engine import KerasEngine
 
-            return KerasEngine(with_weights(self.arch, weights, dropout, seed), callbacks)
+            return KerasEngine(build_with_weights(self.arch, weights, dropout, seed), callbacks)
         from .fast.engine import FastEngine
 
         return FastEngine(weights, dropout, rng)
@@ -82,7 +82,7 @@ class PaperModel:
         """Return a stored net in the Keras engine."""
         from .keras_engine import KerasEngine
 
-        return KerasEngine(with_weights(self.arch, arrays_of_net(weights, net)))
+        return KerasEngine(build_with_weights(self.arch, arrays_of_net(weights, net)))
 
 
 def arrays_of_net(weights: Weights, net: int) -> list[np.ndarray]:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import PlotcnnError, about, brief
+from ...core.errors import PlotcnnError, about, summarise_error
 from ...core.storage import PathLike
 from ...readers import limits
 
@@ -51,7 +51,7 @@ class SavedNet:
                 model.save(path)
             except (NotImplementedError, TypeError, ValueError) as error:
                 raise PlotcnnError(
-                    f"Keras cannot save it ({brief(error)}). Give each layer of your own a get_config method."
+                    f"Keras cannot save it ({summarise_error(error)}). Give each layer of your own a get_config method."
                 ) from error
             return cls(name, path.read_bytes())
 
@@ -101,4 +101,4 @@ def _why_not_loaded(error: Exception) -> str:
             f"needs {unknown[-1]}, which is not part of Keras. Use Keras' own layers; or in Python, "
             f'give custom_objects={{"{unknown[-1]}": ...}} to train, KerasNet or load_run.'
         )
-    return f"Keras cannot load it ({brief(error)}). {_SAVE_AGAIN}"
+    return f"Keras cannot load it ({summarise_error(error)}). {_SAVE_AGAIN}"

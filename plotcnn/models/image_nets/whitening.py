@@ -88,7 +88,7 @@ class Teacher(PlotNet):
     def __init__(self, planes: str = "together") -> None:
         self.planes = planes
 
-    def _scaled(self, X: np.ndarray) -> np.ndarray:
+    def _apply_scale(self, X: np.ndarray) -> np.ndarray:
         """Return X as it is, since the plot net has scaled it already."""
         return X
 

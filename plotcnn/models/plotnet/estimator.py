@@ -74,7 +74,7 @@ class PlotNet(Classifier):
 
         The decoder tries other delays with it.
         """
-        scaled = self._scaled(X)
+        scaled = self._apply_scale(X)
         return self._to_log_odds(self._score(layers.undrawn_ink(scaled, layers.columns_for(scaled.shape[-1]))))
 
     def _features(self, X: np.ndarray) -> np.ndarray:

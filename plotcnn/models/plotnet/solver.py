@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from ..covariance import floored, kronecker, solve, toeplitz
+from ..covariance import add_variance_floor, kronecker, solve, toeplitz
 from . import layers
 from .layers import Weights
 
@@ -126,7 +126,7 @@ def learn_gate(maps: np.ndarray) -> Weights:
     maps = maps[:: -(-len(maps) // _MOST_ROWS)]
     usual = maps.mean(axis=0)
     rows = layers.windows(maps - usual).reshape(-1, layers.KERNEL * maps.shape[1]).astype(np.float64)
-    whitening = np.linalg.inv(np.linalg.cholesky(floored(rows.T @ rows / len(rows), 1e-3)))
+    whitening = np.linalg.inv(np.linalg.cholesky(add_variance_floor(rows.T @ rows / len(rows), 1e-3)))
     weights = {"usual": usual, "filters": whitening[-maps.shape[1] :].T.astype(np.float32)}
     weights["filters"] /= np.sqrt(np.median(layers.residual_power(maps, weights))) or 1
     return weights
@@ -150,9 +150,9 @@ def choose_shrinkage(maps: np.ndarray, y: np.ndarray, gates: np.ndarray) -> Shri
 
 def _shrink_noise(noise: np.ndarray, channels: int, share: float, steady: float) -> np.ndarray:
     """Return the noise with `share` of it replaced by simpler shapes, and `steady` of that by the Toeplitz one."""
-    noise = floored(noise, _FLOOR / 2)
+    noise = add_variance_floor(noise, _FLOOR / 2)
     simple = (1 - steady) * np.kron(*kronecker(noise, channels)) + (steady and steady * toeplitz(noise, channels))
-    return floored((1 - share) * noise + share * simple, _FLOOR / 2)
+    return add_variance_floor((1 - share) * noise + share * simple, _FLOOR / 2)
 
 
 def noise_of(
@@ -188,7 +188,7 @@ def _empirical_bayes(measured: np.ndarray, prior: np.ndarray, error: np.ndarray)
 def _spread(responses: np.ndarray, noise: np.ndarray, channels: int, reach: float = np.inf) -> tuple[np.ndarray, ...]:
     """Return the two factors of a covariance that could have given these responses: a few scalp patterns and times."""
     space, time = kronecker(noise, channels)
-    time, shaped = floored(time, 0.01), responses.reshape(len(responses), channels, -1)
+    time, shaped = add_variance_floor(time, 0.01), responses.reshape(len(responses), channels, -1)
     own_space = np.mean([response @ np.linalg.solve(time, response.T) for response in shaped], axis=0)
     own_time = np.mean([response.T @ np.linalg.solve(space, response) for response in shaped], axis=0)
     places = np.arange(len(time)) / len(time)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...preprocessing.averaging import average, first
+from ...preprocessing.averaging import average, first_repetitions
 
 Epoch = tuple[np.ndarray, np.ndarray]
 Augmentation = Callable[[np.ndarray, np.ndarray, np.random.Generator], Epoch]
@@ -12,26 +12,26 @@ _FRESH_FLASHES, _MOST_FRESH = 2560, 8192
 _NOISE = 0.5
 
 
-def replicated(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
+def replicate_rare(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
     """Return an epoch in which the flashes of the rarer class are repeated until the classes are level."""
     chosen = np.concatenate([np.resize(np.flatnonzero(y == label), np.bincount(y).max()) for label in (0, 1)])
     return X[chosen], y[chosen]
 
 
-def bootstrapped(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
+def bootstrap_targets(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
     """Return an epoch of all the non-targets, and as many targets drawn with replacement."""
     chosen = np.r_[np.flatnonzero(y == 0), rng.choice(np.flatnonzero(y == 1), (y == 0).sum())]
     return X[chosen], y[chosen]
 
 
-def averaged(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
+def add_averages(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
     """Return an epoch in which averages of two to six targets are added as new targets."""
     lacking = max(1, (y == 0).sum() - y.sum())
-    sets = first(rng.choice(np.flatnonzero(y == 1), (lacking, 6)), rng.integers(2, 7, lacking))
+    sets = first_repetitions(rng.choice(np.flatnonzero(y == 1), (lacking, 6)), rng.integers(2, 7, lacking))
     return np.concatenate([X, average(X, sets)]), np.r_[y, np.ones(lacking, dtype=int)]
 
 
-def remixed(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
+def remix_noise(X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> Epoch:
     """Return an epoch of new flashes: a class's average, plus a blend of two flashes' noise and a little white noise.
 
     The blend is at full strength. No flash is ever seen twice, so there is none to learn by heart; and unlike a plain

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from ...preprocessing.segments import Preprocessing
 from ..arguments import check_choice
-from .augmentation import replicated
+from .augmentation import replicate_rare
 from .base import SignalNet
 from .recipes import TUNED, Recipe
 
@@ -47,7 +47,7 @@ class BN3(SignalNet):
     """
 
     preprocessing = Preprocessing((0.1, 20.0), 240.0, 2 / 3)
-    recipes: ClassVar = {"tuned": TUNED, "paper": Recipe(replicated, "adam", 1e-5, 64, epochs=100)}
+    recipes: ClassVar = {"tuned": TUNED, "paper": Recipe(replicate_rare, "adam", 1e-5, 64, epochs=100)}
 
     def __init__(
         self,

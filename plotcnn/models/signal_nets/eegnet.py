@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...preprocessing.segments import Preprocessing
-from .augmentation import replicated
+from .augmentation import replicate_rare
 from .base import SignalNet
 from .recipes import TUNED, Recipe
 
@@ -42,7 +42,7 @@ class EEGNet(SignalNet):
     """
 
     preprocessing = Preprocessing((1.0, 40.0), 128.0, 1.0)
-    recipes: ClassVar = {"tuned": TUNED, "paper": Recipe(replicated, "adam", 1e-3, 64, epochs=100)}
+    recipes: ClassVar = {"tuned": TUNED, "paper": Recipe(replicate_rare, "adam", 1e-3, 64, epochs=100)}
 
     def _layers(self, keras: Any, signal: Any) -> Any:
         layers, limited, (_, samples, channels) = keras.layers, keras.constraints.MaxNorm, signal.shape

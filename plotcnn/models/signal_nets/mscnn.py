@@ -11,7 +11,7 @@ from ...core.layout import Layout
 from ...preprocessing.averaging import average_of_sums
 from ...preprocessing.segments import Preprocessing
 from ..examples import Training
-from .augmentation import averaged
+from .augmentation import add_averages
 from .base import SignalNet
 from .recipes import TUNED, Recipe
 
@@ -54,7 +54,7 @@ class MSCNN(SignalNet):
     tunable = True
     recipes: ClassVar = {
         "tuned": TUNED,
-        "paper": Recipe(averaged, "sgd", 0.01, 64, steps=30_000, momentum=0.0, decay=0.9995),
+        "paper": Recipe(add_averages, "sgd", 0.01, 64, steps=30_000, momentum=0.0, decay=0.9995),
     }
 
     def _prepare_as_published(self, X: np.ndarray) -> np.ndarray:
@@ -98,7 +98,7 @@ class MSCNN(SignalNet):
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """Return the scaled flashes, whose average the paper scores; or their scores, which the tuned recipe adds."""
-        return super().summands(X, scores) if self.recipe == "tuned" else self._scaled(X)
+        return super().summands(X, scores) if self.recipe == "tuned" else self._apply_scale(X)
 
     def score_sums(self, sums: np.ndarray, counts: np.ndarray, layout: Layout) -> np.ndarray:
         """Return the sum of the scores, or for the paper's recipe the score of the average."""

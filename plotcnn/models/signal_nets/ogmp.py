@@ -9,7 +9,7 @@ from ..arguments import check_choice
 from ..examples import Training
 from ..state import Stored
 from . import searches
-from .augmentation import remixed, replicated
+from .augmentation import remix_noise, replicate_rare
 from .base import SignalNet
 from .recipes import Recipe
 from .searches import Search, Validated
@@ -59,8 +59,8 @@ class OGMP(SignalNet):
 
     preprocessing = Preprocessing((1.0, 12.0), 32.0, 1.0)
     recipes: ClassVar = {
-        "tuned": Recipe(remixed, "adadelta", _NAIVE_RATE, 32, epochs=25, momentum=_NAIVE_MOMENTUM),
-        "paper": Recipe(replicated, "adadelta", _NAIVE_RATE, 64, epochs=25, momentum=_NAIVE_MOMENTUM),
+        "tuned": Recipe(remix_noise, "adadelta", _NAIVE_RATE, 32, epochs=25, momentum=_NAIVE_MOMENTUM),
+        "paper": Recipe(replicate_rare, "adadelta", _NAIVE_RATE, 64, epochs=25, momentum=_NAIVE_MOMENTUM),
     }
     searches_: list[Search] | None = None
     validated_: dict[str, Validated] | None = None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .augmentation import Augmentation, remixed
+from .augmentation import Augmentation, remix_noise
 
 
 @dataclass(frozen=True)
@@ -26,4 +26,4 @@ class Recipe:
         return self.rate * (min(0.1 + 10 * step / steps, 1 - step / steps) if self.decay is None else self.decay**step)
 
 
-TUNED = Recipe(remixed, "adam", 1e-2, 128, epochs=15, decay=None)
+TUNED = Recipe(remix_noise, "adam", 1e-2, 128, epochs=15, decay=None)

@@ -8,7 +8,7 @@ import numpy as np
 from ...preprocessing.segments import Preprocessing, resampler
 from ..examples import Training
 from ..state import Stored
-from .augmentation import bootstrapped
+from .augmentation import bootstrap_targets
 from .base import SignalNet
 from .recipes import TUNED, Recipe
 
@@ -55,7 +55,7 @@ class RSVPCNN(SignalNet):
     preprocessing = Preprocessing((0.1, 25.0), 64.0, 1.0)
     recipes: ClassVar = {
         "tuned": replace(TUNED, rate=1e-3, epochs=8),
-        "paper": Recipe(bootstrapped, "sgd", 1e-3, 1, epochs=2),
+        "paper": Recipe(bootstrap_targets, "sgd", 1e-3, 1, epochs=2),
     }
     _stored: ClassVar = {"roughness": Stored("roughness_")}
 

@@ -59,9 +59,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     ):  # a presentation of stimuli, not a speller
         named = classes.any() and not (options.target or options.non_target or options.marker_table)
         labels = np.where(classes[starts], "target", "nontarget") if named else codes[starts]
-        flashes, problem = interpretation.first_that_fits(
-            [table_of(starts, labels.tolist())], raw.info["sfreq"], options
-        )
+        flashes, problem = interpretation.best_flashes([table_of(starts, labels.tolist())], raw.info["sfreq"], options)
         return Recording([Part(raw, flashes, problem=problem)])
     flashes = flash_table(
         starts,

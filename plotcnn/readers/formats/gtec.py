@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import PlotcnnError, warn
-from ...core.names import listed
+from ...core.names import join_names
 from ..markers import interpretation
 from ..markers.labels import table_of
 from ..recording import Part, ReadOptions, Recording, onsets, raw_from
@@ -31,8 +31,8 @@ def read(content: dict[str, Any], options: ReadOptions) -> Recording:
     labels = trigger[samples].tolist()
     if set(labels) == {1, -1} and not (options.target or options.non_target):
         labels = ["target" if label == 1 else "nontarget" for label in labels]
-    flashes, problem = interpretation.first_that_fits([table_of(samples, labels)], sfreq, options)
+    flashes, problem = interpretation.best_flashes([table_of(samples, labels)], sfreq, options)
     names = _UNICORN if len(signal) == len(_UNICORN) else None
     if names:
-        warn(f"does not name its channels. Their names are a guess, from g.tec's Unicorn cap: {listed(names)}.")
+        warn(f"does not name its channels. Their names are a guess, from g.tec's Unicorn cap: {join_names(names)}.")
     return Recording([Part(raw_from(signal, sfreq, names), flashes, problem=problem)])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import PlotcnnError, collect_warnings, warn
-from ...core.names import is_auxiliary, is_electrode, key, listed, match_channels
+from ...core.names import is_auxiliary, is_electrode, join_names, key, match_channels
 from .. import text
 from ..markers import states
 from ..recording import Part, ReadOptions, Recording, raw_from
@@ -46,12 +46,12 @@ def read(path: Path, options: ReadOptions) -> Recording:
         name: clock.held(_marker_values(cells[name], table.decimal)) for name in cells if _holds_markers(name, options)
     }
     if not columns and options.markers:
-        raise PlotcnnError(f"has no column {options.markers}; it has {listed(cells)}. Mend --markers.")
+        raise PlotcnnError(f"has no column {options.markers}; it has {join_names(cells)}. Mend --markers.")
     bcipys = ["triggers.txt"] if "daq_type" in table.preamble else []
     sidecar = sidecar_markers(path, options, clock, f"{path.stem}.csve", *bcipys)
     flashes, problem = states.flashes_from(columns, clock.sfreq, options, others=sidecar)
     if not columns and not sidecar:
-        problem = f"has no marker column among {listed(cells)}. Name it with --markers, or give --events."
+        problem = f"has no marker column among {join_names(cells)}. Name it with --markers, or give --events."
     return Recording([Part(raw, flashes, problem=problem, clock=clock)])
 
 
@@ -82,10 +82,10 @@ def _eeg_columns(cells: pd.DataFrame, options: ReadOptions) -> list[str]:
     lively = [name for name in free if cells[name].nunique() > 32 and not cells[name].dropna().is_monotonic_increasing]
     if chosen := [name for name in free if is_electrode(name)]:
         if strangers := [name for name in lively if name not in chosen]:
-            warn(f"{listed(strangers, 6)} left out, as not named like EEG. --channels overrides this.")
+            warn(f"{join_names(strangers, 6)} left out, as not named like EEG. --channels overrides this.")
         return chosen
     if not lively:
-        raise PlotcnnError(f"has no column that looks like EEG among {listed(cells)}. Name them with --channels.")
+        raise PlotcnnError(f"has no column that looks like EEG among {join_names(cells)}. Name them with --channels.")
     return lively
 
 
@@ -115,7 +115,7 @@ def _clock(table: text.Table, options: ReadOptions) -> Clock:
                 warn(gap)
             return replace(clock, sfreq=known or clock.sfreq)
     if known is None:
-        raise next(iter(problems), PlotcnnError(f"has no column of timestamps among {listed(cells)}. Give --rate."))
+        raise next(iter(problems), PlotcnnError(f"has no column of timestamps among {join_names(cells)}. Give --rate."))
     if counter is None and timed:  # BciPy calls its counter a timestamp
         counter = counter_of(_marker_values(cells[timed[0]], table.decimal))
         counter = counter if counter and counter.stride == 1 else None

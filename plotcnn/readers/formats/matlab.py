@@ -5,7 +5,7 @@ from pathlib import Path
 from pymatreader import read_mat
 
 from ...core.errors import PlotcnnError
-from ...core.names import listed
+from ...core.names import join_names
 from ..recording import ReadOptions, Recording
 from . import bnci, competition, epfl, gtec, guger, mat_sizes
 
@@ -20,6 +20,6 @@ def read(path: Path, options: ReadOptions) -> Recording:
         if layout.matches(content):
             return layout.read(content, options)
     raise PlotcnnError(
-        f"holds {listed(content, 8) or 'no variables'}, which is no P300 layout that plotcnn knows. "
+        f"holds {join_names(content, 8) or 'no variables'}, which is no P300 layout that plotcnn knows. "
         "See docs/reference/files.md, or convert it to FIF with MNE."
     )

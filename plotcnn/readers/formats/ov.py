@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import PlotcnnError, warn
-from ...core.names import listed
+from ...core.names import join_names
 from .. import limits
 from ..markers import interpretation
 from ..markers.labels import table_of
@@ -72,13 +72,13 @@ def read(path: Path, options: ReadOptions) -> Recording:
     names = [name or f"Channel {n}" for n, name in enumerate(stream.labels[: len(signal)], 1)]
     unnamed = [name for name in names if name.startswith("Channel ")]
     if 0 < len(unnamed) < len(names) / 2 and not options.channels:  # an amplifier's motion or auxiliary inputs
-        warn(f"{listed(unnamed, 6)} left out, as not named like the others. --channels overrides this.")
+        warn(f"{join_names(unnamed, 6)} left out, as not named like the others. --channels overrides this.")
         signal, names = signal[~np.isin(names, unnamed)], [name for name in names if name not in unnamed]
     clock = block_clock(np.array(stream.starts), stream.sizes[1], limits.check_rate(stream.rate))
     raw = raw_from(clock.spread(signal), stream.rate, names)
     stimulations = pd.DataFrame(marks, columns=["stream", "code", "date"])
     samples = stimulations.groupby("stream")["date"].transform(clock.samples_at)
-    flashes, problem = interpretation.first_that_fits([table_of(samples, stimulations["code"])], stream.rate, options)
+    flashes, problem = interpretation.best_flashes([table_of(samples, stimulations["code"])], stream.rate, options)
     return Recording([Part(raw, flashes, problem=problem, clock=clock)])
 
 

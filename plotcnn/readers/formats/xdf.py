@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...core.errors import PlotcnnError, collect_warnings, warn
 from ...core.extras import require
-from ...core.names import is_auxiliary, is_eeg_type, key, listed, match_channels
+from ...core.names import is_auxiliary, is_eeg_type, join_names, key, match_channels
 from .. import limits
 from ..markers import interpretation, states
 from ..markers.labels import table_of
@@ -47,7 +47,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     eeg = [name for name, kind in zip(names, kinds, strict=True) if is_eeg_type(kind) and not is_auxiliary(name)]
     eeg = match_channels(options.channels, names) if options.channels else eeg
     if not eeg:
-        raise PlotcnnError(f"has no EEG channel among {listed(names)}. Name them with --channels.")
+        raise PlotcnnError(f"has no EEG channel among {join_names(names)}. Name them with --channels.")
     others = {name: values for name, values in zip(names, signal, strict=True) if name not in eeg}
     clock = clock_of(stream["time_stamps"], find_counter(others))
     if abs(_rate(stream) / clock.sfreq - 1) < 0.05:
@@ -59,7 +59,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     marked = [placed for other in streams if other is not stream and (placed := _place_markers(other, clock))]
     if named := [each for each in marked if each.name == options.markers]:
         marked = named
-        flashes, problem = interpretation.first_that_fits([each.table for each in named], clock.sfreq, options)
+        flashes, problem = interpretation.best_flashes([each.table for each in named], clock.sfreq, options)
     else:
         # A stream on another clock is of use only to say so, if there is no other.
         marked = [each for each in marked if each.table["sample"].between(0, clock.length).any()] or marked

@@ -43,7 +43,7 @@ def other_flashes(markers: pd.DataFrame, named: set[str]) -> set[str]:
     return others
 
 
-def balanced(counts: pd.Series) -> bool:
+def are_balanced_codes(counts: pd.Series) -> bool:
     """Return whether these are the counts of the codes 1 to N, each about as frequent as the others."""
     return len(counts) > 2 and counts.index.max() == len(counts) and counts.max() <= 1.25 * counts.min() + 1
 
@@ -53,7 +53,7 @@ def count_from_zero(numbers: pd.Series) -> bool:
 
     A 0 that only marks each round of 1 to N is no code.
     """
-    if not numbers.eq(0).any() or not balanced((numbers + 1).value_counts()):
+    if not numbers.eq(0).any() or not are_balanced_codes((numbers + 1).value_counts()):
         return False
     spacings = numbers.reset_index(drop=True).index.to_series().groupby(numbers.to_numpy()).diff()
     return bool(spacings[numbers.to_numpy() == 0].nunique() > 1 or spacings.nunique() == 1)
@@ -79,7 +79,7 @@ def two_ranges(numbers: pd.Series) -> tuple[int, int] | None:
             totals = common.rename(lambda n, by=usual: n - by).add(
                 rare.rename(lambda n, by=other: n - by), fill_value=0
             )
-            if abs(other - usual) >= len(common) and balanced(totals):
+            if abs(other - usual) >= len(common) and are_balanced_codes(totals):
                 fits.append((totals.std(), other))
         if fits and min(fits)[0] < common.std() / 2:
             return usual, min(fits)[1]

@@ -8,8 +8,8 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ...core.errors import PlotcnnError, about, brief, count, warn
-from ...core.names import listed
+from ...core.errors import PlotcnnError, about, count, summarise_error, warn
+from ...core.names import join_names
 from .. import text
 from ..recording import ReadOptions, Recording
 from ..timing import onsets
@@ -35,7 +35,7 @@ def apply_events_file(recording: Recording, options: ReadOptions) -> None:
     with about(options.events):
         path = Path(options.events or "")
         sources = read_events(path, clock, options)
-        part.flashes, problem = interpretation.first_that_fits(sources, options.sfreq or clock.sfreq, options)
+        part.flashes, problem = interpretation.best_flashes(sources, options.sfreq or clock.sfreq, options)
     part.problem = problem and f"{path.name}: {problem}"
 
 
@@ -82,7 +82,9 @@ def _mne_events(path: Path, content: str, clock: Clock) -> pd.DataFrame:
     try:
         events = np.array(content.split(), dtype=int).reshape(-1, 3) if content else mne.read_events(path)
     except (OSError, ValueError, AttributeError) as error:
-        raise PlotcnnError(f"holds no events ({brief(error)}). Give a table with an onset and a marker.") from error
+        raise PlotcnnError(
+            f"holds no events ({summarise_error(error)}). Give a table with an onset and a marker."
+        ) from error
     cropped = 0 if clock.stamped else round(clock.times[0] * clock.sfreq)
     return table_of(clock.samples_of_rows(events[:, 0] - cropped), events[:, 2].tolist())
 
@@ -99,7 +101,7 @@ def _sources(table: pd.DataFrame, samples: np.ndarray) -> list[pd.DataFrame]:
         sources.insert(0, table_of(samples, _class_markers(classes)))
     if not sources + coded:
         raise PlotcnnError(
-            f"has no column of markers among {listed(table)}. Name one 'trial_type', 'value' or 'marker'."
+            f"has no column of markers among {join_names(table)}. Name one 'trial_type', 'value' or 'marker'."
         )
     # One column may give the class and another the code, and a third may number the letters.
     sources += coded

@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import PlotcnnError, collect_warnings, count, warn
-from ...core.names import listed
+from ...core.names import join_names
 from ..recording import ReadOptions, flash_table, lit_columns
 from . import keyboard_markers, openvibe
 from .classes import (
     FEWEST,
     FROM_ZERO,
-    balanced,
+    are_balanced_codes,
     count_from_zero,
     drawn_at_random,
     frequent_counts,
@@ -28,13 +28,13 @@ from .classes import (
 )
 from .labels import (
     class_of,
-    counted_from,
     described_markers,
+    first_symbol_number,
+    increment_code,
     lit_marker,
+    markers_by_class,
     meaning,
     number_in,
-    one_higher,
-    taken_as,
     tidy,
 )
 from .marker_table import read_marker_table
@@ -67,7 +67,7 @@ def echoes(samples: pd.Series, labels: pd.Series, sfreq: float) -> np.ndarray:
     return found
 
 
-def first_that_fits(
+def best_flashes(
     sources: Sequence[pd.DataFrame], sfreq: float, options: ReadOptions, *, are_epochs: bool = False
 ) -> tuple[pd.DataFrame, str]:
     """Return the flashes of the source of markers that says most, the earlier of equals; or none and the reason.
@@ -117,7 +117,7 @@ def _account_for_markers(table: pd.DataFrame, markers: pd.DataFrame, options: Re
             if options.marker_table
             else "--marker-table overrides this"
         )
-        warn(f"its markers are read as {described_markers(taken_as(table))}{ignored}. {fix}.")
+        warn(f"its markers are read as {described_markers(markers_by_class(table))}{ignored}. {fix}.")
     return table
 
 
@@ -166,7 +166,7 @@ def _labels_counted_from_one(labels: pd.Series) -> dict[str, str]:
     rows = numbered["number"][numbered["kind"] == "row"]
     if count_from_zero(rows if len(rows) else numbered["number"]):
         warn(FROM_ZERO)
-        return {label: one_higher(label) for label in labels.unique()}
+        return {label: increment_code(label) for label in labels.unique()}
     return {label: label for label in labels.unique()}
 
 
@@ -208,7 +208,7 @@ def _other_class_markers(said: pd.DataFrame, named: set[str]) -> set[str]:
 
 def _lit_flashes(samples: np.ndarray, said: list[tuple[int, int, list[int]]], starts: np.ndarray) -> pd.DataFrame:
     choices, seen = said[0][0], {place for *_, lit in said for place in lit}
-    first = counted_from(choices, seen)
+    first = first_symbol_number(choices, seen)
     if first is None or max(seen) - first >= choices or any(other != choices for other, *_ in said):
         raise PlotcnnError(f"its markers do not count symbols 0 to {choices - 1}, or 1 to {choices}. Split the file.")
     labelled = all(0 <= target - first < choices for _, target, _ in said)
@@ -241,7 +241,7 @@ def _code_numbers(coded: pd.DataFrame) -> np.ndarray:
 
 
 def _are_codes(counts: pd.Series) -> bool:
-    return balanced(counts) or drawn_at_random(counts)
+    return are_balanced_codes(counts) or drawn_at_random(counts)
 
 
 def _flashes_from_counts(said: pd.DataFrame, counts: pd.Series, starts: np.ndarray) -> pd.DataFrame:
@@ -250,7 +250,7 @@ def _flashes_from_counts(said: pd.DataFrame, counts: pd.Series, starts: np.ndarr
     # A code that is drawn at random may come only once or twice, so rare ones count if they continue the numbers.
     highest = next(n for n in itertools.count(1) if not {n, n + 1} & set(numbered["code"]))
     whole, every = said.dropna(subset="code"), numbered[numbered["code"] < highest]
-    in_rounds = balanced(pd.Series(_code_numbers(whole)).value_counts())
+    in_rounds = are_balanced_codes(pd.Series(_code_numbers(whole)).value_counts())
     at_random = drawn_at_random(every["code"].value_counts()) and 2 * len(every) > len(said)
     if in_rounds or at_random:
         coded = whole if in_rounds and not (at_random and len(every) > len(whole)) else every
@@ -272,19 +272,19 @@ def _flashes_from_counts(said: pd.DataFrame, counts: pd.Series, starts: np.ndarr
 
 def _check_present(options: ReadOptions, labels: pd.Series) -> None:
     if both := set(map(tidy, options.target)) & set(map(tidy, options.non_target)):
-        raise PlotcnnError(f"marker {listed(both)} is given as --target and as --non-target. Choose one.")
+        raise PlotcnnError(f"marker {join_names(both)} is given as --target and as --non-target. Choose one.")
     for flag, given in (("--target", options.target), ("--non-target", options.non_target)):
         if given and not labels.isin(list(map(tidy, given))).any():
             raise PlotcnnError(
-                f"has no marker {listed(given)}; it has {_describe_counts(labels.value_counts())}. Mend {flag}."
+                f"has no marker {join_names(given)}; it has {_describe_counts(labels.value_counts())}. Mend {flag}."
             )
 
 
 def _describe_counts(counts: pd.Series) -> str:
-    return listed((f"{label[:24]} ({times:,} times)" for label, times in counts.items()), 14)
+    return join_names((f"{label[:24]} ({times:,} times)" for label, times in counts.items()), 14)
 
 
-def with_numbered_targets(table: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+def number_targets(table: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """Return the table with its `target` column as numbers, or without that column if it is only a placeholder."""
     column = table["target"]
     table = table.drop(columns="target")

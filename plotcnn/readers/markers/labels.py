@@ -9,7 +9,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from ...core.names import listed
+from ...core.names import join_names
 from . import openvibe
 
 _NON_TARGET = re.compile(r"(?<![a-z])(no[nt]?[\W_]*target|standard|std|frequent|nt)s?(?![a-z])")
@@ -64,7 +64,7 @@ def number_in(label: str) -> tuple[str, int | None]:
     return ((code[1] or "")[:3], int(code[2])) if code else ("", None)
 
 
-def one_higher(label: str) -> str:
+def increment_code(label: str) -> str:
     """Return a label whose code counts from 0 as it would be if it counted from 1."""
     number = number_in(label)[1]
     return label if number is None else re.sub(r"\d+", str(number + 1), label)
@@ -82,7 +82,7 @@ def lit_marker(label: str) -> tuple[int, int, list[int]] | None:
     return (int(found[1]), int(found[2]), list(map(int, found[3][1:].split(",")))) if found else None
 
 
-def counted_from(choices: int, lit: Iterable[int]) -> int | None:
+def first_symbol_number(choices: int, lit: Iterable[int]) -> int | None:
     """Return the number from which bci-essentials counts the symbols, or None until the numbers show it.
 
     Its older versions count from 0 and its newer ones from 1.
@@ -91,7 +91,7 @@ def counted_from(choices: int, lit: Iterable[int]) -> int | None:
     return 0 if 0 in seen else 1 if choices in seen else None
 
 
-def taken_as(table: pd.DataFrame) -> dict[str, list[str]]:
+def markers_by_class(table: pd.DataFrame) -> dict[str, list[str]]:
     """Return the markers behind a table of flashes, grouped by the class that they were taken as."""
     known = table.dropna(subset="marker") if "marker" in table else table[:0].assign(marker="")
     classes = known["target"] if "target" in known else pd.Series(-1, known.index)
@@ -100,8 +100,8 @@ def taken_as(table: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def described_markers(markers: dict[str, list[str]]) -> str:
-    """Describe in one line which markers were taken as which class, from the result of `taken_as`."""
+    """Describe in one line which markers were taken as which class, from the result of `markers_by_class`."""
     if both := sorted(set(markers.get("target", ())) & set(markers.get("non_target", ()))):
         others = {name: [marker for marker in each if marker not in both] for name, each in markers.items()}
         markers = {"target or not, as each flash's own label says": both} | others
-    return "; ".join(f"{name.replace('_', '-')}: {listed(each, 6)}" for name, each in markers.items() if each)
+    return "; ".join(f"{name.replace('_', '-')}: {join_names(each, 6)}" for name, each in markers.items() if each)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...core.errors import PlotcnnError
 from ...core.layout import Layout
-from ...core.names import key, listed
+from ...core.names import join_names, key
 from ..recording import ReadOptions, flash_table, lit_columns, onsets
 from . import interpretation
 from .labels import table_of, tidy
@@ -48,8 +48,10 @@ def flashes_from(
     keyed = {key(name): values for name, values in columns.items()}
     if options.markers:
         if key(options.markers) not in keyed:
-            raise PlotcnnError(f"has no column or channel {options.markers}; it has {listed(columns)}. Mend --markers.")
-        return interpretation.first_that_fits([_marks(keyed[key(options.markers)])], sfreq, options)
+            raise PlotcnnError(
+                f"has no column or channel {options.markers}; it has {join_names(columns)}. Mend --markers."
+            )
+        return interpretation.best_flashes([_marks(keyed[key(options.markers)])], sfreq, options)
     numeric = {name: np.nan_to_num(values) for name, values in keyed.items() if values.dtype.kind in "fiub"}
     if not options.marker_table and (table := _lit_channels(columns, numeric, options)) is not None:
         return table, ""
@@ -62,7 +64,7 @@ def flashes_from(
     ):  # MOABB's, with its own meaning
         marks = _marks(numeric["targetstim"])
         sources.insert(0, marks.assign(label=marks["label"].map({"1": "nontarget", "2": "target"}).fillna("")))
-    table, problem = interpretation.first_that_fits([*others, *sources], sfreq, options)
+    table, problem = interpretation.best_flashes([*others, *sources], sfreq, options)
     classes = _first_column(numeric, (*_CLASSES, "label", "class"))
     if len(table) and "target" not in table and classes is not None:
         values = classes[table["sample"].clip(0, len(classes) - 1)]

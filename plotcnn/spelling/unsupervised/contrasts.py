@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.covariance import floored, kronecker, solve
+from ...models.covariance import add_variance_floor, kronecker, solve
 from ...models.plotnet.layers import trust
 from ...preprocessing.scaling import Scale
 from ...preprocessing.segments import resampler
@@ -100,6 +100,6 @@ class LetterSums:
 
 def _gate(centred: np.ndarray, moment: np.ndarray, components: int) -> np.ndarray:
     """Return each flash's weight: 1 at the median Mahalanobis distance, and towards 0 far from it."""
-    covariance = floored(np.kron(*kronecker(floored(moment, _FLOOR), components)), _FLOOR / 10)
+    covariance = add_variance_floor(np.kron(*kronecker(add_variance_floor(moment, _FLOOR), components)), _FLOOR / 10)
     distances = (centred * solve(covariance, centred.T).T).sum(axis=1)
     return trust(distances / (np.median(distances) or 1))

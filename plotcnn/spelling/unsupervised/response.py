@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
-from ...models.covariance import floored, kronecker
+from ...models.covariance import add_variance_floor, kronecker
 from ...plots.drawing import spread_over_columns
 from ...preprocessing.averaging import total
 from .contrasts import Basis, Contrasts
@@ -39,10 +39,10 @@ class ResponseModel:
         separation: float,
     ) -> None:
         self._basis = basis
-        covariance = floored(moment / flashes, _FLOOR)
+        covariance = add_variance_floor(moment / flashes, _FLOOR)
         space, time = kronecker(covariance, len(basis.components))
         share = flashes / (flashes + _OWN_FLASHES * basis.size)
-        noise = share * covariance + (1 - share) * np.kron(space, floored(time, _TIME_FLOOR))
+        noise = share * covariance + (1 - share) * np.kron(space, add_variance_floor(time, _TIME_FLOOR))
 
         times = np.arange(len(time)) * seconds / len(time)
         window = np.exp(-0.5 * ((times - _PEAK) / _WIDTH) ** 2)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from plotcnn.core.layout import Layout
 from plotcnn.experiments import holdout
 from plotcnn.experiments.permutation import shuffled_labels
-from plotcnn.preprocessing.schedule import intended
+from plotcnn.preprocessing.schedule import intended_symbols
 from plotcnn.runs.fitting import Data, fit
 from tests.support.helpers import invoke, metrics, refused, saved, speller, succeed
 
@@ -31,7 +31,7 @@ def planted_leak(monkeypatch):
 def test_shuffled_labels_keep_one_target_row_and_column_a_letter(seed):
     table = pd.DataFrame({"trial": np.repeat([0, 1, 5], 24), "code": np.tile(np.arange(1, 13), 6)})
     table["target"] = shuffled_labels(table, Layout.matrix(), np.random.default_rng(seed))
-    assert (intended(table, Layout.matrix()) >= 0).all()
+    assert (intended_symbols(table, Layout.matrix()) >= 0).all()
     assert table.groupby("trial")["target"].sum().tolist() == [4, 4, 4]
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import plotcnn
 from plotcnn.language.model import LanguageModel
 from plotcnn.language.sources import Sources, read_sources
-from plotcnn.language.tokens import plain, split_off_prefix, tokens
+from plotcnn.language.tokens import normalise_text, split_off_prefix, tokens
 from tests.support.helpers import needs_trigrams
 
 LETTERS = [*string.ascii_lowercase, "'"]
@@ -30,7 +30,7 @@ def test_earlier_words_decide_the_next_one_and_its_letters(english):
 
 @given(st.text(max_size=12), st.text(LETTERS, max_size=80))
 def test_after_any_text_every_letter_has_a_chance(english, before, prefix):
-    letters = english.next_letters(plain(before) + prefix)
+    letters = english.next_letters(normalise_text(before) + prefix)
     assert letters.sum() == pytest.approx(1)
     assert letters[:-1].min() > 0
 

@@ -10,7 +10,7 @@ from plotcnn.keyboard.logic.editor import Editor
 from plotcnn.keyboard.logic.key_priors import offer_for
 from plotcnn.keyboard.logic.keyboard import board_and_model
 from plotcnn.keyboard.logic.settings import KeyboardSettings
-from plotcnn.keyboard.simulation.phrases import as_typed
+from plotcnn.keyboard.simulation.phrases import typeable_phrases
 from plotcnn.language.frequencies import word_frequencies
 from plotcnn.language.languages import LANGUAGES
 from plotcnn.language.sources import read_sources
@@ -113,7 +113,7 @@ def test_a_list_of_names_is_offered_by_its_letters_and_does_not_crowd_out_englis
 )
 def test_combining_marks_have_keys_and_words_stay_whole(writing, typed, word):
     board, _ = keyboard_for(saved(writing))
-    assert as_typed(writing.splitlines(), board.characters) == writing.splitlines()
+    assert typeable_phrases(writing.splitlines(), board.characters) == writing.splitlines()
     assert word in on_offer(typed, "mine.txt")
 
 

@@ -13,7 +13,7 @@ import pytest
 
 import plotcnn
 from plotcnn import readers
-from plotcnn.live.amplifiers.lsl import library
+from plotcnn.live.amplifiers.lsl import load_lsl
 from plotcnn.live.player import markers_of
 from tests.support.devices import unicorn_extras
 from tests.support.helpers import DATA, arrays, invoke, metrics, needs_data, saved, speller, succeed
@@ -50,7 +50,7 @@ def wait_for(path, words):
 
 
 def outlet(name, channels=None):
-    lsl = library(False)
+    lsl = load_lsl(False)
     if channels is None:
         return lsl.StreamOutlet(lsl.StreamInfo(name, "Markers", 1, 0, "string", ""))
     info = lsl.StreamInfo(name, "EEG", len(channels), 256, "float32", "")
@@ -123,7 +123,7 @@ def test_a_missing_stream_or_other_channels(tmp_path, plotnet_run):
 
 
 def test_a_steady_numeric_stream_of_bci_essentials_type_into_a_folder_that_was_looked_at(tmp_path, start, plotnet_run):
-    raw, lsl = speller(text="HI"), library(False)
+    raw, lsl = speller(text="HI"), load_lsl(False)
     eeg = outlet("amp", raw.ch_names[:8])
     markers = lsl.StreamOutlet(lsl.StreamInfo("unity", "BCI_Essentials_Markers", 1, 256, "float32", ""))
     (tmp_path / "session").mkdir()
@@ -138,7 +138,7 @@ def test_a_steady_numeric_stream_of_bci_essentials_type_into_a_folder_that_was_l
 
 def test_unicorns_stream_is_found_and_inspected_and_eeg_on_unix_time_is_spelled(tmp_path, start, plotnet_run):
     """In real time, since the EEG is timed by its arrival."""
-    lsl = library(False)
+    lsl = load_lsl(False)
     raw = speller(text="HI", boost=8, repetitions=3, letter_pause=3)
     values = np.pad(raw.get_data("eeg").T * 1e6, ((1280, 0), (0, 0)), "wrap")
     marks = [(1280 + sample, label) for sample, label in markers_of(readers.read(raw, plotcnn.ReadOptions()).parts[0])]
@@ -162,7 +162,7 @@ def test_unicorns_stream_is_found_and_inspected_and_eeg_on_unix_time_is_spelled(
 
 
 def test_a_stream_that_stalls_goes_and_comes_back_and_then_ctrl_c(tmp_path, start, plotnet_run):
-    raw, lsl, log = speller(text="HOLA"), library(False), tmp_path / "live.err"
+    raw, lsl, log = speller(text="HOLA"), load_lsl(False), tmp_path / "live.err"
     values, marks = raw.get_data("eeg").T * 1e6, markers_of(readers.read(raw, plotcnn.ReadOptions()).parts[0])
     eeg, markers, origin = outlet("amp", raw.ch_names[:8]), outlet("marks"), lsl.local_clock()
 

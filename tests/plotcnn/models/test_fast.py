@@ -6,7 +6,7 @@ import pytest
 from plotcnn import PlotSettings, draw
 from plotcnn.models.image_nets.fast.learner import Learner, dropout_mask
 from plotcnn.models.image_nets.fast.net import FastNet
-from plotcnn.models.image_nets.layers import DROPOUT, first_weights, with_weights
+from plotcnn.models.image_nets.layers import DROPOUT, build_with_weights, first_weights
 from tests.support.helpers import load_keras
 
 
@@ -28,7 +28,7 @@ def with_biases(arch, planes):
 @pytest.mark.parametrize(("arch", "planes", "count"), [("vgg16", 1, 7_746_433), ("msv16", 8, 23_885_281)])
 def test_the_nets_have_the_papers_sizes_and_keras_predictions(arch, planes, count):
     weights = with_biases(arch, planes)
-    model = with_weights(arch, weights)
+    model = build_with_weights(arch, weights)
     assert model.count_params() == count
     images = np.concatenate([plots(planes, "area")[:6], plots(planes, "line")[:6], plots(planes, None)[:1]])
     expected = model(images / np.float32(255)).numpy()[:, 0]
@@ -57,7 +57,7 @@ def test_three_steps_give_the_weights_of_keras_adam(arch, planes, loss, style):
     images = plots(planes, style)
     labels = np.arange(18, dtype=np.float32) % 2
     weights = with_biases(arch, planes)
-    model = with_weights(arch, weights)
+    model = build_with_weights(arch, weights)
     adam = keras.optimizers.Adam(1e-4)
     learner = Learner(weights, loss, DROPOUT, np.random.default_rng(3))
     same_dropout = np.random.default_rng(3)

@@ -16,12 +16,12 @@ NOT_FOR_US = {
 
 
 class OfWaves:
-    def _checked(self, X):
+    def _check_input(self, X):
         if not issparse(X) and np.asarray(X).ndim == 2:
             values = np.asarray(X)
             values = values.astype(float) if values.dtype == object else values
             X = values[..., None] * np.sin(PHASES) + np.cos(2 * PHASES)
-        return super()._checked(X)
+        return super()._check_input(X)
 
     def __sklearn_tags__(self):
         tags = super().__sklearn_tags__()

@@ -59,7 +59,8 @@ def test_the_published_recipes_learn(arch, epochs):
 
 
 @pytest.mark.parametrize(
-    "augment", [augmentation.replicated, augmentation.bootstrapped, augmentation.averaged, augmentation.remixed]
+    "augment",
+    [augmentation.replicate_rare, augmentation.bootstrap_targets, augmentation.add_averages, augmentation.remix_noise],
 )
 def test_every_augmentation_balances_the_classes_and_keeps_their_means(augment):
     X, y = toy(flashes=400)
@@ -81,7 +82,7 @@ def test_the_penalty_smooths_the_first_layer(monkeypatch):
     monkeypatch.setitem(
         RSVPCNN.recipes,
         "paper",
-        replace(RSVPCNN.recipes["tuned"], rate=0.01, augment=augmentation.bootstrapped, batch=32, epochs=4),
+        replace(RSVPCNN.recipes["tuned"], rate=0.01, augment=augmentation.bootstrap_targets, batch=32, epochs=4),
     )
     X, y = toy(6, 32, 160)
     X[:, :3] = X[:, :3].cumsum(axis=-1)

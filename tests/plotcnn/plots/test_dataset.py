@@ -25,7 +25,7 @@ def whole(dataset):
 
 @pytest.mark.parametrize(("most_held", "made"), [(10**6, [1, 5]), (0, [1, 2, 1])])
 def test_pixels_are_made_once_if_they_can_be_held_and_else_for_each_batch(most_held, made):
-    from plotcnn.models.image_nets.input_pipeline import looked_up, tf
+    from plotcnn.models.image_nets.input_pipeline import look_up_batches, tf
 
     stored, sizes = np.random.default_rng(0).integers(256, size=(5, 150, 150, 2), dtype=np.uint8), []
 
@@ -34,7 +34,7 @@ def test_pixels_are_made_once_if_they_can_be_held_and_else_for_each_batch(most_h
         return stored[places]
 
     places = tf.data.Dataset.from_tensor_slices([4, 0, 3]).batch(2)
-    pixels, labels = whole(looked_up(places, pixels_at, np.arange(5), most_held))
+    pixels, labels = whole(look_up_batches(places, pixels_at, np.arange(5), most_held))
     assert np.array_equal(pixels, stored[[4, 0, 3]] / np.float32(255))
     assert (labels.tolist(), sizes) == ([4, 0, 3], made)
 

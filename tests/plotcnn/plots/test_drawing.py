@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from plotcnn import PlotcnnError, PlotSettings, draw
-from plotcnn.plots.drawing import by_column, contiguous
+from plotcnn.plots.drawing import by_column, make_contiguous
 
 waveforms = arrays(
     np.float32,
@@ -67,6 +67,6 @@ def test_an_unknown_style_is_refused():
 def test_pixels_are_the_same_however_they_lie_in_memory(style):
     drawn = draw(np.random.default_rng(0).normal(size=(3, 5, 32)), PlotSettings(style))
     for plots in (drawn, np.ascontiguousarray(drawn), drawn[::2, :, :, 1:3], np.ascontiguousarray(drawn)[..., :1]):
-        assert np.array_equal(contiguous(plots), plots)
-        assert contiguous(plots).flags.c_contiguous
+        assert np.array_equal(make_contiguous(plots), plots)
+        assert make_contiguous(plots).flags.c_contiguous
         assert np.array_equal(by_column(plots), plots.transpose(0, 2, 3, 1))

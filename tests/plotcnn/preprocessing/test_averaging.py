@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plotcnn.core.layout import Layout
-from plotcnn.preprocessing.averaging import average, deviation_ratio, first, repetition_sets
+from plotcnn.preprocessing.averaging import average, deviation_ratio, first_repetitions, repetition_sets
 from plotcnn.spelling.bitrate import bits_per_minute
 from plotcnn.spelling.odds import winners
 
@@ -14,7 +14,7 @@ def test_an_average_is_the_mean_of_the_usable_flashes_among_a_codes_first_n(seed
     rng = np.random.default_rng(seed)
     codes = rng.permuted(np.tile([1, 2, 3], (10, 1)), axis=1).ravel()
     trials, X, usable = np.repeat([4, 9], 15), rng.normal(size=(30, 2, 6)), rng.random(30) > 0.3
-    averages = average(X, first(repetition_sets(trials, codes, 3, usable), n))
+    averages = average(X, first_repetitions(repetition_sets(trials, codes, 3, usable), n))
     for code in (1, 2, 3):
         members = [i for i in np.flatnonzero((trials == 9) & (codes == code))[:n] if usable[i]]
         assert averages[1, code - 1] == pytest.approx(X[members].mean(axis=0) if members else np.zeros((2, 6)))

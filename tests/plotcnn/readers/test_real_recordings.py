@@ -5,7 +5,7 @@ import json
 import pytest
 
 import plotcnn
-from plotcnn.preprocessing.schedule import intended
+from plotcnn.preprocessing.schedule import intended_symbols
 from plotcnn.preprocessing.setup import Setup
 from tests.support.helpers import DATA, metrics, needs_data, succeed
 
@@ -39,4 +39,4 @@ def test_the_competitions_layout():
     flashes = plotcnn.load_flashes(DATA / "competition2" / "AAS010R02.mat")
     assert (len(flashes.ch_names), flashes.metadata["onset"].diff().median()) == (64, pytest.approx(0.175))
     layout = Setup.of(flashes).layout
-    assert layout.text(intended(flashes.metadata, layout)) == "DOG"
+    assert layout.text(intended_symbols(flashes.metadata, layout)) == "DOG"

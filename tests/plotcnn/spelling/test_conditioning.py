@@ -44,7 +44,7 @@ def test_a_faulty_channel_is_replaced_until_it_recovers(fault):
     clean, electrodes = segments(), Electrodes(SCALE, COVARIANCE)
     X, noise = clean.copy(), np.random.default_rng(1).standard_normal((20, 32))
     X[20:40, 3] = {"noisy": X[20:40, 3] + 3 * noise, "dead": 0, "inverted": -X[20:40, 3], "elsewhere": noise}[fault]
-    mended, repairs = zip(*map(electrodes.mended, X), strict=True)
+    mended, repairs = zip(*map(electrodes.mend, X), strict=True)
     assert [repair and repair.faulty.tolist() for repair in repairs[15::20]] == [None, [3], None]
     assert np.corrcoef(mended[35][3], clean[35, 3])[0, 1] > 0.85
     assert np.array_equal(np.delete(mended, 3, axis=1), np.delete(clean, 3, axis=1))
@@ -53,12 +53,12 @@ def test_a_faulty_channel_is_replaced_until_it_recovers(fault):
 def test_a_noisy_channel_is_found_with_no_stored_covariance():
     X, electrodes = segments(12), Electrodes(SCALE, None)
     X[:, 5] *= 5
-    assert [electrodes.mended(segment)[1] for segment in X][-1].faulty.tolist() == [5]
+    assert [electrodes.mend(segment)[1] for segment in X][-1].faulty.tolist() == [5]
 
 
 def test_nothing_is_replaced_where_no_channel_fits_and_a_flash_with_most_channels_dead_is_missing():
     electrodes = Electrodes(SCALE, COVARIANCE)
     independent = np.random.default_rng(0).standard_normal((12, 8, 32))
-    assert [electrodes.mended(segment)[1] for segment in independent][-1] is None
+    assert [electrodes.mend(segment)[1] for segment in independent][-1] is None
     independent[0, :5] = 0
-    assert electrodes.mended(independent[0]) == (None, None)
+    assert electrodes.mend(independent[0]) == (None, None)

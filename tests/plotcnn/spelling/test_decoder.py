@@ -13,7 +13,7 @@ from plotcnn.spelling.belief import Belief
 from plotcnn.spelling.decision import Decision
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.flash import Flash
-from plotcnn.spelling.letters import Letter, typed
+from plotcnn.spelling.letters import Letter, typed_text
 from plotcnn.spelling.policy import Policy
 from plotcnn.spelling.stopping_rule import Rounds, Rule
 from plotcnn.spelling.unsupervised.contrasts import Basis
@@ -54,9 +54,11 @@ def test_any_keys_may_light_and_asking_after_every_flash_changes_nothing(request
 @pytest.mark.parametrize("which", ["plotnet_run", "msv16_run", "no calibration"])
 def test_the_work_for_a_flash_does_not_grow_with_the_letter(request, monkeypatch, plotnet_run, which):
     run = None if which == "no calibration" else plotcnn.load_run(request.getfixturevalue(which))
-    owner, name = (type(run.decoder), "_logits" if which == "msv16_run" else "_scaled") if run else (Basis, "vectors")
+    owner, name = (
+        (type(run.decoder), "_logits" if which == "msv16_run" else "_apply_scale") if run else (Basis, "vectors")
+    )
     original, rows = getattr(owner, name), []
-    monkeypatch.setattr(owner, name, lambda self, X: rows.append(len(X)) or original(self, X))
+    monkeypatch.setattr(owner, name, lambda *given: rows.append(len(given[-1])) or original(*given))
     setup = plotcnn.load_run(plotnet_run).setup
     decoder, work = KeyDecoder(run, setup, Policy()), []
     for number in range(36 if run else 180):
@@ -120,4 +122,4 @@ def test_the_rule(belief, changes, stops, expected):
 )
 def test_backspace_takes_back_the_last_key_that_was_typed(keys, text):
     letters = [Letter("?", 0, 1, unspelled=k) if k in ("idle", "missing") else Letter(k, 1, 1) for k in keys.split()]
-    assert typed(letters) == text
+    assert typed_text(letters) == text

@@ -12,10 +12,10 @@ import numpy as np
 import drugging
 from drugging.stream import Stream
 from plotcnn.keyboard.simulation.drugged_person import DruggedPerson
-from plotcnn.live.amplifiers.lsl import KEYBOARD, library
+from plotcnn.live.amplifiers.lsl import KEYBOARD, load_lsl
 
 text, slip = sys.argv[1:]
-lsl = library(False)
+lsl = load_lsl(False)
 markers = lsl.StreamInlet(lsl.resolve_streams(60, name=KEYBOARD)[0])
 markers.open_stream(60)
 channels = ["<b>Fz</b>", "Cz", "Pz", "Oz", "PO7", "PO8"]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import drugging
 import plotcnn
 from drugging.stream import Stream
-from plotcnn.keyboard.app.profile import Profile, opened
+from plotcnn.keyboard.app.profile import Profile, open_profile
 from plotcnn.keyboard.app.running import RunningKeyboard
 from plotcnn.keyboard.logic.locale import locale_for
 from plotcnn.keyboard.logic.settings import KeyboardSettings
@@ -28,7 +28,7 @@ pytestmark = pytest.mark.usefixtures("said")
 @contextmanager
 def sitting(run=None, **others):
     """It ends as a crash would, with nothing more saved."""
-    with opened(FOLDER) as profile:
+    with open_profile(FOLDER) as profile:
         folder = profile.new_sitting()
         yield KeyboardHarness(folder, run, profile=profile, **others), folder
 
@@ -126,7 +126,7 @@ def test_a_run_that_cannot_be_opened_gives_way_to_the_one_before(run, said):
     with sitting(run) as (harness, _):
         harness.choose("h")
     stored(runs=[*stored()["runs"], "sittings/deleted/adapted"])
-    with opened(FOLDER) as profile:
+    with open_profile(FOLDER) as profile:
         assert (len(profile.runs()), "passed over" in said[-1]) == (1, True)
 
 

@@ -15,7 +15,7 @@ from plotcnn import PlotcnnError, ReadOptions, readers
 from plotcnn.live.amplifiers.brainflow_board import BoardAmplifier, BoardSettings, load_brainflow
 from plotcnn.live.amplifiers.feed import Feed
 from plotcnn.live.amplifiers.signal_check import SignalCheck
-from plotcnn.live.amplifiers.sources import opened
+from plotcnn.live.amplifiers.sources import open_amplifier
 from tests.support.helpers import DATA, invoke, needs_data, refused
 
 brainflow = pytest.importorskip("brainflow")
@@ -99,7 +99,7 @@ def test_a_real_cytons_hum_is_advice_and_its_file_is_not_for_playback():
     ],
 )
 def test_mistakes(settings, channels, words):
-    with pytest.raises(PlotcnnError, match=words), opened(settings, None, time.monotonic) as board:
+    with pytest.raises(PlotcnnError, match=words), open_amplifier(settings, None, time.monotonic) as board:
         Feed(board, time.monotonic, channels)
 
 

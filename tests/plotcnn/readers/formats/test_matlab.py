@@ -2,14 +2,14 @@ import pytest
 from scipy.io import savemat
 
 from plotcnn import load_flashes
-from plotcnn.preprocessing.schedule import intended
+from plotcnn.preprocessing.schedule import intended_symbols
 from plotcnn.preprocessing.setup import Setup
 from tests.support.helpers import DATA, TEXT, guger_array, needs_data, speller, write_als
 
 
 def text(flashes, role=None):
     table, layout = flashes.metadata, Setup.of(flashes).layout
-    return layout.text(intended(table if role is None else table[table["role"] == role], layout))
+    return layout.text(intended_symbols(table if role is None else table[table["role"] == role], layout))
 
 
 def test_the_als_layout_gives_the_same_flashes_and_its_published_split(tmp_path):

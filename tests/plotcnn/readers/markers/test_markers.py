@@ -46,9 +46,7 @@ def test_any_two_names_round_trip(names, order):
     )
 )
 def test_any_markers_give_flashes_or_a_reason(labels):
-    table, problem = interpretation.first_that_fits(
-        [table_of(range(0, 50 * len(labels), 50), labels)], 256, ReadOptions()
-    )
+    table, problem = interpretation.best_flashes([table_of(range(0, 50 * len(labels), 50), labels)], 256, ReadOptions())
     assert bool(len(table)) != bool(problem)
 
 

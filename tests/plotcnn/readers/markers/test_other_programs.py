@@ -9,7 +9,7 @@ import pytest
 from scipy.io import savemat
 
 import plotcnn
-from plotcnn.spelling.letters import Letter, typed
+from plotcnn.spelling.letters import Letter, typed_text
 from tests.support.helpers import DATA, TEXT, needs_data, plain_epochs, read_as, refused, saved, speller
 from tests.support.writers import annotated, checkerboard, events_of, xdf_bytes
 
@@ -169,7 +169,7 @@ def test_bigp3bci_with_rows_columns_and_an_eye_tracker():
 
 
 def test_a_key_that_types_nothing_is_not_what_backspace_takes_back():
-    assert typed(Letter(key, 1, 1) for key in ["H", "X", "Shift", "Bs", "I", "Ret", "Home"]) == "HI\nHome"
+    assert typed_text(Letter(key, 1, 1) for key in ["H", "X", "Shift", "Bs", "I", "Ret", "Home"]) == "HI\nHome"
 
 
 def test_guessed_channel_names_are_said_to_be_so():
