@@ -9,10 +9,10 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 import plotcnn
+from plotcnn.checks.response import auc_error
 from plotcnn.core.errors import collect_warnings
 from plotcnn.keyboard.app.readiness import FEWEST_CUES, MOST_CUES, Readiness, readiness
 from plotcnn.models.plotnet.estimator import PlotNet
-from plotcnn.runs.response_check import auc_error
 from tests.support.data import DATA
 
 from .common import akimpech

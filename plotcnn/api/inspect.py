@@ -7,6 +7,8 @@ import mne
 import numpy as np
 
 from .. import readers
+from ..checks.copies import check_leaks
+from ..checks.response import check_p300
 from ..core.errors import PlotcnnError, about, collect_warnings, warn
 from ..plots.sets import as_source
 from ..preprocessing.flashes import Flashes, bad_channels, from_recording
@@ -17,9 +19,7 @@ from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.markers.labels import markers_by_class
 from ..readers.recording import ReadOptions
-from ..runs.leaks import check_leaks
 from ..runs.people import provenances
-from ..runs.response_check import check_p300
 
 _NO_FLASHES = {"flashes": 0, "targets": 0, "non_targets": 0, "rejected": 0, "letters": 0, "text": None}
 _UNKNOWN = ("repetitions", "codes", "target_codes", "flash_interval", "letter_pause", "auc")

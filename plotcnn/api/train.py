@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ..checks.response import calibration_lacks_p300
 from ..core.errors import PlotcnnError, collect_warnings
 from ..core.names import join_names
 from ..core.progress import say
@@ -20,7 +21,6 @@ from ..report.tensorboard import write_log
 from ..report.training import training_page
 from ..runs.fitting import checked_split, fit, joined_tests, prepare
 from ..runs.metrics import describe_training, evaluate
-from ..runs.response_check import calibration_lacks_p300
 from ..runs.run import RUN_FILE, Run, as_run, write_run
 from ..runs.settings import OTHER_ESTIMATOR, Method, Settings, settings_for
 from ..runs.splitting import TrainLetters

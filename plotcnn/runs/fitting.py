@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..checks.copies import LeakCheck, check_leaks, sketch
 from ..core.errors import PlotcnnError, about, warn
 from ..plots.plot_set import PlotSet
 from ..plots.sets import as_list
@@ -21,7 +22,6 @@ from ..spelling.confidence import decisions, fit_inverse_temperature
 from ..spelling.target_interval import TargetInterval
 from .alignment import align_files, match_gains, number_files
 from .distillation import sharpness_factor
-from .leaks import LeakCheck, check_leaks, sketch
 from .matching import in_unit_of
 from .reading import read_alike
 from .run import Run

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import models
+from ..checks.copies import sketch
 from ..core.errors import PlotcnnError, about, count, summarise_error
 from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
 from ..models.base import Classifier
@@ -22,7 +23,6 @@ from ..models.state import check_nothing_is_lost, restore_state
 from ..preprocessing import scaling
 from ..preprocessing.setup import Setup
 from ..spelling.target_interval import TargetInterval
-from .leaks import sketch
 
 FORMAT_VERSION = 3  # it only adds to version 2, so an older run needs no migration for it
 RUN_FILE = "run.json"

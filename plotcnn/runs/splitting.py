@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..checks.copies import are_within
 from ..core.errors import PlotcnnError, count
 from ..preprocessing.example_set import ExampleSet
-from .leaks import are_within
 
 HELD_OUT = 0.3
 TrainLetters = int | str | None

@@ -2,10 +2,10 @@
 
 from sklearn.metrics import roc_auc_score
 
+from ...checks.response import auc_error
 from ...core.errors import PlotcnnError, collect_warnings
 from ...core.threads import one_blas_thread
 from ...runs.fitting import Data, fit
-from ...runs.response_check import auc_error
 from ...runs.settings import Settings
 from .cues import Cues
 from .readiness import FEWEST_CUES, MOST_CUES, Readiness, readiness

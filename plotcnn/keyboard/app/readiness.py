@@ -8,7 +8,7 @@ from enum import Enum
 
 import numpy as np
 
-from ...runs.response_check import could_be_luck
+from ...checks.response import could_be_luck
 
 FEWEST_CUES = 4  # so that the probability scaling has letters to hold out
 MOST_CUES = 30  # about seven minutes, after which people tire

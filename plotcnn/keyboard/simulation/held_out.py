@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ...checks.copies import find_copies
 from ...core.errors import PlotcnnError, count, warn
 from ...preprocessing.flashes import Flashes
 from ...preprocessing.scaling import measure
 from ...preprocessing.shifting import DELAYS, undo_delay
-from ...runs.leaks import find_copies
 from ...runs.run import Run
 
 _SAME_SPREAD = 1e-4  # how closely two measures of the same flashes agree, whatever the file's format

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import plotcnn
-from plotcnn.runs.leaks import check_leaks
+from plotcnn.checks.copies import check_leaks
 from tests.support.helpers import read_flashes, refused, speller, write_als
 
 

@@ -1,0 +1,1 @@
+"""The checks of data and of results that need no training of their own."""
