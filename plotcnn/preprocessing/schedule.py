@@ -133,8 +133,8 @@ def timing(table: pd.DataFrame) -> tuple[float | None, float | None]:
     letters = table.groupby("trial")["onset"]
     spans = letters.max() - letters.min()
     interval = float((spans / (letters.count() - 1)).median())
-    if "code" in table and "lit" not in table and (letters.count() % table["code"].nunique()).iloc[:-1].any():
-        usual = steps[within]  # flashes are missing, and their gaps are not the speller's pace
+    if "code" not in table or ("lit" not in table and (letters.count() % table["code"].nunique()).iloc[:-1].any()):
+        usual = steps[within]  # the gaps of missing flashes, and the pauses within an oddball task, are not its pace
         interval = float(usual[usual < 1.5 * usual.median()].mean())
     pause = steps[~within].median() - interval if steps[~within].notna().any() else None
     return interval, None if pause is None else max(0.0, float(pause))

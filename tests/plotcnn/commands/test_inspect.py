@@ -53,6 +53,11 @@ def test_what_is_wrong_is_said(make, warning, bad):
     assert facts["bad_channels"] == bad
 
 
+def test_pauses_do_not_lengthen_the_gap_between_an_oddball_tasks_flashes():
+    raw = annotated(speller(text="ABCDEFGHIJKLM", flash_interval=0.25, letter_pause=8))
+    assert plotcnn.inspect(raw).facts["flash_interval"] == pytest.approx(0.25)
+
+
 def test_an_oddball_task_goes_through_every_command(tmp_path):
     path = saved(annotated(speller(text="ABCDEFGHIJ", boost=3)).pick(["Cz", "Pz", "PO8"]), tmp_path / "odd_raw.fif")
     assert "Flashes averaged" in succeed("train", path, "--out", "run").stdout
