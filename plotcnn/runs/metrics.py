@@ -18,7 +18,7 @@ from ..readers.markers.labels import markers_by_class
 from ..readers.recording import lit_by_flash
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability
-from ..spelling.odds import flash_scores, symbol_odds, winners
+from ..spelling.odds import choices, flash_scores, symbol_odds, winners
 from .run import Run
 
 COPIES = 0.99  # averaging lowers the standard deviation further than this, unless the repetitions are the same
@@ -62,8 +62,8 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
     questions = first_repetitions(sets[None], repetitions[:, None, None])
     odds_of = partial(symbol_odds, run, test.X, layout=layout, scores=scores)
     odds = odds_of(questions)
-    chosen = winners(odds, questions)
-    metrics.update(test_letters=len(sets), decoded=layout.text(chosen[-1]), chance=1 / len(layout.symbols))
+    chosen = choices(odds, questions)
+    metrics.update(test_letters=len(sets), decoded=layout.text(winners(chosen[-1])), chance=1 / len(layout.symbols))
     if "target" not in table:
         return metrics
     expected = intended_symbols(table, layout)
@@ -71,11 +71,12 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
     if test.is_labelled and (unclear := (~known & ~idle_letters(test)).sum()):
         warn(f"{test.file_names}: the labels of {unclear} test letters point at no one symbol; they are not counted.")
     if known.any():
-        accuracy = {str(n): float((row == expected)[known].mean()) for n, row in zip(repetitions, chosen, strict=True)}
+        right = chosen[:, np.flatnonzero(known), expected[known]]
+        accuracy = {str(n): float(row.mean()) for n, row in zip(repetitions, right, strict=True)}
         for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
             runs = disjoint_runs(sets[known], n)
-            spelled = winners(odds_of(runs), runs)
-            accuracy[str(n)] = float((spelled == expected[known])[(runs >= 0).any(axis=(-1, -2))].mean())
+            right_in_runs = choices(odds_of(runs), runs)[:, np.arange(known.sum()), expected[known]]
+            accuracy[str(n)] = float(right_in_runs[(runs >= 0).any(axis=(-1, -2))].mean())
         metrics["seconds_per_letter"] = (
             {n: seconds_per_letter(int(n), setup) for n in accuracy} if seconds_per_letter(1, setup) else None
         )

@@ -10,6 +10,8 @@ from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.setup import Setup
 from .target_interval import TargetInterval
 
+_ROUNDING = 1e-6  # of the largest odds: a net's single-precision sums differ by this much for equal pictures
+
 
 class TrainedRun(Protocol):
     """The parts of a run that spelling and the reports need."""
@@ -46,6 +48,16 @@ def symbol_odds(
     return run.sharpness * sums
 
 
-def winners(odds: np.ndarray, sets: np.ndarray) -> np.ndarray:
-    """Return the position of the best of (..., symbols) log odds, or -1 where the `sets` behind them hold no flash."""
-    return np.where((sets >= 0).any(axis=(-1, -2)), odds.argmax(axis=-1), -1)
+def choices(odds: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """Return the chance that each symbol is chosen by (..., symbols) log odds. Symbols that tie share it equally.
+
+    None is chosen where the `sets` behind the odds hold no flash.
+    """
+    best = odds >= odds.max(axis=-1, keepdims=True) - _ROUNDING * np.abs(odds).max(axis=-1, keepdims=True)
+    has_flashes = (sets >= 0).any(axis=(-1, -2))
+    return has_flashes[..., None] * best / best.sum(axis=-1, keepdims=True).clip(min=1)
+
+
+def winners(chances: np.ndarray) -> np.ndarray:
+    """Return the position of the first chosen symbol among (..., symbols) `choices`, or -1 where all of them tie."""
+    return np.where(np.ptp(chances, axis=-1) > 0, chances.argmax(axis=-1), -1)

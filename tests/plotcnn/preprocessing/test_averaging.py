@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from plotcnn.core.layout import Layout
 from plotcnn.preprocessing.averaging import average, deviation_ratio, first_repetitions, repetition_sets
 from plotcnn.spelling.bitrate import bits_per_minute
-from plotcnn.spelling.odds import winners
+from plotcnn.spelling.odds import choices, winners
 
 
 @given(st.integers(0, 1000), st.integers(1, 5))
@@ -32,7 +32,7 @@ def test_the_codes_that_light_a_symbol_spell_it(rows, columns, columns_first, da
     layout = Layout.matrix([[f"{r}{c}" for c in range(columns)] for r in range(rows)], columns_first=columns_first)
     place = data.draw(st.integers(0, rows * columns - 1))
     lit = layout.lights[:, place]
-    assert winners(lit.astype(float) @ layout.lights, np.zeros((len(lit), 1))) == place
+    assert winners(choices(lit.astype(float) @ layout.lights, np.zeros((len(lit), 1)))) == place
     assert layout.lit_by(np.flatnonzero(lit) + 1) == place
 
 
