@@ -74,4 +74,5 @@ def compare(
     check_whole("seeds", seeds)
     people = people_from(files, test, one_person)
     methods = several_settings(archs, nets, {"recipe": recipe, "seed": seed, "band": band, **method_options})
-    return comparison.compare(people, methods, train_letters, options or ReadOptions(), seeds, workspace)
+    with workspace:
+        return comparison.compare(people, methods, train_letters, options or ReadOptions(), seeds, workspace)

@@ -114,7 +114,8 @@ def simulate(
         check_predictor(settings)
     compares = out is not None if other_settings is None else other_settings
     each = settings_to_compare(settings) if compares else [settings]
-    outcome = compare_settings(loaded, flashes, phrases, each, settings, typing_seed, workspace, notes)
+    with workspace:
+        outcome = compare_settings(loaded, flashes, phrases, each, settings, typing_seed, workspace, notes)
     if outcome.metrics["gave_up"]:
         warn("the person made no right choice in many tries, so the rest of the text was given up. Is there a P300?")
     return outcome

@@ -80,7 +80,8 @@ def validate_permutation(
     check_whole("shuffles", shuffles)
     with collect_warnings() as found:
         data = prepare(files, test, train_letters, options or ReadOptions(), settings.preprocessing, band=settings.band)
-    return permutation(data, settings, shuffles, workspace, found)
+    with workspace:
+        return permutation(data, settings, shuffles, workspace, found)
 
 
 def validate_boost(
@@ -152,4 +153,5 @@ def validate_boost(
         amplitude_jitter=amplitude_jitter,
         seed=settings.seed,
     )
-    return boost(inputs, settings, levels, workspace)
+    with workspace:
+        return boost(inputs, settings, levels, workspace)

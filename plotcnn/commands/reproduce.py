@@ -32,4 +32,6 @@ def command(folder: Path, archs: tuple[str, ...], nets: tuple[Path, ...], **give
     workspace = Workspace.at(**running, command=options.command_line())
     both = click.get_current_context().get_parameter_source("recipe") == click.core.ParameterSource.DEFAULT
     recipes = ("paper", "tuned") if both else (given["recipe"],)
-    show_outcome(reproduce(folder, several_settings(archs, nets, given), recipes, workspace), running["out"])
+    with workspace:
+        outcome = reproduce(folder, several_settings(archs, nets, given), recipes, workspace)
+    show_outcome(outcome, running["out"])

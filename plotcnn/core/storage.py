@@ -8,19 +8,20 @@ import secrets
 import shutil
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from .errors import PlotcnnError, summarise_error
 from .ownership import ANY_NAME, holds, result_files
 
 PathLike = str | Path
 _SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}(\.lock)?")
+_IN_USE = ".in-use.lock"
 _ABANDONED = 3600  # seconds
 _LONGEST_NAME = 255
 _WAITS_FOR_A_LOCK = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4)  # seconds
@@ -43,7 +44,7 @@ def is_unused(folder: Path) -> bool:
     """Return whether this folder is missing, or empty but for our scratch and a file browser's own files."""
     if not folder.exists():
         return True
-    names = (path.name for path in folder.iterdir())
+    names = (path.name for path in folder.iterdir() if path.name != _IN_USE)
     return folder.is_dir() and all(_SCRATCH.fullmatch(name) or _LITTER.fullmatch(name) for name in names)
 
 
@@ -171,19 +172,45 @@ def _scratch(parent: Path) -> Iterator[Path]:
     parent.mkdir(parents=True, exist_ok=True)
     _clear_stale(parent)
     folder = parent / f".partial-{secrets.token_hex(6)}"
-    lock = FileLock(f"{folder}.lock")
-    try:
+    with _locked(Path(f"{folder}.lock")):
         try:
-            lock.acquire()
-        except (OSError, NotImplementedError):
-            # A network drive may have no locks. Without its lock file, the folder is stale only once it is old.
-            Path(lock.lock_file).unlink(missing_ok=True)
-        folder.mkdir()
-        yield folder
+            folder.mkdir()
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def reserved(folder: Path) -> Iterator[None]:
+    """Keep a folder for this command while the block lasts, and refuse one that another command is keeping."""
+    with ExitStack() as stack:
+        with _explain_write_errors(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            try:
+                stack.enter_context(_locked(folder / _IN_USE))
+            except Timeout:
+                raise PlotcnnError(
+                    f"{folder}: is in use by another command. Wait until that ends, or choose another --out."
+                ) from None
+        yield
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Hold a lock file and remove it afterwards. Raises `Timeout` at once if someone else holds it."""
+    lock = FileLock(path, timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise
+    except (OSError, NotImplementedError):
+        # A network drive may have no locks. Without its lock file, a scratch folder is stale only once it is old.
+        path.unlink(missing_ok=True)
+    try:
+        yield
     finally:
-        shutil.rmtree(folder, ignore_errors=True)
         lock.release()
-        Path(lock.lock_file).unlink(missing_ok=True)
+        path.unlink(missing_ok=True)
 
 
 def _clear_stale(parent: Path) -> None:

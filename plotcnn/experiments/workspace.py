@@ -4,16 +4,17 @@ import itertools
 import json
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import joblib
 
 from ..core.errors import PlotcnnError
 from ..core.ownership import result_files
 from ..core.progress import say
-from ..core.storage import PathLike, check_destination, check_free, safe_cell, whole_file, write_json
+from ..core.storage import PathLike, check_destination, check_free, reserved, safe_cell, whole_file, write_json
 from ..models.arguments import check_whole
 from .jobs import Job, Result, keys, run_jobs
 from .outcome import Outcome
@@ -28,6 +29,7 @@ class Workspace:
     """The place where an experiment runs its jobs and writes its results.
 
     With no `out`, nothing is written. `command` is quoted in the report as what made it.
+    Use it in a `with` block: its folder is kept from other commands from `run` until the block ends.
     """
 
     out: Path | None
@@ -35,6 +37,7 @@ class Workspace:
     scheduler: str | None = None
     overwrite: bool = False
     command: str = ""
+    _held: ExitStack = field(default_factory=ExitStack, init=False, repr=False, compare=False)
 
     @classmethod
     def at(
@@ -56,9 +59,16 @@ class Workspace:
         if self.scheduler and self.workers > 1:
             raise PlotcnnError("--jobs is for one machine, and a cluster has its own workers. Give one or the other.")
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._held.close()
+
     def run(self, jobs: Sequence[Job]) -> list[Result]:
         """Record the experiment's jobs in its folder, if it has one, then run them and return their results."""
         if self.out:
+            self._held.enter_context(reserved(self.out))
             self._begin(self.out, {"format_version": FORMAT_VERSION, "jobs": keys(jobs)})
         return self.run_further(jobs)
 

@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn.dummy import DummyClassifier
 
+import plotcnn
 from plotcnn.core.layout import Layout
 from plotcnn.experiments import holdout
 from plotcnn.experiments.permutation import shuffled_labels
@@ -75,6 +77,11 @@ def test_a_planted_leak_fails_the_permutation_check(tmp_path, planted_leak):
     assert metrics(tmp_path / "check")["p_value"] == 1
 
 
+def test_a_method_that_gives_one_score_to_all_gets_the_letters_by_chance():
+    check = plotcnn.validate_permutation(speller(text="AAAAAA"), DummyClassifier(), shuffles=19)
+    assert check.metrics["real"] == pytest.approx(1 / 36)
+
+
 def test_too_few_shuffles_never_pass(tmp_path):
     assert "too few shuffles" in permute(tmp_path, "--shuffles", 3).stdout
     assert (metrics(tmp_path / "check")["real"], metrics(tmp_path / "check")["passed"]) == (1, False)
@@ -106,6 +113,23 @@ def test_finished_jobs_are_reused_and_only_for_the_same_settings_and_data(tmp_pa
     (tmp_path / "p_raw.fif").unlink()
     permute(tmp_path, "--shuffles", 3, boost=3)
     assert len(fits) == 13
+
+
+def test_a_second_command_on_the_same_folder_is_refused_while_the_first_runs(tmp_path, recording, monkeypatch):
+    refusals = []
+
+    def fit_while_another_starts(data, settings, **how):
+        if not refusals:
+            with pytest.raises(plotcnn.PlotcnnError, match="check: is in use by another command") as refusal:
+                plotcnn.validate_permutation(recording, "lda", shuffles=20, out="check")
+            refusals.append(refusal)
+        return fit(data, settings, **how)
+
+    monkeypatch.setattr(holdout, "fit", fit_while_another_starts)
+    permute(tmp_path, "--shuffles", 2)
+    assert len(metrics(tmp_path / "check")["permuted"]) == 2
+    assert not list((tmp_path / "check").glob(".*"))
+    assert permute(tmp_path, "--shuffles", 3).exit_code == 0
 
 
 def test_the_boost_check_passes(tmp_path):
