@@ -17,6 +17,7 @@ from ..plots.archive import INDEX
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings, draw
 from ..plots.rendered import FORMAT_VERSION, MARKER, UNWHITENING, write_pictures
 from ..plots.sets import as_list
+from ..preprocessing import fingerprints
 from ..preprocessing.averaging import average, limit_repetitions
 from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.scaling import Scale
@@ -31,7 +32,7 @@ from ..runs.metrics import check_averaging
 from ..runs.people import find_test_namesakes
 from ..runs.reading import read_alike
 from ..runs.run import Run, as_run
-from ..runs.splitting import split, usual_test_letters
+from ..runs.splitting import in_recorded_order, split, usual_test_letters
 
 _SHEET_ROWS = 24
 _ODDBALL_AVERAGE = 10  # flashes in each plot of an oddball task: about the repetitions of a speller
@@ -85,7 +86,8 @@ def render(
     check_destination(Path(out), MARKER, overwrite=overwrite)
     files, options, classifier = as_list(files), options or ReadOptions(), None
     if run is None:
-        flashes, units = _join_on_one_scale(_assign_roles(files, read_alike(files, options, Preprocessing())))
+        recordings = list(map(in_recorded_order, read_alike(files, options, Preprocessing())))
+        flashes, units = _join_on_one_scale(_assign_roles(files, recordings))
         plots, clip = (PlotNet().plot_settings, PlotNet.clip) if single else (AVERAGES, AVERAGES_CLIP)
     else:
         classifier = (run := as_run(run, tried=False)).decoder
@@ -108,6 +110,7 @@ def render(
         "averaging_ratio": check_averaging(X, sets, flashes.file_names),
     }
     sets, index = _index_single_flashes(flashes, sets) if single else _index_averages(flashes, sets)
+    content["fingerprints"] = _first_fingerprints(flashes, sets)
     if "lit" not in index:
         content["layout"] = replace(flashes.setup.layout, changing=False).to_json()
     planes = list(flashes.setup.channels)
@@ -154,6 +157,12 @@ def _join_on_one_scale(recordings: list[ExampleSet]) -> tuple[ExampleSet, Scale]
     training = split(recordings, [], "all" if is_one_letter else None)[0]
     scale = Scale.learn(join(match_gains(training, training)).without_rejected().X)
     return join(match_gains(training, recordings)), scale
+
+
+def _first_fingerprints(flashes: ExampleSet, sets: np.ndarray) -> list[int]:
+    """Return the fingerprint of the first usable flash of each of (plots, repetitions) sets."""
+    first = sets[np.arange(len(sets)), (sets >= 0).argmax(axis=1)]
+    return np.where(first >= 0, flashes.table["fingerprint"].to_numpy()[first], fingerprints.UNKNOWN).tolist()
 
 
 def _index_averages(flashes: ExampleSet, sets: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:

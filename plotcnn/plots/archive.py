@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import IO
+from typing import IO, NamedTuple
 from unicodedata import normalize
 
 import numpy as np
@@ -37,6 +37,14 @@ def _decode_name(member: zipfile.ZipInfo) -> str:
         with suppress(UnicodeError):
             name = name.encode("cp437").decode("utf-8")
     return name.replace("\\", "/").removeprefix("./")
+
+
+class Decoded(NamedTuple):
+    """A picture's (rows, columns, colours) values from 0 to 255, and Pillow's names for its format and mode."""
+
+    pixels: np.ndarray
+    format: str
+    mode: str
 
 
 class Archive:
@@ -95,24 +103,26 @@ class Archive:
         return content
 
     def pixels(self, name: str) -> np.ndarray:
-        """Decode a picture to (rows, columns, colours) values from 0 to 255.
+        """Decode a picture to (rows, columns, colours) values from 0 to 255."""
+        return self.decode(name).pixels
 
-        It is the way up that a viewer shows, and has no transparent ground.
-        """
+    def decode(self, name: str) -> Decoded:
+        """Decode a picture file. It is the way up that a viewer shows, and has no transparent ground."""
         content = self.content(name)
         try:
             with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(content), formats=_KINDS) as picture:
                 if picture.width * picture.height > MOST_PIXELS:
                     raise Image.DecompressionBombError
+                facts = str(picture.format), picture.mode
                 ImageOps.exif_transpose(picture, in_place=True)
                 if picture.mode in ("L", "I", "I;16", "I;16B", "F") and not picture.has_transparency_data:
-                    return _greys(picture)[..., None]
+                    return Decoded(_greys(picture)[..., None], *facts)
                 colours = np.asarray(picture.convert("RGBA"), np.float32)
         except Image.DecompressionBombError as error:
             raise PlotcnnError(f"has over {MOST_PIXELS:,} pixels. Export it smaller.") from error
         except Exception as error:  # Pillow's decoders fail on damaged files with every kind of exception
             raise PlotcnnError("is damaged, or is not a PNG, TIFF or JPEG picture. Export it again.") from error
-        return _remove_transparency(colours)
+        return Decoded(_remove_transparency(colours), *facts)
 
 
 def _greys(picture: Image.Image) -> np.ndarray:

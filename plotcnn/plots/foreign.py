@@ -107,11 +107,14 @@ def plots_in(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
     index = index.assign(repetition=index.groupby(["trial", "code", "channel"]).cumcount())
     plots = index.groupby(["trial", "code", "repetition"], sort=False)
     plot, (plane, channels) = plots.ngroup().to_numpy(), pd.factorize(index["channel"])
-    for _, rows in plots:
+    is_faulty = plots.size() < len(channels)
+    if "target" in index:
+        is_faulty |= plots["target"].nunique() > 1
+    if is_faulty.any():
+        rows = index[plot == is_faulty.argmax()]
         first, absent = rows.iloc[0], sorted(set(channels) - set(rows["channel"]))
-        if absent or ("target" in rows and rows["target"].nunique() > 1):
-            fault = f"no picture of {join_names(absent)}" if absent else "channels with different targets"
-            raise PlotcnnError(f"{INDEX}: trial {first['trial']}, code {first['code']} has {fault}. Mend its rows.")
+        fault = f"no picture of {join_names(absent)}" if absent else "channels with different targets"
+        raise PlotcnnError(f"{INDEX}: trial {first['trial']}, code {first['code']} has {fault}. Mend its rows.")
 
     files = np.empty((plots.ngroups, len(channels)), dtype=object)
     files[plot, plane] = index["file"].to_numpy()

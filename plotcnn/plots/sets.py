@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, about, summarise_error
+from ..core.names import key
 from ..core.storage import plain_cell
+from ..preprocessing import fingerprints
 from ..preprocessing.flashes import Flashes
 from ..preprocessing.for_mne import described_epochs
 from ..preprocessing.setup import Setup
@@ -20,7 +22,7 @@ from ..readers import Readable, Source, mne_objects, text
 from ..readers.mne_objects import OWN_COLUMNS, PROVENANCE
 from ..readers.recording import MICROVOLT, ReadOptions, Recording
 from . import rendered
-from .archive import INDEX, Archive
+from .archive import INDEX, Archive, Decoded
 from .foreign import foreign_pictures, plots_in, trace_foreign
 from .plot_set import StoredPlots
 
@@ -82,7 +84,27 @@ class StoredSet:
             X, sfreq = trace_foreign(archive, files, options)
             # Pictures have no unit. They are given the size of EEG, at a microvolt a pixel.
             epochs = mne.EpochsArray(X * MICROVOLT, mne.create_info(channels, sfreq, "eeg"), metadata=table)
-            return replace(mne_objects.from_epochs(epochs, options), averaged=_are_averages(table), rate_is_true=True)
+            recording = mne_objects.from_epochs(epochs, options)
+            recording.parts[0].flashes["fingerprint"] = fingerprints.UNKNOWN  # the EEG behind them is not here
+            return replace(recording, averaged=_are_averages(table), rate_is_true=True)
+
+    def decode_plots(self, plots: list[int], wanted: Sequence[str]) -> Iterator[tuple[str, Iterator[Decoded]]]:
+        """Yield each `wanted` channel with its files for the plots at these places in the set.
+
+        Where the set has other names, as the mixtures of a whitened one have, all its channels are wanted.
+        """
+        with self._open() as (archive, index):
+            if _is_rendered(archive, index):
+                content, table, drawn = _rendered_table(archive, index)
+                channels, numbers = content.get("planes", drawn.channels), table["index"].astype(int).iloc[plots]
+                files = [[rendered.picture_name(n, *plane) for n in numbers] for plane in enumerate(channels)]
+            else:
+                names, _, channels = _foreign_table(index)
+                files = names[plots].T.tolist()
+            keys = set(map(key, wanted))
+            for channel, own in zip(channels, files, strict=True):
+                if key(channel) in keys or not keys <= set(map(key, channels)):
+                    yield channel, map(archive.decode, own)
 
     @contextmanager
     def _open(self) -> Iterator[tuple[Archive, pd.DataFrame]]:
@@ -135,6 +157,8 @@ def _rendered_table(archive: Archive, index: pd.DataFrame) -> tuple[dict[str, An
     with about(INDEX):
         _check_numbers(table)
     setup = Setup.from_json(content)
+    by_plot = pd.Series(content.get("fingerprints", []), dtype=np.int64)  # the earlier releases kept none
+    table["fingerprint"] = by_plot.reindex(table["index"], fill_value=fingerprints.UNKNOWN).to_numpy()
     if "code" in table and "target" in table:  # a code that never flashed in a letter has a plot, and no label
         table = table[table["target"].notna() | (table["repetitions"] > 0)]
     table = table.assign(rejected=table["repetitions"] == 0)

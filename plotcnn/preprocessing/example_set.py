@@ -6,8 +6,10 @@ The table has a row for every example, in file order:
 - `rejected`: its EEG is missing, and zeros stand in.
 - `part`, `stretch` and `onset`: which continuous stretch of the file it lies in, that stretch's checksum, and the
   seconds into it, which are NaN if they are unknown.
+- `event_time`, only for epochs that are not in the order of their events: the seconds of each one's event.
 - `file`: the name of what was read, and `file_number`: its place among the files that a command trains on.
 - `person` and `source`: whose it is, and the recording that it was first read from. Drawing and saving keep both.
+- `fingerprint`: a checksum of its EEG in that recording, or of its first flash's if it is an average; 0 if unknown.
 - `role`: "train" or "test". It is empty until a published split, or one of ours, has decided it.
 - `from_labels`, only where the labels alone show the letters or the matrix: which of those.
 - `lit`, only where the lit symbols change from flash to flash: their places. `code` then only tells the sets apart.

@@ -20,6 +20,7 @@ from ..readers.mne_objects import stored_description
 from ..readers.recording import Part, ReadOptions, Recording
 from . import scaling, schedule
 from .example_set import ExampleSet, stack_tables
+from .fingerprints import fingerprints_of_epochs, fingerprints_of_raw
 from .segments import Preprocessing, segment, trim, zero_bad_channels
 from .setup import Setup
 from .tables import check_table, complete_table, find_layout, find_pace
@@ -110,11 +111,14 @@ def _cut(
     signal, table = part.signal, schedule.clean_table(part.flashes)
     signal.reorder_channels(match_channels(channels, signal.ch_names))
     if isinstance(signal, mne.BaseEpochs):
+        if "preprocessing" not in stored_description(signal.info) and "fingerprint" not in table:
+            table["fingerprint"] = fingerprints_of_epochs(signal.get_data(copy=False))
         X, rejected = trim(signal, preprocessing if fit else None)
     else:
         table = table.drop_duplicates("sample").sort_values("sample", ignore_index=True)
         table = table[~echoes(table["sample"], table["sample"] * 0, signal.info["sfreq"])].reset_index(drop=True)
         samples = table.pop("sample").to_numpy(dtype=int)
+        table["fingerprint"] = fingerprints_of_raw(signal, samples)
         # Typing is decided again as the keyboard decided it, and one that did not say so bridged no gaps.
         bridges = keyboard_markers.COLUMN not in table or stored_description(signal.info).get("bridges_gaps", False)
         X, rejected = segment(signal, samples, preprocessing, bridges=bridges)

@@ -8,6 +8,7 @@ import pandas as pd
 from ..core.errors import PlotcnnError, warn
 from ..core.names import join_names
 from ..readers.markers import keyboard_markers
+from .order import are_in_runs, recorded_order
 
 _MOST_REPETITIONS, _BLOCKS, _MOST_TRIED = 30, 10, 40
 _PAUSE = 2.5  # flash intervals
@@ -17,6 +18,9 @@ _FIX = "Check the text, or mark the letters: a 'letter' marker, or the metadata 
 
 def number_letters(table: pd.DataFrame) -> np.ndarray:
     """Return each flash's letter, counting up. An oddball task has none, and gets ten blocks of time in their place."""
+    if "trial" not in table and (order := recorded_order(table)) is not None:
+        recorded = table.iloc[order].rename(columns={"event_time": "onset"}).reset_index(drop=True)
+        return number_letters(recorded)[np.argsort(order)]
     if "code" not in table:
         return np.arange(len(table)) * _BLOCKS // len(table)
     if keyboard_markers.COLUMN in table:  # its tries have any length, and may wait for a slow computer
@@ -24,6 +28,11 @@ def number_letters(table: pd.DataFrame) -> np.ndarray:
     flashes = _Flashes(table)
     if "trial" in table:
         return _number_from_trials(table, flashes)
+    if not flashes.timed and "target" in table and are_in_runs(table["target"].to_numpy()):
+        raise PlotcnnError(
+            "its epochs are sorted by class, so its letters cannot be told apart. "
+            "Keep the order of the recording, or add the metadata column 'trial'."
+        )
     starts = flashes.starts()
     if not len(starts) and flashes.in_rounds and len(table) > _MOST_REPETITIONS * flashes.size:
         raise PlotcnnError("shows no pause or marker between letters. Add the metadata column 'trial'.")

@@ -9,7 +9,7 @@ from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.layout import Layout
 from ..readers.markers import keyboard_markers
 from ..readers.recording import ReadOptions
-from . import schedule
+from . import fingerprints, schedule
 from .letters import number_letters
 from .setup import Setup
 
@@ -22,7 +22,7 @@ def complete_table(table: pd.DataFrame, rejected: np.ndarray, stretch: int, role
     table = table.assign(trial=trials, rejected=rejected | table.get("rejected", False))
     table = table.drop(columns="place", errors="ignore")
     table.attrs = {}
-    defaults = {"part": 0, "onset": np.nan, "role": role, "stretch": stretch}
+    defaults = {"part": 0, "onset": np.nan, "role": role, "stretch": stretch, "fingerprint": fingerprints.UNKNOWN}
     return table.assign(**{column: value for column, value in defaults.items() if column not in table})
 
 

@@ -22,8 +22,12 @@ from .timing.lost_samples import find_counter, is_counter_name
 
 DESCRIPTION_VERSION = 1
 PROVENANCE = ("person", "source")
+PERSON_COLUMNS = ("person", "subject", "participant")  # as anyone's table may call them
 # The columns of our own tables that are read back. In anyone else's, these names may mean something else.
-OWN_COLUMNS = ("part", "onset", "role", "rejected", "stretch", "lit", "choices", keyboard_markers.COLUMN, *PROVENANCE)
+OWN_COLUMNS = (
+    *("part", "onset", "role", "rejected", "stretch", "fingerprint"),
+    *("lit", "choices", keyboard_markers.COLUMN, *PROVENANCE),
+)
 
 
 def stored_description(info: mne.Info) -> dict[str, Any]:
@@ -126,6 +130,8 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
     metadata = metadata.rename(columns=key)
     ours = OWN_COLUMNS if stored_description(epochs.info) else ()
     flashes, problem = metadata.filter(["trial", "code", "target", *ours]).reindex(range(len(epochs))), ""
+    if (people := metadata.filter(PERSON_COLUMNS)).size and people.iloc[:, 0].nunique() > 1:
+        flashes["person"] = people.iloc[:, 0].astype(str)
     if "onset" in flashes:  # MNE reads a column that holds only NaN back as None
         flashes["onset"] = flashes["onset"].astype(float)
     if "target" in flashes:
@@ -147,13 +153,16 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
             flashes = flashes.assign(**found)
             flashes.attrs = found.attrs
     steps = np.diff(epochs.events[:, 0])
+    seconds = epochs.events[:, 0] / getattr(epochs, "_raw_sfreq", epochs.info["sfreq"])
+    if "onset" not in flashes and (steps < 0).any() and len(np.unique(seconds)) == len(seconds):
+        flashes["event_time"] = seconds
     # Events that step evenly from the first letter to the last were numbered, not timed.
     if (
         "onset" not in flashes
         and (len(set(steps)) > 1 or ("code" not in flashes and steps.min(initial=2) > 1))
         and (steps > 0).all()
     ):
-        flashes["onset"] = epochs.events[:, 0] / getattr(epochs, "_raw_sfreq", epochs.info["sfreq"])
+        flashes["onset"] = seconds
         if np.median(steps) == 1:  # numbered too, and some were dropped since
             flashes["place"] = flashes.pop("onset")
     part = Part(_pick_as_eeg(epochs, _eeg_names(epochs, options)), flashes, problem=problem)

@@ -1,13 +1,15 @@
 """The split into training and test letters, which takes whole letters in time order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..checks.copies import are_within
-from ..core.errors import PlotcnnError, count
+from ..core.errors import PlotcnnError, count, warn
 from ..preprocessing.example_set import ExampleSet
+from ..preprocessing.order import recorded_order
 
 HELD_OUT = 0.3
 TrainLetters = int | str | None
@@ -42,6 +44,15 @@ def split(
     training = [mask & ~find_overlaps(f, test) for f, mask, test in zip(files, training, held_out, strict=True)]
     testing = [examples.with_columns(role="test") for examples in tests] or _take(files, held_out, "test")
     return _take(files, training, "train"), testing
+
+
+def in_recorded_order(examples: ExampleSet) -> ExampleSet:
+    """Return epochs that were sorted by class in the order of their events, and any other examples as they are."""
+    if (order := recorded_order(examples.table)) is None:
+        return examples
+    warn(f"{examples.file_names}: its epochs are sorted by class. They are put back in the order of their events.")
+    table = examples.table.iloc[order].drop(columns="onset").rename(columns={"event_time": "onset"})
+    return replace(examples, X=examples.X[order], table=table)
 
 
 def usual_test_letters(files: Sequence[ExampleSet]) -> list[np.ndarray]:
