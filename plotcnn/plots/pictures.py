@@ -139,6 +139,18 @@ def thumbnails_of(pictures: np.ndarray) -> np.ndarray:
     return np.array([picture.thumbnail for picture in pictures])
 
 
+def profiles_of(pictures: np.ndarray, samples: int) -> np.ndarray:
+    """Return (plots, channels, samples): the mean height of the ink across each picture, which follows any curve."""
+    profiles = np.empty((len(pictures), len(pictures[0].channels), samples), np.float32)
+    heights = np.linspace(1, -1, SIZE, dtype=np.float32)
+    for place, picture in enumerate(pictures):
+        grey = picture.pixels(1).reshape(SIZE, -1)
+        ink = cv2.absdiff(grey, np.full_like(grey, picture.drawing.origin.background)).astype(np.float32)
+        profile = (heights @ ink / ink.sum(axis=0).clip(min=1)).reshape(SIZE, -1)
+        profiles[place] = cv2.resize(profile, (profile.shape[1], samples), interpolation=cv2.INTER_AREA).T
+    return profiles
+
+
 def pixels_of(pictures: np.ndarray, colours: int) -> np.ndarray:
     """Return the pictures' pixels as uint8 (plots, 150, 150, planes), as `draw` gives them.
 
