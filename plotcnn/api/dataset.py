@@ -18,7 +18,8 @@ from ..preprocessing.scaling import Scale
 from ..preprocessing.segments import Preprocessing
 from ..readers import Source
 from ..readers.recording import ReadOptions
-from ..runs.fitting import checked_split, prepare
+from ..runs.checking import checked_split
+from ..runs.fitting import prepare
 from ..runs.matching import in_unit
 from ..runs.splitting import TrainLetters
 

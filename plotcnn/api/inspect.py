@@ -7,7 +7,8 @@ import mne
 import numpy as np
 
 from .. import readers
-from ..checks.copies import check_leaks
+from ..checks.findings import State
+from ..checks.marked_channels import check_marked_channels
 from ..checks.response import check_p300
 from ..core.errors import PlotcnnError, about, collect_warnings, warn
 from ..plots.sets import as_source
@@ -120,6 +121,6 @@ def _describe(flashes: Flashes) -> dict[str, Any]:
         }
     if len(labels):
         facts["auc"] = check_p300(flashes)[0]
-        if not (leaks := check_leaks(flashes, [])).passed:
-            warn(leaks.summary.partition(": ")[2])
+        if (marked := check_marked_channels(flashes)).state == State.PROBLEM:
+            warn(marked.words.partition(": ")[2])
     return facts

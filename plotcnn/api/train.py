@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ..checks.findings import Findings
 from ..checks.response import calibration_lacks_p300
+from ..checks.scores import check_scores
 from ..core.errors import PlotcnnError, collect_warnings
 from ..core.names import join_names
 from ..core.progress import say
@@ -19,7 +20,8 @@ from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..report.tensorboard import write_log
 from ..report.training import training_page
-from ..runs.fitting import checked_split, fit, joined_tests, prepare
+from ..runs.checking import check_method, checked_split
+from ..runs.fitting import fit, joined_tests, prepare
 from ..runs.metrics import describe_training, evaluate
 from ..runs.run import RUN_FILE, Run, as_run, write_run
 from ..runs.settings import OTHER_ESTIMATOR, Method, Settings, settings_for
@@ -117,22 +119,26 @@ def train(
         redrawn = "" if settings.recipe == AS_DRAWN else _redrawing_note(files, settings)
         if redrawn:
             say(redrawn)
-        leaks, data = checked_split(data), data.first(repetitions)
+        before = [*checked_split(data), *check_method(data, settings)]
+        data = data.first(repetitions)
         started = time.perf_counter()
         run = fit(data, settings)
         seconds = time.perf_counter() - started
         run.no_p300 = calibration_lacks_p300(run.decoder, data.train)
         held_out = joined_tests(run, data)
+        measured = evaluate(run, held_out)
+        findings = Findings([*before, *check_scores(measured, settings.name)])
+        findings.warn()
         run.metrics = {
             "format_version": 1,
             "arch": settings.arch,
             "net": settings.name if settings.arch == OWN_NET else None,
             "parameters": run.decoder.count_parameters(),
-            **evaluate(run, held_out),
+            **measured,
             **(evaluate_stopping(run, join(data.tests)) if data.tests else {}),
             "fit_seconds": seconds,
             **describe_training(run, data.train, held_out),
-            "leak_check": asdict(leaks),
+            **findings.fields(),
             "warnings": found,
         }
     if out is not None:

@@ -1,4 +1,4 @@
-"""The two checks that an accuracy is real."""
+"""The checks that train a method again, to see whether its accuracy misleads."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -42,7 +42,7 @@ def validate_permutation(
     Parameters
     ----------
     files : path, mne.io.Raw or mne.Epochs, or a list of them
-        Labelled recordings of one person.
+        Labelled recordings. Several are pooled, and each also gets a result of its own.
     arch : str or estimator, optional
         A method's name, one of `plotcnn.models`, or any scikit-learn classifier of (flashes, channels, samples). Copies
         of an estimator are trained afresh, on flashes that are scaled to robust standard deviations.
@@ -64,7 +64,8 @@ def validate_permutation(
     Returns
     -------
     Outcome
-        `metrics` has the `p_value`. `table` has the real and the shuffled accuracy for each number of repetitions.
+        `metrics` has the `p_value`, the `problems` and what was `not_checked`. `table` has the real and the shuffled
+        accuracy for each number of repetitions.
 
     Examples
     --------

@@ -1,59 +1,86 @@
-"""Checks that a test is a test: nothing of it was in training, and the labels are not written into the signal."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
+"""The checks that no test flash was in training: by its waveform, by its place in the EEG and by its fingerprint."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
-from scipy.stats import rankdata
 
 from ..core.errors import count
+from ..preprocessing import fingerprints
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.flashes import Flashes
+from ..preprocessing.shifting import DELAYS, undo_delay
+from .findings import Finding, Kind, not_checked, problem, ruled_out
 
 _SAME, _ALIKE = 1e-4, 0.05  # distances between segments of unit length
 _NEIGHBOURS = 8
-_BEFORE_THE_BRAIN = 0.1  # seconds
-_FEWEST_TARGETS = 20
 
 
-@dataclass(frozen=True)
-class LeakCheck:
-    """The result of looking for leaks between training and test, and from the labels into the signal.
+def check_shared_letters(train: ExampleSet, test: ExampleSet, sketches: np.ndarray) -> Finding:
+    """Look for test flashes that were in training. `sketches` are those of the usable training flashes.
 
-    `shared_letters` test letters had segments in training; `marked_channels` give the label away at once.
+    A copy under another name, format or unit is found too, and so is another average or drawing of the same flashes.
     """
-
-    shared_letters: int
-    marked_channels: list[str]
-    passed: bool
-    summary: str
-
-
-def check_leaks(train: ExampleSet, tests: Sequence[ExampleSet], sketches: np.ndarray | None = None) -> LeakCheck:
-    """Check that no test flash was in training, and that no channel gives the label away.
-
-    It looks at the data themselves, so that a copy under another name, format or unit is found too.
-    `sketches` are those of the usable training flashes, if the caller has them already.
-    """
-    shared, problems = 0, []
-    for test in tests:
-        sketches = sketch(train.without_rejected().outlines) if sketches is None else sketches
-        leaked = _find_overlaps(train, test) | find_copies(sketches, test.outlines, test.rejected)
-        if leaked.any():
-            shared += test.table["trial"][leaked].nunique()
-            problems.append(f"{test.file_names}: {count(leaked.sum(), 'test flash')} also in the training data.")
-    marked = _marked_channels(train) if isinstance(train, Flashes) else []
-    if marked:
-        problems.append(
-            f"{train.file_names}: {', '.join(marked)} shows the label within 100 ms of the flash, before a brain "
-            "could. If that is a marker or a stimulus artefact, leave the channel out."
+    known = fingerprints_of(train)
+    shared = _find_overlaps(train, test) | _find_fingerprints(known, test)
+    shared |= find_copies(sketches, test.outlines, test.rejected)
+    if shared.any():
+        return problem(
+            Kind.SHARED_LETTERS,
+            f"{test.file_names}: {count(shared.sum(), 'test flash')} also in the training data.",
+            letters=test.table["trial"][shared].nunique(),
         )
-    clean = "No test letter, nor a segment overlapping one, was in training." if tests else "Nothing was held out."
-    if any(type(test) is not type(train) for test in tests):
-        clean = "Pictures cannot be compared with a recording, so see to it yourself that the test is of other letters."
-    return LeakCheck(int(shared), marked, not problems, " ".join(problems) or clean)
+    are_single_flashes = all(isinstance(side, Flashes) and not side.setup.averaged for side in (train, test))
+    is_one_set = test.table["stretch"].isin(train.table["stretch"]).all()
+    if are_single_flashes or is_one_set or (known.any() and fingerprints_of(test).any()):
+        return ruled_out(Kind.SHARED_LETTERS, "test letters in training")
+    return not_checked(
+        Kind.SHARED_LETTERS,
+        f"{test.file_names}: cannot be compared flash by flash with {train.file_names}, since the pictures do not say "
+        "which flashes they show. See to it yourself that the test is of other letters.",
+    )
+
+
+def check_ancestors(test: ExampleSet, sketches: np.ndarray | None, kept: ArrayLike) -> Finding:
+    """Look for test flashes that an earlier run has learned from, by the sketches and the fingerprints that it kept."""
+    learned = np.zeros(len(test), dtype=bool) if sketches is None else find_learned(sketches, test)
+    known = np.asarray(kept)
+    learned |= _find_fingerprints(known, test)
+    if learned.any():
+        return problem(
+            Kind.ANCESTOR,
+            f"{test.file_names}: the run that training started from has learned {count(learned.sum(), 'test flash')} "
+            "already, which flatters the result. Start from another run, or test on other letters.",
+            letters=test.table["trial"][learned].nunique(),
+        )
+    if fingerprints.UNKNOWN in known or not fingerprints_of(test).any():
+        return not_checked(
+            Kind.ANCESTOR,
+            f"{test.file_names}: cannot be compared with all that the run which training started from has learned, "
+            "since that run or these data keep no full account of their flashes.",
+        )
+    return ruled_out(Kind.ANCESTOR, "test letters that an earlier run had learned")
+
+
+def fingerprints_of(examples: ExampleSet) -> np.ndarray:
+    """Return the distinct fingerprints of the usable examples. `UNKNOWN` is among them if any example has none."""
+    known = examples.table.get("fingerprint")
+    return np.unique([fingerprints.UNKNOWN] if known is None else known[~examples.rejected])
+
+
+def _find_fingerprints(known: np.ndarray, test: ExampleSet) -> np.ndarray:
+    """Return a mask of the test examples whose fingerprint is among the `known` ones."""
+    return np.isin(test.table["fingerprint"], known[known != fingerprints.UNKNOWN]) & ~test.rejected
+
+
+def find_learned(sketches: np.ndarray, examples: ExampleSet) -> np.ndarray:
+    """Return a mask of the examples that are among those of which a run has kept the sketches.
+
+    Training on several files may have moved one of them in time, to line it up with the first.
+    """
+    if not isinstance(examples, Flashes):
+        return find_copies(sketches, examples.outlines, examples.rejected)
+    moved = (undo_delay(examples.X, delay, examples.setup.preprocessing) for delay in DELAYS)
+    return np.any([find_copies(sketches, X, examples.rejected) for X in moved], axis=0)
 
 
 def _find_overlaps(train: ExampleSet, test: ExampleSet) -> np.ndarray:
@@ -95,15 +122,3 @@ def sketch(X: np.ndarray) -> np.ndarray:
     X /= np.maximum(np.linalg.norm(X, axis=-1, keepdims=True), 1e-300)
     directions = np.random.default_rng(0).standard_normal((X[0].size, 10)) / np.sqrt(10 * X.shape[1])
     return X.reshape(len(X), -1) @ directions
-
-
-def _marked_channels(flashes: Flashes) -> list[str]:
-    kept = flashes.without_rejected()
-    targets = kept.targets == 1 if flashes.is_labelled else np.zeros(0, dtype=bool)
-    if min(targets.sum(), (~targets).sum()) < _FEWEST_TARGETS:
-        return []
-    times = np.arange(kept.X.shape[-1]) / flashes.setup.preprocessing.sfreq
-    early = kept.X[..., times < _BEFORE_THE_BRAIN]
-    ranks = rankdata(early[..., :: -(-early.shape[-1] // 4)], axis=0)
-    areas = (ranks[targets].mean(axis=0) - (targets.sum() + 1) / 2) / (~targets).sum()
-    return [name for name, area in zip(flashes.setup.channels, areas, strict=True) if np.abs(area - 0.5).max() > 0.47]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @click.group("validate")
 def command() -> None:
-    """Check that an accuracy is real.
+    """Look for the ways in which an accuracy can mislead.
 
     There are two checks, and each gives a verdict and a report.
     """
@@ -39,12 +39,13 @@ def command() -> None:
 def permutation(files: tuple[str, ...], **given: Any) -> None:
     """Train again on shuffled labels, and see whether the real labels do better."""
     from ..api.validate import validate_permutation
+    from ..runs.checking import OTHER_LETTERS
 
     reading = options.take_reading(given)
     outcome = validate_permutation(files, options=reading, command=options.command_line(), **given)
     show_outcome(outcome, given["out"])
     if outcome.metrics["leak_check"]["shared_letters"]:
-        raise PlotcnnError(f"{outcome.metrics['leak_check']['summary']} Test on other letters than those that train.")
+        raise PlotcnnError(f"{outcome.metrics['leak_check']['summary']} {OTHER_LETTERS}")
 
 
 def _parse_levels(_: click.Context, __: click.Parameter, value: str) -> list[float]:
@@ -74,8 +75,17 @@ def boost(**given: Any) -> None:
 
 
 def show_outcome(outcome: "Outcome", out: Path) -> None:
-    """Print an experiment's table and verdict."""
+    """Print an experiment's table and verdict, and what it could not check."""
+    from ..report.checks import people_table
+
+    metrics = outcome.metrics
     show_table(outcome.text_table)
-    leaks = outcome.metrics["leak_check"]
-    click.echo(f"\n{outcome.verdict}" + (f"\n{leaks['summary']}" if leaks["passed"] else ""))
+    if "permuted" in metrics and metrics["people"]:
+        show_table(people_table(metrics["people"]))
+    click.echo(f"\n{outcome.verdict}")
+    if outcome.passed is not None:
+        for sentence in metrics["not_checked"]:
+            click.echo(f"Not checked: {sentence}")
+    elif metrics["leak_check"]["passed"]:
+        click.echo(metrics["leak_check"]["summary"])
     click.echo(f"Report: {out / 'report.html'}")

@@ -1,15 +1,18 @@
 """The boost check: with no P300 a method must be at chance, and with a stronger one it must do better."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import combinations
 
 import pandas as pd
 
+from ..checks.findings import Finding, Findings, Kind, problem, ruled_out
 from ..core.errors import PlotcnnError, count
 from ..readers.recording import ReadOptions
 from ..report.checks import boost_figure
 from ..report.figures import learning_figure
 from ..report.page import Page, Section
+from ..runs.checking import check_method
 from ..runs.fitting import prepare
 from ..runs.settings import Settings
 from .drugged import DruggingInputs
@@ -30,7 +33,21 @@ def _job(inputs: DruggingInputs, settings: Settings, level: float) -> Result:
     if letters < 2:
         raise PlotcnnError("one letter cannot both train and test. Give a longer --text, or longer basal EEG.")
     data = prepare([raw], [], max(1, round(_TRAINING_SHARE * letters)), ReadOptions(), settings.preprocessing)
-    return train_and_test(data, settings, curves=True)
+    findings = [*data.findings, *check_method(data, settings)]
+    return train_and_test(data, settings, curves=True) | {"findings": list(map(asdict, findings))}
+
+
+def _check_levels(accuracy: Sequence[float], letters: int, chance: float) -> list[Finding]:
+    """Judge the letter accuracy at each boost, from 0 upward."""
+    at_zero = ruled_out(Kind.BEATS_CHANCE_WITHOUT_P300, "letters that are right with no P300")
+    if p_above_chance(accuracy[0], letters, chance) < _ALARM:
+        at_zero = problem(at_zero.kind, "With no P300 it still beats chance, so something leaks the answers.")
+    rise = ruled_out(Kind.NO_RISE_WITH_BOOST, "an accuracy that does not follow the P300")
+    if p_greater(accuracy[-1], accuracy[0], letters) > _ALPHA:
+        rise = problem(rise.kind, "Accuracy does not clearly rise with the boost.")
+    elif any(p_greater(weaker, stronger, letters) < _ALARM for weaker, stronger in combinations(accuracy, 2)):
+        rise = problem(rise.kind, "Accuracy clearly falls at a higher boost.")
+    return [at_zero, rise]
 
 
 def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], workspace: Workspace) -> Outcome:
@@ -40,19 +57,12 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
         raise PlotcnnError("--levels needs 0 and at least one boost above it, up to 1000, as in 0,0.5,1,2,4.")
     results = workspace.run([Job(_job, (inputs, settings, level)) for level in levels])
     accuracy, letters, chance = list(map(final_accuracy, results)), results[0]["test_letters"], results[0]["chance"]
-    checks, checked = checks_of(results)
-    leaks = checks["leak_check"]
+    in_data = (Finding.from_json(finding) for result in results for finding in result["findings"])
+    findings = Findings([*in_data, *_check_levels(accuracy, letters, chance)])
+    checks, checked = checks_of(findings, results)
 
-    faults = [] if leaks["passed"] else [f"There is a leak. {leaks['summary']}"]
-    if p_above_chance(accuracy[0], letters, chance) < _ALARM:
-        faults.append("With no P300 it still beats chance, so something leaks the answers.")
-    if p_greater(accuracy[-1], accuracy[0], letters) > _ALPHA:
-        faults.append("Accuracy does not clearly rise with the boost.")
-    elif any(p_greater(weaker, stronger, letters) < _ALARM for weaker, stronger in combinations(accuracy, 2)):
-        faults.append("Accuracy clearly falls at a higher boost.")
-    verdict = (
-        f"FAILED. {' '.join(faults)}" if faults else "PASSED: boost 0 is at chance, and accuracy rises with boost."
-    )
+    verdict = "PASSED: boost 0 is at chance, and accuracy rises with boost." if findings.passed else "FAILED."
+    verdict += f" {findings.summary()}"
     verdict += (
         f" Of {count(letters, 'test letter')}, {accuracy[0]:.0%} are right at boost 0 (chance is {chance:.1%}) "
         f"and {accuracy[-1]:.0%} at boost {levels[-1]:g}."
@@ -66,7 +76,7 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
         "intervals": intervals,
         "auc": [result["auc"] for result in results],
         "chance": chance,
-        "passed": not faults,
+        "passed": findings.passed,
         "test_letters": letters,
         **checks,
     }
@@ -95,6 +105,6 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
         sections.append(Section("Learning curves", text, learning_figure(histories)))
     sections += checked
     method = settings.name + ("" if settings.recipe == "tuned" else f", with the {settings.recipe} recipe,")
-    page = Page(f"Boost check of {method} on drugged EEG", verdict, sections, not faults, warnings_of(results))
+    page = Page(f"Boost check of {method} on drugged EEG", verdict, sections, findings.passed, warnings_of(results))
     summary = rows[rows["repetitions"] == rows["repetitions"].max()].drop(columns="repetitions").set_index("boost")
     return workspace.publish(Outcome(metrics, rows, summary, page, table))

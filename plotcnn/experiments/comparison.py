@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..checks.findings import Findings
+from ..checks.scores import check_scores
 from ..core.errors import PlotcnnError, collect_warnings
 from ..core.progress import track
 from ..readers.recording import ReadOptions
 from ..report.comparison import comparison_page, summary_table
-from ..runs.fitting import checked_split, prepare
+from ..runs.checking import check_method, checked_split
+from ..runs.fitting import prepare
 from ..runs.people import Person
 from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters
@@ -35,7 +39,7 @@ def compare(
     named = [settings.name for settings in methods]
     if twice := [name for name in named if named.count(name) > 1]:
         raise PlotcnnError(f"two of the methods are called {twice[0]}. Give one of them another name.")
-    jobs = {}
+    jobs, before = {}, []
     with collect_warnings() as found:
         for person in track(people, "Reading"):
             for steps in dict.fromkeys(settings.preprocessing for settings in methods):
@@ -43,8 +47,9 @@ def compare(
                     person.files, person.tests, train_letters, options, steps, person=person.name, band=methods[0].band
                 )
                 require_test(data)
-                checked_split(data)
+                before += checked_split(data)
                 for settings in (settings for settings in methods if settings.preprocessing == steps):
+                    before += check_method(data, settings)
                     for seed in range(settings.seed, settings.seed + (seeds if "seed" in settings.arguments else 1)):
                         job = Job(train_and_test, (data, replace(settings, seed=seed), False, True))
                         jobs[settings.name, person.name, seed] = job
@@ -56,9 +61,13 @@ def compare(
     for arch, summary in summaries.items():
         pair = (list(summaries[name]["auc_by_person"].values()) for name in (best, arch))
         summary["p_value"] = None if arch == best else paired_p(*pair)
-    checks, checked = checks_of(results.values())
+    scored = [check_scores(result, f"{name} on {person}") for (name, person, _), result in results.items()]
+    with collect_warnings() as later:
+        Findings(chain(*scored)).warn()
+    checks, checked = checks_of(Findings(chain(before, *scored)), results.values())
     metrics = {"people": [person.name for person in people], "best": best, "methods": summaries, **checks}
-    page = comparison_page(metrics, next(iter(results.values()))["chance"], [*found, *warnings_of(results.values())])
+    warnings = [*found, *warnings_of(results.values()), *later]
+    page = comparison_page(metrics, next(iter(results.values()))["chance"], warnings)
     page.sections.extend(checked)
     return workspace.publish(Outcome(metrics, rows, _table(summaries), page, summary_table(metrics)))
 

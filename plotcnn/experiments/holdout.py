@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Collection, Iterable
-from dataclasses import asdict
 from typing import Any
 
+from ..checks.findings import Findings
 from ..core.errors import PlotcnnError
 from ..report.page import Section
+from ..runs.checking import require_both_classes
 from ..runs.fitting import Data, fit, joined_tests
 from ..runs.metrics import COPIES, averaging_ratio, evaluate
 from ..runs.settings import Settings
@@ -28,12 +29,12 @@ def train_and_test(data: Data, settings: Settings, curves: bool = False, thoroug
         "averaging_ratio": averaging_ratio(run, data.train),
         "channels": run.decoder.channels_,
         "history": run.decoder.history_,
-        "leak_check": asdict(data.leak_check),
     }
 
 
 def require_test(data: Data) -> Data:
     """Refuse data that leave nothing to judge by."""
+    require_both_classes(data, in_test=True)
     has_targets = (test.without_rejected().targets.any() for test in data.tests)
     if not (all(test.is_labelled for test in data.tests) and any(has_targets)):
         raise PlotcnnError(
@@ -43,9 +44,8 @@ def require_test(data: Data) -> Data:
     return data
 
 
-def checks_of(results: Collection[Result]) -> tuple[dict[str, Any], list[Section]]:
-    """Return the jobs' worst leak check and averaging check, as fields of `metrics.json` and as parts of a report."""
-    leaks = min((result["leak_check"] for result in results), key=lambda check: check["passed"])
+def checks_of(findings: Findings, results: Collection[Result]) -> tuple[dict[str, Any], list[Section]]:
+    """Return the findings and the jobs' worst averaging check, as fields of `metrics.json` and as parts of a report."""
     ratio = max((result["averaging_ratio"] for result in results if result["averaging_ratio"]), default=None)
     averaging = "Each code has one flash or picture a letter, so nothing was averaged here."
     if ratio:
@@ -53,8 +53,8 @@ def checks_of(results: Collection[Result]) -> tuple[dict[str, Any], list[Section
             f"{'Failed' if ratio > COPIES else 'Passed'}: averaging the repetitions took the standard deviation "
         )
         averaging += f"to at most {ratio:.0%} of a single flash's."
-    sections = [Section("Leak check", leaks["summary"]), Section("Averaging check", averaging)]
-    return {"leak_check": leaks, "averaging_ratio": ratio}, sections
+    sections = [Section("What was checked", table=findings.table()), Section("Averaging check", averaging)]
+    return {**findings.fields(), "averaging_ratio": ratio}, sections
 
 
 def warnings_of(results: Iterable[Result]) -> list[str]:

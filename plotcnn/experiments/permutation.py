@@ -4,26 +4,47 @@ It is a permutation test of a classifier, with the p-value of scikit-learn's `pe
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..checks.findings import LEAKS, Finding, Findings, Kind, problem, ruled_out
+from ..checks.scores import check_constant, check_people
 from ..core.errors import count, warn
 from ..core.layout import Layout
 from ..readers.recording import lit_by_flash
-from ..report.checks import permutation_figure
+from ..report.checks import people_table, permutation_figure
 from ..report.page import Page, Section
+from ..runs.checking import check_method
 from ..runs.fitting import Data
 from ..runs.settings import Settings
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .outcome import Outcome
+from .statistics import p_mean_above
 from .workspace import Workspace
 
 ALPHA = 0.05
 FEWEST_SHUFFLES = 19  # the smallest p is 1 / (shuffles + 1)
 
 _SHUFFLES_IF_QUICK = 99  # so that p can reach 0.01
+_ALARM = 0.01  # the p-value at which the shuffles are said to beat chance
+# How far the shuffles' mean must be on the way from chance to a perfect score. A shuffle that leans toward a strong
+# P300 by luck gets many letters right, and one that leans away cannot get fewer than none. So honest shuffles do
+# average above chance in letters, though not in AUC.
+_FAR_IN_AUC = 0.2
+_FAR_IN_LETTERS = 0.15
+_FAR_IN_LETTERS_IF_OUTRANKED = 0.4
+_HEADLINES = {
+    **dict.fromkeys(LEAKS, "FAILED: there is a leak, so the accuracy means nothing."),
+    Kind.CLASSES_IN_RUNS: "NO VERDICT: these labels cannot be shuffled fairly.",
+    Kind.SHUFFLES_BEAT_CHANCE: "FAILED: wrong labels work too, so something leaks the answers.",
+    Kind.CONSTANT_NET: "FAILED: the method has learned nothing.",
+    Kind.TOO_FEW_SHUFFLES: "NO VERDICT: too few shuffles.",
+    Kind.LUCK: "FAILED: this accuracy could be luck.",
+    Kind.PERSON_WITHOUT_RESPONSE: "FAILED: only some of these people show a response.",
+}
 
 
 def usual_shuffles(settings: Settings) -> int:
@@ -61,6 +82,40 @@ def _rank(score: float, result: Result) -> tuple[float, float]:
     return score, result["auc"] if score == 1 else 0
 
 
+def _p_value(real: Any, shuffled: Sequence[Any]) -> float:
+    """Return the share of all the models, the real one included, that rank at least as high as the real one."""
+    return (1 + sum(other >= real for other in shuffled)) / (1 + len(shuffled))
+
+
+def _check_shuffles(p_value: float, others: Sequence[Result]) -> Finding:
+    """Judge the shuffles against chance, and then the real labels against the shuffles."""
+    if len(others) < FEWEST_SHUFFLES:
+        sentence = f"There are too few shuffles for p <= {ALPHA}; use at least {FEWEST_SHUFFLES}."
+        return problem(Kind.TOO_FEW_SHUFFLES, sentence)
+    measures = [("an AUC", [other["auc"] for other in others], 0.5, _FAR_IN_AUC)]
+    if others[0]["letter_accuracy"]:
+        far = _FAR_IN_LETTERS_IF_OUTRANKED if p_value <= ALPHA else _FAR_IN_LETTERS
+        measures.insert(0, ("a letter accuracy", list(map(final_accuracy, others)), others[0]["chance"], far))
+    for name, scores, chance, far in measures:
+        if np.mean(scores) > chance + far * (1 - chance) and p_mean_above(scores, chance) < _ALARM:
+            sentence = f"Shuffled labels average {name} of {np.mean(scores):.0%}, where chance is {chance:.1%}."
+            return problem(Kind.SHUFFLES_BEAT_CHANCE, f"{sentence} That is a leak.")
+    if p_value > ALPHA:
+        return problem(Kind.LUCK, f"The real labels do not clearly beat shuffled ones (p = {p_value:.2g}).")
+    return ruled_out(Kind.LUCK, "luck, and a leak that shuffled labels would share")
+
+
+def _each_person(real: Result, others: Sequence[Result]) -> list[dict[str, Any]] | None:
+    """Return each person's record with the p-value of their own AUC among the shuffles'; None for one person."""
+    if not real["people"]:
+        return None
+    records = []
+    for own, *shuffled in zip(*(result["people"] for result in (real, *others)), strict=True):
+        p_value = None if own["auc"] is None else _p_value(own["auc"], [other["auc"] for other in shuffled])
+        records.append(own | {"p_value": p_value})
+    return records
+
+
 def permutation(
     data: Data, settings: Settings, shuffles: int, workspace: Workspace, notes: Sequence[str] = ()
 ) -> Outcome:
@@ -74,10 +129,13 @@ def permutation(
     spells = data.train.setup.layout.spells
     measure, curve = ("letter accuracy", "letter_accuracy") if spells else ("AUC", "accuracy_by_averaged")
     score, *permuted = (final_accuracy(result) if spells else result["auc"] for result in results)
-    rivals = sum(_rank(*other) >= _rank(score, real) for other in zip(permuted, others, strict=True))
-    checks, checked = checks_of([real])
-    p_value, leaks = (1 + rivals) / (1 + shuffles), checks["leak_check"]
-    passed = p_value <= ALPHA and leaks["passed"]
+    p_value = _p_value(_rank(score, real), list(map(_rank, permuted, others)))
+    rivals, people = round(p_value * (1 + shuffles)) - 1, _each_person(real, others)
+    each = [*data.findings, *check_method(data, settings), *check_constant(real, settings.name)]
+    if not Findings(each).has(Kind.CLASSES_IN_RUNS):
+        each.append(_check_shuffles(p_value, others))
+    findings = Findings([*each, *check_people(real)])
+    checks, checked = checks_of(findings, [real])
 
     tested = f" of {count(real['test_letters'], 'test letter')}" if spells else ""
     found = (
@@ -86,16 +144,10 @@ def permutation(
     )
     if score == 1 and (outranked := permuted.count(1) - rivals):
         found += f" {count(outranked, 'shuffle')} got every letter right too, but ranked lower by single-flash AUC."
-    if not leaks["passed"]:
-        verdict = f"FAILED: there is a leak, so the accuracy means nothing. {leaks['summary']}"
-    elif shuffles < FEWEST_SHUFFLES:
-        verdict = f"NO VERDICT: too few shuffles for p <= {ALPHA}; use at least {FEWEST_SHUFFLES}. {found}"
-    elif passed:
-        verdict = f"PASSED: the accuracy is real. {found}"
-    elif np.median(permuted) > (1 + real["chance"]) / 2:
-        verdict = f"FAILED: wrong labels work too, so something leaks the answers. {found}"
-    else:
-        verdict = f"FAILED: this accuracy could be luck. {found}"
+    headline = (
+        "PASSED: the real labels beat shuffled ones." if findings.passed else _HEADLINES[findings.problems[0].kind]
+    )
+    verdict = f"{headline} {findings.summary()} {found}"
 
     metrics = {
         "arch": settings.arch,
@@ -103,10 +155,11 @@ def permutation(
         "permuted": permuted,
         "chance": real["chance"],
         "p_value": p_value,
-        "passed": passed,
+        "passed": findings.passed,
         "measure": measure,
         "auc": real["auc"],
         "permuted_auc": [other["auc"] for other in others],
+        "people": people,
         **checks,
     }
     rows = pd.DataFrame(
@@ -126,10 +179,11 @@ def permutation(
     )
     sections = [
         Section("Real against shuffled labels", _METHOD, figure, list(zip(*table, strict=True))),
+        *([Section("Each person", _PEOPLE, table=people_table(people))] if people else []),
         *checked,
     ]
     title = f"Random-label check of {settings.name} on {data.train.file_names}"
-    page = Page(title, verdict, sections, passed, [*notes, *warnings_of([real])])
+    page = Page(title, verdict, sections, findings.passed, [*notes, *warnings_of([real])])
     return workspace.publish(Outcome(metrics, rows, summary, page, table))
 
 
@@ -138,4 +192,7 @@ _METHOD = (
     "A shuffled model can lean toward the P300 by luck and beat chance, so the real one is judged against the "
     "shuffles: p is the share of all models, the real one included, that did at least as well. Those that get every "
     "letter right are ranked by their single-flash AUC."
+)
+_PEOPLE = (
+    "One model learned from them all. Each person's p ranks their AUC among the shuffled models' on the same person."
 )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..checks.findings import Findings
 from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..models.registry import AS_DRAWN
@@ -16,7 +17,8 @@ from ..readers.recording import ReadOptions
 from ..report.checks import people_figure, shuffled_figure
 from ..report.figures import learning_figure
 from ..report.page import Page, Section
-from ..runs.fitting import Data, checked_split, prepare
+from ..runs.checking import checked_split
+from ..runs.fitting import Data, prepare
 from ..runs.settings import Settings
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
@@ -56,6 +58,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     }
     last = dict(trainings.keys())  # each method's last recipe
     jobs: dict[tuple[int, str, str], Job] = {}
+    findings = []
     with collect_warnings() as found:
         als = _als_people(folder)
         letters = _TRAIN_LETTERS if als else None
@@ -75,7 +78,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
                     for note in notes:
                         if UNKNOWN_LENGTH not in note:
                             warn(note)
-                    checked_split(prepared[steps])
+                    findings += checked_split(prepared[steps])
                 jobs[person, *key] = Job(train_and_test, (prepared[steps], settings))
     extra = _figure_jobs(jobs)
     finished = iter(workspace.run([*jobs.values(), *extra.values()]))
@@ -108,7 +111,7 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
         shares = pd.Series([best["letter_accuracy"] for best in biased])
         tables[BIASED_ARCH].append(_row(f"our {recipes[0]} recipe, channel chosen on TEST letters", shares))
     table = [header, *([f"{arch}, {row[0]}", *row[1:]] for arch, own in tables.items() for row in own[1:])]
-    checks, checked = checks_of(results.values())
+    checks, checked = checks_of(Findings(findings), results.values())
     sections = [
         Section("Table I", _TABLE, table=table),
         *_figures(results, for_figures),

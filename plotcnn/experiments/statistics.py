@@ -17,6 +17,12 @@ def p_above_chance(accuracy: float, letters: int, chance: float) -> float:
     return float(stats.binomtest(round(accuracy * letters), letters, chance, alternative="greater").pvalue)
 
 
+def p_mean_above(values: Sequence[float], level: float) -> float:
+    """Return Student's one-sided p-value for the mean of these values being above a level."""
+    error = max(np.std(values, ddof=1) / np.sqrt(len(values)), np.finfo(float).eps)
+    return float(stats.t.sf((np.mean(values) - level) / error, len(values) - 1))
+
+
 def p_greater(accuracy: float, other: float, letters: int) -> float:
     """Return Fisher's one-sided p-value for one accuracy being above another, each over this many letters."""
     table = [[round(value * letters), letters - round(value * letters)] for value in (accuracy, other)]

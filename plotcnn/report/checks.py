@@ -1,6 +1,6 @@
-"""The figures of the two `validate` experiments, and of `reproduce`."""
+"""The figures and tables of the `validate` experiments, and of `reproduce`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -84,3 +84,16 @@ def people_figure(methods: dict[str, dict[int, dict[str, float]]], chance: float
         accuracy_axes(axes, chance)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5, fontsize=9)
     return figure
+
+
+def people_table(people: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """Return a row for each person of a pooled test, under a header row. It has the columns that any of them fills."""
+    columns = {"auc": ("AUC", ".3f"), "letter_accuracy": ("Letters right", ".0%"), "p_value": ("p", ".2g")}
+    filled = {name: how for name, how in columns.items() if any(person.get(name) is not None for person in people)}
+    rows = [["Person", *(heading for heading, _ in filled.values())]]
+    for person in people:
+        cells = (
+            "unknown" if person[name] is None else format(person[name], form) for name, (_, form) in filled.items()
+        )
+        rows.append([person["person"], *cells])
+    return rows

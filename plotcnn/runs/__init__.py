@@ -1,1 +1,1 @@
-"""The steps from flashes to a tested, stored run: the split, the leak check, fitting, metrics and attribution."""
+"""The steps from flashes to a tested, stored run: the split, fitting, metrics and attribution."""

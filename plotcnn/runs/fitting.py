@@ -6,10 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..checks.copies import LeakCheck, check_leaks, sketch
+from ..checks.class_order import check_class_order
+from ..checks.copies import fingerprints_of, sketch
+from ..checks.findings import Finding
+from ..checks.split import check_split
+from ..checks.style import check_style
 from ..core.errors import PlotcnnError, about, warn
 from ..plots.plot_set import PlotSet
-from ..plots.sets import as_list
+from ..plots.sets import StoredSet, as_list, as_sources
 from ..preprocessing.averaging import limit_repetitions, total
 from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.flashes import Flashes
@@ -26,15 +30,19 @@ from .matching import in_unit_of
 from .reading import read_alike
 from .run import Run
 from .settings import Settings
-from .splitting import TrainLetters, split
+from .splitting import TrainLetters, in_recorded_order, split
 
 
 @dataclass(frozen=True)
 class Data:
-    """Training flashes, and test flashes file by file (none if nothing is held out)."""
+    """Training flashes, and test flashes file by file (none if nothing is held out).
+
+    `of_files` is what the checks found in the whole files, before they were split.
+    """
 
     train: ExampleSet
     tests: list[ExampleSet]
+    of_files: Sequence[Finding] = ()
 
     @cached_property
     def sketches(self) -> np.ndarray:
@@ -42,9 +50,9 @@ class Data:
         return sketch(self.train.without_rejected().outlines)
 
     @cached_property
-    def leak_check(self) -> LeakCheck:
-        """The leak check of this split. It is made once, however many methods are trained on these data."""
-        return check_leaks(self.train, self.tests, self.sketches)
+    def findings(self) -> list[Finding]:
+        """What the checks find in the files and in their split. They are made once, however many methods train."""
+        return [*self.of_files, *check_split(self.train, self.tests, self.sketches)]
 
     def first(self, repetitions: int | None) -> "Data":
         """Return the data with only each letter's first repetitions, if a number is given."""
@@ -59,7 +67,7 @@ class Data:
             flashes.subset(np.isin(np.arange(len(flashes)), flashes.repetition_sets()[..., :repetitions]))
             for flashes in (self.train, *self.tests)
         )
-        return Data(train, tests)
+        return Data(train, tests, self.of_files)
 
 
 def prepare(
@@ -73,8 +81,8 @@ def prepare(
     band: tuple[float, float] | None = None,
 ) -> Data:
     """Read the files and split their letters. `person` and `band` are as for `read_alike`."""
-    files = as_list(files)
-    each = read_alike(files, options, wanted, tests=as_list(tests), person=person, band=band)
+    files, tests = as_list(files), as_list(tests)
+    each = list(map(in_recorded_order, read_alike(files, options, wanted, tests=tests, person=person, band=band)))
     training, testing = split(number_files(each[: len(files)]), each[len(files) :], train_letters)
     for flashes in training:
         if not flashes.is_labelled:
@@ -86,17 +94,14 @@ def prepare(
     if all(isinstance(examples, Flashes) for examples in training):
         parts = match_gains(training, parts)
         parts = align_files(parts[: len(training)], parts)
-    return Data(join(parts[: len(training)]), parts[len(training) :])
+    of_files = [
+        finding for pair in zip(as_sources([*files, *tests]), each, strict=True) for finding in _check_file(*pair)
+    ]
+    return Data(join(parts[: len(training)]), parts[len(training) :], of_files)
 
 
-def checked_split(data: Data) -> LeakCheck:
-    """Refuse test letters that are in training, and warn of a channel that gives the label away."""
-    leaks = data.leak_check
-    if leaks.shared_letters:
-        raise PlotcnnError(f"{leaks.summary} Test on other letters than those that train.")
-    if not leaks.passed:
-        warn(leaks.summary)
-    return leaks
+def _check_file(source: Source, whole: ExampleSet) -> list[Finding]:
+    return [*check_class_order(whole), *(check_style(source, whole) if isinstance(source, StoredSet) else [])]
 
 
 def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool = True) -> Run:
@@ -118,13 +123,21 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             start=settings.start.decoder if settings.start else None,
             calibrate=calibrate,
         )
-    run = Run(settings.arch, classifier, setup, seed=settings.seed, trained_on=data.sketches)
-    if settings.start and settings.start.trained_on is not None:
-        run.trained_on = np.r_[settings.start.trained_on, run.trained_on]
+    run = Run(settings.arch, classifier, setup, seed=settings.seed)
+    run.trained_on, run.fingerprints = data.sketches, fingerprints_of(train)
+    if settings.start:
+        _remember_ancestor(run, settings.start)
     _warn_of_lapses(data.train, run.decoder.lapsed_trials_)
     if run.decoder.held_out_scores_ is not None and setup.layout.spells:
         _calibrate_letters(run, data.train, run.decoder.held_out_scores_)
     return run
+
+
+def _remember_ancestor(run: Run, ancestor: Run) -> None:
+    """Add all that the run which training started from had learned to what this run has."""
+    if ancestor.trained_on is not None:
+        run.trained_on = np.r_[ancestor.trained_on, run.trained_on]
+    run.fingerprints = np.union1d(ancestor.fingerprints, run.fingerprints)
 
 
 def _calibrate_letters(run: Run, train: ExampleSet, held_out_scores: np.ndarray) -> None:

@@ -5,8 +5,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.metrics import roc_auc_score
 
+from ..checks.response import auc_error
 from ..core.errors import warn
 from ..core.layout import ODDBALL
 from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first_repetitions
@@ -34,7 +36,9 @@ _SPELLING = (
     "stopping",
     "seconds_per_letter",
 )
-_UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged", "idle", "spelling_warnings")
+_FOR_CHECKS = ("auc_error", "constant_scores", "people")
+_SAME_SCORE = 1e-6  # of the largest score: the rounding of single precision
+_UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged", "idle", "spelling_warnings", *_FOR_CHECKS)
 
 
 def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> dict[str, Any]:
@@ -48,7 +52,10 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
     setup, scores, table = test.setup, flash_scores(run, test), test.table
     counted = ((table.get("target", -1) >= 0) & ~table["rejected"]).to_numpy()
     if counted.any() and table["target"][counted].nunique() == 2:
-        metrics |= _detection_metrics(table["target"][counted].to_numpy() == 1, scores[counted])
+        metrics |= _detection_metrics(test.targets[counted] == 1, scores[counted])
+        metrics["auc_error"] = auc_error(test.targets[counted])
+        metrics["constant_scores"] = bool(np.ptp(scores[counted]) <= _SAME_SCORE * np.abs(scores[counted]).max())
+        metrics["people"] = _each_person(table[counted], scores[counted])
     if not setup.layout.spells:
         known_classes = metrics["auc"] is not None and test.is_labelled
         return metrics | {
@@ -73,6 +80,10 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
     if known.any():
         right = chosen[:, np.flatnonzero(known), expected[known]]
         accuracy = {str(n): float(row.mean()) for n, row in zip(repetitions, right, strict=True)}
+        whose = table.groupby("trial", sort=False)["person"].first().to_numpy()[known] if metrics["people"] else None
+        for record in metrics["people"] or ():
+            own = right[-1, whose == record["person"]]
+            record["letter_accuracy"] = float(own.mean()) if len(own) else None
         for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
             runs = disjoint_runs(sets[known], n)
             right_in_runs = choices(odds_of(runs), runs)[:, np.arange(known.sum()), expected[known]]
@@ -89,6 +100,20 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
             expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
         )
     return metrics
+
+
+def _each_person(table: pd.DataFrame, scores: np.ndarray) -> list[dict[str, Any]] | None:
+    """Return a record of each person's AUC on these labelled flashes; None if they are all one person's."""
+    if "person" not in table or table["person"].nunique() < 2:
+        return None
+    records = []
+    for person, rows in table.groupby("person", sort=False).indices.items():
+        labels = table["target"].to_numpy()[rows]
+        record = {"person": person, "auc": None, "auc_error": None, "letter_accuracy": None}
+        if np.ptp(labels):
+            record |= {"auc": float(roc_auc_score(labels, scores[rows])), "auc_error": auc_error(labels)}
+        records.append(record)
+    return records
 
 
 def idle_letters(test: ExampleSet) -> np.ndarray:

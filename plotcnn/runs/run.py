@@ -21,10 +21,11 @@ from ..models.inputs import EpochsInfo
 from ..models.protocols import Exportable
 from ..models.state import check_nothing_is_lost, restore_state
 from ..preprocessing import scaling
+from ..preprocessing.fingerprints import UNKNOWN
 from ..preprocessing.setup import Setup
 from ..spelling.target_interval import TargetInterval
 
-FORMAT_VERSION = 3  # it only adds to version 2, so an older run needs no migration for it
+FORMAT_VERSION = 4  # versions 3 and 4 only add to version 2, so an older run needs no migration for them
 RUN_FILE = "run.json"
 _WEIGHTS_FILE = "weights.npz"
 _LASTING = ("format_version", "arch", "net", "parameters")
@@ -54,6 +55,9 @@ class Run:
         Whether its calibration showed no P300.
     trained_on : array (flashes, 10) or None
         A sketch of each flash that it has learned from, by which a copy is known. Older runs have none.
+    fingerprints : array
+        A checksum of each of those flashes as it was recorded, by which another average or drawing of it is known.
+        A 0 among them stands for flashes that have none.
 
     Examples
     --------
@@ -73,6 +77,7 @@ class Run:
     recovery: TargetInterval = field(default_factory=TargetInterval)
     no_p300: bool = False
     trained_on: np.ndarray | None = field(default=None, compare=False, repr=False)
+    fingerprints: np.ndarray | tuple[int] = field(default=(UNKNOWN,), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         """Tell the estimator what its flashes were, so that it can check Epochs that it is given by itself."""
@@ -114,8 +119,9 @@ class Run:
         trained_on = self.trained_on
         if learned is not None and trained_on is not None:
             trained_on = np.r_[trained_on, sketch(learned)]
+        fingerprints = self.fingerprints if learned is None else np.union1d(self.fingerprints, [UNKNOWN])
         metrics = {name: value if name in _LASTING else None for name, value in self.metrics.items()}
-        return replace(self, decoder=decoder, metrics=metrics, trained_on=trained_on)
+        return replace(self, decoder=decoder, metrics=metrics, trained_on=trained_on, fingerprints=fingerprints)
 
 
 def write_run(run: Run, folder: Path) -> None:
@@ -128,6 +134,7 @@ def write_run(run: Run, folder: Path) -> None:
     )
     if run.trained_on is not None:
         arrays["trained_on"] = run.trained_on.astype(np.float32)
+    arrays["fingerprints"] = np.asarray(run.fingerprints, dtype=np.int64)
     np.savez(folder / _WEIGHTS_FILE, **arrays)
     write_json(folder / "metrics.json", run.metrics)
     content = {
@@ -254,6 +261,7 @@ def _read_run(folder: Path) -> Run:
     classifier.scale_ = scaling.Scale(arrays.pop("scale.centre"), arrays.pop("scale.spread"), content["level_segments"])
     classifier.covariance_ = arrays.pop("scale.covariance", None)
     trained_on = arrays.pop("trained_on", None)
+    fingerprints = arrays.pop("fingerprints", Run.fingerprints)
     classifier.weights_, classifier.history_ = arrays, content["history"]
     restore_state(classifier, content["model"])
     metrics = folder / "metrics.json"
@@ -272,4 +280,5 @@ def _read_run(folder: Path) -> Run:
         recovery,
         no_p300,
         trained_on,
+        fingerprints,
     )

@@ -55,7 +55,7 @@ def choices(odds: np.ndarray, sets: np.ndarray) -> np.ndarray:
     """
     best = odds >= odds.max(axis=-1, keepdims=True) - _ROUNDING * np.abs(odds).max(axis=-1, keepdims=True)
     has_flashes = (sets >= 0).any(axis=(-1, -2))
-    return has_flashes[..., None] * best / best.sum(axis=-1, keepdims=True).clip(min=1)
+    return np.expand_dims(has_flashes, -1) * best / best.sum(axis=-1, keepdims=True).clip(min=1)
 
 
 def winners(chances: np.ndarray) -> np.ndarray:

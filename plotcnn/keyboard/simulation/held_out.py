@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ...checks.copies import find_copies
+from ...checks.copies import find_learned
 from ...core.errors import PlotcnnError, count, warn
 from ...preprocessing.flashes import Flashes
 from ...preprocessing.scaling import measure
-from ...preprocessing.shifting import DELAYS, undo_delay
 from ...runs.run import Run
 
 _SAME_SPREAD = 1e-4  # how closely two measures of the same flashes agree, whatever the file's format
@@ -35,13 +34,7 @@ def held_out_letters(run: Run, flashes: Flashes, *, held_out: bool) -> Flashes:
 def _training_mask(run: Run, flashes: Flashes) -> np.ndarray:
     if run.trained_on is None:
         return _training_mask_of_older_run(run, flashes)
-    X = flashes.X
-    preprocessing = flashes.setup.preprocessing
-    # Training on several files may have moved this one in time, to line it up with the first.
-    found = [
-        find_copies(run.trained_on, undo_delay(X, delay, preprocessing), flashes.table["rejected"]) for delay in DELAYS
-    ]
-    return np.any(found, axis=0)
+    return find_learned(run.trained_on, flashes)
 
 
 def _training_mask_of_older_run(run: Run, flashes: Flashes) -> np.ndarray:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import plotcnn
-from plotcnn.checks.copies import check_leaks
+from plotcnn.checks.findings import Findings
+from plotcnn.runs.fitting import Data
 from tests.support.helpers import read_flashes, refused, speller, write_als
 
 
@@ -13,15 +14,18 @@ def test_the_same_recording_is_caught_under_any_name_or_format(tmp_path, recordi
 
 
 def test_a_segment_that_only_overlaps_a_test_letter_is_caught():
-    flashes = read_flashes(speller(letter_pause=0))
+    flashes = read_flashes(speller(letter_pause=0)).with_columns(person="")
     late = (flashes.table["trial"] >= 4).to_numpy()
-    assert check_leaks(flashes.subset(~late), [flashes.subset(late)]).shared_letters == 1
+    found = Findings(Data(flashes.subset(~late), [flashes.subset(late)]).findings)
+    assert found.fields()["leak_check"]["shared_letters"] == 1
 
 
 @pytest.mark.parametrize("boost", [0, 4, 300])
 def test_other_letters_pass(boost):
-    train, test = (read_flashes(speller(boost=boost, text=text)) for text in ("GATTO5", "MENTE5"))
-    assert check_leaks(train, [test]).passed
+    train, test = (
+        read_flashes(speller(boost=boost, text=text)).with_columns(person="") for text in ("GATTO5", "MENTE5")
+    )
+    assert Findings(Data(train, [test]).findings).passed
 
 
 def test_a_label_written_into_a_channel_is_named():

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -77,9 +79,24 @@ def test_a_planted_leak_fails_the_permutation_check(tmp_path, planted_leak):
     assert metrics(tmp_path / "check")["p_value"] == 1
 
 
+def test_shuffles_that_get_half_of_the_letters_are_a_leak_and_no_luck(tmp_path, monkeypatch):
+    calls = itertools.count()
+
+    def leaks_now_and_then(data, settings, **how):
+        return fit(data if next(calls) % 2 else Data(data.tests[0], []), settings, **how)
+
+    monkeypatch.setattr(holdout, "fit", leaks_now_and_then)
+    permute(tmp_path, "--shuffles", 19)
+    found = metrics(tmp_path / "check")
+    assert 0.4 < np.mean(found["permuted"]) < 0.6
+    assert [problem["kind"] for problem in found["problems"]] == ["shuffles_beat_chance"]
+
+
 def test_a_method_that_gives_one_score_to_all_gets_the_letters_by_chance():
     check = plotcnn.validate_permutation(speller(text="AAAAAA"), DummyClassifier(), shuffles=19)
     assert check.metrics["real"] == pytest.approx(1 / 36)
+    assert check.metrics["problems"][0]["kind"] == "constant_net"
+    assert check.verdict.startswith("FAILED")
 
 
 def test_too_few_shuffles_never_pass(tmp_path):
