@@ -1,6 +1,7 @@
 """Recordings that the tests write, and a way to call the command line."""
 
 import json
+import re
 import subprocess
 import sys
 import time
@@ -41,9 +42,9 @@ def succeed(*arguments):
 
 
 def refused(*arguments):
-    """The error message, after checking that it is short and that the command failed."""
+    """The error message, after checking that it is short and that the command failed. Progress does not count."""
     result = invoke(*arguments)
-    lines = [line for line in result.stderr.splitlines() if not line.startswith("Warning")]
+    lines = [line for line in result.stderr.splitlines() if not re.match(r"Warning|[\w ]+: \d+%", line)]
     assert result.exit_code != 0, result.output
     assert 1 <= len(lines) <= 2, result.stderr
     return "\n".join(lines)
