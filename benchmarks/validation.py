@@ -42,13 +42,18 @@ def eeg(rng: Rng, fewest: int = 200, most: int = 2000) -> np.ndarray:
     """Non-targets that follow each other in one recording."""
     long_enough = [X for X in recordings() if len(X) >= fewest]
     X = long_enough[rng.integers(len(long_enough))]
-    size = int(np.exp(rng.uniform(np.log(fewest), np.log(min(most, len(X))))))
+    size = round(np.exp(rng.uniform(np.log(fewest), np.log(min(most, len(X))))))
     return X[rng.integers(len(X) - size + 1) :][:size]
 
 
 def check(source: Any, method: Any = "lda", **arguments: Any) -> Metrics:
     """The fields of the random-label check."""
     return plotcnn.validate_permutation(source, method, shuffles=19, **arguments).metrics
+
+
+def check_data(source: Any, **arguments: Any) -> Metrics:
+    """The same with one shuffle, for a trap that is found in the data before any training."""
+    return plotcnn.validate_permutation(source, "lda", shuffles=1, **arguments).metrics
 
 
 def speller(rng: Rng, boost: float) -> Any:
@@ -82,7 +87,7 @@ def sound(rng: Rng, folder: Path, *, responds: bool) -> Metrics:
 def oversampled(rng: Rng, folder: Path, make: Any) -> Metrics:
     """The targets of data with no response were oversampled before the split."""
     X = eeg(rng)
-    return check(
+    return check_data(
         traps.oddball(*traps.oversampled(rng, X, traps.random_labels(rng, len(X), rng.uniform(0.1, 0.3)), make))
     )
 
@@ -90,23 +95,23 @@ def oversampled(rng: Rng, folder: Path, make: Any) -> Metrics:
 def in_runs(rng: Rng, folder: Path) -> Metrics:
     """The classes were recorded in eight to forty runs, on drifting EEG."""
     X = eeg(rng)
-    return check(traps.oddball(*traps.in_runs(rng, X, len(X) // rng.integers(8, 41))))
+    return check_data(traps.oddball(*traps.in_runs(rng, X, len(X) // rng.integers(8, 41))))
 
 
 def styled(rng: Rng, folder: Path) -> Metrics:
     """Targets are drawn otherwise, in one of six ways."""
     style = list(traps.STYLES.values())[rng.integers(len(traps.STYLES))]
-    return plotcnn.train(plots(rng, folder, 0, style), recipe="as-drawn", epochs=1).metrics
+    return check_data(plots(rng, folder, 0, style))
 
 
 def drawn_twice(rng: Rng, folder: Path) -> Metrics:
     """A set is tested on another of the same flashes with fewer repetitions, or on its own recording."""
     recording = speller(rng, 0)
-    plotcnn.render(recording, folder / "all")
+    plotcnn.render(recording.pick(["Pz", "Flash stim", "Target stim"]), folder / "all")
     if rng.random() < 0.5:
-        return check(folder / "all", test=recording)
+        return check_data(folder / "all", test=recording)
     plotcnn.render(recording, folder / "fewer", repetitions=int(rng.integers(2, 10)))
-    return check(folder / "all", test=folder / "fewer")
+    return check_data(folder / "all", test=folder / "fewer")
 
 
 def from_ancestor(rng: Rng, folder: Path) -> Metrics:
@@ -122,7 +127,7 @@ def marked(rng: Rng, folder: Path) -> Metrics:
     X = eeg(rng).copy()
     y = traps.random_labels(rng, len(X))
     X[y == 1, 0, :3] += 10 * np.median(X[:, 0].std(axis=-1))
-    return check(traps.oddball(X, y))
+    return check_data(traps.oddball(X, y))
 
 
 def one_responds(rng: Rng, folder: Path) -> Metrics:
@@ -140,18 +145,15 @@ def constant(rng: Rng, folder: Path) -> Metrics:
     return check(traps.oddball(X, traps.random_labels(rng, len(X))), DummyClassifier())
 
 
-# Each case, how many data sets it gets, and the kind of problem that it should be given.
-CASES: dict[str, tuple[Callable[[Rng, Path], Metrics], int, str | None]] = {
-    "honest": (partial(sound, responds=True), HONEST_SETS, None),
-    "no_response": (partial(sound, responds=False), HONEST_SETS, "luck"),
-    **{make.__name__: (partial(oversampled, make=make), TRAPS, "oversampling") for make in traps.OVERSAMPLERS},
-    "in_runs": (in_runs, TRAPS, "classes_in_runs"),
-    "styled": (styled, TRAPS, "picture_style"),
-    "drawn_twice": (drawn_twice, TRAPS, "shared_letters"),
-    "from_ancestor": (from_ancestor, TRAPS, "ancestor"),
-    "marked": (marked, TRAPS, "marked_channel"),
-    "one_responds": (one_responds, TRAPS, "person_without_response"),
-    "constant": (constant, TRAPS, "constant_net"),
+# Each case, and how many data sets it gets.
+CASES: dict[str, tuple[Callable[[Rng, Path], Metrics], int]] = {
+    "honest": (partial(sound, responds=True), HONEST_SETS),
+    "no_response": (partial(sound, responds=False), HONEST_SETS),
+    **{make.__name__: (partial(oversampled, make=make), TRAPS) for make in traps.OVERSAMPLERS},
+    **{
+        case.__name__: (case, TRAPS)
+        for case in (in_runs, styled, drawn_twice, from_ancestor, marked, one_responds, constant)
+    },
 }
 
 
@@ -159,16 +161,16 @@ def main() -> None:
     """Print each case's rates."""
     warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)
     for name in sys.argv[1:] or CASES:
-        case, sets, expected = CASES[name]
+        case, sets = CASES[name]
         named: Counter[str] = Counter()
-        passed = 0
+        clean = 0
         for seed in range(sets):
             with tempfile.TemporaryDirectory() as folder:
                 problems = case(np.random.default_rng([seed, *name.encode()]), Path(folder))["problems"]
-            named.update({problem["kind"] for problem in problems})
-            passed += not problems
-        caught = f", {named[expected]} named as {expected}" if expected else ""
-        print(f"{name}: of {sets}, {passed} passed{caught}. All problems: {dict(named)}", flush=True)
+            kinds = {problem["kind"] for problem in problems} - {"too_few_shuffles"}
+            named.update(kinds)
+            clean += not kinds
+        print(f"{name}: of {sets}, {clean} had no problem. The problems named: {dict(named)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -134,8 +134,13 @@ def _detection_metrics(targets: np.ndarray, scores: np.ndarray) -> dict[str, flo
     called = scores > 0
     recall, false_alarms, hits = called[targets].mean(), called[~targets].mean(), (called & targets).sum()
     precision, f1 = hits / max(1, called.sum()), 2 * hits / (called.sum() + targets.sum())
-    values = (roc_auc_score(targets, scores), (recall + 1 - false_alarms) / 2, recall, false_alarms, precision, f1)
+    values = (roc_auc_score(targets, scores), _balanced_accuracy(targets, scores), recall, false_alarms, precision, f1)
     return dict(zip(_DETECTION, map(float, values), strict=True))
+
+
+def _balanced_accuracy(targets: np.ndarray, scores: np.ndarray) -> float:
+    called = scores > 0
+    return float((called[targets].mean() + 1 - called[~targets].mean()) / 2)
 
 
 def _accuracy_by_number_averaged(run: Run, test: ExampleSet, scores: np.ndarray) -> dict[str, float]:
@@ -146,7 +151,7 @@ def _accuracy_by_number_averaged(run: Run, test: ExampleSet, scores: np.ndarray)
         sets = test.repetition_sets(n)[0]
         sets = sets[sets[:, -1] >= 0]
         summed = run.decoder.score_codes(test.X, sets, ODDBALL, scores)
-        accuracy[str(n)] = _detection_metrics(labels[sets[:, 0]] == 1, summed)["balanced_accuracy"]
+        accuracy[str(n)] = _balanced_accuracy(labels[sets[:, 0]] == 1, summed)
     return accuracy
 
 
