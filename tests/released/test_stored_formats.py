@@ -13,7 +13,7 @@ import pytest
 
 import plotcnn
 from tests.released.vgg_runs import NETS, write_vgg_run, write_whitened_run
-from tests.support.helpers import metrics, succeed
+from tests.support.helpers import may_warn, metrics, speller, succeed
 
 STORED = Path(__file__).parents[1] / "stored" / "version-1"
 RECORDING = STORED / "drugged_raw.fif.gz"
@@ -21,10 +21,10 @@ UNGUARDED = {"always_answer": True, "delay": 0}  # the release weighed neither i
 EXPECTED = json.loads((STORED / "expected.json").read_text())
 STORED_2 = STORED.with_name("version-2")
 EXPECTED_2 = json.loads((STORED_2 / "expected.json").read_text())
+STORED_3 = STORED.with_name("version-3")
+EXPECTED_3 = json.loads((STORED_3 / "expected.json").read_text())
 KEYBOARD = STORED.with_name("keyboard-1")
 EXPECTED_KEYBOARD = json.loads((KEYBOARD / "expected.json").read_text())
-
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 
 
 def assert_as_released(spelling, expected):
@@ -50,14 +50,24 @@ def test_a_stored_run_gives_its_old_letters_and_scores(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", EXPECTED_2["runs"])
+@may_warn("far from sure")
 def test_a_run_of_version_2_gives_its_old_letters_and_scores(tmp_path, name):
     folder = write_whitened_run(STORED_2 / name, tmp_path / name) if "16" in name else STORED_2 / name
     assert_opens_whole(folder, EXPECTED_2["runs"][name])
 
 
 @pytest.mark.parametrize("name", EXPECTED_2["guarded"])
+@may_warn("other keys get a response")
 def test_a_run_of_version_2_spells_its_old_text_by_default(name):
     assert plotcnn.spell(STORED_2 / name, RECORDING).text == EXPECTED_2["guarded"][name]
+
+
+def test_a_run_of_version_3_opens_whole_and_still_knows_what_it_learned():
+    assert_opens_whole(STORED_3 / "plotnet", EXPECTED_3["runs"]["plotnet"])
+    other = speller(seed=5)
+    with pytest.warns(plotcnn.PlotcnnWarning, match="has learned"):
+        assert not plotcnn.train(other, test=RECORDING, start=STORED_3 / "plotnet").metrics["leak_check"]["passed"]
+    assert "no full account" in plotcnn.train(other, start=STORED_3 / "plotnet").metrics["not_checked"][0]
 
 
 def test_a_plotnet_of_version_2_still_adapts():
@@ -65,6 +75,7 @@ def test_a_plotnet_of_version_2_still_adapts():
     assert_as_released(spelling, EXPECTED_2["adapted"]["plotnet"])
 
 
+@may_warn("pictures of averages are being used")
 def test_a_whitened_set_is_read_and_drawn_as_it_was():
     pictures, expected = STORED_2 / "rendered.zip", EXPECTED_2["rendered"]
     microvolts = 1e6 * plotcnn.load_flashes(pictures).get_data()[0, 1, ::4]
