@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from drugging import DruggingError, Settings, Template, drug
-from tests.support.helpers import in_process_of_its_own, speller
+from tests.support.helpers import in_process_of_its_own, may_warn, speller
 
 SHORT = {"text": "HI", "repetitions": 2}
 
@@ -43,6 +43,7 @@ def test_boost_one_is_as_hard_as_a_real_person():
     assert 0.8 < plotcnn.train(drug(), arch="lda").metrics["auc"] < 0.9
 
 
+@may_warn("no better than chance")
 def test_the_p300s_of_a_basal_recording_miss_the_new_targets():
     design = {"flash_interval": 0.125, "repetitions": 5, "text": "ABCDEFGHIJKLMNOPQRST"}
     again = drug(Settings(boost=0, **design), basal=drug(Settings(boost=4, **design)))

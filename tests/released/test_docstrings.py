@@ -10,7 +10,6 @@ NAMES = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 @pytest.mark.parametrize(("package", "name"), [pair for pair in NAMES if not pair[1].endswith(("Error", "Warning"))])
 def test_the_example_runs(package, name):
     (example,) = doctest.DocTestFinder(recurse=False).find(getattr(import_module(package), name))

@@ -36,6 +36,5 @@ def test_every_command_flag_and_choice_is_still_there():
     assert missing(RELEASED["flags"], flags()) == {}
 
 
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 def test_every_output_field_is_still_there():
     assert missing(RELEASED["outputs"], output_fields()) == {}

@@ -29,6 +29,11 @@ needs_trigrams = pytest.mark.skipif(not find_spec("pocketsphinx"), reason="pocke
 with_tensorflow = pytest.mark.xdist_group("tensorflow")  # in the one process that imports it
 
 
+def may_warn(*phrases):
+    """A mark for the warnings that a test's input calls for, each by some of its words. Any other fails the test."""
+    return pytest.mark.filterwarnings(*(f"ignore:.*{phrase}:plotcnn.PlotcnnWarning" for phrase in phrases))
+
+
 def invoke(*arguments):
     return CliRunner().invoke(
         cli, [str(argument) for argument in arguments], prog_name="plotcnn", catch_exceptions=False

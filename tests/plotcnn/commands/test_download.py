@@ -103,7 +103,7 @@ def test_a_channel_chosen_on_test_letters_is_one_marked_row(tmp_path, monkeypatc
     found = metrics(tmp_path / "table")
     (biased,) = found["channel_chosen_on_test_letters"]
     assert biased["channel"] == "Pz"
-    assert len(list((tmp_path / "table" / "jobs").iterdir())) == 2  # Fz, which the training letters chose, and Pz
+    assert len(list((tmp_path / "table" / "jobs").iterdir())) == 4  # Fz, which training chose; Pz; two figures
     assert biased["letter_accuracy"] > found["results"][0]["letter_accuracy"]
     assert "chosen on TEST letters" in (tmp_path / "table" / "report.html").read_text()
     assert "TEST" in result.stdout

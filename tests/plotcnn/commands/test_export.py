@@ -9,9 +9,17 @@ import pytest
 
 import plotcnn
 from plotcnn.preprocessing.flashes import load
-from tests.support.helpers import few_channels, in_process_of_its_own, refused, saved, small_net, speller, succeed
+from tests.support.helpers import (
+    few_channels,
+    in_process_of_its_own,
+    may_warn,
+    refused,
+    saved,
+    small_net,
+    speller,
+    succeed,
+)
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")  # the nets are hardly trained
 ELSEWHERE = """
 import json, sys
 sys.modules["plotcnn"] = None  # so that importing it would fail
@@ -62,6 +70,7 @@ def test_exported_nets_score_as_the_run_does_in_a_process_without_plotcnn(msv16_
 @pytest.mark.parametrize(
     ("arch", "recipe"), [("bn3", "paper"), *((arch, "tuned") for arch in ("mscnn", "cnn-re", "ogmp", "rsvp-cnn"))]
 )
+@may_warn("no better than chance")
 def test_the_other_papers_nets_bring_their_scaling_and_only_keras_own_layers(arch, recipe):
     run = plotcnn.train(calibration(), arch=arch, recipe=recipe, epochs=1, train_letters=2, test=message())
     X = load(message(), plotcnn.ReadOptions(), run.setup).X[:12]
@@ -72,6 +81,7 @@ def test_the_other_papers_nets_bring_their_scaling_and_only_keras_own_layers(arc
     assert "plotcnn" not in model.to_json()
 
 
+@may_warn("no better than chance")
 def test_what_cannot_be_exported_says_why(plotnet_run):
     assert "plotnet is computed in NumPy" in refused("export", plotnet_run, "--out", "net.keras")
     assert "must end in .keras or .onnx" in refused("export", plotnet_run, "--out", "net.h5")

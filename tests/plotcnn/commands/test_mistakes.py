@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,7 @@ def test_a_run_with_spoiled_weights_is_refused(plotnet_run, recording, released,
         (["--flash-interval", 250], "in seconds, not milliseconds"),
         (["--out", "x" * 300], "shorter name"),
         (["--out", "new/" + "x" * 300], "shorter name"),
-        (["--test", "x" * 300], "too long"),
+        (["--test", "x" * 300], "too long" if sys.version_info < (3, 14) else "no such file"),  # as pathlib has it
     ],
 )
 def test_impossible_values(recording, flags, cause):

@@ -38,7 +38,7 @@ def test_a_run_folder_holds_the_model_its_figures_and_a_report(msv16_run):
     assert found["bits_per_minute"]["4"] == pytest.approx(np.log2(36) * 60 / (4 * 12 * 0.125 + 4))
     assert found["auc"] > 0.9
     assert found["averaging_ratio"] < 0.9
-    assert json.loads((msv16_run / "run.json").read_text())["format_version"] == 3
+    assert json.loads((msv16_run / "run.json").read_text())["format_version"] == 4
     assert (msv16_run / "report.html").read_text().count("<img") == 7
 
 

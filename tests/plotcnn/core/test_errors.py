@@ -34,7 +34,7 @@ def test_every_flag_in_a_message_becomes_an_argument_that_exists():
     public = [getattr(package, name) for package in (plotcnn, models) for name in package.__all__]
     functions = [each for each in public if callable(each) and not each.__name__.startswith("Plotcnn")]
     arguments = {name for function in functions for name in inspect.signature(function).parameters}
-    flags = {flag for message in messages() for flag in re.findall(r"--[a-z-]+", message)}
+    flags = {flag for message in messages() for flag in re.findall(r"--[a-z][a-z-]*", message)}
     assert len(flags) > 30
     assert {argument_for(flag) for flag in flags} <= arguments
     assert not [message for message in map(with_arguments, messages()) if re.search(r"--[a-z]", message)]

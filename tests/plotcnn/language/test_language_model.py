@@ -42,6 +42,7 @@ def test_a_text_is_split_with_nothing_lost(text):
     assert not any(character.isspace() for word in (*tokens(text), prefix) for character in word)
 
 
+@needs_trigrams
 def test_the_persons_writing_and_what_they_have_typed_count_for_more(tmp_path, english):
     (tmp_path / "mine.txt").write_text(
         "Please call the nurse for me.\r\nI don\u2019t want to call Zoltan today.\r\n" * 3

@@ -14,6 +14,7 @@ from plotcnn.keyboard.simulation.phrases import typeable_phrases
 from plotcnn.language.frequencies import word_frequencies
 from plotcnn.language.languages import LANGUAGES
 from plotcnn.language.sources import read_sources
+from tests.support.helpers import needs_trigrams
 
 RELEASED_CODES = ("ar", "de", "en", "es", "eu", "fa", "fr", "it", "lv", "nl", "pt", "ru")
 NAMES = "Chloë\nRamón\nAoife\nDr Okafor\nbaclofen\nriluzole, edaravone\nCoughAssist\n"
@@ -133,8 +134,8 @@ def test_a_script_with_no_alphabet_is_refused(writing):
         ("en", "fuck"),
         ("en", "fucked"),
         ("en", "nigger"),
-        ("en", "niggers"),
-        ("en", "fuck's"),
+        pytest.param("en", "niggers", marks=needs_trigrams),
+        pytest.param("en", "fuck's", marks=needs_trigrams),
         ("el", "πούστης"),
         ("es", "mierda"),
         ("fr", "l'enculé"),

@@ -37,7 +37,7 @@ def test_build_net_is_new_each_time_and_names_the_nets():
 def test_without_dropout_both_engines_learn_the_same_weights(flashes, monkeypatch, recipe, epochs, batch_size):
     """So they get the same first weights, batches, loss and learning rates. Each draws its own dropout."""
     usual = recipe_for("vgg16", recipe)
-    monkeypatch.setattr("plotcnn.models.image_nets.drawer.recipe_for", lambda *_: replace(usual, dropout=0.0))
+    monkeypatch.setattr("plotcnn.models.image_nets.classifier.recipe_for", lambda *_: replace(usual, dropout=0.0))
     options = {"channel": 0, "recipe": recipe, "epochs": epochs, "batch_size": batch_size, "learning_rate": 1e-4}
     fast, slow = (fitted(VGG16(engine=engine, **options), flashes) for engine in ("fast", "keras"))
     first = layers.first_weights("vgg16", 1, np.random.default_rng([0, 2]))

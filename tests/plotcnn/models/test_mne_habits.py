@@ -16,7 +16,7 @@ from sklearn.pipeline import make_pipeline
 import plotcnn
 from plotcnn import PlotcnnError, PlotcnnWarning, models
 from plotcnn.models import HIST, MSV16, SV16, PlotNet, ShrinkageLDA
-from tests.support.helpers import DATA, needs_data, speller
+from tests.support.helpers import DATA, may_warn, needs_data, speller
 
 TARGET, NON_TARGET = 2, 1
 
@@ -261,7 +261,7 @@ def test_what_cannot_be_learned_from_is_refused(test):
 
 
 @needs_data
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+@may_warn("times as large as the training EEG")
 def test_on_a_real_recording():
     train, test = (
         plotcnn.load_flashes(DATA / "guger" / "s8.mat", options=plotcnn.ReadOptions(part=part))

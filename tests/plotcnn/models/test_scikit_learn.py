@@ -41,7 +41,7 @@ class DCPM(OfWaves, models.DCPM):
     pass
 
 
-@pytest.mark.filterwarnings("ignore")
+@pytest.mark.filterwarnings("ignore:invalid value encountered:RuntimeWarning")
 @parametrize_with_checks([PlotNet(), ShrinkageLDA(), DCPM()], expected_failed_checks=lambda _: NOT_FOR_US)
 def test_check(estimator, check):
     check(estimator)

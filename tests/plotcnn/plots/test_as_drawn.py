@@ -16,7 +16,17 @@ import plotcnn
 from plotcnn.models import KerasNet
 from plotcnn.models.image_nets.fast.learner import Learner
 from plotcnn.plots.pictures import from_pixels, pixels_of
-from tests.support.helpers import few_channels, load_keras, metrics, refused, saved, small_net, speller, succeed
+from tests.support.helpers import (
+    few_channels,
+    load_keras,
+    may_warn,
+    metrics,
+    refused,
+    saved,
+    small_net,
+    speller,
+    succeed,
+)
 
 QUICK = {"recipe": "as-drawn", "epochs": 3, "learning_rate": 0.01}
 FLAGS = ("--recipe", "as-drawn", "--epochs", 3, "--learning-rate", 0.01)
@@ -55,6 +65,7 @@ def training_plots(plots):
 
 
 @pytest.mark.parametrize("source", ["plots", "calibration_raw.fif"])
+@may_warn("no better than chance")
 def test_the_batches_are_the_stored_pixels_with_their_own_labels(folder, source, batches):
     run = plotcnn.train(folder / source, recipe="as-drawn", epochs=1)
     assert batches == training_plots(folder / "plots")
@@ -75,6 +86,7 @@ def test_keras_gets_those_pixels_over_255(folder):
     assert seen == {(tensor / np.float32(255)).tobytes() for tensor in np.load(folder / "plots" / "tensors.npy")[:48]}
 
 
+@may_warn("no better than chance")
 def test_a_picture_that_the_user_has_changed_is_shown_as_it_now_is(folder, batches):
     plots = shutil.copytree(folder / "plots", Path("plots"))
     tensors = np.load(plots / "tensors.npy")
@@ -84,6 +96,7 @@ def test_a_picture_that_the_user_has_changed_is_shown_as_it_now_is(folder, batch
     assert {plot for plot, _ in batches} == set(map(np.ndarray.tobytes, tensors[:48]))
 
 
+@may_warn("no better than chance")
 def test_chosen_channels_keep_their_own_pictures(folder, batches):
     tensors = np.load(folder / "plots" / "tensors.npy")[:48]
     options = plotcnn.ReadOptions(channels="PO8,Cz")
@@ -142,7 +155,7 @@ def test_a_copy_of_the_training_pictures_is_no_test(folder):
 def test_a_set_trains_and_a_recording_tests(folder):
     run = plotcnn.train(folder / "plots", test=message(), net=small_net(), **QUICK)
     assert (run.metrics["decoded"], list(run.metrics["letter_accuracy"])) == ("HI", ["1", "2", "3", "4"])
-    assert "cannot be compared" in run.metrics["leak_check"]["summary"]
+    assert run.metrics["leak_check"]["summary"].startswith("No test letter")
 
 
 def test_two_recordings_train_and_a_set_tests(folder):
@@ -189,8 +202,8 @@ def test_the_other_recipes_say_that_they_redraw_and_the_reports_show_what_the_ne
         assert ("redraws" in report) == redrawn
 
 
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 @pytest.mark.parametrize("recipe", ["tuned", "paper", "as-drawn"])
+@may_warn("unlike the linear teacher", "no better than chance")
 def test_the_pictures_in_the_report_were_in_the_batches(folder, batches, recipe):
     plots, labels = plotcnn.train(folder / "plots", arch="msv16", recipe=recipe, epochs=1).decoder.training_plots()
     assert (labels > 0.5).tolist() == [True, True, False, False]

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from PIL import ExifTags, Image, ImageDraw
 
 import plotcnn
-from tests.support.helpers import few_channels, speller
+from tests.support.helpers import few_channels, may_warn, speller
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 WAVES = np.sin(np.linspace(0, 7, 32) + np.arange(2)[:, None]) * np.linspace(0.3, 1, 32)
 # What a camera did to a picture, for each orientation that tells a viewer how to undo it.
 TURNS = {2: "FLIP_LEFT_RIGHT", 3: "ROTATE_180", 4: "FLIP_TOP_BOTTOM", 6: "ROTATE_90", 8: "ROTATE_270"}
+
+pytestmark = may_warn("do not say how long", "does not give its symbols")
 
 
 def drawn(wave, kind="PNG", orientation=1):

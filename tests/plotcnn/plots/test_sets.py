@@ -19,6 +19,7 @@ from tests.support.helpers import (
     TEXT,
     assert_reads_or_says_why,
     few_channels,
+    may_warn,
     metrics,
     needs_data,
     refused,
@@ -28,7 +29,6 @@ from tests.support.helpers import (
     with_tensorflow,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
 
 
@@ -81,6 +81,7 @@ def test_single_flashes_come_back_as_they_were(recording, plotnet_run):
     assert plotcnn.inspect("plots").facts["flash_interval"] == pytest.approx(0.125)
 
 
+@may_warn("pictures of averages are being used")
 def test_whitened_plots_are_not_whitened_twice(recording, msv16_run):
     plotcnn.render(recording, "plots", run=msv16_run)
     back = plotcnn.load_flashes("plots")
@@ -92,6 +93,7 @@ def test_whitened_plots_are_not_whitened_twice(recording, msv16_run):
     assert plotcnn.spell(msv16_run, "plots").text == TEXT
 
 
+@may_warn("pictures of averages are being used", "no detectable P300")
 def test_a_set_that_the_release_wrote_is_spelled():
     assert plotcnn.spell(STORED / "lda", STORED / "rendered.zip").text == "CAB"
     assert plotcnn.train(STORED / "rendered.zip").metrics["decoded"] == "B"

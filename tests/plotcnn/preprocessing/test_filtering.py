@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn.preprocessing.filtering import CausalFilter
-from tests.support.helpers import plain_epochs, speller
+from tests.support.helpers import may_warn, plain_epochs, speller
 
 
 @given(st.integers(0, 1000), st.integers(1, 30))
@@ -35,8 +35,8 @@ def test_a_short_gap_is_a_straight_line_and_a_longer_one_is_missing():
     assert np.flatnonzero(filtered.missing).tolist() == list(range(200, 211))
 
 
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 @pytest.mark.parametrize(("share", "kept"), [(0.02, 1), (0.6, 0)])
+@may_warn("rejected for missing EEG")
 def test_a_file_with_scattered_losses_keeps_its_flashes_unless_they_are_mostly_gaps(share, kept):
     raw = speller()
     values = raw.get_data("eeg")
@@ -67,7 +67,7 @@ def test_a_file_keeps_its_flashes_whenever_a_channel_is_lost(lost_from):
     assert np.array_equal(flashes.get_data()[:48], before[:48])
 
 
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+@may_warn("rejected for missing EEG")
 def test_so_do_epochs():
     epochs = plain_epochs(plotcnn.load_flashes(speller()))
     epochs.get_data(copy=False)[200:, 2] = np.nan

@@ -9,7 +9,7 @@ from plotcnn import PlotcnnError, PlotcnnWarning, load_flashes
 from plotcnn.preprocessing.scaling import Scale
 from plotcnn.preprocessing.setup import Setup
 from plotcnn.runs.splitting import split
-from tests.support.helpers import TEXT, plain_epochs, read_flashes, speller
+from tests.support.helpers import TEXT, may_warn, plain_epochs, read_flashes, speller
 
 
 def letters(sides):
@@ -121,7 +121,7 @@ def test_each_files_test_letters_get_that_files_gain():
     assert auc(15) == pytest.approx(auc(1), abs=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
+@may_warn("as a state or a counter", "microvolts stored as volts", "rejected for missing EEG")
 def test_the_unit_is_judged_from_the_whole_file_and_counters_are_not_eeg():
     raw = (
         speller(repetitions=20)

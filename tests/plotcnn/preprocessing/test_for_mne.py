@@ -56,7 +56,6 @@ def test_saved_flashes_come_back_the_same(tmp_path):
 
 
 @needs_data
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 @pytest.mark.parametrize("file", ["guger/s8.mat", "akimpech/FSZ-test-epo.fif", "competition2/AAS010R01.mat"])
 def test_real_recordings(file):
     flashes = plotcnn.load_flashes(DATA / file)

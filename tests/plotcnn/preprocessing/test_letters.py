@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 import plotcnn
 from plotcnn.core.errors import collect_warnings
 from plotcnn.preprocessing.letters import number_letters
-from tests.support.helpers import TEXT, speller
+from tests.support.helpers import TEXT, may_warn, speller
 from tests.support.writers import annotated
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 DOUBTS = ("where its letters start is in doubt", "one letter number covers several letters")
 
 
@@ -98,6 +97,7 @@ def test_a_marker_that_comes_twice_is_one_flash(lag, share):
     assert any("came again" in warning for warning in facts["warnings"])
 
 
+@may_warn("a moment to settle")
 def test_a_trigger_line_that_takes_a_sample_to_settle():
     raw = speller().drop_channels(["Target stim", "Trial stim"]).rename_channels({"Flash stim": "STI 014"})
     line = (raw.get_data(["STI 014"])[0].astype(int) - 2).clip(0)

@@ -3,9 +3,9 @@
 import pytest
 
 import plotcnn
-from tests.support.helpers import DATA, needs_data
+from tests.support.helpers import DATA, may_warn, needs_data
 
-pytestmark = [needs_data, pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")]
+pytestmark = needs_data
 IDLE = {"sfreq": 256, "matrix": "ABCDEFG"}
 EIGHT = ["Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"]
 
@@ -49,6 +49,7 @@ def test_the_right_answer(file, options, expected, warning):
     assert warning in " ".join(facts["warnings"])
 
 
+@may_warn("its markers are read as", "is in doubt", "does not give its symbols")
 def test_a_number_is_guessed_from_codes_drawn_at_random():
     options = plotcnn.ReadOptions(target=8)
     run = plotcnn.train(DATA / "numbers" / "person1.vhdr", train_letters="all", options=options)

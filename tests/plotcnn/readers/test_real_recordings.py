@@ -9,7 +9,7 @@ from plotcnn.preprocessing.schedule import intended_symbols
 from plotcnn.preprocessing.setup import Setup
 from tests.support.helpers import DATA, metrics, needs_data, succeed
 
-pytestmark = [needs_data, pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")]
+pytestmark = needs_data
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from drugging import Settings, Template, drug
 from drugging.scalp import ALS_CHANNELS
 from drugging.template import wave
 from plotcnn.models.plotnet import layers
-from tests.support.helpers import read_flashes, refused, succeed
+from tests.support.helpers import may_warn, read_flashes, refused, succeed
 
 CHANNELS = ALS_CHANNELS[:4]
 CASES = [("plotnet", "Pz", 0.3), ("plotnet", "Fz", 0.55), ("msv16", "Pz", 0.3), ("msv16", "Fz", 0.55)]
@@ -63,7 +63,7 @@ def test_blanking_the_highlights_hurts_more_than_blanking_elsewhere(arch):
 
 
 @pytest.mark.parametrize("arch", ["plotnet", "msv16"])
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")  # the decoder notices that such a net is no good
+@may_warn("no choice shows", "its linear teacher read letter")
 def test_the_pattern_goes_with_random_weights(arch):
     trained, test = experiment(arch, "Pz", 0.3)
     run, rng = deepcopy(trained), np.random.default_rng(0)

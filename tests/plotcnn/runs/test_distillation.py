@@ -37,7 +37,6 @@ def test_training_corrects_and_warns_of_a_net_that_is_mostly_error(monkeypatch):
     assert run.sharpness < plotcnn.train(speller(), train_letters="all").sharpness / 2
 
 
-@pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 def test_a_letter_on_which_they_part_is_not_hurried_and_is_marked(monkeypatch, msv16_run):
     run, raw = replace(plotcnn.load_run(msv16_run), sharpness=1.0), speller(text="H")
     reading_as_the_teacher(monkeypatch)

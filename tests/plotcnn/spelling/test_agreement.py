@@ -15,9 +15,8 @@ from plotcnn.live.player import markers_of
 from plotcnn.live.session import Session
 from plotcnn.spelling.decoder import KeyDecoder
 from plotcnn.spelling.policy import Policy
-from tests.support.helpers import speller
+from tests.support.helpers import may_warn, speller
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 TEXT = "WATER"
 RATE = 256
 DESIGN = {"boost": 2, "repetitions": 6, "letter_pause": 1, "flash_interval": 0.15}
@@ -105,6 +104,17 @@ def assert_explained(explanations, letters):
 @settings(max_examples=3)
 @given(FAULTS, st.sampled_from([0.8, 0.95]))
 @example(Faults(delay=0.086, gain=-15, lost=2, gap=(3, 9), idle=frozenset([1])), 0.95)
+@may_warn(
+    "has no values for",
+    "rejected for missing EEG",
+    "is flat",
+    "times as large as the training EEG",
+    "is inverted",
+    "later than in training",
+    "is noisy or dead",
+    "too little EEG",
+    "no better than chance",
+)
 def test_the_four_agree(faults, stop_at):
     raw, marks = recording(faults)
     run = plotcnn.train(calibration(), test=raw)
@@ -124,6 +134,7 @@ def test_the_four_agree(faults, stop_at):
 @settings(max_examples=2)
 @given(FAULTS, st.booleans(), st.sampled_from([None, 3]), st.sampled_from([None, "en"]))
 @example(Faults(lost=3, idle=frozenset([2])), False, None, None)
+@may_warn("has no values for", "rejected for missing EEG", "later than in training", "is noisy or dead")
 def test_they_agree_with_other_flags_and_with_no_calibration(faults, calibrated, repetitions, language):
     raw, marks = recording(faults)
     run = trained() if calibrated else None
@@ -150,6 +161,7 @@ def test_a_stream_types_the_right_text_and_names_the_fault_alone(faults, said):
     assert all(said in str(warning.message) for warning in warnings)
 
 
+@may_warn("is inverted", "later than in training", "is noisy or dead")
 def test_the_evidence_is_painted_at_the_delay_and_on_the_channels_that_were_used():
     (clean,) = plotcnn.explain(trained(), recording(Faults())[0], letters=[4])
     (why,) = plotcnn.explain(trained(), recording(Faults(delay=0.086, gain=-1, noisy=1))[0], letters=[4])

@@ -19,8 +19,6 @@ from plotcnn.spelling.stopping_rule import Rounds, Rule
 from plotcnn.spelling.unsupervised.contrasts import Basis
 from tests.support.helpers import speller
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
-
 
 @cache
 def segments():

@@ -11,9 +11,8 @@ from drugging import Template
 from plotcnn.core.layout import Layout
 from plotcnn.spelling.flash import Flash
 from plotcnn.spelling.flash_order import FlashOrder
-from tests.support.helpers import DATA, needs_data, plain_epochs, speller
+from tests.support.helpers import DATA, may_warn, needs_data, plain_epochs, speller
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 LAYOUT = Layout.matrix()
 
 
@@ -39,6 +38,7 @@ def test_late_markers_in_a_fixed_order_type_nothing(plotnet_run, stop_at, order,
     assert (spelling.text, spelling.letters[0].unspelled) == ("???", "order")
 
 
+@may_warn("never shuffled")
 def test_a_given_delay_settles_it_but_only_with_a_run(plotnet_run):
     assert plotcnn.spell(plotnet_run, unshuffled("HOP"), delay=0).text == "HOP"
     assert plotcnn.spell(plotnet_run, unshuffled("HOP", 0.125), delay=0.125).text == "HOP"
@@ -47,6 +47,7 @@ def test_a_given_delay_settles_it_but_only_with_a_run(plotnet_run):
         assert plotcnn.spell(plotnet_run, unshuffled("HOP"), always_answer=True).text == "HOP"
 
 
+@may_warn("ready-made epochs are being used")
 def test_epochs_that_someone_has_sorted_are_spelled(plotnet_run):
     epochs = plain_epochs(plotcnn.load_flashes(speller(text="HOP")))
     table = epochs.metadata.assign(repetition=np.arange(len(epochs)) // 12)
@@ -76,6 +77,7 @@ def test_a_fixed_order_shows_though_flashes_are_lost(seed):
 
 
 @needs_data
+@may_warn("never shuffled")
 def test_the_shared_example():
     folder = DATA / "clocks-and-channels"
     run = plotcnn.train(folder / "calibration_raw.fif", train_letters="all")

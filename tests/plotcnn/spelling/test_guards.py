@@ -10,10 +10,9 @@ import pytest
 
 import plotcnn
 from plotcnn.core.errors import collect_warnings
-from tests.support.helpers import DATA, metrics, needs_data, plain_epochs, saved, speller, succeed
+from tests.support.helpers import DATA, may_warn, metrics, needs_data, plain_epochs, saved, speller, succeed
 from tests.support.writers import annotated
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 MARKED = "ABCDEF/GHIJKL/MN?PQR/STUVWX/YZ1234/56789_"  # a question mark in the place of the O
 DESIGN = {"boost": 1.5, "repetitions": 10, "letter_pause": 1, "flash_interval": 0.2}
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
@@ -50,6 +49,7 @@ def test_idling_a_delay_and_a_noisy_electrode(arch):
         assert plotcnn.spell(trained(arch), raw).text == "HELLO"
 
 
+@may_warn("earlier than in training")
 def test_blinks_at_a_quick_pace_are_not_named_as_a_noisy_electrode():
     run = plotcnn.train(speller(flash_interval=0.1, boost=3), train_letters="all")
     blinking = speller(text="THE_QUICK_BROWN_FOX_JUMPS", flash_interval=0.1, repetitions=2, boost=6, seed=10)
@@ -91,6 +91,7 @@ def test_swapped_leads_give_no_letters_and_one_warning():
     assert sum("leads are swapped" in str(warning.message) for warning in warnings) == 1
 
 
+@may_warn("later than in training")
 def test_a_released_run_is_guarded_too():
     raw = mne.io.read_raw(STORED / "drugged_raw.fif.gz", preload=True)
     raw[-1, :] = np.roll(raw.get_data(["Trial stim"]), 26)
@@ -155,11 +156,13 @@ def test_a_calibration_with_no_p300_is_said_in_training_and_in_spelling(tmp_path
     assert not trained().no_p300
 
 
+@may_warn("microvolts stored as volts")
 def test_each_file_is_read_in_its_own_unit():
     files = [speller(text="HI", **DESIGN), speller(text="YO", **DESIGN).apply_function(lambda x: 1e6 * x, "eeg")]
     assert plotcnn.spell(trained(), files, repetitions=5).text == "HIYO"
 
 
+@may_warn("ready-made epochs are being used")
 def test_labels_change_no_text_or_their_use_is_said():
     flashes = plotcnn.load_flashes(speller(text="HELO", **DESIGN))
     with pytest.warns(plotcnn.PlotcnnWarning, match="labels were used to tell where its letters start"):
@@ -170,6 +173,7 @@ def test_labels_change_no_text_or_their_use_is_said():
         assert not any("labels" in warning for warning in found)
 
 
+@may_warn("does not give its symbols")
 def test_so_is_their_use_for_the_matrix():
     three_by_five = plain_epochs(plotcnn.load_flashes(speller(text="AFKOL", matrix="ABCDE/FGHIJ/KLMNO")))
     with pytest.warns(plotcnn.PlotcnnWarning, match="labels were used to tell its matrix"):
@@ -188,6 +192,7 @@ def test_explain_takes_the_flags_of_spell_and_says_what_was_left_unspelled(tmp_p
 
 
 @needs_data
+@may_warn("earlier than the first file", "is noisy or dead")
 def test_another_days_cap_types_nothing_wrong_as_sure_and_the_unlabelled_recording_is_spelled():
     folder = DATA / "competition2"
     run = plotcnn.train(sorted(folder.glob("AAS010*.mat")), train_letters="all")

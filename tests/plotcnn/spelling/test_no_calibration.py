@@ -5,10 +5,9 @@ import pytest
 
 import plotcnn
 from plotcnn.core.errors import collect_warnings
-from tests.support.helpers import DATA, needs_data, refused, saved, speller, succeed
+from tests.support.helpers import DATA, may_warn, needs_data, refused, saved, speller, succeed
 from tests.support.writers import checkerboard
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 DESIGN = {"boost": 1.5, "repetitions": 8, "letter_pause": 1, "flash_interval": 0.2}
 PAST_CORRECTING = "HELLO_YOU_ALL_AND_GOOD_MORNING"  # so long that its first letters are settled before the end
 
@@ -43,6 +42,7 @@ def test_stopping_gets_quicker_and_settled_letters_still_teach():
     assert np.mean(used[-6:]) < np.mean(used[:2]) - 1
 
 
+@may_warn("rejected for missing EEG", "no EEG at all")
 def test_a_letter_with_no_eeg_takes_no_place_among_the_open_ones():
     flashes = plotcnn.load_flashes(speller(text=PAST_CORRECTING, **DESIGN))
     flashes.get_data(copy=False)[(flashes.metadata["trial"] == 3).to_numpy()] = 0

@@ -12,6 +12,7 @@ import pytest
 
 from plotcnn.keyboard.app.system_voice import find_voice
 from plotcnn.keyboard.logic.settings import KeyboardSettings
+from tests.support.helpers import needs_trigrams
 from tests.support.keyboard_harness import KeyboardHarness
 from tests.support.replaying import assert_replays
 
@@ -96,6 +97,7 @@ def test_a_page_that_stays_hidden_rings_unless_it_was_paused(tmp_path, run, paus
     assert harness.screen["alarm"] is rings
 
 
+@needs_trigrams
 def test_a_call_needs_more_evidence_than_a_letter_and_rings_until_it_is_answered(tmp_path, run, plotnet_run):
     harness = KeyboardHarness(tmp_path, run, KeyboardSettings(stop_at=0.6))
     harness.choose("phrases", "call", "h")

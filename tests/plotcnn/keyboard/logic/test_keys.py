@@ -14,6 +14,7 @@ from plotcnn.keyboard.logic.keyboard import board_and_model, new_editor
 from plotcnn.keyboard.logic.keys import BACKSPACE, Action, Page, key_named
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from plotcnn.keyboard.simulation.person import is_finished, wanted_key
+from tests.support.helpers import needs_trigrams
 
 
 @cache
@@ -44,6 +45,7 @@ def priors(editor):
     return {key.name: prior for key, prior in zip(offer.keys, offer.prior, strict=True)}
 
 
+@needs_trigrams
 def test_backspace_takes_back_the_whole_last_choice():
     editor = Editor()
     assert press(editor, "t", "h", "a", "n", "thank ", "you ", ".") == "thank you."
@@ -68,6 +70,7 @@ def test_backspace_is_likelier_after_a_doubtful_choice_and_the_undone_key_less_s
     assert priors(doubtful)["s"] < before / 2
 
 
+@needs_trigrams
 def test_an_offered_word_takes_its_probability_from_its_letter_and_comes_back_only_if_little_else_fits():
     editor = Editor("thank ")
     assert priors(editor)["you "] > 5 * priors(editor)["y"]

@@ -12,10 +12,19 @@ from plotcnn.keyboard.simulation import outcome
 from plotcnn.keyboard.simulation.responses import NonTarget, Responses
 from plotcnn.language.sources import Sources
 from plotcnn.runs.matching import flashes_for
-from tests.support.helpers import DATA, metrics, needs_data, read_flashes, refused, saved, speller, succeed
+from tests.support.helpers import (
+    DATA,
+    metrics,
+    needs_data,
+    needs_trigrams,
+    read_flashes,
+    refused,
+    saved,
+    speller,
+    succeed,
+)
 
 # The decoder speaks of idle letters and noisy channels, which these tests make on purpose.
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 PERSON = {"boost": 1.5, "repetitions": 8, "letter_pause": 1, "flash_interval": 0.2}
 PLAIN = KeyboardSettings(language=None, flashing="rows")
 
@@ -58,6 +67,7 @@ def test_the_figures_add_up_and_the_seed_decides_them(files):
     assert found != json.loads(succeed(*files, "--json", "--seed", 1).stdout)
 
 
+@needs_trigrams
 def test_the_report_has_each_setting(tmp_path, files):
     (tmp_path / "text.txt").write_text("thank you very much")
     alone = json.loads(succeed(*files, "--json").stdout)

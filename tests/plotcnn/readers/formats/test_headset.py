@@ -8,10 +8,9 @@ import plotcnn
 from plotcnn import ReadOptions, readers
 from plotcnn.core.errors import collect_warnings
 from plotcnn.readers.timing.clock import clock_of
-from tests.support.helpers import assert_reads_or_says_why, refused
+from tests.support.helpers import assert_reads_or_says_why, may_warn, refused
 from tests.support.writers import headset_table
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 reusing_the_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 TABLE = headset_table()
 
@@ -72,6 +71,7 @@ def test_damage_gives_a_plain_error_or_a_reading(tmp_path, place, junk, cut):
     gap=st.sampled_from([0, 1]),
     step_back=st.booleans(),
 )
+@may_warn("samples were lost")
 def test_the_rate_and_the_gaps_survive_a_bad_clock(rate, jitter, packet, gap, step_back):
     rows = np.arange(30 * rate)
     seconds = 1.7e9 + rows // packet * packet / rate + np.random.default_rng(0).uniform(0, jitter, len(rows))

@@ -7,10 +7,8 @@ import numpy as np
 import pytest
 
 import plotcnn
-from tests.support.helpers import metrics, saved, speller, succeed
+from tests.support.helpers import may_warn, metrics, saved, speller, succeed
 from tests.support.writers import KEYS, annotated, checkerboard
-
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 
 
 def test_every_command_and_a_backspace(tmp_path):
@@ -43,6 +41,7 @@ def test_bci_essentials_counts_from_zero_or_one(first):
     assert plotcnn.inspect(raw, options=plotcnn.ReadOptions(matrix="abcd/efgh/ij[ ][BS]")).facts["text"] == "cab"
 
 
+@may_warn("does not give its symbols")
 def test_codes_drawn_at_random_are_spelled(plotnet_run):
     rng = np.random.default_rng(0)
     raw = annotated(speller(seed=7, letter_pause=0))

@@ -9,10 +9,8 @@ import plotcnn
 from plotcnn import ReadOptions
 from plotcnn.readers.markers import interpretation
 from plotcnn.readers.markers.labels import table_of
-from tests.support.helpers import TEXT, plain_epochs, speller
+from tests.support.helpers import TEXT, may_warn, plain_epochs, speller
 from tests.support.writers import annotated
-
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 
 
 def facts(source, **options):
@@ -34,6 +32,7 @@ def facts(source, **options):
     ),
     order=st.permutations([1] * 6 + [0] * 24),
 )
+@may_warn("overrides this")
 def test_any_two_names_round_trip(names, order):
     table = table_of([0, *range(100, 3100, 100)], ["recording started", *(names[1 - label] for label in order)])
     assert interpretation.interpret(table, 256, ReadOptions())["target"].tolist() == list(order)
@@ -45,6 +44,7 @@ def test_any_two_names_round_trip(names, order):
         max_size=30,
     )
 )
+@may_warn("its markers are read as")
 def test_any_markers_give_flashes_or_a_reason(labels):
     table, problem = interpretation.best_flashes([table_of(range(0, 50 * len(labels), 50), labels)], 256, ReadOptions())
     assert bool(len(table)) != bool(problem)

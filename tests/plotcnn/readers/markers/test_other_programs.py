@@ -10,10 +10,9 @@ from scipy.io import savemat
 
 import plotcnn
 from plotcnn.spelling.letters import Letter, typed_text
-from tests.support.helpers import DATA, TEXT, needs_data, plain_epochs, read_as, refused, saved, speller
+from tests.support.helpers import DATA, TEXT, may_warn, needs_data, plain_epochs, read_as, refused, saved, speller
 from tests.support.writers import annotated, checkerboard, events_of, xdf_bytes
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 SAMPLES, CODES, TARGETS, _ = events_of(speller())
 EEG = speller().pick("eeg")
 ROWS = np.arange(len(EEG))
@@ -53,6 +52,7 @@ def test_a_steady_stream_of_mostly_zeros(plotnet_run, held, rate):
         lambda code, target: f"row {code - 1}" if code <= 6 else f"col {code - 7}",
     ],
 )
+@may_warn("its codes count from 0")
 def test_brainvisions_event_type_and_codes_from_zero(plotnet_run, label):
     assert plotcnn.spell(plotnet_run, annotated(speller(), label)).text == TEXT
 
@@ -66,6 +66,7 @@ def test_codes_from_zero_in_epochs_and_on_a_trigger_line(plotnet_run, tmp_path):
     assert "count from 0" in refused("spell", plotnet_run, file)
 
 
+@may_warn("read as unlabelled")
 def test_a_zero_before_each_round_is_no_code(plotnet_run):
     raw = annotated(speller(), lambda code, target: code)
     raw.annotations.append(SAMPLES[::12] / 256 - 0.05, 0, "0")
@@ -73,6 +74,7 @@ def test_a_zero_before_each_round_is_no_code(plotnet_run):
 
 
 @pytest.mark.parametrize(("idle", "bit"), [(0xFF00, 256), (0, 128), (0, 1 << 16)])
+@may_warn("like a button")
 def test_a_button_on_another_bit(plotnet_run, idle, bit):
     pressed = (ROWS + 500) % 701 < 77
     raw = with_status((line(CODES, 8).astype(int) | idle) ^ bit * pressed)
@@ -130,6 +132,7 @@ def test_the_words_of_a_class_column(words, flags, text):
 
 
 @pytest.mark.parametrize("flicker", [0, 0.022e-6, 0.2e-6])
+@may_warn("is dead")
 def test_most_channels_are_railed(flicker):
     raw = speller()
     raw[3:8, :] = -0.1875 + flicker * np.random.default_rng(0).integers(0, 2, (5, len(raw)))

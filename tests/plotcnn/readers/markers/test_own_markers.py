@@ -11,7 +11,6 @@ import plotcnn
 from tests.support.helpers import TEXT, refused, saved, speller, succeed
 from tests.support.writers import annotated, events_of, headset_table
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 SAMPLES, CODES, TARGETS, STARTS = events_of(speller())
 
 

@@ -16,7 +16,6 @@ from plotcnn.readers.timing.lost_samples import counter_of
 from tests.support.helpers import read_as, refused, speller
 from tests.support.writers import annotated, events_of, xdf_bytes
 
-pytestmark = pytest.mark.filterwarnings("ignore::plotcnn.PlotcnnWarning")
 reusing_the_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=12)
 RAW = annotated(speller(text="BRAIN"), lambda code, target: code)
 SAMPLES, CODES, TARGETS, _ = events_of(speller(text="BRAIN"))
