@@ -15,6 +15,7 @@ from math import log
 _WORDS_A_MINUTE = 175  # the usual pace of espeak-ng and of macOS
 _WINDOWS_STEP = 3 ** (1 / 10)  # each step of its rate is so much quicker
 _LONGEST = 300.0  # seconds for one message, after which the program is taken to hang
+_PADDED = 32  # characters: after a shorter text, espeak-ng 1.51 goes on to read out stray bytes of its memory
 _ASKING = 15.0  # seconds in which it must list its voices
 # espeak-ng reads what is in double brackets as phonemes, and macOS as commands. Control characters begin commands too.
 _OBEYED = re.compile(r"[\[\]\x00-\x1f]")
@@ -89,7 +90,7 @@ def _output(command: list[str]) -> str:
 
 def _run(command: list[str], text: str) -> bool:
     try:
-        done = subprocess.run(command, input=f"{text}\n".encode(), capture_output=True, timeout=_LONGEST)
+        done = subprocess.run(command, input=f"{text:{_PADDED}}\n".encode(), capture_output=True, timeout=_LONGEST)
     except (OSError, subprocess.SubprocessError):
         return False
     return done.returncode == 0 and not _NO_SOUND.search(done.stderr)

@@ -158,6 +158,7 @@ def test_the_speech_program_takes_the_text_only_as_text(loudspeaker):
     assert sound_of("[[h@loU]]") == sound_of("  h@loU  ")
     assert sound_of("\x01400S slow") == sound_of(" 400S slow")
     assert len(sound_of("<voice>no</voice>")) > 2 * len(sound_of("no"))
+    assert len({sound_of("No.") for _ in range(5)}) == 1
     assert not any(Path(name).exists() for name in ("stolen.wav", "made"))
     assert find_voice(["xx"]) is None
 
