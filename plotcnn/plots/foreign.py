@@ -43,6 +43,11 @@ class _Look:
         return ink * (ink > _FAINT / 2)
 
 
+def _is_flat(starts: np.ndarray, stops: np.ndarray) -> bool:
+    """Return whether a picture's strokes are so short that they could be a line's as well as an area's."""
+    return bool(np.quantile((stops - starts)[stops > 0], 0.75) <= 2 * tracing.NEAR)
+
+
 def _survey(archive: Archive, names: list[str]) -> _Look:
     def each() -> Iterator[tuple[str, np.ndarray]]:
         for name in names[:: -(-len(names) // _SURVEYED)]:
@@ -52,14 +57,15 @@ def _survey(archive: Archive, names: list[str]) -> _Look:
 
     background = np.median([np.median(pixels[0], axis=0) * np.ones(3) for _, pixels in each()], axis=0)
     contrast = float(np.quantile([np.abs(pixels - background).max() for _, pixels in each()], 0.75)) or 1
-    look, zeros, edges = _Look(background, contrast), [], list[float]()
+    look, zeros, flat, edges = _Look(background, contrast), [], [], list[float]()
     for name, pixels in each():
         with about(name):
             starts, stops = tracing.strokes(look.ink(pixels))
         zero = tracing.baseline(starts, stops, len(pixels))
         zeros.append(np.nan if zero is None else zero / len(pixels))
+        flat.append(zero is not None and _is_flat(starts, stops))
         edges += ((np.flatnonzero(stops)[[0, -1]] + (0, 1)) / len(stops)).tolist() if stops.any() else []
-    if np.isnan(zeros).mean() > 0.25:
+    if np.isnan(zeros).sum() > 0.25 * (len(flat) - sum(flat)):
         return look
     return _Look(
         background, contrast, (np.quantile(edges[::2], 0.25), np.quantile(edges[1::2], 0.75)), float(np.nanmean(zeros))

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from PIL import ExifTags, Image, ImageDraw
 
 import plotcnn
+from tests.support import traps
 from tests.support.helpers import few_channels, may_warn, speller
 
 WAVES = np.sin(np.linspace(0, 7, 32) + np.arange(2)[:, None]) * np.linspace(0.3, 1, 32)
@@ -82,3 +83,11 @@ def test_a_spoilt_cell_in_a_rendered_index_is_named_and_starts_no_letter(tmp_pat
     index.write_text(index.read_text().replace("\n1,0,", f"\n1,{cell},"))
     with pytest.raises(plotcnn.PlotcnnError, match=f"index.csv: has '{cell}' in the column trial"):
         plotcnn.load_flashes("plots")
+
+
+def test_lines_that_are_mostly_flat_are_not_taken_for_areas(tmp_path):
+    rng = np.random.default_rng(0)
+    table = traps.speller_table(rng, 4)
+    X = traps.with_response(traps.background(rng, len(table), 2), table["target"].to_numpy(), 100)
+    traced = plotcnn.load_flashes(traps.write_plots(tmp_path / "set", X, table))
+    assert np.corrcoef(traced["Target"].get_data()[0, 1], X[table["target"] == 1][0, 1])[0, 1] > 0.95
