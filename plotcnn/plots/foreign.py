@@ -50,7 +50,8 @@ def _is_flat(starts: np.ndarray, stops: np.ndarray) -> bool:
 
 def _survey(archive: Archive, names: list[str]) -> _Look:
     def each() -> Iterator[tuple[str, np.ndarray]]:
-        for name in names[:: -(-len(names) // _SURVEYED)]:
+        for place in np.random.default_rng(0).permutation(len(names))[:_SURVEYED]:  # even steps may keep to one channel
+            name = names[place]
             with about(name):
                 pixels = archive.pixels(name)
             yield name, pixels
