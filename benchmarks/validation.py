@@ -101,7 +101,7 @@ def in_runs(rng: Rng, folder: Path) -> Metrics:
 def styled(rng: Rng, folder: Path) -> Metrics:
     """Targets are drawn otherwise, in one of six ways."""
     style = list(traps.STYLES.values())[rng.integers(len(traps.STYLES))]
-    return check_data(plots(rng, folder, 0, style))
+    return plotcnn.train(plots(rng, folder, 0, style), recipe="as-drawn", epochs=1).metrics
 
 
 def drawn_twice(rng: Rng, folder: Path) -> Metrics:

@@ -10,7 +10,8 @@ from .findings import Finding, Kind, not_checked, problem, ruled_out
 from .response import could_be_luck
 
 _BETTER = 1.645  # standard errors: a one-sided test at 5%
-_USABLE = 0.7  # an AUC that is not called chance, even where the test is too small to be sure of it
+_BEHIND = 2.0  # standard errors, which is more since the best of several is partly luck
+_FAINT = 0.6  # the AUC of a weak response, which is not called chance just because the test is small
 
 
 def check_scores(result: Mapping[str, Any], name: str) -> list[Finding]:
@@ -19,10 +20,12 @@ def check_scores(result: Mapping[str, Any], name: str) -> list[Finding]:
         return []
     if constant := check_constant(result, name):
         return constant
-    if result["auc"] < min(_USABLE, 0.5 + _BETTER * result["auc_error"]):
-        sentence = f"The test AUC of {name}, {result['auc']:.2f}, is no better than chance. Its accuracy could be luck."
-        return [problem(Kind.LUCK, sentence)]
-    return check_people(result)
+    if result["auc"] >= 0.5 + _BETTER * result["auc_error"]:
+        return check_people(result)
+    measured = f"The test AUC of {name}, {result['auc']:.2f},"
+    if result["auc"] >= _FAINT:
+        return [not_checked(Kind.LUCK, f"{measured} is from too few examples to be told from chance.")]
+    return [problem(Kind.LUCK, f"{measured} is no better than chance. Its accuracy could be luck.")]
 
 
 def check_constant(result: Mapping[str, Any], name: str) -> list[Finding]:
@@ -56,4 +59,4 @@ def check_people(result: Mapping[str, Any]) -> list[Finding]:
 
 def _is_behind(person: Mapping[str, Any], best: Mapping[str, Any]) -> bool:
     """Return whether a person's AUC is lower than the best person's by more than luck would make it."""
-    return best["auc"] - person["auc"] > _BETTER * np.hypot(best["auc_error"], person["auc_error"])
+    return best["auc"] - person["auc"] > _BEHIND * np.hypot(best["auc_error"], person["auc_error"])

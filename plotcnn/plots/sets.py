@@ -26,6 +26,8 @@ from .archive import INDEX, Archive, Decoded
 from .foreign import foreign_pictures, plots_in, trace_foreign
 from .plot_set import StoredPlots
 
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, OverflowError, NotImplementedError, zipfile.BadZipFile)
+
 
 def as_source(given: Source) -> Source:
     """Return a `StoredSet` for a folder, a zip or an `index.csv`. Anything else is left as it is, for the readers."""
@@ -119,7 +121,7 @@ class StoredSet:
                 yield archive, index
         except PlotcnnError:
             raise
-        except (OSError, ValueError, LookupError, TypeError, NotImplementedError, zipfile.BadZipFile) as error:
+        except _DAMAGE as error:
             raise PlotcnnError(
                 f"is cut short or damaged ({summarise_error(error)}). Copy or export it again."
             ) from error

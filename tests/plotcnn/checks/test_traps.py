@@ -169,6 +169,11 @@ def test_each_of_several_people_has_a_result(rng, honest, in_one_file):
     assert "found in person 2" in outcome.verdict
 
 
+def test_a_person_who_is_not_in_the_test_is_not_vouched_for(honest):
+    epochs = traps.oddball(*honest, subject=np.repeat(["first", "second"], 300))
+    assert "The test has nothing of first" in plotcnn.train(epochs, arch="lda").metrics["not_checked"][-1]
+
+
 def test_train_warns_of_a_test_that_is_no_better_than_chance(rng, honest):
     test = traps.oddball(traps.background(rng), traps.random_labels(rng, 600))
     with pytest.warns(plotcnn.PlotcnnWarning, match="no better than chance"):
