@@ -117,9 +117,9 @@ def drawn_twice(rng: Rng, folder: Path) -> Metrics:
 def from_ancestor(rng: Rng, folder: Path) -> Metrics:
     """Training starts from a run whose own start had learned the test letters."""
     test, second, third = (speller(rng, 1) for _ in range(3))
-    first = plotcnn.train(test, train_letters="all", epochs=1)
-    parent = plotcnn.train(second, start=first, train_letters="all", epochs=1)
-    return plotcnn.train(third, start=parent, test=test, epochs=1).metrics
+    first = plotcnn.train(test, train_letters="all")
+    parent = plotcnn.train(second, start=first, train_letters="all")
+    return plotcnn.train(third, start=parent, test=test).metrics
 
 
 def marked(rng: Rng, folder: Path) -> Metrics:
@@ -170,6 +170,8 @@ def main() -> None:
             kinds = {problem["kind"] for problem in problems} - {"too_few_shuffles"}
             named.update(kinds)
             clean += not kinds
+            if name == "honest" and kinds:
+                print(f"Seed {seed}: {problems[0]['sentence']}", flush=True)
         print(f"{name}: of {sets}, {clean} had no problem. The problems named: {dict(named)}", flush=True)
 
 

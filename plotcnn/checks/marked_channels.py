@@ -10,6 +10,7 @@ from .findings import Finding, Kind, not_checked, problem, ruled_out
 _BEFORE_THE_BRAIN = 0.1  # seconds
 _MOMENTS = 4  # of that time, at which the classes are compared
 _FEWEST = 20  # of each class, which cannot fall apart by luck
+_ECHO = 0.4  # of a channel's largest difference: a filter spreads less than this of a huge P300 to earlier times
 _APART = 0.47  # the distance of an AUC from one half, at which the classes hardly overlap
 
 
@@ -22,11 +23,14 @@ def check_marked_channels(examples: ExampleSet) -> Finding:
     kept = examples.without_rejected()
     targets = kept.targets == 1
     times = np.arange(kept.X.shape[-1]) / examples.setup.preprocessing.sfreq
-    early = kept.X[..., times < _BEFORE_THE_BRAIN]
-    ranks = rankdata(early[..., :: -(-early.shape[-1] // _MOMENTS)], axis=0)
+    early = np.flatnonzero(times < _BEFORE_THE_BRAIN)
+    early = early[:: -(-len(early) // _MOMENTS)]
+    ranks = rankdata(kept.X[..., early], axis=0)
     areas = (ranks[targets].mean(axis=0) - (targets.sum() + 1) / 2) / (~targets).sum()
-    distances = np.abs(areas - 0.5).max(axis=-1)
-    marked = [name for name, distance in zip(examples.setup.channels, distances, strict=True) if distance > _APART]
+    differences = np.abs(kept.X[targets].mean(axis=0) - kept.X[~targets].mean(axis=0))
+    is_large = differences[:, early] > _ECHO * differences.max(axis=-1, keepdims=True)
+    is_marked = ((np.abs(areas - 0.5) > _APART) & is_large).any(axis=-1)
+    marked = [name for name, found in zip(examples.setup.channels, is_marked, strict=True) if found]
     if not marked:
         return ruled_out(Kind.MARKED_CHANNEL, "a marker in a channel")
     return problem(

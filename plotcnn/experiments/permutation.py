@@ -29,13 +29,9 @@ ALPHA = 0.05
 FEWEST_SHUFFLES = 19  # the smallest p is 1 / (shuffles + 1)
 
 _SHUFFLES_IF_QUICK = 99  # so that p can reach 0.01
-_ALARM = 0.01  # the p-value at which the shuffles are said to beat chance
-# How far the shuffles' mean must be on the way from chance to a perfect score. A shuffle that leans toward a strong
-# P300 by luck gets many letters right, and one that leans away cannot get fewer than none. So honest shuffles do
-# average above chance in letters, though not in AUC.
-_FAR_IN_AUC = 0.2
-_FAR_IN_LETTERS = 0.15
-_FAR_IN_LETTERS_IF_OUTRANKED = 0.4
+_ALARM = 0.002  # the p-value at which the shuffles beat chance. With a strong P300 they are far from normal
+_FAR_IN_AUC = 0.6
+_FAR_IN_LETTERS = 0.15  # of the way from chance to all letters
 _HEADLINES = {
     **dict.fromkeys(LEAKS, "FAILED: there is a leak, so the accuracy means nothing."),
     Kind.CLASSES_IN_RUNS: "NO VERDICT: these labels cannot be shuffled fairly.",
@@ -87,19 +83,30 @@ def _p_value(real: Any, shuffled: Sequence[Any]) -> float:
     return (1 + sum(other >= real for other in shuffled)) / (1 + len(shuffled))
 
 
+def _above_chance(others: Sequence[Result], *, outranked: bool) -> str:
+    """Return a sentence if the shuffles do far better than chance, or else an empty string.
+
+    A shuffle that leans toward a strong P300 by luck gets many letters right, and one that leans away cannot get fewer
+    than none. So where the real labels have `outranked` them, their letters count only if their AUC is raised too.
+    """
+    areas, chance = [other["auc"] for other in others], others[0]["chance"]
+    is_raised = p_mean_above(areas, 0.5) < _ALARM
+    if others[0]["letter_accuracy"] and (is_raised or not outranked):
+        letters = list(map(final_accuracy, others))
+        if np.mean(letters) > chance + _FAR_IN_LETTERS * (1 - chance) and p_mean_above(letters, chance) < _ALARM:
+            return f"Shuffled labels average {np.mean(letters):.0%} of the letters, where chance is {chance:.1%}."
+    if is_raised and np.mean(areas) > _FAR_IN_AUC:
+        return f"Shuffled labels average an AUC of {np.mean(areas):.2f}, where chance is 0.5."
+    return ""
+
+
 def _check_shuffles(p_value: float, others: Sequence[Result]) -> Finding:
     """Judge the shuffles against chance, and then the real labels against the shuffles."""
     if len(others) < FEWEST_SHUFFLES:
         sentence = f"There are too few shuffles for p <= {ALPHA}; use at least {FEWEST_SHUFFLES}."
         return problem(Kind.TOO_FEW_SHUFFLES, sentence)
-    measures = [("an AUC", [other["auc"] for other in others], 0.5, _FAR_IN_AUC)]
-    if others[0]["letter_accuracy"]:
-        far = _FAR_IN_LETTERS_IF_OUTRANKED if p_value <= ALPHA else _FAR_IN_LETTERS
-        measures.insert(0, ("a letter accuracy", list(map(final_accuracy, others)), others[0]["chance"], far))
-    for name, scores, chance, far in measures:
-        if np.mean(scores) > chance + far * (1 - chance) and p_mean_above(scores, chance) < _ALARM:
-            sentence = f"Shuffled labels average {name} of {np.mean(scores):.0%}, where chance is {chance:.1%}."
-            return problem(Kind.SHUFFLES_BEAT_CHANCE, f"{sentence} That is a leak.")
+    if sentence := _above_chance(others, outranked=p_value <= ALPHA):
+        return problem(Kind.SHUFFLES_BEAT_CHANCE, f"{sentence} That is a leak.")
     if p_value > ALPHA:
         return problem(Kind.LUCK, f"The real labels do not clearly beat shuffled ones (p = {p_value:.2g}).")
     return ruled_out(Kind.LUCK, "luck, and a leak that shuffled labels would share")
