@@ -22,7 +22,7 @@ from ..runs.settings import Settings
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .outcome import Outcome
-from .statistics import p_mean_above
+from .statistics import intercept_above, p_mean_above
 from .workspace import Workspace
 
 ALPHA = 0.05
@@ -63,11 +63,11 @@ def shuffled_labels(table: pd.DataFrame, layout: Layout, rng: np.random.Generato
 
 def shuffled_run(data: Data, settings: Settings, shuffle: int) -> Result:
     """Train on one shuffle of the labels, and test on the true ones. Shuffle 0 keeps the real labels."""
-    if shuffle:
-        rng = np.random.default_rng([settings.seed, shuffle])
-        labels = shuffled_labels(data.train.table, data.train.setup.layout, rng)
-        data = Data(data.train.with_columns(target=labels), data.tests)
-    return train_and_test(data, settings)
+    if not shuffle:
+        return train_and_test(data, settings)
+    labels = shuffled_labels(data.train.table, data.train.setup.layout, np.random.default_rng([settings.seed, shuffle]))
+    result = train_and_test(Data(data.train.with_columns(target=labels), data.tests), settings)
+    return result | {"agreement": float(np.corrcoef(labels, data.train.targets)[0, 1])}
 
 
 def _rank(score: float, result: Result) -> tuple[float, float]:
@@ -86,16 +86,18 @@ def _p_value(real: Any, shuffled: Sequence[Any]) -> float:
 def _above_chance(others: Sequence[Result], *, outranked: bool) -> str:
     """Return a sentence if the shuffles do far better than chance, or else an empty string.
 
+    Shuffles within short blocks agree a little with the true labels, so the AUC is taken where they would not at all.
     A shuffle that leans toward a strong P300 by luck gets many letters right, and one that leans away cannot get fewer
     than none. So where the real labels have `outranked` them, their letters count only if their AUC is raised too.
     """
     areas, chance = [other["auc"] for other in others], others[0]["chance"]
-    is_raised = p_mean_above(areas, 0.5) < _ALARM
+    unrelated, p_value = intercept_above([other["agreement"] for other in others], areas, 0.5)
+    is_raised = p_value < _ALARM
     if others[0]["letter_accuracy"] and (is_raised or not outranked):
         letters = list(map(final_accuracy, others))
         if np.mean(letters) > chance + _FAR_IN_LETTERS * (1 - chance) and p_mean_above(letters, chance) < _ALARM:
             return f"Shuffled labels average {np.mean(letters):.0%} of the letters, where chance is {chance:.1%}."
-    if is_raised and np.mean(areas) > _FAR_IN_AUC:
+    if is_raised and unrelated > _FAR_IN_AUC:
         return f"Shuffled labels average an AUC of {np.mean(areas):.2f}, where chance is 0.5."
     return ""
 

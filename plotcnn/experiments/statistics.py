@@ -23,6 +23,15 @@ def p_mean_above(values: Sequence[float], level: float) -> float:
     return float(stats.t.sf((np.mean(values) - level) / error, len(values) - 1))
 
 
+def intercept_above(x: Sequence[float], y: Sequence[float], level: float) -> tuple[float, float]:
+    """Return the least-squares line's y where x is 0, and the one-sided p-value for that being above a level."""
+    if not (np.ptp(x) and np.ptp(y)):
+        return float(np.mean(y)), p_mean_above(y, level)
+    line = stats.linregress(x, y)
+    error = max(line.intercept_stderr, np.finfo(float).eps)
+    return float(line.intercept), float(stats.t.sf((line.intercept - level) / error, len(y) - 2))
+
+
 def p_greater(accuracy: float, other: float, letters: int) -> float:
     """Return Fisher's one-sided p-value for one accuracy being above another, each over this many letters."""
     table = [[round(value * letters), letters - round(value * letters)] for value in (accuracy, other)]

@@ -81,6 +81,15 @@ def test_targets_that_really_are_alike_are_no_near_copies(rng, size):
     assert plotcnn.train(traps.oddball(X, y), arch="lda").metrics["problems"] == []
 
 
+def test_shuffles_that_agree_a_little_with_the_true_labels_are_no_leak(rng):
+    y = np.concatenate([traps.random_labels(rng, 20, share) for share in [0.05, 0.4] * 5])  # shuffles keep these shares
+    found = plotcnn.validate_permutation(
+        traps.oddball(traps.with_response(traps.background(rng, 200), y, 6), y), "lda"
+    ).metrics
+    assert np.mean(found["permuted"]) > 0.6
+    assert found["problems"] == []
+
+
 @pytest.mark.parametrize("shuffled_since", [False, True])
 def test_classes_in_runs_get_no_verdict(rng, shuffled_since):
     epochs = traps.oddball(*traps.in_runs(rng, traps.background(rng), 50))
