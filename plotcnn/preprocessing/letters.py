@@ -8,7 +8,7 @@ import pandas as pd
 from ..core.errors import PlotcnnError, warn
 from ..core.names import join_names
 from ..readers.markers import keyboard_markers
-from .order import are_in_runs, recorded_order
+from .order import are_in_runs, recorded_order, reordered
 
 _MOST_REPETITIONS, _BLOCKS, _MOST_TRIED = 30, 10, 40
 _PAUSE = 2.5  # flash intervals
@@ -18,9 +18,8 @@ _FIX = "Check the text, or mark the letters: a 'letter' marker, or the metadata 
 
 def number_letters(table: pd.DataFrame) -> np.ndarray:
     """Return each flash's letter, counting up. An oddball task has none, and gets ten blocks of time in their place."""
-    if "trial" not in table and (order := recorded_order(table)) is not None:
-        recorded = table.iloc[order].rename(columns={"event_time": "onset"}).reset_index(drop=True)
-        return number_letters(recorded)[np.argsort(order)]
+    if not {"trial", "code"} <= set(table) and (order := recorded_order(table)) is not None:
+        return number_letters(reordered(table, order))[np.argsort(order)]
     if "code" not in table:
         return np.arange(len(table)) * _BLOCKS // len(table)
     if keyboard_markers.COLUMN in table:  # its tries have any length, and may wait for a slow computer

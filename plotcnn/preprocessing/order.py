@@ -32,3 +32,10 @@ def recorded_order(table: pd.DataFrame) -> np.ndarray | None:
     if times.sort_values().diff().quantile(_CLOSEST) < gaps_in_class.quantile(_CLOSEST) / 2:
         return None
     return np.argsort(times.to_numpy())
+
+
+def reordered(table: pd.DataFrame, order: np.ndarray) -> pd.DataFrame:
+    """Return the table in its `recorded_order`, in which the events' times stand in for onsets that are unknown."""
+    table = table.iloc[order].reset_index(drop=True)
+    times = table.pop("event_time")
+    return table.assign(onset=table.get("onset", times).fillna(times))

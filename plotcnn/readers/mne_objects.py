@@ -154,7 +154,7 @@ def from_epochs(epochs: mne.BaseEpochs, options: ReadOptions) -> Recording:
             flashes.attrs = found.attrs
     steps = np.diff(epochs.events[:, 0])
     seconds = epochs.events[:, 0] / getattr(epochs, "_raw_sfreq", epochs.info["sfreq"])
-    if "onset" not in flashes and (steps < 0).any() and len(np.unique(seconds)) == len(seconds):
+    if (steps < 0).any() and len(np.unique(seconds)) == len(seconds):
         flashes["event_time"] = seconds
     # Events that step evenly from the first letter to the last were numbered, not timed.
     if (

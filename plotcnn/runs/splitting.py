@@ -9,7 +9,7 @@ import pandas as pd
 from ..checks.copies import are_within
 from ..core.errors import PlotcnnError, count, warn
 from ..preprocessing.example_set import ExampleSet
-from ..preprocessing.order import recorded_order
+from ..preprocessing.order import recorded_order, reordered
 
 HELD_OUT = 0.3
 TrainLetters = int | str | None
@@ -51,8 +51,7 @@ def in_recorded_order(examples: ExampleSet) -> ExampleSet:
     if (order := recorded_order(examples.table)) is None:
         return examples
     warn(f"{examples.file_names}: its epochs are sorted by class. They are put back in the order of their events.")
-    table = examples.table.iloc[order].drop(columns="onset").rename(columns={"event_time": "onset"})
-    return replace(examples, X=examples.X[order], table=table)
+    return replace(examples, X=examples.X[order], table=reordered(examples.table, order))
 
 
 def usual_test_letters(files: Sequence[ExampleSet]) -> list[np.ndarray]:

@@ -98,8 +98,9 @@ def test_classes_in_runs_get_no_verdict(rng, shuffled_since):
     assert (outcome.passed, kinds(outcome.metrics)) == (False, ["classes_in_runs"])
 
 
-def test_epochs_that_were_sorted_by_class_go_by_their_event_times(honest):
-    epochs = traps.oddball(*honest)
+@pytest.mark.parametrize("through", [lambda epochs: epochs, plotcnn.load_flashes])
+def test_epochs_that_were_sorted_by_class_go_by_their_event_times(honest, through):
+    epochs = through(traps.oddball(*honest))
     with pytest.warns(plotcnn.PlotcnnWarning, match="sorted by class"):
         outcome = check(epochs[np.argsort(honest[1], kind="stable")])
     assert outcome.passed
