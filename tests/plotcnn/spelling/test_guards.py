@@ -1,6 +1,7 @@
 """Do not type what the person did not mean."""
 
 import json
+import operator
 from functools import cache, partial
 from pathlib import Path
 
@@ -119,7 +120,7 @@ def test_real_idle_blocks(tmp_path):
 
 @pytest.mark.parametrize("arch", ["lda", "msv16", "riemann"])
 def test_an_inverted_signal_is_named_and_read(arch):
-    raw = speller(text="HELLO", **DESIGN).apply_function(np.negative, "eeg")
+    raw = speller(text="HELLO", **DESIGN).apply_function(lambda x: -x, "eeg")
     with pytest.warns(plotcnn.PlotcnnWarning) as warnings:
         spelling = plotcnn.spell(trained(arch), raw, stop_at=0.99)
     assert (spelling.text, spelling.delay) == ("HELLO", 0)
@@ -132,7 +133,7 @@ def test_so_it_is_for_a_method_that_reads_averages_and_has_no_probability_calibr
     run = plotcnn.train(speller(text="CALIB", **strong), arch="hist", train_letters="all")
     assert run.decoder.calibration_ is None
     for sign in (1, -1):
-        raw = speller(text="HI", **strong).apply_function(partial(np.multiply, sign), "eeg")
+        raw = speller(text="HI", **strong).apply_function(partial(operator.mul, sign), "eeg")
         with collect_warnings(quiet=True) as found:
             assert plotcnn.spell(run, raw).text == "HI"
         assert any("inverted" in warning for warning in found) == (sign < 0)

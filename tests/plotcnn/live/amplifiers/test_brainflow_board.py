@@ -48,7 +48,7 @@ def test_the_playback_board_gives_its_file_under_the_names_of_the_electrodes(tmp
     data[description["eeg_channels"]] += np.random.default_rng(0).normal(0, 20, (8, 2000))
     data[description["package_num_channel"]] = np.arange(2000) % 256
     data[description["timestamp_channel"]] = 1.7e9 + np.arange(2000) / 250
-    brainflow.DataFilter.write_file(data, "cyton.csv", "w")
+    np.savetxt("cyton.csv", data.T, "%f", delimiter="\t")  # as BrainFlow writes it
     settings = BoardSettings("playback", options=["file=cyton.csv", "master_board=cyton"])
     with closing(BoardAmplifier(load_brainflow(), settings, time.monotonic)) as board:
         microvolts, _ = gathered(Feed(board, time.monotonic, ["Cz", "Pz", "Oz"], ["Oz", "Cz"]), 300)
