@@ -42,7 +42,7 @@ def test_the_synthetic_board_streams_on_our_clock_and_channels_are_picked_by_nam
 
 
 def test_the_playback_board_gives_its_file_under_the_names_of_the_electrodes(tmp_path):
-    description = brainflow.BoardShim.get_board_descr(brainflow.BoardIds.CYTON_BOARD)
+    description = load_brainflow().BoardShim.get_board_descr(brainflow.BoardIds.CYTON_BOARD)
     data = np.zeros((description["num_rows"], 2000))
     data[description["eeg_channels"]] = np.arange(2000) + 10_000 * np.arange(8)[:, None]
     data[description["eeg_channels"]] += np.random.default_rng(0).normal(0, 20, (8, 2000))
