@@ -60,7 +60,7 @@ def speller(rng: Rng, boost: float) -> Any:
     """A synthetic recording of a random text."""
     text = "".join(rng.choice(list("ABCDEFGHIJKLMNOPQRSTUVWXYZ"), rng.integers(12, 25)))
     design = drugging.Settings(
-        text=text, repetitions=10, boost=boost, flash_interval=0.125, seed=int(rng.integers(1e6))
+        text=text, repetitions=10, boost=boost, flash_interval=0.125, seed=int(rng.integers(10**6))
     )
     return drugging.drug(design).pick(["Cz", "Pz", "PO8", "Flash stim", "Target stim"])
 

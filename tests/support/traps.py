@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 RATE = 32
 PLAIN = {"colour": (20, 60, 160), "ground": "white", "width": 2, "size": (120, 90), "title": "", "suffix": "png"}
-STYLES = {  # what the check calls each, and how it draws a target
+STYLES: dict[str, dict[str, object]] = {  # what the check calls each, and how it draws a target
     "colour": {"colour": (230, 120, 20)},
     "background colour": {"ground": (240, 240, 240)},
     "titles or marks": {"title": "target"},
