@@ -12,7 +12,7 @@ from ..core.errors import warn
 
 
 class Kind(StrEnum):
-    """The ways in which an accuracy can mislead. The manual's page on validation has a row for each."""
+    """The ways in which an accuracy can mislead, the gravest first. A verdict is headed by the first one found."""
 
     SHARED_LETTERS = "shared_letters"
     ANCESTOR = "ancestor"

@@ -104,8 +104,9 @@ class StoredSet:
                 names, _, channels = _foreign_table(index)
                 files = names[plots].T.tolist()
             keys = set(map(key, wanted))
+            has_other_names = not keys <= set(map(key, channels))
             for channel, own in zip(channels, files, strict=True):
-                if key(channel) in keys or not keys <= set(map(key, channels)):
+                if has_other_names or key(channel) in keys:
                     yield channel, map(archive.decode, own)
 
     @contextmanager
