@@ -76,12 +76,9 @@ def boost(**given: Any) -> None:
 
 def show_outcome(outcome: "Outcome", out: Path) -> None:
     """Print an experiment's table and verdict, and what it could not check."""
-    from ..report.checks import people_table
-
     metrics = outcome.metrics
-    show_table(outcome.text_table)
-    if "permuted" in metrics and metrics["people"]:
-        show_table(people_table(metrics["people"]))
+    for table in (outcome.text_table, *outcome.further_tables):
+        show_table(table)
     click.echo(f"\n{outcome.verdict}")
     if outcome.passed is not None:
         for sentence in metrics["not_checked"]:

@@ -3,7 +3,7 @@
 import json
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import timedelta
@@ -49,9 +49,13 @@ def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, schedule
     if not waiting:
         return results
     with _open_runner(workers, scheduler) as (parallel, width):
-        say(f"{count(len(waiting), jobs[0].kind)} to run, {width} at a time. Timing the first.")
-        finished = parallel(joblib.delayed(_work)(number, jobs[number], _code_checksum()) for number in waiting)
-        for done, (number, result) in enumerate(track(finished, jobs[0].kind.capitalize(), len(waiting)), 1):
+        if len(jobs) == 1 and scheduler is None:  # a count of jobs would say nothing, so it shows its own progress
+            finished: Iterable[tuple[int, Result]] = [_work(0, jobs[0])]
+        else:
+            say(f"{count(len(waiting), jobs[0].kind)} to run, {width} at a time. Timing the first.")
+            calls = (joblib.delayed(_work_unseen)(number, jobs[number], _code_checksum()) for number in waiting)
+            finished = track(parallel(calls), jobs[0].kind.capitalize(), len(waiting))
+        for done, (number, result) in enumerate(finished, 1):
             results[number] = json.loads(json.dumps(result))  # as a stored one is read
             if store:
                 with whole_file(paths[number]) as path:
@@ -110,11 +114,17 @@ def _read_result(path: Path) -> Result:
         return {}
 
 
-def _work(number: int, job: Job, code: str) -> tuple[int, Result]:
+def _work_unseen(number: int, job: Job, code: str) -> tuple[int, Result]:
+    """Do a job without showing its progress, on a worker that must have this checksum of our code."""
     if code != _code_checksum():
         raise PlotcnnError("a worker has another version of plotcnn. Install the same one on every machine.")
+    with shown_by(None):
+        return _work(number, job)
+
+
+def _work(number: int, job: Job) -> tuple[int, Result]:
     started = time.perf_counter()
-    with collect_warnings(quiet=True) as found, shown_by(None):
+    with collect_warnings(quiet=True) as found:
         result = job.function(*job.arguments)
     return number, {**result, "seconds": time.perf_counter() - started, "warnings": found}
 

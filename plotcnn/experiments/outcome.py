@@ -45,9 +45,10 @@ class Outcome:
     metrics: dict[str, Any]
     rows: pd.DataFrame
     table: pd.DataFrame
-    # These two are for the command line.
+    # These three are for the command line.
     page: Page = field(repr=False)
     text_table: Sequence[Sequence[object]] = field(repr=False)
+    further_tables: Sequence[Sequence[Sequence[object]]] = field(default=(), repr=False)
 
     @property
     def verdict(self) -> str:

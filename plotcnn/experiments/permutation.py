@@ -186,14 +186,15 @@ def permutation(
     figure = permutation_figure(
         real[curve], [other[curve] for other in others], real["chance"], score, permuted, measure
     )
+    by_person = [people_table(people)] if people else []
     sections = [
         Section("Real against shuffled labels", _METHOD, figure, list(zip(*table, strict=True))),
-        *([Section("Each person", _PEOPLE, table=people_table(people))] if people else []),
+        *(Section("Each person", _PEOPLE, table=rows) for rows in by_person),
         *checked,
     ]
     title = f"Random-label check of {settings.name} on {data.train.file_names}"
     page = Page(title, verdict, sections, findings.passed, [*notes, *warnings_of([real])])
-    return workspace.publish(Outcome(metrics, rows, summary, page, table))
+    return workspace.publish(Outcome(metrics, rows, summary, page, table, by_person))
 
 
 _METHOD = (
