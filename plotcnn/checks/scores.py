@@ -20,12 +20,17 @@ def check_scores(result: Mapping[str, Any], name: str) -> list[Finding]:
         return []
     if constant := check_constant(result, name):
         return constant
-    if result["auc"] >= 0.5 + _BETTER * result["auc_error"]:
+    if beats_chance(result):
         return check_people(result)
     measured = f"The test AUC of {name}, {result['auc']:.2f},"
     if result["auc"] >= _FAINT:
         return [not_checked(Kind.LUCK, f"{measured} is from too few examples to be told from chance.")]
     return [problem(Kind.LUCK, f"{measured} is no better than chance. Its accuracy could be luck.")]
+
+
+def beats_chance(result: Mapping[str, Any]) -> bool:
+    """Return whether a test's AUC is above one half, by a one-sided test at 5%."""
+    return not result["constant_scores"] and result["auc"] >= 0.5 + _BETTER * result["auc_error"]
 
 
 def check_constant(result: Mapping[str, Any], name: str) -> list[Finding]:

@@ -30,6 +30,7 @@ from .inputs import EpochsInfo
 from .state import Stored, state_to_json
 
 _BATCH = 512
+_AFFORDED = 60_000  # flashes: a second or two of a linear method
 _FEWEST_FOR_A_GAIN = 24  # flashes. Fewer may be large for an artefact
 _UNITS_ONLY = 30.0  # a leniency that lets every gain pass, and still sees millivolts for volts
 
@@ -334,6 +335,11 @@ class Classifier(ClassifierMixin, BaseEstimator):
     def waveforms(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Return the (sets, planes, samples) waveforms that a method of plots draws for (sets, repetitions)."""
         return average(self.scaled(X), sets)
+
+    @property
+    def affordable_scores(self) -> int:
+        """About how many flashes the method can score in the time that `train` takes with it."""
+        return _AFFORDED
 
     def channel_covariance(self) -> np.ndarray | None:
         """Return the covariance of the channels in the scaled training flashes, by which a noisy channel is told.

@@ -56,6 +56,16 @@ class KeepsTrainingPlots(Protocol):
 
 
 @runtime_checkable
+class ReadsPixels(Protocol):
+    """A method that can read pictures as they were drawn. Each of their channels has `colours_` planes."""
+
+    colours_: int
+
+    def score_pixels(self, pixels: np.ndarray) -> np.ndarray:
+        """Return the score of each of uint8 (plots, rows, columns, channels, colours)."""
+
+
+@runtime_checkable
 class Explainable(Protocol):
     """A method that can say which part of a waveform gave a score."""
 

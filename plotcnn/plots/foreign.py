@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -48,14 +49,17 @@ def _is_flat(starts: np.ndarray, stops: np.ndarray) -> bool:
     return bool(np.quantile((stops - starts)[stops > 0], 0.75) <= 2 * tracing.NEAR)
 
 
-def _survey(archive: Archive, names: list[str]) -> _Look:
-    def each() -> Iterator[tuple[str, np.ndarray]]:
-        for place in np.random.default_rng(0).permutation(len(names))[:_SURVEYED]:  # even steps may keep to one channel
-            name = names[place]
-            with about(name):
-                pixels = archive.pixels(name)
-            yield name, pixels
+def _some_pictures(archive: Archive, names: list[str]) -> Iterator[tuple[str, np.ndarray]]:
+    """Yield the names and the pixels of a random sample of the pictures. Even steps might keep to one channel."""
+    for place in np.random.default_rng(0).permutation(len(names))[:_SURVEYED]:
+        name = names[place]
+        with about(name):
+            pixels = archive.pixels(name)
+        yield name, pixels
 
+
+def _survey(archive: Archive, names: list[str]) -> _Look:
+    each = partial(_some_pictures, archive, names)
     background = np.median([np.median(pixels[0], axis=0) * np.ones(3) for _, pixels in each()], axis=0)
     contrast = float(np.quantile([np.abs(pixels - background).max() for _, pixels in each()], 0.75)) or 1
     look, zeros, flat, edges = _Look(background, contrast), [], [], list[float]()
@@ -150,8 +154,9 @@ def foreign_pictures(archive: Archive, files: np.ndarray) -> np.ndarray:
         with about(name):
             return resize_picture(archive.pixels(name))
 
-    background = np.median([np.median(read(name)) for name in files.ravel()[:: -(-files.size // _SURVEYED)]])
-    drawing = foreign_drawing(files.shape[1], float(background))
+    surveyed = [(np.median(pixels), pixels.shape[1]) for _, pixels in _some_pictures(archive, files.ravel().tolist())]
+    background, width = np.median(surveyed, axis=0).tolist()
+    drawing = replace(foreign_drawing(files.shape[1], background), width=width)
     spool = Spool()
     return as_array(
         [Picture.keep(list(map(read, names)), drawing, spool) for names in track(files, "Reading pictures")]

@@ -87,9 +87,13 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """A record of how a set was made: its `origin`, its EEG's `scale` and `clip`, and a segment's `samples`."""
+    """A record of how a set was made: its `origin`, its EEG's `scale` and `clip`, and a segment's `samples`.
+
+    `width` is how many pixel columns other people's files had before they were resized.
+    """
 
     origin: Origin
     scale: Scale = field(repr=False)
     clip: float
     samples: int
+    width: float | None = None

@@ -72,6 +72,17 @@ def undraw(pictures: np.ndarray, samples: int, settings: PlotSettings) -> np.nda
     return heights * settings.span / MIDDLE
 
 
+def trace_pictures(pictures: np.ndarray) -> np.ndarray:
+    """Trace plain pictures that `render` drew to (plots, channels, samples), in the recording's unit."""
+    drawing = pictures[0].drawing
+    inks = (np.moveaxis(picture.pixels(1)[..., 0], -1, 0) / 255 for picture in pictures)
+    return np.array([undraw(ink, drawing.samples, drawing.origin.plots) for ink in inks]) * _spreads(pictures[0])
+
+
+def _spreads(picture: Picture) -> np.ndarray:
+    return picture.drawing.scale.spread[list(picture.channels), None]
+
+
 @cache
 def _columns_to_samples_matrix(samples: int) -> np.ndarray:
     return np.linalg.pinv(to_columns(samples))

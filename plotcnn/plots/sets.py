@@ -23,6 +23,7 @@ from ..readers.mne_objects import OWN_COLUMNS, PROVENANCE
 from ..readers.recording import MICROVOLT, ReadOptions, Recording
 from . import rendered
 from .archive import INDEX, Archive, Decoded
+from .drawing import PlotSettings
 from .foreign import foreign_pictures, plots_in, trace_foreign
 from .plot_set import StoredPlots
 
@@ -62,6 +63,13 @@ class StoredSet:
     def name(self) -> str:
         """The name of the folder or zip."""
         return self.path.resolve().name
+
+    def plot_settings(self) -> PlotSettings | None:
+        """Return the settings with which `render` drew the set; None for other people's pictures."""
+        with self._open() as (archive, index):
+            if not _is_rendered(archive, index):
+                return None
+            return PlotSettings.from_json(rendered.description(archive)["plots"])
 
     def read_pixels(self) -> StoredPlots:
         """Read every picture that the index lists, as it was drawn."""

@@ -15,6 +15,7 @@ _MOST_FLASHES = 4000
 _LARGEST = 1e15  # single precision can still hold its square
 _ROUNDING = 1e-12  # of the largest spread: what a filter's arithmetic leaves of a constant
 _EEG_VOLTS = (0.5e-6, 200e-6)  # the spreads that a working electrode has
+_USUAL_MICROVOLTS = 10.0  # the spread of filtered EEG
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,12 @@ def typical_spread(spread: np.ndarray) -> float:
     if len(working):  # an amplifier at its limit still flickers in its last bit
         live = live[live > min(_EEG_VOLTS[0], float(np.median(working)) / WILD)]
     return float(np.exp(np.median(np.log(live)))) if len(live) else 0.0
+
+
+def in_microvolts(X: np.ndarray) -> np.ndarray:
+    """Return (flashes, channels, samples) in microvolts. What cannot be volts is given the usual size of EEG."""
+    spread = typical_spread(measure(X)[1])
+    return X * (1e6 if not spread or _EEG_VOLTS[0] < spread < _EEG_VOLTS[1] else _USUAL_MICROVOLTS / spread)
 
 
 def faults(spread: np.ndarray) -> dict[int, str]:

@@ -20,7 +20,7 @@ from ..readers.markers.labels import markers_by_class
 from ..readers.recording import lit_by_flash
 from ..spelling.bitrate import bits_per_minute
 from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability
-from ..spelling.odds import choices, flash_scores, symbol_odds, winners
+from ..spelling.odds import ROUNDING, choices, flash_scores, symbol_odds, winners
 from .run import Run
 
 COPIES = 0.99  # averaging lowers the standard deviation further than this, unless the repetitions are the same
@@ -37,7 +37,6 @@ _SPELLING = (
     "seconds_per_letter",
 )
 _FOR_CHECKS = ("auc_error", "constant_scores", "people")
-_SAME_SCORE = 1e-6  # of the largest score: the rounding of single precision
 _UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged", "idle", "spelling_warnings", *_FOR_CHECKS)
 
 
@@ -50,12 +49,7 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
     if test is None:
         return metrics
     setup, scores, table = test.setup, flash_scores(run, test), test.table
-    counted = ((table.get("target", -1) >= 0) & ~table["rejected"]).to_numpy()
-    if counted.any() and table["target"][counted].nunique() == 2:
-        metrics |= _detection_metrics(test.targets[counted] == 1, scores[counted])
-        metrics["auc_error"] = auc_error(test.targets[counted])
-        metrics["constant_scores"] = bool(np.ptp(scores[counted]) <= _SAME_SCORE * np.abs(scores[counted]).max())
-        metrics["people"] = _each_person(table[counted], scores[counted])
+    metrics |= evaluate_scores(table, scores)
     if not setup.layout.spells:
         known_classes = metrics["auc"] is not None and test.is_labelled
         return metrics | {
@@ -100,6 +94,21 @@ def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> d
             expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
         )
     return metrics
+
+
+def evaluate_scores(table: pd.DataFrame, scores: np.ndarray) -> dict[str, Any]:
+    """Return the fields that go by the single flashes' scores; none unless there are labelled ones of both classes."""
+    counted = ((table.get("target", -1) >= 0) & ~table["rejected"]).to_numpy()
+    if not (counted.any() and table["target"][counted].nunique() == 2):
+        return {}
+    table, scores = table[counted], scores[counted]
+    targets = table["target"].to_numpy()
+    return {
+        **_detection_metrics(targets == 1, scores),
+        "auc_error": auc_error(targets),
+        "constant_scores": bool(np.ptp(scores) <= ROUNDING * np.abs(scores).max()),
+        "people": _each_person(table, scores),
+    }
 
 
 def _each_person(table: pd.DataFrame, scores: np.ndarray) -> list[dict[str, Any]] | None:

@@ -10,7 +10,7 @@ from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.setup import Setup
 from .target_interval import TargetInterval
 
-_ROUNDING = 1e-6  # of the largest odds: a net's single-precision sums differ by this much for equal pictures
+ROUNDING = 1e-6  # of the largest score: a net's single-precision sums differ by this much for equal pictures
 
 
 class TrainedRun(Protocol):
@@ -53,7 +53,7 @@ def choices(odds: np.ndarray, sets: np.ndarray) -> np.ndarray:
 
     None is chosen where the `sets` behind the odds hold no flash.
     """
-    best = odds >= odds.max(axis=-1, keepdims=True) - _ROUNDING * np.abs(odds).max(axis=-1, keepdims=True)
+    best = odds >= odds.max(axis=-1, keepdims=True) - ROUNDING * np.abs(odds).max(axis=-1, keepdims=True)
     has_flashes = (sets >= 0).any(axis=(-1, -2))
     return np.expand_dims(has_flashes, -1) * best / best.sum(axis=-1, keepdims=True).clip(min=1)
 

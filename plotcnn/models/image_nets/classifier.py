@@ -25,7 +25,7 @@ from ..cache import last_built
 from ..examples import Examples, Training
 from ..registry import AS_DRAWN, RECIPES
 from ..state import Stored
-from .drawers import AverageDrawer, Drawer, PictureDrawer, WhitenedDrawer
+from .drawers import AverageDrawer, Drawer, PictureDrawer, PixelDrawer, WhitenedDrawer
 from .engines import Batch, Engine
 from .layers import build_with_weights
 from .paper_model import Model, PaperModel, arrays_of_net
@@ -36,6 +36,8 @@ from .voting import count_votes, planes_of_net
 from .whitening import Teacher, Whitening, shorten
 
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
+_AFFORDED_AN_EPOCH = 1200  # plots. An epoch learns from about 300, and reading one is several times as quick
+_MOST_AFFORDED = 10_000  # plots, since a net that is mostly frozen learns hardly slower than it reads
 _MOST_COMPARED = 48  # pictures, of which the median shows what they share
 
 
@@ -323,6 +325,16 @@ class PlotClassifier(Seeded, Classifier):
     def _score(self, X: np.ndarray) -> np.ndarray:
         drawer = self._drawer_for(X)
         return self._logits(drawer, drawer.parts(X)).mean(axis=0)
+
+    def score_pixels(self, pixels: np.ndarray) -> np.ndarray:
+        """Return the score of each of uint8 (plots, rows, columns, channels, colours), drawn as the net's were."""
+        drawer = PixelDrawer(self._channels, self.colours_)
+        return self._logits(drawer, drawer.parts(pixels)).mean(axis=0)
+
+    @property
+    def affordable_scores(self) -> int:
+        """About how many plots the net can read in the time that its training took."""
+        return min(_MOST_AFFORDED, _AFFORDED_AN_EPOCH * len(self.history_))
 
     def score_codes(
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None

@@ -63,6 +63,23 @@ class PictureDrawer:
 
 
 @dataclass(frozen=True)
+class PixelDrawer(PictureDrawer):
+    """A drawer of pictures that are in memory, as uint8 (plots, rows, columns, channels, colours)."""
+
+    def parts(self, scaled: np.ndarray) -> np.ndarray:
+        """Return the pixels of the channels that are drawn."""
+        return scaled if self.channels == list(range(scaled.shape[3])) else scaled[:, :, :, self.channels]
+
+    def of_planes(self, plots: np.ndarray, planes: slice) -> np.ndarray:
+        """Return the pixels of only these planes' channels."""
+        return plots[:, :, :, planes]
+
+    def pixels(self, plots: np.ndarray) -> np.ndarray:
+        """Return uint8 (plots, 150, 150, planes)."""
+        return np.ascontiguousarray(plots).reshape(*plots.shape[:3], -1)
+
+
+@dataclass(frozen=True)
 class AverageDrawer:
     """A drawer of the average of each set of flashes, on the electrodes' own waveforms."""
 
