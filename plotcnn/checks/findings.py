@@ -28,6 +28,9 @@ class Kind(StrEnum):
     PERSON_WITHOUT_RESPONSE = "person_without_response"
     BEATS_CHANCE_WITHOUT_P300 = "beats_chance_without_p300"
     NO_RISE_WITH_BOOST = "no_rise_with_boost"
+    OUTSIDE_THE_CURVE = "outside_the_curve"
+    TOO_EARLY = "too_early"
+    BLINKS = "blinks"
 
 
 # These can be seen in the data alone, and make the field `leak_check`.
