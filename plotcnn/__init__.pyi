@@ -10,6 +10,7 @@ from .api.spell import Spelling as Spelling
 from .api.spell import spell as spell
 from .api.train import train as train
 from .api.validate import validate_boost as validate_boost
+from .api.validate import validate_occlusion as validate_occlusion
 from .api.validate import validate_permutation as validate_permutation
 from .core.errors import PlotcnnError as PlotcnnError
 from .core.errors import PlotcnnWarning as PlotcnnWarning

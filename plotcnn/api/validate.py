@@ -1,12 +1,13 @@
 """The checks that train a method again, to see whether its accuracy misleads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.errors import collect_warnings
 from ..core.storage import PathLike
 from ..experiments.boost import LEVELS, boost
 from ..experiments.drugged import DruggingInputs
+from ..experiments.occlusion import occlusion
 from ..experiments.outcome import Outcome
 from ..experiments.permutation import permutation, usual_shuffles
 from ..experiments.workspace import Workspace
@@ -14,6 +15,7 @@ from ..models.arguments import DEFAULT_RECIPE, DEFAULT_SEED, check_whole
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..runs.fitting import prepare
+from ..runs.people import people_from
 from ..runs.settings import Method, settings_for
 from ..runs.splitting import TrainLetters
 
@@ -156,3 +158,56 @@ def validate_boost(
     )
     with workspace:
         return boost(inputs, settings, levels, workspace)
+
+
+def validate_occlusion(
+    files: Source | Sequence[Source] | Mapping[str, Source | Sequence[Source]],
+    arch: Method = None,
+    *,
+    net: Any = None,
+    one_person: bool = False,
+    test: Source | Sequence[Source] | Mapping[str, Source | Sequence[Source]] = (),
+    train_letters: TrainLetters = None,
+    recipe: str = DEFAULT_RECIPE,
+    seed: int = DEFAULT_SEED,
+    band: tuple[float, float] | None = None,
+    options: ReadOptions | None = None,
+    out: PathLike | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    command: str = "",
+    **method_options: Any,
+) -> Outcome:
+    """Hide each channel and each window of time in the test, to see what a method reads and whether a brain made it.
+
+    Parameters
+    ----------
+    files, one_person, test
+        As in `compare`. Each person gets a model of their own.
+    arch : str or estimator, optional
+        As in `validate_permutation`.
+    net, train_letters, recipe, seed, band, options, **method_options : optional
+        As in `train`. The seed also decides which examples' parts are put into which.
+    out, jobs, scheduler, overwrite, command : optional
+        As in `validate_permutation`. Without `out` nothing is written.
+
+    Returns
+    -------
+    Outcome
+        `metrics` has the `channels`, the `windows`, the `map`, the `problems` and what was `not_checked`. `table` has
+        each channel's and each window's drop in AUC, its AUC alone and its evidence.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO_YOU", repetitions=4, boost=2))
+    >>> check = plotcnn.validate_occlusion(recording, "lda")
+    >>> check.passed, 250 < check.metrics["peak_milliseconds"] < 450
+    (True, True)
+    """
+    workspace = Workspace.at(out, jobs, scheduler, overwrite, command)
+    people = people_from(files, test, one_person)
+    settings = settings_for(arch, {"net": net, "recipe": recipe, "seed": seed, "band": band, **method_options})
+    with workspace:
+        return occlusion(people, settings, train_letters, options or ReadOptions(), workspace)

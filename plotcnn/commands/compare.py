@@ -14,7 +14,7 @@ from .validate import show_outcome
 @options.files
 @options.archs(USUALLY_COMPARED)
 @options.nets
-@click.option("--one-person", is_flag=True, help="All the files are one person's, and train together.")
+@options.one_person
 @click.option("--seeds", type=click.IntRange(1, 100), default=1, metavar="N", help="Average each net over N seeds.")
 @options.experiment
 @options.splitting

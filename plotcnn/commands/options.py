@@ -56,6 +56,7 @@ def _parse_train_letters(_: click.Context, __: click.Parameter, value: str | Non
 
 
 files = click.argument("files", nargs=-1, required=True, metavar="FILE...")
+one_person = click.option("--one-person", is_flag=True, help="All the files are one person's, and train together.")
 overwrite = click.option("--overwrite", is_flag=True, help="Replace a finished result at --out.")
 seed = click.option(
     "--seed",

@@ -1,4 +1,4 @@
-"""plotcnn validate permutation, plotcnn validate boost"""
+"""plotcnn validate permutation, plotcnn validate boost, plotcnn validate occlusion"""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def command() -> None:
     """Look for the ways in which an accuracy can mislead.
 
-    There are two checks, and each gives a verdict and a report.
+    There are three checks, and each gives a verdict and a report.
     """
 
 
@@ -72,6 +72,25 @@ def boost(**given: Any) -> None:
     from ..api.validate import validate_boost
 
     show_outcome(validate_boost(command=options.command_line(), **given), given["out"])
+
+
+@command.command("occlusion", cls=Command)
+@options.files
+@options.arch
+@options.one_person
+@options.experiment
+@options.splitting
+@options.method
+@options.reading
+def occlusion(files: tuple[str, ...], **given: Any) -> None:
+    """Hide each channel and each stretch of time, to see what the model reads and whether a brain made it.
+
+    Each file is a person. Two files whose names differ only in "train" and "test" are one person's training and test.
+    """
+    from ..api.validate import validate_occlusion
+
+    reading = options.take_reading(given)
+    show_outcome(validate_occlusion(files, options=reading, command=options.command_line(), **given), given["out"])
 
 
 def show_outcome(outcome: "Outcome", out: Path) -> None:

@@ -18,7 +18,14 @@ _MARKERS = {
     "experiment.json": "jobs",
 }
 _DEMO = {"plotnet": "run.json", "msv16": "run.json", "plots": "render.json", "explanation": "explanation.json"}
-_RESULTS = ("arch,person,", "person,arch,", "boost,repetitions,", "shuffle,labels,", "flashing,language,")
+_RESULTS = (  # how each experiment's results.csv starts
+    "arch,person,",
+    "person,arch,",
+    "person,part,",
+    "boost,repetitions,",
+    "shuffle,labels,",
+    "flashing,language,",
+)
 ANY_NAME = re.compile(
     r"(run|render|explanation|experiment|metrics|[0-9a-f]{32})\.json|weights\.npz|report\.html|(index|results)\.csv"
     r"|(tensors|unwhitening)\.npy|(contact_sheet|letter-\d+|\d{6,}_\d{3}_[\w-]+)\.png|synthetic_raw\.fif"

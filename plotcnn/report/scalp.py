@@ -31,10 +31,13 @@ def has_places(channels: Sequence[str]) -> bool:
     return _locate_channels(tuple(channels))[1] is not None
 
 
-def scalp_map(axes: Axes, values: np.ndarray, channels: Sequence[str]) -> None:
-    """Draw a value for each channel on a head. Orange is positive and blue negative, with the nose at the top."""
+def scalp_map(axes: Axes, values: np.ndarray, channels: Sequence[str], least_top: float = 0) -> None:
+    """Draw a value for each channel on a head. Orange is positive and blue negative, with the nose at the top.
+
+    The fullest colour is that of the largest value, or of `least_top` if that is larger.
+    """
     numbers, info = _locate_channels(tuple(channels))
-    top = np.abs(values).max() or 1
+    top = max(np.abs(values).max(), least_top) or 1
     style = {"contours": 0, "res": 48, "border": 0, "image_interp": "linear"}
     mne.viz.plot_topomap(values[numbers], info, axes=axes, show=False, cmap=AGAINST_TO_FOR, vlim=(-top, top), **style)
 
