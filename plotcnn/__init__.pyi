@@ -19,6 +19,7 @@ from .plots.drawing import PlotSettings as PlotSettings
 from .plots.drawing import draw as draw
 from .readers.recording import ReadOptions as ReadOptions
 from .runs.attribution import Explanation as Explanation
+from .runs.extremes import ExplainedExample as ExplainedExample
 from .runs.run import Run as Run
 from .runs.run import load_run as load_run
 from .spelling.letters import Letter as Letter

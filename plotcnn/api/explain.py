@@ -1,6 +1,7 @@
-"""Explain a recording's letters, and write the pictures and the page."""
+"""Explain a recording's letters or an oddball task's examples, and write the pictures and the page."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,11 @@ from ..report.evidence import evidence_figure, fonts_for
 from ..report.notebook import explanations_page
 from ..report.page import Page, Section
 from ..runs.attribution import Explanation, explain_letter
+from ..runs.extremes import ExplainedExample, explain_extremes
 from ..runs.matching import flashes_to_spell
 from ..runs.run import Run, as_run
 from ..spelling.policy import Policy
+from ..spelling.reasons import Evidence
 from .transcribing import transcribe
 
 FORMAT_VERSION = 1
@@ -36,9 +39,14 @@ _PICTURES_KEY = (
     "runner-up leaves out a row or column that it shares with the winner. Pixel columns that are tinted orange speak "
     "for the symbol, and blue ones against it. The channels with the largest shares are shown."
 )
+_EXAMPLES_KEY = (
+    "Each is a single example. Orange parts speak for what the model calls it, and blue parts against that. The "
+    "channels with the largest shares are shown. The probabilities take both classes as equally likely beforehand. "
+    "An example that the model was trained on may look surer than a new one would."
+)
 
 
-class _Explanations(list[Explanation]):
+class _Explanations(list[Any]):
     """A list of explanations that a notebook can show."""
 
     def _repr_html_(self) -> str:
@@ -61,8 +69,11 @@ def explain(
     options: ReadOptions | None = None,
     overwrite: bool = False,
     command: str = "",
-) -> list[Explanation]:
+) -> list[Explanation] | list[ExplainedExample]:
     """Say why `spell`, with the same arguments, gives each letter of a recording as it does.
+
+    An oddball task has no letters. For it, the three surest targets and non-targets are explained, and if it has
+    labels the three worst false alarms and misses.
 
     Parameters
     ----------
@@ -85,9 +96,9 @@ def explain(
 
     Returns
     -------
-    list of Explanation
-        Each has the `letter` that `spell` gives, a `sentence`, each channel's `shares`, and the `winner` and
-        `runner_up` with their evidence.
+    list of Explanation, or of ExplainedExample for an oddball task
+        Each has a `sentence`, each channel's `shares`, and the `winner` with its evidence. A letter's also has the
+        `runner_up`, and the `letter` that `spell` gives.
 
     Examples
     --------
@@ -106,36 +117,55 @@ def explain(
     with collect_warnings() as found:
         policy.check(run)
         flashes = join(flashes_to_spell(run, as_list(file), options or ReadOptions()))
-        explanations = _explain_letters(run, flashes, policy, letters)
+        spells = flashes.setup.layout.spells
+        explanations = (_explain_letters if spells else _explain_examples)(run, flashes, policy, letters)
     if out is not None:
         with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
-            sections = [Section("How to read the pictures", _PICTURES_KEY if isinstance(flashes, PlotSet) else _KEY)]
-            sections += [_picture(explanation, folder) for explanation in track(explanations, "Drawing")]
-            text = "".join(explanation.winner.symbol for explanation in explanations)
-            chooser = (run.metrics.get("net") or run.arch) if run else "the decoder with no calibration"
-            page = Page(
-                f"Why {chooser} chose these letters",
-                f"{flashes.file_names} spells {text}",
-                sections,
-                None,
-                found,
-                command,
-            )
-            page.write(folder / "report.html")
+            noun = "letter" if spells else "example"
+            page = _first_page(run, flashes, explanations)
+            for each in track(explanations, "Drawing"):
+                page.sections.append(_picture(each, folder / f"{noun}-{each.number:03d}.png"))
+            replace(page, warnings=found, command=command).write(folder / "report.html")
             content = {
                 "format_version": FORMAT_VERSION,
                 "channels": flashes.setup.channels,
                 "milliseconds": explanations[0].milliseconds.round(1).tolist() if explanations[0].is_timed else None,
-                "letters": list(map(_as_json, explanations)),
+                "letters": [_letter_as_json(each) for each in explanations if isinstance(each, Explanation)],
+                "examples": [_example_as_json(each) for each in explanations if isinstance(each, ExplainedExample)],
             }
             write_json(folder / _MARKER, content)
     return _Explanations(explanations)
 
 
+def _first_page(run: Run | None, flashes: ExampleSet, explanations: Sequence[Evidence]) -> Page:
+    """Return the report as far as its key to the pictures."""
+    chooser = (run.metrics.get("net") or run.arch) if run else "the decoder with no calibration"
+    if flashes.setup.layout.spells:
+        title = f"Why {chooser} chose these letters"
+        verdict = f"{flashes.file_names} spells {''.join(each.winner.symbol for each in explanations)}"
+        key = _PICTURES_KEY if isinstance(flashes, PlotSet) else _KEY
+    else:
+        title = f"Why {chooser} calls these examples as it does"
+        verdict = (
+            f"Of {count(len(flashes), 'example')} in {flashes.file_names}, these are the ones that it is surest of"
+        )
+        verdict += ", and then any that it gets most wrong." if "target" in flashes.table else "."
+        key = _EXAMPLES_KEY
+    return Page(title, verdict, [Section("How to read the pictures", key)])
+
+
+def _explain_examples(
+    run: Run | None, flashes: ExampleSet, policy: Policy, letters: Sequence[int]
+) -> list[ExplainedExample]:
+    oddball = f"{flashes.file_names}: is an oddball task, with no letters"
+    if run is None:
+        raise PlotcnnError(f"{oddball} to learn from as it goes. Train on it, and explain that run.")
+    if letters or policy != Policy():
+        raise PlotcnnError(f"{oddball}. Leave out --letter, and all that says how letters are decided.")
+    return explain_extremes(run, flashes)
+
+
 def _explain_letters(run: Run | None, flashes: ExampleSet, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
-    setup = flashes.setup
-    if not setup.layout.spells:
-        raise PlotcnnError(f"{flashes.file_names}: is an oddball task, with no letters to explain. Give a speller's.")
     total = flashes.table["trial"].nunique()
     if not all(1 <= number <= total for number in letters):
         raise PlotcnnError(f"{flashes.file_names}: has {count(total, 'letter')}. Give --letter from 1 to {total}.")
@@ -156,15 +186,14 @@ def _explain_letters(run: Run | None, flashes: ExampleSet, policy: Policy, lette
     return explanations
 
 
-def _picture(explanation: Explanation, folder: Path) -> Section:
-    path = folder / f"letter-{explanation.number:03d}.png"
+def _picture(explanation: Evidence, path: Path) -> Section:
     with fonts_for(explanation):
         evidence_figure(explanation).savefig(path, dpi=110)
     with Image.open(path) as picture:
         return Section(explanation.heading, explanation.sentence, picture.convert("RGB"))
 
 
-def _as_json(explanation: Explanation) -> dict[str, Any]:
+def _letter_as_json(explanation: Explanation) -> dict[str, Any]:
     return {
         "number": explanation.number,
         "symbol": explanation.winner.symbol,
@@ -176,6 +205,22 @@ def _as_json(explanation: Explanation) -> dict[str, Any]:
         "inverted": explanation.inverted,
         "replaced": explanation.replaced,
         "runner_up": explanation.runner_up.symbol,
+        **_evidence_as_json(explanation),
+    }
+
+
+def _example_as_json(example: ExplainedExample) -> dict[str, Any]:
+    return {
+        "number": example.number,
+        "label": example.label,
+        "called": example.winner.symbol,
+        "probability": example.winner.probability,
+        **_evidence_as_json(example),
+    }
+
+
+def _evidence_as_json(explanation: Evidence) -> dict[str, Any]:
+    return {
         "sentence": explanation.sentence,
         "window": explanation.window,
         "columns": explanation.columns,

@@ -25,6 +25,7 @@ def command(run: Path, file: tuple[str, ...], out: Path, no_calibration: bool, *
     """Show on the waveforms why each letter was chosen.
 
     The letters are those that `spell` types with the same RUN and flags. With --no-calibration, leave RUN out.
+    An oddball task has no letters. It gets the examples that the model is surest of, and those it gets most wrong.
     """
     from ..api.explain import explain
 

@@ -91,6 +91,7 @@ def _companions(folder: Path, marker: str, content: dict[str, Any]) -> Iterable[
         yield "results.csv"
     elif marker == "explanation.json":
         yield from (f"letter-{letter['number']:03d}.png" for letter in content.get("letters", ()))
+        yield from (f"example-{example['number']:03d}.png" for example in content.get("examples", ()))
     elif marker == "render.json":
         yield from ("tensors.npy", "index.csv", "contact_sheet.png", *["unwhitening.npy"] * ("planes" in content))
         endings = {

@@ -1,4 +1,4 @@
-"""The picture of one letter's explanation."""
+"""The picture of an explanation."""
 
 from contextlib import AbstractContextManager
 
@@ -9,7 +9,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..spelling.reasons import Reasons
+from ..spelling.reasons import Evidence
 from .figures import BLUE, ORANGE, ShownFigure, apply_style
 from .scalp import AGAINST_TO_FOR, has_places, scalp_map
 
@@ -17,28 +17,28 @@ _PLOTS, _BARS = 5, 16
 _STRONGEST_TINT = 0.6  # its opacity: the picture must still show through
 
 
-def fonts_for(explanation: Reasons) -> AbstractContextManager[None]:
+def fonts_for(explanation: Evidence) -> AbstractContextManager[None]:
     """Return a context with our matplotlib style, and fonts that can show the explanation's symbols and channels."""
-    return apply_style("".join([explanation.closest.symbol, explanation.runner_up.symbol, *explanation.channels]))
+    return apply_style("".join([*(label for label, _ in explanation.rows), *explanation.channels]))
 
 
 @apply_style()
-def evidence_figure(explanation: Reasons) -> Figure:
-    """Draw the winner's plots over the runner-up's, painted with the evidence, and below them each channel's share."""
+def evidence_figure(explanation: Evidence) -> Figure:
+    """Draw the explanation's rows of plots, painted with the evidence, and below them each channel's share."""
     shares, channels, times = explanation.shares, explanation.channels, explanation.milliseconds
     shown = explanation.strongest(_PLOTS)
-    role = "Not typed" if explanation.letter.unspelled else "Winner"
-    labels = (f"{role}: {explanation.closest.name}", f"Runner-up: {explanation.runner_up.name}")
-    pair = (explanation.winner, explanation.runner_up)
+    rows = explanation.rows
     if not explanation.is_timed:
         times = np.linspace(0, 100, len(times))
-    top = 1.1 * max(np.abs(candidate.waveforms[shown]).max() for candidate in pair) or 1
-    strongest = max(np.abs(candidate.evidence[shown]).max() for candidate in pair) or 1
+    top = 1.1 * max(np.abs(candidate.waveforms[shown]).max() for _, candidate in rows) or 1
+    strongest = max(np.abs(candidate.evidence[shown]).max() for _, candidate in rows) or 1
     colours = ScalarMappable(Normalize(-strongest, strongest), AGAINST_TO_FOR)
 
     figure = ShownFigure(figsize=(8.6, 5.8))
-    grid = figure.add_gridspec(2, len(shown), left=0.1, right=0.89, top=0.95, bottom=0.45, wspace=0.08, hspace=0.12)
-    for row, (candidate, label) in enumerate(zip(pair, labels, strict=True)):
+    grid = figure.add_gridspec(
+        len(rows), len(shown), left=0.1, right=0.89, top=0.95, bottom=0.45, wspace=0.08, hspace=0.12
+    )
+    for row, (label, candidate) in enumerate(rows):
         for column, channel in enumerate(shown):
             axes = figure.add_subplot(grid[row, column])
             painted = colours.to_rgba(candidate.evidence[channel])
@@ -50,7 +50,7 @@ def evidence_figure(explanation: Reasons) -> Figure:
                     axes, times, candidate.pictures[channel], painted, np.abs(candidate.evidence[channel]) / strongest
                 )
                 label_below = ""
-            axes.tick_params(labelleft=not column, labelbottom=bool(row), labelsize=8)
+            axes.tick_params(labelleft=not column, labelbottom=row == len(rows) - 1, labelsize=8)
             axes.set(title="" if row else channels[channel][:16])
             axes.set(ylabel="" if column else label + label_below)
     figure.text(

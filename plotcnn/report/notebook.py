@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ..core.errors import count
 from ..spelling.odds import TrainedRun
-from ..spelling.reasons import Reasons
+from ..spelling.reasons import Evidence, Reasons
 from .evidence import evidence_figure, fonts_for
 from .page import Page, Section
 from .training import accuracy_sections, verdict
@@ -23,19 +23,20 @@ def run_page(run: TrainedRun) -> Page:
     return Page(title, verdict(metrics), accuracy_sections(metrics), warnings=metrics["warnings"])
 
 
-def explanation_figure(explanation: Reasons) -> Figure:
+def explanation_figure(explanation: Evidence) -> Figure:
     """Draw an explanation's evidence, with fonts that have its symbols."""
     with fonts_for(explanation):
         return evidence_figure(explanation)
 
 
-def explanations_page(explanations: Sequence[Reasons]) -> Page:
-    """Build a page with every letter's sentence, and the pictures of the first few."""
+def explanations_page(explanations: Sequence[Evidence]) -> Page:
+    """Build a page with every explanation's sentence, and the pictures of the first few."""
     sections = [
         Section(each.heading, each.sentence, explanation_figure(each) if place < _MOST_PICTURES else None)
         for place, each in enumerate(explanations)
     ]
-    key = "Orange speaks for the symbol, and blue against it."
+    key = "Orange speaks for what was chosen, and blue against it."
     if len(explanations) > _MOST_PICTURES:
         key += f" The first {_MOST_PICTURES} are drawn. Pick any other from the list to see its picture."
-    return Page("Why " + "".join(each.winner.symbol for each in explanations), key, sections)
+    text = "".join(each.winner.symbol for each in explanations if isinstance(each, Reasons))
+    return Page(f"Why {text or 'these examples were called as they were'}", key, sections)

@@ -22,7 +22,8 @@ _ACROSS = 4  # panels in a row
 _MAP = (
     "Each cell is one channel in one window. Its evidence is how far a target's EEG there, in the place of a "
     "non-target's, raises the score: its part of the correlation between the score and the class. Orange is for the "
-    "target. Blue is against it, as where a channel is taken away to cancel the others' noise. The bars are for whole windows and whole channels."
+    "target. Blue is against it, as where a channel is taken away to cancel the others' noise. The bars "
+    "are for whole windows and whole channels."
 )
 _WAVEFORMS = "The same evidence, painted between the mean target and the mean non-target of the test."
 _PARTS = (

@@ -9,13 +9,13 @@ from scipy.ndimage import gaussian_filter1d
 from ..core.layout import Layout
 from ..models.protocols import Explainable
 from ..plots.drawing import SIZE, standardise, to_columns
-from ..plots.pictures import RGB
+from ..plots.pictures import RGB, are_pictures
 from ..preprocessing.averaging import average
 from ..preprocessing.setup import Setup
 from ..spelling.conditioning import Conditioned
 from ..spelling.decision import Decision
 from ..spelling.letters import Letter
-from ..spelling.reasons import Candidate, Reasons
+from ..spelling.reasons import Candidate, Evidence, Reasons
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +23,23 @@ if TYPE_CHECKING:
 _BLUR = 0.03  # seconds: neighbouring columns cancel each other's noise, so alone they say little
 
 
-class Explanation(Reasons):
+class Shown(Evidence):
+    """Evidence that has a picture, which a notebook shows with its sentence."""
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import explanations_page  # matplotlib is slow to import
+
+        return explanations_page([self]).fragment()
+
+    @property
+    def figure(self) -> "Figure":
+        """The picture of the evidence, which is drawn anew each time."""
+        from ..report.notebook import explanation_figure
+
+        return explanation_figure(self)
+
+
+class Explanation(Reasons, Shown):
     """Why `spell` gives one letter as it does. A notebook shows its sentence and its picture.
 
     Attributes
@@ -69,18 +85,6 @@ class Explanation(Reasons):
     def __repr__(self) -> str:
         return f"<Explanation | letter {self.number}: {self.sentence}>"
 
-    def _repr_html_(self) -> str:
-        from ..report.notebook import explanations_page  # matplotlib is slow to import
-
-        return explanations_page([self]).fragment()
-
-    @property
-    def figure(self) -> "Figure":
-        """The picture of the letter's evidence, which is drawn anew each time."""
-        from ..report.notebook import explanation_figure
-
-        return explanation_figure(self)
-
 
 def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup) -> Explanation:
     """Paint a decision of the decoder, whose reader is `Explainable`, on the very flashes that it used."""
@@ -90,9 +94,7 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
     assert isinstance(reader, Explainable)
     flashes = decision.recorded
     X = belief.alignment.undo(np.array([flash.segment for flash in flashes]), setup.preprocessing)
-    channels, samples = len(setup.channels), setup.preprocessing.samples
-    milliseconds = np.linspace(0, 1000 * (samples - 1) / setup.preprocessing.sfreq, SIZE)
-    layout = setup.layout
+    channels, layout = len(setup.channels), setup.layout
     if not flashes[0].codes:  # they were chosen one by one, so each key has a plot of its own
         layout = Layout.by_flash(layout.symbols)
         flashes = [replace(flash, codes=tuple(np.flatnonzero(flash.lit).tolist())) for flash in flashes]
@@ -108,18 +110,14 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
     needed = first_codes | second_codes
     evidence = np.zeros((len(sets), channels, SIZE))
     if needed.any():
-        evidence[needed] = gaussian_filter1d(reader.evidence(X, sets[needed]), 1000 * _BLUR / milliseconds[1])
+        evidence[needed] = smooth_evidence(reader, X, sets[needed], setup)
     sources = np.array([_sources(flash, channels) for flash in flashes])
     evidence = average(sources, sets) @ evidence
-    if setup.pictures and X[0].drawing.origin.plots is None:
-        milliseconds = np.full(SIZE, np.nan)
 
     def candidate(key: int, codes: np.ndarray) -> Candidate:
         symbol = (decision.symbols or layout.symbols)[key]
         probability, summed = float(belief.probabilities[key]), evidence[codes].sum(axis=0)
-        if setup.pictures:
-            return Candidate(symbol, probability, np.full_like(summed, np.nan), summed, _mean_picture(X, sets[codes]))
-        return Candidate(symbol, probability, _mean_waveform(reader, X, sets[codes]), summed)
+        return with_plots(symbol, probability, summed, reader, X, sets[codes])
 
     closest = candidate(first, first_codes)
     return Explanation(
@@ -127,13 +125,38 @@ def explain_letter(number: int, letter: Letter, decision: Decision, setup: Setup
         winner=replace(closest, symbol=letter.symbol, probability=letter.probability),
         runner_up=candidate(second, second_codes),
         channels=setup.channels,
-        milliseconds=milliseconds,
+        milliseconds=column_times(X, setup),
         letter=letter,
         closest=closest,
         delay=belief.alignment.delay,
         inverted=belief.alignment.inverted,
         replaced=tuple(setup.channels[channel] for channel in sorted(decision.replaced)),
     )
+
+
+def smooth_evidence(reader: Explainable, X: np.ndarray, sets: np.ndarray, setup: Setup) -> np.ndarray:
+    """Return the (sets, channels, columns) evidence of these sets of examples, blurred a little in time."""
+    evidence = reader.evidence(X, sets)
+    return gaussian_filter1d(evidence, _BLUR * (evidence.shape[-1] - 1) / _last_time(setup))
+
+
+def column_times(X: np.ndarray, setup: Setup) -> np.ndarray:
+    """Return the milliseconds of each pixel column, which are NaN for other people's pictures as they were drawn."""
+    is_foreign = are_pictures(X) and X[0].drawing.origin.plots is None
+    return np.linspace(0, np.nan if is_foreign else 1000 * _last_time(setup), SIZE)
+
+
+def _last_time(setup: Setup) -> float:
+    return (setup.preprocessing.samples - 1) / setup.preprocessing.sfreq
+
+
+def with_plots(
+    symbol: str, probability: float, evidence: np.ndarray, reader: Explainable, X: np.ndarray, sets: np.ndarray
+) -> Candidate:
+    """Return a candidate that has this evidence, and the mean of these sets' waveforms or pictures to paint it on."""
+    if are_pictures(X):
+        return Candidate(symbol, probability, np.full_like(evidence, np.nan), evidence, _mean_picture(X, sets))
+    return Candidate(symbol, probability, _mean_waveform(reader, X, sets), evidence)
 
 
 def _mean_waveform(reader: Explainable, X: np.ndarray, sets: np.ndarray) -> np.ndarray:

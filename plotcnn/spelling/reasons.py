@@ -1,5 +1,6 @@
 """The reasons why a letter won, as numbers and as a sentence."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,25 +49,28 @@ class Candidate:
         return self.symbol.strip() or ("space" if self.symbol else "a blank key")
 
 
-@dataclass(frozen=True)
-class Reasons:
-    """The evidence for one letter. Users get it as an `Explanation`, which describes these fields and can be drawn."""
+class Evidence(ABC):
+    """The evidence for a `winner` on its waveforms, and where and when most of it lies."""
 
-    number: int
     winner: Candidate
-    runner_up: Candidate
     channels: tuple[str, ...]
     milliseconds: np.ndarray
-    letter: Letter
-    closest: Candidate
-    delay: float = 0.0
-    inverted: bool = False
     replaced: tuple[str, ...] = ()
 
     @property
+    @abstractmethod
     def heading(self) -> str:
-        """The letter's number and what became of it."""
-        return f"Letter {self.number}: {'left unspelled' if self.letter.unspelled else self.winner.name}"
+        """What was decided, in a few words."""
+
+    @property
+    @abstractmethod
+    def sentence(self) -> str:
+        """The explanation in words."""
+
+    @property
+    @abstractmethod
+    def rows(self) -> list[tuple[str, Candidate]]:
+        """What the picture shows, row by row, with each one's label."""
 
     @property
     def shares(self) -> np.ndarray:
@@ -110,6 +114,45 @@ class Reasons:
         first, last = np.round(self.milliseconds[list(self.columns)], -1)
         return int(first), int(last)
 
+    def _where_and_when(self) -> str:
+        *others, last = (self.channels[channel] for channel in self.leading)
+        where = f"{', '.join(others)} and {last}" if others else last
+        when = f"{self.columns[0] / SIZE:.0%} to {(self.columns[1] + 1) / SIZE:.0%} of the way across the picture"
+        if window := self.window:
+            when = f"{window[0]} to {window[1]} ms after the flash"
+        return (
+            f"mostly on {where}, {when}; "
+            f"{'those channels give' if others else 'that channel gives'} "
+            f"{self.shares[self.leading].sum():.0%} of the evidence for it."
+        )
+
+
+@dataclass(frozen=True)
+class Reasons(Evidence):
+    """The evidence for one letter. Users get it as an `Explanation`, which describes these fields and can be drawn."""
+
+    number: int
+    winner: Candidate
+    runner_up: Candidate
+    channels: tuple[str, ...]
+    milliseconds: np.ndarray
+    letter: Letter
+    closest: Candidate
+    delay: float = 0.0
+    inverted: bool = False
+    replaced: tuple[str, ...] = ()
+
+    @property
+    def heading(self) -> str:
+        """The letter's number and what became of it."""
+        return f"Letter {self.number}: {'left unspelled' if self.letter.unspelled else self.winner.name}"
+
+    @property
+    def rows(self) -> list[tuple[str, Candidate]]:
+        """The winner and the runner-up, each with its label in the picture."""
+        role = "Not typed" if self.letter.unspelled else "Winner"
+        return [(f"{role}: {self.closest.name}", self.winner), (f"Runner-up: {self.runner_up.name}", self.runner_up)]
+
     @property
     def sentence(self) -> str:
         """The explanation in words."""
@@ -131,25 +174,17 @@ class Reasons:
     def _outcome(self) -> str:
         winner, rival = self.winner, self.runner_up
         if self.letter.unspelled:
-            chance = f" ({_percent(winner.probability)})" if self.letter.idle else ""
+            chance = f" ({as_percent(winner.probability)})" if self.letter.idle else ""
             return (
                 f"Left unspelled: {_UNSPELLED[self.letter.unspelled]}{chance}. "
-                f"{self.closest.name} ({_percent(self.closest.probability)}) came closest."
+                f"{self.closest.name} ({as_percent(self.closest.probability)}) came closest."
             )
-        result = f"{winner.name} ({_percent(winner.probability)}) beat {rival.name} ({_percent(rival.probability)})"
+        result = f"{winner.name} ({as_percent(winner.probability)}) beat {rival.name} ({as_percent(rival.probability)})"
         if self.shares.max() <= 0:
             return f"{result}, though no channel speaks for it: the other symbols only looked worse."
-        *others, last = (self.channels[channel] for channel in self.leading)
-        where = f"{', '.join(others)} and {last}" if others else last
-        when = f"{self.columns[0] / SIZE:.0%} to {(self.columns[1] + 1) / SIZE:.0%} of the way across the picture"
-        if window := self.window:
-            when = f"{window[0]} to {window[1]} ms after the flash"
-        return (
-            f"{result} mostly on {where}, {when}; "
-            f"{'those channels give' if others else 'that channel gives'} "
-            f"{self.shares[self.leading].sum():.0%} of the evidence for it."
-        )
+        return f"{result} {self._where_and_when()}"
 
 
-def _percent(probability: float) -> str:
+def as_percent(probability: float) -> str:
+    """Return a probability in words that never claim certainty."""
     return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"
