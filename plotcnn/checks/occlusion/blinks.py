@@ -16,7 +16,8 @@ from .evidence_map import EvidenceMap
 
 _FADING = 0.07  # metres from the forehead, over which a blink falls by e: a third is left at Fz, and an eighth at Cz
 _LEAST_RANGE = 0.15  # of that fading among the electrodes, without which its spread cannot be seen
-_BLINK = 50.0  # microvolts at the forehead, which is 17 at Fz. Blinks have 100 and more, and filters take some off
+_BLINK = 75.0  # microvolts at the forehead, or 25 at Fz. Blinks have 100 and more, and filters take some off
+_WHOLE_BLINK = 100.0  # the same, for a wave that is large at the back too
 _ALIKE = 0.8  # the correlation over the electrodes, between a wave and a blink
 _JUST_LIKE = 0.95  # the same, for a wave that is large at the back too
 _BLINKING = 0.25  # the share of a class whose largest swings are measured, since a blink need not follow every flash
@@ -57,7 +58,7 @@ def check_blinks(found: EvidenceMap, waveforms: Waveforms | None) -> Finding:
     is_blink = abs(likeness) >= _ALIKE and size >= _BLINK
     if strengths[field.argmin()] >= _LARGE:
         # Against a reference on the forehead, a blink is a fall at the back. So is a strong visual response.
-        is_blink = likeness >= _JUST_LIKE and size >= 2 * _BLINK
+        is_blink = likeness >= _JUST_LIKE and size >= _WHOLE_BLINK
     share = found.channel_shares[placed[strengths >= _CARRIES]].sum()
     if is_blink and share > 0.5:
         return problem(Kind.BLINKS, _describe(found, [found.channels[place] for place in placed], wave))

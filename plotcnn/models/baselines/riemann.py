@@ -10,6 +10,7 @@ from ...preprocessing.segments import Preprocessing
 from ..base import Classifier
 from ..examples import Training
 
+_AFFORDED = 10_000  # flashes, at about a millisecond each
 _FILTERS = 4
 _ESTIMATOR = "oas"
 
@@ -43,6 +44,11 @@ class Riemann(Classifier):
     def check_installed(cls) -> None:
         """Refuse this method where pyRiemann is missing."""
         _pyriemann("estimation")
+
+    @property
+    def affordable_scores(self) -> int:
+        """Few, since each flash needs a covariance and its logarithm, in scoring as in training."""
+        return _AFFORDED
 
     def _fit(self, training: Training) -> None:
         examples = training.examples

@@ -36,7 +36,7 @@ from .voting import count_votes, planes_of_net
 from .whitening import Teacher, Whitening, shorten
 
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
-_AFFORDED_AN_EPOCH = 1200  # plots. An epoch learns from about 300, and reading one is several times as quick
+_AFFORDED_AN_EPOCH = 900  # plots. An epoch learns from about 300, and reading one is at least three times as quick
 _MOST_AFFORDED = 10_000  # plots, since a net that is mostly frozen learns hardly slower than it reads
 _MOST_COMPARED = 48  # pictures, of which the median shows what they share
 
