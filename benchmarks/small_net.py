@@ -14,36 +14,12 @@ from sklearn.model_selection import KFold
 
 import plotcnn
 from plotcnn.models import KerasNet
-from plotcnn.models.backend import keras
 from tests.support.data import DATA
+from tests.support.nets import manuals_net
 
 TRAIN_LETTERS = 15  # as in Table I
 FOLDS = 3
 CODES = 12  # six rows and six columns
-
-
-def small_net(
-    planes: int,
-    *,
-    pool: tuple[int, int] = (15, 15),
-    filters: int = 16,
-    dropout: float = 0.3,
-    penalty: float = 0.01,
-) -> Any:
-    """With its defaults, the net of docs/tutorials/own-net.md."""
-    l2 = keras.regularizers.L2(penalty)
-    layers = [
-        keras.Input((150, 150, planes)),
-        keras.layers.AveragePooling2D(pool),
-        keras.layers.BatchNormalization(momentum=0.9),
-        keras.layers.Dropout(dropout),
-        keras.layers.Conv2D(filters, 3, activation="relu", kernel_regularizer=l2),
-        keras.layers.Dropout(dropout),
-        keras.layers.Flatten(),
-        keras.layers.Dense(1, kernel_regularizer=l2),
-    ]
-    return keras.Sequential(layers)
-
 
 CHANGES: list[dict[str, Any]] = [
     {},
@@ -81,7 +57,7 @@ def main() -> None:
     warnings.simplefilter("ignore", plotcnn.PlotcnnWarning)
     people = training_pictures()
     for change in CHANGES:
-        candidate = KerasNet(partial(small_net, **change), recipe="as-drawn")
+        candidate = KerasNet(partial(manuals_net, **change), recipe="as-drawn")
         area, letters = np.mean([cross_validate(candidate, *person) for person in people], axis=0)
         print(f"{change or 'as in the manual'}: AUC {area:.3f}, {letters:.1%} of the letters", flush=True)
 

@@ -3,8 +3,14 @@
 import mne
 import numpy as np
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from PIL import Image, ImageDraw
 from scipy.signal import lfilter
+
+import drugging
+from drugging.scalp import ALS_CHANNELS
+from drugging.template import wave
 
 RATE = 32
 PLAIN = {"colour": (20, 60, 160), "ground": "white", "width": 2, "size": (120, 90), "title": "", "suffix": "png"}
@@ -118,3 +124,50 @@ def _plot(curve, style):
     picture = picture.reduce(3)
     ImageDraw.Draw(picture).text((40, 2), style["title"], style["colour"])
     return picture
+
+
+def planted(channel, latency, microvolts, channels=ALS_CHANNELS, **design):
+    """A synthetic speller whose only response is a wave on one channel, at `latency` seconds."""
+    template = drugging.Template(microvolts * 1e-6 * wave(np.array(channels) == channel, latency, 0.04), 256, channels)
+    return drugging.drug(drugging.Settings(**design), template=template)
+
+
+def with_blinks(X, blinks, field, microvolts, latency=0.35):
+    """The examples where `blinks` is true get one, with this `field` over the channels. X is as `oddball` takes it."""
+    bump = np.exp(-0.5 * ((np.linspace(0, 1, X.shape[-1], endpoint=False) - latency) / 0.07) ** 2)
+    return X + microvolts / 10 * np.median(X.std(axis=-1)) * blinks[:, None, None] * np.outer(field, bump)
+
+
+def with_artefact(X, y, size=2.0):
+    """Each target gets a step in its second and third samples, on the last channel. `size` is in deviations."""
+    X = X.copy()
+    X[y == 1, -1, 1:3] += size * np.median(X[:, -1].std(axis=-1))
+    return X
+
+
+def named(epochs, channels=ALS_CHANNELS):
+    """The epochs, with standard names for their channels."""
+    return epochs.rename_channels(dict(zip(epochs.ch_names, channels, strict=False)))
+
+
+def write_charts(folder, X, table, leak="", **style):
+    """Draw one channel as matplotlib does, with a frame, ticks, a grid and a title.
+
+    The `leak` is "title" or "ground", or "axis" for labels that are in another unit for the targets.
+    """
+    folder.mkdir()
+    figure = Figure(figsize=(3.2, 2.4), dpi=80)
+    axes = figure.add_subplot(xlim=(0, 1), ylim=np.array([-1.2, 1.2]) * np.abs(X).max(), yticks=[-X.std(), X.std()])
+    axes.grid()
+    (line,) = axes.plot(np.linspace(0, 1, X.shape[-1]), X[0], **style)
+    canvas = FigureCanvasAgg(figure)
+    for number, (curve, label) in enumerate(zip(X, table["target"], strict=True)):
+        line.set_ydata(curve)
+        axes.set_title("TARGET" if label and leak == "title" else f"epoch {number}")
+        axes.set_yticklabels(["-0.01", "0.01"] if label and leak == "axis" else ["-1", "1"])
+        axes.set_facecolor("0.85" if label and leak == "ground" else "white")
+        canvas.draw()
+        Image.fromarray(np.asarray(canvas.buffer_rgba())).save(folder / f"{number}.png", compress_level=1)
+    index = table.assign(file=[f"{number}.png" for number in range(len(X))], channel="Pz")
+    index.to_csv(folder / "index.csv", index=False)
+    return folder

@@ -9,11 +9,11 @@ import pytest
 from PIL import Image
 
 import plotcnn
-from drugging import Settings, Template, drug
 from drugging.scalp import ALS_CHANNELS
-from drugging.template import wave
+from plotcnn.core.ownership import result_files
 from plotcnn.models.plotnet import layers
-from tests.support.helpers import may_warn, read_flashes, refused, succeed
+from tests.support import traps
+from tests.support.helpers import may_warn, read_flashes, refused, saved, succeed
 
 CHANNELS = ALS_CHANNELS[:4]
 CASES = [("plotnet", "Pz", 0.3), ("plotnet", "Fz", 0.55), ("msv16", "Pz", 0.3), ("msv16", "Fz", 0.55)]
@@ -22,8 +22,7 @@ CASES = [("plotnet", "Pz", 0.3), ("plotnet", "Fz", 0.55), ("msv16", "Pz", 0.3), 
 @cache
 def experiment(arch, channel, latency):
     """A run, and a new recording, whose P300 is on one channel at one time."""
-    template = Template(25e-6 * wave(np.array(CHANNELS) == channel, latency, 0.04), 256, CHANNELS)
-    train, test = (drug(Settings(text=text, repetitions=6), template=template) for text in ("CALIBRAT", "WH"))
+    train, test = (traps.planted(channel, latency, 25, CHANNELS, text=t, repetitions=6) for t in ("CALIBRAT", "WH"))
     return plotcnn.train(train, arch=arch, train_letters="all", **({"epochs": 2} if arch == "msv16" else {})), test
 
 
@@ -100,3 +99,41 @@ def test_a_symbol_that_no_font_has_is_said(plotnet_run, recording):
     matrix = "ABCDEF/\U00030edeHIJKL/MNOPQR/STUVWX/YZ1234/56789_"
     result = succeed("explain", plotnet_run, recording, "--matrix", matrix, "--letter", 1, "--out", "why")
     assert "no font on this computer has \U00030ede" in result.stderr
+
+
+@cache
+def oddball_task():
+    """A run, and new examples, of which the first target and the first non-target have each other's label."""
+    rng = np.random.default_rng(0)
+    y = traps.random_labels(rng, 500)
+    X = traps.with_response(traps.background(rng, 500), y, 6)
+    swapped = 400 + np.array([y[400:].argmax(), y[400:].argmin()])
+    y[swapped] = 1 - y[swapped]
+    return plotcnn.train(traps.oddball(X[:400], y[:400])), traps.oddball(X[400:], y[400:]), swapped - 399
+
+
+def test_an_oddball_task_gets_its_surest_and_its_worst_examples():
+    run, examples, (false_alarm, miss) = oddball_task()
+    explained, scores = plotcnn.explain(run, examples), run.decoder.decision_function(examples)
+    wrong = {each.number: (each.label, each.winner.symbol) for each in explained if each.is_wrong}
+    assert wrong == {false_alarm: ("non-target", "target"), miss: ("target", "non-target")}
+    ranked = [number for number in np.argsort(-scores) + 1 if number not in wrong]
+    assert [each.number for each in explained[:6]] == [*ranked[:3], *ranked[:-4:-1]]
+    for each in explained[:3]:
+        assert each.channels[each.shares.argmax()] in ("E3", "E4")
+        assert np.mean(each.window) == pytest.approx(350, abs=80)
+    assert all(each.winner.evidence.sum() > 0 for each in explained[:6])
+
+
+def test_the_command_draws_an_oddball_tasks_examples_as_files_of_its_own(tmp_path):
+    run, examples, (false_alarm, _) = oddball_task()
+    run.save("run")
+    file = saved(examples, tmp_path / "new-epo.fif")
+    (tmp_path / "why").mkdir()
+    assert f"{false_alarm}. Wrongly called a target" in succeed("explain", "run", file, "--out", "why").stdout
+    listed = json.loads((tmp_path / "why" / "explanation.json").read_text())["examples"]
+    pictures = {path.name for path in (tmp_path / "why").glob("*.png")}
+    assert pictures == {f"example-{example['number']:03d}.png" for example in listed}
+    assert len(result_files(tmp_path / "why", "explanation.json")) == len(pictures) + 2
+    assert "Leave out --letter" in refused("explain", "run", file, "--out", "x", "--stop-at", 0.9)
+    assert "Train on it" in refused("explain", "--no-calibration", file, "--out", "x")
