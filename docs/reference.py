@@ -18,7 +18,8 @@ from plotcnn.commands import cli
 from plotcnn.commands.sections import OWN, flags_by_heading
 
 _NOTICE = "<!-- Made from the code by docs/reference.py. -->"
-_RESULTS = ("Explanation", "Inspection", "Letter", "Outcome", "Spelling")  # nobody calls these, so no call is shown
+# Nobody calls these, so no call is shown.
+_RESULTS = ("ExplainedExample", "Explanation", "Inspection", "Letter", "Outcome", "Spelling")
 
 
 def _contexts(parent: click.Context) -> Iterator[click.Context]:
