@@ -1,11 +1,12 @@
 """Which files plotcnn wrote, told from their names and content, so that it holds for every release's folders."""
 
 import gzip
-import json
 import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+
+from .json_files import read_json
 
 DEMO_RECORDING = "synthetic_raw.fif"
 TENSORBOARD = "tensorboard"  # the folder of a run that holds its log
@@ -50,7 +51,7 @@ def holds(path: Path, signature: str) -> bool:
 
 def _read_json(path: Path) -> Any:
     try:
-        return json.loads(path.read_text(encoding="utf-8-sig"))
+        return read_json(path)
     except (OSError, ValueError):
         return None
 

@@ -18,6 +18,7 @@ import drugging
 
 from ..core.errors import PlotcnnError, collect_warnings, count, summarise_error
 from ..core.extras import require
+from ..core.json_files import read_json
 from ..core.progress import say, shown_by, track
 from ..core.storage import versions, whole_file, write_json
 from ..preprocessing.example_set import ExampleSet
@@ -108,7 +109,7 @@ def _code_checksum() -> str:
 def _read_result(path: Path) -> Result:
     """Read a job's stored result. It is empty where the file is missing or damaged, so that the job runs again."""
     try:
-        content = json.loads(path.read_text(encoding="utf-8"))
+        content = read_json(path)
         return content["result"] if content["format_version"] == FORMAT_VERSION else {}
     except (OSError, ValueError, LookupError, TypeError):
         return {}

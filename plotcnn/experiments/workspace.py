@@ -1,7 +1,6 @@
 """Where an experiment runs, and the folder in which it resumes and reports."""
 
 import itertools
-import json
 import shutil
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -12,6 +11,7 @@ from typing import Any, Self
 import joblib
 
 from ..core.errors import PlotcnnError
+from ..core.json_files import read_json
 from ..core.ownership import result_files
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, check_free, reserved, safe_cell, whole_file, write_json
@@ -114,6 +114,6 @@ def _check_free(out: Path) -> None:
 
 def _stored_plan(out: Path) -> object:
     try:
-        return json.loads((out / _MARKER).read_text(encoding="utf-8"))
+        return read_json(out / _MARKER)
     except (OSError, ValueError):
         return None

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import PlotcnnError, warn
+from ..core.json_files import parse_json
 from ..core.layout import Layout
 from ..core.progress import say, set_status
 from ..preprocessing.schedule import choose_layout
@@ -162,7 +163,7 @@ class Listener:
 
 def _stated_layout(note: str) -> Layout | None:
     try:
-        return Layout.from_json(json.loads(note)) if note else None
+        return Layout.from_json(parse_json(note)) if note else None
     except (ValueError, LookupError, TypeError):
         return None
 

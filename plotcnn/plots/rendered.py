@@ -1,7 +1,6 @@
 """The sets of pictures that `render` writes, and reading them back."""
 
 import io
-import json
 import zlib
 from functools import cache
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 from PIL import Image
 
 from ..core.errors import PlotcnnError, about
+from ..core.json_files import parse_json
 from ..core.ownership import safe_name
 from ..core.progress import track
 from ..core.storage import check_version
@@ -48,7 +48,7 @@ def write_pictures(folder: Path, waveforms: np.ndarray, planes: list[str], setti
 def description(archive: Archive) -> dict[str, Any]:
     """Read the set's `render.json`, and check its format version."""
     with about(MARKER):
-        content = json.loads(archive.content(MARKER))
+        content = parse_json(archive.content(MARKER))
         check_version(content, FORMAT_VERSION)
     return content
 

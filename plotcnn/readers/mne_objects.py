@@ -1,6 +1,5 @@
 """The readers of MNE's Raw and Epochs, whichever file they came from."""
 
-import json
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError
+from ..core.json_files import parse_json
 from ..core.layout import Layout
 from ..core.names import is_auxiliary, join_names, key, match_channels
 from ..core.storage import check_version
@@ -33,7 +33,7 @@ OWN_COLUMNS = (
 def stored_description(info: mne.Info) -> dict[str, Any]:
     """Return what plotcnn or the drugging package stored in `info["description"]`, or {} for anyone else's text."""
     try:
-        content = json.loads(info["description"] or "")
+        content = parse_json(info["description"] or "")
     except ValueError:
         return {}
     if not isinstance(content, dict) or not str(content.get("format")).startswith("plotcnn"):

@@ -1,6 +1,5 @@
 """A person's lasting folder. All that changes from key to key is in one file, which is replaced whole."""
 
-import json
 import os
 import re
 import stat
@@ -14,6 +13,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ...core.errors import PlotcnnError, about, warn
+from ...core.json_files import read_json
 from ...core.storage import check_version, free_path, is_unused, not_written, whole_file, write_json
 from ...runs.run import Run, as_run
 from ..logic.editor import Editor
@@ -201,7 +201,7 @@ def _keep_others_out(folder: Path) -> None:
 def _read(path: Path) -> Contents:
     with about(path):
         try:
-            content = json.loads(path.read_bytes())
+            content = read_json(path)
             if content.pop("format") != _FORMAT:
                 raise ValueError("it is another program's")
             check_version(content, FORMAT_VERSION)

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import PlotcnnError
+from ...core.json_files import parse_json
 from ...core.storage import check_version
 from ..recording import flash_table, lit_columns
 
@@ -50,7 +51,7 @@ class RecordedTry:
     @classmethod
     def from_cell(cls, cell: str) -> "RecordedTry":
         """Read a try from the `COLUMN` of one of its flashes."""
-        content = json.loads(cell)
+        content = parse_json(cell)
         interrupted_after = content["interrupted_after"]
         restored = content.get("restored")
         recorded = cls(
@@ -127,7 +128,7 @@ def flashes(markers: pd.DataFrame) -> pd.DataFrame:
 
 
 def _flashes(markers: pd.DataFrame) -> pd.DataFrame:
-    ends = {end["end"]: end for end in (json.loads(label) for label in markers["label"] if label.startswith(_END))}
+    ends = {end["end"]: end for end in (parse_json(label) for label in markers["label"] if label.startswith(_END))}
     samples: list[int] = []
     lit: list[list[int]] = []
     cells: list[str] = []
@@ -136,12 +137,12 @@ def _flashes(markers: pd.DataFrame) -> pd.DataFrame:
     for sample, label, written in zip(markers["sample"], markers["label"], markers["written"], strict=True):
         if label.startswith(_OFFER):
             # Its capitals and spaces are the person's. A format may have put the marker's type before it.
-            cell = _join_offer_and_end(json.loads(written[written.index(_OFFER) :]), ends)
+            cell = _join_offer_and_end(parse_json(written[written.index(_OFFER) :]), ends)
             recorded = RecordedTry.from_cell(cell)
             sizes.add(len(recorded.keys))
             room = np.inf if recorded.interrupted_after is None else recorded.interrupted_after
         elif label.startswith(_LIT) and room > 0:
-            places = json.loads(label)["lit"]
+            places = parse_json(label)["lit"]
             recorded.check_places(places)
             if recorded.groups and places not in recorded.groups:
                 raise ValueError("a flash is no row or column")
