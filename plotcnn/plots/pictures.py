@@ -9,8 +9,9 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import IO, Any
 
 import cv2
 import lz4.block
@@ -18,6 +19,7 @@ import numpy as np
 from PIL import Image
 
 from ..core.errors import PlotcnnError
+from ..core.temporary import writing_temporary
 from ..preprocessing.scaling import CLIP, Scale
 from .drawing import SIZE
 from .origin import Drawing, Origin
@@ -32,22 +34,18 @@ class Spool:
     """The temporary file of one set's pixels. It goes when its last picture does."""
 
     def __init__(self, content: bytes = b"") -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        with writing_temporary():
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._lock = threading.Lock()  # batches are read ahead in another thread
-        weakref.finalize(self, self._file.close)
+        weakref.finalize(self, _close, self._file)
         self.append(content)
 
     def append(self, content: bytes) -> int:
         """Add bytes to the end of the file, and return where they start."""
-        try:
-            with self._lock:
-                start = self._file.seek(0, 2)
-                self._file.write(content)
-                self._file.flush()
-        except OSError as error:
-            raise PlotcnnError(
-                f"its pixels do not fit in {tempfile.gettempdir()} ({error.strerror}). Free some space there."
-            ) from error
+        with writing_temporary(), self._lock:
+            start = self._file.seek(0, 2)
+            self._file.write(content)
+            self._file.flush()
         return start
 
     def read(self, start: int, length: int) -> bytes:
@@ -59,6 +57,11 @@ class Spool:
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the file's content, so that a worker on another computer gets the pixels themselves."""
         return Spool, (self.read(0, -1),)
+
+
+def _close(file: IO[bytes]) -> None:
+    with suppress(OSError):  # after a write has failed, closing tries it again
+        file.close()
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -1,10 +1,11 @@
 """Files that belong together, under whatever letter case they were copied."""
 
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from ..core.temporary import temporary_folder, writing_temporary
 
 
 def find_beside(path: Path, *names: str) -> Path | None:
@@ -17,10 +18,11 @@ def find_beside(path: Path, *names: str) -> Path | None:
 @contextmanager
 def renamed_files(files: dict[str, Path]) -> Iterator[Path]:
     """Yield a scratch folder in which these files have these names, since MNE wants extensions in lower case."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with temporary_folder() as scratch:
         for name, path in files.items():
             try:
                 Path(scratch, name).symlink_to(path.resolve())
             except OSError:  # Windows allows links only to some users
-                shutil.copyfile(path, Path(scratch, name))
-        yield Path(scratch)
+                with writing_temporary():
+                    shutil.copyfile(path, Path(scratch, name))
+        yield scratch
