@@ -18,13 +18,15 @@ from filelock import FileLock, Timeout
 
 from .errors import PlotcnnError, summarise_error
 from .ownership import ANY_NAME, holds, result_files
+from .swap import SWAP, finish_swap, move, swap
 
 PathLike = str | Path
 _SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}(\.lock)?")
 _IN_USE = ".in-use.lock"
 _ABANDONED = 3600  # seconds
 _LONGEST_NAME = 255
-_WAITS_FOR_A_LOCK = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4)  # seconds
+_SWAPPING = ".swapping.lock"
+_LONGEST_SWAP = 60  # seconds for which another command's swap is waited for
 # What Finder, Explorer and Dolphin leave in a folder that someone has only looked at.
 _LITTER = re.compile(r"\.DS_Store|\._.*|\.localized|(eh)?Thumbs\.db|desktop\.ini|\.directory", re.IGNORECASE)
 _FREE_SPACE = "Free some space or choose another place."
@@ -44,7 +46,7 @@ def is_unused(folder: Path) -> bool:
     """Return whether this folder is missing, or empty but for our scratch and a file browser's own files."""
     if not folder.exists():
         return True
-    names = (path.name for path in folder.iterdir() if path.name != _IN_USE)
+    names = (path.name for path in folder.iterdir() if path.name not in (_IN_USE, _SWAPPING))
     return folder.is_dir() and all(_SCRATCH.fullmatch(name) or _LITTER.fullmatch(name) for name in names)
 
 
@@ -61,6 +63,7 @@ def check_destination(folder: Path, marker: str, *, overwrite: bool) -> list[Pat
             raise PlotcnnError(f"{existing}: is a file, not a folder. Choose another --out.")
         if folder.resolve() == Path.cwd().resolve():
             raise PlotcnnError(f"{folder}: is the current folder. Give --out a folder of its own.")
+        recover(folder)
         if is_unused(folder):
             return []
         if not (ours := result_files(folder, marker)):
@@ -91,51 +94,28 @@ def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path
         yield new
         ours = check_destination(folder, marker, overwrite=overwrite)  # another run may have finished meanwhile
         if not final.exists():
-            _move(new, final)
+            move(new, final)
             return
         # The marker goes first and comes last, so that a folder which has one is whole.
         names = sorted(
             (p.relative_to(new) for p in new.rglob("*") if p.is_file()), key=lambda name: str(name) == marker
         )
         check_free((folder / name for name in names), ours)
-        with _scratch(final.parent) as old:
-            _move_all(
-                [*((path, old / path.relative_to(folder)) for path in ours), *((new / n, folder / n) for n in names)]
-            )
+        with _locked(folder / _SWAPPING, _LONGEST_SWAP):
+            swap(folder, [path.relative_to(folder) for path in ours], new, names)
+
+
+def recover(folder: Path) -> None:
+    """Make a folder whole again, if a command was killed while it replaced the result there."""
+    if (folder / SWAP).is_dir() and not (folder / SWAP).is_symlink():
+        with _explain_write_errors(folder), _locked(folder / _SWAPPING, _LONGEST_SWAP):
+            finish_swap(folder)
 
 
 def free_path(folder: Path, name: str, suffix: str = "") -> Path:
     """Return the path of NAME in that folder, or of NAME-2 and so on where that is taken."""
     names = (name if number == 1 else f"{name}-{number}" for number in itertools.count(1))
     return next(path for each in names if not (path := folder / f"{each}{suffix}").exists())
-
-
-def _move(source: Path, target: Path) -> None:
-    """Move a file or a folder, and try again for a moment if that is refused.
-
-    Windows refuses while another program has either file open, as a virus scanner does for a moment.
-    """
-    for wait in _WAITS_FOR_A_LOCK:
-        with suppress(PermissionError):
-            source.replace(target)
-            return
-        time.sleep(wait)
-    source.replace(target)
-
-
-def _move_all(moves: list[tuple[Path, Path]]) -> None:
-    """Make all of the moves, or after an error or Ctrl-C none."""
-    done = 0
-    try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            done += 1
-            _move(source, target)
-    except BaseException:
-        for source, target in reversed(moves[:done]):
-            if target.exists() and not source.exists():
-                _move(target, source)
-        raise
 
 
 def check_output_file(path: Path, signature: str, *, inputs: Iterable[PathLike] = (), overwrite: bool = True) -> None:
@@ -160,7 +140,7 @@ def whole_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path with the same file name, which replaces `path` if the block ends well."""
     with _explain_write_errors(path), _scratch(path.absolute().parent) as scratch:
         yield scratch / path.name
-        _move(scratch / path.name, path)
+        move(scratch / path.name, path)
 
 
 @contextmanager
@@ -196,9 +176,9 @@ def reserved(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Hold a lock file and remove it afterwards. Raises `Timeout` at once if someone else holds it."""
-    lock = FileLock(path, timeout=0)
+def _locked(path: Path, wait: float = 0) -> Iterator[None]:
+    """Hold a lock file and remove it afterwards. Raises `Timeout` if someone else holds it after `wait` seconds."""
+    lock = FileLock(path, timeout=wait)
     try:
         lock.acquire()
     except Timeout:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.errors import PlotcnnError, about, summarise_error
 from ..core.names import key
-from ..core.storage import plain_cell
+from ..core.storage import plain_cell, recover
 from ..preprocessing import fingerprints
 from ..preprocessing.flashes import Flashes
 from ..preprocessing.for_mne import described_epochs
@@ -120,6 +120,7 @@ class StoredSet:
     @contextmanager
     def _open(self) -> Iterator[tuple[Archive, pd.DataFrame]]:
         """Yield the set's files and its index. Whatever fails inside is put down to damage."""
+        recover(self.path)
         try:
             with ExitStack() as stack:
                 archive = Archive(self.path, stack)

@@ -1,10 +1,9 @@
 """A trained model with all that it needs to read a new recording, and how it is stored."""
 
-import json
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,8 +13,9 @@ import numpy as np
 
 from .. import models
 from ..checks.copies import sketch
-from ..core.errors import PlotcnnError, about, count, summarise_error
-from ..core.storage import PathLike, check_version, versions, whole_folder, write_json
+from ..core.errors import PlotcnnError, about, count, summarise_error, warn
+from ..core.json_files import read_json
+from ..core.storage import PathLike, check_version, recover, versions, whole_folder, write_json
 from ..models.base import Classifier
 from ..models.inputs import EpochsInfo
 from ..models.protocols import Exportable
@@ -180,6 +180,7 @@ def load_run(folder: PathLike, *, custom_objects: Mapping[str, Any] | None = Non
     'plotnet'
     """
     folder = Path(folder)
+    recover(folder)
     with about(folder):
         if not (folder / RUN_FILE).is_file():
             cause = f"it has no {RUN_FILE}" if folder.exists() else "it does not exist"
@@ -243,7 +244,8 @@ def _migrate_from_1(content: dict[str, Any]) -> None:
 
 
 def _read_run(folder: Path) -> Run:
-    content = json.loads((folder / RUN_FILE).read_text(encoding="utf-8-sig"))
+    with about(RUN_FILE):
+        content = read_json(folder / RUN_FILE)
     check_version(content, FORMAT_VERSION)
     if content["format_version"] == 1:
         _migrate_from_1(content)
@@ -264,8 +266,6 @@ def _read_run(folder: Path) -> Run:
     fingerprints = arrays.pop("fingerprints", Run.fingerprints)
     classifier.weights_, classifier.history_ = arrays, content["history"]
     restore_state(classifier, content["model"])
-    metrics = folder / "metrics.json"
-    measured = json.loads(metrics.read_text(encoding="utf-8-sig")) if metrics.is_file() else {}
     recovery = TargetInterval(content["recovery"]["separation"], tuple(content["recovery"]["strengths"]))
     # A run from before this was stored shows it too: after probability scaling, its scores have no separation.
     has_separation = classifier.calibration_ is not None and setup.layout.spells and not setup.averaged
@@ -276,9 +276,20 @@ def _read_run(folder: Path) -> Run:
         setup,
         content["sharpness"],
         content["seed"],
-        measured,
+        _read_metrics(folder / "metrics.json"),
         recovery,
         no_p300,
         trained_on,
         fingerprints,
     )
+
+
+def _read_metrics(path: Path) -> dict[str, Any]:
+    """Read a run's test figures. It works as well without them, so a damaged file is only warned of."""
+    if not path.is_file():
+        return {}
+    with suppress(OSError, ValueError):
+        if isinstance(metrics := read_json(path), dict):
+            return metrics
+    warn(f"{path}: is damaged or over the limits, so the run's test figures are lost. The run itself is whole.")
+    return {}
