@@ -31,7 +31,7 @@ from tests.support.nets import manuals_net
 WAVES = (("Pz", 0.3), ("Fz", 0.55), ("PO7", 0.22), ("Cz", 0.43))
 MICROVOLTS = 12  # about what a good P300 has
 TEXT = "THE_QUICK_BROWN_FOX_"
-SETS = 100
+SETS = {"honest": 100, "frontal and late": 100, "no response": 40, "blinks": 40, "early": 40}
 FROM_THE_EYES = (1, 0.4, 0.15, 0.05, 0.15, 0.15, 0.07, 0.07)  # a blink's size at each of ALS_CHANNELS
 METHODS: dict[str, dict[str, Any]] = {
     "LDA": {"arch": "lda"},
@@ -98,11 +98,11 @@ def made_up(case: str, rng: np.random.Generator) -> Any:
     return traps.named(traps.oddball(X, y))
 
 
-def rates() -> None:
+def rates(*cases: str) -> None:
     """Print how often each kind of set got each problem."""
-    for case in ("honest", "frontal and late", "no response", "blinks", "early"):
+    for case in cases or SETS:
         named: Counter[str] = Counter()
-        for seed in range(SETS):
+        for seed in range(SETS[case]):
             check = plotcnn.validate_occlusion(made_up(case, np.random.default_rng([seed, *case.encode()])), "lda")
             named[", ".join(problem["kind"] for problem in check.metrics["problems"]) or "passed"] += 1
         print(f"{case}: {dict(named)}", flush=True)
