@@ -4,12 +4,14 @@ A picture here is `ink`: (rows, columns) from 0 for the background to 1. Heights
 """
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ..core.errors import PlotcnnError
 
 _INKED = 0.35
 _STRAY = 0.02  # the share of columns that may hold a speck, or a break in the line
 NEAR = 2  # rows: an outline moves an area's edge by this much
+_CORNER = 2  # columns from a notch to the tip of its corner, in a line that is up to about five pixels wide
 _FITS = 1.0  # pixels of misfit a column, past which a line is not a thin one
 _NARROW = 32  # columns: such a picture has long strokes, and can afford more candidates
 _COLUMNS_A_BATCH = 8192
@@ -22,9 +24,22 @@ def strokes(ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     inked[1:-1] |= inked[:-2] & inked[2:]  # JPEG leaves pinholes
     starts, stops = inked.argmax(axis=0), len(ink) - inked[::-1].argmax(axis=0)
     used = inked.sum(axis=0) > 0
-    if (broken := used & (inked.sum(axis=0) < stops - starts)).sum() > _STRAY * len(used):
+    broken = used & (inked.sum(axis=0) < stops - starts)
+    if broken.any():
+        broken &= ~_are_notches(inked, starts, stops)
+    if broken.sum() > _STRAY * len(used):
         raise PlotcnnError(f"has more than one stroke in {broken.sum()} of its {len(used)} columns. {EXPORT}")
     return starts * (used & ~broken), stops * (used & ~broken)
+
+
+def _are_notches(inked: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Return a mask of the columns whose gaps have ink beside them all the way.
+
+    A wide line has those at its sharp corners, where its two arms pass the same column.
+    """
+    rows = np.arange(len(inked))[:, None]
+    beside = maximum_filter1d(inked, 2 * _CORNER + 1, axis=1)
+    return (beside | (rows < starts) | (rows >= stops)).all(axis=0)
 
 
 def remove_specks(ink: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
