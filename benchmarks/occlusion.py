@@ -31,7 +31,7 @@ from tests.support.nets import manuals_net
 WAVES = (("Pz", 0.3), ("Fz", 0.55), ("PO7", 0.22), ("Cz", 0.43))
 MICROVOLTS = 12  # about what a good P300 has
 TEXT = "THE_QUICK_BROWN_FOX_"
-SETS = {"honest": 100, "frontal and late": 100, "no response": 40, "blinks": 40, "early": 40}
+SETS = {"honest": 100, "frontal and late": 100, "no response": 100, "blinks": 40, "early": 40}
 FROM_THE_EYES = (1, 0.4, 0.15, 0.05, 0.15, 0.15, 0.07, 0.07)  # a blink's size at each of ALS_CHANNELS
 METHODS: dict[str, dict[str, Any]] = {
     "LDA": {"arch": "lda"},

@@ -15,7 +15,8 @@ from ..models.plotnet.estimator import PlotNet
 from ..models.protocols import Whitens
 from ..plots.archive import INDEX
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings, draw
-from ..plots.rendered import FORMAT_VERSION, MARKER, UNWHITENING, write_pictures
+from ..plots.rendered import UNWHITENING, write_pictures
+from ..plots.rendered_listing import CONTACT_SHEET, FORMAT_VERSION, MARKER
 from ..plots.sets import as_list
 from ..preprocessing import fingerprints
 from ..preprocessing.averaging import average, limit_repetitions
@@ -123,7 +124,7 @@ def render(
 
     with whole_folder(Path(out), MARKER, overwrite=overwrite) as folder:
         write_pictures(folder, waveforms, planes, plots)
-        _sheet(waveforms, index, planes, plots).save(folder / "contact_sheet.png")
+        _sheet(waveforms, index, planes, plots).save(folder / CONTACT_SHEET)
         index.to_csv(folder / INDEX, index_label="index")
         write_json(folder / MARKER, content)
         if unwhitening is not None:

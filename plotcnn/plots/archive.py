@@ -1,11 +1,13 @@
 """The files of a set of pictures, in a folder or a zip. Nothing outside the set is ever opened."""
 
 import io
+import os
 import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO, NamedTuple
 from unicodedata import normalize
@@ -18,7 +20,10 @@ from ..readers import limits
 
 INDEX = "index.csv"
 MOST_FILES, MOST_PIXELS = 1_000_000, 16_000_000
-_KINDS = ("PNG", "TIFF", "JPEG")
+_KINDS = ("PNG", "TIFF", "BMP", "JPEG")
+_READ = (".png", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg")  # the endings by which a picture with no row is known
+_UNREAD = (".gif", ".webp", ".svg", ".eps")
+_DEEPEST = 6  # folders, below one with no index. It may be a whole drive that was named by mistake
 _UTF8_FLAG = 0x800
 _FILLED = 0.99  # of the box around a picture's visible pixels, if they are a panel
 
@@ -50,13 +55,14 @@ class Decoded(NamedTuple):
 class Archive:
     """The files of a set of pictures, in a folder or a zip.
 
-    Names are relative to `index.csv`, which may lie in a folder inside the zip. Their case need not match.
+    Names are relative to `index.csv` if the set has one, which may lie in a folder inside a zip.
+    Their case need not match.
     """
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         self._folder, self._zip = path.resolve(), None
         if path.is_dir():
-            files = [file.relative_to(path).as_posix() for file in path.rglob("*")] if _has_index(path) else []
+            files = islice(_files_in(path), MOST_FILES + 1)
             # Unpacking a Windows zip elsewhere may leave its backslashes in the names.
             names = {name.replace("\\", "/"): name for name in files}
         else:
@@ -65,22 +71,40 @@ class Archive:
             names = {name: stored for name, stored in meant.items() if not name.startswith("__MACOSX/")}
             limits.check_unpacked(sum(member.file_size for member in self._zip.infolist()), path.stat().st_size)
         if len(names) > MOST_FILES:
-            raise PlotcnnError(f"holds {len(names):,} files, over the limit of {MOST_FILES:,}. Split the set.")
+            raise PlotcnnError(f"holds more files than the limit of {MOST_FILES:,}. Split the set.")
         indexes = sorted((name for name in names if _normalise_name(f"/{name}").endswith(f"/{INDEX}")), key=len)
-        if not indexes:
-            kind = "a folder" if path.is_dir() else "a zip"
-            raise PlotcnnError(f"is {kind} with no {INDEX} of pictures. Name the recordings in it, or add that file.")
-        root = indexes[0][: -len(INDEX)]
+        self.has_index = bool(indexes)
+        root = indexes[0][: -len(INDEX)] if indexes else ""
+        if root and path.is_dir():
+            raise PlotcnnError(f"has no {INDEX} of its own. Name the set that is in it, {root[:-1]}.")
         if root and len(indexes) > 1:
             raise PlotcnnError(f"holds {len(indexes)} sets of pictures. Unpack it, and name one.")
         self.names = {name.removeprefix(root): stored for name, stored in names.items() if name.startswith(root)}
         self._any_case = {_normalise_name(name): stored for name, stored in self.names.items()}
 
+    @property
+    def pictures(self) -> list[str]:
+        """The names of the pictures, by their endings. Hidden files and folders do not count."""
+        return self._ending_in(_READ)
+
+    @property
+    def unread_pictures(self) -> list[str]:
+        """The names of the pictures in formats that are not read."""
+        return self._ending_in(_UNREAD)
+
+    def _ending_in(self, endings: tuple[str, ...]) -> list[str]:
+        return [name for name in self.names if name.lower().endswith(endings) and "/." not in f"/{name}"]
+
+    def find(self, name: str) -> str | None:
+        """Return the name under which a file is stored, however an index spells it; None if it is not there."""
+        relative = str(PurePosixPath(name.replace("\\", "/")))
+        return self.names.get(relative) or self._any_case.get(_normalise_name(relative))
+
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
         """Open a file of the set for reading, and refuse one that is missing, damaged or outside the set."""
         relative = PurePosixPath(name.replace("\\", "/"))
-        stored = self.names.get(str(relative)) or self._any_case.get(_normalise_name(str(relative)))
+        stored = self.find(name)
         linked = stored and not self._zip and not (self._folder / stored).resolve().is_relative_to(self._folder)
         if relative.is_absolute() or PureWindowsPath(name).drive or ".." in relative.parts or linked:
             raise PlotcnnError(f"lies outside the set. Move it in, and name it from where {INDEX} is.")
@@ -121,7 +145,7 @@ class Archive:
         except Image.DecompressionBombError as error:
             raise PlotcnnError(f"has over {MOST_PIXELS:,} pixels. Export it smaller.") from error
         except Exception as error:  # Pillow's decoders fail on damaged files with every kind of exception
-            raise PlotcnnError("is damaged, or is not a PNG, TIFF or JPEG picture. Export it again.") from error
+            raise PlotcnnError("is damaged, or is not a PNG, TIFF, BMP or JPEG picture. Export it again.") from error
         return Decoded(_remove_transparency(colours), *facts)
 
 
@@ -154,5 +178,11 @@ def _remove_transparency(colours: np.ndarray) -> np.ndarray:
     return colours[..., 3:] if np.median(opacity[0]) == 0 else colours[..., :3]
 
 
-def _has_index(folder: Path) -> bool:
-    return any(_normalise_name(file.name) == INDEX for file in folder.iterdir())
+def _files_in(folder: Path) -> Iterator[str]:
+    """Yield the names of the files in a folder and below it."""
+    has_index = any(_normalise_name(file.name) == INDEX for file in folder.iterdir())
+    for parent, folders, files in os.walk(folder):
+        place = Path(parent).relative_to(folder)
+        if not has_index:
+            folders[:] = [name for name in folders if not name.startswith(".") and len(place.parts) < _DEEPEST]
+        yield from ((place / name).as_posix() for name in files)

@@ -1,4 +1,4 @@
-"""Other people's pictures: a folder or zip with an `index.csv` that has a row a picture."""
+"""The reading of other people's pictures: traced back to waveforms, or with their own pixels."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,14 +7,12 @@ from functools import partial
 
 import cv2
 import numpy as np
-import pandas as pd
 
 from ..core.errors import PlotcnnError, about, warn
-from ..core.names import join_names, make_distinct
 from ..core.progress import track
 from ..readers.recording import ReadOptions
 from . import tracing
-from .archive import INDEX, Archive
+from .archive import Archive
 from .pictures import Picture, Spool, as_array, foreign_drawing, resize_picture
 
 UNKNOWN_LENGTH = (
@@ -40,7 +38,7 @@ class _Look:
     def ink(self, pixels: np.ndarray) -> np.ndarray:
         ink = (np.abs(pixels - self.background).max(axis=-1) / self.contrast).clip(max=1)
         if ink.max() < _FAINT:
-            raise PlotcnnError(f"is blank. Export it again, or take its code's rows out of {INDEX}.")
+            raise PlotcnnError("is blank. Export it again, or take it out of the set.")
         return ink * (ink > _FAINT / 2)
 
 
@@ -104,33 +102,6 @@ def trace_all(archive: Archive, names: list[str]) -> list[np.ndarray]:
     for numbers, middles, stacked in (zip(*alike, strict=True) for alike in lines.values()):
         traced |= zip(numbers, np.array(middles)[:, None] - tracing.trace_lines(np.array(stacked)), strict=True)
     return [traced[number] for number in range(len(names))]
-
-
-def plots_in(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
-    """Return the (plots, channels) names of the files, each plot's row, and the channels."""
-    if lacking := [
-        name for name in ("file", "trial", "code", "channel") if name not in index or index[name].eq("").any()
-    ]:
-        raise PlotcnnError(f"{INDEX}: lacks {join_names(lacking)} in some or all rows. Give each picture all four.")
-    if len(twice := index["file"][index["file"].duplicated()]):
-        raise PlotcnnError(f"{INDEX}: lists {twice.iloc[0]} twice. Give each picture one row.")
-    # Several pictures of one code and channel are its repetitions.
-    index = index.assign(repetition=index.groupby(["trial", "code", "channel"]).cumcount())
-    plots = index.groupby(["trial", "code", "repetition"], sort=False)
-    plot, (plane, channels) = plots.ngroup().to_numpy(), pd.factorize(index["channel"])
-    is_faulty = plots.size() < len(channels)
-    if "target" in index:
-        is_faulty |= plots["target"].nunique() > 1
-    if is_faulty.any():
-        rows = index[plot == is_faulty.argmax()]
-        first, absent = rows.iloc[0], sorted(set(channels) - set(rows["channel"]))
-        fault = f"no picture of {join_names(absent)}" if absent else "channels with different targets"
-        raise PlotcnnError(f"{INDEX}: trial {first['trial']}, code {first['code']} has {fault}. Mend its rows.")
-
-    files = np.empty((plots.ngroups, len(channels)), dtype=object)
-    files[plot, plane] = index["file"].to_numpy()
-    table = index.iloc[np.unique(plot, return_index=True)[1]].filter(["trial", "code", "target"])
-    return files, table, make_distinct(channels)
 
 
 def trace_foreign(archive: Archive, files: np.ndarray, options: ReadOptions) -> tuple[np.ndarray, float]:

@@ -7,14 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from PIL import Image
 
 from ..core.errors import PlotcnnError, about
-from ..core.json_files import parse_json
-from ..core.ownership import safe_name
 from ..core.progress import track
-from ..core.storage import check_version
 from ..preprocessing.scaling import CLIP, Scale
 from ..preprocessing.setup import Setup
 from . import tracing
@@ -22,14 +18,9 @@ from .archive import Archive
 from .drawing import AVERAGES, AVERAGES_CLIP, MIDDLE, SIZE, PlotSettings, draw, to_columns
 from .origin import Drawing, Origin
 from .pictures import Picture, Spool, as_array, resize_picture, unit_scale
+from .rendered_listing import Rendered, picture_name
 
-FORMAT_VERSION = 2  # a set that is not whitened is still written as version 1
-MARKER, TENSORS, UNWHITENING = "render.json", "tensors.npy", "unwhitening.npy"
-
-
-def picture_name(number: int, plane: int, name: str) -> str:
-    """Return the path, within the set, of the picture of one plane of one tensor."""
-    return f"plots/{number:06d}_{plane:03d}_{safe_name(name)}.png"
+TENSORS, UNWHITENING = "tensors.npy", "unwhitening.npy"
 
 
 def write_pictures(folder: Path, waveforms: np.ndarray, planes: list[str], settings: PlotSettings) -> None:
@@ -43,14 +34,6 @@ def write_pictures(folder: Path, waveforms: np.ndarray, planes: list[str], setti
             for plane, name in enumerate(planes):
                 picture = Image.fromarray(np.ascontiguousarray(tensor[..., plane]))
                 picture.save(folder / picture_name(row, plane, name), compress_level=1)
-
-
-def description(archive: Archive) -> dict[str, Any]:
-    """Read the set's `render.json`, and check its format version."""
-    with about(MARKER):
-        content = parse_json(archive.content(MARKER))
-        check_version(content, FORMAT_VERSION)
-    return content
 
 
 def undraw(pictures: np.ndarray, samples: int, settings: PlotSettings) -> np.ndarray:
@@ -106,9 +89,10 @@ def _whole_line(ink: np.ndarray) -> np.ndarray:
     return np.array([starts, stops - 1, (starts + stops - 1) / 2])
 
 
-def trace_rendered(archive: Archive, content: dict[str, Any], index: pd.DataFrame, samples: int) -> np.ndarray:
+def trace_rendered(archive: Archive, listing: Rendered) -> np.ndarray:
     """Trace the plots that the index lists to (plots, channels, samples), in the recording's unit if they keep it."""
-    settings, planes = PlotSettings.from_json(content["plots"]), content.get("planes", content["channels"])
+    content, index, settings, planes = listing.content, listing.table, listing.plots, list(listing.channels)
+    samples = listing.drawn.preprocessing.samples
     X = np.zeros((len(index), len(planes), content.get("samples", samples)))
     for row, number in enumerate(track(index["index"].astype(int).tolist(), "Tracing pictures")):
         pictures = np.array([_picture(archive, number, plane, planes) for plane in range(len(planes))])
@@ -122,9 +106,9 @@ def trace_rendered(archive: Archive, content: dict[str, Any], index: pd.DataFram
     return X * np.array(content["spread"])[:, None] + np.array(content["centre"])[:, None]
 
 
-def rendered_pictures(archive: Archive, content: dict[str, Any], index: pd.DataFrame) -> np.ndarray:
+def rendered_pictures(archive: Archive, listing: Rendered) -> np.ndarray:
     """Read each row's plot from its PNG files, since they are what a user sees, and may have changed."""
-    planes = content.get("planes", content["channels"])
+    content, index, planes = listing.content, listing.table, listing.channels
     drawing = _drawing(archive, content, single="flash" in index)
     spool = Spool()
 

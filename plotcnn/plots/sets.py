@@ -5,27 +5,27 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import mne
-import numpy as np
-import pandas as pd
 
-from ..core.errors import PlotcnnError, about, summarise_error
+from ..core.errors import PlotcnnError, about, collect_warnings, summarise_error
 from ..core.names import key
-from ..core.storage import plain_cell, recover
+from ..core.progress import shown_by
+from ..core.storage import recover
 from ..preprocessing import fingerprints
 from ..preprocessing.flashes import Flashes
 from ..preprocessing.for_mne import described_epochs
-from ..preprocessing.setup import Setup
 from ..readers import Readable, Source, mne_objects, text
-from ..readers.mne_objects import OWN_COLUMNS, PROVENANCE
+from ..readers.mne_objects import OWN_COLUMNS
 from ..readers.recording import MICROVOLT, ReadOptions, Recording
-from . import rendered
 from .archive import INDEX, Archive, Decoded
+from .class_folders import list_class_folders, with_classes
 from .drawing import PlotSettings
-from .foreign import foreign_pictures, plots_in, trace_foreign
+from .foreign import foreign_pictures, trace_foreign
+from .listing import Listing, list_index
 from .plot_set import StoredPlots
+from .rendered import rendered_pictures, trace_rendered
+from .rendered_listing import MARKER, Rendered, list_rendered
 
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, OverflowError, NotImplementedError, zipfile.BadZipFile)
 
@@ -55,7 +55,7 @@ def are_sets(given: Source | Sequence[Source]) -> bool:
 
 @dataclass(frozen=True)
 class StoredSet:
-    """A folder or zip of pictures with an index. `render` wrote it, or else it is other people's."""
+    """A folder or zip of pictures. `render` wrote it; or it is other people's, with an index or in class folders."""
 
     path: Path
 
@@ -66,69 +66,59 @@ class StoredSet:
 
     def plot_settings(self) -> PlotSettings | None:
         """Return the settings with which `render` drew the set; None for other people's pictures."""
-        with self._open() as (archive, index):
-            if not _is_rendered(archive, index):
-                return None
-            return PlotSettings.from_json(rendered.description(archive)["plots"])
+        with self._open() as archive, _quietly():
+            listing = _list(archive)
+        return listing.plots if isinstance(listing, Rendered) else None
 
-    def read_pixels(self) -> StoredPlots:
-        """Read every picture that the index lists, as it was drawn."""
-        with self._open() as (archive, index):
-            if _is_rendered(archive, index):
-                content, table, drawn = _rendered_table(archive, index)
-                pictures = rendered.rendered_pictures(archive, content, table)
-                table = table.filter(["trial", "code", "target", *OWN_COLUMNS])
-                return StoredPlots(pictures, table, content.get("planes", drawn.channels), drawn, drawn.averaged)
-            files, table, channels = _foreign_table(index)
-            return StoredPlots(foreign_pictures(archive, files), table, channels, None, _are_averages(table))
+    def read_pixels(self, options: ReadOptions) -> StoredPlots:
+        """Read every picture of the set, as it was drawn."""
+        with self._open() as archive:
+            listing = _list(archive, options)
+            if isinstance(listing, Rendered):
+                table = listing.table.filter(["trial", "code", "target", *OWN_COLUMNS])
+                pictures = rendered_pictures(archive, listing)
+                return StoredPlots(pictures, table, listing.channels, listing.drawn, listing.drawn.averaged)
+            pictures = foreign_pictures(archive, listing.files)
+            return StoredPlots(pictures, listing.table, listing.channels, None, listing.are_averages)
 
     def read(self, options: ReadOptions) -> Recording:
-        """Trace every picture that the index lists back to a waveform, so that each plot is a ready-made epoch."""
-        with self._open() as (archive, index):
-            if _is_rendered(archive, index):
-                content, table, drawn = _rendered_table(archive, index)
-                X = rendered.trace_rendered(archive, content, table, drawn.preprocessing.samples)
-                recording = mne_objects.from_epochs(described_epochs(Flashes(X, table, drawn)), options)
-                return replace(recording, averaged=drawn.averaged)
-            files, table, channels = _foreign_table(index)
-            X, sfreq = trace_foreign(archive, files, options)
+        """Trace every picture of the set back to a waveform, so that each plot is a ready-made epoch."""
+        with self._open() as archive:
+            listing = _list(archive, options)
+            if isinstance(listing, Rendered):
+                flashes = Flashes(trace_rendered(archive, listing), listing.table, listing.drawn)
+                recording = mne_objects.from_epochs(described_epochs(flashes), options)
+                return replace(recording, averaged=listing.drawn.averaged)
+            X, sfreq = trace_foreign(archive, listing.files, options)
             # Pictures have no unit. They are given the size of EEG, at a microvolt a pixel.
-            epochs = mne.EpochsArray(X * MICROVOLT, mne.create_info(channels, sfreq, "eeg"), metadata=table)
-            recording = mne_objects.from_epochs(epochs, options)
-            recording.parts[0].flashes["fingerprint"] = fingerprints.UNKNOWN  # the EEG behind them is not here
-            return replace(recording, averaged=_are_averages(table), rate_is_true=True)
+            info = mne.create_info(list(listing.channels), sfreq, "eeg")
+            recording = mne_objects.from_epochs(mne.EpochsArray(X * MICROVOLT, info, metadata=listing.table), options)
+            table = recording.parts[0].flashes
+            table["fingerprint"] = fingerprints.UNKNOWN  # the EEG behind them is not here
+            table["role"] = listing.table.get("role", "")
+            return replace(recording, averaged=listing.are_averages, rate_is_true=True)
 
     def decode_plots(self, plots: list[int], wanted: Sequence[str]) -> Iterator[tuple[str, Iterator[Decoded]]]:
         """Yield each `wanted` channel with its files for the plots at these places in the set.
 
         Where the set has other names, as the mixtures of a whitened one have, all its channels are wanted.
         """
-        with self._open() as (archive, index):
-            if _is_rendered(archive, index):
-                content, table, drawn = _rendered_table(archive, index)
-                channels, numbers = content.get("planes", drawn.channels), table["index"].astype(int).iloc[plots]
-                files = [[rendered.picture_name(n, *plane) for n in numbers] for plane in enumerate(channels)]
-            else:
-                names, _, channels = _foreign_table(index)
-                files = names[plots].T.tolist()
+        with self._open() as archive:
+            with _quietly():
+                listing = _list(archive)
             keys = set(map(key, wanted))
-            has_other_names = not keys <= set(map(key, channels))
-            for channel, own in zip(channels, files, strict=True):
+            has_other_names = not keys <= set(map(key, listing.channels))
+            for place, channel in enumerate(listing.channels):
                 if has_other_names or key(channel) in keys:
-                    yield channel, map(archive.decode, own)
+                    yield channel, listing.decode(archive, plots, place)
 
     @contextmanager
-    def _open(self) -> Iterator[tuple[Archive, pd.DataFrame]]:
-        """Yield the set's files and its index. Whatever fails inside is put down to damage."""
+    def _open(self) -> Iterator[Archive]:
+        """Yield the set's files. Whatever fails inside is put down to damage."""
         recover(self.path)
         try:
             with ExitStack() as stack:
-                archive = Archive(self.path, stack)
-                with about(INDEX):
-                    index = text.named_columns(text.decode(archive.content(INDEX)), ("file", "index"))
-                    if not len(index):
-                        raise PlotcnnError("lists no pictures. Give it a row for each.")
-                yield archive, index
+                yield Archive(self.path, stack)
         except PlotcnnError:
             raise
         except _DAMAGE as error:
@@ -137,57 +127,21 @@ class StoredSet:
             ) from error
 
 
-def _is_rendered(archive: Archive, index: pd.DataFrame) -> bool:
-    return rendered.MARKER in archive.names and "file" not in index
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Hold back what was said already, when the set was first read."""
+    with collect_warnings(quiet=True), shown_by(None):
+        yield
 
 
-def _parse_numbers(table: pd.DataFrame) -> pd.DataFrame:
-    """Return the table with its columns of numbers converted from text, and without its empty columns."""
-    columns = {name: column.replace("", np.nan) for name, column in table.items() if column.ne("").any()}
-    for name, column in columns.items():
-        numbers = pd.to_numeric(column.str.replace(r"[.,]0*$", "", regex=True), errors="coerce")
-        columns[name] = numbers if numbers.count() == column.count() else column
-    return pd.DataFrame(columns).reset_index(drop=True)
-
-
-def _foreign_table(index: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
-    """Return the (plots, channels) names of the files, each plot's row, and the channels."""
-    files, table, channels = plots_in(index.assign(**_parse_numbers(index.filter(["trial", "code"])).fillna("")))
-    return files, _parse_numbers(table.astype(str)), channels
-
-
-def _are_averages(table: pd.DataFrame) -> bool:
-    """Return whether each code has only one picture in a letter, which must then show its average."""
-    return not table.duplicated(["trial", "code"]).any()
-
-
-def _rendered_table(archive: Archive, index: pd.DataFrame) -> tuple[dict[str, Any], pd.DataFrame, Setup]:
-    """Return a rendered set's `render.json`, each plot's row, and the set-up of the flashes that were drawn."""
-    content = rendered.description(archive)
-    names = index.filter(PROVENANCE).map(plain_cell).reset_index(drop=True)  # "007" is a name, and no number
-    table = _parse_numbers(index.drop(columns=names.columns)).join(names)
+def _list(archive: Archive, options: ReadOptions | None = None) -> Listing:
+    """List a set of any kind. Class folders get their labels only if there are `options`."""
+    if not archive.has_index:
+        listing = list_class_folders(archive)
+        return with_classes(listing, options) if options else listing
     with about(INDEX):
-        _check_numbers(table)
-    setup = Setup.from_json(content)
-    by_plot = pd.Series(content.get("fingerprints", []), dtype=np.int64)  # the earlier releases kept none
-    table["fingerprint"] = by_plot.reindex(table["index"], fill_value=fingerprints.UNKNOWN).to_numpy()
-    if "code" in table and "target" in table:  # a code that never flashed in a letter has a plot, and no label
-        table = table[table["target"].notna() | (table["repetitions"] > 0)]
-    table = table.assign(rejected=table["repetitions"] == 0)
-    if "target" in table and table["target"].isna().any():
-        raise PlotcnnError("mixes labelled and unlabelled recordings. Render them into separate folders.")
-    averaged = bool(table["repetitions"].max() > 1) or setup.averaged
-    return content, table.reset_index(drop=True), replace(setup, averaged=averaged)
-
-
-def _check_numbers(table: pd.DataFrame) -> None:
-    """Refuse an index that lacks a needed column, or has anything but numbers where `render` wrote only numbers.
-
-    Anything else in `trial` would pass for a letter of its own.
-    """
-    if lacking := [name for name in ("index", "repetitions") if name not in table]:
-        raise PlotcnnError(f"has nothing in the column {lacking[0]}. Restore it, or render the set again.")
-    for name, column in table.filter(["index", "trial", "code", "target", "repetitions"]).items():
-        numbers = pd.to_numeric(column, errors="coerce").astype(float)
-        if len(wrong := column[column.notna() & ~np.isfinite(numbers)]):
-            raise PlotcnnError(f"has {str(wrong.iloc[0])[:20]!r} in the column {name}. Put a whole number there.")
+        index = text.named_columns(text.decode(archive.content(INDEX)), ("file", "index"))
+        if not len(index):
+            raise PlotcnnError("lists no pictures. Give it a row for each.")
+    is_rendered = MARKER in archive.names and "file" not in index
+    return list_rendered(archive, index) if is_rendered else list_index(archive, index)

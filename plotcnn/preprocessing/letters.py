@@ -10,6 +10,7 @@ from ..core.names import join_names
 from ..readers.markers import keyboard_markers
 from .order import are_in_runs, recorded_order, reordered
 
+HELD_OUT = 0.3  # of the letters
 _MOST_REPETITIONS, _BLOCKS, _MOST_TRIED = 30, 10, 40
 _PAUSE = 2.5  # flash intervals
 _CLASH, _MISSING, _ODD_LENGTH = 10, 0.25, 3  # what a split is charged for each, against 1 for a letter
@@ -38,6 +39,13 @@ def number_letters(table: pd.DataFrame) -> np.ndarray:
     if doubt := flashes.doubt(starts):
         warn(f"where its letters start is in doubt: {doubt}. {_FIX}")
     return np.searchsorted(starts, np.arange(len(table)), side="right")
+
+
+def last_letters(trials: np.ndarray) -> np.ndarray:
+    """Return a mask of the flashes of the last letters, which are the usual test. A lone letter is not among them."""
+    letters = pd.factorize(trials)[0]
+    total = letters.max() + 1
+    return letters >= max(1, total - max(1, round(HELD_OUT * total)))
 
 
 def _number_from_trials(table: pd.DataFrame, flashes: "_Flashes") -> np.ndarray:

@@ -22,7 +22,10 @@ from .timing.lost_samples import find_counter, is_counter_name
 
 DESCRIPTION_VERSION = 1
 PROVENANCE = ("person", "source")
-PERSON_COLUMNS = ("person", "subject", "participant")  # as anyone's table may call them
+# As anyone's table may call them, in small letters and without punctuation.
+PERSON_COLUMNS = tuple(
+    noun + ending for noun in ("person", "subject", "participant", "patient", "subj", "sub") for ending in ("", "id")
+)
 # The columns of our own tables that are read back. In anyone else's, these names may mean something else.
 OWN_COLUMNS = (
     *("part", "onset", "role", "rejected", "stretch", "fingerprint"),

@@ -9,9 +9,9 @@ import pandas as pd
 from ..checks.copies import are_within
 from ..core.errors import PlotcnnError, count, warn
 from ..preprocessing.example_set import ExampleSet
+from ..preprocessing.letters import HELD_OUT, last_letters
 from ..preprocessing.order import recorded_order, reordered
 
-HELD_OUT = 0.3
 TrainLetters = int | str | None
 
 
@@ -100,14 +100,13 @@ def _first_letters(files: Sequence[ExampleSet], allowed: Sequence[np.ndarray], n
 
 
 def _last_letters(flashes: ExampleSet) -> np.ndarray:
-    letters = _letters(flashes)
-    total = letters.max() + 1
-    if total < 2:
+    held_out = last_letters(flashes.table["trial"].to_numpy())
+    if not held_out.any():
         raise PlotcnnError(
             f"{flashes.file_names}: too few letters: one cannot both train and test. Add --test FILE or "
             "--train-letters all."
         )
-    return letters >= total - max(1, round(HELD_OUT * total))
+    return held_out
 
 
 def find_overlaps(flashes: ExampleSet, test: np.ndarray) -> np.ndarray:
