@@ -19,9 +19,9 @@ import numpy as np
 import plotcnn
 from plotcnn.models import build_net
 from plotcnn.models.backend import keras
+from tests.support.nets import manuals_net
 
 from .common import akimpech, epoch_seconds, pool_files, python_cost
-from .small_net import small_net
 
 BATCH = 16
 EPOCHS = 3
@@ -52,7 +52,7 @@ def rate(folder: Path) -> None:
     plotcnn.render(pool_files()[0], folder / "flashes", single=True)
     # With the most steps in an epoch, which then takes about a second.
     nets: list[tuple[str, Callable[[int], Any], int]] = [
-        ("the manual's net", small_net, 80),
+        ("the manual's net", manuals_net, 80),
         ("a plain CNN", plain_cnn, 20),
         ("MSV16", partial(build_net, "msv16"), 3),
     ]
@@ -78,7 +78,7 @@ def memory(folder: Path) -> None:
     for people in (1, 10):
         plots = plotcnn.render(pool_files()[:people], folder / "plots", single=True, overwrite=True)
         tensors = np.load(folder / "plots" / "tensors.npy", mmap_mode="r")
-        small_net(tensors.shape[-1]).save(folder / "net.keras")
+        manuals_net(tensors.shape[-1]).save(folder / "net.keras")
         command = ["train", "plots", "--net", "net.keras", "--recipe", "as-drawn", "--epochs", 1, "--overwrite"]
         elapsed, peak = python_cost(["-m", "plotcnn", *command], folder)
         print(f"{plots:,} plots, {tensors.nbytes / 1e9:.1f} GB of pixels: {peak:.2f} GB, {elapsed:.0f} s", flush=True)

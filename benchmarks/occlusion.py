@@ -41,7 +41,7 @@ METHODS: dict[str, dict[str, Any]] = {
     "MSV16, as drawn": {"arch": "msv16", "recipe": "as-drawn"},
     "the small net, as drawn": {"net": manuals_net, "recipe": "as-drawn"},
 }
-UNTRAINED = {"epochs": 1, "learning_rate": 1e-12}
+UNTRAINED: dict[str, Any] = {"epochs": 1, "learning_rate": 1e-12}
 
 
 @cache
@@ -57,19 +57,20 @@ def planted() -> None:
             found = plotcnn.validate_occlusion(drugged(channel, latency), **method).metrics
             print(
                 f"{name}, {channel} at {1000 * latency:.0f} ms: found at {found['peak_channel']} and "
-                f"{found['peak_milliseconds']} ms; largest cell {np.max(found['map']):.3f}; passed {found['passed']}",
+                f"{found['peak_milliseconds']} ms; passed {found['passed']}",
                 flush=True,
             )
 
 
 def random() -> None:
-    """Print the largest cell of each net's map, when its weights are those that it started with."""
+    """Print the largest cell of each net's map: once trained, and with the first weights of four seeds."""
+
+    def largest(wave: tuple[str, float], **method: Any) -> float:
+        return round(np.abs(plotcnn.validate_occlusion(drugged(*wave), **method).metrics["map"]).max().item(), 3)
+
     for name in ("MSV16, paper", "MSV16, as drawn", "the small net, as drawn"):
-        for seed, wave in enumerate(WAVES):
-            found = plotcnn.validate_occlusion(drugged(*wave), **METHODS[name], **UNTRAINED, seed=seed).metrics
-            print(
-                f"{name}, untrained: AUC {found['auc']:.2f}; largest cell {np.abs(found['map']).max():.3f}", flush=True
-            )
+        untrained = [largest(wave, **METHODS[name], **UNTRAINED, seed=seed) for seed, wave in enumerate(WAVES)]
+        print(f"{name}: trained {largest(WAVES[0], **METHODS[name])}; untrained {untrained}", flush=True)
 
 
 @cache

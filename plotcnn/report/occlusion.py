@@ -21,7 +21,7 @@ _MOST_LABELS = 32  # of channels, that fit beside a map
 _ACROSS = 4  # panels in a row
 _MAP = (
     "Each cell is one channel in one window. Its evidence is how far a target's EEG there, in the place of a "
-    "non-target's, raises the score: its part of the correlation between the score and the class. Orange is for the "
+    "non-target's, raises the score: its part of R² between the score and the class. Orange is for the "
     "target. Blue is against it, as where a channel is taken away to cancel the others' noise. The bars "
     "are for whole windows and whole channels."
 )
@@ -93,7 +93,7 @@ def _colours(maps: Sequence[EvidenceMap]) -> ScalarMappable:
 
 def _draw_cells(axes: Axes, found: EvidenceMap, colours: ScalarMappable) -> None:
     rows = len(found.channels)
-    axes.pcolormesh(found.edges, np.arange(rows + 1) - 0.5, found.cells, cmap=colours.cmap, norm=colours.norm)
+    axes.pcolormesh(found.edges, np.arange(rows + 1) - 0.5, colours.to_rgba(found.cells))
     named = range(0, rows, -(-rows // _MOST_LABELS))
     axes.set_yticks(named, [found.channels[row][:12] for row in named], fontsize=8 if rows <= 16 else 6)
     axes.set_ylim(rows - 0.5, -0.5)

@@ -61,7 +61,7 @@ def check_blinks(found: EvidenceMap, waveforms: Waveforms | None) -> Finding:
         is_blink = likeness >= _JUST_LIKE and size >= _WHOLE_BLINK
     share = found.channel_shares[placed[strengths >= _CARRIES]].sum()
     if is_blink and share > 0.5:
-        return problem(Kind.BLINKS, _describe(found, [found.channels[place] for place in placed], wave))
+        return problem(Kind.BLINKS, _describe(found, [found.channels[place] for place in placed.tolist()], wave))
     if waveforms.clipped and is_in_front:
         sentence = "the wave is large in front, and pictures do not show its full size. It may be a blink."
         return not_checked(Kind.BLINKS, sentence)
@@ -93,7 +93,7 @@ def _size(swings: np.ndarray, is_target: np.ndarray) -> float:
     for own in (np.sort(swings[is_target]), np.sort(swings[~is_target])):
         few = int(np.ceil(_BLINKING * len(own)))
         ends.append([own[:few].mean(), own[-few:].mean()])
-    return float(np.subtract(*ends).max())
+    return float(np.subtract(ends[0], ends[1]).max())
 
 
 def _describe(found: EvidenceMap, channels: Sequence[str], wave: np.ndarray) -> str:

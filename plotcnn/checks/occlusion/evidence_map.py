@@ -18,7 +18,7 @@ class EvidenceMap:
     """What each channel, each window and each channel in each window gives a method.
 
     `by_channel` and `by_window` have a row of `MEASURES` for each part. `cells` is the evidence as (channels, windows).
-    Evidence is the part's share of the correlation between the score and the class.
+    Evidence is a part of R squared: the share of the scores' variance that the class explains.
     The windows are `width` wide, in milliseconds if they are `timed` and otherwise in percent of the curve.
     `waveforms` is the mean non-target and the mean target, over all the windows and in this `unit`. `whole_auc` is the
     examples' AUC with nothing hidden.
@@ -43,7 +43,8 @@ class EvidenceMap:
     def from_json(cls, content: dict[str, Any]) -> "EvidenceMap":
         """Build a map from the dictionary that `to_json` gives."""
         arrays = ("centres", "by_channel", "by_window", "cells", "waveforms")
-        return cls(**content | {name: np.array(content[name]) for name in arrays})
+        converted: dict[str, Any] = {name: np.array(content[name]) for name in arrays}
+        return cls(**content | converted)
 
     @property
     def edges(self) -> np.ndarray:

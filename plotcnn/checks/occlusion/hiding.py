@@ -170,12 +170,13 @@ class Occlusion:
         return np.array([drop, alone, self._evidence(scores)])
 
     def _evidence(self, scores: np.ndarray) -> float:
-        """Return how far the target's part raises the score over the non-target's, in twice the scores' deviation.
+        """Return how far a target's part raises the score over a non-target's, as a part of R squared.
 
-        For a whole example, that is the correlation between the score and the class.
+        That is the share of the scores' variance which the class explains, and is what a whole example gives.
         """
-        spread = self._whole[1:].std()
-        return float(np.diff(scores).mean() / (2 * spread)) if spread else 0.0
+        donors = self._whole[1:]
+        separation = abs(donors[1].mean() - donors[0].mean())
+        return float(np.diff(scores).mean() * separation / (4 * donors.var())) if donors.var() else 0.0
 
 
 def _auc(labels: np.ndarray, scores: np.ndarray) -> float:

@@ -5,8 +5,6 @@ A finding's sentence follows the name of the person, which the caller puts befor
 
 import re
 
-import numpy as np
-
 from ...core.names import plain_name
 from ..findings import Finding, Kind, not_checked, problem, ruled_out
 from .evidence_map import EvidenceMap
@@ -72,7 +70,7 @@ def visual_share(found: EvidenceMap) -> float:
     """Return the share of the evidence that is early and at the back of the head, where seeing a flash shows."""
     is_early = (found.centres >= _VISUAL_WAVES[0]) & (found.centres < _VISUAL_WAVES[1])
     whole = found.cells.sum()
-    return float(found.cells[np.ix_(_are_at_the_back(found), is_early)].sum() / whole) if whole > 0 else 0.0
+    return float(found.cells[_are_at_the_back(found)][:, is_early].sum() / whole) if whole > 0 else 0.0
 
 
 def depends_on_gaze(found: EvidenceMap) -> bool | None:

@@ -92,7 +92,7 @@ class RandomWeights(ClassifierMixin, BaseEstimator):
 def test_the_map_is_flat_with_random_weights(trained, untrained):
     recording = traps.planted("Pz", 0.35, 12, text="CALIBRATION_TEXT", repetitions=6)
     learned, random = (plotcnn.validate_occlusion(recording, **method).metrics for method in (trained, untrained))
-    assert np.abs(random["map"]).max() < np.max(learned["map"]) / 3
+    assert np.abs(random["map"]).max() < np.max(learned["map"]) / 8
 
 
 def test_channels_that_stand_in_for_each_other_cost_little_and_give_much_alone():
