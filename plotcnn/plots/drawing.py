@@ -1,7 +1,8 @@
-"""The drawing of waveforms as 150 x 150 images: white ink on black, time to the right, positive up."""
+"""The drawing of waveforms as images: white ink on black, time to the right, positive up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from numbers import Integral, Real
 from typing import Any
 
 import cv2
@@ -9,11 +10,12 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ..core.errors import PlotcnnError
+from .framing import SIZE, SIZES, Frame, Shape
 
-SIZE = 150
 MIDDLE = SIZE // 2
 STYLES = ("line", "area")
 SCALES = ("fixed", "zscore")
+THICKEST = 15  # pixels
 _SUBPIXELS = 16
 
 
@@ -24,11 +26,17 @@ class PlotSettings:
     Parameters
     ----------
     style : {"area", "line"}
-        The area between the waveform and zero, or a line one pixel wide.
+        The area between the waveform and zero, or a line.
     scale : {"fixed", "zscore"}
         Draw the values as they come, or standardise each plot on its own.
     span : float
         The value at the top edge.
+    size : int
+        Pixels a side, from 32 to 512.
+    thickness : int
+        The line's width in pixels. An area is drawn that much less one taller, half at each end, as if outlined.
+    grid : bool
+        Draw all the channels in one picture, a panel each and row by row, and not in a plane each.
 
     Examples
     --------
@@ -40,19 +48,44 @@ class PlotSettings:
     style: str = "area"
     scale: str = "fixed"
     span: float = 4.0
+    size: int = SIZE
+    thickness: int = 1
+    grid: bool = False
 
     def __post_init__(self) -> None:
-        if self.style not in STYLES or self.scale not in SCALES or not self.span > 0:
+        has_span = isinstance(self.span, Real) and 0 < self.span < np.inf
+        if self.style not in STYLES or self.scale not in SCALES or not has_span:
             raise PlotcnnError(f"plots need a style from {STYLES}, a scale from {SCALES} and a span above 0: {self}.")
+        for flag, value, (least, most) in (
+            ("--size", self.size, SIZES),
+            ("--thickness", self.thickness, (1, THICKEST)),
+        ):
+            if not (isinstance(value, Integral) and least <= value <= most):
+                raise PlotcnnError(f"{flag} must be a whole number of pixels from {least} to {most}, not {value!r}.")
+
+    @property
+    def frame(self) -> Frame:
+        """The frame that holds the channels' plots."""
+        return Frame(self.size, self.grid)
+
+    def changed(self, **given: Any) -> "PlotSettings":
+        """Return the settings with those that a user has given. None is for one that they have not."""
+        return replace(self, **{name: value for name, value in given.items() if value is not None})
 
     def to_json(self) -> dict[str, Any]:
-        """Return the settings as a dictionary for JSON, as runs and rendered sets store them."""
-        return {"style": self.style, "scale": self.scale, "span": self.span}
+        """Return the settings as a dictionary for JSON, as runs and rendered sets store them.
+
+        The last three are left out where they are the usual ones, as in the releases that had no others.
+        """
+        later = {"size": int(self.size), "thickness": int(self.thickness), "grid": bool(self.grid)}
+        unusual = {name: value for name, value in later.items() if value != getattr(PlotSettings, name)}
+        return {"style": self.style, "scale": self.scale, "span": float(self.span), **unusual}
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "PlotSettings":
         """Build the settings from the dictionary that `to_json` gives."""
-        return cls(content["style"], content["scale"], content["span"])
+        first = cls(content["style"], content["scale"], content["span"])
+        return first.changed(size=content.get("size"), thickness=content.get("thickness"), grid=content.get("grid"))
 
 
 # How `render` draws an average. The flashes are first clipped at so many robust standard deviations.
@@ -72,7 +105,8 @@ def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndar
 
     Returns
     -------
-    uint8 array (plots, 150, 150, channels)
+    uint8 array (plots, size, size, channels)
+        The size is 150 by default. A grid has one plane.
 
 
     Examples
@@ -82,28 +116,34 @@ def draw(waveforms: np.ndarray, settings: PlotSettings | None = None) -> np.ndar
     (2, 150, 150, 8)
     """
     settings = settings or PlotSettings()
-    heights = standardise(waveforms, settings) * np.float32(MIDDLE / settings.span)
-    return _draw_areas(heights) if settings.style == "area" else _draw_lines(heights)
+    return settings.frame.fit(draw_panels(waveforms, settings, settings.frame.panel(np.shape(waveforms)[1])))
+
+
+def draw_panels(waveforms: np.ndarray, settings: PlotSettings, shape: Shape) -> np.ndarray:
+    """Draw (plots, channels, samples) with so many rows and columns, as uint8 (plots, rows, columns, channels, 1)."""
+    heights = standardise(waveforms, settings) * np.float32(shape[0] // 2 / settings.span)
+    return (_draw_areas if settings.style == "area" else _draw_lines)(heights, shape, settings.thickness)[..., None]
 
 
 def by_column(plots: np.ndarray) -> np.ndarray:
-    """Rearrange (plots, 150, 150, planes) pixels as (plots, columns, planes, rows), with each column side by side.
+    """Rearrange (plots, size, size, planes) pixels as (plots, columns, planes, rows), with each column side by side.
 
     Area plots lie that way in memory. OpenCV turns the others far quicker than NumPy does.
     """
+    size = plots.shape[1]
     if plots.strides[1] == 1:
         return plots.transpose(0, 2, 3, 1)
     if plots.flags.c_contiguous:
-        return _transpose_each(plots.reshape(len(plots), SIZE, -1)).reshape(len(plots), SIZE, -1, SIZE)
-    planes = np.moveaxis(plots, -1, 1).reshape(len(plots), -1, SIZE)
-    return _transpose_each(planes).reshape(len(plots), SIZE, -1, SIZE)
+        return _transpose_each(plots.reshape(len(plots), size, -1)).reshape(len(plots), size, -1, size)
+    planes = np.moveaxis(plots, -1, 1).reshape(len(plots), -1, size)
+    return _transpose_each(planes).reshape(len(plots), size, -1, size)
 
 
 def make_contiguous(plots: np.ndarray) -> np.ndarray:
-    """Make (plots, 150, 150, planes) pixels contiguous, as `np.ascontiguousarray` does, in a fraction of its time."""
+    """Make (plots, size, size, planes) pixels contiguous, as `np.ascontiguousarray` does, in a fraction of its time."""
     if plots.flags.c_contiguous:
         return plots
-    return _transpose_each(by_column(plots).reshape(len(plots), -1, SIZE)).reshape(plots.shape)
+    return _transpose_each(by_column(plots).reshape(len(plots), -1, plots.shape[1])).reshape(plots.shape)
 
 
 def _transpose_each(matrices: np.ndarray) -> np.ndarray:
@@ -124,12 +164,12 @@ def standardise(waveforms: np.ndarray, settings: PlotSettings) -> np.ndarray:
 
 
 @cache
-def to_columns(samples: int) -> np.ndarray:
-    """Return the (samples, 150) matrix that turns a waveform into one value for each pixel column."""
-    if samples > SIZE:
-        return cv2.resize(np.eye(samples, dtype=np.float32), (SIZE, samples), interpolation=cv2.INTER_AREA)
+def to_columns(samples: int, columns: int = SIZE) -> np.ndarray:
+    """Return the (samples, columns) matrix that turns a waveform into one value for each pixel column."""
+    if samples > columns:
+        return cv2.resize(np.eye(samples, dtype=np.float32), (columns, samples), interpolation=cv2.INTER_AREA)
     spline = CubicSpline(np.arange(samples), np.eye(samples), bc_type="natural")
-    return np.ascontiguousarray(spline(np.linspace(0, samples - 1, SIZE)).T, dtype=np.float32)
+    return np.ascontiguousarray(spline(np.linspace(0, samples - 1, columns)).T, dtype=np.float32)
 
 
 @cache
@@ -139,29 +179,34 @@ def spread_over_columns(samples: int) -> np.ndarray:
     return shares / shares.sum(axis=1, keepdims=True)
 
 
-def _draw_lines(heights: np.ndarray) -> np.ndarray:
-    if heights.shape[-1] > SIZE:
-        heights = heights @ to_columns(heights.shape[-1])
+def _draw_lines(heights: np.ndarray, shape: Shape, thickness: int) -> np.ndarray:
+    rows, columns = shape
+    if heights.shape[-1] > columns:
+        heights = heights @ to_columns(heights.shape[-1], columns)
     samples = heights.shape[-1]
     points = np.empty((*heights.shape, 2), dtype=np.int32)
-    points[..., 0] = np.rint(np.linspace(0, SIZE - 1, samples))
-    points[..., 1] = np.rint(MIDDLE - heights).clip(0, SIZE - 1)
-    planes = np.zeros((*heights.shape[:-1], SIZE, SIZE), dtype=np.uint8)
-    for plane, line in zip(planes.reshape(-1, SIZE, SIZE), points.reshape(-1, samples, 2), strict=True):
+    points[..., 0] = np.rint(np.linspace(0, columns - 1, samples))
+    points[..., 1] = np.rint(rows // 2 - heights).clip(0, rows - 1)
+    planes = np.zeros((*heights.shape[:-1], *shape), dtype=np.uint8)
+    pen = np.ones((thickness, thickness), np.uint8)
+    for plane, line in zip(planes.reshape(-1, *shape), points.reshape(-1, samples, 2), strict=True):
         cv2.polylines(plane, [line], False, (255,))
+        if thickness > 1:  # OpenCV's own wide lines have only odd widths
+            cv2.dilate(plane, pen, plane)
     return np.moveaxis(planes, 1, -1)
 
 
-def _draw_areas(heights: np.ndarray) -> np.ndarray:
+def _draw_areas(heights: np.ndarray, shape: Shape, thickness: int) -> np.ndarray:
     # A pixel column of an area plot depends on one height alone, so every possible column is drawn once and copied.
-    columns = _every_column().take(_levels(heights).swapaxes(1, 2), axis=0)
+    columns = _every_column(shape[0], thickness).take(_levels(heights, shape).swapaxes(1, 2), axis=0)
     return np.moveaxis(columns, -1, 1)
 
 
-def _levels(heights: np.ndarray) -> np.ndarray:
+def _levels(heights: np.ndarray, shape: Shape = (SIZE, SIZE)) -> np.ndarray:
+    middle = shape[0] // 2
     # The product is taken plot by plot, so that its rounding does not depend on the batch.
-    columns = np.ascontiguousarray(heights) @ to_columns(heights.shape[-1])
-    return np.rint(columns.clip(-MIDDLE, MIDDLE) * _SUBPIXELS).astype(np.intp) + MIDDLE * _SUBPIXELS
+    columns = np.ascontiguousarray(heights) @ to_columns(heights.shape[-1], shape[1])
+    return np.rint(columns.clip(-middle, middle) * _SUBPIXELS).astype(np.intp) + middle * _SUBPIXELS
 
 
 def draw_pooled(waveforms: np.ndarray, settings: PlotSettings, columns: int, bands: int) -> np.ndarray:
@@ -178,12 +223,13 @@ def _every_pooled_column(bands: int) -> np.ndarray:
 
 
 @cache
-def _every_column() -> np.ndarray:
-    """Return (levels, 150): the pixel column, top first, for each height in subpixels from the bottom to the top."""
-    fine, middle = SIZE * _SUBPIXELS, MIDDLE * _SUBPIXELS
-    canvas = np.zeros((fine + 1, fine), dtype=np.uint8)
-    for level in range(fine + 1):
-        start, stop = sorted((middle, fine - level))
-        if start < stop:
-            cv2.line(canvas, (start, level), (stop - 1, level), 255)
-    return cv2.resize(canvas, (SIZE, fine + 1), interpolation=cv2.INTER_AREA)
+def _every_column(rows: int = SIZE, thickness: int = 1) -> np.ndarray:
+    """Return (levels, rows): the pixel column, top first, for each height in subpixels from the bottom to the top.
+
+    A thicker outline adds as much at the baseline as at the curve.
+    """
+    middle, outline = rows // 2, (thickness - 1) / 2
+    curve = 2 * middle - np.arange(2 * middle * _SUBPIXELS + 1)[:, None] / _SUBPIXELS
+    top, bottom = np.minimum(curve, middle) - outline, np.maximum(curve, middle) + outline
+    covered = np.minimum(bottom, np.arange(rows) + 1) - np.maximum(top, np.arange(rows))
+    return np.rint(255 * covered.clip(0, 1)).astype(np.uint8)
