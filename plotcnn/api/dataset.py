@@ -10,6 +10,7 @@ from ..core.errors import PlotcnnError, about
 from ..models.arguments import check_choice
 from ..models.image_nets.recipes import BALANCES
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, draw
+from ..plots.framing import Frame
 from ..plots.pictures import pixels_of
 from ..plots.plot_set import PlotSet
 from ..preprocessing.averaging import average
@@ -69,6 +70,7 @@ def plot_dataset(
     -------
     tf.data.Dataset
         Pairs of float32 (plots, 150, 150, planes) pixels from 0 to 1, and float32 (plots,) labels of 0 or 1.
+        A set from `render` keeps its own size and grid.
 
     Examples
     --------
@@ -112,8 +114,9 @@ def _plots(train: ExampleSet, parts: list[ExampleSet]) -> tuple[np.ndarray, np.n
         plots, learned = join(parts).without_rejected(), train.without_rejected().X
         with about(plots.file_names):
             learned[0].drawing.origin.check_all_alike(plots.X)
-        colours = max(picture.colours for picture in learned)
-        return plots.X, plots.targets, partial(pixels_of, colours=colours)
+        drawn = learned[0].drawing.origin.plots
+        frame = drawn.frame if drawn else Frame(colours=max(picture.colours for picture in learned))
+        return plots.X, plots.targets, partial(pixels_of, frame=frame)
     scale = Scale.learn(train.without_rejected().X)
     flashes = join([in_unit(scale, part) for part in parts])
     sets, labels = flashes.labelled_sets()

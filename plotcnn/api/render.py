@@ -12,11 +12,11 @@ from PIL import Image
 from ..core.errors import PlotcnnError
 from ..core.storage import PathLike, check_destination, safe_cell, whole_folder, write_json
 from ..models.plotnet.estimator import PlotNet
-from ..models.protocols import Whitens
+from ..models.protocols import ReadsPixels, Whitens
 from ..plots.archive import INDEX
 from ..plots.drawing import AVERAGES, AVERAGES_CLIP, PlotSettings, draw
 from ..plots.rendered import UNWHITENING, write_pictures
-from ..plots.rendered_listing import CONTACT_SHEET, FORMAT_VERSION, MARKER
+from ..plots.rendered_listing import CONTACT_SHEET, MARKER, oldest_format
 from ..plots.sets import as_list
 from ..preprocessing import fingerprints
 from ..preprocessing.averaging import average, limit_repetitions
@@ -46,12 +46,16 @@ def render(
     repetitions: int | None = None,
     style: str | None = None,
     scale: str | None = None,
+    span: float | None = None,
+    size: int | None = None,
+    thickness: int | None = None,
+    grid: bool | None = None,
     single: bool = False,
     run: Run | PathLike | None = None,
     options: ReadOptions | None = None,
     overwrite: bool = False,
 ) -> int:
-    """Write the 150 x 150 plots that a net reads, as PNG files and as one array.
+    """Write the plots that a net reads, as PNG files and as one array.
 
     Parameters
     ----------
@@ -61,7 +65,7 @@ def render(
         The folder to write.
     repetitions : int, optional
         Use only each letter's first N.
-    style, scale : str, optional
+    style, scale, span, size, thickness, grid : optional
         As in `PlotSettings`.
     single : bool
         Draw every flash, as PlotNet reads it, and not the average of each code of each letter.
@@ -75,7 +79,7 @@ def render(
     Returns
     -------
     int
-        How many tensors were drawn, each with a plane a channel.
+        How many tensors were drawn, each with a plane or a panel for every channel.
 
     Examples
     --------
@@ -93,15 +97,17 @@ def render(
     else:
         classifier = (run := as_run(run, tried=False)).decoder
         if classifier.plot_settings is None:
-            raise PlotcnnError(f"{type(classifier).__name__} does not read 150 x 150 plots. Leave out --run.")
+            raise PlotcnnError(f"{type(classifier).__name__} does not read these plots. Leave out --run.")
         flashes, units = join(_assign_roles(files, flashes_for(run, files, options))), classifier.scale_
         plots, clip, single = classifier.plot_settings, classifier.clip_, single or classifier.adds_flashes
-    plots = replace(plots, style=style or plots.style, scale=scale or plots.scale)
+    plots = plots.changed(style=style, scale=scale, span=span, size=size, thickness=thickness, grid=grid)
+    frame = classifier.frame if isinstance(classifier, ReadsPixels) and size is None and grid is None else plots.frame
     X = units.apply(flashes.X, clip)
     sets = flashes.repetition_sets(repetitions or _ODDBALL_AVERAGE, apart=("role", *PROVENANCE))
     sets = limit_repetitions(sets, repetitions, flashes.file_names)
+    unwhitening = classifier.unwhitening() if isinstance(classifier, Whitens) else None
     content = {
-        "format_version": 1,
+        "format_version": oldest_format(plots, whitened=unwhitening is not None),
         "plots": plots.to_json(),
         **flashes.setup.to_json(),
         "centre": units.centre.tolist(),
@@ -115,15 +121,14 @@ def render(
     if "lit" not in index:
         content["layout"] = replace(flashes.setup.layout, changing=False).to_json()
     planes = list(flashes.setup.channels)
-    unwhitening = classifier.unwhitening() if isinstance(classifier, Whitens) else None
     if classifier and unwhitening is not None:
         waveforms, planes = classifier.waveforms(flashes.X, sets), classifier.channels_ or planes
-        content |= {"format_version": FORMAT_VERSION, "planes": planes, "samples": waveforms.shape[-1]}
+        content |= {"planes": planes, "samples": waveforms.shape[-1]}
     else:
         waveforms = average(X, sets)
 
     with whole_folder(Path(out), MARKER, overwrite=overwrite) as folder:
-        write_pictures(folder, waveforms, planes, plots)
+        write_pictures(folder, waveforms, planes, plots, frame)
         _sheet(waveforms, index, planes, plots).save(folder / CONTACT_SHEET)
         index.to_csv(folder / INDEX, index_label="index")
         write_json(folder / MARKER, content)

@@ -21,7 +21,7 @@ from .sections import Command
 def command(files: tuple[str, ...], out: Path, **given: Any) -> None:
     """Draw the plots that a net reads.
 
-    Each is 150 x 150 pixels. They are written as PNG files, and as one array.
+    They are written as PNG files, and as one array.
     """
     from ..api.render import render
 

@@ -84,9 +84,7 @@ def with_classes(listing: Listing, options: ReadOptions) -> Listing:
     names = sorted(folders.groupby(folders.map(tidy)).first(), key=natural_key)
     if options.target or options.non_target:
         if len(names) > 2:
-            warn(
-                f"has {count(len(names), 'class')}, {join_names(names, 6)}, which the flags join into two."
-            )
+            warn(f"has {count(len(names), 'class')}, {join_names(names, 6)}, which the flags join into two.")
         return listing
     if len(names) > 2:
         raise PlotcnnError(

@@ -13,7 +13,8 @@ from ..core.progress import track
 from ..readers.recording import ReadOptions
 from . import tracing
 from .archive import Archive
-from .pictures import Picture, Spool, as_array, foreign_drawing, resize_picture
+from .framing import SIZE
+from .pictures import Picture, Spool, as_array, foreign_drawing, ink_heights, resize_picture
 
 UNKNOWN_LENGTH = (
     "its pictures do not say how long they are, so each is taken as a second. --rate gives columns a second."
@@ -118,17 +119,31 @@ def trace_foreign(archive: Archive, files: np.ndarray, options: ReadOptions) -> 
     return X.reshape(*files.shape, samples), samples * (options.sfreq or width) / width
 
 
-def foreign_pictures(archive: Archive, files: np.ndarray) -> np.ndarray:
-    """Read each of other people's plots as it was drawn. Its pictures are resized, and that is all."""
+def foreign_pictures(archive: Archive, files: np.ndarray, size: int) -> np.ndarray:
+    """Read each of other people's plots as it was drawn. Its pictures are resized to `size`, and that is all."""
 
     def read(name: str) -> np.ndarray:
         with about(name):
-            return resize_picture(archive.pixels(name))
+            return resize_picture(archive.pixels(name), size)
 
-    surveyed = [(np.median(pixels), pixels.shape[1]) for _, pixels in _some_pictures(archive, files.ravel().tolist())]
-    background, width = np.median(surveyed, axis=0).tolist()
-    drawing = replace(foreign_drawing(files.shape[1], background), width=width)
+    widths, surveyed = [], []
+    for name, pixels in _some_pictures(archive, files.ravel().tolist()):
+        widths.append(pixels.shape[1])
+        with about(name):
+            surveyed.append(resize_picture(pixels, SIZE))
+    background = float(np.median(list(map(np.median, surveyed))))
+    drawing = foreign_drawing(files.shape[1], background)
+    origin = replace(drawing.origin, swing=_swing(surveyed, background))
+    drawing = replace(drawing, origin=origin, width=float(np.median(widths)))
     spool = Spool()
     return as_array(
         [Picture.keep(list(map(read, names)), drawing, spool) for names in track(files, "Reading pictures")]
     )
+
+
+def _swing(pictures: list[np.ndarray], background: float) -> float:
+    """Return how far the curves of these pictures differ from each other, or 0 if they are too few to say."""
+    if len(pictures) < _SURVEYED:
+        return 0.0
+    heights = np.array([ink_heights(pixels[:, :, None], background) for pixels in pictures])
+    return float(np.median(heights.std(axis=0)))

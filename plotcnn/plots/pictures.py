@@ -21,7 +21,7 @@ from PIL import Image
 from ..core.errors import PlotcnnError
 from ..core.temporary import writing_temporary
 from ..preprocessing.scaling import CLIP, Scale
-from .drawing import SIZE
+from .framing import Frame, Shape
 from .origin import Drawing, Origin
 
 RGB = 3
@@ -73,24 +73,32 @@ class Picture:
 
     digest: str
     channels: tuple[int, ...]
+    shape: Shape
     colours: int
     drawing: Drawing
     spool: Spool = field(repr=False)
     start: int = field(repr=False)
     length: int = field(repr=False)
     thumbnail: np.ndarray = field(repr=False)  # (channels, values): enough to know a copy by, or to rank the channels
+    upside_down: bool = False
 
     @classmethod
     def keep(cls, planes: Sequence[np.ndarray], drawing: Drawing, spool: Spool) -> "Picture":
-        """Store each channel's uint8 (150, 150, colours) pixels in the spool, and return the picture that they make."""
+        """Store each channel's uint8 (rows, columns, colours) pixels in the spool, and return their picture."""
         colours = max(plane.shape[-1] for plane in planes)
-        stored = np.empty((SIZE, SIZE, len(planes), colours), np.uint8)
+        shape = planes[0].shape[0], planes[0].shape[1]
+        stored = np.empty((*shape, len(planes), colours), np.uint8)
         for channel, plane in enumerate(planes):
             stored[:, :, channel] = plane
         packed = lz4.block.compress(stored)  # zlib takes longer to unpack a plot than a small net to learn from it
         digest = hashlib.blake2b(packed, digest_size=12).hexdigest()
         channels = tuple(range(len(planes)))
-        return cls(digest, channels, colours, drawing, spool, spool.append(packed), len(packed), _thumbnail(stored))
+        start = spool.append(packed)
+        return cls(digest, channels, shape, colours, drawing, spool, start, len(packed), _thumbnail(stored))
+
+    def __neg__(self) -> "Picture":
+        """Return the picture upside down, as the plot of the negative of its waveform is."""
+        return replace(self, upside_down=not self.upside_down)
 
     def of_channels(self, places: Sequence[int]) -> "Picture":
         """Return the plot with only the channels at these places, in this order."""
@@ -98,9 +106,11 @@ class Picture:
         return self if kept == self.channels else replace(self, channels=kept, thumbnail=self.thumbnail[list(places)])
 
     def pixels(self, colours: int) -> np.ndarray:
-        """Read the plot's pixels from the spool, as uint8 (150, 150, channels, colours)."""
+        """Read the plot's pixels from the spool, as uint8 (rows, columns, channels, colours)."""
         unpacked = lz4.block.decompress(self.spool.read(self.start, self.length))
-        pixels = np.frombuffer(unpacked, np.uint8).reshape(SIZE, SIZE, -1, self.colours)
+        pixels = np.frombuffer(unpacked, np.uint8).reshape(*self.shape, -1, self.colours)
+        if self.upside_down:
+            pixels = pixels[::-1]
         if self.channels != tuple(range(pixels.shape[2])):
             pixels = pixels[:, :, list(self.channels)]
         if colours < self.colours:
@@ -109,7 +119,7 @@ class Picture:
 
     def tobytes(self) -> bytes:
         """Return bytes that tell this picture from any other, as an array's bytes do."""
-        return f"{self.digest}{self.channels}".encode()
+        return f"{self.digest}{self.channels}{self.upside_down}".encode()
 
 
 def _make_grey(pixels: np.ndarray) -> np.ndarray:
@@ -145,37 +155,42 @@ def thumbnails_of(pictures: np.ndarray) -> np.ndarray:
 def profiles_of(pictures: np.ndarray, samples: int) -> np.ndarray:
     """Return (plots, channels, samples): the mean height of the ink across each picture, which follows any curve."""
     profiles = np.empty((len(pictures), len(pictures[0].channels), samples), np.float32)
-    heights = np.linspace(1, -1, SIZE, dtype=np.float32)
     for place, picture in enumerate(pictures):
-        grey = picture.pixels(1).reshape(SIZE, -1)
-        ink = cv2.absdiff(grey, np.full_like(grey, picture.drawing.origin.background)).astype(np.float32)
-        profile = (heights @ ink / ink.sum(axis=0).clip(min=1)).reshape(SIZE, -1)
+        profile = ink_heights(picture.pixels(1), picture.drawing.origin.background)
         profiles[place] = cv2.resize(profile, (profile.shape[1], samples), interpolation=cv2.INTER_AREA).T
     return profiles
 
 
-def pixels_of(pictures: np.ndarray, colours: int) -> np.ndarray:
-    """Return the pictures' pixels as uint8 (plots, 150, 150, planes), as `draw` gives them.
+def ink_heights(pixels: np.ndarray, background: float) -> np.ndarray:
+    """Return the (columns, channels) mean height of the ink in (rows, columns, channels, colours), from -1 to 1."""
+    rows, columns = pixels.shape[:2]
+    grey = np.ascontiguousarray(_make_grey(pixels)).reshape(rows, -1)
+    ink = cv2.absdiff(grey, np.full_like(grey, background)).astype(np.float32)
+    return (np.linspace(1, -1, rows, dtype=np.float32) @ ink / ink.sum(axis=0).clip(min=1)).reshape(columns, -1)
 
-    Each channel has `colours` planes, side by side.
-    """
-    pixels = np.empty((len(pictures), SIZE, SIZE, len(pictures[0].channels), colours), np.uint8)
+
+def pixels_of(pictures: np.ndarray, frame: Frame) -> np.ndarray:
+    """Return the pictures' pixels in a frame, as uint8 (plots, size, size, planes)."""
+    pixels = np.empty((len(pictures), *frame.shape(len(pictures[0].channels))), np.uint8)
     for place, picture in enumerate(pictures):
-        pixels[place] = picture.pixels(colours)
-    return pixels.reshape(len(pictures), SIZE, SIZE, -1)
+        pixels[place] = frame.fit(picture.pixels(min(picture.colours, frame.colours))[None])[0]
+    return pixels
 
 
-def resize_picture(pixels: np.ndarray) -> np.ndarray:
-    """Resize (rows, columns, colours) values of 0 to 255 to uint8 (150, 150, colours).
+def resize_picture(pixels: np.ndarray, size: int) -> np.ndarray:
+    """Resize (rows, columns, colours) values of 0 to 255 to uint8 (size, size, colours).
 
     A grey picture has one colour.
     """
+    return np.atleast_3d(np.asarray(Image.fromarray(as_shades(pixels)).resize((size, size), Image.Resampling.BILINEAR)))
+
+
+def as_shades(pixels: np.ndarray) -> np.ndarray:
+    """Return (rows, columns, colours) values of 0 to 255 as uint8, and without the last axis if they are grey."""
     if pixels.min() < 0 or pixels.max() > 255:
         raise PlotcnnError("has values that are no shades of grey. Export it with 8 or 16 bits a pixel.")
     pixels = np.rint(pixels).astype(np.uint8)
-    if pixels.shape[-1] == 1 or np.ptp(pixels, axis=-1).max() <= _TINT:
-        pixels = pixels[..., 0]
-    return np.atleast_3d(np.asarray(Image.fromarray(pixels).resize((SIZE, SIZE), Image.Resampling.BILINEAR)))
+    return pixels[..., 0] if pixels.shape[-1] == 1 or np.ptp(pixels, axis=-1).max() <= _TINT else pixels
 
 
 def unit_scale(channels: int) -> Scale:
@@ -192,13 +207,13 @@ def foreign_drawing(channels: int, background: float) -> Drawing:
 
 
 def from_pixels(pixels: np.ndarray, origin: Origin | None) -> np.ndarray:
-    """Make pictures from (plots, 150, 150, planes), such as a set's `tensors.npy`: uint8, or fractions from 0 to 1.
+    """Make pictures from (plots, rows, columns, planes), such as a set's `tensors.npy`: uint8, or from 0 to 1.
 
     An array does not say how it was drawn, so it is taken to be of the `origin` that the reader expects, if any.
     """
     is_valid = pixels.dtype == np.uint8 or (pixels.size > 0 and pixels.min() >= 0 and pixels.max() <= 1)
-    if pixels.shape[1:3] != (SIZE, SIZE) or not len(pixels) or not is_valid:
-        raise PlotcnnError(f"pictures must have shape (plots, {SIZE}, {SIZE}, planes), and be uint8 or from 0 to 1.")
+    if min(pixels.shape[1:3]) < max(THUMBNAIL) or not len(pixels) or not is_valid:
+        raise PlotcnnError("pictures must have shape (plots, rows, columns, planes), and be uint8 or from 0 to 1.")
     factor = 1 if pixels.dtype == np.uint8 else 255
     drawing = foreign_drawing(pixels.shape[-1], float(np.median(pixels[0])) * factor)
     drawing = replace(drawing, origin=origin or drawing.origin)

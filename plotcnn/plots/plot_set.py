@@ -95,7 +95,7 @@ def _preprocessing_of(stored: StoredPlots, options: ReadOptions, wanted: Preproc
     else:
         own = Preprocessing(sfreq=float(samples), seconds=1.0, ready_made=True, as_drawn=True)
     if not isinstance(wanted, Setup):
-        return own
+        return replace(own, picture_size=wanted.picture_size)
     # Segments can be cut shorter, and pictures cannot.
     if stored.drawn and not np.isclose(own.seconds, wanted.preprocessing.seconds, rtol=_SAME_LENGTH):
         raise PlotcnnError(

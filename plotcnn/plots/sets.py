@@ -70,15 +70,15 @@ class StoredSet:
             listing = _list(archive)
         return listing.plots if isinstance(listing, Rendered) else None
 
-    def read_pixels(self, options: ReadOptions) -> StoredPlots:
-        """Read every picture of the set, as it was drawn."""
+    def read_pixels(self, options: ReadOptions, size: int) -> StoredPlots:
+        """Read every picture of the set, as it was drawn. Other people's are resized to `size` pixels a side."""
         with self._open() as archive:
             listing = _list(archive, options)
             if isinstance(listing, Rendered):
                 table = listing.table.filter(["trial", "code", "target", *OWN_COLUMNS])
                 pictures = rendered_pictures(archive, listing)
                 return StoredPlots(pictures, table, listing.channels, listing.drawn, listing.drawn.averaged)
-            pictures = foreign_pictures(archive, listing.files)
+            pictures = foreign_pictures(archive, listing.files, size)
             return StoredPlots(pictures, listing.table, listing.channels, None, listing.are_averages)
 
     def read(self, options: ReadOptions) -> Recording:

@@ -35,6 +35,8 @@ class Preprocessing:
         Whether the segments came as epochs, and so were not filtered.
     as_drawn : bool
         Whether a set of pictures keeps its pixels, and is not traced back to segments.
+    picture_size : int
+        The pixels a side to which other people's pictures are then resized.
     """
 
     band: tuple[float, float] = (0.5, 15.0)
@@ -42,6 +44,7 @@ class Preprocessing:
     seconds: float = 0.8
     ready_made: bool = False
     as_drawn: bool = False
+    picture_size: int = 150
 
     def __post_init__(self) -> None:
         if not 0 < self.band[0] < self.band[1] < np.inf:

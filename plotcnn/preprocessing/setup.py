@@ -53,8 +53,9 @@ class Setup:
     def from_json(cls, content: dict[str, Any]) -> "Setup":
         """Build a set-up from the dictionary that `to_json` gives."""
         steps, layout = content["preprocessing"], Layout.from_json(content["layout"])
+        later = {name: steps[name] for name in ("as_drawn", "picture_size") if name in steps}
         preprocessing = Preprocessing(
-            tuple(steps["band"]), steps["sfreq"], steps["seconds"], steps["ready_made"], steps.get("as_drawn", False)
+            tuple(steps["band"]), steps["sfreq"], steps["seconds"], steps["ready_made"], **later
         )
         return cls(
             tuple(content["channels"]),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..models.protocols import KeepsTrainingPlots
+from ..models.protocols import KeepsTrainingPlots, ReadsPixels
 from ..plots.drawing import draw
 from ..preprocessing.example_set import ExampleSet
 from ..spelling.odds import TrainedRun
@@ -23,18 +23,24 @@ def plot_sections(run: TrainedRun, train: ExampleSet, redrawn: str) -> list[Sect
     `redrawn` is a note that says so if the user's own pictures were traced.
     """
     classifier = run.decoder
-    channels = list(classifier.channels_ or train.setup.channels)[:_CHANNELS]
+    channels = list(classifier.channels_ or train.setup.channels)
     shown = classifier.training_plots() if isinstance(classifier, KeepsTrainingPlots) else None
     if shown is None:
         return _input_plot_sections(run, train, channels, redrawn)
     plots, labels = shown
     is_taught = run.decoder.get_params()["recipe"] == "tuned"
     captions = [f"label {label:.2f}" if is_taught else _class_of(label) for label in labels]
+    grid = isinstance(classifier, ReadsPixels) and classifier.frame.grid
     plots = plots[..., 0] if plots.shape[-1] == 1 else plots
-    sheet = contact_sheet(plots, channels[: plots.shape[3]], captions, list(labels > 0.5))
+    sheet = contact_sheet(plots, _named(channels, plots, grid), captions, list(labels > 0.5))
     text = _MADE_UP if is_taught else "These are pictures from its first epoch, pixel for pixel."
     got = Section("Pictures that the net was trained on", f"{text} {redrawn}".strip(), sheet)
     return [got, *(_input_plot_sections(run, train, channels, "") if is_taught else [])]
+
+
+def _named(channels: list[str], plots: np.ndarray, grid: bool) -> list[str]:
+    """Return the channels that a sheet of these plots shows."""
+    return channels if grid else channels[: min(_CHANNELS, plots.shape[3])]
 
 
 def _class_of(label: float) -> str:
@@ -53,7 +59,8 @@ def _input_plot_sections(run: TrainedRun, train: ExampleSet, channels: list[str]
     if not len(chosen):
         return []
     waveforms = run.decoder.waveforms(train.X[: sets[chosen].max() + 1], sets[chosen])
-    plots = draw(waveforms[:, : len(channels)], settings)
-    sheet = contact_sheet(plots, channels, list(map(_class_of, labels[chosen])), list(labels[chosen] == 1))
+    plots = draw(waveforms if settings.grid else waveforms[:, :_CHANNELS], settings)
+    captions = list(map(_class_of, labels[chosen]))
+    sheet = contact_sheet(plots, _named(channels, plots, settings.grid), captions, list(labels[chosen] == 1))
     text = f"{'Single flashes' if single else 'Averages'} from the start of training, drawn as the net reads them."
     return [Section("Target and non-target plots", f"{text} {redrawn}".strip(), sheet)]

@@ -9,7 +9,8 @@ from scipy.ndimage import gaussian_filter1d
 from ..core.layout import Layout
 from ..models.protocols import Explainable
 from ..plots.drawing import SIZE, standardise, to_columns
-from ..plots.pictures import RGB, are_pictures
+from ..plots.framing import Frame
+from ..plots.pictures import RGB, are_pictures, pixels_of
 from ..preprocessing.averaging import average
 from ..preprocessing.setup import Setup
 from ..spelling.conditioning import Conditioned
@@ -168,9 +169,12 @@ def _mean_waveform(reader: Explainable, X: np.ndarray, sets: np.ndarray) -> np.n
 
 
 def _mean_picture(pictures: np.ndarray, sets: np.ndarray) -> np.ndarray:
-    """Return the pictures of these sets laid over each other, as uint8 (channels, 150, 150, 3)."""
+    """Return the pictures of these sets laid over each other, as uint8 (channels, size, size, 3)."""
     members = pictures[sets[sets >= 0]]
-    summed = sum((picture.pixels(RGB) for picture in members), np.zeros((SIZE, SIZE, len(pictures[0].channels), RGB)))
+    frame = Frame(max(pictures[0].shape), colours=RGB)
+    channels = len(pictures[0].channels)
+    summed = sum((pixels_of(members[[at]], frame)[0] for at in range(len(members))), np.zeros(frame.shape(channels)))
+    summed = frame.split(summed, channels)
     return np.moveaxis(summed / max(1, len(members)), 2, 0).round().astype(np.uint8)
 
 

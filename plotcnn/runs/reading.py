@@ -48,7 +48,7 @@ def _read_examples(
     with reading(source) as name:
         if steps.as_drawn and isinstance(source, StoredSet):
             _warn_if_asked_to_filter(band)
-            return plot_set_from(source.read_pixels(options), name, options, wanted)
+            return plot_set_from(source.read_pixels(options, steps.picture_size), name, options, wanted)
         recording = readers.read(source, options)
         if not recording.is_continuous:
             _warn_if_asked_to_filter(band)

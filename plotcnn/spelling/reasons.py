@@ -33,7 +33,7 @@ class Candidate:
         The mean of its flashes. It is NaN where pictures were read as they were drawn.
     evidence : array (channels, 150)
         What each pixel column adds to the model's score. Positive is for the symbol.
-    pictures : array (channels, 150, 150, 3) or None
+    pictures : array (channels, size, size, 3) or None
         The mean of its pictures, where those were read as they were drawn.
     """
 
@@ -52,6 +52,7 @@ class Candidate:
 class Evidence(ABC):
     """The evidence for a `winner` on its waveforms, and where and when most of it lies."""
 
+    number: int
     winner: Candidate
     channels: tuple[str, ...]
     milliseconds: np.ndarray

@@ -111,6 +111,7 @@ class PictureExamples:
     def __init__(self, classifier: ReadsPixels, test: PlotSet, rate: float | None) -> None:
         self._classifier = classifier
         self._pictures = test.X
+        self._colours = min(classifier.frame.colours, max(picture.colours for picture in test.X))
         self.labels = test.targets
         surveyed = self.values(np.concatenate([self._spread(label, _SURVEYED) for label in (0, 1)]))
         self.curves = Curves.find(surveyed)
@@ -138,7 +139,7 @@ class PictureExamples:
 
     def values(self, places: np.ndarray) -> np.ndarray:
         """Return the pictures at these places, as (pictures, rows, colours, channels, columns)."""
-        pixels = np.array([picture.pixels(self._classifier.colours_) for picture in self._pictures[places]])
+        pixels = np.array([picture.pixels(self._colours) for picture in self._pictures[places]])
         return pixels.swapaxes(2, 4)
 
     def scores(self, values: np.ndarray) -> np.ndarray:
