@@ -46,7 +46,7 @@ def training_seconds(engine: Engine, recipe: Recipe, plots: np.ndarray, labels: 
     """Of one epoch, at the recipe's batch size."""
     starts = range(0, len(plots), recipe.batch)
     batches = [(plots[start : start + recipe.batch], labels[start : start + recipe.batch]) for start in starts]
-    plan = TrainingPlan(iter(batches * EPOCHS), plots.shape[-1], EPOCHS, len(batches), recipe.loss, lambda _: 1e-4)
+    plan = TrainingPlan(iter(batches * EPOCHS), plots.shape[1:], EPOCHS, len(batches), recipe.loss, lambda _: 1e-4)
     return epoch_seconds(lambda after_epoch: engine.train(replace(plan, after_epoch=after_epoch)))
 
 

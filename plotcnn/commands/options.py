@@ -72,7 +72,7 @@ repetitions = click.option(
     metavar="N",
     help="Use only the first N repetitions of each letter.  [default: all]",
 )
-_NET = "Your own Keras model. It takes (150, 150, planes) pixels from 0 to 1, and gives one logit or probability"
+_NET = "Your own Keras model. It takes (size, size, planes) pixels, and gives one or two logits or probabilities"
 net = click.option("--net", type=FOLDER, metavar="FILE.keras", help=f"{_NET}. It takes the place of --arch.")
 nets = click.option(
     "--net",
@@ -96,6 +96,17 @@ plots = combine_options(
         "--scale",
         type=click.Choice(["fixed", "zscore"]),
         help="Draw all plots on one scale, or z-score each by itself.",
+    ),
+    click.option("--span", type=POSITIVE, metavar="X", help="The value at the top edge.  [default: the recipe's]"),
+    click.option(
+        "--size", type=int, metavar="N", help="Pixels a side, from 32 to 512.  [default: 150, or what --net takes]"
+    ),
+    click.option("--thickness", type=int, metavar="N", help="A line's width in pixels.  [default: 1]"),
+    click.option(
+        "--grid",
+        is_flag=True,
+        default=None,
+        help="Draw all channels in one picture, a panel each. A --net of one or three planes gets that by itself.",
     ),
 )
 splitting = section(
@@ -137,6 +148,11 @@ _plot_nets = section(
         help="Even out the classes by repeating targets, or by dropping non-targets.",
     ),
     plots,
+    click.option(
+        "--pixel-range",
+        type=click.Choice([1, 255]),
+        help="What white is, for --net.  [default: 1, or 255 where the net plainly expects that]",
+    ),
 )
 _signal_nets = section(
     "The nets of the other papers",

@@ -5,6 +5,7 @@ from typing import Any, Protocol, Self, runtime_checkable
 import numpy as np
 
 from ..plots.drawing import PlotSettings
+from ..plots.framing import Frame
 
 
 @runtime_checkable
@@ -43,6 +44,10 @@ class Whitens(Protocol):
 class Exportable(Protocol):
     """A method whose net can be given as a Keras model."""
 
+    @property
+    def exported_shape(self) -> tuple[int, ...]:
+        """The shape of one input of that model."""
+
     def to_keras(self) -> Any:
         """Return the trained net as a new Keras model."""
 
@@ -52,17 +57,22 @@ class KeepsTrainingPlots(Protocol):
     """A method that keeps a few of the pictures that it was trained on, until it is stored."""
 
     def training_plots(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """Return the kept pictures as uint8 (plots, 150, 150, channels, colours), and their labels from 0 to 1."""
+        """Return the kept pictures as uint8 (plots, size, size, channels or 1, colours), with labels from 0 to 1."""
 
 
 @runtime_checkable
 class ReadsPixels(Protocol):
-    """A method that can read pictures as they were drawn. Each of their channels has `colours_` planes."""
+    """A method that can read pictures as they were drawn."""
 
-    colours_: int
+    @property
+    def frame(self) -> Frame:
+        """How the channels' plots are put into the net's input."""
 
     def score_pixels(self, pixels: np.ndarray) -> np.ndarray:
         """Return the score of each of uint8 (plots, rows, columns, channels, colours)."""
+
+    def check_enough(self, repetitions: int) -> None:
+        """Warn if it has learned from pictures of more flashes than a recording has for each code."""
 
 
 @runtime_checkable

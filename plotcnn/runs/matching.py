@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..core.errors import about, warn
+from ..models.protocols import ReadsPixels
 from ..plots.plot_set import PlotSet
 from ..preprocessing import scaling, units
 from ..preprocessing.example_set import ExampleSet
@@ -21,6 +22,8 @@ def flashes_to_spell(run: Run | None, files: Sequence[Source], options: ReadOpti
     for flashes in each:
         if run and isinstance(flashes, PlotSet):
             _check_readable(run, flashes)
+        elif run and isinstance(run.decoder, ReadsPixels) and flashes.setup.layout.spells:
+            run.decoder.check_enough(flashes.repetition_sets().shape[-1])
         if "from_labels" in flashes.table:
             uses = " and ".join(flashes.table["from_labels"].dropna().unique())
             warn(f"{flashes.file_names}: its labels were used to tell {uses}, so without them the text could differ.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Number
 from pathlib import Path
 from types import NoneType
@@ -14,6 +15,7 @@ from .. import models
 from ..core.errors import PlotcnnError, warn
 from ..models.arguments import check_choice, is_given, seed_from
 from ..models.base import Classifier
+from ..models.image_nets.classifier import PlotClassifier
 from ..models.image_nets.saved_net import SavedNet
 from ..models.other_estimator import OtherEstimator, check_estimator
 from ..models.registry import AS_DRAWN, PLOT_NETS, RECIPES, arch_of
@@ -73,12 +75,14 @@ class Settings:
         """The name that tables and titles give the method."""
         return self.label or getattr(self.estimator, "name", self.arch)
 
-    @property
+    @cached_property
     def preprocessing(self) -> Preprocessing | Setup:
         """The preprocessing of continuous EEG for this method, or the whole set-up of the run that is tuned."""
         if self.start:
             return self.start.setup
-        usual = replace(self.estimator.preprocessing, as_drawn=self.recipe == AS_DRAWN)
+        usual = self.estimator.preprocessing
+        if self.recipe == AS_DRAWN and isinstance(self.estimator, PlotClassifier):
+            usual = replace(usual, as_drawn=True, picture_size=self.estimator.picture_size())
         return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
 
     def with_arguments(self, **arguments: Any) -> "Settings":

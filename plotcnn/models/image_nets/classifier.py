@@ -6,6 +6,7 @@ and runs them. The estimator keeps only what was learned, as plain attributes, a
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,8 +15,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from ...core.errors import PlotcnnError, about, warn
 from ...core.layout import Layout
-from ...core.progress import track
 from ...plots.drawing import SIZE, PlotSettings
+from ...plots.framing import Frame, Shape
 from ...plots.origin import Origin
 from ...plots.pictures import are_pictures, from_pixels
 from ...preprocessing.averaging import total
@@ -25,6 +26,7 @@ from ..cache import last_built
 from ..examples import Examples, Training
 from ..registry import AS_DRAWN, RECIPES
 from ..state import Stored
+from .choosing_frame import choose_frame
 from .drawers import AverageDrawer, Drawer, PictureDrawer, PixelDrawer, WhitenedDrawer
 from .engines import Batch, Engine
 from .layers import build_with_weights
@@ -38,14 +40,14 @@ from .whitening import Teacher, Whitening, shorten
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
 _AFFORDED_AN_EPOCH = 900  # plots. An epoch learns from about 300, and reading one is at least three times as quick
 _MOST_AFFORDED = 10_000  # plots, since a net that is mostly frozen learns hardly slower than it reads
-_MOST_COMPARED = 48  # pictures, of which the median shows what they share
 
 
 class PlotClassifier(Seeded, Classifier):
     """A net that reads plots, or a net for each channel. `planes_` lists the channels of each.
 
     Under the recipe "as-drawn", `origin_` says how the plots were drawn, and X may be pictures in the place of
-    segments. Each of their channels takes `colours_` planes. `shown_` is a few of the first net's training plots.
+    segments. `size_`, `grid_` and `colours_` make the `frame` of a net's input, and EEG is drawn for it in panels of
+    the shape `panel_`. `shown_` is a few of the first net's training plots.
     """
 
     arch: ClassVar[str]
@@ -53,10 +55,17 @@ class PlotClassifier(Seeded, Classifier):
     plots_: PlotSettings | None = None
     planes_: list[list[int]]
     origin_: Origin | None = None
+    size_ = SIZE
+    grid_ = False
     colours_ = 1
+    panel_: Shape = (SIZE, SIZE)
     shown_: Batch | None = None
     # An estimator that was pickled before these arguments existed takes them from here.
     batch_size: int | None = None
+    span: float | None = None
+    size: int | None = None
+    thickness: int | None = None
+    grid: bool | None = None
     engine = "auto"
     callbacks: Sequence[Any] | None = None
     _stored: ClassVar = {
@@ -64,7 +73,10 @@ class PlotClassifier(Seeded, Classifier):
         "plots": Stored("plots_", PlotSettings.to_json, PlotSettings.from_json),
         "origin": Stored("origin_", Origin.to_json, Origin.from_json),
         "adds_flashes": Stored("adds_flashes"),
+        "size": Stored("size_"),
+        "grid": Stored("grid_"),
         "colours": Stored("colours_"),
+        "panel": Stored("panel_", list, tuple),
         "trained_by": Stored("trained_by_"),
     }
 
@@ -78,6 +90,10 @@ class PlotClassifier(Seeded, Classifier):
         batch_size: int | None = None,
         style: str | None = None,
         scale: str | None = None,
+        span: float | None = None,
+        size: int | None = None,
+        thickness: int | None = None,
+        grid: bool | None = None,
         engine: str = "auto",
         callbacks: Sequence[Any] | None = None,
         seed: int = 0,
@@ -90,6 +106,10 @@ class PlotClassifier(Seeded, Classifier):
         self.batch_size = batch_size
         self.style = style
         self.scale = scale
+        self.span = span
+        self.size = size
+        self.thickness = thickness
+        self.grid = grid
         self.engine = engine
         self.callbacks = callbacks
         self.seed = seed
@@ -120,11 +140,24 @@ class PlotClassifier(Seeded, Classifier):
         recipe = recipe_for(self.arch, self.recipe)
         rate = recipe.learning_rate if self.learning_rate is None else self.learning_rate
         batch = recipe.batch if self.batch_size is None else self.batch_size
-        plots = replace(recipe.plots, style=self.style or recipe.plots.style, scale=self.scale or recipe.plots.scale)
+        plots = recipe.plots.changed(**self._drawing_arguments(), size=self.size, grid=self.grid)
         return replace(recipe, plots=plots, epochs=self.epochs or recipe.epochs, learning_rate=rate, batch=batch)
 
+    def _drawing_arguments(self) -> dict[str, Any]:
+        """Return the arguments that say how a curve is drawn, and so cannot apply to a finished picture."""
+        return {"style": self.style, "scale": self.scale, "span": self.span, "thickness": self.thickness}
+
     def _model(self) -> Model:
-        return PaperModel(self.arch)
+        return PaperModel(self.arch, self.size_)
+
+    @property
+    def frame(self) -> Frame:
+        """How the channels' plots are put into a net's input."""
+        return Frame(self.size_, self.grid_, self.colours_, round(self.origin_.background) if self.origin_ else 0)
+
+    def picture_size(self) -> int:
+        """Return the pixels a side at which other people's pictures are to be read for this net."""
+        return self._recipe().plots.size
 
     def _engines(self) -> list[Engine]:
         """Return each trained net in its engine."""
@@ -137,14 +170,16 @@ class PlotClassifier(Seeded, Classifier):
         return last_built(build, engine, *self.weights_.values())
 
     def _drawer_for(self, X: np.ndarray) -> Drawer:
-        return PictureDrawer(self._channels, self.colours_) if are_pictures(X) else self._eeg_drawer()
+        return PictureDrawer(self._channels, self.frame) if are_pictures(X) else self._eeg_drawer()
 
     def _eeg_drawer(self) -> AverageDrawer:
-        return self._whitened_drawer() or AverageDrawer(self._channels, self.plot_settings)
+        plain = AverageDrawer(self._channels, self.plot_settings, panel=self.panel_, frame=self.frame)
+        return self._whitened_drawer() or plain
 
     def _whitened_drawer(self) -> WhitenedDrawer | None:
-        whitening = Whitening.from_arrays(self.weights_)
-        return WhitenedDrawer(self._channels, self.plot_settings, whitening) if whitening else None
+        if (whitening := Whitening.from_arrays(self.weights_)) is None:
+            return None
+        return WhitenedDrawer(self._channels, self.plot_settings, whitening, panel=self.panel_, frame=self.frame)
 
     @property
     def _channels(self) -> list[int]:
@@ -170,10 +205,17 @@ class PlotClassifier(Seeded, Classifier):
     def _as_pictures(self, X: Any) -> np.ndarray | None:
         """Return X as pictures, if it is those or an array of pixels. For EEG return None, or refuse it."""
         if self.recipe == AS_DRAWN and isinstance(X, np.ndarray) and (X.ndim == 4 or are_pictures(X)):
+            if self.grid_ and X.shape[1:] == self.exported_shape:
+                X = self.frame.split(X, self.shape_[0])[..., 0]
             return from_pixels(X, self.origin_) if X.ndim == 4 else X
         if self.why_no_eeg:
             raise PlotcnnError(self.why_no_eeg)
         return None
+
+    def check_enough(self, repetitions: int) -> None:
+        """Warn if the net has learned from pictures of more flashes than a recording has for each code."""
+        if self.origin_ and repetitions < self.origin_.repetitions:
+            self.origin_.check_repetitions(repetitions)
 
     def _check_input(self, X: Any) -> np.ndarray:
         pictures = self._as_pictures(X)
@@ -199,9 +241,9 @@ class PlotClassifier(Seeded, Classifier):
         if not are_pictures(X):
             self.origin_ = Origin(self._recipe().plots) if self.recipe == AS_DRAWN else None
             return super()._learn_scale(X, start)
-        if self.style or self.scale:
+        if given := [f"--{name}" for name, value in self._drawing_arguments().items() if value is not None]:
             raise PlotcnnError(
-                "its pictures are taken as they are drawn. Give --style and --scale to `render` instead."
+                f"its pictures are taken as they are drawn. Give {' and '.join(given)} to `render` instead."
             )
         drawing, channels = X[0].drawing, list(X[0].channels)
         self.origin_ = drawing.origin
@@ -216,17 +258,17 @@ class PlotClassifier(Seeded, Classifier):
     # Training
 
     def _fit(self, training: Training) -> None:
-        self._train(self._model(), training)
+        self._train(training)
 
-    def _train(self, model: Model, training: Training) -> None:
+    def _train(self, training: Training) -> Model:
+        """Train the nets, and return their model as training has left it."""
         examples, recipe = training.examples, self._recipe()
-        self.trained_by_ = model.choose_engine(self.engine, callbacks=bool(self.callbacks))
         self.planes_, how = self._choose_planes(examples)
-        self.plots_ = self.origin_.plots if self.origin_ else recipe.plots
+        self._choose_drawing(examples, panels=1 if how == "mix" else len(self.planes_[0]))
+        model = self._model()
+        self.trained_by_ = model.choose_engine(self.engine, callbacks=bool(self.callbacks))
         self.adds_flashes = self.origin_ is not None and self.origin_.single
         self.collapsed_ = False
-        if self.plots_ is None:
-            self.colours_ = model.choose_colours(self.shape_[0], max(picture.colours for picture in examples.X))
         if recipe.whitened:
             self._learn_whitening(training, how)
         learned = Drawable.of(examples, self._drawer_for(examples.X))
@@ -238,6 +280,20 @@ class PlotClassifier(Seeded, Classifier):
         if self.collapsed_:
             fix = "Try a lower --learning-rate, or another --seed."
             warn(f"{self.name} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
+        return model
+
+    def _choose_drawing(self, examples: Examples, panels: int) -> None:
+        """Choose the frame of a net that reads so many channels' `panels`, and how EEG is drawn for it."""
+        pictures = examples.X if are_pictures(examples.X) else None
+        frame = choose_frame(self._model(), self.name, panels, pictures, size=self.size, grid=self.grid)
+        self.size_, self.grid_, self.colours_ = frame.size, frame.grid, frame.colours
+        if self.origin_ and pictures is not None:
+            self.plots_, self.panel_ = self.origin_.plots, pictures[0].shape
+            return
+        self.plots_ = self._recipe().plots.changed(size=frame.size, grid=frame.grid)
+        self.panel_ = frame.panel(panels)
+        if self.origin_:
+            self.origin_ = Origin(self.plots_, repetitions=examples.sets_by_class()[0].shape[1])
 
     def _choose_planes(self, examples: Examples) -> tuple[list[list[int]], str]:
         """Return each net's channels, and how the `Teacher` is to take them."""
@@ -278,7 +334,7 @@ class PlotClassifier(Seeded, Classifier):
         return [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
 
     def training_plots(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """Return uint8 (plots, 150, 150, channels, colours) that the first net was shown, and their labels."""
+        """Return uint8 (plots, size, size, channels or 1, colours) that the first net was shown, and their labels."""
         if self.shown_ is None:
             return None
         plots, labels = self.shown_
@@ -290,17 +346,24 @@ class PlotClassifier(Seeded, Classifier):
         """Return the arrays of one of the paper's nets, in the order of its layers."""
         return arrays_of_net(self.weights_, net)
 
+    @property
+    def exported_shape(self) -> tuple[int, ...]:
+        """The shape of one input of `to_keras`, which is that of the tensors that `render --run` draws."""
+        whitened = self._whitened_drawer()
+        return self.frame.shape(len(whitened.whitening.mix) if whitened else self.shape_[0])
+
     def to_keras(self) -> Any:
         """Return the trained net as a new Keras model. It takes all the planes that `render --run` draws."""
         check_is_fitted(self)
         if self.votes:
             raise PlotcnnError("has a net for each channel, and they vote. Train with one --channel to export its net.")
         kernel, *later = self.net_weights(0)
-        if not self._whitened_drawer():  # then every channel is drawn, and those that it does not read get zeros
+        # Every channel of plain plots is drawn, and those that the net does not read get zeros.
+        if not (self._whitened_drawer() or self.grid_):
             every = np.zeros((3, 3, self.shape_[0], self.colours_, kernel.shape[-1]), np.float32)
             every[:, :, self._channels] = kernel.reshape(3, 3, -1, *every.shape[-2:])
             kernel = every.reshape(3, 3, -1, kernel.shape[-1])
-        return build_with_weights(self.arch, [kernel, *later])
+        return build_with_weights(self.arch, [kernel, *later], size=self.size_)
 
     def count_parameters(self) -> int:
         """Return the number of the nets' weights. The whitening is not among them."""
@@ -328,7 +391,7 @@ class PlotClassifier(Seeded, Classifier):
 
     def score_pixels(self, pixels: np.ndarray) -> np.ndarray:
         """Return the score of each of uint8 (plots, rows, columns, channels, colours), drawn as the net's were."""
-        drawer = PixelDrawer(self._channels, self.colours_)
+        drawer = PixelDrawer(self._channels, self.frame)
         return self._logits(drawer, drawer.parts(pixels)).mean(axis=0)
 
     @property
@@ -390,38 +453,17 @@ class PlotClassifier(Seeded, Classifier):
         return drawer.whitening.mix @ np.eye(self.shape_[0])[drawer.channels]
 
     def evidence(self, X: np.ndarray, sets: np.ndarray) -> np.ndarray:
-        """Return integrated gradients from an empty plot, summed down each pixel column, for each electrode."""
+        """Return integrated gradients from a neutral plot, summed down each pixel column, for each electrode."""
+        from .evidence import ColumnEvidence
+
         scaled = self.scaled(X)
         drawer = self._drawer_for(scaled)
-        parts = drawer.parts(scaled)
+        nets = [partial(self._model().in_keras, self.weights_, net) for net in range(len(self.planes_))]
+        explainer = ColumnEvidence(nets, drawer, self.frame, self.plots_)
         if self._reads_each(scaled):
-            members = np.unique(sets[sets >= 0])
-            each = np.zeros((len(parts), len(drawer.channels), SIZE))
-            each[members] = self._column_evidence(drawer, parts[members], among=parts)
-            columns = total(each, sets)
+            columns = explainer.of_examples(scaled, sets)
         else:
-            plots = drawer.combine(parts, sets)
-            columns = self._column_evidence(drawer, plots, among=plots)
-            if isinstance(drawer, WhitenedDrawer):
-                slope = self.calibration_.slope if self.calibration_ else 1
-                columns = drawer.evidence_on_electrodes(columns, plots, scaled, sets, slope)
+            columns = explainer.of_averages(scaled, sets, self.calibration_.slope if self.calibration_ else 1)
         evidence = np.zeros((len(sets), self.shape_[0], SIZE))
         evidence[:, drawer.channels] = columns
         return evidence
-
-    def _column_evidence(self, drawer: Drawer, plots: np.ndarray, among: np.ndarray) -> np.ndarray:
-        """Return (plots, channels, 150). For other people's pictures, an empty plot is the median of those `among`.
-
-        That keeps what they all share, such as their background, axes and text.
-        """
-        from .gradients import column_evidence
-
-        found = []
-        for net in range(len(self.planes_)):
-            own = planes_of_net(net, len(self.planes_))
-            compared, read = drawer.of_planes(among[:_MOST_COMPARED], own), drawer.of_planes(plots, own)
-            empty = 0 if self.plots_ else np.median(drawer.pixels(compared), axis=0)
-            each = (drawer.pixels(read[[at]])[0] for at in track(range(len(plots)), "Explaining"))
-            found.append(column_evidence(self._model().in_keras(self.weights_, net).logits, each, empty))
-        by_plane = np.concatenate(found, axis=1) / len(found)
-        return by_plane.reshape(len(plots), -1, self.colours_, SIZE).sum(axis=2)

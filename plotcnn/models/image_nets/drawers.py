@@ -4,12 +4,13 @@ A drawer works in three steps. `parts` gives what each example brings to a plot,
 parts, and `pixels` draws the plots. Parts and plots are (n, planes, samples) waveforms, or else pictures.
 """
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar, Protocol
 
 import numpy as np
 
-from ...plots.drawing import SIZE, PlotSettings, draw, spread_over_columns, to_columns
+from ...plots.drawing import SIZE, PlotSettings, draw_panels, spread_over_columns, to_columns
+from ...plots.framing import Frame, Shape
 from ...plots.pictures import of_channels, pixels_of
 from ...preprocessing.averaging import average, average_of_sums, normalised_sum
 from .whitening import Whitening, shorten, shortening
@@ -34,15 +35,15 @@ class Drawer(Protocol):
         """Return parts or plots with only these planes."""
 
     def pixels(self, plots: np.ndarray) -> np.ndarray:
-        """Return uint8 (plots, 150, 150, planes)."""
+        """Return uint8 (plots, size, size, planes)."""
 
 
 @dataclass(frozen=True)
 class PictureDrawer:
-    """A drawer that shows the pictures of a plot set as they are. Each of their channels takes `colours` planes."""
+    """A drawer that shows the pictures of a plot set as they are. It only fits them into the `frame`."""
 
     channels: list[int]
-    colours: int
+    frame: Frame
     shows_each: ClassVar = True
 
     def parts(self, scaled: np.ndarray) -> np.ndarray:
@@ -58,8 +59,8 @@ class PictureDrawer:
         return of_channels(plots, range(len(self.channels))[planes])
 
     def pixels(self, plots: np.ndarray) -> np.ndarray:
-        """Return uint8 (plots, 150, 150, planes)."""
-        return pixels_of(plots, self.colours)
+        """Return uint8 (plots, size, size, planes)."""
+        return pixels_of(plots, self.frame)
 
 
 @dataclass(frozen=True)
@@ -75,16 +76,22 @@ class PixelDrawer(PictureDrawer):
         return plots[:, :, :, planes]
 
     def pixels(self, plots: np.ndarray) -> np.ndarray:
-        """Return uint8 (plots, 150, 150, planes)."""
-        return np.ascontiguousarray(plots).reshape(*plots.shape[:3], -1)
+        """Return uint8 (plots, size, size, planes)."""
+        return self.frame.fit(np.ascontiguousarray(plots))
 
 
 @dataclass(frozen=True)
 class AverageDrawer:
-    """A drawer of the average of each set of flashes, on the electrodes' own waveforms."""
+    """A drawer of the average of each set of flashes, on the electrodes' own waveforms.
+
+    Each channel is drawn with the rows and columns of a `panel`, and then fitted into the `frame`.
+    """
 
     channels: list[int]
     settings: PlotSettings
+    _: KW_ONLY
+    panel: Shape = (SIZE, SIZE)
+    frame: Frame = field(default_factory=Frame)
     shows_each: ClassVar = False
 
     def parts(self, scaled: np.ndarray) -> np.ndarray:
@@ -104,8 +111,8 @@ class AverageDrawer:
         return plots[:, planes]
 
     def pixels(self, plots: np.ndarray) -> np.ndarray:
-        """Return uint8 (plots, 150, 150, planes)."""
-        return draw(plots, self.settings)
+        """Return uint8 (plots, size, size, planes)."""
+        return self.frame.fit(draw_panels(plots, self.settings, self.panel))
 
 
 @dataclass(frozen=True)
@@ -133,13 +140,13 @@ class WhitenedDrawer(AverageDrawer):
     def evidence_on_electrodes(
         self, columns: np.ndarray, plots: np.ndarray, scaled: np.ndarray, sets: np.ndarray, slope: float
     ) -> np.ndarray:
-        """Move the (plots, planes, 150) evidence in the `columns` of whitened plots to the electrodes' own waveforms.
+        """Move the evidence in the pixel `columns` of whitened plots to (plots, channels, 150) on the electrodes.
 
         The `plots` are those of these `sets` of `scaled` flashes, and `slope` is that of the probability scaling.
         """
         # A column's evidence over its height is a slope, and slopes pass back through a linear map exactly.
-        spline = to_columns(plots.shape[-1])
-        heights, pixel = plots @ spline, self.settings.span / SIZE
+        spline = to_columns(plots.shape[-1], columns.shape[-1])
+        heights, pixel = plots @ spline, self.settings.span / self.panel[0]
         slopes = (columns * heights / (heights**2 + (pixel / 4) ** 2)) @ spline.T
         deviations = normalised_sum(self._deviations(scaled), sets)
         gain = np.sqrt((sets >= 0).sum(axis=-1)) * slope

@@ -19,20 +19,22 @@ ENGINES = ("auto", "keras", "fast")
 # Packages through which TensorFlow reaches a GPU that is not NVIDIA's.
 _GPU_PLUGINS = ("tensorflow-metal", "tensorflow-rocm", "tensorflow-directml-plugin", "intel-extension-for-tensorflow")
 
-Batch = tuple[np.ndarray, np.ndarray]  # uint8 (plots, 150, 150, planes), and labels from 0 to 1
+Batch = tuple[np.ndarray, np.ndarray]  # uint8 (plots, size, size, planes), and labels from 0 to 1
 
 
 @dataclass(frozen=True)
 class TrainingPlan:
     """The plan that an engine follows to train a net with Adam.
 
-    `batches` holds `steps` batches for each of the `epochs`, and may be read ahead in another thread. `loss` is
+    `batches` holds `steps` batches of plots of this `shape` for each of the `epochs`, and may be read ahead in another
+    thread. `loss` is
     "cross-entropy" or "squared-error", both of the sigmoid output. `rate_at` gives the learning rate when a share of
-    the training is done. `validation` gives the batches behind a Keras callback's `val_loss`.
+    the training is done. `validation` gives the batches behind a Keras callback's `val_loss`. `usual` gives a few of
+    those that the net trains on, from which its batch normalisation may be set.
     """
 
     batches: Iterator[Batch]
-    planes: int
+    shape: tuple[int, ...]
     epochs: int
     steps: int
     loss: str
@@ -40,6 +42,7 @@ class TrainingPlan:
     after_step: Callable[[], object] = lambda: None
     after_epoch: Callable[[], object] = lambda: None
     validation: Callable[[], Iterator[Batch]] | None = None
+    usual: Callable[[], Iterator[Batch]] | None = None
 
 
 class Engine(Protocol):
@@ -49,7 +52,7 @@ class Engine(Protocol):
         """Train the net by this plan, which changes its weights."""
 
     def predict(self, plots: np.ndarray) -> np.ndarray:
-        """Return the logit of each of uint8 (plots, 150, 150, planes)."""
+        """Return the logit of each of uint8 (plots, size, size, planes)."""
 
     def weights(self) -> list[np.ndarray]:
         """Return the net's arrays, in Keras' order."""

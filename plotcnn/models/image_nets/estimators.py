@@ -19,7 +19,7 @@ from .classifier import PlotClassifier
 _SHARED_SECTIONS = """
     recipe : {"tuned", "paper", "as-drawn"}
         Whitened plots and augmented examples, with probability scaling; as published; or the plots that `render` draws.
-        Under the last, X may also be (plots, 150, 150, planes) pixels.
+        Under the last, X may also be (plots, size, size, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional
@@ -28,10 +28,11 @@ _SHARED_SECTIONS = """
         Adam's; by default the recipe's.
     batch_size : int, optional
         Plots a step; by default the recipe's.
-    style, scale : str, optional
+    style, scale, span, size, thickness, grid : optional
         Replace those of the recipe's `PlotSettings`.
     engine : {"auto", "keras", "fast"}
-        Who trains and runs the net. "auto" is Keras where TensorFlow sees a GPU, and else our NumPy engine.
+        Who trains and runs the net. "auto" is Keras where TensorFlow sees a GPU or the size is not 150, and else
+        our NumPy engine.
     callbacks : list of keras.callbacks.Callback, optional
         They go to Keras' `fit`. One that monitors `val_loss` gets it from the last fifth of the training letters.
     seed : int
@@ -97,6 +98,10 @@ class _OneChannel(PlotClassifier):
         batch_size: int | None = None,
         style: str | None = None,
         scale: str | None = None,
+        span: float | None = None,
+        size: int | None = None,
+        thickness: int | None = None,
+        grid: bool | None = None,
         engine: str = "auto",
         callbacks: Sequence[Any] | None = None,
         seed: int = 0,
@@ -110,6 +115,10 @@ class _OneChannel(PlotClassifier):
             batch_size=batch_size,
             style=style,
             scale=scale,
+            span=span,
+            size=size,
+            thickness=thickness,
+            grid=grid,
             engine=engine,
             callbacks=callbacks,
             seed=seed,

@@ -1,6 +1,6 @@
 """Integrated gradients (Sundararajan, Taly and Yan 2017), which say which pixels made a net's logit."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -9,10 +9,10 @@ from ..backend import tf
 _STEPS = 6
 
 
-def column_evidence(
+def pixel_evidence(
     logits_of: Callable[[tf.Tensor], tf.Tensor], plots: Iterable[np.ndarray], empty: np.ndarray | float = 0
-) -> np.ndarray:
-    """Return the (plots, planes, 150) evidence in each pixel column of uint8 (150, 150, planes) plots.
+) -> Iterator[np.ndarray]:
+    """Yield the evidence in each pixel of each of these uint8 (size, size, planes) plots.
 
     It sums to about the logit minus the `empty` plot's.
     """
@@ -27,6 +27,6 @@ def column_evidence(
             tape.watch(path)
             logits = logits_of(path)
         gradients = tape.gradient(logits, path, unconnected_gradients=tf.UnconnectedGradients.ZERO)
-        return tf.reduce_sum(tf.reduce_mean(gradients, axis=0) * ink, axis=0)
+        return tf.reduce_mean(gradients, axis=0) * ink
 
-    return np.stack([explain(tf.constant(plot / np.float32(255))).numpy().T for plot in plots])
+    return (explain(tf.constant(plot / np.float32(255))).numpy() for plot in plots)

@@ -5,7 +5,7 @@ from math import prod
 
 import numpy as np
 
-from ...plots.drawing import SIZE, make_contiguous
+from ...plots.drawing import make_contiguous
 from ..backend import tf
 from .engines import Batch
 
@@ -14,13 +14,13 @@ _AHEAD = 2  # batches that are made while the net works on the last
 _MOST_HELD = 256_000_000
 
 
-def as_input(plots: tf.Tensor) -> tf.Tensor:
-    """Return uint8 pixels as float32 from 0 to 1, which is what a net takes."""
-    return tf.cast(plots, tf.float32) / 255
+def as_input(plots: tf.Tensor, white: int = 1) -> tf.Tensor:
+    """Return uint8 pixels as float32 from 0 to `white`, which is what a net takes."""
+    return tf.cast(plots, tf.float32) / (255 / white)
 
 
-def dataset_of(batches: Callable[[], Iterator[Batch]], planes: int) -> tf.data.Dataset:
-    """Return a dataset of (plots, 150, 150, planes) pixels from 0 to 1 with (plots,) labels.
+def dataset_of(batches: Callable[[], Iterator[Batch]], shape: tuple[int, ...], white: int) -> tf.data.Dataset:
+    """Return a dataset of (plots, *shape) pixels from 0 to `white`, with (plots,) labels.
 
     Each pass over it calls `batches`.
     """
@@ -29,9 +29,9 @@ def dataset_of(batches: Callable[[], Iterator[Batch]], planes: int) -> tf.data.D
         for plots, labels in batches():
             yield make_contiguous(plots), labels.astype(np.float32)
 
-    signature = (tf.TensorSpec((None, SIZE, SIZE, planes), tf.uint8), tf.TensorSpec((None,), tf.float32))
+    signature = (tf.TensorSpec((None, *shape), tf.uint8), tf.TensorSpec((None,), tf.float32))
     dataset = tf.data.Dataset.from_generator(packed, output_signature=signature)
-    scaled = tf.autograph.experimental.do_not_convert(lambda plots, labels: (as_input(plots), labels))
+    scaled = tf.autograph.experimental.do_not_convert(lambda plots, labels: (as_input(plots, white), labels))
     return dataset.map(scaled).prefetch(_AHEAD)
 
 

@@ -33,7 +33,7 @@ WIDTHS = {
 }
 
 
-def build_net(arch: str, planes: int) -> "keras.Sequential":
+def build_net(arch: str, planes: int, size: int = SIZE) -> "keras.Sequential":
     """Build one of the paper's nets as a new, untrained Keras model, to read or to change.
 
     Parameters
@@ -42,11 +42,13 @@ def build_net(arch: str, planes: int) -> "keras.Sequential":
         Which net.
     planes : int
         How many channels it reads, each in a plane of the picture.
+    size : int
+        The picture's pixels a side.
 
     Returns
     -------
     keras.Sequential
-        From (150, 150, planes) pixels in 0 to 1, to one logit. The paper's closing sigmoid is left to the loss.
+        From (size, size, planes) pixels in 0 to 1, to one logit. The paper's closing sigmoid is left to the loss.
 
     Examples
     --------
@@ -58,7 +60,7 @@ def build_net(arch: str, planes: int) -> "keras.Sequential":
     check_choice("arch", arch, tuple(WIDTHS))
     filters, units = WIDTHS[arch]
     with usual_settings():
-        layers = [keras.Input((SIZE, SIZE, planes))]
+        layers = [keras.Input((size, size, planes))]
         for width in filters:
             layers.append(keras.layers.Conv2D(width, 3, padding="same", activation="relu"))
             layers.append(keras.layers.MaxPooling2D(2, padding="same"))
@@ -71,13 +73,13 @@ def build_net(arch: str, planes: int) -> "keras.Sequential":
 
 
 def build_with_weights(
-    arch: str, weights: list[np.ndarray], dropout: float = DROPOUT, seed: int = 0
+    arch: str, weights: list[np.ndarray], dropout: float = DROPOUT, seed: int = 0, size: int = SIZE
 ) -> "keras.Sequential":
     """Build one of the paper's nets in Keras, holding these arrays. The seed decides which values are dropped."""
     from ..backend import keras, seeded
 
     with seeded(seed):
-        model = build_net(arch, planes=weights[0].shape[2])
+        model = build_net(arch, weights[0].shape[2], size)
     model.set_weights(weights)
     for layer in model.layers:
         if isinstance(layer, keras.layers.Dropout):
@@ -85,18 +87,18 @@ def build_with_weights(
     return model
 
 
-def kernel_shapes(arch: str, planes: int) -> list[tuple[int, ...]]:
+def kernel_shapes(arch: str, planes: int, size: int) -> list[tuple[int, ...]]:
     """Return the shape of each layer's kernel, in the order of the layers."""
     filters, units = WIDTHS[arch]
-    side = ceil(SIZE / 2 ** len(filters))
+    side = ceil(size / 2 ** len(filters))
     convolutions = [(3, 3, *pair) for pair in pairwise((planes, *filters))]
     return [*convolutions, *pairwise((side * side * filters[-1], *units, 1))]
 
 
-def first_weights(arch: str, planes: int, rng: np.random.Generator) -> list[np.ndarray]:
+def first_weights(arch: str, planes: int, rng: np.random.Generator, size: int = SIZE) -> list[np.ndarray]:
     """Return a net's first weights as Keras makes them: Glorot's uniform kernels, and biases of zero."""
     weights = []
-    for shape in kernel_shapes(arch, planes):
+    for shape in kernel_shapes(arch, planes, size):
         limit = np.sqrt(6 / (prod(shape[:-2]) * sum(shape[-2:])))
         kernel = rng.random(shape, np.float32)
         kernel -= np.float32(0.5)

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ...core.errors import PlotcnnError
+from ...plots.framing import SIZE
 from .engines import Engine, choose_engine
 from .layers import build_with_weights, first_weights
 from .streams import Stream
@@ -16,14 +18,21 @@ if TYPE_CHECKING:
 Weights = Mapping[str, np.ndarray]
 
 
+class Declared(NamedTuple):
+    """The `size` and the `planes` that a net takes. Each is None if any will do."""
+
+    size: int | None = None
+    planes: int | None = None
+
+
 class Model(Protocol):
     """A net's layers. It puts them into an engine, and says how their weights are stored. `net` counts voting nets."""
 
     def choose_engine(self, asked: str, *, callbacks: bool = False) -> str:
         """Return "keras" or "fast", or refuse an engine that cannot run it."""
 
-    def choose_colours(self, channels: int, colours: int) -> int:
-        """Return how many planes it is to get for each channel of pictures that have so many `colours`."""
+    def declared_input(self, planes: int) -> Declared:
+        """Return the size and the planes that it must get, if it is offered so many planes."""
 
     def untrained(self, planes: int, engine: str, *, dropout: float, seed: int, callbacks: Sequence[Any]) -> Engine:
         """Return a new net in its engine."""
@@ -40,26 +49,31 @@ class Model(Protocol):
 
 @dataclass(frozen=True)
 class PaperModel:
-    """VGG16, SV16 or MSV16, which either engine can run."""
+    """VGG16, SV16 or MSV16, for plots of `size` pixels a side. At the paper's size, either engine can run it."""
 
     arch: str
+    size: int = SIZE
 
     def choose_engine(self, asked: str, *, callbacks: bool = False) -> str:
         """Return "keras" or "fast"."""
-        return choose_engine(asked, callbacks=callbacks)
+        if self.size == SIZE:
+            return choose_engine(asked, callbacks=callbacks)
+        if asked == "fast":
+            raise PlotcnnError(f"the fast engine reads only plots of {SIZE} pixels. Leave out --engine, or --size.")
+        return choose_engine("keras" if asked == "auto" else asked)
 
-    def choose_colours(self, channels: int, colours: int) -> int:
-        """Return `colours`, since its first layer is built to fit."""
-        return colours
+    def declared_input(self, planes: int) -> Declared:
+        """Return no demands, since its layers are built to fit."""
+        return Declared()
 
     def untrained(self, planes: int, engine: str, *, dropout: float, seed: int, callbacks: Sequence[Any]) -> Engine:
         """Return a new net in its engine. Both engines start from the same weights."""
         rng = Stream.WEIGHTS.rng(seed)
-        weights = first_weights(self.arch, planes, rng)
+        weights = first_weights(self.arch, planes, rng, self.size)
         if engine == "keras":
             from .keras_engine import KerasEngine
 
-            return KerasEngine(build_with_weights(self.arch, weights, dropout, seed), callbacks)
+            return KerasEngine(build_with_weights(self.arch, weights, dropout, seed, self.size), callbacks)
         from .fast.engine import FastEngine
 
         return FastEngine(weights, dropout, rng)
@@ -82,7 +96,7 @@ class PaperModel:
         """Return a stored net in the Keras engine."""
         from .keras_engine import KerasEngine
 
-        return KerasEngine(build_with_weights(self.arch, arrays_of_net(weights, net)))
+        return KerasEngine(build_with_weights(self.arch, arrays_of_net(weights, net), size=self.size))
 
 
 def arrays_of_net(weights: Weights, net: int) -> list[np.ndarray]:

@@ -16,7 +16,9 @@ from .recipes import Recipe
 from .showing import Averages, Drawable, TrainingPlots
 from .streams import Stream
 
-_READ_AT_ONCE = 192  # plots. Their pixels take 35 MB with 8 planes
+_READ_AT_ONCE = 35_000_000  # bytes of pixels
+_BATCHES = (8, 192)  # the fewest and the most plots that are read at once
+_USUAL = 128  # plots, which are enough for a mean and a variance
 _PROBES = 64  # plots behind each point of a learning curve
 _KEPT = 2  # plots of each class, for the report
 _CONSTANT = 1e-3  # a net whose probabilities differ by less than this has collapsed
@@ -58,7 +60,7 @@ def train_net(engine: Engine, recipe: Recipe, training: TrainingPlots, title: st
     with counting(title, recipe.epochs * steps) as count_step:
         plan = TrainingPlan(
             batches=(batch for epoch in epochs for batch in in_batches(*epoch)),
-            planes=trained_on.shape[-1],
+            shape=trained_on.shape[1:],
             epochs=recipe.epochs,
             steps=steps,
             loss=recipe.loss,
@@ -66,6 +68,7 @@ def train_net(engine: Engine, recipe: Recipe, training: TrainingPlots, title: st
             after_step=count_step,
             after_epoch=lambda: history.append(point()),
             validation=(lambda: in_batches(*validation)) if validation else None,
+            usual=lambda: in_batches(first[0][:_USUAL], first[1][:_USUAL]),
         )
         engine.train(plan)
     history[0] |= initial
@@ -95,5 +98,6 @@ def match_teacher(engine: Engine, whitened: Drawable, seed: int) -> tuple[np.flo
 
 def logits(engine: Engine, drawer: Drawer, plots: np.ndarray) -> np.ndarray:
     """Draw the plots a batch at a time, and return the logit of each."""
-    starts = track(range(0, len(plots), _READ_AT_ONCE), "Reading plots")
-    return np.concatenate([engine.predict(drawer.pixels(plots[start : start + _READ_AT_ONCE])) for start in starts])
+    size = int(np.clip(_READ_AT_ONCE // drawer.pixels(plots[:1]).size, *_BATCHES))
+    starts = track(range(0, len(plots), size), "Reading plots")
+    return np.concatenate([engine.predict(drawer.pixels(plots[start : start + size])) for start in starts])
