@@ -1,11 +1,15 @@
 """The estimator for a user's own Keras model."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from types import MappingProxyType
 from typing import Any, ClassVar
 
 from sklearn.utils.validation import check_is_fitted
 
+from ...plots.framing import SIZE
+from ...plots.pictures import RGB
+from ..arguments import check_choice
 from ..examples import Training
 from ..registry import OWN_NET
 from ..state import Stored
@@ -19,12 +23,12 @@ class KerasNet(PlotClassifier):
     Parameters
     ----------
     net : keras.Model, function or path
-        It takes (150, 150, planes) pixels from 0 to 1, and gives one logit or one probability. Training starts from
-        its weights, on a copy. A function builds the model, and is given the number of planes if it takes an argument.
-        A path is that of a `.keras` file, which is loaded in safe mode.
+        It takes (size, size, planes) pixels, and gives one logit or probability, or two of which the target's is the
+        second. Training starts from its weights, on a copy. A function builds the model, and is given the number of
+        planes if it takes an argument. A path is that of a `.keras` file, which is loaded in safe mode.
     recipe : {"tuned", "paper", "as-drawn"}
         Whitened plots and augmented examples, with probability scaling; as the paper trains MSV16; or the plots that
-        `render` draws. Under the last, X may also be (plots, 150, 150, planes) pixels.
+        `render` draws. Under the last, X may also be (plots, size, size, planes) pixels.
     balance : {"duplicate", "prune"}
         Level the classes by showing targets again, or by dropping non-targets.
     epochs : int, optional
@@ -33,8 +37,11 @@ class KerasNet(PlotClassifier):
         Adam's; by default the recipe's. Whatever the model was compiled with is not used.
     batch_size : int, optional
         Plots a step; by default the recipe's.
-    style, scale : str, optional
-        Replace those of the recipe's `PlotSettings`.
+    style, scale, span, size, thickness, grid : optional
+        Replace those of the recipe's `PlotSettings`. By default the size is the net's, and one that takes one or three
+        planes gets a grid if the channels do not fit those.
+    pixel_range : {1, 255}, optional
+        The value of white. By default it is 1, or 255 where the net plainly expects that.
     engine : {"auto", "keras"}
         It is always Keras.
     callbacks : list of keras.callbacks.Callback, optional
@@ -50,6 +57,8 @@ class KerasNet(PlotClassifier):
     ----------
     plots_ : PlotSettings
         How its plots are drawn.
+    pixel_range_ : int
+        The value of white that the net gets.
 
     Examples
     --------
@@ -64,9 +73,12 @@ class KerasNet(PlotClassifier):
     arch = OWN_NET
     own_layers_: Mapping[str, Any] = MappingProxyType({})
     gives_probability_ = False
+    pixel_range_ = 1
+    pixel_range: int | None = None  # an estimator that was pickled before this argument existed takes it from here
     _stored: ClassVar = {
         "parameters": Stored("parameters_"),
         "gives_probability": Stored("gives_probability_"),
+        "pixel_range": Stored("pixel_range_"),
         # A run lists their names. The classes themselves are code, which whoever opens it must bring.
         "own_layers": Stored("own_layers_", write=sorted, read=lambda names: {}),
     }
@@ -82,6 +94,11 @@ class KerasNet(PlotClassifier):
         batch_size: int | None = None,
         style: str | None = None,
         scale: str | None = None,
+        span: float | None = None,
+        size: int | None = None,
+        thickness: int | None = None,
+        grid: bool | None = None,
+        pixel_range: int | None = None,
         engine: str = "auto",
         callbacks: Sequence[Any] | None = None,
         custom_objects: Mapping[str, Any] | None = None,
@@ -96,12 +113,17 @@ class KerasNet(PlotClassifier):
             batch_size=batch_size,
             style=style,
             scale=scale,
+            span=span,
+            size=size,
+            thickness=thickness,
+            grid=grid,
             engine=engine,
             callbacks=callbacks,
             seed=seed,
             random_state=random_state,
         )
         self.net = net
+        self.pixel_range = pixel_range
         self.custom_objects = custom_objects
 
     @property
@@ -120,16 +142,33 @@ class KerasNet(PlotClassifier):
         return self.parameters_
 
     def to_keras(self) -> Any:
-        """Return the trained net as a new Keras model, with the layers and the kind of output that it came with."""
+        """Return the trained net as a new Keras model, with the layers and the kind of output that it came with.
+
+        It takes pixels from 0 to 1. A net that expects 255 has a layer before it that multiplies them.
+        """
         check_is_fitted(self)
-        return self._model().load(self.weights_)
+        return self._model().exported(self.weights_, self.exported_shape)
+
+    def picture_size(self) -> int:
+        """Return the pixels a side at which other people's pictures are to be read: the user's, or the net's."""
+        if self.size is None:
+            # The channels are not known yet, and a function may fail for three. Any true fault is met again later.
+            with suppress(Exception):
+                return self._model().declared_input(RGB).size or SIZE
+        return super().picture_size()
 
     def _model(self) -> OwnModel:
-        return OwnModel(self.net, self.custom_objects or {}, self.own_layers_, self.gives_probability_)
+        is_trained = hasattr(self, "parameters_")
+        white = self.pixel_range_ if is_trained else self.pixel_range
+        return OwnModel(
+            self.net, self.custom_objects or {}, self.own_layers_, self.gives_probability_, self.size_, white
+        )
 
     def _fit(self, training: Training) -> None:
-        model = self._model()
-        self._train(model, training)
+        check_choice("pixel_range", self.pixel_range, (None, 1, 255))
+        model = self._train(training)
+        assert isinstance(model, OwnModel)
+        self.pixel_range_ = model.white or 1
         self.own_layers_ = dict(model.own_layers)
         self.gives_probability_ = model.gives_probability
         self.parameters_: int = model.parameters
