@@ -1,20 +1,21 @@
 """Write a run's net to a file that needs no plotcnn."""
 
-import io
-import warnings
 import zipfile
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..core.errors import PlotcnnError, about, summarise_error
-from ..core.extras import require
+from ..core.errors import PlotcnnError, about
 from ..core.storage import check_output_file, whole_file
+from ..models.protocols import Exportable
+from ..plots.drawing import PlotSettings, draw
+from ..preprocessing.scaling import Scale
 from ..runs.run import as_run
 
 _SIGNATURE = "exported by plotcnn"  # by which --overwrite knows the file from a net that the user made
+_TRIED = 6  # inputs, on which an ONNX file must give the net's scores
+_SAMPLES = 16  # of each made-up waveform
 
 
 def export(folder: Path, out: Path, *, overwrite: bool = False) -> tuple[int, ...]:
@@ -26,33 +27,28 @@ def export(folder: Path, out: Path, *, overwrite: bool = False) -> tuple[int, ..
     run = as_run(folder, tried=False, for_eeg=False)
     with about(folder):
         model = run.to_keras()
+    assert isinstance(run.decoder, Exportable)
     with whole_file(out) as path:
-        write(model, path)
-    return tuple(model.inputs[0].shape[1:])
+        write(model, path, _examples(run.decoder.exported_shape, run.decoder.scale_))
+    return run.decoder.exported_shape
 
 
-def _write_keras(model: Any, path: Path) -> None:
+def _examples(shape: tuple[int, ...], scale: Scale) -> np.ndarray:
+    """Return a few inputs of this shape that are like real ones: flashes on this scale, or plots of noise."""
+    rng = np.random.default_rng(0)
+    if len(shape) == 2:
+        flashes = rng.standard_normal((_TRIED, *shape)) * scale.spread[:, None] + scale.centre[:, None]
+        return flashes.astype(np.float32)
+    return draw(rng.standard_normal((_TRIED, shape[-1], _SAMPLES)), PlotSettings(size=shape[0])) / np.float32(255)
+
+
+def _write_keras(model: Any, path: Path, _: np.ndarray) -> None:
     model.save(path)
     with zipfile.ZipFile(path, "a") as archive:
         archive.comment = _SIGNATURE.encode()
 
 
-def _write_onnx(model: Any, path: Path) -> None:
-    from ..models.backend import keras
+def _write_onnx(model: Any, path: Path, examples: np.ndarray) -> None:
+    from ..models.onnx_export import write_onnx
 
-    onnx = require("onnx", "onnx", "an .onnx file")
-    require("tf2onnx", "onnx", "an .onnx file")
-    shape = tuple(model.inputs[0].shape[1:])
-    model(np.zeros((2, *shape), np.float32))  # Keras exports only a model that has been called
-    signature = [keras.InputSpec(name="input", shape=(None, *shape), dtype="float32")]
-    try:
-        with redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
-            model.export(str(path), format="onnx", verbose=False, input_signature=signature)
-        exported = onnx.load(path)
-        onnx.checker.check_model(exported)  # the converter leaves a step that it does not know as it was
-    except OSError:
-        raise
-    except Exception as error:  # and it fails with every kind of exception
-        raise PlotcnnError(f"ONNX cannot hold this net ({summarise_error(error)}). Export it as .keras.") from error
-    exported.doc_string = _SIGNATURE
-    onnx.save(exported, path)
+    write_onnx(model, path, examples, _SIGNATURE)

@@ -21,4 +21,4 @@ def command(run: Path, out: Path, overwrite: bool) -> None:
 
     shape = export(run, out, overwrite=overwrite)
     takes = "pixels from 0 to 1" if len(shape) == 3 else "filtered flashes, in the unit of the training EEG"
-    click.echo(f"Wrote {out}. It takes a batch of {shape} {takes}, and gives one score for each.")
+    click.echo(f"Wrote {out}. It takes a batch of {shape} {takes}, and scores each.")

@@ -116,6 +116,11 @@ class SignalNet(Seeded, Classifier):
         model.set_weights(self._layer_weights())
         return model
 
+    @property
+    def exported_shape(self) -> tuple[int, ...]:
+        """The shape of one input of `to_keras`, which is that of a flash."""
+        return self.shape_
+
     def to_keras(self) -> Any:
         """Return the trained net as a new Keras model, with the same input and output as `decision_function`."""
         from .export import build_standalone
