@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from ..core.errors import PlotcnnError
 from ..keyboard.logic.replay import is_typing, replay_typing
 from ..preprocessing.example_set import ExampleSet
 from ..runs.run import Run
@@ -17,6 +18,11 @@ def transcribe(
 
     `scores` and `decisions` are as for `spell_flashes`.
     """
+    if run is None and flashes.setup.averaged:
+        raise PlotcnnError(
+            f"{flashes.file_names}: holds only averages. With no calibration, the response is told from the noise by "
+            "how a code's single flashes agree. Give the recording, or pictures of single flashes; or train on labels."
+        )
     if is_typing(flashes):
         return replay_typing(run, flashes, policy, scores=scores, decisions=decisions)
     decoder = KeyDecoder(run, flashes.setup, policy)

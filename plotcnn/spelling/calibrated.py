@@ -36,8 +36,8 @@ class CalibratedPosterior:
     """The posterior over keys for a trained run. `run` is replaced as it adapts, and the given one is never changed.
 
     Idling, delays and strengths can be weighed only with probability scaling and single flashes. For other methods, and
-    for traced pictures of averages, only the polarity is weighed beside the method's own scores. Pictures that keep
-    their pixels are read as they are.
+    for pictures of averages or pictures that keep their pixels, only the polarity is weighed beside the method's
+    own scores.
     """
 
     rereads = False
@@ -58,8 +58,8 @@ class CalibratedPosterior:
         self._weighs_idle = can_guard and not policy.always_answer
         if setup.pictures and policy.delay:
             raise PlotcnnError("pictures that are read as they were drawn cannot be moved in time. Leave out --delay.")
-        wants_guards = not setup.pictures and (not policy.always_answer or policy.delay is None)
-        self._is_guarded = can_guard and wants_guards
+        wants_guards = not policy.always_answer or policy.delay is None
+        self._is_guarded = can_guard and wants_guards and not setup.pictures
         self._alignments = Alignments(policy.delay if can_guard else policy.delay or 0, inversion=wants_guards)
         self._alignment_prior = MarkovPrior(self._alignments.prior)
         self._strength_prior = MarkovPrior(_STRENGTH_PRIOR)

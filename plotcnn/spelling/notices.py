@@ -36,6 +36,7 @@ class Notices:
         self._window = max(_FEWEST_FLASHES, round(_LASTING / (setup.interval or _LASTING)))
         self._repairs: deque[list[int]] = deque(maxlen=self._window)  # each recent flash's faulty channels
         self._policy = policy
+        self._has_pictures = setup.pictures
         self._misfit = misfit
         self._gain = 1.0
         self._faulty: set[int] = set()
@@ -82,7 +83,9 @@ class Notices:
         return join_names(self._channels[channel] for channel in sorted(channels))
 
     def _report_alignment(self, found: Alignment) -> None:
-        if found.inverted:
+        if found.inverted and self._has_pictures:
+            warn("the pictures are upside down against those that the net learned from, and are turned over.")
+        elif found.inverted:
             warn(
                 "the signal is inverted, as when the electrodes and the reference are swapped, and is read upside "
                 "down. Check the wiring."
