@@ -17,22 +17,27 @@ gc.set_threshold(100_000)  # as the program does
 
 # These wait on real time or on other programs. They start first, so that the other processes have work meanwhile.
 WAITING = ("test_page.py", "test_streams.py", "test_cluster.py")
-# These need TensorFlow, which takes long to import, so they go to one process.
+# These need TensorFlow, which takes long to import, so they go to two processes only.
 WITH_TENSORFLOW = (
     "test_signal_nets.py",
     "test_contract.py",
     "test_fast.py",
     "test_engines.py",
-    "test_keras_net.py",
-    "test_as_drawn.py",
-    "test_export.py",
-    "test_dataset.py",
     "test_attribution.py",
     "test_stored_formats.py",
     "test_docstrings.py",
 )
+WITH_OWN_NETS = (
+    "test_keras_net.py",
+    "test_usual_nets.py",
+    "test_as_drawn.py",
+    "test_any_drawing.py",
+    "test_export.py",
+    "test_dataset.py",
+)
 # These take long. They come before the short ones, so that no process is left working alone at the end.
 LONG = (
+    "test_occlusion.py",
     "test_defaults.py",
     "test_guards.py",
     "test_sets.py",
@@ -60,10 +65,13 @@ def pytest_configure():
 def pytest_collection_modifyitems(items):
     """A group of tests runs in one process, so they share what they have trained. Groups start in this order."""
     groups = dict.fromkeys(WAITING, "waiting") | dict.fromkeys(WITH_TENSORFLOW, "tensorflow")
+    groups |= dict.fromkeys(WITH_OWN_NETS, "own nets")
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(groups.get(item.path.name, item.path.stem)))
-    items.sort(key=lambda item: [item.path.name not in files for files in (WAITING, WITH_TENSORFLOW, LONG)])
+    items.sort(
+        key=lambda item: [item.path.name not in files for files in (WAITING, WITH_TENSORFLOW, WITH_OWN_NETS, LONG)]
+    )
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -135,13 +135,17 @@ def load_keras():
     return import_module("plotcnn.models.backend").keras
 
 
-def small_net(planes=3, *, first=(), activation=None, outputs=1):
+def small_net(planes=3, *, first=(), activation=None, outputs=1, size=150, cells=10):
     """A Keras model that learns a strong P300 in a moment."""
     keras = load_keras()
     keras.utils.set_random_seed(0)
-    pooled = [keras.layers.AveragePooling2D(15), keras.layers.BatchNormalization(momentum=0.5), keras.layers.Flatten()]
+    pooled = [
+        keras.layers.AveragePooling2D(size // cells),
+        keras.layers.BatchNormalization(momentum=0.5),
+        keras.layers.Flatten(),
+    ]
     last = [keras.layers.Dropout(0.1), keras.layers.Dense(outputs, activation, kernel_initializer="zeros")]
-    return keras.Sequential([keras.Input((150, 150, planes)), *first, *pooled, *last])
+    return keras.Sequential([keras.Input((size, size, planes)), *first, *pooled, *last])
 
 
 def plain_epochs(flashes, *, gain=1.0, columns=("trial", "code", "target")):

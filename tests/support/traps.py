@@ -171,3 +171,14 @@ def write_charts(folder, X, table, leak="", **style):
     index = table.assign(file=[f"{number}.png" for number in range(len(X))], channel="Pz")
     index.to_csv(folder / "index.csv", index=False)
     return folder
+
+
+def write_class_folders(folder, rng, pictures):
+    """Draw one channel in a folder for each class, of which a third are targets with a strong response."""
+    y = random_labels(rng, pictures, 1 / 3)
+    X = with_response(background(rng, pictures, 1), y, 5)[:, 0]
+    for label, name in enumerate(("nontarget", "target")):
+        (folder / name).mkdir(parents=True)
+        for number, curve in enumerate((X / np.abs(X).max())[y == label]):
+            _plot(curve, PLAIN | {"colour": "black"}).save(folder / name / f"plot {number}.png")
+    return folder

@@ -2,16 +2,19 @@
 
 import errno
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
-from plotcnn import PlotcnnError
+from plotcnn import PlotcnnError, inspect, load_run
+from plotcnn.core import swap
 from plotcnn.core.storage import whole_folder
-from tests.support.helpers import metrics, refused, succeed
+from tests.support.helpers import TEXT, in_process_of_its_own, metrics, refused, succeed
 
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
 
@@ -101,3 +104,81 @@ def test_a_folder_that_was_only_looked_at_is_free(recording):
         path.touch()
     succeed("train", recording, "--arch", "lda", "--out", "run")
     assert all(path.exists() for path in (*litter, Path("run/run.json")))
+
+
+class Killed(BaseException):
+    """Stands for a kill, after which nothing more is moved or removed."""
+
+
+@pytest.mark.parametrize("moves", range(10))
+@pytest.mark.parametrize("later", ["spell", "train"])
+def test_a_kill_at_any_point_of_a_swap_leaves_one_whole_run(monkeypatch, recording, moves, later):
+    shutil.copytree(STORED / "lda", "run")
+    Path("run/notes.txt").write_text("mine")
+    new, left, move = load_run(STORED / "plotnet"), iter(range(moves)), swap.move
+
+    def dies(*_):
+        raise Killed
+
+    with monkeypatch.context() as patch, suppress(Killed):
+        patch.setattr(swap, "move", lambda *paths: dies() if next(left, None) is None else move(*paths))
+        patch.setattr(swap, "_clear", dies)
+        new.save("run", overwrite=True)
+    assert Path("run", swap.SWAP).exists()
+    if later == "train":
+        new.save("run", overwrite=True)
+    assert load_run("run").arch == ("lda" if moves < 2 and later == "spell" else "plotnet")
+    assert {path.name for path in Path("run").iterdir()} == {"run.json", "weights.npz", "metrics.json", "notes.txt"}
+
+
+def test_a_set_is_read_after_its_swap_was_really_killed(recording):
+    succeed("render", recording, "--channels", "Pz", "--out", "set")
+    code = """
+import os, sys, plotcnn
+from plotcnn.core import swap
+move, left = swap.move, iter(range(100))
+swap.move = lambda *paths: os._exit(9) if next(left, None) is None else move(*paths)
+plotcnn.render(sys.argv[1], "set", options=plotcnn.ReadOptions(channels="Cz"), overwrite=True)
+"""
+    assert in_process_of_its_own(code, recording).returncode == 9
+    assert not Path("set/render.json").exists()
+    assert inspect("set").facts["channels"] == ["Cz"]
+    assert not list(Path("set").glob(".*"))
+
+
+def test_a_swaps_plan_cannot_move_files_from_outside_its_folder():
+    shutil.copytree(STORED / "lda", "run")
+    Path("thesis.txt").write_text("mine")
+    Path("run", swap.SWAP).mkdir()
+    Path("run", swap.SWAP, "plan.json").write_text('{"old": ["../thesis.txt"], "new": []}')
+    with pytest.raises(PlotcnnError, match="is damaged"):
+        load_run("run")
+    assert Path("thesis.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize("damage", ['{"auc": 0.', "[]", "[" * 100_000])
+def test_a_run_spells_without_its_metrics(recording, plotnet_run, damage):
+    shutil.copytree(plotnet_run, "run")
+    Path("run/metrics.json").write_text(damage)
+    result = succeed("spell", "run", recording)
+    assert result.stdout == f"{TEXT}\n"
+    assert "metrics.json: is damaged" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("content", "limit"),
+    [
+        (lambda: "[" * 200 + "]" * 200, "100 levels"),
+        (lambda: '{"a":' * 100_000, "100 levels"),
+        (lambda: "[" + "[]," * 2_000_000 + "[]]", "1,000,000 lists"),
+        (lambda: " " * 33_000_000, "32,000,000 bytes"),
+    ],
+)
+def test_json_that_is_huge_or_deep_is_refused_by_its_limit(recording, content, limit):
+    shutil.copytree(STORED / "lda", "run")
+    shutil.unpack_archive(STORED / "rendered.zip", "set")
+    for path in ("run/run.json", "set/render.json"):
+        Path(path).write_text(content())
+    assert re.search(f"run.json: .*limit of {limit}", refused("spell", "run", recording))
+    assert re.search(f"render.json: .*limit of {limit}", refused("inspect", "set"))
+    assert "did not write" in refused("train", recording, "--out", "run", "--overwrite")

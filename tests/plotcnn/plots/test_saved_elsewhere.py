@@ -65,6 +65,25 @@ def test_a_panel_in_a_transparent_margin(panel, filled):
     assert_reads_the_waves()
 
 
+def test_bmp():
+    write_set(drawn(wave, "BMP") for wave in WAVES)
+    assert_reads_the_waves()
+
+
+@pytest.mark.parametrize("width", [2, 3, 5])
+def test_a_jagged_wide_line_with_no_joints(width):
+    waves, pictures = np.random.default_rng(0).uniform(-1, 1, (2, 26)), []
+    for wave in waves:
+        picture = Image.new("L", (150, 150), "white")
+        ImageDraw.Draw(picture).line(list(zip(np.linspace(0, 149, 26), 75 - 50 * wave, strict=True)), "black", width)
+        picture.save(content := io.BytesIO(), "PNG")
+        pictures.append(content.getvalue())
+    write_set(pictures)
+    for traced, wave in zip(plotcnn.load_flashes("set.zip").get_data()[:, 0], waves, strict=True):
+        drawn_wave = np.interp((np.arange(32) + 0.5) / 32, np.linspace(0, 1, 26), wave)
+        assert np.corrcoef(traced, drawn_wave)[0, 1] > 0.95
+
+
 def test_backslashes_in_a_zip():
     write_set(map(drawn, WAVES), folder="plots\\")
     assert_reads_the_waves()
