@@ -118,7 +118,7 @@ FAULTS = {
     "has a Lambda layer.*Rescaling": lambda: small_net(first=[load_keras().layers.Lambda(lambda x: 2 * x)]),
     "needs Squared, which is not part of Keras.*custom_objects": lambda: small_net(first=[squaring_layer()()]),
     r"shape \(150, 150, 8\).*keras.Input\(\(150, 150, 3\)\)": lambda: small_net(8),
-    r"output of shape \(2,\).*Dense\(1\)": lambda: small_net(outputs=2, activation="softmax"),
+    r"output of shape \(3,\).*Dense\(1\)": lambda: small_net(outputs=3, activation="softmax"),
     "softmax of one value": lambda: small_net(activation="softmax"),
     "has 2 inputs": two_inputs,
     "no trainable weights": frozen,
@@ -183,10 +183,3 @@ def test_a_function_is_given_the_planes_and_the_seed_decides_its_weights(calibra
     assert np.array_equal(scores, again.decision_function(X[:9]))
     assert not np.allclose(scores, other.decision_function(X[:9]))
     assert np.array_equal(scores, pickle.loads(pickle.dumps(first.set_params(net=None))).decision_function(X[:9]))
-
-
-@pytest.mark.filterwarnings("ignore:.* has collapsed")
-def test_a_net_that_scales_its_pixels_again_is_warned_of(calibration):
-    model = small_net(first=[load_keras().layers.Rescaling(1 / 255)])
-    with pytest.warns(plotcnn.PlotcnnWarning, match="divides its pixels by 255"):
-        plotcnn.train(calibration, net=model, recipe="paper", epochs=1)

@@ -15,6 +15,7 @@ from PIL import Image
 import plotcnn
 from plotcnn.models import KerasNet
 from plotcnn.models.image_nets.fast.learner import Learner
+from plotcnn.plots.framing import Frame
 from plotcnn.plots.pictures import from_pixels, pixels_of
 from tests.support.helpers import (
     few_channels,
@@ -228,7 +229,7 @@ def test_an_array_of_pixels_is_pictures_too(folder):
 def test_a_worker_gets_the_pixels_themselves():
     pixels = np.random.default_rng(0).integers(256, size=(3, 150, 150, 2), dtype=np.uint8)
     sent = pickle.dumps(from_pixels(pixels, None))
-    assert np.array_equal(pixels_of(pickle.loads(sent), colours=1), pixels)
+    assert np.array_equal(pixels_of(pickle.loads(sent), Frame()), pixels)
     assert len({repr(picture) for picture in pickle.loads(sent)}) == 3
 
 

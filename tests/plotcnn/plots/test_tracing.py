@@ -17,6 +17,17 @@ def test_tracing_undoes_drawing_to_within_a_pixel(seed, samples, style, size):
     assert np.abs(traced - drawn).max() <= (1.001 if style == "line" else 0.2)
 
 
+@given(st.integers(0, 10**6), st.integers(96, 260), st.integers(1, 5), st.booleans(), st.sampled_from(["line", "area"]))
+def test_tracing_undoes_any_size_thickness_and_grid(seed, size, thickness, grid, style):
+    waveforms = np.random.default_rng(seed).uniform(-1, 1, (1, 3, 8))
+    settings = PlotSettings(style, span=2, size=size, thickness=thickness, grid=grid)
+    panels = np.moveaxis(settings.frame.split(draw(waveforms, settings)[0], 3)[..., 0], -1, 0) / 255
+    pixel = 2 * settings.span / panels.shape[1]
+    assert np.abs(undraw(panels, 8, settings) - waveforms[0]).max() <= pixel * (
+        1 + thickness if style == "line" else 0.2
+    )
+
+
 def test_the_peaks_of_a_line_with_a_column_a_sample_keep_their_height():
     rows, pictures = np.random.default_rng(0).integers(5, 60, (50, 8)), np.zeros((50, 64, 8), np.uint8)
     for picture, own in zip(pictures, rows, strict=True):
