@@ -72,7 +72,7 @@ def test_a_callback_gets_its_validation_from_training_letters_and_can_stop_the_t
     def trained(watch):
         stopping = keras.callbacks.EarlyStopping(min_delta=10)
         history = keras.callbacks.History()
-        net = VGG16(channel=0, recipe="paper", learning_rate=1e-4, epochs=9, callbacks=[stopping, history])
+        net = VGG16(channel=0, recipe="paper", size=32, learning_rate=1e-4, epochs=9, callbacks=[stopping, history])
         net.fit(flashes.get_data()[:240], flashes.metadata["target"][:240], watch=watch)
         return net, history.history
 
