@@ -29,6 +29,12 @@ def check_shared_letters(train: ExampleSet, test: ExampleSet, sketches: np.ndarr
             f"{test.file_names}: {count(shared.sum(), 'test flash')} also in the training data.",
             letters=test.table["trial"][shared].nunique(),
         )
+    if not (test.setup.layout.groups or test.table["onset"].notna().any() or fingerprints_of(test).any()):
+        return not_checked(
+            Kind.SHARED_LETTERS,
+            f"{test.file_names}: no test picture is a copy of one in training. Whether two pictures show some of the "
+            "same EEG cannot be seen, since nothing says which flashes they show.",
+        )
     are_single_flashes = all(isinstance(side, Flashes) and not side.setup.averaged for side in (train, test))
     is_one_set = test.table["stretch"].isin(train.table["stretch"]).all()
     if are_single_flashes or is_one_set or (known.any() and fingerprints_of(test).any()):

@@ -64,6 +64,7 @@ def test_class_folders_are_an_oddball_task_whose_last_pictures_test(classes, tmp
     assert (found["train_flashes"], found["flashes"], found["problems"]) == (84, 120, [])
     assert found["auc"] > 0.9
     assert "does not say when its examples were recorded" in " ".join(found["not_checked"])
+    assert "some of the same EEG cannot be seen" in found["leak_check"]["summary"]
     targets = plotcnn.load_flashes(classes)["Target"].get_data()
     for number in (2, 10, 39):
         assert np.allclose(targets[number], waveform_of(classes, "target", number), atol=1e-6)
