@@ -81,8 +81,18 @@ def train_net(engine: Engine, recipe: Recipe, training: TrainingPlots, title: st
 
 
 def _draw_a_few(drawer: Drawer, plots: np.ndarray, labels: np.ndarray) -> Batch:
-    chosen = np.r_[np.flatnonzero(labels > 0.5)[:_KEPT], np.flatnonzero(labels <= 0.5)[:_KEPT]]
+    chosen = [*_first_distinct(drawer, plots, labels > 0.5), *_first_distinct(drawer, plots, labels <= 0.5)]
     return drawer.pixels(plots[chosen]), labels[chosen]
+
+
+def _first_distinct(drawer: Drawer, plots: np.ndarray, among: np.ndarray) -> list[int]:
+    """Return the places of the first few plots in a mask that differ. An epoch repeats its targets."""
+    places: dict[bytes, int] = {}
+    for place in np.flatnonzero(among):
+        places.setdefault(drawer.pixels(plots[[place]]).tobytes(), int(place))
+        if len(places) == _KEPT:
+            break
+    return list(places.values())
 
 
 def match_teacher(engine: Engine, whitened: Drawable, seed: int) -> tuple[np.float32, np.float32]:

@@ -208,6 +208,7 @@ def test_the_other_recipes_say_that_they_redraw_and_the_reports_show_what_the_ne
 def test_the_pictures_in_the_report_were_in_the_batches(folder, batches, recipe):
     plots, labels = plotcnn.train(folder / "plots", arch="msv16", recipe=recipe, epochs=1).decoder.training_plots()
     assert (labels > 0.5).tolist() == [True, True, False, False]
+    assert len(set(map(np.ndarray.tobytes, plots))) == 4
     assert set(zip(map(np.ndarray.tobytes, plots), labels, strict=True)) <= batches
 
 
