@@ -79,8 +79,9 @@ class EvidenceMap:
 
     @property
     def peak(self) -> float:
-        """The place of the most evidence: the centre of its weight in the best window and that window's neighbours."""
-        best = int(self.window_shares.argmax())
+        """The centre of the evidence in the best of the leading windows and in that window's neighbours."""
+        leading = self.leading_windows
+        best = leading.start + int(self.window_shares[leading].argmax())
         near = slice(max(0, best - 1), best + 2)
         weights = self.window_shares[near].clip(0)
         return float(np.average(self.centres[near], weights=weights) if weights.any() else self.centres[best])
