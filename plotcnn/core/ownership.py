@@ -95,7 +95,7 @@ def _companions(folder: Path, marker: str, content: dict[str, Any]) -> Iterable[
         yield from (f"example-{example['number']:03d}.png" for example in content.get("examples", ()))
     elif marker == "render.json":
         yield from ("tensors.npy", "index.csv", "contact_sheet.png", *["unwhitening.npy"] * ("planes" in content))
-        names = ["grid"] if content["plots"].get("grid") else content.get("planes", content["channels"])
+        names = ["grid"] if content.get("plots", {}).get("grid") else content.get("planes", content["channels"])
         endings = {f"{n:03d}_{safe_name(name)}.png" for n, name in enumerate(names)}
         for path in () if (folder / "plots").is_symlink() else folder.glob("plots/*.png"):
             if (parts := path.name.partition("_"))[0].isdecimal() and len(parts[0]) >= 6 and parts[2] in endings:
