@@ -90,7 +90,8 @@ recipe = click.option(
     show_default=True,
     help="Train a net with our tuned recipe, as its paper does, or on the pictures as they are drawn.",
 )
-plots = combine_options(
+plots = section(
+    "The plots",
     click.option("--style", type=click.Choice(["line", "area"]), help="Draw a line, or fill the area under it."),
     click.option(
         "--scale",
@@ -147,7 +148,6 @@ _plot_nets = section(
         type=click.Choice(["duplicate", "prune"]),
         help="Even out the classes by repeating targets, or by dropping non-targets.",
     ),
-    plots,
     click.option(
         "--pixel-range",
         type=click.Choice([1, 255]),
@@ -173,7 +173,7 @@ _signal_nets = section(
         "--smoothness", type=Number(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty on roughness."
     ),
 )
-method = combine_options(_training, _plot_nets, _signal_nets)
+method = combine_options(_training, _plot_nets, plots, _signal_nets)
 unit = click.option(
     "--unit", type=click.Choice(["V", "mV", "uV", "nV"]), help="The unit of the EEG, if it is not stated or is wrong."
 )
