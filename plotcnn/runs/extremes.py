@@ -35,6 +35,16 @@ class ExplainedExample(Shown):
         Their names.
     milliseconds : array (150,)
         As in an `Explanation`.
+
+    Examples
+    --------
+    >>> import drugging, plotcnn
+    >>> recording = drugging.drug(drugging.Settings(text="HELLO", repetitions=4, boost=4))
+    >>> oddball = plotcnn.load_flashes(recording)
+    >>> oddball.metadata = oddball.metadata[["target"]]
+    >>> surest, *others = plotcnn.explain(plotcnn.train(oddball), oddball)
+    >>> surest.label, surest.is_wrong
+    ('target', False)
     """
 
     number: int

@@ -78,4 +78,4 @@ def test_an_oddball_task_goes_through_every_command(tmp_path):
     )
     assert "on this one person" in succeed("compare", path, "--out", "table").stdout
     assert "no letters" in refused("train", path, "--train-letters", 2)
-    assert "no letters" in refused("explain", "run", path, "--out", "why")
+    assert "Rightly called a target" in succeed("explain", "run", path, "--out", "why").stdout
