@@ -121,7 +121,7 @@ def map_figure(found: EvidenceMap, metrics: Mapping[str, Any]) -> Figure:
     above.tick_params(labelbottom=False, labelsize=8)
     above.set(xlim=found.edges[[0, -1]], ylim=(None, max(above.get_ylim()[1], 4 * _PALEST_SCALE)))
 
-    beside = figure.add_axes((0.68, 0.1, 0.18, 0.56), sharey=cells, xlabel="Evidence")
+    beside = figure.add_axes((0.7, 0.1, 0.16, 0.56), sharey=cells, xlabel="Evidence")
     evidence, shades, errors = _bar_style(metrics["channels"])
     beside.barh(range(len(evidence)), evidence, color=shades, xerr=errors)
     beside.axvline(0, color="black", linewidth=0.6)

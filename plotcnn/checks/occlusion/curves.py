@@ -59,6 +59,11 @@ class Curves:
         is_beside[self.columns] = False
         return (heights < tops - _MARGIN) | (heights > bottoms + _MARGIN) | is_beside
 
+    def heights(self, picture: np.ndarray) -> np.ndarray:
+        """Return the (channels, columns) heights of a picture's curves, from -1 at its bottom to 1 at its top."""
+        each = [self._extent(picture[..., channel, :], patch) for channel, patch in enumerate(self.patches)]
+        return 1 - 2 * np.mean(each, axis=1) / len(picture)
+
     def _extent(self, picture: np.ndarray, patch: np.ndarray) -> np.ndarray:
         """Return the curve's top and bottom row in each column. It is carried across gaps, as at a picture's edge."""
         curve = (_steps(picture) > self.step) & patch

@@ -18,7 +18,7 @@ from .curves import Curves
 from .windows import Windows
 
 _SURVEYED = 24  # pictures of each class, in which the curves are looked for
-_MOST_AVERAGED = 200  # pictures of each class, for the mean waveforms
+_MOST_AVERAGED = 100  # pictures of each class, for the mean waveforms
 
 
 class Examples(Protocol):
@@ -148,10 +148,15 @@ class PictureExamples:
 
     def mean_waveforms(self) -> np.ndarray:
         """Return the mean height of the ink in the non-targets and in the targets."""
-        each = (self._pictures[np.unique(self._spread(label, _MOST_AVERAGED))] for label in (0, 1))
-        means = np.array([profiles_of(pictures, len(self.windows.places)).mean(axis=0) for pictures in each])
+        means = np.array([self._mean_height(np.unique(self._spread(label, _MOST_AVERAGED))) for label in (0, 1)])
         usual = means[0][:, np.isfinite(self.windows.places)].mean(axis=-1, keepdims=True)
         return means - usual
+
+    def _mean_height(self, places: np.ndarray) -> np.ndarray:
+        """Return the mean of these pictures' waveforms. Other people's may have axes, whose ink does not count."""
+        if self.curves and not self._pictures[0].drawing.origin.plots:
+            return np.mean([self.curves.heights(self.values(place)[0]) for place in places[:, None]], axis=0)
+        return profiles_of(self._pictures[places], len(self.windows.places)).mean(axis=0)
 
     def describe(self) -> str:
         """Return how many pictures there are."""
