@@ -12,7 +12,7 @@ from ..core.progress import track
 from ..core.storage import PathLike, check_destination, whole_folder, write_json
 from ..models.protocols import Explainable
 from ..plots.plot_set import PlotSet
-from ..plots.sets import are_sets, as_list
+from ..plots.sets import StoredSet, are_sets, as_list, as_sources
 from ..preprocessing.example_set import ExampleSet, join
 from ..readers import Source
 from ..readers.recording import ReadOptions
@@ -118,7 +118,9 @@ def explain(
         policy.check(run)
         flashes = join(flashes_to_spell(run, as_list(file), options or ReadOptions()))
         spells = flashes.setup.layout.spells
-        explanations = (_explain_letters if spells else _explain_examples)(run, flashes, policy, letters)
+        explanations: list[Any] = (_explain_letters if spells else _explain_examples)(run, flashes, policy, letters)
+        if not spells:
+            explanations = _with_their_pictures(explanations, file, len(flashes))
     if out is not None:
         with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
             noun = "letter" if spells else "example"
@@ -163,6 +165,16 @@ def _explain_examples(
     if letters or policy != Policy():
         raise PlotcnnError(f"{oddball}. Leave out --letter, and all that says how letters are decided.")
     return explain_extremes(run, flashes)
+
+
+def _with_their_pictures(
+    examples: list[ExplainedExample], file: Source | Sequence[Source], total: int
+) -> list[ExplainedExample]:
+    """Name each example's file, if all the `total` examples are those of sets of pictures."""
+    names = [name for source in as_sources(file) if isinstance(source, StoredSet) for name in source.plot_names()]
+    if len(names) != total:
+        return examples
+    return [replace(example, picture=names[example.number - 1]) for example in examples]
 
 
 def _explain_letters(run: Run | None, flashes: ExampleSet, policy: Policy, letters: Sequence[int]) -> list[Explanation]:
@@ -212,6 +224,7 @@ def _letter_as_json(explanation: Explanation) -> dict[str, Any]:
 def _example_as_json(example: ExplainedExample) -> dict[str, Any]:
     return {
         "number": example.number,
+        "picture": example.picture,
         "label": example.label,
         "called": example.winner.symbol,
         "probability": example.winner.probability,

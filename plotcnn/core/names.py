@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .errors import PlotcnnError
 
+UNNAMED_CHANNEL = "picture"  # the one channel of class folders, which do not name it
 _ELECTRODE = re.compile(
     r"(eeg|raw)?((fp|af|afp|aff|f|ffc|fft|fc|ft|fcc|ftt|c|t|ccp|ttp|cp|tp|cpp|tpp|p|ppo|po|poo|o|oi|i|a|m)(z|\d+h?))(ref)?"
     r"|(eeg|exg)?(ch|chan|channel|electrode|e)?\d+"

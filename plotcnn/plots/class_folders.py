@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, count, warn
-from ..core.names import join_names, key
+from ..core.names import UNNAMED_CHANNEL, join_names, key
 from ..core.progress import say
 from ..readers.markers.labels import class_of, tidy
 from ..readers.recording import ReadOptions
 from .archive import INDEX, Archive
 from .listing import Listing, natural_key, warn_of_left_out
 
-CHANNEL = "picture"
 _SPLITS = {
     **dict.fromkeys(("train", "training"), "train"),
     **dict.fromkeys(("val", "valid", "validation"), "val"),
@@ -55,7 +54,7 @@ def list_class_folders(archive: Archive) -> Listing:
     alike = table.groupby(["role", table["target"].map(tidy)])["file"]
     through_its_class = (alike.cumcount() + 0.5) / alike.transform("size")
     table = table.iloc[np.lexsort((through_its_class, table["role"] == "test"))].reset_index(drop=True)
-    return Listing(table.pop("file").to_numpy(object)[:, None], table, [CHANNEL])
+    return Listing(table.pop("file").to_numpy(object)[:, None], table, [UNNAMED_CHANNEL])
 
 
 def _below_common_folders(paths: dict[str, list[str]]) -> dict[str, list[str]]:

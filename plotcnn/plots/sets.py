@@ -98,6 +98,11 @@ class StoredSet:
             table["role"] = listing.table.get("role", "")
             return replace(recording, averaged=listing.are_averages, rate_is_true=True)
 
+    def plot_names(self) -> list[str]:
+        """Return the name, within the set, of each plot's first file."""
+        with self._open() as archive, _quietly():
+            return _list(archive).files[:, 0].tolist()
+
     def decode_plots(self, plots: list[int], wanted: Sequence[str]) -> Iterator[tuple[str, Iterator[Decoded]]]:
         """Yield each `wanted` channel with its files for the plots at these places in the set.
 

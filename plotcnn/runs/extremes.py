@@ -35,6 +35,8 @@ class ExplainedExample(Shown):
         Their names.
     milliseconds : array (150,)
         As in an `Explanation`.
+    picture : str or None
+        In a set of pictures, the name of its file, or of its first channel's.
 
     Examples
     --------
@@ -52,6 +54,7 @@ class ExplainedExample(Shown):
     winner: Candidate
     channels: tuple[str, ...]
     milliseconds: np.ndarray
+    picture: str | None = None
 
     def __repr__(self) -> str:
         return f"<ExplainedExample | example {self.number}: {self.sentence}>"
@@ -77,6 +80,8 @@ class ExplainedExample(Shown):
         """The explanation in words."""
         how = "Called" if self.label is None else "Wrongly called" if self.is_wrong else "Rightly called"
         result = f"{how} a {self.winner.symbol} ({as_percent(self.winner.probability)})"
+        if self.picture:
+            result = f"{self.picture}: {result}"
         if self.shares.max() <= 0:
             return f"{result}, though no channel speaks for that: it only lacks the evidence of the other class."
         return f"{result} {self._where_and_when()}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.names import join_names
+from ..core.names import UNNAMED_CHANNEL, join_names
 from ..plots.drawing import SIZE
 from .alignment import NOTICED
 from .letters import IDLE, MISSING, ORDER, Letter
@@ -121,6 +121,8 @@ class Evidence(ABC):
         when = f"{self.columns[0] / SIZE:.0%} to {(self.columns[1] + 1) / SIZE:.0%} of the way across the picture"
         if window := self.window:
             when = f"{window[0]} to {window[1]} ms after the flash"
+        if where == UNNAMED_CHANNEL:
+            return f"mostly on what lies {when}."
         return (
             f"mostly on {where}, {when}; "
             f"{'those channels give' if others else 'that channel gives'} "

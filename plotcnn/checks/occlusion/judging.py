@@ -5,7 +5,7 @@ A finding's sentence follows the name of the person, which the caller puts befor
 
 import re
 
-from ...core.names import plain_name
+from ...core.names import UNNAMED_CHANNEL, plain_name
 from ..findings import Finding, Kind, not_checked, problem, ruled_out
 from .evidence_map import EvidenceMap
 from .hiding import Outside
@@ -24,10 +24,10 @@ def describe_evidence(found: EvidenceMap) -> str:
     channels, windows = found.leading_channels[:_MOST_NAMED], found.leading_windows
     *others, last = (found.channels[channel] for channel in channels)
     where = f"{', '.join(others)} and {last}" if others else last
-    return (
-        f"Of the evidence, {found.channel_shares[channels].sum():.0%} is on {where}, and "
-        f"{found.window_shares[windows].clip(0).sum():.0%} comes {found.describe_windows(windows)}."
-    )
+    when = f"{found.window_shares[windows].clip(0).sum():.0%} comes {found.describe_windows(windows)}"
+    if where == UNNAMED_CHANNEL:
+        return f"Of the evidence, {when}."
+    return f"Of the evidence, {found.channel_shares[channels].sum():.0%} is on {where}, and {when}."
 
 
 def check_early(found: EvidenceMap, *, timed: bool) -> Finding:
