@@ -76,7 +76,14 @@ def test_a_set_in_another_drawing_is_traced_back_and_replaced(folder):
 
 @pytest.mark.parametrize("recipe", ["tuned", "paper", "as-drawn"])
 def test_a_net_of_three_planes_gets_its_size_and_a_grid_by_itself(folder, recipe):
-    plotcnn.train(folder / "me_raw.fif", net=small_net(3, size=100, cells=20), out="run", recipe=recipe, epochs=4, learning_rate=0.003)
+    plotcnn.train(
+        folder / "me_raw.fif",
+        net=small_net(3, size=100, cells=20),
+        out="run",
+        recipe=recipe,
+        epochs=4,
+        learning_rate=0.003,
+    )
     plots = plotcnn.load_run("run").decoder.plots_
     assert (plots.size, plots.grid) == (100, True)
     assert_reads_oz("run", planted("HELLO"))
