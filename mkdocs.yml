@@ -18,6 +18,7 @@ nav:
   - Tutorials:
       - tutorials/first-figure.md
       - tutorials/own-net.md
+      - tutorials/own-pictures.md
       - tutorials/first-sentence.md
   - How to work with recordings:
       - how-to/my-file.md
@@ -26,6 +27,7 @@ nav:
       - how-to/no-calibration.md
       - how-to/explain.md
       - how-to/validation.md
+      - how-to/occlusion.md
       - how-to/comparison.md
       - how-to/experiments.md
       - how-to/drugging.md

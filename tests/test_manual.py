@@ -1,5 +1,6 @@
 """The manual's examples run, and its reference is that of the code."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from docs.reference import PAGES
-from tests.support.helpers import load_keras, metrics, succeed, with_tensorflow
+from tests.support.helpers import load_keras, metrics, small_net, succeed, with_tensorflow
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -46,6 +47,26 @@ def test_the_page_on_your_own_net_goes_from_a_recording_to_an_exported_net(tmp_p
     assert len(names["scores"]) == 24
     for name in ("why/letter-001.png", "trained.keras", "permutation/report.html"):
         assert (tmp_path / name).exists()
+
+
+@pytest.mark.xdist_group("own nets")
+def test_the_page_on_your_own_pictures_goes_from_folders_to_a_checked_result(tmp_path):
+    """The pictures and shuffles are fewer. The stock net is built, and a quick one of its shape takes its place."""
+    load_keras()
+    for language, text in blocks("tutorials/own-pictures.md"):
+        if language == "python":
+            exec(text.replace("_BROWN_FOX_JUMPS", "S"), {})
+        if language == "python" and "mobilenet.keras" in text:
+            small_net(size=224).save("mobilenet.keras")
+        if language == "sh":
+            succeed(*shlex.split(text)[1:], *(["--shuffles", 1] if "permutation" in text else []))
+    assert metrics(tmp_path / "run")["auc"] > 0.9
+    found = metrics(tmp_path / "occlusion")
+    assert found["passed"]
+    assert 300 < found["peak_milliseconds"] < 500
+    assert (tmp_path / "permutation" / "report.html").exists()
+    for example in json.loads((tmp_path / "why" / "explanation.json").read_text())["examples"]:
+        assert example["picture"].startswith(example["label"].replace("-", "") + "/plot ")
 
 
 def test_the_python_page_runs_moabb_and_all(tmp_path, monkeypatch, capsys):
