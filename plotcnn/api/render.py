@@ -27,7 +27,7 @@ from ..readers import Source
 from ..readers.mne_objects import PROVENANCE
 from ..readers.recording import ReadOptions, lit_by_flash
 from ..report.contact_sheet import contact_sheet
-from ..runs.alignment import match_gains, number_files
+from ..runs.alignment import match_scales, number_files
 from ..runs.matching import flashes_for, in_unit
 from ..runs.metrics import check_averaging
 from ..runs.people import find_test_namesakes
@@ -157,12 +157,12 @@ def _assign_roles(files: Sequence[Source], recordings: list[ExampleSet]) -> list
 
 
 def _join_on_one_scale(recordings: list[ExampleSet]) -> tuple[ExampleSet, Scale]:
-    """Return the recordings as one, and the scale to draw them on. Only training letters decide gains and scale."""
+    """Return the recordings as one, and the scale to draw them on. Only training letters decide the scales."""
     recordings = number_files(recordings)
     is_one_letter = len(recordings) == 1 and recordings[0].table["trial"].nunique() == 1
     training = split(recordings, [], "all" if is_one_letter else None)[0]
-    scale = Scale.learn(join(match_gains(training, training)).without_rejected().X)
-    return join(match_gains(training, recordings)), scale
+    matched, scale = match_scales(training, recordings)
+    return join(matched), scale or Scale.learn(join(training).without_rejected().X)
 
 
 def _first_fingerprints(flashes: ExampleSet, sets: np.ndarray) -> list[int]:

@@ -7,6 +7,7 @@ which checks the channels, the times and the unit.
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -23,7 +24,7 @@ from ..preprocessing.scaling import CLIP, Scale
 from ..preprocessing.segments import Preprocessing
 from . import inputs
 from .arguments import check_numbers, refuse_others, seed_from
-from .calibration import PlattScaling, Scorer, cross_validate
+from .calibration import FOLDS, HALVES, PlattScaling, Scorer, cross_validate
 from .curves import by_training_size
 from .examples import Examples, Training
 from .inputs import EpochsInfo
@@ -54,6 +55,8 @@ class Classifier(ClassifierMixin, BaseEstimator):
         The learning curves: `loss` and `accuracy`, and with `watch` also `test_loss` and `test_accuracy`.
     calibration_ : PlattScaling or None
         What turns raw scores into log odds, if the method has a probability scaling.
+    sharpness_ : float or None
+        For a net of plain plots, the factor that turns a difference between two plots' scores into log odds.
     held_out_scores_ : array (flashes,) or None
         The training flashes' cross-validated log odds.
     channels_ : list of str or None
@@ -75,6 +78,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
     epochs_info_: EpochsInfo | None = None
     target_place_ = 1  # in `classes_`
     calibration_: PlattScaling | None = None
+    sharpness_: float | None = None
     held_out_scores_: np.ndarray | None = None
     channels_: list[str] | None = None
     lapsed_trials_: Sequence[int] = ()
@@ -83,6 +87,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
     _stored: ClassVar[dict[str, Stored]] = {
         "calibration": Stored("calibration_", PlattScaling.to_json, PlattScaling.from_json),
+        "sharpness": Stored("sharpness_"),
         "channels": Stored("channels_"),
         "collapsed": Stored("collapsed_"),
         "lapsed_trials": Stored("lapsed_trials_"),
@@ -103,6 +108,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         watch: tuple[np.ndarray, np.ndarray] | None = None,
         start: "Classifier | None" = None,
         calibrate: bool = True,
+        scale: Scale | None = None,
         **others: Any,
     ) -> Self:
         """Learn from labelled flashes.
@@ -114,13 +120,16 @@ class Classifier(ClassifierMixin, BaseEstimator):
         y : array (flashes,)
             Two classes. Among 0 and 1 the target is 1. Among others it is the plainly rarer one, or else the greater.
         trials, codes, groups : array (flashes,), optional
-            Each flash's letter, stimulus code and recording. Folds are made of whole letters.
+            Each flash's letter, stimulus code, and person or recording. Folds are made of whole letters, and those of
+            the probability scaling of whole groups.
         watch : (X, y), optional
             Validation data for the learning curves. It is scored, and changes nothing.
         start : estimator, optional
             A fitted model of the same class to be tuned, if the class is `tunable`.
         calibrate : bool
             Whether to turn the scores into log odds by cross-validation, where the method can.
+        scale : Scale, optional
+            The `scale_` to take, where several people's flashes have been brought to one. By default it is measured.
         **others
             `sample_weight` is refused, since the two classes always count equally.
 
@@ -132,7 +141,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         check_numbers(self.get_params(deep=False))
         self._forget()
         try:
-            self._learn(X, y, (trials, codes, groups), watch, start, calibrate)
+            self._learn(X, y, (trials, codes, groups), watch, start, calibrate, scale)
         except BaseException:
             self._forget()  # or it would pass for a fitted one
             raise
@@ -143,8 +152,17 @@ class Classifier(ClassifierMixin, BaseEstimator):
             delattr(self, learned)
 
     def _learn(
-        self, X: Any, y: Any, known: tuple[Any, ...], watch: Any, start: "Classifier | None", calibrate: bool
+        self,
+        X: Any,
+        y: Any,
+        known: tuple[Any, ...],
+        watch: Any,
+        start: "Classifier | None",
+        calibrate: bool,
+        scale: Scale | None,
     ) -> None:
+        if start is not None:
+            self._start_from(start)
         info = inputs.training_info(X)
         if info and start is not None and start.epochs_info_:
             info = start.epochs_info_
@@ -153,14 +171,14 @@ class Classifier(ClassifierMixin, BaseEstimator):
         self.classes_, places = inputs.as_labels(y, len(X))
         self.target_place_ = inputs.target_place(self.classes_, places)
         labels = (places == self.target_place_).astype(int)
-        if start is not None and not (self.tunable and type(start) is type(self) and start.shape_ == X.shape[1:]):
-            raise PlotcnnError(f"{type(self).__name__} cannot be tuned from this starting model. Train it afresh.")
         self.weights_: dict[str, np.ndarray] = {}
         self.history_: list[dict[str, float]] = []
         named = zip(("trials", "codes", "groups"), known, strict=True)
         columns = (None if values is None else inputs.as_flash_column(name, values, len(X)) for name, values in named)
-        scaled = self._learn_scale(X, start)
-        examples = Examples(self._features(scaled), labels, *columns)
+        scaled = self._learn_scale(X, start, scale)
+        if start is not None and start.shape_ != self.shape_:
+            raise self._cannot_be_tuned()
+        examples = self._training_features(Examples(scaled, labels, *columns))
         validation = None
         if watch is not None:
             watched = self.scaled(watch[0])
@@ -169,8 +187,16 @@ class Classifier(ClassifierMixin, BaseEstimator):
             )
         training = Training(examples, validation, start, calibrate)
         self._fit(training)
-        if self.quick:
-            self._fit_on_parts(training)
+        self._fit_on_parts(training)
+
+    def _start_from(self, start: "Classifier") -> None:
+        """Check the model that is to be tuned, and take over whatever of it decides how examples are read."""
+        if not (self.tunable and type(start) is type(self)):
+            raise self._cannot_be_tuned()
+        check_is_fitted(start)
+
+    def _cannot_be_tuned(self) -> PlotcnnError:
+        return PlotcnnError(f"{type(self).__name__} cannot be tuned from this starting model. Train it afresh.")
 
     def _target_labels(self, name: str, y: Any, flashes: int) -> np.ndarray:
         """Return 1 for each target and 0 for each other flash, from labels like the training's, or true and false."""
@@ -181,10 +207,11 @@ class Classifier(ClassifierMixin, BaseEstimator):
             return y.astype(int)
         raise PlotcnnError(f"{name} must hold the classes of the training, {self.classes_[0]} and {self.classes_[1]}.")
 
-    def _learn_scale(self, X: np.ndarray, start: "Classifier | None") -> np.ndarray:
+    def _learn_scale(self, X: np.ndarray, start: "Classifier | None", known: Scale | None) -> np.ndarray:
         """Measure the training flashes, and return them scaled."""
         self.shape_: tuple[int, ...] = X.shape[1:]
-        self.scale_: Scale = Scale.learn(X, None if start is None else start.scale_.level)
+        level = None if start is None else start.scale_.level
+        self.scale_: Scale = known if known and level in (None, known.level) else Scale.learn(X, level)
         self.clip_: float = self._clip() if start is None else start.clip_
         scaled = self._apply_scale(X)
         products = np.einsum("nct,ndt->cd", scaled, scaled, optimize=True)
@@ -195,7 +222,11 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return self.clip
 
     def _fit_on_parts(self, training: Training) -> None:
-        """Find the learning curves and the probability scaling, from copies that keep the method's choices."""
+        """Find the learning curves and the probability scaling, from copies that keep the method's choices.
+
+        A slow method has its curves already, and is scaled only where a stranger may come: if it has learned from
+        several people, and adds up the scores of flashes.
+        """
 
         def train(part: Examples) -> Scorer:
             other = copy(self)
@@ -203,11 +234,16 @@ class Classifier(ClassifierMixin, BaseEstimator):
             return other._score
 
         examples = training.examples
-        if training.validation is not None:
+        if self.quick and training.validation is not None:
             self.history_ = list(by_training_size(train, self._score, examples, training.validation))
-        if training.calibrate:
-            attended = examples.outside(self.lapsed_trials_)
-            self.calibration_, self.held_out_scores_ = cross_validate(train, examples, attended)
+        if training.calibrate and (self.quick or (examples.are_pooled and self.adds_flashes)):
+            attended, folds = examples.outside(self.lapsed_trials_), FOLDS if self.quick else HALVES
+            self.calibration_, self.held_out_scores_ = cross_validate(train, examples, attended, folds)
+
+    @property
+    def has_probability_scaling(self) -> bool:
+        """Whether a letter's probability was scaled on examples that were held out of the training."""
+        return self.calibration_ is not None or self.sharpness_ is not None
 
     def _to_log_odds(self, scores: np.ndarray) -> np.ndarray:
         return (self.calibration_ or PlattScaling())(scores)
@@ -262,7 +298,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
         `scores` is `log_odds(X)`, if the caller has it already.
         """
-        X = self._match_input(X, _UNITS_ONLY)
+        X = self._match_input(X, _UNITS_ONLY) if scores is None else X
         return self.score_sums(total(self.summands(X, scores), sets), (sets >= 0).sum(axis=-1), layout)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
@@ -362,6 +398,9 @@ class Classifier(ClassifierMixin, BaseEstimator):
     def _features(self, X: np.ndarray) -> np.ndarray:
         """Return what `_fit` and `_score` read of scaled flashes. This work needs no weights, and so is done once."""
         return X
+
+    def _training_features(self, scaled: Examples) -> Examples:
+        return replace(scaled, X=self._features(scaled.X))
 
     def _fit(self, training: Training) -> None:
         raise NotImplementedError

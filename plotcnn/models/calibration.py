@@ -10,6 +10,7 @@ from scipy.special import expit
 from .examples import Examples
 
 FOLDS = 4
+HALVES = 2  # the folds of a net. Training it on both takes as long again as training it on everything
 # With only a letter or two held out, the fit should stay near the scores as they came.
 _PULL = 8.0
 _FLATTEST = 1e-3
@@ -35,31 +36,31 @@ class PlattScaling(NamedTuple):
         return cls(slope=content[0], offset=content[1])
 
 
-def fit_platt(scores: np.ndarray, y: np.ndarray) -> PlattScaling:
+def fit_platt(scores: np.ndarray, y: np.ndarray, usual_slope: float = 1.0) -> PlattScaling:
     """Fit the probability scaling by a logistic regression in which both classes count equally.
 
-    The slope stays positive.
+    The slope stays positive, and near the usual one if the scores are few.
     """
     sizes = np.bincount(y)
     weights, design = 2 * sizes.min() / sizes[y], np.c_[scores, np.ones(len(y))]
 
     def loss(line: np.ndarray) -> tuple[float, np.ndarray]:
-        logits, away = design @ line, line - (1, 0)
+        logits, away = design @ line, line - (usual_slope, 0)
         value = weights @ (np.logaddexp(0, logits) - y * logits) + _PULL / 2 * away @ away
         return value, (weights * (expit(logits) - y)) @ design + _PULL * away
 
-    line = minimize(loss, np.array([1.0, 0.0]), jac=True, bounds=[(_FLATTEST, None), (None, None)]).x
+    line = minimize(loss, np.array([usual_slope, 0.0]), jac=True, bounds=[(_FLATTEST, None), (None, None)]).x
     return PlattScaling(*line.tolist())
 
 
 def cross_validate(
-    train: Callable[[Examples], Scorer], examples: Examples, counted: np.ndarray
+    train: Callable[[Examples], Scorer], examples: Examples, counted: np.ndarray, folds: int
 ) -> tuple[PlattScaling, np.ndarray] | tuple[None, None]:
     """Return the probability scaling that suits the `counted` flashes, and every flash's held-out log odds.
 
     Both are None if there are too few flashes.
     """
-    scores, splits = np.zeros(len(examples.y)), examples.splits(FOLDS)
+    scores, splits = np.zeros(len(examples.y)), examples.splits_for_scaling(folds)
     if not (splits and counted.any()):
         return None, None
     for kept, held_out in splits:

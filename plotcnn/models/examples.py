@@ -11,6 +11,13 @@ from ..preprocessing.averaging import repetition_sets, runs_of
 _USUAL_REPETITIONS = 10
 
 
+def blocks_of(units: Any, most: int) -> np.ndarray:
+    """Number the examples by up to `most` blocks, each of about as many whole `units`, in the order of those."""
+    places = np.unique(units, return_inverse=True)[1]
+    total = int(places.max()) + 1
+    return places * min(most, total) // total
+
+
 @dataclass(frozen=True)
 class Examples:
     """Scaled flashes in time order, with labels of 0 or 1, and each one's letter, code and file where known."""
@@ -35,15 +42,24 @@ class Examples:
 
     def folds(self, most: int) -> np.ndarray:
         """Number the flashes by up to `most` blocks of time, made of whole letters if there are several."""
-        units = np.arange(len(self.y))
-        if self.trials is not None and len(set(self.trials)) > 1:
-            units = np.unique(self.trials, return_inverse=True)[1]
-        total = int(units.max()) + 1
-        return units * min(most, total) // total
+        has_letters = self.trials is not None and len(set(self.trials)) > 1
+        return blocks_of(self.trials if has_letters else np.arange(len(self.y)), most)
+
+    @property
+    def are_pooled(self) -> bool:
+        """Whether the flashes are from several people, or several recordings."""
+        return self.groups is not None and len(set(self.groups)) > 1
 
     def splits(self, most: int) -> list[tuple[np.ndarray, np.ndarray]]:
         """Return masks of each fold's training and held-out flashes; none if a fold leaves too few to train on."""
-        folds = self.folds(most)
+        return self._splits_of(self.folds(most))
+
+    def splits_for_scaling(self, most: int) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Return the splits for a probability scaling. They leave out whole people, so it holds for a stranger."""
+        by_person = self._splits_of(blocks_of(self.groups, most)) if self.are_pooled else []
+        return by_person or self.splits(most)
+
+    def _splits_of(self, folds: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         masks = [(folds != fold, folds == fold) for fold in np.unique(folds)]
         return masks if all(np.bincount(self.y[kept], minlength=2).min() >= 2 for kept, _ in masks) else []
 

@@ -1,5 +1,6 @@
 """Put channels on one unit-free scale, which is also where artefacts and bad channels are dealt with."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,6 +38,18 @@ class Scale:
         if not spread.any():
             raise PlotcnnError("every channel is flat. Check that the recording holds EEG.")
         return cls(centre, spread, level)
+
+    @classmethod
+    def typical(cls, scales: Collection["Scale"]) -> "Scale":
+        """Return the scale of the median person among these, whatever their order. A bad channel has no say."""
+        spreads = np.array([scale.spread for scale in scales]).T
+        spread = [np.quantile(own[own > 0], 0.5, method="lower") if own.any() else 0.0 for own in spreads]
+        centre = np.quantile([scale.centre for scale in scales], 0.5, axis=0, method="lower")
+        return cls(centre, np.array(spread), any(scale.level for scale in scales))
+
+    def convert(self, X: np.ndarray, other: "Scale") -> np.ndarray:
+        """Return X, which is on this scale, as it would be on the other."""
+        return (X - self.centre[:, None]) * (self.gains * other.spread[:, None]) + other.centre[:, None]
 
     def of_channels(self, channels: list[int]) -> "Scale":
         """Return the scale of only the channels at these places."""

@@ -1,11 +1,13 @@
-"""Make training files alike in their gains, and in their markers' delays, which differ between days and screens."""
+"""Make training files alike in their scales, and in their markers' delays, which differ between days and screens."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..core.errors import warn
+from ..core.memo import remembered
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.scaling import Scale
@@ -16,10 +18,12 @@ _BETTER = 2.0  # standard errors by which that must beat the response with no de
 _FEWEST_TARGETS = 10  # in every file, or no response can be found
 _MOST_FLASHES = 1500  # of each file: enough to find the delay, and quick
 
+Owner = tuple[int, str]  # a file's number, or -1 for one that only tests, and a person in it
 
-def number_files(files: Sequence[ExampleSet]) -> list[ExampleSet]:
+
+def number_files(files: Sequence[ExampleSet], first: int = 0) -> list[ExampleSet]:
     """Give each file its `file_number`, by which its training and test letters are known after a split."""
-    return [examples.with_columns(file_number=number) for number, examples in enumerate(files)]
+    return [examples.with_columns(file_number=number) for number, examples in enumerate(files, first)]
 
 
 def _file_number(examples: ExampleSet) -> int | None:
@@ -27,21 +31,43 @@ def _file_number(examples: ExampleSet) -> int | None:
     return int(examples.table["file_number"].iloc[0]) if "file_number" in examples.table else None
 
 
-def match_gains(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:
-    """Give each file's channels the spread that they have in the median file: people, days and units differ.
+def rows_by_owner(examples: ExampleSet) -> dict[Owner, np.ndarray]:
+    """Return the places of each person's examples in each file."""
+    table, size = examples.table, len(examples)
+    numbers = table["file_number"].to_numpy() if "file_number" in table else np.full(size, -1)
+    places, people = pd.factorize(table["person"]) if "person" in table else (np.zeros(size, dtype=int), [""])
+    owners = numbers * len(people) + places
+    each = (np.flatnonzero(owners == owner) for owner in pd.unique(owners))
+    return {(int(numbers[rows[0]]), people[places[rows[0]]]): rows for rows in each}
 
-    A file's gain comes from its `training` letters, and goes on each of the `parts` that is from that file.
+
+def match_scales(training: list[ExampleSet], parts: list[ExampleSet]) -> tuple[list[ExampleSet], Scale | None]:
+    """Bring each person in each file from their own scale to the median one: people, days and units differ.
+
+    The scale comes from their `training` letters, and goes on each of the `parts` that is theirs. Return the parts
+    and the median scale, which is None if there was only one.
     """
-    if len(training) == 1:
-        return parts
-    spreads = np.stack([Scale.learn(flashes.without_rejected().X).spread for flashes in training])
-    common = np.array([np.quantile(s[s > 0], 0.5, method="lower") if s.any() else 0 for s in spreads.T])
-    each = np.divide(common, spreads, out=np.zeros_like(spreads), where=spreads > 0)[..., None]
-    gains = dict(zip(map(_file_number, training), each, strict=True))
-    own_gains = (gains.get(_file_number(part)) for part in parts)
-    return [
-        part if gain is None else replace(part, X=part.X * gain) for part, gain in zip(parts, own_gains, strict=True)
-    ]
+    usable = [flashes.without_rejected() for flashes in training]
+    owners = [(owner, flashes, rows) for flashes in usable for owner, rows in rows_by_owner(flashes).items()]
+    if len(owners) < 2:
+        return parts, None
+    scales = {owner: remembered(Scale.learn, flashes.X[rows]) for owner, flashes, rows in owners}
+    common = Scale.typical(scales.values())
+
+    def matched(part: ExampleSet) -> ExampleSet:
+        X = part.X.copy()
+        for owner, rows in rows_by_owner(part).items():
+            if own := scales.get(owner) or _scale_of_person(owner[1], scales):
+                X[rows] = own.convert(X[rows], common)
+        return replace(part, X=X)
+
+    return list(map(matched, parts)), common
+
+
+def _scale_of_person(person: str, scales: dict[Owner, Scale]) -> Scale | None:
+    """Return the scale for a person's test file, which is that of their training file if they have just one."""
+    theirs = [scale for (_, name), scale in scales.items() if name == person]
+    return theirs[0] if len(theirs) == 1 else None
 
 
 def align_files(training: list[ExampleSet], parts: list[ExampleSet]) -> list[ExampleSet]:

@@ -17,6 +17,7 @@ from ..plots.sets import StoredSet, as_list, as_sources
 from ..preprocessing.averaging import limit_repetitions, total
 from ..preprocessing.example_set import ExampleSet, join
 from ..preprocessing.flashes import Flashes
+from ..preprocessing.scaling import Scale
 from ..preprocessing.schedule import intended_symbols
 from ..preprocessing.segments import Preprocessing
 from ..preprocessing.setup import Setup
@@ -24,7 +25,7 @@ from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..spelling.confidence import decisions, fit_inverse_temperature
 from ..spelling.target_interval import TargetInterval
-from .alignment import align_files, match_gains, number_files
+from .alignment import align_files, match_scales, number_files, rows_by_owner
 from .distillation import sharpness_factor
 from .matching import in_unit_of
 from .reading import read_alike
@@ -37,12 +38,14 @@ from .splitting import TrainLetters, in_recorded_order, split
 class Data:
     """Training flashes, and test flashes file by file (none if nothing is held out).
 
-    `of_files` is what the checks found in the whole files, before they were split.
+    `of_files` is what the checks found in the whole files, before they were split. Where several people or files
+    train, each has been brought from their own scale to `scale`.
     """
 
     train: ExampleSet
     tests: list[ExampleSet]
     of_files: Sequence[Finding] = ()
+    scale: Scale | None = None
 
     @cached_property
     def sketches(self) -> np.ndarray:
@@ -67,7 +70,20 @@ class Data:
             flashes.subset(np.isin(np.arange(len(flashes)), flashes.repetition_sets()[..., :repetitions]))
             for flashes in (self.train, *self.tests)
         )
-        return Data(train, tests, self.of_files)
+        return replace(self, train=train, tests=tests)
+
+
+@dataclass(frozen=True)
+class Files:
+    """What was read, before any split: the examples of each of the `files` and `tests`, and what the checks found."""
+
+    files: list[ExampleSet]
+    tests: list[ExampleSet]
+    findings: Sequence[Finding] = ()
+
+    def split(self, train_letters: TrainLetters) -> Data:
+        """Return the data that `split` makes of them."""
+        return data_of(*split(number_files(self.files), self.tests, train_letters), self.findings)
 
 
 def prepare(
@@ -81,23 +97,38 @@ def prepare(
     band: tuple[float, float] | None = None,
 ) -> Data:
     """Read the files and split their letters. `person` and `band` are as for `read_alike`."""
+    return read_files(files, tests, options, wanted, person=person, band=band).split(train_letters)
+
+
+def read_files(
+    files: Source | Sequence[Source],
+    tests: Source | Sequence[Source],
+    options: ReadOptions,
+    wanted: Preprocessing | Setup,
+    *,
+    person: str = "",
+    band: tuple[float, float] | None = None,
+) -> Files:
+    """Read the files, and check each as a whole. `person` and `band` are as for `read_alike`."""
     files, tests = as_list(files), as_list(tests)
     each = list(map(in_recorded_order, read_alike(files, options, wanted, tests=tests, person=person, band=band)))
-    training, testing = split(number_files(each[: len(files)]), each[len(files) :], train_letters)
+    pairs = zip(as_sources([*files, *tests]), each, strict=True)
+    return Files(each[: len(files)], each[len(files) :], [finding for pair in pairs for finding in _check_file(*pair)])
+
+
+def data_of(training: list[ExampleSet], testing: list[ExampleSet], of_files: Sequence[Finding] = ()) -> Data:
+    """Put the parts of numbered files together. Only the `training` ones decide the scales and the delays."""
     for flashes in training:
         if not flashes.is_labelled:
             raise PlotcnnError(
                 f"{flashes.file_names}: has no labels to train on. "
                 "Train on a labelled recording, then `spell` this one."
             )
-    parts = [*training, *testing]
+    parts, scale = [*training, *testing], None
     if all(isinstance(examples, Flashes) for examples in training):
-        parts = match_gains(training, parts)
+        parts, scale = match_scales(training, parts)
         parts = align_files(parts[: len(training)], parts)
-    of_files = [
-        finding for pair in zip(as_sources([*files, *tests]), each, strict=True) for finding in _check_file(*pair)
-    ]
-    return Data(join(parts[: len(training)]), parts[len(training) :], of_files)
+    return Data(join(parts[: len(training)]), parts[len(training) :], of_files, scale)
 
 
 def _check_file(source: Source, whole: ExampleSet) -> list[Finding]:
@@ -118,10 +149,11 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
             train.targets,
             trials=table["trial"].to_numpy(),
             codes=table["code"].to_numpy() if setup.layout.spells and "lit" not in table else None,
-            groups=table["file_number"].to_numpy() if "file_number" in table else None,
+            groups=_groups(train),
             watch=(watched.X, watched.targets) if watched else None,
             start=settings.start.decoder if settings.start else None,
             calibrate=calibrate,
+            scale=data.scale,
         )
     run = Run(settings.arch, classifier, setup, seed=settings.seed)
     run.trained_on, run.fingerprints = data.sketches, fingerprints_of(train)
@@ -130,7 +162,17 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     _warn_of_lapses(data.train, run.decoder.lapsed_trials_)
     if run.decoder.held_out_scores_ is not None and setup.layout.spells:
         _calibrate_letters(run, data.train, run.decoder.held_out_scores_)
+    elif run.decoder.sharpness_ is not None:
+        run.sharpness = run.decoder.sharpness_
     return run
+
+
+def _groups(examples: ExampleSet) -> np.ndarray:
+    """Number the examples by their owner, who is one person in one file."""
+    groups = np.zeros(len(examples), dtype=int)
+    for number, rows in enumerate(rows_by_owner(examples).values()):
+        groups[rows] = number
+    return groups
 
 
 def _remember_ancestor(run: Run, ancestor: Run) -> None:

@@ -42,10 +42,12 @@ def provenances(files: Sequence[Source], tests: Sequence[Source] = (), person: s
     Unless the `person` is known, each file is one, who also has its test namesake. A lone person has the `tests` too.
     """
     people = [person] * len(files) if person else make_distinct(_names(files, "person"))
-    for training, test in find_test_namesakes(files).items():
-        people[test] = people[training]
     sources = make_distinct(_names([*files, *tests], "recording"))
-    people += [people[0]] * len(tests) if len(set(people)) == 1 else sources[len(files) :]
+    people += sources[len(files) :]
+    for training, test in find_test_namesakes([*files, *tests]).items():
+        people[test] = people[training]
+    if len(set(people[: len(files)])) == 1:
+        people = [people[0]] * len(people)
     return [Provenance(*names) for names in zip(people, sources, strict=True)]
 
 

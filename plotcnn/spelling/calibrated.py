@@ -35,7 +35,7 @@ _MOST_WAITING = 24  # flashes that are scored together, which is quicker, unless
 class CalibratedPosterior:
     """The posterior over keys for a trained run. `run` is replaced as it adapts, and the given one is never changed.
 
-    Idling, delays and strengths can be weighed only with probability scaling and single flashes. For other methods, and
+    Idling, delays and strengths can be weighed only where single flashes get log odds. For other methods, and
     for pictures of averages or pictures that keep their pixels, only the polarity is weighed beside the method's
     own scores.
     """
@@ -49,12 +49,13 @@ class CalibratedPosterior:
 
     def __init__(self, run: TrainedRun, setup: Setup, policy: Policy, cache: ScoreCache | None) -> None:
         self.run = run
-        self.is_calibrated = run.decoder.calibration_ is not None
+        self.is_calibrated = run.decoder.has_probability_scaling
+        self._scores_are_log_odds = run.decoder.calibration_ is not None
         self._layout = setup.layout
         self._adapts = policy.adapt
         self._cache = cache
         self._summands_are_scores = run.decoder.adds_flashes or setup.pictures  # and so are small enough to cache
-        can_guard = self.is_calibrated and are_single_flashes(run, setup)
+        can_guard = self._scores_are_log_odds and are_single_flashes(run, setup)
         self._weighs_idle = can_guard and not policy.always_answer
         if setup.pictures and policy.delay:
             raise PlotcnnError("pictures that are read as they were drawn cannot be moved in time. Leave out --delay.")
@@ -84,7 +85,7 @@ class CalibratedPosterior:
         self._regression = LitKeyRegression(len(self._alignments.each), len(self._layout.symbols))
         self._codes: CodeSums | None = None
         self._weighed: tuple[Belief, np.ndarray] | None = None
-        if not (method.adds_flashes and self.is_calibrated):
+        if not (method.adds_flashes and self._scores_are_log_odds):
             self._codes = CodeSums(method, self._layout, self._cache or ScoreCache())
 
     def add(self, flash: Flash) -> None:

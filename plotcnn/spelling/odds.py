@@ -20,6 +20,7 @@ class TrainedRun(Protocol):
     decoder: Classifier
     setup: Setup
     sharpness: float
+    seed: int
     recovery: TargetInterval
     no_p300: bool
     metrics: dict[str, Any]

@@ -48,5 +48,5 @@ class Policy:
             )
         if run.decoder.collapsed_:
             warn("this run's net has collapsed to a constant output, so its letters are guesses. Train it again.")
-        if (self.stop_at or self.language) and run.decoder.calibration_ is None:
+        if (self.stop_at or self.language) and not run.decoder.has_probability_scaling:
             warn(f"this {run.arch} run has no probability scaling, so its probabilities are only a rough guide.")

@@ -1,16 +1,18 @@
 """PlotNet as an estimator."""
 
 from copy import copy
+from dataclasses import replace
 from typing import ClassVar, Self
 
 import numpy as np
 
 from ...core.errors import PlotcnnError
+from ...core.memo import remembered
 from ...plots.drawing import SIZE, PlotSettings
 from ...preprocessing.averaging import total
 from ..base import Classifier
 from ..covariance import kronecker
-from ..examples import Training
+from ..examples import Examples, Training
 from ..state import Stored
 from . import layers, solver
 from .lapses import lapsed_trials
@@ -78,30 +80,45 @@ class PlotNet(Classifier):
         return self._to_log_odds(self._score(layers.undrawn_ink(scaled, layers.columns_for(scaled.shape[-1]))))
 
     def _features(self, X: np.ndarray) -> np.ndarray:
-        columns = layers.columns_for(X.shape[-1])
-        return np.concatenate([layers.drawn_ink(part, columns) for part in _batches(X, X.shape[1])])
+        return _drawn_ink(X)
+
+    def _training_features(self, scaled: Examples) -> Examples:
+        """Draw each of several people by themselves. On their own scales, other trainings can share the drawings."""
+        if not scaled.are_pooled:
+            return super()._training_features(scaled)
+        ink = np.empty((*scaled.X.shape[:2], layers.columns_for(scaled.X.shape[-1])), np.float32)
+        for group in np.unique(np.asarray(scaled.groups)):
+            own = scaled.groups == group
+            ink[own] = remembered(_drawn_ink, scaled.X[own])
+        return replace(scaled, X=ink)
 
     def _score(self, X: np.ndarray) -> np.ndarray:
         return layers.scores(X, self.weights_)
 
     def _fit(self, training: Training) -> None:
         examples = training.examples
-        prior = None if training.start is None else training.start._posterior()
+        prior = self._prior(training)
         maps, y, channels = examples.X, examples.y, self.shape_[0]
         self.weights_ = solver.learn_gate(maps)
         gates = layers.gate(maps, self.weights_)
         if not hasattr(self, "shrinkage_"):  # it hardly depends on labels, so probability scaling reuses it
             self.shrinkage_ = solver.choose_shrinkage(maps, y, gates)
-        noise = solver.noise_of(SufficientStatistics.of(maps, y, gates), channels, self.shrinkage_, prior)
-        self.lapsed_trials_ = lapsed_trials(examples, gates, noise, prior)
-        kept = examples.outside(self.lapsed_trials_)
         groups = np.zeros(len(y)) if examples.groups is None else examples.groups
-        owns = (kept & (groups == group) for group in np.unique(groups))
+        owns = [groups == group for group in np.unique(groups)]
         files = [SufficientStatistics.of(maps[own], y[own], gates[own]) for own in owns]
+        noise = solver.noise_of(sum(files[1:], files[0]), channels, self.shrinkage_, prior)
+        self.lapsed_trials_ = lapsed_trials(examples, gates, noise, prior)
+        attended = examples.outside(self.lapsed_trials_)
+        for place, own in enumerate(owns):
+            if (kept := own & attended).sum() < own.sum():
+                files[place] = SufficientStatistics.of(maps[kept], y[kept], gates[kept])
         posterior = self._set_read_out(sum(files[1:], files[0]), prior)
         if pooled := solver.population_prior(posterior, files, channels):
             # Several people's flashes are a place to start from, not the next person's own.
             self._set_read_out(SufficientStatistics.empty(maps[0].size), pooled)
+
+    def _prior(self, training: Training) -> Posterior | None:
+        return None if training.start is None else training.start._posterior()
 
     def _set_read_out(self, statistics: SufficientStatistics, prior: Posterior | None) -> Posterior:
         """Store the statistics and the prior, solve the read-out from them, and return the posterior."""
@@ -147,6 +164,11 @@ class PlotNet(Classifier):
     def count_parameters(self) -> int:
         """Return the number of weights in the forward pass. The running sums that adapting needs are not among them."""
         return sum(self.weights_[name].size for name in ("usual", "filters", "readout", "bias"))
+
+
+def _drawn_ink(scaled: np.ndarray) -> np.ndarray:
+    columns = layers.columns_for(scaled.shape[-1])
+    return np.concatenate([layers.drawn_ink(part, columns) for part in _batches(scaled, scaled.shape[1])])
 
 
 def _batches(values: np.ndarray, channels: int | None = None) -> list[np.ndarray]:

@@ -181,6 +181,12 @@ def update(statistics: SufficientStatistics, channels: int, shrinkage: Shrinkage
     return Posterior(noise, statistics.means[0], prior.response + change, prior.space, prior.time)
 
 
+def posterior_around(noise: np.ndarray, centre: np.ndarray, response: np.ndarray, channels: int) -> Posterior:
+    """Return a posterior for a model of which only the noise, the classes' midpoint and the response were kept."""
+    space, time = _spread(response[None], noise, channels, _REACH)
+    return Posterior(noise, centre - response / 2, response, space / 2, time)
+
+
 def _empirical_bayes(measured: np.ndarray, prior: np.ndarray, error: np.ndarray) -> np.ndarray:
     return prior @ solve(prior + error, measured)
 
