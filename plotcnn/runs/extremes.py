@@ -103,7 +103,7 @@ def explain_extremes(run: Run, examples: ExampleSet) -> list[ExplainedExample]:
     X, setup, explained = examples.X, examples.setup, []
     for place, evidence in zip(chosen, smooth_evidence(reader, X, chosen[:, None], setup), strict=True):
         for_the_call = evidence if called[place] else -evidence
-        probability = float(expit(abs(scores[place])))
+        probability = float(expit(abs(scores[place]) * (run.decoder.sharpness_ or 1)))
         winner = with_plots(_CLASSES[called[place]], probability, for_the_call, reader, X, np.array([[place]]))
         label = _CLASSES[labels[place]] if labels[place] >= 0 else None
         explained.append(ExplainedExample(int(place) + 1, label, winner, setup.channels, column_times(X, setup)))

@@ -13,6 +13,7 @@ from sklearn.base import BaseEstimator, clone
 
 from .. import models
 from ..core.errors import PlotcnnError, warn
+from ..core.lineage import note_object
 from ..models.arguments import check_choice, is_given, seed_from
 from ..models.base import Classifier
 from ..models.image_nets.classifier import PlotClassifier
@@ -56,7 +57,9 @@ class Settings:
         if self.start and self.start.arch != self.arch:
             raise PlotcnnError(f"--from names a {self.start.arch} run, and --arch is {self.arch}. Leave out --arch.")
         if self.start and not self.start.decoder.tunable:
-            raise PlotcnnError(f"{self.arch} cannot be tuned. Leave out --from, or start from plotnet or mscnn.")
+            raise PlotcnnError(
+                f"{self.arch} cannot be tuned. Leave out --from, or start from plotnet, mscnn or a plot net."
+            )
         if self.start and self.band:
             raise PlotcnnError("a tuned model keeps the band of its starting model. Leave out --band.")
 
@@ -84,6 +87,11 @@ class Settings:
         if self.recipe == AS_DRAWN and isinstance(self.estimator, PlotClassifier):
             usual = replace(usual, as_drawn=True, picture_size=self.estimator.picture_size())
         return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
+
+    @property
+    def is_cheap_to_scale(self) -> bool:
+        """Whether the probability scaling needs no further training of a net. A tuned plot net has its teacher's."""
+        return self.estimator.quick or (self.arch in PLOT_NETS and self.recipe == "tuned")
 
     def with_arguments(self, **arguments: Any) -> "Settings":
         """Return the same settings with a copy of the estimator that has these arguments."""
@@ -131,11 +139,13 @@ def settings_for(method: Method, given: Mapping[str, Any], start: Run | None = N
         raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {_arch_of(estimator)}. Leave it out.")
     estimator.set_params(**{name: value for name, value in given.items() if name not in _FOR_EVERY_METHOD})
     if isinstance(estimator, models.KerasNet):
-        estimator.set_params(net=_load_net(estimator.net))
+        estimator.set_params(net=_load_net(estimator.net, start))
 
     seeding = given if given.keys() & {"seed", "random_state"} else own
     seed = seed_from(seeding.get("seed", 0), seeding.get("random_state"))
-    recipe = given.get("recipe", own.get("recipe", "tuned"))
+    is_named = method is None or isinstance(method, str)
+    usual = start.decoder.get_params(deep=False) if start and is_named else own
+    recipe = given.get("recipe", usual.get("recipe", "tuned"))
     token = uuid4().hex if _holds_code(estimator) else ""
     return Settings(estimator, recipe, seed, given.get("band"), start, token=token)
 
@@ -153,10 +163,17 @@ def _estimator_for(method: Method, net: Any = None, recipe: str = "tuned", start
     return estimator
 
 
-def _load_net(net: Any) -> Any:
-    """Read a net that is given as a path, since a job holds its net as it holds its data."""
+def _load_net(net: Any, start: Run | None) -> Any:
+    """Read a net that is given as a path, since a job holds its net as it holds its data.
+
+    A net that is tuned is among the weights of its `start`, and needs only its name.
+    """
+    if net is None and start and isinstance(start.decoder, models.KerasNet):
+        return start.decoder.name
     if net is None:
         raise PlotcnnError("no net was given. Name a .keras file with --net.")
+    if hasattr(net, "get_weights"):
+        note_object(net, lambda: (weight.tobytes() for weight in net.get_weights()))
     return SavedNet.read(net) if isinstance(net, str | Path) else net
 
 

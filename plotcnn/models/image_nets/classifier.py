@@ -11,15 +11,17 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 from sklearn.utils.validation import check_is_fitted
 
-from ...core.errors import PlotcnnError, about, warn
+from ...core.errors import PlotcnnError, warn
 from ...core.layout import Layout
 from ...plots.drawing import SIZE, PlotSettings
 from ...plots.framing import Frame, Shape
 from ...plots.origin import Origin
 from ...plots.pictures import are_pictures, from_pixels
 from ...preprocessing.averaging import total
+from ...preprocessing.scaling import Scale
 from ..arguments import Seeded, check_choice
 from ..base import Classifier
 from ..cache import last_built
@@ -32,14 +34,16 @@ from .engines import Batch, Engine
 from .layers import build_with_weights
 from .paper_model import Model, PaperModel, arrays_of_net
 from .recipes import BALANCES, Recipe, recipe_for
-from .showing import Drawable, plots_for_training
-from .trainer import logits, match_teacher, train_net
+from .showing import Drawable, label_gain
+from .trainer import logits, match_teacher
+from .training import NetTraining
 from .voting import count_votes, planes_of_net
-from .whitening import Teacher, Whitening, shorten
+from .whitening import Teacher, Whitening, prior_from, shorten
 
 _SATURATED = 16.6  # past this logit a float32 sigmoid is 1, and the paper's net could not tell two plots apart
 _AFFORDED_AN_EPOCH = 900  # plots. An epoch learns from about 300, and reading one is at least three times as quick
 _MOST_AFFORDED = 10_000  # plots, since a net that is mostly frozen learns hardly slower than it reads
+_KEPT_ARGUMENTS = ("style", "scale", "span", "thickness", "size", "grid", "channel", "pixel_range")  # by a tuned net
 
 
 class PlotClassifier(Seeded, Classifier):
@@ -47,11 +51,13 @@ class PlotClassifier(Seeded, Classifier):
 
     Under the recipe "as-drawn", `origin_` says how the plots were drawn, and X may be pictures in the place of
     segments. `size_`, `grid_` and `colours_` make the `frame` of a net's input, and EEG is drawn for it in panels of
-    the shape `panel_`. `shown_` is a few of the first net's training plots.
+    the shape `panel_`. `shown_` is a few of the first net's training plots. Where a net of plain plots is scaled,
+    `repetitions_` is how many flashes its training plots averaged.
     """
 
     arch: ClassVar[str]
     adds_flashes = False  # unless it has learned from pictures of single flashes
+    tunable = True
     plots_: PlotSettings | None = None
     planes_: list[list[int]]
     origin_: Origin | None = None
@@ -60,6 +66,7 @@ class PlotClassifier(Seeded, Classifier):
     colours_ = 1
     panel_: Shape = (SIZE, SIZE)
     shown_: Batch | None = None
+    repetitions_: int | None = None
     # An estimator that was pickled before these arguments existed takes them from here.
     batch_size: int | None = None
     span: float | None = None
@@ -78,7 +85,14 @@ class PlotClassifier(Seeded, Classifier):
         "colours": Stored("colours_"),
         "panel": Stored("panel_", list, tuple),
         "trained_by": Stored("trained_by_"),
+        "repetitions": Stored("repetitions_"),
+        "optimisation": Stored("optimisation_"),
     }
+    # What a tuned net takes over from its start, since it decides what the weights mean.
+    _inherited: ClassVar[tuple[str, ...]] = (
+        *("shape_", "planes_", "channels_", "origin_", "adds_flashes"),
+        *("plots_", "size_", "grid_", "colours_", "panel_"),
+    )
 
     def __init__(
         self,
@@ -134,14 +148,25 @@ class PlotClassifier(Seeded, Classifier):
 
     # The parts
 
-    def _recipe(self) -> Recipe:
+    def _recipe(self, training: Training | None = None) -> Recipe:
+        """Return the recipe, suited to the `training` if there is one, and then changed as the arguments say."""
         check_choice("recipe", self.recipe, RECIPES)
         check_choice("balance", self.balance, BALANCES)
         recipe = recipe_for(self.arch, self.recipe)
+        if training and training.start is not None:
+            recipe = recipe.for_tuning()
+        if training and training.examples.are_pooled:
+            recipe = recipe.for_several(sum(map(len, self._plots_by_class(training.examples))))
         rate = recipe.learning_rate if self.learning_rate is None else self.learning_rate
         batch = recipe.batch if self.batch_size is None else self.batch_size
         plots = recipe.plots.changed(**self._drawing_arguments(), size=self.size, grid=self.grid)
         return replace(recipe, plots=plots, epochs=self.epochs or recipe.epochs, learning_rate=rate, batch=batch)
+
+    def _plots_by_class(self, examples: Examples) -> list[np.ndarray]:
+        """Return the (plots, repetitions) examples behind each plain plot of a training, for each class."""
+        if are_pictures(examples.X):
+            return [np.flatnonzero(examples.y == label)[:, None] for label in (0, 1)]
+        return examples.sets_by_class()
 
     def _drawing_arguments(self) -> dict[str, Any]:
         """Return the arguments that say how a curve is drawn, and so cannot apply to a finished picture."""
@@ -236,19 +261,23 @@ class PlotClassifier(Seeded, Classifier):
         self.origin_.check_all_alike(pictures)
         return pictures
 
-    def _learn_scale(self, X: np.ndarray, start: Classifier | None) -> np.ndarray:
-        """Measure segments; or take the scale that pictures bring, by which a recording is drawn as they were."""
+    def _learn_scale(self, X: np.ndarray, start: Classifier | None, known: Scale | None) -> np.ndarray:
+        """Measure segments; or take the scale that pictures bring, by which a recording is drawn as they were.
+
+        Each of several sets was drawn on a scale of its own, and a recording is then drawn on the median one.
+        """
         if not are_pictures(X):
-            self.origin_ = Origin(self._recipe().plots) if self.recipe == AS_DRAWN else None
-            return super()._learn_scale(X, start)
+            if start is None:
+                self.origin_ = Origin(self._recipe().plots) if self.recipe == AS_DRAWN else None
+            return super()._learn_scale(X, start, known)
         if given := [f"--{name}" for name, value in self._drawing_arguments().items() if value is not None]:
             raise PlotcnnError(
                 f"its pictures are taken as they are drawn. Give {' and '.join(given)} to `render` instead."
             )
-        drawing, channels = X[0].drawing, list(X[0].channels)
-        self.origin_ = drawing.origin
-        self.shape_ = (len(channels), drawing.samples)
-        self.scale_ = drawing.scale.of_channels(channels)
+        drawing, sets = X[0].drawing, {picture.drawing: list(picture.channels) for picture in X}
+        if start is None:
+            self.origin_, self.shape_ = drawing.origin, (len(X[0].channels), drawing.samples)
+        self.scale_ = Scale.typical([own.scale.of_channels(channels) for own, channels in sets.items()])
         self.clip_ = drawing.clip
         return self._apply_scale(X)
 
@@ -257,33 +286,87 @@ class PlotClassifier(Seeded, Classifier):
 
     # Training
 
+    def _start_from(self, start: Any) -> None:
+        super()._start_from(start)
+        if start.recipe != self.recipe:
+            raise PlotcnnError(f"the starting model has the {start.recipe} recipe. Give the same --recipe.")
+        for name in _KEPT_ARGUMENTS:
+            if getattr(self, name, None) not in (None, getattr(start, name, None)):
+                flag = name.replace("_", "-")
+                raise PlotcnnError(f"a tuned net reads the same plots as its starting model. Leave out --{flag}.")
+        for name in self._inherited:
+            setattr(self, name, getattr(start, name))
+        self.plots_ = start.plot_settings  # which a run of the first release leaves to its recipe
+
     def _fit(self, training: Training) -> None:
         self._train(training)
 
+    def _fit_on_parts(self, training: Training) -> None:
+        """Do nothing, since the nets have their curves and their scaling from `_train`."""
+
     def _train(self, training: Training) -> Model:
         """Train the nets, and return their model as training has left it."""
-        examples, recipe = training.examples, self._recipe()
-        self.planes_, how = self._choose_planes(examples)
-        self._choose_drawing(examples, panels=1 if how == "mix" else len(self.planes_[0]))
+        examples, start, recipe = training.examples, training.start, self._recipe(training)
+        if start is None:
+            self.planes_ = self._choose_planes(examples)
+            self._choose_drawing(examples)
+            self.adds_flashes = self.origin_ is not None and self.origin_.single
         model = self._model()
         self.trained_by_ = model.choose_engine(self.engine, callbacks=bool(self.callbacks))
-        self.adds_flashes = self.origin_ is not None and self.origin_.single
+        self.optimisation_ = {name: getattr(recipe, name) for name in ("loss", "learning_rate", "batch", "cools")}
         self.collapsed_ = False
         if recipe.whitened:
-            self._learn_whitening(training, how)
+            self._learn_whitening(training)
         learned = Drawable.of(examples, self._drawer_for(examples.X))
         watched = training.validation
         tested = Drawable.of(watched, self._drawer_for(watched.X)) if watched else None
-        points = [point for net in range(len(self.planes_)) for point in self._train_net(model, net, learned, tested)]
+
+        how = NetTraining(
+            self.name,
+            model,
+            self.trained_by_,
+            recipe,
+            self.balance,
+            self._seed,
+            self.adds_flashes,
+            self.callbacks or (),
+        )
+        points = []
+        for net in range(len(self.planes_)):
+            if start is not None:
+                how = replace(how, model=model.to_tune(start.weights_, net, start._label_gain(net)))
+            points += self._train_net(how, net, learned, tested)
         means = pd.DataFrame(points).groupby("epoch").mean()
         self.history_ = [point.dropna().to_dict() for _, point in means.iterrows()]
         if self.collapsed_:
             fix = "Try a lower --learning-rate, or another --seed."
             warn(f"{self.name} has collapsed: it gives every plot the same output, so its letters are guesses. {fix}")
+        elif not (recipe.whitened or recipe.published or self.votes):
+            self._scale_plain_net(how, learned, training)
         return model
 
-    def _choose_drawing(self, examples: Examples, panels: int) -> None:
-        """Choose the frame of a net that reads so many channels' `panels`, and how EEG is drawn for it."""
+    def _label_gain(self, net: int) -> float:
+        """Return the factor from a stored net's logit back to the one that it was trained to give."""
+        whitening = Whitening.from_arrays(self.weights_)
+        return label_gain(whitening.response[planes_of_net(net, len(self.planes_))]) if whitening else 1.0
+
+    def _scale_plain_net(self, how: NetTraining, learned: Drawable, training: Training) -> None:
+        """Find the factor from the net's logits to log odds, and how many flashes a plot must average to earn it."""
+        if are_pictures(training.examples.X):
+            self.repetitions_ = training.examples.X[0].drawing.origin.repetitions or None
+        else:
+            self.repetitions_ = self._plots_by_class(training.examples)[0].shape[1]
+        inherited = training.start and training.start.sharpness_
+        if training.calibrate:
+            self.sharpness_ = how.sharpness(learned, len(self.history_), usual=inherited or 1.0) or inherited
+
+    @property
+    def _mixes(self) -> bool:
+        return self.channels_ == ["mix"]
+
+    def _choose_drawing(self, examples: Examples) -> None:
+        """Choose the frame of a net's input, and how EEG is drawn for it."""
+        panels = 1 if self._mixes else len(self.planes_[0])
         pictures = examples.X if are_pictures(examples.X) else None
         frame = choose_frame(self._model(), self.name, panels, pictures, size=self.size, grid=self.grid)
         self.size_, self.grid_, self.colours_ = frame.size, frame.grid, frame.colours
@@ -295,40 +378,36 @@ class PlotClassifier(Seeded, Classifier):
         if self.origin_:
             self.origin_ = Origin(self.plots_, repetitions=examples.sets_by_class()[0].shape[1])
 
-    def _choose_planes(self, examples: Examples) -> tuple[list[list[int]], str]:
-        """Return each net's channels, and how the `Teacher` is to take them."""
-        return [list(range(self.shape_[0]))], "together"
+    def _choose_planes(self, examples: Examples) -> list[list[int]]:
+        """Return each net's channels."""
+        return [list(range(self.shape_[0]))]
 
-    def _learn_whitening(self, training: Training, how: str) -> None:
+    def _learn_whitening(self, training: Training) -> None:
         """Fit the linear teacher, and keep its whitening and its probability scaling."""
-        examples = training.examples
-        teacher = Teacher(how).fit(
+        examples, start = training.examples, training.start
+        planes = "mix" if self._mixes else "apart" if self.votes else "together"
+        teacher = Teacher(planes, None if start is None else prior_from(start.weights_)).fit(
             shorten(examples.X, self._channels),
             examples.y,
             trials=examples.trials,
             groups=examples.groups,
             calibrate=training.calibrate and not self.votes,  # votes are not log odds
         )
-        self.weights_, self.lapsed_trials_ = teacher.whitening().to_arrays(), teacher.lapsed_trials_
+        self.weights_, self.lapsed_trials_ = teacher.to_arrays(), teacher.lapsed_trials_
         self.calibration_, self.held_out_scores_ = teacher.calibration_, teacher.held_out_scores_
 
-    def _train_net(self, model: Model, net: int, learned: Drawable, tested: Drawable | None) -> list[dict[str, float]]:
+    def _train_net(
+        self, how: NetTraining, net: int, learned: Drawable, tested: Drawable | None
+    ) -> list[dict[str, float]]:
         """Train one net and keep its weights. Return its learning curves."""
-        recipe, callbacks, own = self._recipe(), self.callbacks or (), planes_of_net(net, len(self.planes_))
+        own = planes_of_net(net, len(self.planes_))
         learned, tested = learned.of_planes(own), tested and tested.of_planes(own)
-        engine = model.untrained(
-            learned.planes, self.trained_by_, dropout=recipe.dropout, seed=self._seed, callbacks=callbacks
-        )
-        plots = plots_for_training(
-            learned, tested, balance=self.balance, seed=self._seed, callbacks=callbacks, single=self.adds_flashes
-        )
         title = f"Training {self.name}" + (f", net {net + 1}" if self.votes else "")
-        with about(self.name):
-            history, collapsed, shown = train_net(engine, recipe, plots, title)
+        engine, (history, collapsed, shown) = how.train(learned, tested, title)
         slope, offset = np.float32(1), np.float32(0)
-        if recipe.whitened and not collapsed:
+        if how.recipe.whitened and not collapsed:
             slope, offset = match_teacher(engine, learned, self._seed)
-        self.weights_ |= model.to_arrays(net, engine, slope, offset)
+        self.weights_ |= how.model.to_arrays(net, engine, slope, offset)
         self.collapsed_ |= collapsed
         self.shown_ = self.shown_ or shown
         return [{"epoch": epoch, **point} for epoch, point in enumerate(history)]
@@ -399,13 +478,30 @@ class PlotClassifier(Seeded, Classifier):
         """About how many plots the net can read in the time that its training took."""
         return min(_MOST_AFFORDED, _AFFORDED_AN_EPOCH * len(self.history_))
 
+    def _share_of(self, flashes: Any) -> Any:
+        """Return how much of its logit a plain plot of so many flashes counts for.
+
+        The net takes each plot for one like those of its training. With a tenth of their flashes it has a tenth of the
+        evidence, however large its noise makes it look.
+        """
+        return np.minimum(1, flashes / self.repetitions_) if self.repetitions_ else 1
+
+    def _share(self, X: Any) -> float:
+        """Return the `_share_of` each example of X, which is one flash unless it is a finished picture."""
+        return self._share_of(1) if self._as_pictures(X) is None else 1
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Return (flashes, 2) probabilities, taking both classes as equally likely beforehand."""
+        second = expit(self.decision_function(X) * (self.sharpness_ or 1) * self._share(X))
+        return np.c_[1 - second, second]
+
     def score_codes(
         self, X: np.ndarray, sets: np.ndarray, layout: Layout, scores: np.ndarray | None = None
     ) -> np.ndarray:
         """Return the log odds from each code's averaged plot; with several nets, the votes that it got."""
         if scores is not None and not self.votes and (sets.shape[-1] == 1 or self._reads_each(X)):
-            return total(scores, sets)  # those plots have been read already
-        return super().score_codes(X, sets, layout)
+            return total(scores, sets) * self._share(X)  # those plots have been read already
+        return super().score_codes(X, sets, layout, scores)
 
     def summands(self, X: np.ndarray, scores: np.ndarray | None = None) -> np.ndarray:
         """Return the flashes as they are drawn; or, where each is a plot of its own, each net's logit of it."""
@@ -418,14 +514,14 @@ class PlotClassifier(Seeded, Classifier):
         """Draw each code's average and have the nets read it, unless the sums are of their logits already."""
         drawer, flashed = self._eeg_drawer(), counts > 0
         logits = np.zeros((len(self.planes_), *counts.shape))
-        if sums.ndim == counts.ndim + 1:
+        if are_logits := sums.ndim == counts.ndim + 1:
             logits = np.moveaxis(sums, -1, 0)
         elif flashed.any():
             logits[:, flashed] = self._logits(drawer, drawer.combine_sums(sums[flashed], counts[flashed]))
         if self.votes and layout.spells:
             return count_votes(logits, layout)
         if not isinstance(drawer, WhitenedDrawer):
-            return logits.mean(axis=0)
+            return logits.mean(axis=0) * (1 if are_logits else self._share_of(counts))
         return counts * self._to_log_odds(logits.mean(axis=0) / np.sqrt(counts.clip(1)))
 
     # What it draws, and what it reads there

@@ -127,7 +127,7 @@ class _OneChannel(PlotClassifier):
         self.channel = channel
         self.channel_names = channel_names
 
-    def _choose_planes(self, examples: Examples) -> tuple[list[list[int]], str]:
+    def _choose_planes(self, examples: Examples) -> list[list[int]]:
         names = self._channel_names() or list(map(str, range(self.shape_[0])))
         good = [int(channel) for channel in np.flatnonzero(self.scale_.spread)]
         if self.channel == "mix":
@@ -136,7 +136,7 @@ class _OneChannel(PlotClassifier):
                     "only the tuned recipe can mix the channels. Use --recipe tuned, or another --channel."
                 )
             self.channels_ = ["mix"]
-            return [good], "mix"
+            return [good]
         if self.channel is None:
             chosen = [c for c in good if plain_name(names[c]) == self.usual_channel] or [
                 self._best_channel(examples, good, names)
@@ -151,7 +151,7 @@ class _OneChannel(PlotClassifier):
             if chosen[0] not in good:
                 raise PlotcnnError(f"channel {name} is flat, dead or wild. Choose another, or --channel best.")
         self.channels_ = [names[channel] for channel in chosen]
-        return [[channel] for channel in chosen], "apart" if len(chosen) > 1 else "together"
+        return [[channel] for channel in chosen]
 
     def _named_channel(self, names: list[str]) -> str:
         if isinstance(self.channel, str):

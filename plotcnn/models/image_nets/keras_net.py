@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from sklearn.utils.validation import check_is_fitted
 
+from ...core.errors import PlotcnnError
 from ...plots.framing import SIZE
 from ...plots.pictures import RGB
 from ..arguments import check_choice
@@ -82,6 +83,7 @@ class KerasNet(PlotClassifier):
         # A run lists their names. The classes themselves are code, which whoever opens it must bring.
         "own_layers": Stored("own_layers_", write=sorted, read=lambda names: {}),
     }
+    _inherited: ClassVar = (*PlotClassifier._inherited, "parameters_", "gives_probability_", "pixel_range_")
 
     def __init__(
         self,
@@ -158,11 +160,16 @@ class KerasNet(PlotClassifier):
         return super().picture_size()
 
     def _model(self) -> OwnModel:
-        is_trained = hasattr(self, "parameters_")
-        white = self.pixel_range_ if is_trained else self.pixel_range
-        return OwnModel(
-            self.net, self.custom_objects or {}, self.own_layers_, self.gives_probability_, self.size_, white
-        )
+        parameters = getattr(self, "parameters_", 0)
+        white = self.pixel_range_ if hasattr(self, "parameters_") else self.pixel_range
+        known = self.custom_objects or {}
+        return OwnModel(self.net, known, self.own_layers_, self.gives_probability_, self.size_, white, parameters)
+
+    def _start_from(self, start: Any) -> None:
+        super()._start_from(start)
+        self.own_layers_ = {**start.own_layers_, **(start.custom_objects or {})}
+        if self.net is not None and self.name != start.name:
+            raise PlotcnnError(f"the starting model brings its own net, {start.name}. Leave out --net.")
 
     def _fit(self, training: Training) -> None:
         check_choice("pixel_range", self.pixel_range, (None, 1, 255))

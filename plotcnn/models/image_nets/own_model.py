@@ -36,7 +36,7 @@ class OwnModel:
     size: int = SIZE
     white: int | None = None
     parameters: int = 0
-    _before_training: SavedNet = field(init=False, repr=False)
+    _before_training: SavedNet | None = field(default=None, init=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -73,9 +73,25 @@ class OwnModel:
         return Declared(size, taken)
 
     def untrained(self, planes: int, engine: str, *, dropout: float, seed: int, callbacks: Sequence[Any]) -> Engine:
-        """Return a checked copy of the net in the Keras engine. It keeps its own dropout."""
+        """Return a copy of the net in the Keras engine. It keeps its own dropout."""
         from ..backend import seeded
         from .keras_engine import KerasEngine
+
+        if self._before_training is None:
+            model = self._checked(planes, seed)
+        else:
+            with seeded(seed):
+                model = self._load(self._before_training)
+        return KerasEngine(model, callbacks, gives_probability=self.gives_probability, white=self.white or 1)
+
+    def to_tune(self, weights: Weights, net: int, gain: float) -> "OwnModel":
+        """Have new nets start as the stored one, which was checked then. Its slope was stored beside it, not in it."""
+        self._before_training = self._stored(weights)
+        return self
+
+    def _checked(self, planes: int, seed: int) -> Any:
+        """Return a checked copy of the user's net, and find out how it takes pixels and what it gives."""
+        from ..backend import seeded
         from .net_checks import check_net, gives_probability, warn_of_augmentation
         from .pixel_range import find_pixel_range
 
@@ -89,11 +105,12 @@ class OwnModel:
         warn_of_augmentation(model, self.name)
         self.parameters = int(model.count_params())
         self._before_training = self._save(model)
-        return KerasEngine(model, callbacks, gives_probability=self.gives_probability, white=self.white)
+        return model
 
     def to_arrays(self, net: int, trained: Engine, slope: np.float32, offset: np.float32) -> Weights:
         """Return the bytes of its `.keras` file, and the slope and the offset."""
         # The model that was fitted would be saved with its optimiser, which is twice its size.
+        assert self._before_training is not None
         model = self._load(self._before_training)
         model.set_weights(trained.weights())
         return {_NET: np.frombuffer(self._save(model).content, np.uint8), _LINE: np.array([slope, offset])}
@@ -112,7 +129,10 @@ class OwnModel:
 
     def load(self, weights: Weights) -> Any:
         """Return the stored net as a new Keras model."""
-        return self._load(SavedNet(self.name, weights[_NET].tobytes()))
+        return self._load(self._stored(weights))
+
+    def _stored(self, weights: Weights) -> SavedNet:
+        return SavedNet(self.name, weights[_NET].tobytes())
 
     def exported(self, weights: Weights, shape: tuple[int, ...]) -> Any:
         """Return the stored net as a new Keras model that takes pixels from 0 to 1, as every exported net does."""

@@ -1,7 +1,7 @@
 """The interface of a plot net's model, and the model that is one of the paper's three nets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
@@ -37,6 +37,9 @@ class Model(Protocol):
     def untrained(self, planes: int, engine: str, *, dropout: float, seed: int, callbacks: Sequence[Any]) -> Engine:
         """Return a new net in its engine."""
 
+    def to_tune(self, weights: Weights, net: int, gain: float) -> "Model":
+        """Return the model whose new nets start as this stored one. `gain` undoes the slope that it was stored with."""
+
     def to_arrays(self, net: int, trained: Engine, slope: np.float32, offset: np.float32) -> Weights:
         """Return the arrays that a run stores for a trained net, whose logit is to be times `slope` plus `offset`."""
 
@@ -49,10 +52,14 @@ class Model(Protocol):
 
 @dataclass(frozen=True)
 class PaperModel:
-    """VGG16, SV16 or MSV16, for plots of `size` pixels a side. At the paper's size, either engine can run it."""
+    """VGG16, SV16 or MSV16, for plots of `size` pixels a side. At the paper's size, either engine can run it.
+
+    A new net has the weights of `start`, or else random ones.
+    """
 
     arch: str
     size: int = SIZE
+    start: Sequence[np.ndarray] = ()
 
     def choose_engine(self, asked: str, *, callbacks: bool = False) -> str:
         """Return "keras" or "fast"."""
@@ -69,7 +76,7 @@ class PaperModel:
     def untrained(self, planes: int, engine: str, *, dropout: float, seed: int, callbacks: Sequence[Any]) -> Engine:
         """Return a new net in its engine. Both engines start from the same weights."""
         rng = Stream.WEIGHTS.rng(seed)
-        weights = first_weights(self.arch, planes, rng, self.size)
+        weights = [array.copy() for array in self.start] or first_weights(self.arch, planes, rng, self.size)
         if engine == "keras":
             from .keras_engine import KerasEngine
 
@@ -77,6 +84,11 @@ class PaperModel:
         from .fast.engine import FastEngine
 
         return FastEngine(weights, dropout, rng)
+
+    def to_tune(self, weights: Weights, net: int, gain: float) -> "PaperModel":
+        """Return the model whose new nets start as this stored one, with its last layer times `gain`."""
+        *arrays, kernel, bias = arrays_of_net(weights, net)
+        return replace(self, start=[*arrays, kernel * np.float32(gain), bias * np.float32(gain)])
 
     def to_arrays(self, net: int, trained: Engine, slope: np.float32, offset: np.float32) -> Weights:
         """Return an array for each kernel and bias. The slope and the offset go into the last layer."""

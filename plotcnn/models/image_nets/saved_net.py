@@ -14,6 +14,7 @@ from typing import Any
 
 from ...core.errors import PlotcnnError, about, summarise_error
 from ...core.json_files import MOST_BYTES, parse_json
+from ...core.lineage import note_path
 from ...core.storage import PathLike
 from ...core.temporary import not_written_temporary, temporary_folder, writing_temporary
 from ...readers import limits
@@ -47,6 +48,7 @@ class SavedNet:
                 raise PlotcnnError("no such file. Check the path.")
             if path.is_dir() or path.suffix.lower() != ".keras":
                 raise PlotcnnError(f"is not a .keras file, the one format that Keras loads safely. {_SAVE_AGAIN}")
+            note_path(path)
             saved = cls(path.name, path.read_bytes())
             saved._config()
         return saved

@@ -32,6 +32,9 @@ class Drawable:
         response = drawer.whitening.response if isinstance(drawer, WhitenedDrawer) else None
         return cls(replace(scaled, X=drawer.parts(scaled.X)), drawer, response)
 
+    def __getitem__(self, keep: np.ndarray) -> "Drawable":
+        return replace(self, examples=self.examples[keep])
+
     @property
     def planes(self) -> int:
         """The number of planes in each plot's pixels."""
@@ -71,6 +74,21 @@ class Averages:
         order = self._rng.permutation(2 * each)
         return self.drawer.combine(self._X, sets[order]), np.repeat([0, 1], each)[order]
 
+    def each(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return every plot once, and their labels."""
+        sets = np.concatenate(self._pools)
+        return self.drawer.combine(self._X, sets), np.repeat([0, 1], list(map(len, self._pools)))
+
+
+def _added_strength(separation: float) -> float:
+    return max(_STRENGTH, 0.75 * separation)
+
+
+def label_gain(response: np.ndarray) -> float:
+    """Return the logit of an augmented example's label, over the score that the teacher gives that example."""
+    separation = float(np.linalg.norm(response)) or 1
+    return 1 / (separation * _added_strength(separation))
+
 
 class Augmented:
     """The person's own whitened noise with their response added or taken away, at a random strength.
@@ -86,7 +104,7 @@ class Augmented:
             pools = [rng.permutation(np.flatnonzero(y == label))[: np.bincount(y).min()] for label in (0, 1)]
             self._noise = self._noise[np.concatenate(pools)]
         separation = float(np.linalg.norm(response))
-        self._direction, self._strength = response / (separation or 1), max(_STRENGTH, 0.75 * separation)
+        self._direction, self._strength = response / (separation or 1), _added_strength(separation)
 
     def __len__(self) -> int:
         return _PLOTS_AN_EPOCH
@@ -142,4 +160,4 @@ def _hold_back_for(callbacks: Sequence[Any], learned: Drawable) -> tuple[Drawabl
     if not splits or not examples[splits[-1][1]].has_both_classes(1):
         raise PlotcnnError('too few letters to hold some back for a callback. Give it monitor="loss".')
     kept, held_back = splits[-1]
-    return replace(learned, examples=examples[kept]), replace(learned, examples=examples[held_back])
+    return learned[kept], learned[held_back]

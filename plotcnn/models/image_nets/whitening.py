@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
+from ...core.errors import PlotcnnError
 from ...preprocessing.segments import resampler
 from ..covariance import solve
-from ..examples import Training
+from ..examples import Examples, Training
 from ..plotnet import layers
 from ..plotnet.estimator import PlotNet
 from ..plotnet.layers import Weights
-from ..plotnet.solver import Posterior, SufficientStatistics
+from ..plotnet.solver import Posterior, SufficientStatistics, posterior_around
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4, 25
 _ROUNDS = 20
@@ -79,14 +80,31 @@ class Whitening:
         return self.mix.T @ (slopes.reshape(len(slopes), -1) @ self.root).reshape(slopes.shape)
 
 
+def prior_from(stored: Weights) -> Posterior:
+    """Return what the teacher of a stored net knew. A run of an earlier release kept only the whitening made of it."""
+    if kept := Posterior.from_arrays(stored):
+        return kept
+    whitening = Whitening.from_arrays(stored)
+    if whitening is None or len(whitening.mix) < len(whitening.centre):
+        raise PlotcnnError("the starting model is from an earlier release, and has kept too little. Train it again.")
+    colouring = np.linalg.inv(whitening.root.astype(np.float64))
+    response = colouring @ whitening.response.ravel()
+    return posterior_around(colouring @ colouring, whitening.centre.ravel(), response, len(whitening.mix))
+
+
 class Teacher(PlotNet):
     """PlotNet on the values themselves, with nothing drawn or scaled.
 
     `planes` is "together", "apart" to whiten each channel by itself, or "mix" for one plane, the best mix of all.
+    `prior` is what the teacher of a starting model knew.
     """
 
-    def __init__(self, planes: str = "together") -> None:
+    def __init__(self, planes: str = "together", prior: Posterior | None = None) -> None:
         self.planes = planes
+        self.prior = prior
+
+    def _prior(self, training: Training) -> Posterior | None:
+        return self.prior
 
     def _apply_scale(self, X: np.ndarray) -> np.ndarray:
         """Return X as it is, since the plot net has scaled it already."""
@@ -94,6 +112,9 @@ class Teacher(PlotNet):
 
     def _features(self, X: np.ndarray) -> np.ndarray:
         return X
+
+    def _training_features(self, scaled: Examples) -> Examples:
+        return scaled
 
     def _fit(self, training: Training) -> None:
         super()._fit(training)
@@ -126,6 +147,10 @@ class Teacher(PlotNet):
             mix /= np.linalg.norm(mix) or 1
         mix *= np.sign((mix @ response)[np.abs(mix @ response).argmax()]) or 1
         return mix[None], np.tensordot(mix, noise, 1).transpose(0, 2, 1) @ mix, mix @ response
+
+    def to_arrays(self) -> Weights:
+        """Return what a net keeps of its teacher: the whitening, and the posterior from which a tuning would start."""
+        return self.whitening().to_arrays() | self._solved.to_arrays()
 
     def whitening(self) -> Whitening:
         """Return the whitening, in whose planes a flash's score is the sum of its product with the response."""
