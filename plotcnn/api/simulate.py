@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import about, collect_warnings, warn
+from ..core.lineage import recorded
 from ..core.progress import say
 from ..core.storage import PathLike
 from ..experiments.outcome import Outcome
@@ -26,6 +27,7 @@ from ..runs.run import Run, as_run
 _FEWEST_KNOWN_WORDS = 4  # in a phrase, for its being in the person's writing to be more than chance
 
 
+@recorded
 def simulate(
     run: Run | PathLike | Any,
     recording: Source,
@@ -74,7 +76,7 @@ def simulate(
     out : path, optional
         A folder for the report. Without it nothing is written.
     command : str
-        Quoted in the report as what made it.
+        Recorded as what made the result, in the place of this call.
 
     Returns
     -------
@@ -88,7 +90,7 @@ def simulate(
     >>> plotcnn.simulate("plotnet", recording, ["good morning"]).metrics["phrases_finished"]
     1
     """
-    workspace = Workspace.at(out, command=command)
+    workspace = Workspace.at(out)
     typing_seed = seed_from(seed, None)
     settings = KeyboardSettings.of(
         language,

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..core.errors import PlotcnnError, collect_warnings, count
+from ..core.lineage import lineage, recorded
 from ..core.storage import PathLike
 from ..plots.sets import are_sets, as_list
 from ..preprocessing.example_set import join
@@ -70,6 +71,7 @@ class Spelling:
         return typed_text(self.letters) if self._on_screen is None else self._on_screen
 
 
+@recorded
 def spell(
     run: Run | PathLike | None,
     files: Source | Sequence[Source],
@@ -142,7 +144,10 @@ def spell(
             transcript, decoder = transcribe(run, flashes, policy, scores=scores)
             scored = table.assign(score=transcript.scores) if scores else None
             found = decoder.posterior.alignment.delay
-            return Spelling(transcript.letters, learned_run(decoder), scored, found, transcript.on_screen)
+            learned = learned_run(decoder)
+            if learned is not None and learned is not run:
+                learned.made_by = lineage()
+            return Spelling(transcript.letters, learned, scored, found, transcript.on_screen)
     if run is None:
         raise PlotcnnError(
             f"{flashes.file_names}: is an oddball task, with no codes to learn from. Train on its labels."

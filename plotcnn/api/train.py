@@ -9,6 +9,7 @@ from ..checks.findings import Findings
 from ..checks.response import calibration_lacks_p300
 from ..checks.scores import check_scores
 from ..core.errors import PlotcnnError, collect_warnings
+from ..core.lineage import lineage, recorded
 from ..core.names import join_names
 from ..core.progress import say
 from ..core.storage import PathLike, check_destination, whole_folder
@@ -29,6 +30,7 @@ from ..runs.splitting import TrainLetters
 from ..runs.stopping import evaluate_stopping
 
 
+@recorded
 def train(
     files: Source | Sequence[Source],
     *,
@@ -71,7 +73,7 @@ def train(
     recipe : {"tuned", "paper", "as-drawn"}
         Train as well as we can; as published; or on the pictures as they are drawn, by default with "msv16".
     start : Run or path, optional
-        Tune this run, and do not start afresh. It is `--from`.
+        Tune this run, and do not start afresh. It is `--from`. The recipe is then the run's, and so is a user's net.
     seed : int
         The same seed gives the same result. It may also be given as `random_state`.
     band : (float, float), optional
@@ -83,7 +85,7 @@ def train(
     overwrite : bool
         Replace a finished result at `out`.
     command : str
-        Quoted in the report as what made it.
+        Recorded as what made the run, in the place of this call.
     **method_options
         Arguments of the estimator, such as `epochs`, `channel`, `engine` or `callbacks`.
 
@@ -100,7 +102,7 @@ def train(
     >>> run.metrics["decoded"], run.metrics["letter_accuracy"]["4"]
     ('LO', 1.0)
     """
-    start = None if start is None else as_run(start)
+    start = None if start is None else as_run(start, for_eeg=False)
     settings = settings_for(arch, {"net": net, "recipe": recipe, "seed": seed, "band": band, **method_options}, start)
     if settings.arch == OTHER_ESTIMATOR:
         raise PlotcnnError(
@@ -121,9 +123,11 @@ def train(
             say(redrawn)
         before = [*checked_split(data), *check_method(data, settings)]
         data = data.first(repetitions)
+        made_by = lineage()
         started = time.perf_counter()
         run = fit(data, settings)
         seconds = time.perf_counter() - started
+        run.made_by = made_by
         run.no_p300 = calibration_lacks_p300(run.decoder, data.train)
         held_out = joined_tests(run, data)
         measured = evaluate(run, held_out)
@@ -146,7 +150,7 @@ def train(
             write_run(run, folder)
             if tensorboard:
                 write_log(run.decoder.history_, folder)
-            training_page(run, data.train, held_out, command, redrawn).write(folder / "report.html")
+            training_page(run, data.train, held_out, made_by["command"], redrawn).write(folder / "report.html")
     return run
 
 

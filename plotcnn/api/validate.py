@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.errors import collect_warnings
+from ..core.lineage import recorded
 from ..core.storage import PathLike
 from ..experiments.boost import LEVELS, boost
 from ..experiments.drugged import DruggingInputs
@@ -20,6 +21,7 @@ from ..runs.settings import Method, settings_for
 from ..runs.splitting import TrainLetters
 
 
+@recorded
 def validate_permutation(
     files: Source | Sequence[Source],
     arch: Method = None,
@@ -61,7 +63,7 @@ def validate_permutation(
     overwrite : bool
         Delete an earlier result at `out`, which would otherwise be set aside.
     command : str
-        Quoted in the report as what made it.
+        Recorded as what made the result, in the place of this call.
 
     Returns
     -------
@@ -77,7 +79,7 @@ def validate_permutation(
     >>> check.passed, check.metrics["p_value"], list(check.table)
     (True, 0.05, ['real', 'shuffled_mean', 'shuffled_best'])
     """
-    workspace = Workspace.at(out, jobs, scheduler, overwrite, command)
+    workspace = Workspace.at(out, jobs, scheduler, overwrite)
     settings = settings_for(arch, {"net": net, "recipe": recipe, "seed": seed, "band": band, **method_options})
     shuffles = usual_shuffles(settings) if shuffles is None else shuffles
     check_whole("shuffles", shuffles)
@@ -87,6 +89,7 @@ def validate_permutation(
         return permutation(data, settings, shuffles, workspace, found)
 
 
+@recorded
 def validate_boost(
     arch: Method = None,
     *,
@@ -142,7 +145,7 @@ def validate_boost(
     >>> check.passed, check.table["accuracy"].tolist()
     (True, [0.0, 1.0])
     """
-    workspace = Workspace.at(out, jobs, scheduler, overwrite, command)
+    workspace = Workspace.at(out, jobs, scheduler, overwrite)
     settings = settings_for(arch, {"net": net, "recipe": recipe, "seed": seed, "band": band, **method_options})
     inputs = DruggingInputs.of(
         basal,
@@ -160,6 +163,7 @@ def validate_boost(
         return boost(inputs, settings, levels, workspace)
 
 
+@recorded
 def validate_occlusion(
     files: Source | Sequence[Source] | Mapping[str, Source | Sequence[Source]],
     arch: Method = None,
@@ -206,7 +210,7 @@ def validate_occlusion(
     >>> check.passed, 250 < check.metrics["peak_milliseconds"] < 450
     (True, True)
     """
-    workspace = Workspace.at(out, jobs, scheduler, overwrite, command)
+    workspace = Workspace.at(out, jobs, scheduler, overwrite)
     people = people_from(files, test, one_person)
     settings = settings_for(arch, {"net": net, "recipe": recipe, "seed": seed, "band": band, **method_options})
     with workspace:

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from ..core.errors import PlotcnnError, PlotcnnWarning
+from ..core.lineage import recording
 from ..core.progress import shown_by
 from . import (
     compare,
@@ -20,6 +21,7 @@ from . import (
     inspect,
     keyboard,
     live,
+    options,
     render,
     replay,
     reproduce,
@@ -43,7 +45,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings(), shown_by(show_progress, show_note):
+            with warnings.catch_warnings(), shown_by(show_progress, show_note), recording(options.command_line()):
                 warnings.simplefilter("always", PlotcnnWarning)
                 warnings.showwarning = show_warning
                 return super().invoke(ctx)

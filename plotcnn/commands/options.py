@@ -109,6 +109,7 @@ plots = section(
         default=None,
         help="Draw all channels in one picture, a panel each. A --net of one or three planes gets that by itself.",
     ),
+    varied=True,
 )
 splitting = section(
     "Which letters train",
@@ -126,6 +127,7 @@ _training = section(
     seed,
     click.option("--band", type=(float, float), metavar="LOW HIGH", help="The pass band in Hz, for continuous EEG."),
     click.option("--epochs", type=click.IntRange(1), metavar="N", help="Train a net for this many epochs."),
+    varied=True,
 )
 engine = click.option(
     "--engine",
@@ -153,6 +155,7 @@ _plot_nets = section(
         type=click.Choice([1, 255]),
         help="What white is, for --net.  [default: 1, or 255 where the net plainly expects that]",
     ),
+    varied=True,
 )
 _signal_nets = section(
     "The nets of the other papers",
@@ -172,6 +175,7 @@ _signal_nets = section(
     click.option(
         "--smoothness", type=Number(0, 1e3), metavar="X", help="The weight of rsvp-cnn's penalty on roughness."
     ),
+    varied=True,
 )
 method = combine_options(_training, _plot_nets, plots, _signal_nets)
 unit = click.option(
@@ -298,6 +302,11 @@ def take_keyboard(given: dict[str, Any]) -> "KeyboardSettings":
 def given_flags(given: dict[str, Any]) -> dict[str, Any]:
     """Return the flags that the user set, so that the library's defaults hold for the rest."""
     return {name: value for name, value in given.items() if value is not None}
+
+
+def is_default(name: str) -> bool:
+    """Return whether the user has left this flag out."""
+    return click.get_current_context().get_parameter_source(name) == click.core.ParameterSource.DEFAULT
 
 
 def fresh_folder(name: str) -> Path:

@@ -29,9 +29,8 @@ def command(folder: Path, archs: tuple[str, ...], nets: tuple[Path, ...], **give
     from ..runs.settings import several_settings
 
     running = {name: given.pop(name) for name in ("out", "jobs", "scheduler", "overwrite")}
-    workspace = Workspace.at(**running, command=options.command_line())
-    both = click.get_current_context().get_parameter_source("recipe") == click.core.ParameterSource.DEFAULT
-    recipes = ("paper", "tuned") if both else (given["recipe"],)
+    workspace = Workspace.at(**running)
+    recipes = ("paper", "tuned") if options.is_default("recipe") else (given["recipe"],)
     with workspace:
         outcome = reproduce(folder, several_settings(archs, nets, given), recipes, workspace)
     show_outcome(outcome, running["out"])

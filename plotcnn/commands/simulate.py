@@ -34,7 +34,7 @@ def command(as_json: bool, out: Path | None, **given: Any) -> None:
     timing = {name: given[name] for name in ("flash_interval", "letter_pause")}
     given |= dict.fromkeys(timing)
     reading = options.take_reading(given)
-    outcome = simulate(**given, **timing, options=reading, out=out, command=options.command_line())
+    outcome = simulate(**given, **timing, options=reading, out=out)
     if out and not as_json:
         show_table(outcome.text_table)
     if out:

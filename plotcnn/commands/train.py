@@ -40,6 +40,8 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
     from ..runs.settings import choose_arch
 
     reading = options.take_reading(given)
+    if given["start"] and options.is_default("recipe"):
+        given["recipe"] = None
     if out is None:
         method = arch or ("tuned" if given["start"] else choose_arch(None, None, given["recipe"]))
         method = safe_name(given["net"].stem) if given["net"] else method
@@ -51,7 +53,6 @@ def command(files: tuple[str, ...], arch: str | None, out: Path | None, overwrit
         out=out,
         options=reading,
         overwrite=overwrite,
-        command=options.command_line(),
         **options.given_flags(given),
     )
     show_metrics(run.metrics)

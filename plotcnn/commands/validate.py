@@ -42,7 +42,7 @@ def permutation(files: tuple[str, ...], **given: Any) -> None:
     from ..runs.checking import OTHER_LETTERS
 
     reading = options.take_reading(given)
-    outcome = validate_permutation(files, options=reading, command=options.command_line(), **given)
+    outcome = validate_permutation(files, options=reading, **given)
     show_outcome(outcome, given["out"])
     if outcome.metrics["leak_check"]["shared_letters"]:
         raise PlotcnnError(f"{outcome.metrics['leak_check']['summary']} {OTHER_LETTERS}")
@@ -71,7 +71,7 @@ def boost(**given: Any) -> None:
     """Train on drugged EEG with no P300, then with stronger and stronger ones."""
     from ..api.validate import validate_boost
 
-    show_outcome(validate_boost(command=options.command_line(), **given), given["out"])
+    show_outcome(validate_boost(**given), given["out"])
 
 
 @command.command("occlusion", cls=Command)
@@ -90,7 +90,7 @@ def occlusion(files: tuple[str, ...], **given: Any) -> None:
     from ..api.validate import validate_occlusion
 
     reading = options.take_reading(given)
-    show_outcome(validate_occlusion(files, options=reading, command=options.command_line(), **given), given["out"])
+    show_outcome(validate_occlusion(files, options=reading, **given), given["out"])
 
 
 def show_outcome(outcome: "Outcome", out: Path) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 import mne
 
 from ..core.errors import PlotcnnError, about, collect_warnings, summarise_error
+from ..core.lineage import note_path
 from ..core.names import key
 from ..core.progress import shown_by
 from ..core.storage import recover
@@ -121,6 +122,7 @@ class StoredSet:
     def _open(self) -> Iterator[Archive]:
         """Yield the set's files. Whatever fails inside is put down to damage."""
         recover(self.path)
+        note_path(self.path)
         try:
             with ExitStack() as stack:
                 yield Archive(self.path, stack)

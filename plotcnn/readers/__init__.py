@@ -1,13 +1,15 @@
 """The readers, which turn files into MNE objects in volts. A new format is one module and one line in `_READERS`."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeAlias, runtime_checkable
 
 import mne
 
 from ..core.errors import PlotcnnError, PlotcnnWarning, summarise_error
+from ..core.lineage import note_object, note_path
 from . import mne_objects, overrides
 from .formats import bci2000, brainvision, edf, eeglab, fif, headset, matlab, ov, xdf
 from .markers import events
@@ -65,6 +67,8 @@ def read(source: Source, options: ReadOptions) -> Recording:
     with mne.use_log_level("error"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", PlotcnnWarning)
+        if isinstance(source, mne.io.BaseRaw | mne.BaseEpochs):
+            note_object(source, partial(_content_of, source))
         if isinstance(source, mne.io.BaseRaw):
             recording = mne_objects.from_raw(source.copy(), options)
         elif isinstance(source, mne.BaseEpochs):
@@ -78,6 +82,17 @@ def read(source: Source, options: ReadOptions) -> Recording:
         if options.marker_table and not any(part.problem or "marker" in part.flashes for part in recording.parts):
             raise PlotcnnError("has codes and classes of its own, and no markers to look up. Leave out --marker-table.")
         return overrides.apply(recording, options)
+
+
+def _content_of(signal: mne.io.BaseRaw | mne.BaseEpochs) -> Iterator[bytes]:
+    """Yield what decides a result of an MNE object: its samples, its channels and its markers."""
+    yield signal.copy().get_data(verbose="error").tobytes()
+    yield repr([signal.ch_names, signal.info["sfreq"], signal.info["bads"]]).encode()
+    if isinstance(signal, mne.io.BaseRaw):
+        yield repr([signal.annotations.onset.tolist(), signal.annotations.description.tolist()]).encode()
+    else:
+        yield repr([signal.events.tolist(), signal.event_id]).encode()
+        yield b"" if signal.metadata is None else signal.metadata.to_csv().encode(errors="replace")
 
 
 def _read_file(path: Path, options: ReadOptions) -> Recording:
@@ -95,6 +110,7 @@ def _read_file(path: Path, options: ReadOptions) -> Recording:
             f"is not a kind of file that plotcnn reads ({', '.join(_READERS)}). If MNE reads it, convert it: "
             "mne.io.read_raw(FILE).save('eeg_raw.fif')"
         )
+    note_path(path)
     try:
         with path.open("rb") as file:
             front = file.read(1024).lstrip(b"\xef\xbb\xbf \t\r\n").lower()

@@ -5,14 +5,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..core.lineage import note_path
 from ..core.temporary import temporary_folder, writing_temporary
 
 
 def find_beside(path: Path, *names: str) -> Path | None:
-    """Return the first file of these names in `path`'s folder. A name with folders in it cannot lead elsewhere."""
+    """Return the first file of these names in `path`'s folder, which is then an input too.
+
+    A name with folders in it cannot lead elsewhere.
+    """
     present = {other.name.casefold(): other for other in path.parent.iterdir()}
     wanted = (name.replace("\\", "/").rpartition("/")[2].casefold() for name in names)
-    return next((present[name] for name in wanted if name in present), None)
+    if found := next((present[name] for name in wanted if name in present), None):
+        note_path(found)
+    return found
 
 
 @contextmanager

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import PlotcnnError, summarise_error
+from ..core.lineage import note_path
 from ..core.names import key, make_distinct
 from . import limits
 
@@ -59,6 +60,7 @@ def content_of(path: Path) -> bytes:
         raise PlotcnnError("no such file. Check the path.")
     if path.stat().st_size > limits.HEADER_BYTES:
         raise PlotcnnError(f"is over the limit of {limits.HEADER_BYTES:,} bytes for such a file. Shorten it.")
+    note_path(path)
     return path.read_bytes()
 
 

@@ -15,6 +15,7 @@ from .. import models
 from ..checks.copies import sketch
 from ..core.errors import PlotcnnError, about, count, summarise_error, warn
 from ..core.json_files import read_json
+from ..core.lineage import Lineage, lineage, note_object, note_path
 from ..core.storage import PathLike, check_version, recover, versions, whole_folder, write_json
 from ..models.base import Classifier
 from ..models.inputs import EpochsInfo
@@ -58,6 +59,8 @@ class Run:
     fingerprints : array
         A checksum of each of those flashes as it was recorded, by which another average or drawing of it is known.
         A 0 among them stands for flashes that have none.
+    made_by : dict or None
+        The `command` or call that made it, and its `inputs`, each with its `name` and `sha256`. Older runs have none.
 
     Examples
     --------
@@ -78,6 +81,7 @@ class Run:
     no_p300: bool = False
     trained_on: np.ndarray | None = field(default=None, compare=False, repr=False)
     fingerprints: np.ndarray | tuple[int] = field(default=(UNKNOWN,), compare=False, repr=False)
+    made_by: Lineage | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         """Tell the estimator what its flashes were, so that it can check Epochs that it is given by itself."""
@@ -114,14 +118,15 @@ class Run:
     def with_decoder(self, decoder: Classifier, learned: np.ndarray | None = None) -> "Run":
         """Return a copy of the run with a classifier that has also learned these segments.
 
-        The test figures no longer hold, and are dropped.
+        The test figures and the lineage no longer hold, and are dropped.
         """
         trained_on = self.trained_on
         if learned is not None and trained_on is not None:
             trained_on = np.r_[trained_on, sketch(learned)]
         fingerprints = self.fingerprints if learned is None else np.union1d(self.fingerprints, [UNKNOWN])
         metrics = {name: value if name in _LASTING else None for name, value in self.metrics.items()}
-        return replace(self, decoder=decoder, metrics=metrics, trained_on=trained_on, fingerprints=fingerprints)
+        learned_more = replace(self, decoder=decoder, trained_on=trained_on, fingerprints=fingerprints)
+        return replace(learned_more, metrics=metrics, made_by=None)
 
 
 def write_run(run: Run, folder: Path) -> None:
@@ -152,6 +157,7 @@ def write_run(run: Run, folder: Path) -> None:
         "model": classifier.facts_,
         "history": classifier.history_,
         "versions": versions(),
+        "made_by": run.made_by or lineage(),
     }
     write_json(folder / RUN_FILE, content)
 
@@ -187,6 +193,8 @@ def load_run(folder: PathLike, *, custom_objects: Mapping[str, Any] | None = Non
             raise PlotcnnError(f"is not a run folder: {cause}. Give the folder that `plotcnn train` wrote.")
         with _explain_damage():
             run = _read_run(folder)
+    note_path(folder / RUN_FILE)
+    note_path(folder / _WEIGHTS_FILE)
     if custom_objects and run.arch == models.OWN_NET:
         run.decoder.set_params(custom_objects=custom_objects)
     return run
@@ -198,6 +206,8 @@ def as_run(run: Run | PathLike, *, tried: bool = True, engine: str | None = None
     A stored one is `tried` on a flash, which may start TensorFlow.
     `engine` is who is to run its net. A run that reads only pictures is refused, if it is wanted `for_eeg`.
     """
+    if isinstance(run, Run):
+        note_object(run, lambda: (weight.tobytes() for _, weight in sorted(run.decoder.weights_.items())))
     loaded = _apply_engine(run if isinstance(run, Run) else load_run(run), engine)
     with about("the run" if isinstance(run, Run) else run), _explain_damage():
         if loaded.decoder.why_no_eeg:
@@ -281,6 +291,7 @@ def _read_run(folder: Path) -> Run:
         no_p300,
         trained_on,
         fingerprints,
+        content.get("made_by"),
     )
 
 

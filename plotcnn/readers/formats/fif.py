@@ -8,6 +8,7 @@ from pathlib import Path
 import mne
 
 from ...core.errors import PlotcnnError
+from ...core.lineage import note_path
 from .. import limits, mne_objects
 from ..companions import renamed_files
 from ..recording import ReadOptions, Recording
@@ -27,6 +28,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 def _read(readable: Path, path: Path, options: ReadOptions) -> Recording:
     signal = _open(readable)
+    for later_part in getattr(signal, "filenames", ())[1:]:  # MNE splits a recording of over 2 GB
+        note_path(Path(later_part))
     if isinstance(signal, mne.BaseEpochs):
         return mne_objects.from_epochs(signal, options)
     return bids.read_with_sidecars(signal, path, options)
