@@ -113,7 +113,10 @@ def find_copies(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> n
     X = X[kept]
     if len(X) == 0 or len(trained_on) < _NEIGHBOURS:
         return found
-    distances = KDTree(trained_on).query(sketch(X), [1, _NEIGHBOURS], distance_upper_bound=10 * _ALIKE)[0]
+    tree, sketches = KDTree(trained_on, balanced_tree=False), sketch(X)
+    is_near = np.isfinite(tree.query(sketches, distance_upper_bound=_ALIKE)[0])  # which is far quicker to ask
+    distances = np.full((len(X), 2), np.inf)
+    distances[is_near] = tree.query(sketches[is_near], [1, _NEIGHBOURS], distance_upper_bound=10 * _ALIKE)[0]
     # A huge P300 makes many segments alike; a copy is close to one segment and to no other.
     alike = (distances[:, 0] < _ALIKE) & (10 * distances[:, 0] < distances[:, 1])
     # In a sketch of few dimensions one segment may lie near another by chance, but not three in a row.
@@ -125,6 +128,6 @@ def find_copies(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> n
 def sketch(X: np.ndarray) -> np.ndarray:
     """Return ten random projections of each segment, after taking out each channel's offset and gain."""
     X = X - X.mean(axis=-1, keepdims=True)
-    X /= np.maximum(np.linalg.norm(X, axis=-1, keepdims=True), 1e-300)
+    X /= np.maximum(np.sqrt(np.einsum("nct,nct->nc", X, X))[..., None], 1e-300)
     directions = np.random.default_rng(0).standard_normal((X[0].size, 10)) / np.sqrt(10 * X.shape[1])
     return X.reshape(len(X), -1) @ directions

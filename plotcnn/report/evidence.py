@@ -17,7 +17,7 @@ _PLOTS, _BARS = 5, 16
 _STRONGEST_TINT = 0.6  # its opacity: the picture must still show through
 
 
-def fonts_for(explanation: Evidence) -> AbstractContextManager[None]:
+def fonts_for(explanation: Evidence) -> AbstractContextManager[object]:
     """Return a context with our matplotlib style, and fonts that can show the explanation's symbols and channels."""
     return apply_style("".join([*(label for label, _ in explanation.rows), *explanation.channels]))
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..models.curves import INITIAL
-from .fonts import families_for
+from .fonts import USUAL, families_for
 
 # Okabe and Ito's colours, which stay apart with any kind of colour blindness.
 BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, GREY = (
@@ -33,6 +33,7 @@ _STYLE: Any = {
     "font.size": 10,
     "legend.frameon": False,
     "lines.markersize": 4,
+    "pdf.fonttype": 42,  # TrueType, since publishers refuse the Type 3 fonts of matplotlib's default
     "svg.fonttype": "none",
     "svg.hashsalt": "plotcnn",
     "text.parse_math": False,  # a channel's name may hold dollar signs
@@ -40,15 +41,16 @@ _STYLE: Any = {
 
 
 @contextmanager
-def apply_style(text: str = "") -> Iterator[None]:
+def apply_style(text: str = "") -> Iterator[list[str]]:
     """Apply our matplotlib style, without touching the user's own settings. It also works as a decorator.
 
-    `text` is what a picture of pixels must be able to show.
+    `text` is what a picture with fonts of its own must be able to show. Those fonts are yielded.
     """
-    fonts: Any = {"font.family": families_for(text)} if text else {}
+    families = families_for(text) if text else [USUAL]
+    fonts: Any = {"font.family": families} if text else {}
     with matplotlib.rc_context(_STYLE | fonts), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text with its own fonts
-        yield
+        yield families
 
 
 class ShownFigure(Figure):
@@ -117,8 +119,15 @@ def _learning_curve(history: list[dict[str, float]], key: str) -> np.ndarray:
     return np.transpose([*untrained, *points])
 
 
+def describe_curves(of_averages: bool) -> str:
+    """Return the sentence, to follow another, on what the learning curves' examples are."""
+    if not of_averages:
+        return " Each example is a single flash."
+    return " Each example is the average of many flashes, so the accuracy is far above that of single ones."
+
+
 @apply_style()
-def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
+def learning_figure(histories: dict[str, list[dict[str, float]]], *, of_averages: bool = False) -> Figure:
     """Draw loss and accuracy by epoch for each named training: solid on training letters, dashed on test letters."""
     figure, both = panels(2)
     for axes, measure, label in zip(both, ("loss", "accuracy"), ("Loss", "Balanced accuracy"), strict=True):
@@ -135,7 +144,10 @@ def learning_figure(histories: dict[str, list[dict[str, float]]]) -> Figure:
                         color=colour,
                         label=shown,
                     )
-        axes.set(xlabel="Training flashes" if "flashes" in history[0] else "Epoch", ylabel=label)
+        axes.set(
+            xlabel="Training flashes" if "flashes" in history[0] else "Epoch",
+            ylabel=label + " of averages" * of_averages,
+        )
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     figure.subplots_adjust(right=0.86)
     both[1].axhline(0.5, color=GREY, linestyle=":", label="chance")

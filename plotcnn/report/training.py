@@ -8,7 +8,15 @@ from ..preprocessing.flashes import Flashes
 from ..readers.markers.labels import described_markers
 from ..spelling.odds import TrainedRun
 from ..spelling.policy import USUAL_THRESHOLD
-from .figures import accuracy_figure, averages_figure, learning_figure, reliability_figure, stopping_figure
+from .facts import curves_are_of_averages
+from .figures import (
+    accuracy_figure,
+    averages_figure,
+    describe_curves,
+    learning_figure,
+    reliability_figure,
+    stopping_figure,
+)
 from .methods import method_sections
 from .page import Page, Section
 from .plots import plot_sections
@@ -110,7 +118,7 @@ def accuracy_sections(metrics: dict[str, Any]) -> list[Section]:
         sections.append(Section("Text", table=[["", "Test letters: forced choices, from all repetitions"], *texts]))
     if metrics["letter_accuracy"]:
         figure = accuracy_figure(metrics["letter_accuracy"], metrics["chance"])
-        text = "These are forced choices: each letter gets the likeliest symbol from its first repetitions. "
+        text = "These are forced choices: every block of so many repetitions gets the likeliest symbol. "
         text += "Idling, a delay and faulty electrodes are not allowed for, so spell may type otherwise. "
         text += "The bit rate counts the pause between letters." if metrics["bits_per_minute"] else _NO_RATE
         columns = list(zip(*accuracy_table(metrics), strict=True))
@@ -136,17 +144,17 @@ def training_page(run: TrainedRun, train: ExampleSet, test: ExampleSet | None, c
         sections.append(Section("Idle blocks", idle_summary(metrics["idle"])))
     if metrics["auc"] is not None:
         table = [list(_DETECTION.values()), [f"{metrics[name]:.3f}" for name in _DETECTION]]
-        sections.append(
-            Section("Single test flashes", "A flash is called a target if its score is above 0.", table=table)
-        )
+        heading = "Single test plots, each an average" if metrics["averaged"] else "Single test flashes"
+        sections.append(Section(heading, "Each is called a target if its score is above 0.", table=table))
     if metrics["reliability"]:
-        blocks = "Every block" if classifier.adds_flashes else "Each letter's first block"
-        text = f"{blocks} of one to six repetitions is a decision; a larger dot holds more of them. "
-        text += _CALIBRATED if classifier.calibration_ else f"{_name(metrics)} has no probability scaling."
+        text = "Every block of one to six repetitions is a decision; a larger dot holds more of them. "
+        text += _CALIBRATED if classifier.has_probability_scaling else f"{_name(metrics)} has no probability scaling."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if classifier.history_:
         text = "Test flashes are only scored: no weight, setting or stopping point depends on them."
-        sections.append(Section("Learning curves", text, learning_figure({"": classifier.history_})))
+        of_averages = curves_are_of_averages(run)
+        figure = learning_figure({"": classifier.history_}, of_averages=of_averages)
+        sections.append(Section("Learning curves", text + describe_curves(of_averages), figure))
     if isinstance(train, Flashes):
         sections.append(_averages_section(run, train))
     sections += plot_sections(run, train, redrawn) + method_sections(classifier, train.setup.channels)
@@ -160,7 +168,7 @@ def training_page(run: TrainedRun, train: ExampleSet, test: ExampleSet | None, c
     )
 
 
-_CALIBRATED = "The probability scaling comes from held-out training letters."
+_CALIBRATED = "The probability scaling comes from training letters, or people, that were held out in turn."
 _NO_RATE = "The bit rate needs the flash rate and the pause between letters: give --flash-interval and --letter-pause."
 
 

@@ -1,8 +1,9 @@
 """How well a run does on test letters, as forced choices. `stopping` has what the decoder types."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from sklearn.metrics import roc_auc_score
 from ..checks.response import auc_error
 from ..core.errors import warn
 from ..core.layout import ODDBALL
-from ..preprocessing.averaging import deviation_ratio, disjoint_runs, first_repetitions
+from ..preprocessing.averaging import deviation_ratio, disjoint_runs
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.flashes import Flashes
 from ..preprocessing.schedule import intended_symbols
@@ -19,12 +20,13 @@ from ..preprocessing.setup import Setup
 from ..readers.markers.labels import markers_by_class
 from ..readers.recording import lit_by_flash
 from ..spelling.bitrate import bits_per_minute
-from ..spelling.confidence import MOST_REPETITIONS, decisions, reliability
+from ..spelling.confidence import MOST_REPETITIONS, reliability
 from ..spelling.odds import ROUNDING, choices, flash_scores, symbol_odds, winners
 from .run import Run
 
 COPIES = 0.99  # averaging lowers the standard deviation further than this, unless the repetitions are the same
 _MOST_AVERAGED = 10  # flashes of an oddball task: about the repetitions of a speller
+_LETTERS_AVERAGED = 40  # for that check. More, as of many people, would take long and tell no more
 _DETECTION = ("auc", "balanced_accuracy", "recall", "false_positive_rate", "precision", "f1")
 _SPELLING = (
     "letter_accuracy",
@@ -36,64 +38,90 @@ _SPELLING = (
     "stopping",
     "seconds_per_letter",
 )
-_FOR_CHECKS = ("auc_error", "constant_scores", "people")
+_FOR_CHECKS = ("auc_error", "constant_scores", "people", "auc_by_letter")
 _UNTESTED = (*_DETECTION, *_SPELLING, "accuracy_by_averaged", "idle", "spelling_warnings", *_FOR_CHECKS)
 
 
-def evaluate(run: Run, test: ExampleSet | None, *, every_run: bool = False) -> dict[str, Any]:
-    """Return the test fields of `metrics.json`; None for each that cannot be known.
-
-    With `every_run`, accuracy at n repetitions is over every disjoint run of n, and not only each letter's first.
-    """
+def evaluate(run: Run, test: ExampleSet | None) -> dict[str, Any]:
+    """Return the test fields of `metrics.json`; None for each that cannot be known."""
     metrics: dict[str, Any] = dict.fromkeys(_UNTESTED) | {"test_letters": 0}
     if test is None:
         return metrics
-    setup, scores, table = test.setup, flash_scores(run, test), test.table
-    metrics |= evaluate_scores(table, scores)
-    if not setup.layout.spells:
-        known_classes = metrics["auc"] is not None and test.is_labelled
-        return metrics | {
-            "chance": 0.5,
-            "accuracy_by_averaged": _accuracy_by_number_averaged(run, test, scores) if known_classes else None,
-        }
+    scores = flash_scores(run, test)
+    metrics |= evaluate_scores(test.table, scores)
+    if test.setup.layout.spells:
+        return metrics | _evaluate_letters(run, test, scores, metrics["people"])
+    known_classes = metrics["auc"] is not None and test.is_labelled
+    return metrics | {
+        "chance": 0.5,
+        "accuracy_by_averaged": _accuracy_by_number_averaged(run, test, scores) if known_classes else None,
+    }
 
-    layout, sets = setup.layout, test.repetition_sets()
-    setup = paced_setup(test)
-    repetitions = np.arange(1, sets.shape[-1] + 1)
-    questions = first_repetitions(sets[None], repetitions[:, None, None])
+
+def _evaluate_letters(
+    run: Run, test: ExampleSet, scores: np.ndarray, people: list[dict[str, Any]] | None
+) -> dict[str, Any]:
+    """Return the fields that go by letters, and put each of the `people`'s letters right into their record.
+
+    For the accuracy at n repetitions, each letter's are cut into blocks of n, and every block is decided by itself.
+    """
+    layout, table, sets = test.setup.layout, test.table, test.repetition_sets()
     odds_of = partial(symbol_odds, run, test.X, layout=layout, scores=scores)
-    odds = odds_of(questions)
-    chosen = choices(odds, questions)
-    metrics.update(test_letters=len(sets), decoded=layout.text(winners(chosen[-1])), chance=1 / len(layout.symbols))
+    whole_odds = odds_of(sets)
+    chosen = choices(whole_odds, sets)
+    metrics = {"test_letters": len(sets), "decoded": layout.text(winners(chosen)), "chance": 1 / len(layout.symbols)}
     if "target" not in table:
         return metrics
     expected = intended_symbols(table, layout)
     known = expected >= 0
     if test.is_labelled and (unclear := (~known & ~idle_letters(test)).sum()):
         warn(f"{test.file_names}: the labels of {unclear} test letters point at no one symbol; they are not counted.")
-    if known.any():
-        right = chosen[:, np.flatnonzero(known), expected[known]]
-        accuracy = {str(n): float(row.mean()) for n, row in zip(repetitions, right, strict=True)}
-        whose = table.groupby("trial", sort=False)["person"].first().to_numpy()[known] if metrics["people"] else None
-        for record in metrics["people"] or ():
-            own = right[-1, whose == record["person"]]
-            record["letter_accuracy"] = float(own.mean()) if len(own) else None
-        for n in repetitions[: len(repetitions) // 2 if every_run else 0]:
-            runs = disjoint_runs(sets[known], n)
-            right_in_runs = choices(odds_of(runs), runs)[:, np.arange(known.sum()), expected[known]]
-            accuracy[str(n)] = float(right_in_runs[(runs >= 0).any(axis=(-1, -2))].mean())
-        metrics["seconds_per_letter"] = (
-            {n: seconds_per_letter(int(n), setup) for n in accuracy} if seconds_per_letter(1, setup) else None
-        )
-        if run.decoder.adds_flashes:
-            metrics["reliability"] = reliability(*decisions(odds_of, sets, expected))
-        elif run.decoder.calibration_:  # every other run of repetitions would need its own plots
-            early = odds[:MOST_REPETITIONS, known]
-            metrics["reliability"] = reliability(np.concatenate(early), np.tile(expected[known], len(early)))
-        metrics.update(
-            expected=layout.text(expected), letter_accuracy=accuracy, bits_per_minute=bit_rates(accuracy, setup)
-        )
-    return metrics
+    if not known.any():
+        return metrics
+
+    right = chosen[known, expected[known]]
+    for record in people or ():
+        own = right[table.groupby("trial", sort=False)["person"].first().to_numpy()[known] == record["person"]]
+        record["letter_accuracy"] = float(own.mean()) if len(own) else None
+    blocks = [_Blocks.of(odds_of, sets[known], expected[known], n) for n in range(1, sets.shape[-1])]
+    accuracy = {str(n): own.accuracy for n, own in enumerate(blocks, 1)} | {str(sets.shape[-1]): float(right.mean())}
+    if run.decoder.adds_flashes or run.decoder.has_probability_scaling:
+        early = [*blocks, _Blocks(whole_odds[known], expected[known], right)][:MOST_REPETITIONS]
+        odds, truth, _ = map(np.concatenate, zip(*early, strict=True))
+        metrics["reliability"] = reliability(odds, truth)
+    setup = paced_setup(test)
+    if seconds_per_letter(1, setup):
+        metrics["seconds_per_letter"] = {n: seconds_per_letter(int(n), setup) for n in accuracy}
+    return metrics | {
+        "expected": layout.text(expected),
+        "letter_accuracy": accuracy,
+        "bits_per_minute": bit_rates(accuracy, setup),
+    }
+
+
+class _Blocks(NamedTuple):
+    """For each block of repetitions: the symbols' log `odds`, the `truth`, and the chance of being `right`."""
+
+    odds: np.ndarray
+    truth: np.ndarray
+    right: np.ndarray
+
+    @classmethod
+    def of(
+        cls, odds_of: Callable[[np.ndarray], np.ndarray], sets: np.ndarray, truth: np.ndarray, repetitions: int
+    ) -> "_Blocks":
+        """Decide each letter's first block of so many repetitions, and each later one in which all its codes flash."""
+        runs = disjoint_runs(sets, repetitions)
+        lengths = sets.shape[-1] - (sets[..., ::-1] >= 0).argmax(axis=-1)  # of each code, up to its last usable flash
+        ends = repetitions * np.arange(1, len(runs) + 1)
+        counted = (ends[:, None] <= lengths.min(axis=-1)) & (runs >= 0).any(axis=(-1, -2))
+        counted[0] = True
+        odds, truth = odds_of(runs)[counted], np.broadcast_to(truth, counted.shape)[counted]
+        return cls(odds, truth, choices(odds, runs[counted])[np.arange(len(truth)), truth])
+
+    @property
+    def accuracy(self) -> float:
+        return float(self.right.mean())
 
 
 def evaluate_scores(table: pd.DataFrame, scores: np.ndarray) -> dict[str, Any]:
@@ -108,7 +136,18 @@ def evaluate_scores(table: pd.DataFrame, scores: np.ndarray) -> dict[str, Any]:
         "auc_error": auc_error(targets),
         "constant_scores": bool(np.ptp(scores) <= ROUNDING * np.abs(scores).max()),
         "people": _each_person(table, scores),
+        "auc_by_letter": _auc_by_letter(table, scores),
     }
+
+
+def _auc_by_letter(table: pd.DataFrame, scores: np.ndarray) -> list[float]:
+    """Return the AUC within each letter, or each block of an oddball task, that has both classes."""
+    letters, is_target = pd.factorize(table["trial"])[0], table["target"].to_numpy() == 1
+    ranks = pd.Series(scores).groupby(letters).rank().to_numpy()
+    targets, others = np.bincount(letters, is_target), np.bincount(letters, ~is_target)
+    wins = np.bincount(letters, ranks * is_target) - targets * (targets + 1) / 2  # Mann and Whitney's U
+    has_both = targets * others > 0
+    return (wins[has_both] / (targets * others)[has_both]).tolist()
 
 
 def _each_person(table: pd.DataFrame, scores: np.ndarray) -> list[dict[str, Any]] | None:
@@ -198,7 +237,10 @@ def averaging_ratio(run: Run, train: ExampleSet) -> float | None:
     """Return what `check_averaging` gives for the training flashes; None for pictures, which are not averaged here."""
     if not isinstance(train, Flashes):
         return None
-    return check_averaging(run.decoder.scale_.apply(train.X), train.repetition_sets(), train.file_names)
+    sets = train.repetition_sets()
+    sets = sets[:: -(-len(sets) // _LETTERS_AVERAGED)]
+    used, places = np.unique(sets.clip(0), return_inverse=True)
+    return check_averaging(run.decoder.scale_.apply(train.X[used]), np.where(sets >= 0, places, -1), train.file_names)
 
 
 def check_averaging(X: np.ndarray, sets: np.ndarray, name: str) -> float | None:
