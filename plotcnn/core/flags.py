@@ -20,7 +20,16 @@ _FIELDS_OF_READ_OPTIONS = {
     "--unit": "unit",
 }
 _RENAMED = {"--from": "start", "--letter": "letters"}  # any other argument has its flag's name
-_SWITCHES = ("--adapt", "--always-answer", "--grid", "--held-out", "--one-person", "--overwrite", "--tensorboard")
+_SWITCHES = (
+    "--across-people",
+    "--adapt",
+    "--always-answer",
+    "--grid",
+    "--held-out",
+    "--one-person",
+    "--overwrite",
+    "--tensorboard",
+)
 _WORDS = "as-drawn|paper|tuned|all|best|riemann"  # the values that messages give after a flag
 _FLAG = re.compile(
     rf"(?<![^\s(])(?P<flag>--[A-Za-z]\w*(?:-\w+)*)(?![\w/\\]|\.\w)"

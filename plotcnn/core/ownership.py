@@ -11,6 +11,10 @@ from .json_files import read_json
 DEMO_RECORDING = "synthetic_raw.fif"
 TENSORBOARD = "tensorboard"  # the folder of a run that holds its log
 LOG_ENDING = ".plotcnn"  # tells that log's files from those of a user's own callback
+FIGURES = "figures"  # the folder of an experiment that holds its figures as PDF
+TABLE = "table.tex"
+METHODS = "methods.md"
+WRITTEN_BY = "Written by plotcnn"  # in each of those files
 # The file by which each kind of folder is known, and a key that only ours has beside `format_version`.
 _MARKERS = {
     "run.json": "sharpness",
@@ -88,8 +92,13 @@ def _companions(folder: Path, marker: str, content: dict[str, Any]) -> Iterable[
         for path in folder.glob(f"{TENSORBOARD}/*/events.out.tfevents.*{LOG_ENDING}"):
             if path.resolve().is_relative_to(folder.resolve()):
                 yield path.relative_to(folder).as_posix()
-    elif marker == "experiment.json" and any(holds(folder / "results.csv", header) for header in _RESULTS):
-        yield "results.csv"
+    elif marker == "experiment.json":
+        if any(holds(folder / "results.csv", header) for header in _RESULTS):
+            yield "results.csv"
+        figures = () if (folder / FIGURES).is_symlink() else sorted(folder.glob(f"{FIGURES}/*.pdf"))
+        for path in (folder / TABLE, folder / METHODS, *figures):
+            if holds(path, WRITTEN_BY):
+                yield path.relative_to(folder).as_posix()
     elif marker == "explanation.json":
         yield from (f"letter-{letter['number']:03d}.png" for letter in content.get("letters", ()))
         yield from (f"example-{example['number']:03d}.png" for example in content.get("examples", ()))

@@ -90,7 +90,7 @@ def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path
     """
     check_destination(folder, marker, overwrite=overwrite)
     final = folder.resolve()
-    with _explain_write_errors(folder), _scratch(final.parent) as new:
+    with _explain_write_errors(folder), _scratch(final if final.is_dir() else final.parent) as new:
         yield new
         ours = check_destination(folder, marker, overwrite=overwrite)  # another run may have finished meanwhile
         if not final.exists():

@@ -10,7 +10,8 @@ from ..checks.findings import Finding, Findings, Kind, problem, ruled_out
 from ..core.errors import PlotcnnError, count
 from ..readers.recording import ReadOptions
 from ..report.checks import boost_figure
-from ..report.figures import learning_figure
+from ..report.figures import describe_curves, learning_figure
+from ..report.methods_text import describe_split, in_a_list
 from ..report.page import Page, Section
 from ..runs.checking import check_method
 from ..runs.fitting import prepare
@@ -19,12 +20,12 @@ from .drugged import DruggingInputs
 from .holdout import checks_of, final_accuracy, train_and_test, warnings_of
 from .jobs import Job, Result
 from .outcome import Outcome
-from .statistics import p_above_chance, p_greater, proportion_interval
+from .statistics import ALPHA, p_above_chance, p_greater, proportion_interval
 from .workspace import Workspace
 
 LEVELS = (0, 0.5, 1, 2, 4)
 _TRAINING_SHARE = 15 / 35  # as in the ALS set
-_ALARM, _ALPHA = 0.01, 0.05
+_ALARM = 0.01
 
 
 def _job(inputs: DruggingInputs, settings: Settings, level: float) -> Result:
@@ -43,7 +44,7 @@ def _check_levels(accuracy: Sequence[float], letters: int, chance: float) -> lis
     if p_above_chance(accuracy[0], letters, chance) < _ALARM:
         at_zero = problem(at_zero.kind, "With no P300 it still beats chance, so something leaks the answers.")
     rise = ruled_out(Kind.NO_RISE_WITH_BOOST, "an accuracy that does not follow the P300")
-    if p_greater(accuracy[-1], accuracy[0], letters) > _ALPHA:
+    if p_greater(accuracy[-1], accuracy[0], letters) > ALPHA:
         rise = problem(rise.kind, "Accuracy does not clearly rise with the boost.")
     elif any(p_greater(weaker, stronger, letters) < _ALARM for weaker, stronger in combinations(accuracy, 2)):
         rise = problem(rise.kind, "Accuracy clearly falls at a higher boost.")
@@ -102,9 +103,19 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
             "Solid: training letters. Dashed: test letters. At boost 0 a method can learn the first by heart, but it "
             "must stay near 50% on the second."
         )
-        sections.append(Section("Learning curves", text, learning_figure(histories)))
+        text += describe_curves(results[0]["curves_of_averages"])
+        sections.append(
+            Section("Learning curves", text, learning_figure(histories, of_averages=results[0]["curves_of_averages"]))
+        )
     sections += checked
     method = settings.name + ("" if settings.recipe == "tuned" else f", with the {settings.recipe} recipe,")
     page = Page(f"Boost check of {method} on drugged EEG", verdict, sections, findings.passed, warnings_of(results))
     summary = rows[rows["repetitions"] == rows["repetitions"].max()].drop(columns="repetitions").set_index("boost")
-    return workspace.publish(Outcome(metrics, rows, summary, page, table))
+    facts = [result["facts"] for result in results]
+    protocol = (
+        f"They were simulated: a {'synthetic' if inputs.template is None else 'recorded'} P300 was added to {basal} "
+        f"basal EEG at boosts of {in_a_list(f'{level:g}' for level in levels)}, with the seed {inputs.settings.seed} "
+        f"and the same flashes at each. {describe_split(facts)} The share of letters that were right has Wilson's 95% "
+        "interval. It was tested against chance with a binomial test at boost 0, and between boosts with Fisher's."
+    )
+    return workspace.publish(Outcome(metrics, rows, summary, page, table), protocol, facts)

@@ -6,29 +6,39 @@ from typing import Any
 
 from ..checks.findings import Findings
 from ..core.errors import PlotcnnError
+from ..report.facts import curves_are_of_averages, facts_of
 from ..report.page import Section
 from ..runs.checking import require_both_classes
 from ..runs.fitting import Data, fit, joined_tests
 from ..runs.metrics import COPIES, averaging_ratio, evaluate
+from ..runs.run import Run
 from ..runs.settings import Settings
 from .jobs import Result
 
 
-def train_and_test(data: Data, settings: Settings, curves: bool = False, thorough: bool = False) -> Result:
-    """Train a method and test it, and return the fields of `train`'s metrics.
+def train_and_test(data: Data, settings: Settings, curves: bool = False, scaled: bool = False) -> Result:
+    """Train a method and test it, and return the fields of `train`'s metrics."""
+    return trained_and_tested(data, settings, curves=curves, scaled=scaled)[1]
 
-    `thorough` adds probability scaling, and counts every disjoint block of repetitions.
+
+def trained_and_tested(data: Data, settings: Settings, *, curves: bool, scaled: bool) -> tuple[Run, Result]:
+    """Return the run, and what `train_and_test` does.
+
+    With `scaled` the letters are chosen as `train` chooses them, which may go by the probability scaling. One that
+    would take more trainings of a net is still left out, since that hardly changes a choice.
     """
     started = time.perf_counter()
-    run = fit(data, settings, curves=curves, calibrate=thorough)
+    run = fit(data, settings, curves=curves, calibrate=scaled and settings.is_cheap_to_scale)
     seconds = time.perf_counter() - started
-    return {
+    return run, {
         "parameters": run.decoder.count_parameters(),
-        **evaluate(run, joined_tests(run, data), every_run=thorough),
+        **evaluate(run, joined_tests(run, data)),
         "fit_seconds": seconds,
         "averaging_ratio": averaging_ratio(run, data.train),
         "channels": run.decoder.channels_,
         "history": run.decoder.history_,
+        "curves_of_averages": curves_are_of_averages(run),
+        "facts": facts_of(run, settings.name, data.train, data.tests),
     }
 
 

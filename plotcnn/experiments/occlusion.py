@@ -24,6 +24,8 @@ from ..plots.rendered import trace_pictures
 from ..plots.sets import StoredSet, as_sources
 from ..preprocessing.example_set import ExampleSet
 from ..readers.recording import ReadOptions
+from ..report.facts import facts_of
+from ..report.methods_text import describe_split
 from ..report.occlusion import occlusion_sections, parts_table, people_table
 from ..report.page import Page
 from ..runs.checking import check_method, checked_split
@@ -51,6 +53,10 @@ _HEADLINES = {
     Kind.BLINKS: "FAILED: the model reads blinks of the eyes.",
 }
 _PASSED = "PASSED: no fault was found in what the model reads."
+_PROTOCOL = (
+    "In the test, each channel and each window of time was then replaced by that of other test examples, and the drop "
+    "in AUC was measured. The model was not trained again."
+)
 _GAZE = (
     "Much of it is early and at the back of the head{whose}. That is a visual response, which probably depends on "
     "gaze, so it may not serve a person who cannot move their eyes."
@@ -90,7 +96,8 @@ def _job(data: Data, settings: Settings, source: _Source) -> Result:
     people = [{"person": name, **_occlude(run, own, source, affordable)} for name, own in each if np.ptp(own.targets)]
     if not people:
         raise PlotcnnError(f"{test.file_names}: no one in the test has both targets and non-targets. Hold out more.")
-    return {"people": people, "averaging_ratio": averaging_ratio(run, data.train)}
+    facts = facts_of(run, settings.name, data.train, data.tests)
+    return {"people": people, "averaging_ratio": averaging_ratio(run, data.train), "facts": facts}
 
 
 def _occlude(run: Run, test: ExampleSet, source: _Source, affordable: int) -> Result:
@@ -184,7 +191,11 @@ def occlusion(
     rows = pd.concat([rows_of(record).assign(person=record["person"]) for record in each], ignore_index=True)
     rows.insert(0, "person", rows.pop("person"))
     further = [people_table(each)] if len(each) > 1 else []
-    return workspace.publish(Outcome(metrics, rows, summary, page, parts_table(metrics), further))
+    facts = [result["facts"] for result in results]
+    protocol = (
+        f"There {'was one person' if len(records) == 1 else f'were {whose}'}. {describe_split(facts)} {_PROTOCOL}"
+    )
+    return workspace.publish(Outcome(metrics, rows, summary, page, parts_table(metrics), further), protocol, facts)
 
 
 def _name_records(people: Sequence[Person], results: Sequence[Result]) -> list[Result]:

@@ -4,6 +4,7 @@ It is a permutation test of a classifier, with the p-value of scikit-learn's `pe
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..core.errors import count, warn
 from ..core.layout import Layout
 from ..readers.recording import lit_by_flash
 from ..report.checks import people_table, permutation_figure
+from ..report.methods_text import describe_split
 from ..report.page import Page, Section
 from ..runs.checking import check_method
 from ..runs.fitting import Data
@@ -22,10 +24,9 @@ from ..runs.settings import Settings
 from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
 from .jobs import Job, Result
 from .outcome import Outcome
-from .statistics import intercept_above, p_mean_above
+from .statistics import ALPHA, intercept_above, p_mean_above
 from .workspace import Workspace
 
-ALPHA = 0.05
 FEWEST_SHUFFLES = 19  # the smallest p is 1 / (shuffles + 1)
 
 _SHUFFLES_IF_QUICK = 99  # so that p can reach 0.01
@@ -66,7 +67,7 @@ def shuffled_run(data: Data, settings: Settings, shuffle: int) -> Result:
     if not shuffle:
         return train_and_test(data, settings)
     labels = shuffled_labels(data.train.table, data.train.setup.layout, np.random.default_rng([settings.seed, shuffle]))
-    result = train_and_test(Data(data.train.with_columns(target=labels), data.tests), settings)
+    result = train_and_test(replace(data, train=data.train.with_columns(target=labels)), settings)
     return result | {"agreement": float(np.corrcoef(labels, data.train.targets)[0, 1])}
 
 
@@ -194,7 +195,14 @@ def permutation(
     ]
     title = f"Random-label check of {settings.name} on {data.train.file_names}"
     page = Page(title, verdict, sections, findings.passed, [*notes, *warnings_of([real])])
-    return workspace.publish(Outcome(metrics, rows, summary, page, table, by_person))
+    facts = [real["facts"]]
+    protocol = (
+        f"{describe_split(facts)} One model learned the real labels, and {shuffles} learned shuffled ones: "
+        + ("each letter's were those of a random symbol. " if spells else "they were permuted within blocks of time. ")
+        + f"All were tested on the true labels, and p is the share of them whose {measure} ranked at least as high as "
+        "the real one's, itself included."
+    )
+    return workspace.publish(Outcome(metrics, rows, summary, page, table, by_person), protocol, facts)
 
 
 _METHOD = (

@@ -15,7 +15,8 @@ from ..preprocessing.segments import Preprocessing
 from ..readers.download import ALS_FILES
 from ..readers.recording import ReadOptions
 from ..report.checks import people_figure, shuffled_figure
-from ..report.figures import learning_figure
+from ..report.figures import describe_curves, learning_figure
+from ..report.methods_text import describe_split
 from ..report.page import Page, Section
 from ..runs.checking import checked_split
 from ..runs.fitting import Data, prepare
@@ -121,7 +122,12 @@ def reproduce(folder: Path, methods: Sequence[Settings], recipes: Sequence[str],
     page = Page("The plot paper's Table I", verdict, sections, None, [*found, *warnings_of(results.values())])
     metrics = {"recipe": recipes[-1], "recipes": list(recipes), "results": records, **checks}
     metrics["channel_chosen_on_test_letters"] = biased
-    return workspace.publish(Outcome(metrics, rows, rows, page, table))
+    facts = [result["facts"] | {"name": f"{arch}, {recipe} recipe"} for (_, arch, recipe), result in results.items()]
+    protocol = f"Each of {people} had models of its own. {describe_split(facts)} The measure was the share of letters "
+    protocol += "that were right from all repetitions."
+    if biased:
+        protocol += " One row, which says so, has the channel that did best on the test letters, and is biased."
+    return workspace.publish(Outcome(metrics, rows, rows, page, table), protocol, facts)
 
 
 def _recipes_of(settings: Settings, recipes: Sequence[str]) -> Sequence[str]:
@@ -210,7 +216,9 @@ def _figures(
     ]
     if learning["history"]:
         text = f"{name}, on person {learner[0]} at {count(len(learning['letter_accuracy']), 'repetition')}."
-        sections.append(Section("Figure 6: learning curves", text, learning_figure({"": learning["history"]})))
+        figure = learning_figure({"": learning["history"]}, of_averages=learning["curves_of_averages"])
+        text += describe_curves(learning["curves_of_averages"])
+        sections.append(Section("Figure 6: learning curves", text, figure))
     real = results[shuffler[:3]]["letter_accuracy"]
     text = f"{name}, on person {shuffler[0]}. One shuffle can be lucky; validate permutation is the full check."
     return [

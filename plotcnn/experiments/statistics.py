@@ -1,9 +1,12 @@
 """Intervals and tests that the experiments share."""
 
 from collections.abc import Sequence
+from math import ceil, log2
 
 import numpy as np
 from scipy import stats
+
+ALPHA = 0.05  # the level of every verdict
 
 
 def proportion_interval(accuracy: float, letters: int) -> tuple[float, float]:
@@ -46,7 +49,20 @@ def mean_interval(values: Sequence[float]) -> tuple[float, float] | None:
     return float(np.mean(values) - half), float(np.mean(values) + half)
 
 
-def paired_p(ours: Sequence[float], theirs: Sequence[float]) -> float | None:
-    """Return Wilcoxon's two-sided signed-rank p-value over people; None for one person."""
-    differences = np.subtract(ours, theirs)
-    return None if len(differences) < 2 else float(stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
+def paired_p(differences: Sequence[float]) -> float | None:
+    """Return Wilcoxon's two-sided signed-rank p-value for paired differences; None for just one."""
+    if len(differences) < 2:
+        return None
+    return float(stats.wilcoxon(differences).pvalue) if np.any(differences) else 1.0
+
+
+def fewest_pairs(comparisons: int) -> int:
+    """Return how many pairs Wilcoxon's test needs for a corrected p-value to reach `ALPHA`, if they all agree."""
+    return ceil(log2(2 * comparisons / ALPHA))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Return the p-values with Holm's correction for their number, in the same order."""
+    order = np.argsort(p_values)
+    corrected = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
+    return corrected.clip(max=1)[np.argsort(order)].tolist()

@@ -52,7 +52,8 @@ def _read_examples(
         recording = readers.read(source, options)
         if not recording.is_continuous:
             _warn_if_asked_to_filter(band)
-        return from_recording(recording, name, options, wanted)
+        flashes = from_recording(recording, name, options, wanted)
+        return flashes.with_columns(traced=True) if isinstance(source, StoredSet) else flashes
 
 
 def _warn_if_asked_to_filter(band: tuple[float, float] | None) -> None:

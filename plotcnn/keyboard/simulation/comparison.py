@@ -11,6 +11,7 @@ from ...experiments.jobs import Job, Result
 from ...experiments.outcome import Outcome
 from ...experiments.workspace import Workspace
 from ...preprocessing.flashes import Flashes
+from ...report.facts import facts_of
 from ...report.page import Page, Section
 from ...report.typing_speed import speed_figure
 from ...runs.run import Run
@@ -91,7 +92,12 @@ def compare_settings(
     page = Page(f"Simulated typing with {run.arch} on {flashes.file_names}", in_words(asked), sections, None, notes)
     metrics = asked | ({"settings": records} if len(each) > 1 else {})
     summary = pd.DataFrame(found, pd.Index(map(name_of, each), name="setting"))
-    return workspace.publish(Outcome(metrics, pd.DataFrame(records), summary, page, table))
+    protocol = (
+        f"The typing of {count(len(phrases), 'phrase')} was simulated with the seed {seed}, under each of these "
+        f"settings: {'; '.join(map(name_of, each))}.{timing} {_ASSUMED}"
+    )
+    facts = [facts_of(run, run.arch, None, [flashes])] if workspace.out else []
+    return workspace.publish(Outcome(metrics, pd.DataFrame(records), summary, page, table), protocol, facts)
 
 
 def _row(name: str, found: Result) -> list[str]:

@@ -1,0 +1,99 @@
+"""`methods.md`: a paragraph for a paper's methods, which is written from the facts of what was run."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from ..core.lineage import Lineage
+from ..core.ownership import WRITTEN_BY
+from ..core.storage import versions
+from .facts import Facts
+
+_MARKDOWN = re.compile(r"[\\`*\[\]<>&|~$]|(?<!\w)_|_(?!\w)")
+
+
+def methods_text(protocol: str, facts: Sequence[Facts], made_by: Lineage) -> str:
+    """Return the file's text. `protocol` says whose data were split how, and what was measured."""
+    sentences = [_describe_data(facts), protocol, *_describe_signals(facts)]
+    sentences += [_describe_method(name, own) for name, own in _grouped(facts, "name").items()]
+    seeds = sorted({own["seed"] for own in facts} - {None})
+    if seeds:
+        sentences.append(f"Training used the seed{'s' * (len(seeds) > 1)} {in_a_list(map(str, seeds))}.")
+    sentences.append(f"The software was {in_a_list(f'{name} {version}' for name, version in versions().items())}.")
+    hashes = [f"{each['sha256']}  {each['name']}" for each in made_by["inputs"]]
+    blocks = [
+        f"<!-- {WRITTEN_BY} -->",
+        "# Methods",
+        _MARKDOWN.sub(r"\\\g<0>", " ".join(" ".join(sentences).split())),
+        "## Made by",
+        _as_code([made_by["command"] or "a call from Python"]),
+        *(["## The inputs' SHA-256 hashes", _as_code(hashes)] if hashes else []),
+    ]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _as_code(lines: Iterable[str]) -> str:
+    return "\n".join(f"    {line}" for text in lines for line in text.splitlines())
+
+
+def in_a_list(words: Iterable[str]) -> str:
+    """Return the words as in "a, b and c"."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def amount(facts: Iterable[Facts], key: str, noun: str) -> str:
+    """Return one of the facts' numbers with its noun, or their range where they differ, as in "15 to 16 letters"."""
+    least, most = (extreme(own[key] for own in facts) for extreme in (min, max))
+    ending = "" if most == 1 else "es" if noun.endswith("sh") else "s"
+    return (f"{most:,}" if least == most else f"{least:,} to {most:,}") + f" {noun}{ending}"
+
+
+def describe_side(facts: Sequence[Facts], side: str) -> str:
+    """Return how much each training's "train" or "test" side held, as in "15 letters (180 averages)"."""
+    examples = amount(facts, f"{side}_examples", "average" if facts[0]["averaged"] else "flash")
+    return f"{amount(facts, f'{side}_letters', 'letter')} ({examples})" if facts[0]["spells"] else examples
+
+
+def describe_split(facts: Sequence[Facts]) -> str:
+    """Return a sentence on the amounts that each model of these facts trained and was tested on."""
+    return f"Each model was trained on {describe_side(facts, 'train')}, and tested on {describe_side(facts, 'test')}."
+
+
+def _describe_data(facts: Sequence[Facts]) -> str:
+    channels = amount(facts, "channels", "channel")
+    if not facts[0]["spells"]:
+        return f"The data were of an oddball task, with {channels}."
+    each = "one average" if facts[0]["averaged"] else f"up to {amount(facts, 'repetitions', 'flash')}"
+    symbols = amount(facts, "symbols", "symbol")
+    return f"The data were of a P300 speller of {symbols}, with {channels} and {each} for each code of a test letter."
+
+
+def _describe_signals(facts: Sequence[Facts]) -> list[str]:
+    """Describe each way in which input was prepared, and for which methods if they differ."""
+    signals = _grouped(facts, "signal")
+    if len(signals) == 1:
+        return list(signals)
+    return [f"For {'; '.join(_grouped(own, 'name'))}: {signal}" for signal, own in signals.items()]
+
+
+def _describe_method(name: str, facts: Sequence[Facts]) -> str:
+    sentences = [f"The method {name}: {' Or, for some data: '.join(_grouped(facts, 'method'))}"]
+    if read := list(dict.fromkeys(" + ".join(own["read"]) for own in facts if own["read"])):
+        sentences.append(f"The channels that it read were {' or '.join(read)}.")
+    if any(own["weights"] for own in facts):
+        sentences.append(f"It had {amount(facts, 'weights', 'weight')}.")
+    for (stage, optimiser), own in _grouped(facts, "stage", "optimiser").items():
+        if all(each["epochs"] for each in own):
+            sentences.append(
+                f"It was {stage or 'trained'} for {amount(own, 'epochs', 'epoch')} {optimiser}".strip() + "."
+            )
+    return " ".join(sentences)
+
+
+def _grouped(facts: Sequence[Facts], *keys: str) -> dict:
+    """Return the facts under each of their values for a key, or for several."""
+    groups: dict = {}
+    for own in facts:
+        values = tuple(own.get(key) for key in keys)
+        groups.setdefault(values if len(keys) > 1 else values[0], []).append(own)
+    return groups
