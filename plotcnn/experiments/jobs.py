@@ -35,6 +35,7 @@ class Job:
     function: Callable[..., Result]
     arguments: tuple[Any, ...]
     kind: str = "training"  # what the user is told that it is
+    times: int = 1  # how many of that kind it does
 
 
 def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, scheduler: str | None = None) -> list[Result]:
@@ -50,10 +51,13 @@ def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, schedule
     if not waiting:
         return results
     with _open_runner(workers, scheduler) as (parallel, width):
-        if len(jobs) == 1 and scheduler is None:  # a count of jobs would say nothing, so it shows its own progress
+        total = sum(jobs[number].times for number in waiting)
+        if (
+            len(jobs) == total == 1 and scheduler is None
+        ):  # a count of jobs would say nothing, so it shows its own progress
             finished: Iterable[tuple[int, Result]] = [_work(0, jobs[0])]
         else:
-            say(f"{count(len(waiting), jobs[0].kind)} to run, {width} at a time. Timing the first.")
+            say(f"{count(total, jobs[0].kind)} to run, {width} at a time. Timing the first.")
             calls = (joblib.delayed(_work_unseen)(number, jobs[number], _code_checksum()) for number in waiting)
             finished = track(parallel(calls), jobs[0].kind.capitalize(), len(waiting))
         for done, (number, result) in enumerate(finished, 1):
@@ -62,7 +66,8 @@ def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, schedule
                 with whole_file(paths[number]) as path:
                     write_json(path, {"format_version": FORMAT_VERSION, "result": result})
             if done == 1 and len(waiting) > 1:
-                rest = timedelta(seconds=max(1, round(result["seconds"] * (len(waiting) - 1) / width)))
+                more = (total - jobs[number].times) / jobs[number].times
+                rest = timedelta(seconds=max(1, round(result["seconds"] * more / width)))
                 say(f"The rest will take about {rest}." + " If you stop, the same command resumes." * bool(store))
     return results
 

@@ -8,16 +8,16 @@ import pandas as pd
 
 from ..checks.copies import are_within
 from ..core.errors import PlotcnnError, count, warn
+from ..models.examples import blocks_of
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.letters import HELD_OUT, last_letters
 from ..preprocessing.order import recorded_order, reordered
 
 TrainLetters = int | str | None
+Sides = tuple[list[ExampleSet], list[ExampleSet]]  # the training examples and the test examples, file by file
 
 
-def split(
-    files: Sequence[ExampleSet], tests: Sequence[ExampleSet], train_letters: TrainLetters
-) -> tuple[list[ExampleSet], list[ExampleSet]]:
+def split(files: Sequence[ExampleSet], tests: Sequence[ExampleSet], train_letters: TrainLetters) -> Sides:
     """Return the training examples and the test examples, file by file, each with its `role`.
 
     With `tests` or "all", every letter of `files` trains. Otherwise a file follows its published split or holds out its
@@ -41,9 +41,31 @@ def split(
         if not tests and not any(mask.any() for mask in held_out):
             held_out = [~mask for mask in training]
 
-    training = [mask & ~find_overlaps(f, test) for f, mask, test in zip(files, training, held_out, strict=True)]
-    testing = [examples.with_columns(role="test") for examples in tests] or _take(files, held_out, "test")
-    return _take(files, training, "train"), testing
+    trained, tested = _divide(files, training, held_out)
+    return trained, [examples.with_columns(role="test") for examples in tests] or tested
+
+
+def split_into_folds(files: Sequence[ExampleSet], folds: int) -> list[Sides]:
+    """Return the training and the test examples of each fold, which holds out a run of whole letters.
+
+    The letters are counted through the files, and each is tested once. An oddball task has blocks of time for them.
+    """
+    firsts = np.cumsum([0, *(_letters(examples).max() + 1 for examples in files)])
+    if folds > firsts[-1]:
+        unit = "letter" if files[0].setup.layout.spells else "block"
+        raise PlotcnnError(
+            f"{', '.join(examples.file_names for examples in files)}: has {count(firsts[-1], unit)}, and --folds asks "
+            f"for {folds}. Ask for fewer."
+        )
+    fold_of = blocks_of(np.arange(firsts[-1]), folds)
+    each = [fold_of[first + _letters(examples)] for first, examples in zip(firsts, files, strict=False)]
+    return [_divide(files, [own != fold for own in each], [own == fold for own in each]) for fold in range(folds)]
+
+
+def _divide(files: Sequence[ExampleSet], training: Sequence[np.ndarray], held_out: Sequence[np.ndarray]) -> Sides:
+    """Return each file's examples under these masks. Training flashes that overlap a test flash are dropped."""
+    apart = [mask & ~find_overlaps(f, test) for f, mask, test in zip(files, training, held_out, strict=True)]
+    return _take(files, apart, "train"), _take(files, held_out, "test")
 
 
 def in_recorded_order(examples: ExampleSet) -> ExampleSet:
