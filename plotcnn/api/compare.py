@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..core.lineage import recorded
 from ..core.storage import PathLike
 from ..experiments import comparison
 from ..experiments.outcome import Outcome
@@ -12,10 +13,12 @@ from ..models.registry import USUALLY_COMPARED
 from ..readers import Source
 from ..readers.recording import ReadOptions
 from ..runs.people import people_from
-from ..runs.settings import Method, several_settings
+from ..runs.settings import Method
 from ..runs.splitting import TrainLetters
+from ..runs.varying import varied_settings
 
 
+@recorded
 def compare(
     files: Source | Sequence[Source] | Mapping[str, Source | Sequence[Source]],
     archs: Method | Sequence[Method] | Mapping[str, Method] = USUALLY_COMPARED,
@@ -23,6 +26,10 @@ def compare(
     nets: Sequence[Any] = (),
     one_person: bool = False,
     seeds: int = 1,
+    folds: int | None = None,
+    across_people: bool = False,
+    own_letters: Sequence[int] | None = None,
+    vary: Mapping[str, Sequence[Any]] | None = None,
     test: Source | Sequence[Source] | Mapping[str, Source | Sequence[Source]] = (),
     train_letters: TrainLetters = None,
     recipe: str = DEFAULT_RECIPE,
@@ -50,6 +57,17 @@ def compare(
         All the files are one person's, and train together.
     seeds : int
         Average each method that draws random numbers over this many seeds.
+    folds : int, optional
+        Cross-validate over all of each person's letters, in so many runs of whole letters or blocks of time.
+    across_people : bool
+        Test each person, on their usual test letters, with a model of all the others' letters. A file that holds
+        several people is then taken apart.
+    own_letters : list of int, optional
+        With `across_people`: tune that model on so many of the person's training letters, and train on them alone
+        too. A method that cannot be tuned trains on them and the others' together. By default `[0]`.
+    vary : dict of lists, optional
+        Values for arguments of the drawing or the training, as in `{"size": [64, 150]}`. Each is a method, and with two
+        arguments each pair is.
     test : recording, list or dict
         Each person's test recording, in the order of `files` or under the same names.
     train_letters, recipe, seed, band, options, **method_options : optional
@@ -61,6 +79,7 @@ def compare(
     -------
     Outcome
         `table` has a row for each method, and `rows` one for each method, person, seed and number of repetitions.
+        Across people, both have one for each number of own letters too, with the others' and without.
 
     Examples
     --------
@@ -70,9 +89,11 @@ def compare(
     >>> found.table["right_at_4"].to_dict()
     {'lda': 1.0, 'plotnet': 1.0}
     """
-    workspace = Workspace.at(out, jobs, scheduler, overwrite, command)
+    workspace = Workspace.at(out, jobs, scheduler, overwrite)
     check_whole("seeds", seeds)
     people = people_from(files, test, one_person)
-    methods = several_settings(archs, nets, {"recipe": recipe, "seed": seed, "band": band, **method_options})
+    design = comparison.Design(train_letters, folds, across_people, own_letters)
+    given = {"recipe": recipe, "seed": seed, "band": band, **method_options}
+    methods = varied_settings(archs, nets, given, vary or {})
     with workspace:
-        return comparison.compare(people, methods, train_letters, options or ReadOptions(), seeds, workspace)
+        return comparison.compare(people, methods, design, options or ReadOptions(), seeds, workspace)

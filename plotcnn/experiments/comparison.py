@@ -1,35 +1,72 @@
-"""The comparison of methods side by side, on the same letters of the same people."""
+"""The comparison of methods side by side. It is methods times splits, run as jobs."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..checks.findings import Findings
+from ..checks.findings import Finding, Findings
 from ..checks.scores import check_scores
-from ..core.errors import PlotcnnError, collect_warnings
+from ..core.errors import PlotcnnError, collect_warnings, warn
 from ..core.progress import track
+from ..models.arguments import check_whole
+from ..preprocessing.segments import Preprocessing
+from ..preprocessing.setup import Setup
 from ..readers.recording import ReadOptions
-from ..report.comparison import comparison_page, summary_table
-from ..runs.checking import check_method, checked_split
-from ..runs.fitting import prepare
+from ..report.comparison import Compared, comparison_page
+from ..report.protocols import describe_comparison
+from ..runs.checking import check_method
+from ..runs.fitting import Files, read_files
 from ..runs.people import Person
 from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters
-from .holdout import checks_of, require_test, train_and_test, warnings_of
+from .across_people import splits_across
+from .holdout import checks_of, warnings_of
 from .jobs import Job, Result
 from .outcome import Outcome
-from .statistics import mean_interval, paired_p, proportion_interval
+from .splits import Split, fold_splits, usual_splits
+from .statistics import ALPHA, fewest_pairs
+from .summaries import Summary, differences_from_best, paired_areas, rows_of, summary_of
 from .workspace import Workspace
+
+_Arm = tuple[str, int | None, bool]  # a method, its number of own letters across people, and whether others trained it
+
+
+@dataclass(frozen=True)
+class Design:
+    """How the letters are split, as the arguments of `plotcnn.compare` say."""
+
+    train_letters: TrainLetters = None
+    folds: int | None = None
+    across_people: bool = False
+    own_letters: Sequence[int] | None = None
+
+    def __post_init__(self) -> None:
+        if self.folds is not None:
+            check_whole("folds", self.folds, least=2)
+            for flag, value in (("--train-letters", self.train_letters), ("--across-people", self.across_people)):
+                if value:
+                    raise PlotcnnError(f"--folds and {flag} each say which letters train. Leave out one of them.")
+        if self.own_letters is not None and not (self.across_people and len(self.own_letters)):
+            raise PlotcnnError("--own-letters needs some numbers, and a model of other people. Add --across-people.")
+        for letters in () if self.own_letters is None else self.own_letters:
+            check_whole("own_letters", letters, least=0)
+
+    def splits(self, people: Mapping[str, Files]) -> Sequence[Split]:
+        """Return the splits of these people's files."""
+        if self.across_people:
+            own_letters = [0] if self.own_letters is None else sorted(set(map(int, self.own_letters)))
+            return splits_across(people, self.train_letters, own_letters)
+        return fold_splits(people, self.folds) if self.folds else usual_splits(people, self.train_letters)
 
 
 def compare(
     people: Sequence[Person],
     methods: Sequence[Settings],
-    train_letters: TrainLetters,
+    design: Design,
     options: ReadOptions,
     seeds: int,
     workspace: Workspace,
@@ -39,90 +76,142 @@ def compare(
     named = [settings.name for settings in methods]
     if twice := [name for name in named if named.count(name) > 1]:
         raise PlotcnnError(f"two of the methods are called {twice[0]}. Give one of them another name.")
-    jobs, before = {}, []
     with collect_warnings() as found:
-        for person in track(people, "Reading"):
-            for steps in dict.fromkeys(settings.preprocessing for settings in methods):
-                data = prepare(
-                    person.files, person.tests, train_letters, options, steps, person=person.name, band=methods[0].band
-                )
-                require_test(data)
-                before += checked_split(data)
-                for settings in (settings for settings in methods if settings.preprocessing == steps):
-                    before += check_method(data, settings)
-                    for seed in range(settings.seed, settings.seed + (seeds if "seed" in settings.arguments else 1)):
-                        job = Job(train_and_test, (data, replace(settings, seed=seed), False, True))
-                        jobs[settings.name, person.name, seed] = job
-    results = dict(zip(jobs, workspace.run(list(jobs.values())), strict=True))
+        planned, before = _plan(people, methods, design, options, seeds)
+    results = workspace.run([job for _, job in planned])
+    tests = [place | test for (place, _), result in zip(planned, results, strict=True) for test in result["tests"]]
+    tests.sort(key=lambda test: named.index(test["arch"]))
 
-    rows = pd.DataFrame(row for key, result in results.items() for row in _rows(*key, result))
-    summaries = {settings.name: _summary(rows[rows["arch"] == settings.name]) for settings in methods}
-    best = max(summaries, key=lambda arch: summaries[arch]["auc"])
-    for arch, summary in summaries.items():
-        pair = (list(summaries[name]["auc_by_person"].values()) for name in (best, arch))
-        summary["p_value"] = None if arch == best else paired_p(*pair)
-    scored = [check_scores(result, f"{name} on {person}") for (name, person, _), result in results.items()]
+    # A model of other people, or of a letter or two, may well be at chance. That is a result, and no fault.
+    judged = [test for test in tests if not design.across_people or test["constant_scores"]]
+    scored = [check_scores(test, f"{test['arch']} on {test['person']}") for test in judged]
     with collect_warnings() as later:
         Findings(chain(*scored)).warn()
-    checks, checked = checks_of(Findings(chain(before, *scored)), results.values())
-    metrics = {"people": [person.name for person in people], "best": best, "methods": summaries, **checks}
-    warnings = [*found, *warnings_of(results.values()), *later]
-    page = comparison_page(metrics, next(iter(results.values()))["chance"], warnings)
+        tests = _without_mixed_accuracies(tests)
+    checks, checked = checks_of(Findings(chain(before, *scored)), tests)
+    metrics = _metrics(tests, design) | checks
+    compared = Compared(metrics, tests[0]["chance"], tests[0]["facts"]["spells"], ALPHA)
+    page = comparison_page(compared, [*found, *warnings_of(results), *later])
     page.sections.extend(checked)
-    return workspace.publish(Outcome(metrics, rows, _table(summaries), page, summary_table(metrics)))
+    facts = [each for result in results for each in result["facts"]]
+    outcome = Outcome(metrics, rows_of(tests), _table(metrics), page, page.sections[0].table)
+    return workspace.publish(outcome, describe_comparison(compared, facts), facts)
 
 
-def _table(summaries: dict[str, dict[str, Any]]) -> pd.DataFrame:
-    rows = {}
-    for name, summary in summaries.items():
-        low, high = summary["auc_interval"] or (np.nan, np.nan)
-        rows[name] = {
-            "auc": summary["auc"],
-            "auc_low": low,
-            "auc_high": high,
-            "p_value": summary["p_value"],
-            **{f"right_at_{n}": share for n, share in summary["accuracy"].items()},
-            "best_bits_per_minute": max((summary["bits_per_minute"] or {}).values(), default=np.nan),
-            "fit_seconds": summary["fit_seconds"],
-        }
-    return pd.DataFrame.from_dict(rows, orient="index", dtype=float).rename_axis("method")
+def _plan(
+    people: Sequence[Person], methods: Sequence[Settings], design: Design, options: ReadOptions, seeds: int
+) -> tuple[list[tuple[dict[str, Any], Job]], list[Finding]]:
+    """Return each job with the fields that say whose it is, and what the checks find before any training."""
+    planned, findings = [], []
+    for steps, band in dict.fromkeys((settings.preprocessing, settings.band) for settings in methods):
+        splits = design.splits(_read(people, options, steps, band, alike=design.across_people))
+        _check_one_kind(splits)
+        for split in splits:
+            findings += split.check()
+            for settings in (each for each in methods if (each.preprocessing, each.band) == (steps, band)):
+                findings += check_method(split.data, settings)
+                for seed in range(settings.seed, settings.seed + (seeds if "seed" in settings.arguments else 1)):
+                    place = {"arch": settings.name, "person": split.person, "seed": seed}
+                    planned.append((place, split.job(replace(settings, seed=seed))))
+    return planned, findings
 
 
-def _rows(arch: str, person: str, seed: int, result: Result) -> list[dict[str, Any]]:
-    shared = {name: result[name] for name in ("auc", "balanced_accuracy", "fit_seconds", "parameters", "test_letters")}
-    return [
-        {"arch": arch, "person": person, "seed": seed, "repetitions": int(n), "accuracy": accuracy}
-        | {"bits_per_minute": (result["bits_per_minute"] or {}).get(n, np.nan), **shared}
-        for n, accuracy in (result["letter_accuracy"] or result["accuracy_by_averaged"] or {"1": np.nan}).items()
-    ]
+def _read(
+    people: Sequence[Person],
+    options: ReadOptions,
+    wanted: Preprocessing | Setup,
+    band: tuple[float, float] | None,
+    *,
+    alike: bool,
+) -> dict[str, Files]:
+    """Read each person's files once, for all the methods that want them so. With `alike` they fit one model."""
+    files = {}
+    for person in track(people, "Reading"):
+        files[person.name] = read_files(person.files, person.tests, options, wanted, person=person.name, band=band)
+        if alike and not isinstance(wanted, Setup):
+            wanted = files[person.name].files[0].setup
+    return files
 
 
-def _summary(rows: pd.DataFrame) -> dict[str, Any]:
-    """Summarise one method's rows, by averaging over seeds within a person and then over people.
+def _check_one_kind(splits: Sequence[Split]) -> None:
+    """Refuse people whose figures would not measure the same thing."""
+    tests = [test for split in splits for test in split.data.tests]
+    of_kind = {test.setup.averaged: test.file_names for test in reversed(tests)}
+    if len(of_kind) > 1:
+        raise PlotcnnError(
+            f"{of_kind[True]}: holds averages, and {of_kind[False]} single flashes, so their figures cannot stand side "
+            "by side. Compare them one kind at a time, or draw the recordings with `plotcnn render` first."
+        )
 
-    Only numbers of repetitions that everyone has are kept.
-    """
-    by_person = rows.groupby("person", sort=False)[["auc", "balanced_accuracy", "fit_seconds", "test_letters"]].mean()
-    accuracy, bits = (
-        rows.groupby(["repetitions", "person"])[column].mean().unstack().dropna()
-        for column in ("accuracy", "bits_per_minute")
-    )
-    letters = int(by_person["test_letters"].iloc[0])
-    return {
-        "auc": float(by_person["auc"].mean()),
-        "auc_interval": _clip_interval(mean_interval(by_person["auc"])),
-        "auc_by_person": by_person["auc"].to_dict(),
-        "balanced_accuracy": float(by_person["balanced_accuracy"].mean()),
-        "accuracy": {str(n): float(row.mean()) for n, row in accuracy.iterrows()},
-        "accuracy_interval": {
-            str(n): _clip_interval(mean_interval(row))
-            or (proportion_interval(row.iloc[0], letters) if letters else None)
-            for n, row in accuracy.iterrows()
+
+def _without_mixed_accuracies(tests: list[Result]) -> list[Result]:
+    """Drop the accuracies where some are of letters, and some of an oddball task's flashes."""
+    if len({test["facts"]["spells"] for test in tests}) == 1:
+        return tests
+    warn("some of these files spell letters, and some are oddball tasks, so only their AUCs are compared.")
+    return [test | dict.fromkeys(("letter_accuracy", "accuracy_by_averaged", "bits_per_minute")) for test in tests]
+
+
+def _metrics(tests: Sequence[Result], design: Design) -> dict[str, Any]:
+    """Return the fields of `metrics.json` that the tests give. Rivals are those with as many letters of their own."""
+    arms: dict[_Arm, list[Result]] = {}
+    for test in tests:
+        arms.setdefault((test["arch"], test.get("own_letters"), test.get("from_others", False)), []).append(test)
+    summaries = {arm: summary_of(own) for arm, own in arms.items()}
+    areas = {arm: paired_areas(own) for arm, own in arms.items()}
+    numbers = sorted({letters for _, letters, _ in arms}, key=lambda letters: letters or 0)
+    differences_from_best([[(summaries[arm], areas[arm]) for arm in arms if arm[1] == letters] for letters in numbers])
+
+    first = (numbers[0], design.across_people)
+    methods = {arm[0]: summary for arm, summary in summaries.items() if arm[1:] == first}
+    people = list(dict.fromkeys(test["person"] for test in tests))
+    comparisons = sum(summary["p_value"] is not None for summary in summaries.values())
+    metrics = {
+        "people": people,
+        "best": max(methods, key=lambda name: methods[name]["auc"]),
+        "methods": methods,
+        "averaged": tests[0]["facts"]["averaged"],
+        "folds": design.folds,
+        "paired": {
+            "over": "people" if len(people) > 1 else "letters" if tests[0]["facts"]["spells"] else "blocks",
+            "pairs": len(next(iter(areas.values()))),
+            "comparisons": comparisons,
+            "fewest_pairs": fewest_pairs(max(1, comparisons)),
         },
-        "bits_per_minute": {str(n): float(row.mean()) for n, row in bits.iterrows()} or None,
-        "fit_seconds": float(by_person["fit_seconds"].mean()),
     }
+    if design.across_people:
+        metrics["across_people"] = [_record(arm, summaries[arm]) for arm in sorted(arms, key=lambda arm: arm[1] or 0)]
+    return metrics
 
 
-def _clip_interval(interval: tuple[float, float] | None) -> tuple[float, float] | None:
-    return interval and (max(0.0, interval[0]), min(1.0, interval[1]))
+def _record(arm: _Arm, summary: Summary) -> dict[str, Any]:
+    return dict(zip(("method", "own_letters", "from_others"), arm, strict=True)) | summary
+
+
+def _table(metrics: dict[str, Any]) -> pd.DataFrame:
+    """Return the summary for Python: a row for each method, or for each record across people."""
+    if records := metrics.get("across_people"):
+        names = ["method", "own_letters", "from_others"]
+        index = pd.MultiIndex.from_frame(pd.DataFrame(records, columns=names))
+        return pd.DataFrame(map(_row, records), index, dtype=float)
+    methods = metrics["methods"]
+    return pd.DataFrame(map(_row, methods.values()), pd.Index(methods, name="method"), dtype=float)
+
+
+def _row(summary: Summary) -> dict[str, float | None]:
+    low, high = summary["auc_interval"] or (np.nan, np.nan)
+    least, most = summary["difference_interval"] or (np.nan, np.nan)
+    return {
+        "auc": summary["auc"],
+        "auc_low": low,
+        "auc_high": high,
+        "p_value": summary["p_value"],
+        **{f"right_at_{n}": share for n, share in summary["accuracy"].items()},
+        "best_bits_per_minute": max((summary["bits_per_minute"] or {}).values(), default=np.nan),
+        "fit_seconds": summary["fit_seconds"],
+        "letter_accuracy": summary["letter_accuracy"],
+        "difference": summary["difference"],
+        "difference_low": least,
+        "difference_high": most,
+        "p_corrected": summary["p_corrected"],
+    }

@@ -1,0 +1,61 @@
+"""The sentences of `methods.md` that say how a comparison's letters were split, and what was measured."""
+
+from collections.abc import Sequence
+
+from ..core.errors import count
+from .comparison import Compared
+from .facts import Facts
+from .methods_text import describe_side, describe_split, in_a_list
+
+FROM_OTHERS = "trained on the other people"  # the stages of a training across people
+TUNED = "tuned on a person's letters"
+POOLED = "trained on the other people and a person's letters together"
+ALONE = "trained on a person's letters alone"
+
+
+def describe_comparison(compared: Compared, facts: Sequence[Facts]) -> str:
+    """Describe the splits, the measures and the tests."""
+    people, folds = len(compared.metrics["people"]), compared.metrics["folds"]
+    whose = f"Each of the {people} people" if people > 1 else "The one person"
+    if compared.records:
+        split = _describe_across_people(compared, facts)
+    elif folds:
+        split = (
+            f"{whose} had their letters, or blocks of time, cut into {folds} folds in time order. Each fold was tested "
+            f"on a model of their other folds. {describe_split(facts)}"
+        )
+    else:
+        split = (
+            f"{whose} had models of their own, which were tested on data that were held out. {describe_split(facts)}"
+        )
+    measures = f"The measure was the {compared.measure}"
+    if compared.spells:
+        measures += ", beside the share of forced choices of a letter that were right"
+    if compared.spells and not compared.metrics["averaged"]:
+        measures += ", over every disjoint block of each number of repetitions"
+    measures += ". Means are over people." if people > 1 else "."
+    return " ".join([split, measures, compared.tests]).strip()
+
+
+def _describe_across_people(compared: Compared, facts: Sequence[Facts]) -> str:
+    stages = {stage: [own for own in facts if own["stage"] == stage] for stage in (FROM_OTHERS, TUNED, POOLED)}
+    sentences = [
+        f"Each of the {len(compared.metrics['people'])} people was left out in turn, and tested on "
+        f"{describe_side(facts, 'test')} of their own."
+    ]
+    if stages[FROM_OTHERS]:
+        sentences.append(f"A model was trained on all {describe_side(stages[FROM_OTHERS], 'train')} of the others.")
+    if numbers := list(filter(None, compared.numbers)):
+        first = in_a_list([*map(str, numbers[:-1]), count(numbers[-1], "training letter")])
+        sentences.append(f"The person's first {first} were used in two ways: alone, and with the others.")
+    if stages[TUNED]:
+        sentences.append(f"For {_names(stages[TUNED])}, the model of the others was tuned on them.")
+    if stages[POOLED]:
+        sentences.append(
+            f"For {_names(stages[POOLED])}, which cannot be tuned, they were added to the others' letters."
+        )
+    return " ".join(sentences)
+
+
+def _names(facts: Sequence[Facts]) -> str:
+    return "; ".join(dict.fromkeys(own["name"] for own in facts))
