@@ -1,9 +1,10 @@
 """Run a causal language model with transformers, on the processor, and never with code of the model's own."""
 
 import json
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from ...core.extras import require
 from .hub import folder_of
 
 _PURPOSE = "A neural predictor"
+_KERNELS = "kernels"
+_COPY_AGAIN = "Copy or download the whole folder again."
 _BATCH = 2000  # words that are tokenised together, which bounds the memory
 _BEFORE = "a"  # some tokenisers treat the first word of a text apart, so each word is tokenised after this one
 
@@ -26,28 +29,12 @@ class CausalModel:
 
     def __init__(self, folder: Path) -> None:
         self._torch = require("torch", "neural", _PURPOSE)
-        transformers = require("transformers", "neural", _PURPOSE)
         _check_files(folder)
-        safely = {"local_files_only": True, "trust_remote_code": False}
-        try:
+        with _without_hub_kernels():
+            transformers = require("transformers", "neural", _PURPOSE)
             with _silence_logging(transformers.utils.logging):
-                self._tokenizer = transformers.AutoTokenizer.from_pretrained(folder, **safely)
-                # Left to the model's settings, the attention could be a kernel that is fetched from the hub.
-                self._model, report = transformers.AutoModelForCausalLM.from_pretrained(
-                    folder,
-                    use_safetensors=True,
-                    attn_implementation="sdpa",
-                    dtype=self._torch.float32,
-                    output_loading_info=True,
-                    **safely,
-                )
-        except Exception as error:  # each kind of model and file fails in a way of its own
-            raise PlotcnnError(
-                f"could not be loaded ({summarise_error(error)}). Give a causal language model."
-            ) from error
-        if report["missing_keys"]:
-            raise PlotcnnError("lacks some of a causal language model's weights. Give one such as GPT-2 or SmolLM2.")
-        self._new_cache = transformers.DynamicCache
+                self._tokenizer, self._model = _load(transformers, folder, self._torch.float32)
+        self._new_cache = partial(transformers.DynamicCache, config=self._model.config)
         self._cache = self._new_cache()
         self._seen: list[int] = []
 
@@ -65,6 +52,8 @@ class CausalModel:
         start = [] if self._tokenizer.bos_token_id is None else [self._tokenizer.bos_token_id]
         tokens = [*start, *self._tokens(text)[-self._model.config.max_position_embeddings + 1 :]]
         shared = _common_prefix_length(self._seen, tokens[:-1])
+        if shared < len(self._seen) and (any(self._cache.is_sliding) or not self._cache.is_croppable):
+            shared = 0  # such a model has forgotten what it would have to go back to
         if not shared:
             self._cache = self._new_cache()
         elif shared < len(self._seen):
@@ -103,6 +92,56 @@ def causal_model(named: str) -> CausalModel:
     require("torch", "neural", _PURPOSE)  # before anything is downloaded
     with about(named):
         return CausalModel(folder_of(named))
+
+
+def _load(transformers: Any, folder: Path, dtype: Any) -> tuple[Any, Any]:
+    """Return the tokeniser and the model in a folder, or refuse it for its true cause."""
+    safely = {"local_files_only": True, "trust_remote_code": False}
+    with _refusing("its settings are of a kind that transformers does not know", "Give one such as GPT-2 or SmolLM2."):
+        config = transformers.AutoConfig.from_pretrained(folder, **safely)
+    if type(config) not in transformers.MODEL_FOR_CAUSAL_LM_MAPPING:
+        raise PlotcnnError(
+            f"is a {config.model_type} model, which predicts no next word. Give a causal language model."
+        )
+    with _refusing("its tokeniser cannot be read", _COPY_AGAIN):
+        tokenizer = transformers.AutoTokenizer.from_pretrained(folder, **safely)
+    with _refusing("its weights cannot be read", _COPY_AGAIN):
+        kind = transformers.MODEL_FOR_CAUSAL_LM_MAPPING[type(config)]
+        # Left to the model's settings, the attention could be a kernel that is fetched from the hub.
+        attention = "sdpa" if kind._supports_sdpa else "eager"
+        model, report = transformers.AutoModelForCausalLM.from_pretrained(
+            folder, use_safetensors=True, attn_implementation=attention, dtype=dtype, output_loading_info=True, **safely
+        )
+    if report["missing_keys"]:
+        raise PlotcnnError("lacks some of a causal language model's weights. Give one such as GPT-2 or SmolLM2.")
+    return tokenizer, model
+
+
+@contextmanager
+def _refusing(cause: str, fix: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # each kind of model and file fails in a way of its own
+        raise PlotcnnError(f"could not be loaded, since {cause} ({summarise_error(error)}). {fix}") from error
+
+
+@contextmanager
+def _without_hub_kernels() -> Iterator[None]:
+    """Hide the package `kernels` within the block.
+
+    Where it is installed, merely importing some models, such as GPT-Neo, has it fetch code from the hub. No setting of
+    transformers prevents that.
+    """
+    before = sys.modules.pop(_KERNELS, None)
+    sys.modules[_KERNELS] = None  # type: ignore[assignment]
+    if checks := sys.modules.get("transformers.utils.import_utils"):  # which may have seen it already
+        checks.is_kernels_available.cache_clear()
+    try:
+        yield
+    finally:
+        del sys.modules[_KERNELS]
+        if before:
+            sys.modules[_KERNELS] = before
 
 
 def _common_prefix_length(one: Sequence[int], other: Sequence[int]) -> int:

@@ -3,6 +3,8 @@
 import json
 import re
 import socket
+import subprocess
+import sys
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
@@ -137,6 +139,64 @@ def test_a_models_own_code_is_never_run():
     (folder / "own.py").write_text(f"open({str(Path('ran').absolute())!r}, 'w')")
     assert "model: could not be loaded" in refused("keyboard", "--simulate", "--predictor", "model")
     assert not Path("ran").exists()
+
+
+def tiny_model(kind, **settings):
+    """A folder with a model of random weights, and the default one's tokeniser."""
+    import transformers
+
+    folder = copy_of_the_model(without=["model.safetensors", "generation_config.json"])
+    config = transformers.AutoConfig.for_model(kind, vocab_size=49152, **settings)
+    transformers.AutoModelForCausalLM.from_config(config).save_pretrained(folder)
+    return folder
+
+
+SMALL = {"hidden_size": 16, "intermediate_size": 32, "num_hidden_layers": 2, "num_attention_heads": 2}
+SMALL |= {"num_key_value_heads": 2}
+LOADING = "from plotcnn.language.neural.causal_model import causal_model; causal_model('model').next_token('Hello')"
+
+
+@with_the_extra
+def test_gpt_neo_loads_and_asks_the_hub_for_no_kernel(tmp_path):
+    """The stand-in for the package `kernels` has a version that transformers takes, and notes that it was asked."""
+    from transformers.utils.import_utils import KERNELS_MIN_VERSION
+
+    tiny_model("gpt_neo", hidden_size=16, num_layers=2, num_heads=2, attention_types=[[["global", "local"], 1]])
+    (tmp_path / f"kernels-{KERNELS_MIN_VERSION}.dist-info").mkdir()
+    metadata = f"Metadata-Version: 2.1\nName: kernels\nVersion: {KERNELS_MIN_VERSION}\n"
+    (tmp_path / f"kernels-{KERNELS_MIN_VERSION}.dist-info" / "METADATA").write_text(metadata)
+    (tmp_path / "kernels.py").write_text(
+        f"from unittest.mock import MagicMock\n__version__ = '{KERNELS_MIN_VERSION}'\n"
+        "def get_kernel(*arguments, **keywords): open('fetched', 'w')\n"
+        "def __getattr__(name):\n    if name.startswith('__'): raise AttributeError(name)\n    return MagicMock()\n"
+    )
+    subprocess.run([sys.executable, "-c", LOADING], check=True)
+    assert not Path("fetched").exists()
+    subprocess.run([sys.executable, "-c", "from transformers import GPTNeoForCausalLM"], check=False)
+    assert Path("fetched").exists()
+
+
+@with_the_extra
+@pytest.mark.parametrize(
+    ("kind", "settings"), [("mistral", {"sliding_window": 4}), ("lfm2", {"layer_types": ["conv", "full_attention"]})]
+)
+def test_a_model_with_another_kind_of_state_gives_the_same_whatever_came_before(kind, settings):
+    model = CausalModel(tiny_model(kind, **SMALL, **settings))
+    text = "Good morning to you, and how are"
+    fresh = model.next_token(text)
+    for other in (f"{text} you today", "Good evening", "Good morning to you,"):
+        model.next_token(other)
+        assert np.allclose(model.next_token(text), fresh, rtol=1e-3)
+
+
+@with_the_extra
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [({"model_type": "vit"}, "is a vit model, which predicts no next word"), ({}, "its weights cannot be read")],
+)
+def test_an_unfit_model_is_refused_for_its_true_cause(changes, said):
+    (copy_of_the_model(without=["model.safetensors"], **changes) / "model.safetensors").write_bytes(b"cut short")
+    assert said in refused("keyboard", "--simulate", "--predictor", "model")
 
 
 @with_the_extra
