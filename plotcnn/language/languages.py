@@ -7,6 +7,7 @@ from ..core.errors import PlotcnnError
 
 ENGLISH = "en"
 _LATIN = string.ascii_lowercase  # names need all of these, whatever the language
+INVERTED_MARKS = "¿¡"
 
 
 class Language(NamedTuple):
@@ -41,7 +42,7 @@ LANGUAGES = {
     "de": Language("German", _LATIN + "äöüß"),
     "el": Language("Greek", _letters("αω") + "άέήίϊΐόύϋώ"),
     "en": Language("English", _LATIN),
-    "es": Language("Spanish", _LATIN + "áéíñóúü"),
+    "es": Language("Spanish", _LATIN + "áéíñóúü", INVERTED_MARKS),
     "eu": Language("Basque", _LATIN + "éñ"),
     "fa": Language("Persian", _ARABIC + "پچژکگی", "؟"),
     "fi": Language("Finnish", _LATIN + "åäö"),

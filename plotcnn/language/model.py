@@ -24,6 +24,7 @@ _MOST_OWN = 0.25  # the share that goes to the person's own words, whatever came
 _OWN_WORDS = 150  # with this many, they get half of that share
 _PULL = 3.0  # what the shorter context counts for, for each different word seen after the longer (Witten-Bell has 1)
 _REMEMBERED = 10_000  # characters of what has been typed, which is some hours of typing
+_MAY_END = 0.02  # the probability of a word's end, below which its letters are only the start of a longer one
 _TEXTS_KEPT = 16
 Mixture = list[tuple[float, WordList]]
 
@@ -58,17 +59,36 @@ class LanguageModel:
         return self._predictor is not None
 
     def set_own_words(self, learned: Iterable[str], removed: Iterable[str]) -> None:
-        """Set the words that the person has used on other days, and the words that are not to be offered."""
-        self._learned = Counter(filter(None, map(self.respell, learned)))
-        self._removed = frozenset(self.respell(word) or word for word in removed)
+        """Set the words that the person has used on other days, and those that are no longer to be offered.
+
+        A name with a hyphen is offered whole, and so is each later part of it. The language's own words always stay,
+        since to remove the name "Will" is not to do without "will".
+        """
+        names = [name for name in map(self.respell_name, learned) if name]
+        self._learned = Counter([*names, *(part for name in names for part in name.split("-")[1:])])
+        unwanted = (self.respell_name(word) or word for word in removed)
+        self._removed = frozenset(word for word in unwanted if not self._is_listed(word))
         self._mixture.cache_clear()
+
+    def respell_name(self, name: str) -> str | None:
+        """Return what `respell` does, for a word that may have hyphens."""
+        parts = [self.respell(part) for part in name.split("-")]
+        return "-".join(filter(None, parts)) if all(parts) else None
+
+    def _is_listed(self, word: str) -> bool:
+        return bool(self._vocabulary and word in self._vocabulary and word not in self._vocabulary.offensive)
 
     def offers_unasked(self, word: str) -> bool:
         """Return whether a word would be offered to someone who had never typed it."""
-        if word in self._removed:
-            return False
-        is_listed = self._vocabulary and word in self._vocabulary and word not in self._vocabulary.offensive
-        return bool(is_listed) or word in self._writing.after(())
+        return word not in self._removed and (self._is_listed(word) or word in self._writing.after(()))
+
+    def letters_to_finish(self, text: str) -> list[str]:
+        """Return the letters that lead on to a known word, if the text plainly ends in the middle of one."""
+        before, prefix = split_off_prefix(text)
+        if not prefix or self.next_letters(text)[-1] >= _MAY_END:
+            return []
+        lists = [words for _, words in self._mixture(before)]
+        return [letter for letter in self.alphabet if any(words.mass(prefix + letter) for words in lists)]
 
     def next_letters(self, text: str) -> np.ndarray:
         """Return the probability that each letter of the alphabet comes next; and last, that the word ends here."""

@@ -15,7 +15,7 @@ from ..core.progress import say
 from .alphabets import alphabet_of, sort_letters
 from .frequencies import word_frequencies
 from .identify import language_of
-from .languages import ENGLISH, LANGUAGES, code_of
+from .languages import ENGLISH, INVERTED_MARKS, LANGUAGES, code_of
 from .tokens import GAP, OWN_MARKS, SENTENCE_ENDS, START, normalise_text, tokens, words_of
 from .writing import read_writing
 
@@ -68,8 +68,10 @@ class Sources:
 
     @property
     def marks(self) -> str:
-        """The punctuation that the language's script has besides the Latin one."""
-        return LANGUAGES[self.code].marks if self.code else "".join(mark for mark in OWN_MARKS if mark in self.text)
+        """The punctuation that the language has besides that of English."""
+        if self.code:
+            return LANGUAGES[self.code].marks
+        return "".join(mark for mark in (*OWN_MARKS, *INVERTED_MARKS) if mark in self.text)
 
 
 def _tokens_of_line(line: str) -> Iterator[str]:

@@ -12,6 +12,8 @@ OWN_MARKS = {"।": ".", "۔": ".", "؟": "?", "،": ","}  # other scripts' punc
 SENTENCE_ENDS = ".?!।۔؟\n"
 _LETTER = r"[\p{L}\p{M}]"  # in Hindi, Tamil or Thai, most vowels are marks that combine with a letter
 WORD = rf"\p{{L}}{_LETTER}*(?:['\u2019]{_LETTER}+)*"
+NAME = rf"{WORD}(?:-{WORD})*"  # a word, or several that hyphens join
+_WHOLE_NAME = regex.compile(NAME)
 _WHOLE_WORD = regex.compile(WORD)
 _TOKEN = regex.compile(rf"{WORD}|[{SENTENCE_ENDS}]")
 _LONGEST_WORD = 60  # letters. Anything longer is not a word, and is not looked back over
@@ -52,6 +54,11 @@ def tokens(text: str) -> list[str]:
 def words_of(text: str) -> list[str]:
     """Return the words of a text, in their order."""
     return _WHOLE_WORD.findall(text)
+
+
+def names_of(text: str) -> list[str]:
+    """Return the words of a text, with those that hyphens join kept whole."""
+    return _WHOLE_NAME.findall(text)
 
 
 def split_off_prefix(text: str) -> tuple[str, str]:
