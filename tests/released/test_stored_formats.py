@@ -113,6 +113,17 @@ def test_a_stored_keyboard_recording_replays_to_the_text_that_was_typed():
     assert plotcnn.spell("day/run", "day/calibration.vhdr").text == EXPECTED_KEYBOARD["cued"]
 
 
+@may_warn("cut off by the end", "rejected for missing EEG", "earlier than in training")
+def test_a_recording_of_the_second_version_keeps_its_spaces_and_its_backspace_after_speak():
+    folder = KEYBOARD.with_name("keyboard-2")
+    shutil.unpack_archive(folder / "typing.zip", "day")
+    spelling = plotcnn.spell("day/run", "day/recording.vhdr")
+    assert spelling.typed == Path("day/text.txt").read_text(encoding="utf-8") == "I  ! I.as\nN"
+    assert [letter.symbol for letter in spelling.letters] == json.loads((folder / "expected.json").read_text())[
+        "symbols"
+    ]
+
+
 def test_a_stored_run_draws_the_plots_that_it_drew():
     shutil.unpack_archive(STORED / "rendered.zip", "plots")
     before = np.load("plots/tensors.npy")

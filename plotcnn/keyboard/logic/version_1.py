@@ -3,19 +3,20 @@
 from collections.abc import Iterable
 
 from ...language.tokens import split_off_prefix
+from ...readers.markers.keyboard_markers import RecordedTry
 from .keys import Action, Key
 
 _PUNCTUATION = tuple(".,?!")
 _MOST_UNDONE = 500
 
 
-def text_of(keys: Iterable[Key]) -> str:
-    """Return the text that these keys typed in format version 1.
+def text_of(chosen: Iterable[tuple[RecordedTry, Key | None]]) -> str:
+    """Return the text that these tries typed in format version 1, each with its key or none.
 
     Each state is a text, and whether a word key put its last space.
     """
     states = [("", False)]
-    for key in keys:
+    for key in (key for _, key in chosen if key is not None):
         text, has_free_space = states[-1]
         if key.action is Action.BACKSPACE:
             states = states[:-1] or [(text[:-1], False)]
