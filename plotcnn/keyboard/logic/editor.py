@@ -1,92 +1,24 @@
-"""What each key does to the text."""
+"""What each key does to the text, and how backspace takes it back."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import pairwise
 
 from ...language.tokens import split_off_prefix
-from . import typesetting
-from .keys import CALL, CLEAR, REST, SPACE, TO_DIGITS, Action, Key, Page
+from .draft import NO_CAPITALS, Draft
+from .keys import CALL, CLEAR, REST, SPEAK, TO_DIGITS, Action, Key, Page
 from .memory import Memory
 
 _MOST_UNDONE = 500  # choices that can be taken back whole. Before those, backspace takes a character at a time
-_NO_CAPITALS: Mapping[str, str] = {}
-
-
-@dataclass(frozen=True)
-class Draft:
-    """The text and the page after a choice. `text` is in small letters, and `shown` is the same with its capitals.
-
-    Its first `spoken` characters have been said aloud. `key` made it, and was the wrong one with the probability
-    `doubt`. `passed_over` are the words that were on offer for the word that is being typed, and were not taken.
-    """
-
-    text: str = ""
-    shown: str = ""
-    spoken: int = 0
-    page: Page = Page.LETTERS
-    key: Key | None = None
-    doubt: float = 0.0
-    passed_over: frozenset[str] = frozenset()
-
-    @property
-    def has_free_space(self) -> bool:
-        """Whether a word key put the last space. Punctuation then takes its place."""
-        return self.key is not None and self.key.action is Action.WORD
-
-    @property
-    def _has_news(self) -> bool:
-        return any(map(str.isalnum, self.text[self.spoken :]))
-
-    @property
-    def _message_is_over(self) -> bool:
-        """Whether the last message has been spoken, and the next has not begun."""
-        return self.spoken > 0 and self.text[self.spoken - 1] != "\n" and not self._has_news
-
-    @property
-    def message(self) -> str:
-        """The text that has been typed since the last message was spoken."""
-        return "" if self._message_is_over else self.text[self.spoken :]
-
-    @property
-    def to_say(self) -> str:
-        """The unspoken message as it is shown, or an empty string if there is nothing new."""
-        return " ".join(self.shown[self.spoken :].split()) if self._has_news else ""
-
-    def after(self, key: Key, capitals: Mapping[str, str] = _NO_CAPITALS) -> "Draft":
-        """Return the draft that follows a key which types or deletes. Each message gets a line of its own."""
-        if key.action is Action.DELETE:
-            return self.cut_to(0 if key == CLEAR else len(typesetting.without_last_word(self.text)), key)
-        text = self.text
-        spoken = self.spoken
-        if self._message_is_over and key != SPACE and not typesetting.attaches(text, key.name[0]):
-            text = f"{text.rstrip()}\n"
-            spoken = len(text)
-        if key.action is Action.WORD:
-            text = typesetting.with_word(text, key.name)
-        else:
-            text = typesetting.with_character(text, key.name, has_free_space=self.has_free_space and text == self.text)
-        shown = typesetting.capitalised(text, self.text, self.shown, capitals)
-        # A space ends a number, and a word is likelier to come next than another.
-        page = Page.LETTERS if key == SPACE or key.action is Action.WORD else self.page
-        return Draft(text, shown, min(spoken, len(text)), page, key)
-
-    def cut_to(self, length: int, key: Key | None = None) -> "Draft":
-        """Return the draft cut to this length. A message that is cut into will be spoken whole again."""
-        text = self.text[:length]
-        spoken = self.spoken if length >= self.spoken else text.rfind("\n") + 1
-        return Draft(text, self.shown[:length], spoken, self.page, key)
-
-    def ended(self, capitals: Mapping[str, str]) -> "Draft":
-        """Return the draft with its last word finished, as it is when the message is spoken."""
-        return replace(self, shown=typesetting.capitalised(self.text, self.text, self.shown, capitals, ends=True))
 
 
 class Editor:
     """The text, and the rules by which keys change it.
 
     It begins with a text as it is `shown`, of which so many characters have been `spoken`. After a choice, `taken_back`
-    is the key that it undid, `to_say` is what is to be spoken, and `finished` is the message that it spoke or cleared.
-    While `resting`, only waking can be chosen. While `calling`, the page rings.
+    is the key that it undid, `to_say` is what is to be spoken, and `finished` is the new message that it spoke. It
+    `did_nothing` if there was nothing to take back, to delete or to change. While `resting`, only waking can be chosen.
+    While `calling`, the page rings.
     """
 
     def __init__(self, shown: str = "", spoken: int = 0, memory: Memory | None = None) -> None:
@@ -94,19 +26,33 @@ class Editor:
         self.taken_back: Key | None = None
         self.to_say = ""
         self.finished = ""
+        self.did_nothing = False
         self.resting = False
         self.calling = False
-        self.restore(shown, spoken)
+        self._rest_is_open = False
+        self.restore(Draft.of(shown, spoken))
 
-    def restore(self, shown: str, spoken: int) -> None:
-        """Replace the text with this one, of which so many characters have been `spoken`."""
-        self._drafts = [Draft(typesetting.in_small_letters(shown), shown, min(spoken, len(shown)))]
+    def restore(self, draft: Draft, cleared: Draft | None = None) -> None:
+        """Replace the text with this one. Once it is all taken back, backspace brings back one that was `cleared`."""
+        self._drafts = [draft]
+        self._cleared = cleared
         self._shows_phrases = False
 
     @property
     def draft(self) -> Draft:
         """The draft as it stands."""
         return self._drafts[-1]
+
+    @property
+    def cleared(self) -> Draft | None:
+        """The text that Clear last took away, if backspace can still bring it back."""
+        pairs = reversed(list(pairwise(self._drafts)))
+        return next((before for before, after in pairs if after.key == CLEAR), self._cleared)
+
+    @property
+    def is_in_a_rest(self) -> bool:
+        """Whether the person is resting, or has only turned to the phrases from a rest."""
+        return self.resting or (self._rest_is_open and self._shows_phrases)
 
     @property
     def page(self) -> Page:
@@ -118,41 +64,69 @@ class Editor:
         key: Key,
         doubt: float = 0.0,
         offered: frozenset[str] = frozenset(),
-        capitals: Mapping[str, str] = _NO_CAPITALS,
+        capitals: Mapping[str, str] = NO_CAPITALS,
+        goes_on: Collection[str] = (),
     ) -> None:
-        """Obey a key, which was chosen while these words were on offer. Any choice leaves the page of phrases."""
-        was_on_phrases = self._shows_phrases
+        """Obey a key, which was chosen while these words were on offer. `goes_on` is as for `Draft.after`.
+
+        Any choice leaves the page of phrases. Someone who came to it from a rest, and only says something, rests again.
+        """
+        was_on_phrases, was_in_a_rest = self._shows_phrases, self.is_in_a_rest
         self._shows_phrases = key.action is Action.PHRASES
-        self.resting = key == REST
+        self._rest_is_open = was_in_a_rest
+        self.resting = key == REST or (was_in_a_rest and key.action in (Action.SAY, Action.BACKSPACE))
         self.taken_back = None
         self.to_say = self.finished = ""
+        self.did_nothing = False
         draft = self.draft
         if key.action is Action.BACKSPACE and not was_on_phrases:
-            self.taken_back = draft.key
-            self._drafts = self._drafts[:-1] or [draft.cut_to(max(0, len(draft.text) - 1))]
+            self._take_back()
         elif key.action is Action.CALL:
             self.calling = key == CALL
         elif key.action is Action.SAY:
             self.to_say = key.phrase
+            self._keep(replace(draft, key=key, doubt=doubt))
         elif key.action is Action.SPEAK:
-            self._speak(draft.ended(capitals))
+            self._speak(replace(draft, key=key, doubt=doubt), capitals)
         elif key.action is Action.PAGE:
             page = Page.DIGITS if key == TO_DIGITS else Page.LETTERS
             if page is not draft.page:
-                self._keep(Draft(draft.text, draft.shown, draft.spoken, page, key, doubt))
-        elif key.action in (Action.TYPE, Action.WORD, Action.DELETE):
-            self.finished = draft.to_say if key == CLEAR else ""
-            new = replace(draft.after(key, capitals), doubt=doubt)
-            is_within_a_word = key.action is Action.TYPE and split_off_prefix(new.text)[1]
-            self._keep(replace(new, passed_over=draft.passed_over | offered) if is_within_a_word else new)
+                self._keep(replace(draft, page=page, key=key, doubt=doubt, passed_over=frozenset()))
+        elif key.action in (Action.TYPE, Action.WORD, Action.DELETE, Action.CASE):
+            self._change(key, replace(draft.after(key, capitals, goes_on), doubt=doubt), offered)
+
+    def _change(self, key: Key, new: Draft, offered: frozenset[str]) -> None:
+        self.did_nothing = key.action in (Action.DELETE, Action.CASE) and new.shown == self.draft.shown
+        if key.action is Action.TYPE and split_off_prefix(new.text)[1]:
+            new = replace(new, passed_over=self.draft.passed_over | offered)
+        if not self.did_nothing:
+            self._keep(new)
 
     def _keep(self, draft: Draft) -> None:
         self._drafts = [*self._drafts[-_MOST_UNDONE:], draft]
 
-    def _speak(self, draft: Draft) -> None:
+    def _speak(self, draft: Draft, capitals: Mapping[str, str]) -> None:
         """Set the new message to be spoken, and remember it. With nothing new, the last message is said again."""
         if draft.to_say:
+            draft = draft.ended(capitals)
             self.finished = draft.to_say
             self.memory.messages.append(draft.to_say)
-            self._drafts[-1] = replace(draft, spoken=len(draft.text), page=Page.LETTERS, passed_over=frozenset())
+            whole = len(draft.text)
+            draft = replace(draft, spoken=whole, heard=whole, page=Page.LETTERS, passed_over=frozenset())
+        self._keep(draft)
         self.to_say = "".join(self.memory.latest(1))
+
+    def _take_back(self) -> None:
+        """Take back the last choice; or where none is known, the last character, and then the last Clear."""
+        last = self.draft
+        if len(self._drafts) > 1:
+            self.taken_back = last.key
+            self._drafts = self._drafts[:-1]
+            if last.key == SPEAK and last.spoken > self.draft.spoken:
+                self.memory.forget_last_message()
+        elif last.text:
+            self._drafts = [last.cut_to(len(last.text) - 1)]
+        elif self._cleared:
+            self.restore(self._cleared)
+        else:
+            self.did_nothing = True

@@ -1,6 +1,6 @@
 """What the keyboard offers for the next choice: its keys, and the prior probability of each."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from ...language.model import LanguageModel
 from ...language.tokens import APOSTROPHE, OWN_MARKS, SENTENCE_ENDS, split_off_prefix
 from ...spelling.language import MOST_BACKSPACE
-from .editor import Draft, Editor
+from .draft import Draft
+from .editor import Editor
 from .keys import (
     BACKSPACE,
     BLANK,
@@ -25,7 +26,8 @@ from .keys import (
     Key,
     Page,
 )
-from .typesetting import PUNCTUATION
+from .spacing import PUNCTUATION
+from .typesetting import unfinished_name
 
 _ANYTHING = 0.06  # of the prior is spread over all keys, so that any string can be typed
 _NOTICED = 0.9  # how often a person takes the word key when their word is on offer
@@ -50,11 +52,13 @@ class Offer:
     """The keys for the next choice, and their priors.
 
     `prior` sums to 1, given that some key is being chosen. `capitals` are those that the next choice may need.
+    If the last message was spoken in the middle of a word, that word `goes_on` with any of these letters.
     """
 
     keys: list[Key]
     prior: np.ndarray
     capitals: Mapping[str, str] = field(default_factory=dict)
+    goes_on: Sequence[str] = ()
 
     @property
     def words(self) -> frozenset[str]:
@@ -96,11 +100,14 @@ def offer_for(
     undoing = max(prior[backspace], _LEAST_BACKSPACE, min(draft.doubt, MOST_BACKSPACE))
     prior *= (1 - undoing) / (1 - prior[backspace])
     prior[backspace] = undoing
-    return Offer(
-        keys,
-        prior.clip(_NEVER),
-        _capitals_for(capitals or {}, [split_off_prefix(draft.text)[1], *" ".join(words).split()]),
-    )
+    needed = _capitals_for(capitals or {}, draft.text, " ".join(words).split())
+    goes_on = letters_to_finish(draft, model) if model and editor.page is Page.LETTERS else ()
+    return Offer(keys, prior.clip(_NEVER), needed, goes_on)
+
+
+def letters_to_finish(draft: Draft, model: LanguageModel) -> list[str]:
+    """Return the letters with which a word would go on, if the last message was spoken in the middle of one."""
+    return model.letters_to_finish(draft.text.rpartition("\n")[2]) if draft.message_is_over else []
 
 
 def _keys_of_the_page(editor: Editor, board: Board) -> list[Key]:
@@ -109,11 +116,16 @@ def _keys_of_the_page(editor: Editor, board: Board) -> list[Key]:
     return {Page.LETTERS: board.letters, Page.DIGITS: board.digits, Page.REST: board.at_rest}[editor.page]
 
 
-def _capitals_for(capitals: Mapping[str, str], words: list[str]) -> dict[str, str]:
-    """Return the capitals for these words, and for the parts of them before an apostrophe.
+def _capitals_for(capitals: Mapping[str, str], text: str, offered: list[str]) -> dict[str, str]:
+    """Return the capitals for the text's last word and the `offered` ones, alone and with what a hyphen joins to them.
 
-    Turkish needs "i" for any sentence's first word.
+    The parts before an apostrophe count too. Turkish needs "i" for any sentence's first word.
     """
+    prefix = split_off_prefix(text)[1]
+    joined = unfinished_name(text).removesuffix(prefix)
+    finished = unfinished_name(text.removesuffix(" "))  # which a sign may yet follow
+    words = [prefix, *offered, finished, finished.rpartition("-")[2]]
+    words += [joined + word for word in words]
     wanted = ["i", *words, *(word.partition(APOSTROPHE)[0] for word in words)]
     return {word: capitals[word] for word in wanted if word in capitals}
 
@@ -172,7 +184,8 @@ def _guesses(text: str, draft: Draft, model: LanguageModel, words: list[str]) ->
         if word.startswith(prefix):
             wanted = _probability_wanted(text, draft, model, word)
             masses[f"{word} "] = _NOTICED * wanted if word in words else 0.0
-            masses[f"{word} "[len(prefix)]] -= model.word_probability(text, word) - wanted + masses[f"{word} "]
+            if (following := f"{word} "[len(prefix)]) in masses:  # a hyphen is no letter
+                masses[following] -= model.word_probability(text, word) - wanted + masses[f"{word} "]
     total = sum(masses.values())
     guesses = {name: mass / total for name, mass in masses.items()}
 

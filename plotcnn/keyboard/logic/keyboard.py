@@ -23,8 +23,8 @@ from ...spelling.scorers import ScoreCache
 from .chooser import Choice, Chooser
 from .editor import Editor
 from .flashing import Adaptive, Flasher, OneByOne, Rows
-from .key_priors import offer_for
-from .keys import Board, Page
+from .key_priors import letters_to_finish, offer_for
+from .keys import SPEAK, Board, Page
 from .memory import Memory
 from .settings import KeyboardSettings
 from .stopping_rule import bar_for, evidence_needed, idle_to_rule_out, needs_new_delay
@@ -76,8 +76,8 @@ def check_run(run: TrainedRun) -> None:
         raise PlotcnnError("was trained on an oddball task. Train on a speller's recording.")
     if run.decoder.calibration_ is None:
         raise PlotcnnError(
-            f"this {run.arch} run has no probability scaling, so it could not tell a choice from idling. "
-            "Train plotnet, lda or the tuned msv16, on two letters or more."
+            f"this {run.arch} run has no probability scaling of single flashes, so it could not tell a choice from "
+            "idling. Train plotnet, lda or the tuned msv16, on two letters or more."
         )
 
 
@@ -130,9 +130,8 @@ class Keyboard:
         memory = self.editor.memory
         written = [*self.settings.locale.capitals, *(self._model.names if self._model else ()), *memory.words]
         # A name that has a letter with no key is typed without the accent, and shown with it.
-        typed = [
-            (self._model and self._model.respell(normalise_text(word))) or normalise_text(word) for word in written
-        ]
+        small = map(normalise_text, written)
+        typed = [(self._model and self._model.respell_name(word)) or word for word in small]
         self._capitals = {keys: word for keys, word in zip(typed, written, strict=True) if keys != word}
         if self._model:
             self._model.set_own_words(map(normalise_text, memory.words), memory.removed)
@@ -196,15 +195,20 @@ class Keyboard:
     def _obey(self, choice: Choice) -> Choice:
         self._after_nobody = choice.key is None
         if choice.key is not None:
-            self.editor.press(choice.key, 1 - choice.letter.probability, self.offer.words, self.offer.capitals)
+            offer = self.offer
+            self.editor.press(choice.key, 1 - choice.letter.probability, offer.words, offer.capitals, offer.goes_on)
             self._learn_from(self.editor.finished)
+            if self.editor.finished or self.editor.taken_back == SPEAK:
+                self._recall()
         self._begin()
         return choice
 
     def _learn_from(self, message: str) -> None:
+        """Learn the new words of a message that has just been spoken, but not one that was cut short."""
         if not (message and self._model):
             return
-        for word in words_of(normalise_text(message)):
+        words = words_of(normalise_text(message))
+        is_cut_short = bool(letters_to_finish(self.editor.draft, self._model))
+        for word in words[:-1] if is_cut_short else words:
             if not self._model.offers_unasked(word):
                 self.editor.memory.learn(word)
-        self._recall()

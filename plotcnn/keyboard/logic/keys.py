@@ -41,6 +41,7 @@ class Action(Enum):
     SAY = "say"
     CALL = "call"
     DELETE = "delete"
+    CASE = "case"
     SPEAK = "speak"
     REST = "rest"
     DECOY = "decoy"
@@ -79,9 +80,12 @@ CALL = Key(Action.CALL, "call")
 CANCEL = Key(Action.CALL, "cancel call")
 DELETE_WORD = Key(Action.DELETE, "delete word")
 CLEAR = Key(Action.DELETE, "clear")
+WORD_CASE = Key(Action.CASE, "word case")  # it changes the first letter of the last word
+LETTER_CASE = Key(Action.CASE, "letter case")  # and this its last letter
 DECOY = Key(Action.DECOY, "decoy")  # it flashes during a rest, so that the key that wakes comes as a surprise
 BLANK = Key(Action.NOTHING, "")
-_NAMED = (BACKSPACE, TO_DIGITS, TO_LETTERS, SPEAK, REST, WAKE, PHRASES, CALL, CANCEL, DELETE_WORD, CLEAR, DECOY, BLANK)
+_EDITING = (BACKSPACE, DELETE_WORD, CLEAR, WORD_CASE, LETTER_CASE)
+_NAMED = (*_EDITING, TO_DIGITS, TO_LETTERS, SPEAK, REST, WAKE, PHRASES, CALL, CANCEL, DECOY, BLANK)
 
 
 def key_named(name: str) -> Key:
@@ -107,7 +111,7 @@ class Board:
     """A nearly square grid of letters, with rows of word keys above it. English has 6 x 6, as the classic speller does.
 
     The keys are numbered through the grid, and then the word keys. `other_letters` go on the page of digits.
-    `marks` are the script's own punctuation.
+    `marks` are the language's own punctuation.
     """
 
     def __init__(self, alphabet: Sequence[str], words: int, other_letters: Sequence[str] = (), marks: str = "") -> None:
@@ -142,7 +146,20 @@ class Board:
         first = [yes, BLANK, no, *[BLANK] * (self.columns - 4), CANCEL if calling else CALL]
         others = self._pad_to_whole_rows(saying[2:])
         again = self._pad_to_whole_rows([Key(Action.SAY, f'{_AGAIN}{message}"') for message in messages])
-        last = [DELETE_WORD, BLANK, CLEAR, *[BLANK] * 3, TO_LETTERS, BLANK, BACKSPACE, BLANK, SPEAK, REST]
+        last = [
+            DELETE_WORD,
+            BLANK,
+            CLEAR,
+            BLANK,
+            WORD_CASE,
+            LETTER_CASE,
+            TO_LETTERS,
+            BLANK,
+            BACKSPACE,
+            BLANK,
+            SPEAK,
+            REST,
+        ]
         return self._fill_page([*first, *others, *again], last)
 
     @property

@@ -13,10 +13,17 @@ _FOLDER = Path(__file__).parents[1] / "locales"
 
 @dataclass(frozen=True)
 class Locale:
-    """One language's key labels, prompts and first phrases. `capitals` are words as written."""
+    """One language's key labels, prompts and first phrases. `capitals` are words as written.
 
+    `page` are the words that the page puts in their places by itself, and `verdicts` translate those on the electrodes.
+    `code` is the language of all these, which is English for one that has no file.
+    """
+
+    code: str
     keys: Mapping[str, str]
     prompts: Mapping[str, str]
+    page: Mapping[str, str]
+    verdicts: Mapping[str, str]
     phrases: tuple[str, ...]
     capitals: tuple[str, ...]
 
@@ -31,8 +38,11 @@ def locale_for(code: str | None) -> Locale:
     english = _content(ENGLISH)
     own = _content(code) if code else {}
     return Locale(
+        code if code and own else ENGLISH,
         english["keys"] | own.get("keys", {}),
         english["prompts"] | own.get("prompts", {}),
+        english["page"] | own.get("page", {}),
+        own.get("verdicts", {}),
         tuple(own.get("phrases", english["phrases"])),
         tuple(own.get("capitals", "").split()),
     )

@@ -1,6 +1,6 @@
 """Make the keyboard's choices again from its recording. No language model is needed, since the priors are in it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
@@ -16,12 +16,13 @@ from ...spelling.flash import Flash
 from ...spelling.odds import TrainedRun, flash_scores
 from ...spelling.policy import Policy
 from ...spelling.transcript import Transcript
-from . import version_1
+from . import version_1, version_2
 from .chooser import Choice, Chooser
+from .draft import Draft
 from .editor import Editor
 from .key_priors import Offer
 from .keyboard import check_run
-from .keys import key_named
+from .keys import Key, key_named
 
 
 def is_typing(flashes: ExampleSet) -> bool:
@@ -55,19 +56,14 @@ def replay_typing(
     own_policy = Policy(stop_at=policy.stop_at or first.stop_at, delay=policy.delay)
     chooser = Chooser(run, layout, own_policy, None, adapts=True)
 
-    editor = Editor()
     letters = []
-    keys = []
+    chosen: list[tuple[RecordedTry, Key | None]] = []
     kept: dict[int, Decision] = {}
     differences = 0
     for number, (recorded, choice) in enumerate(_choices(chooser, flashes)):
         letters.append(choice.letter)
         differences += choice.place != recorded.chosen
-        if recorded.restored:
-            editor.restore(*recorded.restored)
-        if choice.key is not None:
-            keys.append(choice.key)
-            editor.press(choice.key, capitals=recorded.capitals)
+        chosen.append((recorded, choice.key))
         if number in decisions:
             kept[number] = choice.decision
     if differences:
@@ -77,8 +73,19 @@ def replay_typing(
         )
     chooser.finish()
     every_score = flash_scores(run, flashes) if scores else np.zeros(len(flashes))
-    text = version_1.text_of(keys) if first.format_version == 1 else editor.draft.shown
-    return Transcript(letters, kept, every_score, text), chooser.decoder
+    text_of = {1: version_1.text_of, 2: version_2.text_of}.get(first.format_version, _text_of)
+    return Transcript(letters, kept, every_score, text_of(chosen)), chooser.decoder
+
+
+def _text_of(chosen: Iterable[tuple[RecordedTry, Key | None]]) -> str:
+    """Return the text that these tries typed, each with its key or none."""
+    editor = Editor()
+    for recorded, key in chosen:
+        if recorded.restored:
+            editor.restore(Draft.of(*recorded.restored), Draft.of(*recorded.cleared) if recorded.cleared else None)
+        if key is not None:
+            editor.press(key, capitals=recorded.capitals, goes_on=recorded.goes_on)
+    return editor.draft.shown
 
 
 def _choices(chooser: Chooser, flashes: ExampleSet) -> Iterator[tuple[RecordedTry, Choice]]:

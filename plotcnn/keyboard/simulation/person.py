@@ -3,11 +3,13 @@
 import re
 from functools import lru_cache
 
-from ..logic.editor import Draft, Editor
+from ..logic.draft import Draft
+from ..logic.editor import Editor
 from ..logic.keys import BACKSPACE, WAKE, Action, Key, Page
-from ..logic.typesetting import as_spaced, attaches
+from ..logic.spacing import as_spaced, attaches
 
-_AFTER_A_NUMBER = re.compile(r"(?<=\d) (?=[^\W\d])")  # the keyboard puts this space, and takes it out of "5 th" again
+# The keyboard puts these spaces, and takes them out for as long as the text ends as "5th" or "p.m" does.
+_MAY_GO = re.compile(r"(?:(?<=\d)|(?<=\b\w\.)) (?=[^\W\d])")
 
 
 def is_finished(text: str, phrase: str) -> bool:
@@ -27,7 +29,7 @@ def wanted_key(editor: Editor, keys: list[Key], phrase: str) -> int:
     best = max(typing, key=lambda place: (_progress(draft.after(keys[place]), aim), place))
     if _progress(draft.after(keys[best]), aim) > _progress(draft, aim):
         return best
-    if 0 < draft.spoken == len(draft.text):  # Speak was chosen within a word, whose next letter would begin a line
+    if 0 < draft.spoken == len(draft.text):  # Speak was chosen by mistake, and is taken back
         return keys.index(BACKSPACE)
     return next(place for place, key in enumerate(keys) if key.action is Action.PAGE)
 
@@ -42,7 +44,7 @@ def _comparable_text(text: str) -> str:
 
     A line that was begun because Speak was chosen by mistake is no mistake in the text.
     """
-    return _AFTER_A_NUMBER.sub("", text.replace("\n", " "))
+    return _MAY_GO.sub("", text.replace("\n", " "))
 
 
 def _progress(draft: Draft, aim: str) -> int:

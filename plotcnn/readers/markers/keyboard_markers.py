@@ -17,7 +17,7 @@ from ...core.json_files import parse_json
 from ...core.storage import check_version
 from ..recording import flash_table, lit_columns
 
-FORMAT_VERSION = 2  # in version 1, the same keys gave a text with no capitals and fewer spaces
+FORMAT_VERSION = 3  # in each earlier version, the same keys gave a slightly different text
 COLUMN = "keyboard"  # of a table of flashes: each flash's try, as JSON
 _OFFER = '{"offer":'
 _LIT = '{"lit":'
@@ -34,7 +34,8 @@ class RecordedTry:
     `groups` are the rows and columns, where those flashed in rounds. `chosen` is what the keyboard made of it. A try
     that was interrupted has `interrupted_after`, the number of flashes that had been weighed by then.
     `capitals` say how the words that may be typed are written. `restored` is a text that the keys did not make, such
-    as yesterday's, with the number of its characters that have been spoken.
+    as yesterday's, with the number of its characters that have been spoken. `cleared` is likewise the one that
+    backspace would bring back before it. A word that was spoken unfinished `goes_on` with any of those letters.
     """
 
     keys: Sequence[str]
@@ -46,6 +47,8 @@ class RecordedTry:
     interrupted_after: int | None = None
     capitals: Mapping[str, str] = field(default_factory=dict)
     restored: tuple[str, int] | None = None
+    cleared: tuple[str, int] | None = None
+    goes_on: Sequence[str] = ()
     format_version: int = FORMAT_VERSION
 
     @classmethod
@@ -53,7 +56,6 @@ class RecordedTry:
         """Read a try from the `COLUMN` of one of its flashes."""
         content = parse_json(cell)
         interrupted_after = content["interrupted_after"]
-        restored = content.get("restored")
         recorded = cls(
             keys=[str(key) for key in content["keys"]],
             prior=[float(value) for value in content["prior"]],
@@ -63,7 +65,9 @@ class RecordedTry:
             chosen=content["chosen"],
             interrupted_after=None if interrupted_after is None else int(interrupted_after),
             capitals={word: str(written) for word, written in dict(content.get("capitals", {})).items()},
-            restored=None if restored is None else (str(restored[0]), max(0, int(restored[1]))),
+            restored=_as_a_text(content.get("restored")),
+            cleared=_as_a_text(content.get("cleared")),
+            goes_on=[str(letter) for letter in content.get("goes_on", ())],
             format_version=content["format_version"],
         )
         are_probabilities = all(0 < value <= 1 for value in (*recorded.prior, recorded.stop_at))
@@ -76,6 +80,10 @@ class RecordedTry:
         """Raise a ValueError unless each place is that of a key."""
         if not all(type(place) is int and 0 <= place < len(self.keys) for place in places):
             raise ValueError("it has no such key")
+
+
+def _as_a_text(content: Any) -> tuple[str, int] | None:
+    return None if content is None else (str(content[0]), max(0, int(content[1])))
 
 
 def offer_marker(number: int, offered: RecordedTry) -> str:
@@ -91,6 +99,8 @@ def offer_marker(number: int, offered: RecordedTry) -> str:
             "groups": offered.groups,
             "capitals": offered.capitals,
             "restored": offered.restored,
+            "cleared": offered.cleared,
+            "goes_on": offered.goes_on,
         }
     )
     # The recorder writes a run of spaces as one, and a .vmrk file has \1 for a comma. JSON can write both otherwise.
