@@ -1,11 +1,12 @@
 """The keys, what they do to the text, and their priors."""
 
+import re
 from copy import copy
 from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from plotcnn.keyboard.logic.editor import Editor
@@ -28,7 +29,9 @@ CAPITALS = {"i": "I", "john": "John", "zoe": "Zoe"}
 def press(editor, *names, doubt=0.0):
     for name in names:
         offer = offer_for(editor, *english(), CAPITALS)
-        editor.press(next(key for key in offer.keys if key.name == name), doubt, offer.words, offer.capitals)
+        editor.press(
+            next(key for key in offer.keys if key.name == name), doubt, offer.words, offer.capitals, offer.goes_on
+        )
     return editor.draft.text
 
 
@@ -145,6 +148,21 @@ def test_the_letters_lie_where_they_always_have():
         ([*"to a@b.org"], "To a@b.org"),
         (["well ", "-", "known "], "Well-known "),
         (["¿", *"qué?"], "¿Qué?"),
+        (["help ", "digits", "!"], "Help!"),
+        (["say ", "digits", '"', "letters", "no ", "digits", '"', "letters", "now "], 'Say "no" now '),
+        ([*'he said,"no"and left'], 'He said, "no" and left'),
+        (["so ", "do ", "i ", ".", "and "], "So do I. And "),
+        ([*"so do i.and"], "So do I. And"),
+        ([*"so do i.even now"], "So do I. Even now"),
+        ([*"1/2", "i "], "1/2 I "),
+        ([*"1/2i "], "1/2 I "),
+        ([*"and/or,then"], "And/or, then"),
+        ([*"the 5th", "speak"], "The 5th"),
+        ([*"take 5things"], "Take 5 things"),
+        ([*"b12", "pills "], "B12 pills "),
+        (["help ", " ", " ", "me "], "Help me "),
+        (["take ", " ", ".", "5"], "Take .5"),
+        ([*"to www.", "example "], "To www.example "),
     ],
 )
 def test_spaces_and_capitals_are_put_in(names, shown):
@@ -163,8 +181,69 @@ def test_speak_says_what_is_new_and_it_can_be_said_again():
 
 def test_a_message_that_is_mended_is_spoken_whole():
     editor = Editor()
-    press(editor, *"no", "speak", *"my leh", "speak", "backspace", "g", "speak")
-    assert editor.to_say == "My leg"
+    press(editor, *"no", "speak", *"my leh", "speak", "backspace", "backspace", "g", "speak")
+    assert editor.memory.messages == ["No", editor.to_say] == ["No", "My leg"]
+
+
+@pytest.mark.parametrize("wrong", [["speak"], ["phrases", 'say "No"'], ["speak", "backspace", "speak"]])
+def test_backspace_takes_back_speaking_and_leaves_the_text(wrong):
+    editor = new_editor(KeyboardSettings())
+    press(editor, *"I am".lower(), *wrong, "backspace")
+    assert (editor.draft.shown, editor.draft.spoken, editor.memory.messages) == ("I am", 0, [])
+    assert press(editor, "backspace") == "i a"
+
+
+def test_nothing_is_said_to_be_taken_back_where_nothing_was():
+    editor = Editor()
+    outcomes = []
+    for names in (["backspace"], ["phrases", "clear"], ["phrases", "word case"], ["a"], ["backspace"], ["backspace"]):
+        press(editor, *names)
+        outcomes.append(editor.did_nothing)
+    assert outcomes == [True, True, True, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("names", "shown"),
+    [
+        ([*"ask zoey", "word case", " "], "Ask Zoey "),
+        (["ask ", "john ", "word case", "."], "Ask john."),
+        (["d", "letter case", *"e vries", "word case", "speak"], "de Vries"),
+        ([*"mcd", "letter case", *"onald", "speak"], "McDonald"),
+        (["i", "word case", "p", "letter case", "iphone "], "iPhone "),
+        (["ask ", "john ", "word case", "backspace"], "Ask John "),
+    ],
+)
+def test_a_capital_can_be_changed(names, shown):
+    assert shown_after(*names) == shown
+
+
+WORDS = ["help ", "i ", "a ", "john "]
+ANY_KEYS = st.lists(st.sampled_from([*WORDS, *"iamst1.,?!:/-'\"() ", "digits", "letters", 'say "No"']), max_size=10)
+
+
+@settings(max_examples=500)
+@given(ANY_KEYS)
+def test_spacing_is_one_rule_for_any_keys(names):
+    typing = [name for name in names if key_named(name).action in (Action.TYPE, Action.WORD)]
+    text = shown_after(*names).lower()
+    assert text == shown_after(*typing).lower()  # turning a page, or saying a phrase, changes no space
+    assert "  " not in text
+    assert not text.startswith(" ")
+    if " " not in names:
+        assert not re.search(r" [.,?!:)]", text)
+        assert not any(part.endswith(" ") for part in text.split('"')[1:-1:2])
+    for word in WORDS:  # a word key's word is joined to no number, and to no other sentence
+        assert not re.search(rf"(\d|[,?!)]){word}$", shown_after(*names, word).lower()) or "://" in text
+
+
+@settings(max_examples=200)
+@given(st.lists(st.sampled_from([*WORDS, *".,?!5"]), max_size=8))
+def test_a_word_key_gives_the_text_that_spelling_the_word_does(names):
+    def spelled(name, following):
+        return name.strip() + " " * (name in WORDS and following not in list(".,?!"))
+
+    letters = "".join(map(spelled, names, [*names[1:], ""]))
+    assert shown_after(*names) == shown_after(*letters)
 
 
 def test_backspace_undoes_deleting_a_word_and_clearing():
@@ -179,8 +258,25 @@ def test_backspace_undoes_deleting_a_word_and_clearing():
 @pytest.mark.parametrize("name", ['say "Yes"', 'say "No"', 'say "I need suction"'])
 def test_a_phrase_is_two_choices_from_anywhere_and_leaves_the_text_alone(before, name):
     editor = new_editor(KeyboardSettings())
-    text = press(editor, *before)
-    assert (press(editor, "phrases", name), editor.to_say, editor.resting) == (text, name.split('"')[1], False)
+    text, rests = press(editor, *before), before == ["rest"]
+    assert (press(editor, "phrases", name), editor.to_say, editor.resting) == (text, name.split('"')[1], rests)
+
+
+@pytest.mark.parametrize(("name", "rests"), [("backspace", True), ("letters", False), ("call", False)])
+def test_what_else_follows_a_rest_from_the_page_of_phrases(name, rests):
+    editor = new_editor(KeyboardSettings())
+    press(editor, "rest", "phrases", name)
+    assert editor.resting is rests
+
+
+def test_a_spanish_question_can_be_typed():
+    board, model = board_and_model(KeyboardSettings.of("es"))
+    editor, phrase = Editor(), "¿puedo dormir mañana? ¡sí!"
+    for _ in phrase * 2:
+        if not is_finished(editor.draft.text, phrase):
+            offer = offer_for(editor, board, model)
+            editor.press(offer.keys[wanted_key(editor, offer.keys, phrase)], 0, offer.words)
+    assert editor.draft.shown == "¿Puedo dormir mañana? ¡Sí!"
 
 
 def test_a_call_lasts_while_the_person_types_until_they_cancel_it():
@@ -199,7 +295,12 @@ def test_every_board_has_room_for_all_the_phrases_and_messages(code):
     assert (len(keys), sum(key.action is Action.SAY for key in keys)) == (len(board.letters), 20)
 
 
-@given(st.lists(st.sampled_from([*"ié5.' (", "john ", "speak", "backspace", "delete word", "clear", "ß"]), max_size=12))
+@given(
+    st.lists(
+        st.sampled_from([*"ié5.' (", "john ", "speak", "backspace", "delete word", "clear", "word case", "ß"]),
+        max_size=12,
+    )
+)
 def test_capitals_never_change_the_letters(names):
     editor = Editor()
     for name in names:
@@ -208,10 +309,20 @@ def test_capitals_never_change_the_letters(names):
         assert editor.draft.spoken <= len(editor.draft.text)
 
 
+@pytest.mark.parametrize(
+    ("first", "then", "shown"),
+    [("some wat", "er", "Some water"), ("pl", "ease", "Please"), ("tea", "can", "Tea\nCan"), ("wat", "no", "Wat\nNo")],
+)
+def test_speak_splits_no_word_that_is_plainly_unfinished(first, then, shown):
+    editor = Editor()
+    press(editor, *first, "speak", *then, "speak")
+    assert (editor.draft.shown, editor.to_say) == (shown, shown.split("\n")[-1])
+
+
 def test_a_word_can_be_finished_after_speak_was_chosen_within_it():
     editor = Editor()
     board, _ = english()
     press(editor, *"wat", "speak")
-    for _ in range(4):
+    for _ in range(3):
         editor.press(board.letters[wanted_key(editor, board.letters, "water")])
     assert (editor.draft.shown, editor.draft.to_say) == ("Water", "Water")
