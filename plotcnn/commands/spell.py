@@ -95,7 +95,7 @@ def command(
     if not spelling.letters and spelling.scores is not None:
         called = f"{(spelling.scores['score'] > 0).sum():,} of {len(spelling.scores):,} flashes look like targets"
         show_note(f"This is an oddball task, with no letters. {called}; --scores writes each one's score.")
-    show_letters(spelling.letters, spelling.typed, spelling.delay, as_json)
+    show_letters(spelling.letters, spelling.typed, spelling.delay, as_json, marks_unspelled=spelling._on_screen is None)
 
 
 def gather_recordings(first: Path, rest: tuple[str, ...]) -> tuple[str, ...]:
@@ -114,8 +114,8 @@ def save_run(run: "Run | None", out: Path, kind: str, overwrite: bool = False) -
     show_note(f"The {kind} run is in {out}" if run else "No run was saved: fewer than two letters were sure.")
 
 
-def show_letters(letters: list[Letter], typed: str, delay: float, as_json: bool) -> None:
-    """Print what was typed, or JSON."""
+def show_letters(letters: list[Letter], typed: str, delay: float, as_json: bool, marks_unspelled: bool = True) -> None:
+    """Print what was typed, or JSON. Unless the text `marks_unspelled` letters, each "?" in it was typed."""
     content = {"text": text_of(letters), "typed": typed, "letters": list(map(asdict, letters))}
     click.echo(json.dumps(content | {"delay": delay}, indent=2) if as_json else content["typed"])
     doubts = [
@@ -124,7 +124,7 @@ def show_letters(letters: list[Letter], typed: str, delay: float, as_json: bool)
     if doubts and not as_json:
         marked = "".join(f"({letter.symbol})" if letter.unsure else letter.symbol for letter in letters)
         show_note(f"Unsure of letter {join_names(doubts, 10)}: {marked}")
-    if UNKNOWN in typed and not as_json:
+    if UNKNOWN in typed and marks_unspelled and not as_json:
         _account_for_question_marks(letters)
 
 
