@@ -9,7 +9,7 @@ import numpy as np
 
 from ...live.amplifiers.clock import Clock
 from .link import Link
-from .system_voice import SystemVoice
+from .system_voice import JOKE_VOICES, SystemVoice
 
 SYSTEM = "system"  # stands for the speech program among the names of the browser's voices
 SLOWEST = 0.5
@@ -44,6 +44,7 @@ class Speaker:
         self._saying: list[tuple[str, Future[bool]]] = []
         self._failures: list[str] = []
         self._next_ring = -np.inf
+        self._plea: Future[bool] | None = None
 
     @property
     def _page_speaks(self) -> bool:
@@ -63,7 +64,7 @@ class Speaker:
         """Return the speaker's part of the screen: the voice, and any message that could not be said."""
         system = self._system.name if self._system else ""
         return {
-            "voice": {"name": self.voice.name, "rate": self.voice.rate, "system": system},
+            "voice": {"name": self.voice.name, "rate": self.voice.rate, "system": system, "jokes": JOKE_VOICES},
             "unspoken": self.unspoken,
         }
 
@@ -91,6 +92,12 @@ class Speaker:
         else:
             self._failures.append(self._latest)
 
+    def forget(self) -> None:
+        """Forget the last message, and any that has yet to turn out unspoken."""
+        self.unspoken = self._latest = ""
+        self._saying = []
+        self._failures = []
+
     def has_just_failed(self) -> bool:
         """Return whether a message has turned out, since the last call, to be one that nothing could say."""
         while self._saying and self._saying[0][1].done():
@@ -109,7 +116,7 @@ class Speaker:
         if self._link.abilities.may_sound or self._clock() < self._next_ring:
             return
         self._next_ring = self._clock() + _RINGS_EVERY
-        if self._system:
-            self._system.say(plea, self.voice.rate)
+        if self._system and (self._plea is None or self._plea.done()):  # so that pleas never pile up before a message
+            self._plea = self._system.say(plea, self.voice.rate)
         if sys.stderr.isatty():
             print(end="\a", file=sys.stderr, flush=True)

@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import sys
 import time
 from importlib import import_module
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from plotcnn.keyboard.app.system_voice import find_voice
+from plotcnn.keyboard.app.system_voice import SystemVoice, find_voice
 from plotcnn.keyboard.logic.settings import KeyboardSettings
 from tests.support.helpers import needs_trigrams
 from tests.support.keyboard_harness import KeyboardHarness
@@ -117,7 +118,9 @@ def test_in_a_rest_six_keys_flash_one_at_a_time(tmp_path, run, plotnet_run, flas
     harness.advance(20)
     lit = [marker["lit"] for marker in list(harness.markers)[before:] if "lit" in marker]
     assert {tuple(places) for places in lit} == {(place,) for place in range(30, 36)}
-    harness.choose("phrases", "Yes", "a")
+    harness.choose("phrases", "Yes")
+    assert harness.screen["resting"]
+    harness.choose("wake", "a")
     assert (harness.spoken, harness.screen["text"]) == (["Yes"], "A")
     assert_replays(harness, plotnet_run, tmp_path)
 
@@ -192,6 +195,48 @@ def test_with_no_page_the_computer_itself_calls_out(tmp_path, run, loudspeaker):
     harness.link.detach()
     harness.advance(33, tick=1)
     assert any(loudspeaker() or time.sleep(0.1) for _ in range(300))
+
+
+def test_a_speech_program_that_hangs_is_noticed_soon_and_its_pleas_do_not_pile_up(tmp_path, run):
+    calls = []
+
+    def command(rate):
+        calls.append(rate)
+        return [sys.executable, "-c", "import time; time.sleep(300)"]
+
+    harness = KeyboardHarness(tmp_path, run, system_voice=(voice := SystemVoice("stuck", command)))
+    harness.send(type="abilities", has_voice=False, may_sound=False)
+    harness.choose("phrases", "No", "phrases", "call")
+    harness.advance(100, tick=1)
+    assert len(calls) == 2  # the message, and one plea
+    assert any(harness.advance(0.05, lambda: harness.screen["unspoken"]) or time.sleep(0.1) for _ in range(300))
+    voice.close()
+
+
+MACOS_VOICES = """Albert              en_US    # Hello! My name is Albert.
+Bad News            en_US    # Hello! My name is Bad News.
+Daniel              en_GB    # Hello! My name is Daniel.
+Mónica              es_ES    # ¡Hola! Me llamo Mónica.
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-ins for macOS's programs are shell scripts")
+@pytest.mark.parametrize(
+    ("settings", "tag", "named"),
+    [('"en-GB",\n"es-ES"', "en", ""), ('"es-ES"', "en", "-v Daniel "), ("en", "es", "-v Mónica ")],
+)
+def test_macos_speaks_with_its_own_choice_or_else_a_plain_voice(tmp_path, monkeypatch, settings, tag, named):
+    programs = {
+        "say": f"""if [ "$2" = "?" ]; then echo '{MACOS_VOICES}'; else echo "$@" > said; fi""",
+        "defaults": f"echo '(\n{settings}\n)'",
+    }
+    for name, script in programs.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n", encoding="utf-8")
+        (tmp_path / name).chmod(0o700)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert find_voice([tag]).say("Hello", 1).result(60)
+    assert Path("said").read_text(encoding="utf-8") == f"{named}-r 175 -f -\n"
 
 
 def test_a_brief_lock_on_the_text_is_waited_out(tmp_path, run, monkeypatch):
