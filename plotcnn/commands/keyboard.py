@@ -101,7 +101,7 @@ def command(profile: Path | None, **given: Any) -> None:
 
 def _run_keyboard(profile: "Profile | None", given: dict[str, Any]) -> None:
     from ..keyboard.app.running import Connections, RunningKeyboard
-    from ..keyboard.app.screen import NOTICE, Appearance
+    from ..keyboard.app.screen import Appearance
     from ..keyboard.logic.keyboard import board_for, check_predictor
     from ..live.amplifiers.channel_map import names_in
 
@@ -121,7 +121,7 @@ def _run_keyboard(profile: "Profile | None", given: dict[str, Any]) -> None:
     place = profile or given["out"] or options.fresh_folder("keyboard")
     with collect_warnings(), RunningKeyboard(connections, appearance, runs, place, seed) as keyboard:
         click.echo(keyboard.address)
-        for notice in (NOTICE, *keyboard.notices):
+        for notice in (settings.locale.page["notice"], *keyboard.notices):
             show_note(notice)
         if profile:
             remember(profile, flags, settings.language)

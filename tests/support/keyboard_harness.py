@@ -53,6 +53,7 @@ class KeyboardHarness:
         settings = settings or KeyboardSettings()
         self.now = 1000.0
         self.draws = True
+        self.profile = profile
         self.markers: deque[dict[str, Any]] = deque(maxlen=KEPT)
         self.screen: dict[str, Any] = {}
         self.electrodes: list[dict[str, Any]] = []

@@ -17,7 +17,7 @@ from .cues import Cues
 from .messages import Begin, Calibrate, Check, Start
 from .notes import Notes
 from .panel import warm_up_evidence
-from .profile import RUN_FOLDER
+from .profile import ADAPTED_FOLDER, RUN_FOLDER
 from .run_check import RunCheck
 from .saver import Saver
 from .screen import Appearance
@@ -75,6 +75,32 @@ class Agenda:
         self._asked = what
         self.failure = ""
 
+    @property
+    def is_a_new_day(self) -> bool:
+        """Whether a profile's typing was last begun on an earlier day, and no cued keys are under way."""
+        profile = self._saver.profile
+        return bool(profile and profile.is_a_new_day) and (self.task is None or self.task is self.typing)
+
+    def begin_the_day(self, what: Begin) -> None:
+        """Go on with the typing that has run past midnight, or end it and begin a new sitting with cued keys."""
+        if self.typing is None or isinstance(what, Start):
+            self._saver.note_the_day()
+            return
+        if adapted := self.finish_typing():
+            self._runs = [adapted, *self._runs]
+        self._saver.begin_sitting()
+        self.task = self.typing = None
+        self._is_calibrated_now = False
+        self._use(adapted or self._run)
+        self.ask_for(what)
+
+    def finish_typing(self) -> Run | None:
+        """Save the text, and the run if it has learned from the typing. Return that run, if it could be saved."""
+        adapted = self.typing.keyboard.chooser.finish() if self.typing else None
+        is_saved = isinstance(adapted, Run) and self._saver.save_run(adapted, ADAPTED_FOLDER)
+        self._saver.save(is_typing=self.typing is not None)
+        return adapted if isinstance(adapted, Run) and is_saved else None
+
     def begin(self) -> Task:
         """Return the task under way, or else begin the one that was asked for."""
         if self.task:
@@ -91,6 +117,7 @@ class Agenda:
         else:
             if saver.profile and not self._is_calibrated_now:  # so that each sitting holds what its recording needs
                 saver.save_run(self._run, RUN_FOLDER)
+            saver.note_the_day()
             self.task = self.typing = Typing(self._keyboard, feed, saver, simulated=self._appearance.simulated)
         return self.task
 
@@ -120,6 +147,8 @@ class Agenda:
             say(f"{cues.result} The run is in {folder}, and its recording is {cues.recording.path}")
         else:
             say(cues.result)
+        if self._is_calibrated_now:
+            self._runs = [cues.run, *self._runs]
         self._use(cues.run)
 
     def take_changes(self) -> None:
@@ -128,21 +157,25 @@ class Agenda:
             self._keyboard.refresh()
         self._saver.save(is_typing=self.typing is not None)
 
+    def forget(self) -> None:
+        """Take the history that has been erased off the screen too, and out of the sittings' texts."""
+        if self.typing:
+            self.typing.forget()
+        self._saver.erase_texts()
+
     def announce(self, prompt: str) -> None:
         """Make this prompt the headline of the typing, until the next try has ended."""
         if self.typing:
             self.typing.headline = self._appearance.settings.locale.prompt(prompt)
 
     def view(self) -> dict[str, Any]:
-        """Return the agenda's part of the screen: the text, and the task's view or else advice on how to begin."""
+        """Return the agenda's part of the screen: the text, advice on how to begin, and the task's view."""
         draft = self._saver.editor.draft
         view: dict[str, Any] = {"text": draft.shown, "spoken": draft.spoken}
-        if self.task:
-            return view | {"keys": self.task.keys} | self.task.view()
-        profile = self._saver.profile
         advice = "start"
         if self._runs and self.failure:
             advice = "calibrate"
-        elif self._runs and profile and profile.is_a_new_day:
+        elif self._runs and self.is_a_new_day:
             advice = "check"
-        return view | {"failure": self.failure, "has_run": bool(self._runs), "advice": advice}
+        view |= {"failure": self.failure, "has_run": bool(self._runs), "advice": advice}
+        return view | {"keys": self.task.keys} | self.task.view() if self.task else view

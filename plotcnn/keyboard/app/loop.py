@@ -14,15 +14,15 @@ from ...core.progress import say, set_status
 from ...live.amplifiers.clock import Clock
 from ...live.amplifiers.feed import Feed
 from ...runs.run import Run
-from . import carer
 from .agenda import Agenda
 from .alarm import Alarm
+from .carer import Carer
 from .flash_scheduler import FlashScheduler
 from .link import Link, Publish
-from .messages import Answer, Begin, Command, Pause, Point, Trial, Unspoken, Voice
+from .messages import Answer, Begin, Command, Erase, Pause, Point, Trial, Unspoken, Voice
 from .notes import Notes
 from .saver import Saver
-from .screen import NOTICE, Appearance, frames_in_words
+from .screen import Appearance, frames_in_words
 from .signal_monitor import SignalMonitor, in_words
 from .speaker import Speaker
 from .system_voice import SystemVoice
@@ -76,6 +76,7 @@ class KeyboardLoop:
         self._locale = appearance.settings.locale
         self._saver = saver
         self._editor = saver.editor
+        self._carer = Carer(self._editor, self._locale)
         self._notes = Notes(self._clock)
         self._alarm = Alarm(self._clock)
         self._monitor = SignalMonitor(self._feed, self._clock, runs[0] if runs else None)
@@ -92,7 +93,9 @@ class KeyboardLoop:
         self._traces_due = -np.inf
         self._screen: dict[str, Any] = {}
         if start:
-            self._notes.add(NOTICE)
+            self._notes.add(self._locale.page["notice"])
+        if saver.profile and saver.profile.has_lapsed_call:
+            self._notes.add(self._locale.prompt("lapsed_call"))
 
     def step(self) -> None:
         """Do what is due. Any warning also goes onto the screen, once the keys stand still."""
@@ -134,6 +137,11 @@ class KeyboardLoop:
             self.pointer = command.place if command.on_key else None
         elif isinstance(command, Pause):
             self._paused = command.paused and self.agenda.is_under_way
+        elif isinstance(command, Begin) and self._paused and self.agenda.is_a_new_day:
+            self._end_try(interrupted=True)
+            self._paused = False
+            self.agenda.begin_the_day(command)
+            return True
         elif isinstance(command, Begin) and self.agenda.is_under_way:
             self._monitor.tolerate()
         elif isinstance(command, Begin):
@@ -149,7 +157,10 @@ class KeyboardLoop:
             elif isinstance(command, Voice):
                 self._speaker.choose(command.name, command.rate)
             else:
-                carer.apply(command, self._editor, self._locale)
+                self._carer.apply(command)
+            if isinstance(command, Erase):
+                self._speaker.forget()
+                self.agenda.forget()
             self.agenda.take_changes()
             return True
         return False
@@ -263,7 +274,8 @@ class KeyboardLoop:
             warn("the page sent a faulty message, which was refused.")
 
     def _show(self, *, only_if_changed: bool = False) -> None:
-        lasting = [self._saver.trouble, self._feed.condition, self._monitor.remark, *self._speaker.warnings()]
+        new_day = self._locale.prompt("new_day") if self.agenda.typing and self.agenda.is_a_new_day else ""
+        lasting = [new_day, self._saver.trouble, self._feed.condition, self._monitor.remark, *self._speaker.warnings()]
         notes = [*lasting, *self._notes.current(), *self._appearance.notices]
         screen = self._appearance.screen(
             **self.agenda.view(),
@@ -274,7 +286,7 @@ class KeyboardLoop:
             calling=self._editor.calling,
             may_go_on=bool(self._monitor.fault) and self.agenda.is_under_way and not self._feed.fault,
             shows_unspoken=self._clock() < self._read_until,
-            memory=carer.view(self._editor),
+            memory=self._carer.view(),
             frames=frames_in_words(self._link.frames),
             notes=list(dict.fromkeys(filter(None, notes))),
         )

@@ -3,6 +3,7 @@
 import os
 import re
 import stat
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
@@ -15,17 +16,20 @@ from filelock import FileLock, Timeout
 from ...core.errors import PlotcnnError, about, warn
 from ...core.json_files import read_json
 from ...core.storage import check_version, free_path, is_unused, not_written, whole_file, write_json
+from ...language.tokens import normalise_text
 from ...runs.run import Run, as_run
+from ..logic.draft import Draft
 from ..logic.editor import Editor
 from ..logic.locale import Locale
 from ..logic.memory import MOST_MESSAGES, Memory
 from .server import address_of, new_token
 from .speaker import QUICKEST, SLOWEST, Voice
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 had no `heard`, `cleared`, `cleared_spoken` or `added`
 FILE = "profile.json"
 WRITING = "writing.txt"
 RUN_FOLDER = "run"
+ADAPTED_FOLDER = "adapted"
 _FORMAT = "plotcnn profile"
 _SITTINGS = "sittings"
 _LOCK = ".lock"
@@ -34,6 +38,7 @@ _NOT_FOR_OTHERS = 0o077
 _LAST_PORT = 65535
 _RECENT_RUNS = 3  # which a check tries, besides the last calibration's
 _SPOKEN_KEPT = 2000  # characters of what has been said stay on the screen overnight. The rest is in the messages
+_CALL_LASTS = 3600  # seconds for which the keyboard may have been off, if a call is to go on ringing
 _DAMAGED = "is damaged. Restore it from a copy, or give --profile a new folder and RUN one from its sittings."
 
 
@@ -41,8 +46,8 @@ _DAMAGED = "is damaged. Restore it from a copy, or give --profile a new folder a
 class Contents:
     """The contents of profile.json.
 
-    `runs` are folders within the profile, the latest last. `day` is that of the last typing. `phrases` is empty while
-    they are the language's own.
+    `runs` are folders within the profile, the latest last. `day` is that on which typing was last begun. `phrases` is
+    empty while they are the language's own. `cleared` is the text that backspace can bring back after a Clear.
     """
 
     token: str
@@ -52,6 +57,9 @@ class Contents:
     day: str = ""
     text: str = ""
     spoken: int = 0
+    heard: int = 0
+    cleared: str = ""
+    cleared_spoken: int = 0
     resting: bool = False
     calling: bool = False
     voice: str = ""
@@ -60,20 +68,31 @@ class Contents:
     messages: list[str] = field(default_factory=list)
     words: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
+    added: list[str] = field(default_factory=list)
 
 
 class Profile:
-    """A person's lasting folder for the keyboard. Get one from `open_profile`."""
+    """A person's lasting folder for the keyboard. Get one from `open_profile`.
+
+    It `has_lapsed_call` if a call was left open so long ago that it no longer rings.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.contents = _read(folder / FILE) if (folder / FILE).exists() else Contents(new_token())
         self._loaded: list[tuple[str, Run]] = []
+        self.has_lapsed_call = self.contents.calling and (
+            self.is_a_new_day or time.time() - (folder / FILE).stat().st_mtime > _CALL_LASTS
+        )
 
     @property
     def is_a_new_day(self) -> bool:
-        """Whether nothing has been typed yet today."""
+        """Whether no typing has been begun yet today."""
         return self.contents.day != date.today().isoformat()
+
+    def note_the_day(self) -> None:
+        """Note that today's typing has begun."""
+        self.contents.day = date.today().isoformat()
 
     @property
     def voice(self) -> Voice:
@@ -84,14 +103,20 @@ class Profile:
         """Return the path for a new sitting's folder, which is not there yet."""
         return free_path(self.folder / _SITTINGS, f"{datetime.now():%Y-%m-%d-%H%M%S}")
 
+    def sittings(self) -> list[Path]:
+        """Return the folders of all the sittings."""
+        return [path for path in self.folder.glob(f"{_SITTINGS}/*") if path.is_dir()]
+
     def editor(self, locale: Locale) -> Editor:
         """Return an editor with the text and the memory as they were left."""
         kept = self.contents
-        memory = Memory(list(kept.phrases or locale.phrases), kept.messages[-MOST_MESSAGES:], kept.words, kept.removed)
+        phrases = list(kept.phrases or locale.phrases)
+        editor = Editor(memory=Memory(phrases, kept.messages[-MOST_MESSAGES:], kept.words, kept.removed, kept.added))
         start = kept.text.rfind("\n", 0, max(0, kept.spoken - _SPOKEN_KEPT)) + 1
-        editor = Editor(kept.text[start:], kept.spoken - start, memory)
+        cleared = Draft.of(kept.cleared, kept.cleared_spoken) if kept.cleared else None
+        editor.restore(Draft.of(kept.text[start:], kept.spoken - start, kept.heard - start), cleared)
         editor.resting = kept.resting
-        editor.calling = kept.calling
+        editor.calling = kept.calling and not self.has_lapsed_call
         return editor
 
     def runs(self) -> list[Run]:
@@ -114,21 +139,25 @@ class Profile:
         name = next((name for name, own in self._loaded if own is run), folder.relative_to(self.folder).as_posix())
         self.contents.runs = [*(other for other in self.contents.runs if other != name), name]
 
-    def take(self, editor: Editor, locale: Locale, voice: Voice, *, is_typing: bool) -> None:
+    def take(self, editor: Editor, locale: Locale, voice: Voice) -> None:
         """Bring the contents up to date with the editor and the voice."""
         kept = self.contents
         memory = editor.memory
         kept.text = editor.draft.shown
         kept.spoken = editor.draft.spoken
-        kept.resting = editor.resting
+        kept.heard = editor.draft.heard
+        cleared = editor.cleared or Draft()
+        kept.cleared = cleared.shown
+        kept.cleared_spoken = cleared.spoken
+        kept.resting = editor.is_in_a_rest
         kept.calling = editor.calling
         kept.phrases = [] if tuple(memory.phrases) == locale.phrases else memory.phrases
         kept.messages = memory.messages
         kept.words = memory.words
         kept.removed = memory.removed
+        kept.added = memory.added
         kept.voice = voice.name
         kept.rate = voice.rate
-        kept.day = date.today().isoformat() if is_typing else kept.day
 
     def keep_writing(self, text: str) -> None:
         """Save a copy of the person's writing, so that the profile needs no file outside it."""
@@ -205,9 +234,11 @@ def _read(path: Path) -> Contents:
             if content.pop("format") != _FORMAT:
                 raise ValueError("it is another program's")
             check_version(content, FORMAT_VERSION)
-            del content["format_version"]
+            version = content.pop("format_version")
             contents = Contents(**content)
             _check(contents)
+            if version == 1:  # only a carer could give a word its capitals
+                contents.added = [word for word in contents.words if word != normalise_text(word)]
         except PlotcnnError:
             raise
         except OSError as error:
@@ -224,5 +255,6 @@ def _check(contents: Contents) -> None:
         if type(value) not in kinds or (isinstance(value, list) and not all(type(item) is str for item in value)):
             raise TypeError(name)
     is_an_address = re.fullmatch(r"[\w-]{16,}", contents.token, re.ASCII) and 0 <= contents.port <= _LAST_PORT
-    if not (is_an_address and 0 <= contents.spoken <= len(contents.text) and SLOWEST <= contents.rate <= QUICKEST):
+    are_places = 0 <= contents.spoken <= len(contents.text) and contents.cleared_spoken >= 0
+    if not (is_an_address and are_places and SLOWEST <= contents.rate <= QUICKEST):
         raise ValueError("a number is out of its range")

@@ -32,13 +32,12 @@ from .agenda import Agenda
 from .link import Link, Publish
 from .loop import KeyboardLoop, Wiring
 from .markers import marker_outlet
-from .profile import Profile
+from .profile import ADAPTED_FOLDER, Profile
 from .saver import Saver
 from .screen import Appearance, frames_in_words
 from .server import serving
 from .system_voice import find_voice
 
-ADAPTED_FOLDER = "adapted"
 _MARKERS_ARE_ON = (
     "The marker stream is on, and carries the text. Any program on this computer can read it, and so can {}."
 )
@@ -106,7 +105,9 @@ class RunningKeyboard:
                 self._appearance = replace(self._appearance, notices=[_MARKERS_ARE_ON.format(others)])
             stack.callback(self._listeners.clear)
             self._link = Link(self._clock, self._publish)
-            self._link.show(self._appearance.screen(stage="waiting", headline="Waiting for the EEG.", text=self.text))
+            waiting = self._appearance.settings.locale.prompt("waiting")
+            calling = self._saver.editor.calling
+            self._link.show(self._appearance.screen(stage="waiting", headline=waiting, text=self.text, calling=calling))
             self.address = self._serve(stack)
             self._stack = stack.pop_all()
         return self
@@ -203,9 +204,7 @@ class RunningKeyboard:
 
     def _sum_up(self, agenda: Agenda) -> None:
         saver = self._saver
-        adapted = agenda.typing.keyboard.chooser.finish() if agenda.typing else None
-        has_learned = isinstance(adapted, Run) and saver.save_run(adapted, ADAPTED_FOLDER)
-        saver.save(is_typing=agenda.typing is not None)
+        has_learned = agenda.finish_typing() is not None
         if frames := frames_in_words(self._link.frames):
             say(frames)
         if saver.trouble:

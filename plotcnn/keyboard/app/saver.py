@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...core.errors import PlotcnnError
-from ...core.storage import free_path
-from ...live.recorder import save_text
+from ...core.storage import free_path, not_written
+from ...live.recorder import TEXT, save_text
 from ...runs.run import Run
 from ..logic.editor import Editor
 from ..logic.locale import Locale
@@ -45,9 +45,28 @@ class Saver:
             with self._note_failure_of("the text"):
                 save_text(self.folder, self.editor.draft.shown)
         if self.profile:
-            self.profile.take(self.editor, self._locale, self.voice, is_typing=is_typing)
+            self.profile.take(self.editor, self._locale, self.voice)
             with self._note_failure_of("the profile"):
                 self.profile.save()
+
+    def begin_sitting(self) -> None:
+        """Go on in a new sitting's folder of the profile."""
+        if self.profile:
+            self.folder = self.profile.new_sitting()
+
+    def note_the_day(self) -> None:
+        """Note in the profile that today's typing has begun."""
+        if self.profile:
+            self.profile.note_the_day()
+
+    def erase_texts(self) -> None:
+        """Delete the texts of the profile's sittings. Typing that is under way writes its own again."""
+        with self._note_failure_of("the erasing of earlier texts"):
+            for folder in self.profile.sittings() if self.profile else ():
+                try:
+                    (folder / TEXT).unlink(missing_ok=True)
+                except OSError as error:
+                    raise not_written(folder / TEXT, error) from error
 
     def save_run(self, run: Run, name: str) -> bool:
         """Save a run, make it the profile's latest, and return whether it could be written."""

@@ -13,11 +13,6 @@ from ..logic.settings import KeyboardSettings
 from ..logic.typesetting import as_a_name
 from .link import Frames
 
-NOTICE = (
-    "Keys will flash several times a second. Flashing light can cause a seizure in people with photosensitive "
-    "epilepsy. Ask a doctor first if that may apply, and stop at once if anyone feels unwell."
-)
-_NO_ALARM = "This is not a medical device. Nobody's safety may depend on it, or on its Call key."
 _DOTTED_CIRCLE = "\u25cc"  # stands for the letter that a vowel sign or an accent joins
 _RIGHT_TO_LEFT = ("R", "AL")  # as Unicode classes letters
 _LONGEST_LABEL = 60  # characters of an earlier message
@@ -79,9 +74,9 @@ class Appearance:
             "memory": None,
             "frames": "",
             "notes": list(self.notices),
-            "notice": NOTICE,
-            "caution": _NO_ALARM,
-            "prompts": {name: locale.prompt(name) for name in ("lost", "calling")},
+            "words": {**locale.page, "calling": locale.prompt("calling")},
+            "verdicts": locale.verdicts,
+            "locale": locale.code,
             "interval": self.settings.flash_interval,
             "languages": self.language_tags,
             "direction": "rtl" if is_right_to_left else "ltr",

@@ -22,6 +22,7 @@ _PROMPT_AFTER = {
     Action.PAGE: "new_keys",
     Action.PHRASES: "new_keys",
     Action.DELETE: "deleted",
+    Action.CASE: "case_changed",
     Action.REST: "awake",
     Action.SPEAK: "nothing_to_say",
     Action.CALL: "calling",
@@ -49,7 +50,7 @@ class Typing:
         self.headline = self._prompt
         self._why: dict[str, Any] | None = None
         # The draft that the recorded keys lead to. Any other must be written into the recording.
-        self._recorded = None if self.text else self._editor.draft
+        self._recorded = None if self.text or self._editor.cleared else self._editor.draft
         saver.save(is_typing=True)
 
     @property
@@ -85,6 +86,7 @@ class Typing:
         """
         keyboard = self.keyboard
         draft = self._editor.draft
+        cleared = None if draft is self._recorded else self._editor.cleared
         offered = RecordedTry(
             [key.name for key in self.keys],
             keyboard.offer.prior.tolist(),
@@ -93,6 +95,8 @@ class Typing:
             keyboard.decoder.setup.layout.groups if keyboard.flashes_rows else (),
             capitals=keyboard.offer.capitals,
             restored=None if draft is self._recorded else (draft.shown, draft.spoken),
+            cleared=(cleared.shown, cleared.spoken) if cleared else None,
+            goes_on=keyboard.offer.goes_on,
         )
         self._tries += 1
         self._weighed = 0
@@ -133,10 +137,17 @@ class Typing:
     def _headline_after(self, key: Key, choice: Choice) -> str:
         if self._editor.to_say:
             return self._locale.prompt("speaking", message=self._editor.to_say)
+        if self._editor.did_nothing:
+            return self._locale.prompt("nothing_to_change")
         if key == CANCEL:
             return self._locale.prompt("cancelled")
         label = label_of(key, self._locale, choice.offer.capitals)
         return self._locale.prompt(_PROMPT_AFTER.get(key.action, "typed"), key=label)
+
+    def forget(self) -> None:
+        """Stop showing what the last choice was."""
+        self.headline = self._prompt
+        self._why = self._unexplained = None
 
     def reflect(self) -> None:
         """Explain the last choice."""

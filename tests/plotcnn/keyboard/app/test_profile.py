@@ -1,6 +1,8 @@
 """What a profile keeps from day to day."""
 
 import json
+import os
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -49,7 +51,7 @@ def test_the_text_the_messages_and_a_name_are_there_the_next_day_until_the_carer
         harness.choose(*"xolw", "speak", "a", " ", " ")
     with sitting() as (harness, folder):
         harness.choose("x")
-        assert (harness.screen["text"], harness.screen["spoken"]) == ("Xolw\nA  x", 5)
+        assert (harness.screen["text"], harness.screen["spoken"]) == ("Xolw\nA x", 5)
         assert "xolw" in word_keys(harness)
         harness.send(type="add", word="Xolw")
         harness.advance(1)
@@ -61,8 +63,8 @@ def test_the_text_the_messages_and_a_name_are_there_the_next_day_until_the_carer
         assert harness.spoken == ["Xolw"]
         harness.send(type="erase")
         harness.choose("y")
-        assert assert_replays(harness, folder / "run", folder)["typed"] == "A  xy"
-    assert [stored()[name] for name in ("messages", "words", "text")] == [[], [], "A  xy"]
+        assert assert_replays(harness, folder / "run", folder)["typed"] == "A xy"
+    assert [stored()[name] for name in ("messages", "words", "text")] == [[], [], "A xy"]
 
 
 @pytest.mark.parametrize(("code", "text"), [("he", "Hello\nHe"), ("en", "Mañana\nMa"), ("ru", "Hello\n")])
@@ -73,6 +75,118 @@ def test_what_was_typed_in_another_language_does_not_get_in_the_way(run, code, t
     with sitting(settings=KeyboardSettings.of(code)) as (harness, _):
         harness.choose(",")
         assert harness.screen["text"] == f"{text},"
+
+
+def files_that_hold(word):
+    return sorted(path.name for path in FOLDER.rglob("*") if path.is_file() and word in path.read_bytes().lower())
+
+
+def test_erasing_the_history_leaves_its_words_only_in_the_recordings(run):
+    with sitting(run) as (harness, _):
+        harness.choose(*"xolw qzj", "speak")
+    with sitting() as (harness, folder):
+        harness.send(type="add", word="Zoltan")
+        harness.send(type="remove", word="qzj")
+        harness.send(type="abilities", has_voice=False, may_sound=True)
+        harness.choose("speak", "backspace", "backspace")  # said again in vain, and then cut into
+        assert (harness.screen["text"], harness.screen["unspoken"]) == ("Xolw qz", "Xolw qzj")
+        harness.send(type="erase")
+        harness.advance(1)
+        assert not any(word in json.dumps(harness.screen).lower() for word in ("xolw", "qz"))
+        harness.choose("backspace", "x")
+        assert "xolw" not in word_keys(harness)
+        assert_replays(harness, folder / "run", folder)
+        advice = harness.screen["memory"]["history"]
+    assert set(files_that_hold(b"xolw") + files_that_hold(b"qzj")) == {"recording.vmrk"}
+    assert stored()["words"] == ["Zoltan"]
+
+    assert "named recording" in advice
+    for path in FOLDER.glob("sittings/*/recording.*"):
+        path.unlink()
+    assert files_that_hold(b"xolw") == []
+    with open_profile(FOLDER) as profile:
+        assert profile.runs()
+
+
+def test_clear_teaches_nothing_and_can_be_undone_after_a_restart(run):
+    with sitting(run) as (harness, _):
+        harness.choose(*"xq", "phrases", "clear", "a")
+    assert stored()["words"] == []
+    with sitting() as (harness, folder):
+        harness.choose("backspace", "backspace")
+        assert (harness.screen["text"], harness.screen["headline"]) == ("Xq", "Taken back.")
+        harness.choose("backspace", "backspace", "backspace")
+        assert harness.screen["headline"].startswith("There is nothing to take back")
+        assert_replays(harness, folder / "run", folder)
+
+
+def test_a_word_that_is_spoken_unfinished_or_by_mistake_is_not_learned(run):
+    with sitting(run) as (harness, folder):
+        harness.choose(*"plea", "s", "speak", "e", " ", *"xq", "speak")
+        assert (harness.screen["text"], stored()["words"]) == ("Please xq", ["xq"])
+        harness.choose("backspace", "?")
+        assert (stored()["words"], stored()["messages"]) == ([], ["Pleas"])
+        assert_replays(harness, folder / "run", folder)
+        harness.advance(20)  # a try in which nobody chooses
+    spelled = succeed("spell", folder / "run", folder / "recording.vhdr")
+    assert (spelled.stdout, "The ?" in spelled.stderr) == ("Please xq?\n", False)
+
+
+def test_a_profile_of_the_first_version_keeps_the_carers_names_through_an_erasing(run):
+    with sitting(run) as (harness, _):
+        harness.choose("h")
+    first = {name: value for name, value in stored().items() if not name.startswith(("heard", "cleared", "added"))}
+    (FOLDER / "profile.json").write_text(json.dumps(first | {"format_version": 1, "words": ["xolw", "Zoltan"]}))
+    with sitting() as (harness, _):
+        harness.send(type="erase")
+        harness.choose("i")
+    assert (stored()["words"], stored()["text"]) == (["Zoltan"], "Hi")
+
+
+@pytest.mark.parametrize("is_the_same_day", [False, True])
+def test_a_call_of_long_ago_is_named_and_does_not_ring(run, is_the_same_day):
+    with sitting(run) as (harness, _):
+        harness.choose("phrases", "call")
+    if is_the_same_day:
+        os.utime(FOLDER / "profile.json", (time.time() - 7200,) * 2)
+    else:
+        stored(day="2001-01-01")
+    with sitting(start=False) as (harness, _):
+        harness.advance(4)
+        assert not harness.screen["calling"]
+        assert any(note.startswith("A call was still open") for note in harness.screen["notes"])
+
+
+def test_typing_that_runs_past_midnight_is_offered_the_check(run):
+    def is_offered():
+        return harness.screen["advice"] == "check" and any("new day" in note for note in harness.screen["notes"])
+
+    with sitting(run, settings=FAST) as (harness, first):
+        harness.choose("h")
+        assert not is_offered()
+        harness.profile.contents.day = "2001-01-01"
+        harness.choose("i")
+        assert (is_offered(), stored()["day"]) == (True, "2001-01-01")
+        harness.send(type="pause", paused=True)
+        harness.send(type="check")
+        assert harness.advance(5, lambda: harness.screen["stage"] == "calibration")
+        assert harness.advance(60, lambda: harness.screen["stage"] == "typing")
+        harness.choose(",")
+        assert (harness.screen["text"], is_offered()) == ("Hi,", False)
+    (second,) = set(first.parent.iterdir()) - {first}
+    typed = [plotcnn.spell(folder / "run", folder / "recording.vhdr").typed for folder in (first, second)]
+    assert (typed, (first / "adapted").is_dir(), (second / "check.vhdr").exists()) == (["Hi", "Hi,"], True, True)
+
+
+def test_a_name_keeps_its_hyphen_and_removing_one_bans_no_word(run):
+    with sitting(run) as (harness, _):
+        harness.send(type="add", word="Will al-Zaqi")
+        harness.send(type="remove", word="Will")
+        harness.choose("i", " ", "w")
+        assert harness.screen["memory"]["words"] == ["al-Zaqi"]
+        assert "will" in word_keys(harness)
+        harness.choose("backspace", "a", "l", "al-Zaqi", "a", "l", "digits", "-", "letters", *"zaqi", " ")
+        assert harness.screen["text"] == "I al-Zaqi al-Zaqi "
 
 
 def test_a_rest_and_a_call_outlast_a_crash(run):
@@ -177,7 +291,11 @@ def test_a_name_is_written_as_the_carer_gave_it_and_phrases_that_do_not_fit_are_
         harness.send(type="phrases", lines="\n".join(map(str, range(15))))
         harness.choose("a", " ", "n", "g", "Nguyễn")
         assert harness.screen["text"] == "A Nguyễn "
-        assert any(note.startswith("Only 14 phrases") for note in harness.screen["notes"])
+        assert harness.screen["memory"]["of_the_last_save"].endswith("were cut or left out: 14")
+        for lines, said in (("Aye\nNay", "Saved."), (" \n", "the first phrases are back")):
+            harness.send(type="phrases", lines=lines)
+            harness.advance(0.2)
+            assert said in harness.screen["memory"]["of_the_last_save"]
 
 
 def test_markers_are_published_only_when_asked_for_and_the_terminal_says_who_can_read_them(started):
@@ -200,7 +318,7 @@ def test_what_is_no_profile_is_left_alone(started):
     assert "--words must be" in refused("keyboard", "--simulate", "--profile", "new", "--words", 99)
     assert (len(list(Path("photos").iterdir())), Path("new").exists()) == (1, False)
     started("--simulate")
-    stored(format_version=2)
+    stored(format_version=3)
     assert "Upgrade plotcnn" in refused("keyboard", "--profile", FOLDER)
 
 
@@ -221,8 +339,9 @@ def test_a_damaged_profile_is_opened_or_refused(tmp_path_factory, data):
 def test_the_spanish_file_has_all_that_the_english_one_has():
     english, spanish = locale_for("en"), locale_for("es")
     assert [name for name, text in english.keys.items() if spanish.keys[name] == text] == []
-    values = {"key": "A", "number": 1, "most": 2, "message": "x"}
+    values = {"key": "A", "number": 1, "most": 2, "message": "x", "longest": 3, "phrases": "x", "messages": 4}
     assert all(spanish.prompt(name, **values) != english.prompt(name, **values) for name in english.prompts)
+    assert [name for name, text in english.page.items() if spanish.page[name] == text] == []
 
 
 @pytest.mark.parametrize(("code", "label", "direction"), [("es", "Hablar", "ltr"), ("he", "Speak", "rtl")])
