@@ -10,6 +10,7 @@ export class Connection {
   /** @type {WebSocket | null} */
   #socket = null;
   #heard = 0;
+  #wasSentAway = false;
   #onOpen;
   #onMessage;
   #onLost;
@@ -36,10 +37,10 @@ export class Connection {
     this.send({ type: "visibility", visible: !document.hidden });
   }
 
-  /** A hidden page does not ask again, so two hidden ones never take turns. */
+  /** A page that was sent away does not ask again while it is hidden, so two hidden ones never take turns. */
   #keepUp() {
     if (this.#socket && performance.now() - this.#heard > SILENT) this.#lose(0);
-    if (!this.#socket && !document.hidden) this.#open();
+    if (!this.#socket && !(this.#wasSentAway && document.hidden)) this.#open();
   }
 
   #open() {
@@ -69,6 +70,7 @@ export class Connection {
       this.#socket.close();
     }
     this.#socket = null;
-    this.#onLost(code === ANOTHER_PAGE);
+    this.#wasSentAway = code === ANOTHER_PAGE;
+    this.#onLost(this.#wasSentAway);
   }
 }

@@ -10,15 +10,14 @@ import { allowSound, maySound, ring } from "./sound.js";
 import { speak, voiceFor } from "./speech.js";
 import { drawLost, drawScreen } from "./view.js";
 import { keepAwake } from "./wake_lock.js";
+import { takeWords, word } from "./words.js";
 
 /** @import { Message, Screen } from "./types.js" */
 
 const REMARK_LASTS = 30_000; // milliseconds
 const RECONNECTING = 3000; // milliseconds for which plotcnn may be gone before the carer is rung for
 const WATCHING = 500; // milliseconds between two looks at what the browser can do
-const ELSEWHERE = "The keyboard is open in another window. Close that one to use this one.";
-const LOST = "The connection to plotcnn is lost, so nothing is typed. If it has ended, start it again.";
-const MAY_SLEEP = "This browser cannot keep the screen awake. Turn off the screen saver and sleep in the settings.";
+const CONTROLS = "button, input, select, summary, textarea";
 
 /** @type {Screen | null} */
 let screen = null;
@@ -27,7 +26,7 @@ let remark = { text: "", time: 0 };
 let pointedAt = -1;
 let isAwake = true;
 let toldAbilities = "";
-/** Whether the person would be left with no keyboard if plotcnn went. */
+/** Whether the person would be left with no keyboard, or with their call unanswered, if plotcnn went. */
 let isInUse = false;
 let lostAt = Infinity;
 
@@ -51,10 +50,11 @@ function receive(message) {
     case "screen":
       if (message.stage !== screen?.stage) point(-1); // it was only left there
       screen = message;
+      takeWords(message);
       flasher.stop();
       flasher.interval = 1000 * message.interval;
       keysStandStill = true;
-      isInUse = (message.stage === "calibration" || message.stage === "typing") && !message.paused;
+      isInUse = message.calling || (["calibration", "typing"].includes(message.stage) && !message.paused);
       lostAt = Infinity;
       ring(message.calling ? "call" : message.alarm ? "fault" : null);
       tellAbilities();
@@ -86,12 +86,12 @@ function lose(isElsewhere) {
   if (isElsewhere) isInUse = false;
   if (!isInUse) ring(null);
   lostAt = Math.min(lostAt, performance.now());
-  drawLost(isElsewhere ? ELSEWHERE : screen?.prompts.lost ?? LOST, isInUse);
+  drawLost(word(isElsewhere ? "elsewhere" : "lost"), isInUse);
 }
 
 function watch() {
   tellAbilities();
-  if (isInUse && performance.now() - lostAt > RECONNECTING) ring("fault");
+  if (isInUse && performance.now() - lostAt > RECONNECTING) ring(screen?.calling ? "call" : "fault");
 }
 
 function answer() {
@@ -102,7 +102,7 @@ function answer() {
 }
 
 function draw() {
-  const own = [performance.now() - remark.time < REMARK_LASTS ? remark.text : "", isAwake ? "" : MAY_SLEEP];
+  const own = [performance.now() - remark.time < REMARK_LASTS ? remark.text : "", isAwake ? "" : word("may_sleep")];
   if (screen && keysStandStill) drawScreen(screen, own);
 }
 
@@ -128,20 +128,31 @@ function togglePause() {
 
 function copyText() {
   navigator.clipboard.writeText(screen?.text ?? "").then(
-    () => tellCarer("The text has been copied."),
-    () => tellCarer("The browser did not allow copying. Select the text, and copy it by hand."),
+    () => tellCarer(word("copied")),
+    () => tellCarer(word("not_copied")),
   );
 }
 
 /**
- * The space bar always pauses, even where a button has the focus, unless the carer is writing.
+ * The space bar pauses, unless a control has the focus and so a use of its own for it.
  * @param {KeyboardEvent} event
  */
 function onKey(event) {
-  const isWriting = event.target instanceof Element && event.target.matches("textarea, input[type=text]");
-  if (event.code !== "Space" || isWriting || byId("pause").hasAttribute("disabled")) return;
+  const isForAControl = event.target instanceof Element && event.target.matches(CONTROLS);
+  if (event.code !== "Space" || isForAControl || byId("pause").hasAttribute("disabled")) return;
   event.preventDefault();
   if (event.type === "keydown" && !event.repeat) togglePause();
+}
+
+/**
+ * A button that was clicked would keep the focus, and the space bar would press it again instead of pausing.
+ * @param {MouseEvent} event
+ */
+function letGoOfButton(event) {
+  const wasByPointer = event.detail > 0;
+  if (wasByPointer && event.target instanceof HTMLButtonElement && !event.target.closest("#settings")) {
+    event.target.blur();
+  }
 }
 
 /** @param {number} place */
@@ -162,6 +173,7 @@ byId("full").addEventListener("click", () => {
   if (document.fullscreenElement) document.exitFullscreen();
   else document.documentElement.requestFullscreen();
 });
+document.addEventListener("click", letGoOfButton);
 document.addEventListener("keydown", onKey);
 document.addEventListener("keyup", onKey);
 document.addEventListener("pointerdown", (event) => point(placeOf(event.target)));

@@ -2,11 +2,12 @@
 
 import { byId, element, setText } from "./dom.js";
 import { voiceFor, voicesFor } from "./speech.js";
+import { word } from "./words.js";
 
 /** @import { Memory, Screen, Voice } from "./types.js" */
 
 const SYSTEM = "system";
-const LONGEST_PHRASES = 1500; // characters, which is more than all the keys hold
+const LONGEST_PHRASES = 1900; // characters, which is more than all the keys hold, and fits in a message
 
 /** @type {(message: object) => void} */
 let send = () => {};
@@ -44,9 +45,9 @@ export function drawSettings(screen, isShown) {
  */
 function drawVoices(screen, chosen) {
   const choices = voicesFor(screen.languages).map((voice) => [voice.name, voice.name]);
-  if (chosen.system) choices.push([`This computer's ${chosen.system}`, SYSTEM]);
+  if (chosen.system) choices.push([word("system_voice", { name: chosen.system }), SYSTEM]);
   const inUse = chosen.system && chosen.name === SYSTEM ? SYSTEM : voiceFor(screen)?.name ?? (chosen.system && SYSTEM);
-  if (!inUse) choices.unshift([choices.length ? "Choose a voice" : "There is no voice", ""]);
+  if (!inUse) choices.unshift([word(choices.length ? "choose_a_voice" : "no_voice"), ""]);
   if (!hasChanged("voice", [choices, inUse, chosen.rate])) return;
   byId("voice").replaceChildren(...choices.map(([label, name]) => new Option(label, name)));
   field("voice").value = inUse;
@@ -55,22 +56,29 @@ function drawVoices(screen, chosen) {
 
 /** @param {Memory} memory */
 function drawMemory(memory) {
-  setText("phrases-help", `One on each line, and ${memory.most_phrases} at most. The first two are for yes and no.`);
-  if (hasChanged("phrases", memory.phrases)) field("phrases").value = memory.phrases.join("\n");
+  setText("phrases-help", memory.phrases_help);
+  if (hasChanged("phrases", [memory.phrases, memory.saves])) {
+    field("phrases").value = memory.phrases.join("\n");
+    setText("saved", memory.of_the_last_save);
+  }
   if (hasChanged("words", memory.words)) {
-    const help = element("p", "Press a word to remove it. Add a name with its capitals.");
+    const help = element("p", word("words_help"));
     byId("words").replaceChildren(help, ...memory.words.map(removalButton));
   }
-  setText("messages", `Messages kept: ${memory.messages}. The recordings of the sittings hold them too.`);
-  byId("erase").toggleAttribute("disabled", !memory.messages);
+  setText("messages", memory.history);
 }
 
-/** @param {string} word */
-function removalButton(word) {
-  const button = element("button", `${word} \u2715`);
-  button.ariaLabel = `Remove ${word}`;
-  button.addEventListener("click", () => send({ type: "remove", word }));
+/** @param {string} learned */
+function removalButton(learned) {
+  const button = element("button", `${learned} \u2715`);
+  button.ariaLabel = word("remove", { word: learned });
+  button.addEventListener("click", () => send({ type: "remove", word: learned }));
   return button;
+}
+
+function addName() {
+  send({ type: "add", word: field("word").value });
+  field("word").value = "";
 }
 
 /** @param {(message: object) => void} sender */
@@ -81,14 +89,14 @@ export function listenToSettings(sender) {
   byId("rate").addEventListener("change", sendVoice);
   byId("try").addEventListener("click", () => send({ type: "trial" }));
   byId("save-phrases").addEventListener("click", () => {
-    drawn.delete("phrases"); // so that what did not fit is seen to have gone
     send({ type: "phrases", lines: field("phrases").value.slice(0, LONGEST_PHRASES) });
   });
-  byId("add").addEventListener("click", () => {
-    send({ type: "add", word: field("word").value });
-    field("word").value = "";
+  byId("phrases").addEventListener("input", () => setText("saved", ""));
+  byId("add").addEventListener("click", addName);
+  byId("word").addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && !event.isComposing) addName();
   });
   byId("erase").addEventListener("click", () => {
-    if (confirm("Erase every message that has been spoken? This cannot be undone.")) send({ type: "erase" });
+    if (confirm(word("erase_question"))) send({ type: "erase" });
   });
 }

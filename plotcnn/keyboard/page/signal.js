@@ -1,6 +1,7 @@
 // The signal check: each electrode's trace, and its verdict in words.
 
 import { byId, element, setText } from "./dom.js";
+import { translated, word } from "./words.js";
 
 /** @import { Electrode } from "./types.js" */
 
@@ -16,9 +17,7 @@ export function drawSignal(electrodes) {
   staleness = setTimeout(forgetSignal, FRESH);
   byId("electrodes").replaceChildren(...electrodes.map(row));
   const bad = electrodes.filter((electrode) => electrode.bad).length;
-  const scale = `Each trace shows the last four seconds, from -${RANGE} to ${RANGE} µV.`;
-  const advice = "Part the hair, add gel and press. If all are bad, check the reference and the ground.";
-  setText("summary", bad ? `Bad electrodes: ${bad} of ${electrodes.length}. ${advice}` : scale);
+  setText("summary", bad ? word("bad_electrodes", { bad, all: electrodes.length }) : word("traces", { range: RANGE }));
 }
 
 /** An old trace says nothing of the contact now. */
@@ -41,6 +40,6 @@ function row(electrode) {
 
   const made = element("div");
   made.className = electrode.bad ? "electrode bad" : "electrode";
-  made.append(element("b", electrode.name), trace, element("span", electrode.verdict));
+  made.append(element("b", electrode.name), trace, element("span", translated(electrode.verdict)));
   return made;
 }

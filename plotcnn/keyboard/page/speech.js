@@ -16,16 +16,18 @@ export function voicesFor(languages) {
 }
 
 /**
- * The carer's choice, or else the likeliest. Safari calls every voice the default, so the reader's own accent comes first.
+ * The carer's choice, or else the system's own. Safari calls every voice the default, and lists jokes among the first.
+ * Then it is a plain voice, and one with the reader's own accent if there is one.
  * @param {Screen} screen
  */
 export function voiceFor(screen) {
   const voices = voicesFor(screen.languages);
   const chosen = voices.find((voice) => voice.name === screen.voice?.name);
   if (chosen || !screen.languages.length) return chosen;
-  const ownAccent = voices.filter((voice) => voice.lang === navigator.language);
-  const best = ownAccent.length ? ownAccent : voices;
-  return best.find((voice) => voice.default) ?? best.at(0);
+  const plain = voices.filter((voice) => !screen.voice?.jokes.includes(voice.name));
+  const defaults = plain.filter((voice) => voice.default);
+  if (defaults.length === 1) return defaults[0];
+  return plain.find((voice) => voice.lang === navigator.language) ?? plain.at(0);
 }
 
 /**

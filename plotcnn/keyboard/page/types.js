@@ -29,14 +29,17 @@
  * @property {string} name The carer's choice, or "system" for the speech program. It is empty if none was made.
  * @property {number} rate
  * @property {string} system The name of the computer's speech program, if it speaks the language.
+ * @property {string[]} jokes The names of voices that are never chosen unasked.
  */
 
 /**
  * @typedef {object} Memory
  * @property {string[]} phrases
- * @property {number} most_phrases
+ * @property {string} phrases_help
+ * @property {number} saves How often the phrases have been saved.
+ * @property {string} of_the_last_save What came of that.
  * @property {string[]} words
- * @property {number} messages
+ * @property {string} history How many messages are kept, and what erasing them leaves.
  */
 
 /**
@@ -65,10 +68,10 @@
  * @property {Memory | null} memory
  * @property {string} frames
  * @property {string[]} notes
- * @property {string} notice About flashing light.
  * @property {number} interval Seconds from flash to flash.
- * @property {string} caution That nobody's safety may depend on it.
- * @property {{lost: string, calling: string}} prompts In the person's language.
+ * @property {Record<string, string>} words The page's own, by their names.
+ * @property {Record<string, string>} verdicts Those on electrodes, by their English.
+ * @property {string} locale The code of the language of those.
  * @property {string[]} languages The tags that a voice for it may have.
  * @property {"ltr" | "rtl"} direction
  * @property {boolean} simulated

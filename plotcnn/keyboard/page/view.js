@@ -5,17 +5,10 @@ import { drawKeys } from "./keys.js";
 import { drawSettings } from "./settings.js";
 import { forgetSignal } from "./signal.js";
 import { drawWhy } from "./why.js";
+import { word } from "./words.js";
 
 /** @import { Screen } from "./types.js" */
 
-const SIMULATED =
-  "The EEG is simulated. Once typing has begun, the simulated person watches the key under the pointer.";
-const PAUSING = "The space bar pauses the keyboard, and shows the settings.";
-const WHAT_TO_PRESS = {
-  start: "Check the electrodes, then press Start.",
-  check: "It is a new day. Look at the electrodes, then press Check first, which takes under a minute.",
-  calibrate: "Look at the electrodes, then press Calibrate again.",
-};
 const BUTTONS = { start: "start", check: "check-first", calibrate: "calibrate" };
 
 /**
@@ -25,6 +18,7 @@ const BUTTONS = { start: "start", check: "check-first", calibrate: "calibrate" }
 export function drawScreen(screen, own) {
   const hasBegun = screen.stage === "calibration" || screen.stage === "typing";
   const showsKeys = hasBegun && !screen.hold;
+  const offersACheck = hasBegun && screen.paused && screen.advice === "check";
   const classes = {
     typing: showsKeys,
     calibrating: screen.stage === "calibration",
@@ -40,25 +34,25 @@ export function drawScreen(screen, own) {
   byId("keys").hidden = !showsKeys;
   byId("large").hidden = !screen.shows_unspoken;
   byId("check").hidden = showsKeys || screen.shows_unspoken || screen.stage === "waiting";
-  byId("beginning").hidden = hasBegun;
+  byId("beginning").hidden = hasBegun && !offersACheck;
   byId("failure").hidden = !screen.failure;
   byId("unspoken").hidden = !screen.unspoken || screen.shows_unspoken;
   byId("patch").hidden = !screen.photodiode;
   if (showsKeys) forgetSignal();
 
-  const headline = screen.calling && (screen.resting || !hasBegun) ? screen.prompts.calling : screen.headline;
-  setText("headline", screen.hold || headline || WHAT_TO_PRESS[screen.advice]);
+  const headline = screen.calling && (screen.resting || !hasBegun) ? word("calling") : screen.headline;
+  setText("headline", screen.hold || headline || word(`advice_${screen.advice}`));
   setText("large", screen.unspoken);
   setText("unspoken", screen.unspoken);
   setText("failure", screen.failure);
-  setText("notice", screen.notice);
   drawText(screen);
   drawButtons(screen, hasBegun);
   drawKeys(screen);
   drawSettings(screen, !hasBegun || screen.paused);
   drawWhy(screen.paused ? null : screen.why);
   drawLines("warnings", [...own, ...screen.notes]);
-  drawLines("remarks", [screen.caution, screen.simulated ? SIMULATED : "", hasBegun ? PAUSING : "", screen.frames]);
+  const remarks = [word("caution"), screen.simulated ? word("simulated") : "", hasBegun ? word("pausing") : ""];
+  drawLines("remarks", [...remarks, screen.frames]);
 }
 
 /** @param {Screen} screen */
@@ -66,6 +60,7 @@ function drawText(screen) {
   const isCued = screen.stage === "calibration";
   const characters = [...screen.text]; // counted as Python counts them
   byId("text").dir = isCued ? "auto" : screen.direction;
+  byId("text").lang = isCued ? screen.locale : screen.languages[0] ?? "";
   setText("spoken", isCued ? "" : characters.slice(0, screen.spoken).join(""));
   setText("new", isCued ? screen.status : characters.slice(screen.spoken).join(""));
 }
@@ -79,12 +74,12 @@ function drawButtons(screen, hasBegun) {
   byId("copy").toggleAttribute("disabled", !screen.text);
   byId("anyway").hidden = !screen.may_go_on || screen.paused;
   byId("answer").hidden = !screen.alarm && !screen.calling;
-  setText("answer", screen.calling ? "Answer the call" : "Silence");
-  setText("pause", screen.paused ? "Go on" : "Pause");
+  setText("answer", word(screen.calling ? "answer" : "silence"));
+  setText("pause", word(screen.paused ? "go_on" : "pause"));
   for (const [advice, id] of Object.entries(BUTTONS)) {
     byId(id).hidden = advice !== "start" && !screen.has_run;
     byId(id).classList.toggle("advised", advice === screen.advice);
-    byId(id).toggleAttribute("disabled", Boolean(screen.hold));
+    byId(id).toggleAttribute("disabled", Boolean(screen.hold) && !screen.paused);
   }
 }
 
@@ -109,6 +104,6 @@ export function drawLost(reason, rings) {
   byId("answer").hidden = !rings;
   byId("pause").toggleAttribute("disabled", true);
   forgetSignal();
-  setText("answer", "Silence");
+  setText("answer", word("silence"));
   setText("headline", reason);
 }
