@@ -16,7 +16,7 @@ mne.set_log_level("error")
 gc.set_threshold(100_000)  # as the program does
 
 # These wait on real time or on other programs. They start first, so that the other processes have work meanwhile.
-WAITING = ("test_page.py", "test_streams.py", "test_cluster.py")
+WAITING = ("test_page.py", "test_heard.py", "test_streams.py", "test_cluster.py")
 # These need TensorFlow, which takes long to import, so they go to two processes only.
 WITH_TENSORFLOW = (
     "test_signal_nets.py",

@@ -8,6 +8,10 @@ from contextlib import contextmanager
 from typing import IO, Any
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+ONLY_LOOPBACK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+QUICK = ["--flash-interval", 0.125, "--letter-pause", 0]
+# The pointer mends no mistake, and at the usual --stop-at one choice in a hundred or so is wrong.
+SURE = ["--simulate", "--boost", 5, "--stop-at", 0.9999]
 
 
 @contextmanager
@@ -16,8 +20,7 @@ def browser() -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[rules])
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[ONLY_LOOPBACK])
 
 
 @contextmanager

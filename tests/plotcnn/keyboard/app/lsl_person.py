@@ -1,9 +1,11 @@
 """A person and their amplifier in a process of their own, joined to the keyboard by LSL alone.
 
 They type the text in the first argument, but their first key is a slip: the one in the second.
+A line on standard input sets the amplifier's state: "loose" for four flat electrodes, "off" for no EEG, or "sound".
 """
 
 import json
+import select
 import sys
 import time
 
@@ -26,7 +28,10 @@ eeg = lsl.StreamOutlet(info)
 
 ends = time.monotonic() + 400
 has_typed = False
+state = "sound"
 while time.monotonic() < ends:
+    if select.select([sys.stdin], [], [], 0)[0]:
+        state = sys.stdin.readline().strip() or state
     for sample, stamp in zip(*markers.pull_chunk(), strict=True):
         marker = json.loads(sample[0])
         has_typed |= marker.get("chosen") is not None
@@ -35,5 +40,7 @@ while time.monotonic() < ends:
         person.see(marker, stamp)
     time.sleep(0.02)
     volts, stamps = person.pull()
-    if len(stamps) > 1:
+    if state == "loose":
+        volts[:, :4] = 0
+    if len(stamps) > 1 and state != "off":
         eeg.push_chunk(np.ascontiguousarray(volts * 1e6, np.float32), stamps)

@@ -15,6 +15,7 @@ import plotcnn
 from plotcnn.keyboard.app.link import Link
 from plotcnn.keyboard.app.server import serving
 from tests.support import browser as real
+from tests.support.browser import QUICK, SURE
 from tests.support.helpers import refused, succeed
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed; install the test extra")
@@ -22,11 +23,8 @@ pytestmark = pytest.mark.skipif(not real.CHROMIUM, reason="there is no browser t
 expect = playwright.expect
 expect.set_options(timeout=120_000)
 
-QUICK = ["--flash-interval", 0.125, "--letter-pause", 0]
-# The pointer mends no mistake, and at the usual --stop-at one choice in a hundred or so is wrong.
-SURE = ["--simulate", "--boost", 5, "--stop-at", 0.9999]
 # Notes what lights and when, whatever else changes in between, what is spoken, and how many sounds are ringing.
-# Its voices are as Safari's, which are all the default.
+# Its voices are as Safari's, which are all the default and begin with a joke.
 WATCHER = """
 window.seen = [];
 window.spoken = [];
@@ -36,6 +34,7 @@ window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text; 
 speechSynthesis.getVoices = () => [
   { name: "Online", lang: "en-US", localService: false, default: true },
   { name: "Amélie", lang: "fr-FR", localService: true, default: true },
+  { name: "Albert", lang: "en-US", localService: true, default: true },
   { name: "First", lang: "en-GB", localService: true, default: true },
   { name: "Second", lang: "en_IE", localService: true, default: true },
 ];
@@ -107,15 +106,16 @@ def wait_for_a_flash(page):
     page.wait_for_function("shown => seen.filter((event) => event.lit).length > shown", arg=shown)
 
 
-def set_hidden(page, hidden):
-    """A browser that is under test never hides its pages."""
-    page.evaluate(
-        """hidden => {
-          Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
-          document.dispatchEvent(new Event("visibilitychange"));
-        }""",
-        hidden,
+def assert_labels_can_be_read(page):
+    """Each is at least 12 pixels high, and whole within its key."""
+    faults = page.evaluate(
+        """() => [...document.querySelectorAll(".key span")].filter((label) => {
+          const [own, key] = [label, label.parentElement].map((part) => part.getBoundingClientRect());
+          const isSmall = parseFloat(getComputedStyle(label).fontSize) < 12;
+          return label.textContent && (isSmall || own.width > key.width + 1 || own.height > key.height + 1);
+        }).map((label) => label.textContent)"""
     )
+    assert faults == []
 
 
 def test_from_calibration_to_a_phrase_with_a_mended_mistake_over_lsl(tmp_path, page):
@@ -177,6 +177,7 @@ def test_the_carer_a_reload_a_second_page_and_a_kill(tmp_path, page, plotnet_run
         page.reload()
         expect(page.locator("#text")).to_have_text("H")
         page.keyboard.press("Space")
+        expect(page.locator("#pause")).to_have_text("Pause")
 
         second = page.context.new_page()
         second.goto(address)
@@ -185,10 +186,10 @@ def test_the_carer_a_reload_a_second_page_and_a_kill(tmp_path, page, plotnet_run
         second.close()
 
         wait_for_a_flash(page)
-        set_hidden(page, True)
-        expect(page.locator("#headline")).to_contain_text("hidden")
-        assert_no_more_flashes(page)
-        set_hidden(page, False)
+        page.press("#copy", "Space")
+        expect(page.locator("#warnings")).to_contain_text("has been copied")
+        wait_for_a_flash(page)
+        assert page.text_content("#pause") == "Pause"
         key(page, "I").hover()
         expect(page.locator("#text")).to_have_text("Hi")
         keyboard.kill()
@@ -206,15 +207,27 @@ def test_a_day_with_a_profile_a_call_a_kill_and_a_closed_terminal(tmp_path, page
     first = [plotnet_run, *SURE, "--profile", "anna", *QUICK]
     with real.keyboard(*first) as (keyboard, address):
         page.goto(address)
-        expect(page.locator("#voice option")).to_contain_text(["First", "Second"])
+        expect(page.locator("#voice option")).to_contain_text(["Albert", "First", "Second"])
+        assert page.input_value("#voice") == "First"
         page.select_option("#voice", "Second")
         page.locator("#rate").fill("1.5")
         page.click("#try")
         page.wait_for_function("() => spoken.length")
         assert page.evaluate("[utterances, wakeLocks]") == [[["Second", 1.5]], 1]
         page.click("summary:text('Phrases')")
-        page.fill("#phrases", "Aye\nNay\n<b>Tea</b>, please")
-        page.click("#save-phrases")
+        for lines, sign in [
+            ("Aye\n" + "long " * 50, "these were cut or left out: long long"),
+            ("", "the first phrases are back"),
+            ("Aye\nNay\n<b>Tea</b>, please", "Saved."),
+        ]:
+            page.fill("#phrases", lines)
+            assert page.text_content("#saved") == ""
+            page.click("#save-phrases")
+            expect(page.locator("#saved")).to_contain_text(sign)
+        page.click("summary:text('Learned words')")
+        page.fill("#word", "Anne-Marie")
+        page.press("#word", "Enter")
+        expect(page.locator("#words button")).to_have_text(["Anne-Marie \u2715"])
         page.click("#start")
         choose(page, "H", "Typed")
         choose(page, "Phrases", "keys have changed")
@@ -227,6 +240,7 @@ def test_a_day_with_a_profile_a_call_a_kill_and_a_closed_terminal(tmp_path, page
         assert address in refused("keyboard", "--profile", "anna")
 
         page.set_viewport_size({"width": 390, "height": 700})
+        assert_labels_can_be_read(page)
         keyboard.kill()
         expect(page.locator("#headline")).to_contain_text("connection to plotcnn is lost")
         page.wait_for_function("() => rings === 1")
@@ -237,6 +251,7 @@ def test_a_day_with_a_profile_a_call_a_kill_and_a_closed_terminal(tmp_path, page
     with real.keyboard("--profile", "anna", "--start") as (keyboard, again):
         assert again == address
         choose(page, "I", "Typed")
+        assert_labels_can_be_read(page)
         assert (page.text_content("#text"), page.evaluate("rings")) == ("Hi", 0)
         choose(page, "Phrases", "keys have changed")
         choose(page, "Aye", "Saying: Aye")
@@ -248,6 +263,15 @@ def test_a_day_with_a_profile_a_call_a_kill_and_a_closed_terminal(tmp_path, page
     assert succeed("spell", sitting / "run", sitting / "recording.vhdr").stdout == "Hi\n"
     assert json.loads((tmp_path / "anna" / "profile.json").read_text())["runs"][-1].endswith("adapted")
     assert [path for path in (tmp_path / "anna").rglob("*") if path.stat().st_mode & 0o077] == []
+
+
+def test_the_first_screen_is_in_the_language_that_is_typed(page):
+    with real.keyboard("--simulate", "--language", "es", "--out", "day") as (_, address):
+        page.goto(address)
+        expect(page.locator(".electrode span").first).to_have_text("bien")
+        expect(page.locator("#headline")).to_have_text("Revisa los electrodos y pulsa Empezar.")
+        assert (page.get_attribute("html", "lang"), page.text_content("#start")) == ("es", "Empezar")
+        assert {"the", "and", "is"}.isdisjoint(page.inner_text("main").lower().split())
 
 
 # Frames of a simulated screen. The same key is asked for every `every` flashes, and the frames in `lost` never come.
