@@ -41,8 +41,11 @@ Person = tuple[plotcnn.Run, Flashes]
 
 def akimpech_people(arch: str = "plotnet") -> list[Person]:
     """Each one's run, and the flashes of their test file."""
-    pairs = akimpech().values()
-    return [(plotcnn.train(train, arch=arch, train_letters="all"), plotcnn.load_flashes(test)) for train, test in pairs]
+    people = []
+    for training, test in akimpech().values():
+        run = plotcnn.train(training, arch=arch, train_letters="all")
+        people.append((run, load(test, plotcnn.ReadOptions(), run.setup)))
+    return people
 
 
 def guger_people() -> list[Person]:
