@@ -83,14 +83,15 @@ def check_free(paths: Iterable[Path], ours: Iterable[Path]) -> None:
 
 
 @contextmanager
-def whole_folder(folder: Path, marker: str, *, overwrite: bool) -> Iterator[Path]:
+def whole_folder(folder: Path, marker: str, *, overwrite: bool, within: bool = False) -> Iterator[Path]:
     """Yield a scratch folder whose files go to `folder` if the block ends well, and vanish if it does not.
 
-    They replace an earlier result's. Any other file in the folder stays where it is.
+    They replace an earlier result's. Any other file in the folder stays where it is. The scratch folder lies beside
+    `folder`, or `within` one that is there already and may be the only place that can be written.
     """
     check_destination(folder, marker, overwrite=overwrite)
     final = folder.resolve()
-    with _explain_write_errors(folder), _scratch(final if final.is_dir() else final.parent) as new:
+    with _explain_write_errors(folder), _scratch(final if within else final.parent) as new:
         yield new
         ours = check_destination(folder, marker, overwrite=overwrite)  # another run may have finished meanwhile
         if not final.exists():

@@ -114,7 +114,7 @@ class Workspace:
         if self.out is None:
             return outcome
         page = replace(outcome.page, command=self._made_by["command"])
-        with whole_folder(self.out, _MARKER, overwrite=True) as folder:
+        with whole_folder(self.out, _MARKER, overwrite=True, within=True) as folder:
             shutil.copyfile(self.out / _MARKER, folder / _MARKER)
             rows = outcome.rows.map(lambda cell: safe_cell(cell) if isinstance(cell, str) else cell)
             rows.to_csv(folder / "results.csv", index=False)
