@@ -19,7 +19,7 @@ import drugging
 from ..core.errors import PlotcnnError, collect_warnings, count, summarise_error
 from ..core.extras import require
 from ..core.json_files import read_json
-from ..core.progress import say, shown_by, track
+from ..core.progress import counting, say, shown_by
 from ..core.storage import versions, whole_file, write_json
 from ..preprocessing.example_set import ExampleSet
 from ..runs.settings import Settings
@@ -59,7 +59,7 @@ def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, schedule
         else:
             say(f"{count(total, jobs[0].kind)} to run, {width} at a time. Timing the first.")
             calls = (joblib.delayed(_work_unseen)(number, jobs[number], _code_checksum()) for number in waiting)
-            finished = track(parallel(calls), jobs[0].kind.capitalize(), len(waiting))
+            finished = _with_progress(parallel(calls), jobs, total)
         for done, (number, result) in enumerate(finished, 1):
             results[number] = json.loads(json.dumps(result))  # as a stored one is read
             if store:
@@ -70,6 +70,17 @@ def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, schedule
                 rest = timedelta(seconds=max(1, round(result["seconds"] * more / width)))
                 say(f"The rest will take about {rest}." + " If you stop, the same command resumes." * bool(store))
     return results
+
+
+def _with_progress(
+    finished: Iterable[tuple[int, Result]], jobs: Sequence[Job], total: int
+) -> Iterator[tuple[int, Result]]:
+    """Yield the finished jobs, and show the progress through the `total` of their trainings."""
+    with counting(jobs[0].kind.capitalize(), total) as count_one:
+        for number, result in finished:
+            yield number, result
+            for _ in range(jobs[number].times):
+                count_one()
 
 
 def keys(jobs: Sequence[Job]) -> list[str]:
