@@ -29,11 +29,12 @@ def check_shared_letters(train: ExampleSet, test: ExampleSet, sketches: np.ndarr
             f"{test.file_names}: {count(shared.sum(), 'test flash')} also in the training data.",
             letters=test.table["trial"][shared].nunique(),
         )
-    if not (test.setup.layout.groups or test.table["onset"].notna().any() or fingerprints_of(test).any()):
+    if not (test.setup.layout.groups or test.table["onset"].notna().any()):  # letters are too far apart to overlap
+        noun = "segment" if isinstance(test, Flashes) else "picture"
         return not_checked(
             Kind.SHARED_LETTERS,
-            f"{test.file_names}: no test picture is a copy of one in training. Whether two pictures show some of the "
-            "same EEG cannot be seen, since nothing says which flashes they show.",
+            f"{test.file_names}: no test {noun} is a copy of one in training. Whether two {noun}s show some of the "
+            "same EEG cannot be seen, since nothing says when each was recorded.",
         )
     are_single_flashes = all(isinstance(side, Flashes) and not side.setup.averaged for side in (train, test))
     is_one_set = test.table["stretch"].isin(train.table["stretch"]).all()

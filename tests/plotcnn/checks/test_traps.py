@@ -40,10 +40,12 @@ def test_a_pass_says_what_was_ruled_out_and_what_was_not_checked(tmp_path, hones
     assert "is real" not in said
     assert "oversampling" in found["verdict"]
     assert "runs" not in found["verdict"]
-    times, fitted = found["not_checked"]
+    overlaps, times, fitted = found["not_checked"]
+    assert "no test segment is a copy of one in training" in overlaps
+    assert "test letters in training" not in found["verdict"]
     assert "does not say when" in times
     assert "fitted on all the letters" in fitted
-    assert all(sentence in said and sentence in page for sentence in (times, fitted))
+    assert all(sentence in said and sentence in page for sentence in (overlaps, times, fitted))
 
 
 def test_a_recording_leaves_only_a_users_own_method_unchecked():
