@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PIL import Image
 
@@ -29,6 +29,7 @@ from .transcribing import transcribe
 
 FORMAT_VERSION = 1
 _MARKER = "explanation.json"
+_HOW_TO_READ = "How to read the pictures"
 _KEY = (
     "Orange parts of a waveform speak for the symbol and blue parts against it. Each waveform is the mean of that "
     "symbol's flashes; the runner-up leaves out a row or column that it shares with the winner. The channels with "
@@ -51,6 +52,15 @@ class _Explanations(list[Any]):
 
     def _repr_html_(self) -> str:
         return explanations_page(self).fragment()
+
+
+class _Explained(NamedTuple):
+    """The explanations of letters or of examples, and the report as far as its key to their pictures."""
+
+    noun: str
+    each: Sequence[Explanation | ExplainedExample]
+    as_json: list[dict[str, Any]]
+    page: Page
 
 
 def explain(
@@ -117,62 +127,62 @@ def explain(
     with collect_warnings() as found:
         policy.check(run)
         flashes = join(flashes_to_spell(run, as_list(file), options or ReadOptions()))
-        spells = flashes.setup.layout.spells
-        explanations: list[Any] = (_explain_letters if spells else _explain_examples)(run, flashes, policy, letters)
-        if not spells:
-            explanations = _with_their_pictures(explanations, file, len(flashes))
+        if flashes.setup.layout.spells:
+            explained = _of_letters(run, flashes, _explain_letters(run, flashes, policy, letters))
+        else:
+            explained = _of_examples(run, flashes, _explain_examples(run, flashes, policy, letters, file))
     if out is not None:
         with whole_folder(Path(out), _MARKER, overwrite=overwrite) as folder:
-            noun = "letter" if spells else "example"
-            page = _first_page(run, flashes, explanations)
-            for each in track(explanations, "Drawing"):
-                page.sections.append(_picture(each, folder / f"{noun}-{each.number:03d}.png"))
-            replace(page, warnings=found, command=command).write(folder / "report.html")
-            content = {
-                "format_version": FORMAT_VERSION,
-                "channels": flashes.setup.channels,
-                "milliseconds": explanations[0].milliseconds.round(1).tolist() if explanations[0].is_timed else None,
-                "letters": [_letter_as_json(each) for each in explanations if isinstance(each, Explanation)],
-                "examples": [_example_as_json(each) for each in explanations if isinstance(each, ExplainedExample)],
-            }
-            write_json(folder / _MARKER, content)
-    return _Explanations(explanations)
+            page = replace(explained.page, warnings=found, command=command)
+            _write(explained._replace(page=page), flashes.setup.channels, folder)
+    return _Explanations(explained.each)
 
 
-def _first_page(run: Run | None, flashes: ExampleSet, explanations: Sequence[Evidence]) -> Page:
-    """Return the report as far as its key to the pictures."""
-    chooser = (run.metrics.get("net") or run.arch) if run else "the decoder with no calibration"
-    if flashes.setup.layout.spells:
-        title = f"Why {chooser} chose these letters"
-        verdict = f"{flashes.file_names} spells {''.join(each.winner.symbol for each in explanations)}"
-        key = _PICTURES_KEY if isinstance(flashes, PlotSet) else _KEY
-    else:
-        title = f"Why {chooser} calls these examples as it does"
-        verdict = (
-            f"Of {count(len(flashes), 'example')} in {flashes.file_names}, these are the ones that it is surest of"
-        )
-        verdict += ", and then any that it gets most wrong." if "target" in flashes.table else "."
-        key = _EXAMPLES_KEY
-    return Page(title, verdict, [Section("How to read the pictures", key)])
+def _write(explained: _Explained, channels: Sequence[str], folder: Path) -> None:
+    for each in track(explained.each, "Drawing"):
+        explained.page.sections.append(_picture(each, folder / f"{explained.noun}-{each.number:03d}.png"))
+    explained.page.write(folder / "report.html")
+    first = explained.each[0]
+    content = {
+        "format_version": FORMAT_VERSION,
+        "channels": channels,
+        "milliseconds": first.milliseconds.round(1).tolist() if first.is_timed else None,
+        "letters": [],
+        "examples": [],
+    }
+    write_json(folder / _MARKER, content | {f"{explained.noun}s": explained.as_json})
+
+
+def _of_letters(run: Run | None, flashes: ExampleSet, letters: list[Explanation]) -> _Explained:
+    verdict = f"{flashes.file_names} spells {''.join(each.winner.symbol for each in letters)}"
+    key = _PICTURES_KEY if isinstance(flashes, PlotSet) else _KEY
+    page = Page(f"Why {_name_of(run)} chose these letters", verdict, [Section(_HOW_TO_READ, key)])
+    return _Explained("letter", letters, [_letter_as_json(each) for each in letters], page)
+
+
+def _of_examples(run: Run | None, flashes: ExampleSet, examples: list[ExplainedExample]) -> _Explained:
+    verdict = f"Of {count(len(flashes), 'example')} in {flashes.file_names}, these are the ones that it is surest of"
+    verdict += ", and then any that it gets most wrong." if "target" in flashes.table else "."
+    page = Page(f"Why {_name_of(run)} calls these examples as it does", verdict, [Section(_HOW_TO_READ, _EXAMPLES_KEY)])
+    return _Explained("example", examples, [_example_as_json(each) for each in examples], page)
+
+
+def _name_of(run: Run | None) -> str:
+    return (run.metrics.get("net") or run.arch) if run else "the decoder with no calibration"
 
 
 def _explain_examples(
-    run: Run | None, flashes: ExampleSet, policy: Policy, letters: Sequence[int]
+    run: Run | None, flashes: ExampleSet, policy: Policy, letters: Sequence[int], file: Source | Sequence[Source]
 ) -> list[ExplainedExample]:
+    """Explain an oddball task's extremes. If all its examples are those of sets of pictures, name each one's file."""
     oddball = f"{flashes.file_names}: is an oddball task, with no letters"
     if run is None:
         raise PlotcnnError(f"{oddball} to learn from as it goes. Train on it, and explain that run.")
     if letters or policy != Policy():
         raise PlotcnnError(f"{oddball}. Leave out --letter, and all that says how letters are decided.")
-    return explain_extremes(run, flashes)
-
-
-def _with_their_pictures(
-    examples: list[ExplainedExample], file: Source | Sequence[Source], total: int
-) -> list[ExplainedExample]:
-    """Name each example's file, if all the `total` examples are those of sets of pictures."""
+    examples = explain_extremes(run, flashes)
     names = [name for source in as_sources(file) if isinstance(source, StoredSet) for name in source.plot_names()]
-    if len(names) != total:
+    if len(names) != len(flashes):
         return examples
     return [replace(example, picture=names[example.number - 1]) for example in examples]
 

@@ -20,8 +20,7 @@ _SAMPLES = 16  # of each made-up waveform
 
 def export(folder: Path, out: Path, *, overwrite: bool = False) -> tuple[int, ...]:
     """Write `Run.to_keras` as `.keras` or `.onnx`, by the ending of `out`. Returns the shape of one input."""
-    write = {".keras": _write_keras, ".onnx": _write_onnx}.get(out.suffix)
-    if write is None:
+    if out.suffix not in (".keras", ".onnx"):
         raise PlotcnnError(f"{out}: must end in .keras or .onnx. Choose one of those.")
     check_output_file(out, _SIGNATURE, overwrite=overwrite)
     run = as_run(folder, tried=False, for_eeg=False)
@@ -29,7 +28,10 @@ def export(folder: Path, out: Path, *, overwrite: bool = False) -> tuple[int, ..
         model = run.to_keras()
     assert isinstance(run.decoder, Exportable)
     with whole_file(out) as path:
-        write(model, path, _examples(run.decoder.exported_shape, run.decoder.scale_))
+        if out.suffix == ".keras":
+            _write_keras(model, path)
+        else:
+            _write_onnx(model, path, _examples(run.decoder.exported_shape, run.decoder.scale_))
     return run.decoder.exported_shape
 
 
@@ -42,7 +44,7 @@ def _examples(shape: tuple[int, ...], scale: Scale) -> np.ndarray:
     return draw(rng.standard_normal((_TRIED, shape[-1], _SAMPLES)), PlotSettings(size=shape[0])) / np.float32(255)
 
 
-def _write_keras(model: Any, path: Path, _: np.ndarray) -> None:
+def _write_keras(model: Any, path: Path) -> None:
     model.save(path)
     with zipfile.ZipFile(path, "a") as archive:
         archive.comment = _SIGNATURE.encode()
