@@ -84,7 +84,10 @@ class KerasEngine:
             for plots, labels in plan.batches:
                 yield repeat_lone_example(plots), repeat_lone_example(labels)
 
-        self.model.compile(keras.optimizers.Adam(plan.rate_at(0)), loss, metrics=[accuracy])
+        # TensorFlow traces a step twice if that makes variables, so the optimiser and the metric get theirs here.
+        optimiser = keras.optimizers.Adam(plan.rate_at(0))
+        optimiser.build(self.model.trainable_variables)
+        self.model.compile(optimiser, loss, metrics=[keras.metrics.MeanMetricWrapper(accuracy, name="accuracy")])
         # Keras would save our loss by its name, and a callback's checkpoint could then not be loaded without it.
         self.model.get_compile_config = lambda: None
         settler = Settler(self.model, plan.epochs * plan.steps)
