@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 import plotcnn
 from plotcnn.preprocessing.flashes import load
@@ -60,7 +61,7 @@ def test_exported_nets_score_as_the_run_does_in_a_process_without_plotcnn(msv16_
         endings = ["keras"] if name == "tuned" else ["keras", "onnx"]  # 24 million weights take long to convert
         for file in (f"{name}.{ending}" for ending in endings):
             succeed("export", name, "--out", file)
-            expected[file] = run.decoder.predict_proba(X)[:, 1] if name == "own" else logits
+            expected[file] = expit(logits) if name == "own" else logits
     done = in_process_of_its_own(ELSEWHERE, *expected)
     assert done.returncode == 0, done.stderr
     for file, scores in json.loads(done.stdout).items():

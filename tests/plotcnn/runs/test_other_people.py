@@ -45,7 +45,7 @@ def scores(run, epochs):
 
 
 @pytest.mark.parametrize(("arch", "recipe"), [("msv16", "as-drawn"), ("sv16", "paper"), ("sv16", "tuned")])
-def test_two_letters_do_not_make_a_net_forget(tmp_path, arch, recipe):
+def test_two_letters_do_not_make_a_net_forget(arch, recipe):
     start = of_others(arch, recipe)
     start.save("others")
     succeed("train", saved(person(0), "me-epo.fif"), "--from", "others", "--train-letters", 2, "--out", "tuned")
@@ -53,10 +53,8 @@ def test_two_letters_do_not_make_a_net_forget(tmp_path, arch, recipe):
     assert (tuned.arch, tuned.decoder.recipe, tuned.decoder.channels_) == (arch, recipe, start.decoder.channels_)
     assert np.corrcoef(scores(start, test), scores(tuned, test))[0, 1] > 0.7
     assert not np.allclose(scores(start, test), scores(tuned, test))
-    before = np.mean(
-        [letter.symbol == meant for letter, meant in zip(plotcnn.spell(start, test).letters, "TTO5", strict=True)]
-    )
-    assert metrics(tmp_path / "tuned")["letter_accuracy"]["4"] >= before >= 0.5
+    before, after = (sum(np.array(list(plotcnn.spell(run, test).text)) == list("TTO5")) for run in (start, tuned))
+    assert after >= before >= 2
     assert tuned.decoder.has_probability_scaling
 
 
