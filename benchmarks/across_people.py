@@ -9,6 +9,7 @@ import time
 import warnings
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import mne
 import moabb
@@ -70,6 +71,12 @@ def by_plotcnn(estimator: Any) -> np.ndarray:
     return np.array(list(summary["auc_by_person"].values()))
 
 
+def on_one_scale(estimator: Any) -> np.ndarray:
+    """Each person's AUC if the others are pooled as they are, as MOABB pools them."""
+    with patch("plotcnn.runs.fitting.match_scales", lambda _, parts: (parts, None)):
+        return by_plotcnn(estimator)
+
+
 if __name__ == "__main__":
     moabb.set_log_level("error")
     warnings.simplefilter("ignore")
@@ -80,6 +87,8 @@ if __name__ == "__main__":
             started = time.perf_counter()
             areas.append(evaluate(method()))
             seconds.append(time.perf_counter() - started)
-        means = ", ".join(f"{each.mean():.4f}" for each in areas)
+        means = ", ".join(f"{each.mean():.5f}" for each in areas)
         times = f"{seconds[0]:.1f}, {seconds[1]:.1f} | {seconds[1] / seconds[0]:.2f}"
         print(f"{method.__name__} | {means} | {np.abs(areas[0] - areas[1]).max():.4f} | {times}")
+        pooled = on_one_scale(method())
+        print(f"  on one scale | {pooled.mean():.5f} | {np.abs(areas[0] - pooled).max():.4f}")
