@@ -62,7 +62,6 @@ def test_the_figures_add_up_and_the_seed_decides_them(files):
     assert (found["phrases"], found["phrases_finished"]) == (2, 2)
     assert found["characters_per_minute"] == pytest.approx(60 * len("thank you.i'm ok") / found["seconds"])
     assert 3.9 * found["choices"] < found["seconds"]  # the pause and the wait for the last flash's EEG
-    assert found == json.loads(succeed(*files, "--json").stdout)
     assert f"{found['seconds'] / 60:.1f} minutes" in succeed(*files).stdout
     assert found != json.loads(succeed(*files, "--json", "--seed", 1).stdout)
 
@@ -72,7 +71,7 @@ def test_the_report_has_each_setting(tmp_path, files):
     (tmp_path / "text.txt").write_text("thank you very much")
     alone = json.loads(succeed(*files, "--json").stdout)
     assert "adaptive, language, 6 word keys, stop at 0.99" in succeed(*files, "--out", "report").stdout
-    assert alone.items() <= metrics(tmp_path / "report").items()
+    assert alone.items() <= metrics(tmp_path / "report").items()  # so the same seed gives the same figures
     speeds = pd.read_csv("report/results.csv")["characters_per_minute"]
     assert len(speeds) == 7
     assert speeds[0] < speeds[2] < speeds[5]
