@@ -19,6 +19,8 @@ nav:
       - tutorials/first-figure.md
       - tutorials/own-net.md
       - tutorials/own-pictures.md
+      - tutorials/study.md
+      - tutorials/drawings.md
       - tutorials/first-sentence.md
   - How to work with recordings:
       - how-to/my-file.md

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
+import plotcnn
 from docs.reference import PAGES
-from tests.support.helpers import load_keras, metrics, small_net, succeed, with_tensorflow
+from tests.support.helpers import few_channels, load_keras, metrics, small_net, speller, succeed, with_tensorflow
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -67,6 +68,42 @@ def test_the_page_on_your_own_pictures_goes_from_folders_to_a_checked_result(tmp
     assert (tmp_path / "permutation" / "report.html").exists()
     for example in json.loads((tmp_path / "why" / "explanation.json").read_text())["examples"]:
         assert example["picture"].startswith(example["label"].replace("-", "") + "/plot ")
+
+
+def test_the_study_goes_from_a_file_for_each_person_to_a_tuned_net(tmp_path):
+    """The people are synthetic, the people and letters are fewer, and the net reads one channel for an epoch."""
+    for number in (1, 8):
+        plotcnn.render(few_channels(speller(seed=number, text="GATT")), f"A0{number}")
+    shorter = {
+        "15": "2",
+        "0,2,5,15": "0,2",
+        "msv16": "sv16",
+        "A0[1-7].zip": "A01",
+        "A08.zip": "A08",
+        "*.zip": "A01 A08",
+    }
+    for _, text in blocks("tutorials/study.md"):
+        for line in text.replace("$DATA/plots/als/", "").splitlines():
+            succeed(*" ".join(shorter.get(word, word) for word in line.split()[1:]).split(), "--epochs", 1)
+    page = (DOCS / "tutorials/study.md").read_text(encoding="utf-8")
+    named = re.findall(r"(?m)^\| `([\w/-]+\.\w+)`", page)
+    assert (len(named), [name for name in named if not (tmp_path / "study" / name).exists()]) == (5, [])
+    assert plotcnn.load_run("newcomer").decoder.recipe == "as-drawn"
+
+
+@with_tensorflow
+def test_the_page_on_drawings_compares_four(tmp_path, capsys):
+    """The recording is shorter, and so is the training."""
+    shorter = {"drug": ["--text", "GAT", "--boost", 4, "--repetitions", 2], "compare": ["--epochs", 1]}
+    for language, text in blocks("tutorials/drawings.md"):
+        if language == "sh":
+            _, command, *arguments = shlex.split(text)
+            succeed(command, *arguments, *shorter[command])
+        elif language == "python":
+            exec(text, {})
+    page = (DOCS / "tutorials/drawings.md").read_text(encoding="utf-8")
+    assert [name in page for name in metrics(tmp_path / "drawings")["methods"]] == [True] * 4
+    assert "plotnet, band 1 to 8" in capsys.readouterr().out
 
 
 def test_the_python_page_runs_moabb_and_all(tmp_path, monkeypatch, capsys):
