@@ -16,6 +16,7 @@ from .hub import folder_of
 
 _PURPOSE = "A neural predictor"
 _KERNELS = "kernels"
+_GIVE_ANOTHER = "Give one such as GPT-2 or SmolLM2."
 _COPY_AGAIN = "Copy or download the whole folder again."
 _BATCH = 2000  # words that are tokenised together, which bounds the memory
 _BEFORE = "a"  # some tokenisers treat the first word of a text apart, so each word is tokenised after this one
@@ -36,6 +37,8 @@ class CausalModel:
                 self._tokenizer, self._model = _load(transformers, folder, self._torch.float32)
         self._new_cache = partial(transformers.DynamicCache, config=self._model.config)
         self._cache = self._new_cache()
+        # A layer with a sliding window or a running state has forgotten what it would have to go back to.
+        self._can_go_back = all(type(layer) is transformers.DynamicLayer for layer in self._cache.layers)
         self._seen: list[int] = []
 
     def first_tokens(self, words: Sequence[str]) -> np.ndarray:
@@ -52,8 +55,8 @@ class CausalModel:
         start = [] if self._tokenizer.bos_token_id is None else [self._tokenizer.bos_token_id]
         tokens = [*start, *self._tokens(text)[-self._model.config.max_position_embeddings + 1 :]]
         shared = _common_prefix_length(self._seen, tokens[:-1])
-        if shared < len(self._seen) and (any(self._cache.is_sliding) or not self._cache.is_croppable):
-            shared = 0  # such a model has forgotten what it would have to go back to
+        if shared < len(self._seen) and not self._can_go_back:
+            shared = 0
         if not shared:
             self._cache = self._new_cache()
         elif shared < len(self._seen):
@@ -97,7 +100,7 @@ def causal_model(named: str) -> CausalModel:
 def _load(transformers: Any, folder: Path, dtype: Any) -> tuple[Any, Any]:
     """Return the tokeniser and the model in a folder, or refuse it for its true cause."""
     safely = {"local_files_only": True, "trust_remote_code": False}
-    with _refusing("its settings are of a kind that transformers does not know", "Give one such as GPT-2 or SmolLM2."):
+    with _refusing("its settings are of a kind that transformers does not know", _GIVE_ANOTHER):
         config = transformers.AutoConfig.from_pretrained(folder, **safely)
     if type(config) not in transformers.MODEL_FOR_CAUSAL_LM_MAPPING:
         raise PlotcnnError(
@@ -105,23 +108,36 @@ def _load(transformers: Any, folder: Path, dtype: Any) -> tuple[Any, Any]:
         )
     with _refusing("its tokeniser cannot be read", _COPY_AGAIN):
         tokenizer = transformers.AutoTokenizer.from_pretrained(folder, **safely)
-    with _refusing("its weights cannot be read", _COPY_AGAIN):
+    of_reading = (OSError, require("safetensors", "neural", _PURPOSE).SafetensorError)
+    with (
+        _refusing("transformers cannot build it", _GIVE_ANOTHER),
+        _refusing("its weights cannot be read", _COPY_AGAIN, of_reading),
+    ):
         kind = transformers.MODEL_FOR_CAUSAL_LM_MAPPING[type(config)]
         # Left to the model's settings, the attention could be a kernel that is fetched from the hub.
         attention = "sdpa" if kind._supports_sdpa else "eager"
         model, report = transformers.AutoModelForCausalLM.from_pretrained(
-            folder, use_safetensors=True, attn_implementation=attention, dtype=dtype, output_loading_info=True, **safely
+            folder,
+            use_safetensors=True,
+            use_kernels=False,
+            attn_implementation=attention,
+            dtype=dtype,
+            output_loading_info=True,
+            **safely,
         )
     if report["missing_keys"]:
-        raise PlotcnnError("lacks some of a causal language model's weights. Give one such as GPT-2 or SmolLM2.")
+        raise PlotcnnError(f"lacks some of a causal language model's weights. {_GIVE_ANOTHER}")
     return tokenizer, model
 
 
 @contextmanager
-def _refusing(cause: str, fix: str) -> Iterator[None]:
+def _refusing(cause: str, fix: str, errors: tuple[type[Exception], ...] = (Exception,)) -> Iterator[None]:
+    """Turn these errors into a refusal. Each kind of model and file fails in a way of its own."""
     try:
         yield
-    except Exception as error:  # each kind of model and file fails in a way of its own
+    except PlotcnnError:
+        raise
+    except errors as error:
         raise PlotcnnError(f"could not be loaded, since {cause} ({summarise_error(error)}). {fix}") from error
 
 
@@ -129,7 +145,7 @@ def _refusing(cause: str, fix: str) -> Iterator[None]:
 def _without_hub_kernels() -> Iterator[None]:
     """Hide the package `kernels` within the block.
 
-    Where it is installed, merely importing some models, such as GPT-Neo, has it fetch code from the hub. No setting of
+    With it, merely importing some models, such as GPT-Neo, has it fetch code from the hub. No setting of
     transformers prevents that.
     """
     before = sys.modules.pop(_KERNELS, None)

@@ -192,7 +192,11 @@ def test_a_model_with_another_kind_of_state_gives_the_same_whatever_came_before(
 @with_the_extra
 @pytest.mark.parametrize(
     ("changes", "said"),
-    [({"model_type": "vit"}, "is a vit model, which predicts no next word"), ({}, "its weights cannot be read")],
+    [
+        ({"model_type": "vit"}, "is a vit model, which predicts no next word"),
+        ({"hidden_act": "unheard of"}, "transformers cannot build it"),
+        ({}, "its weights cannot be read"),
+    ],
 )
 def test_an_unfit_model_is_refused_for_its_true_cause(changes, said):
     (copy_of_the_model(without=["model.safetensors"], **changes) / "model.safetensors").write_bytes(b"cut short")
