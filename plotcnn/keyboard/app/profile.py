@@ -25,7 +25,7 @@ from ..logic.memory import MOST_MESSAGES, Memory
 from .server import address_of, new_token
 from .speaker import QUICKEST, SLOWEST, Voice
 
-FORMAT_VERSION = 2  # version 1 had no `heard`, `cleared`, `cleared_spoken` or `added`
+FORMAT_VERSION = 2  # version 1 had no `past_midnight`, `heard`, `cleared`, `cleared_spoken` or `added`
 FILE = "profile.json"
 WRITING = "writing.txt"
 RUN_FOLDER = "run"
@@ -46,8 +46,9 @@ _DAMAGED = "is damaged. Restore it from a copy, or give --profile a new folder a
 class Contents:
     """The contents of profile.json.
 
-    `runs` are folders within the profile, the latest last. `day` is that on which typing was last begun. `phrases` is
-    empty while they are the language's own. `cleared` is the text that backspace can bring back after a Clear.
+    `runs` are folders within the profile, the latest last. `day` is that on which typing was last begun, and
+    `past_midnight` is whether it was over when this was saved. `phrases` is empty while they are the language's own.
+    `cleared` is the text that backspace can bring back after a Clear.
     """
 
     token: str
@@ -55,6 +56,7 @@ class Contents:
     flags: dict[str, Any] = field(default_factory=dict)
     runs: list[str] = field(default_factory=list)
     day: str = ""
+    past_midnight: bool = False
     text: str = ""
     spoken: int = 0
     heard: int = 0
@@ -81,9 +83,13 @@ class Profile:
         self.folder = folder
         self.contents = _read(folder / FILE) if (folder / FILE).exists() else Contents(new_token())
         self._loaded: list[tuple[str, Run]] = []
-        self.has_lapsed_call = self.contents.calling and (
-            self.is_a_new_day or time.time() - (folder / FILE).stat().st_mtime > _CALL_LASTS
-        )
+        self.has_lapsed_call = self.contents.calling and self._was_left_long_ago()
+
+    def _was_left_long_ago(self) -> bool:
+        """Go by the file's time. A copy has a new time, which shows in that it is not of the day in the file."""
+        saved = (self.folder / FILE).stat().st_mtime
+        is_a_copy = date.fromtimestamp(saved).isoformat() != self.contents.day and not self.contents.past_midnight
+        return is_a_copy or time.time() - saved > _CALL_LASTS
 
     @property
     def is_a_new_day(self) -> bool:
@@ -149,6 +155,7 @@ class Profile:
         cleared = editor.cleared or Draft()
         kept.cleared = cleared.shown
         kept.cleared_spoken = cleared.spoken
+        kept.past_midnight = self.is_a_new_day
         kept.resting = editor.is_in_a_rest
         kept.calling = editor.calling
         kept.phrases = [] if tuple(memory.phrases) == locale.phrases else memory.phrases

@@ -189,9 +189,13 @@ def test_a_name_keeps_its_hyphen_and_removing_one_bans_no_word(run):
         assert harness.screen["text"] == "I al-Zaqi al-Zaqi "
 
 
-def test_a_rest_and_a_call_outlast_a_crash(run):
+@pytest.mark.parametrize("is_past_midnight", [False, True])
+def test_a_rest_and_a_call_outlast_a_crash(run, is_past_midnight):
     with sitting(run) as (harness, _):
-        harness.choose("phrases", "call", "rest")
+        harness.choose("phrases")
+        if is_past_midnight:
+            harness.profile.contents.day = "2001-01-01"
+        harness.choose("call", "rest")
     with sitting() as (harness, _):
         harness.advance(6)
         assert (harness.screen["resting"], harness.screen["calling"]) == (True, True)
