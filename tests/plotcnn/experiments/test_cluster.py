@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support.helpers import metrics, succeed, wait_for
+from tests.support.helpers import few_channels, metrics, saved, speller, succeed, wait_for
 
 pytest.importorskip("distributed")
 
@@ -52,3 +52,13 @@ def test_processes_and_a_cluster_that_loses_a_worker_give_the_serial_result(tmp_
     for other in (metrics(tmp_path / "processes"), metrics(tmp_path / "cluster")):
         assert other["permuted"] == serial["permuted"]
         assert other["permuted_auc"] == pytest.approx(serial["permuted_auc"])
+
+    people = [saved(few_channels(speller(boost=2, seed=seed)), f"p{seed}_raw.fif") for seed in range(2)]
+    for out, flags in {"study": (), "study-on-dask": ("--scheduler", address)}.items():
+        succeed(
+            "compare", *people, "--arch", "plotnet", "--across-people", "--own-letters", "0,2", "--out", out, *flags
+        )
+    here, there = (
+        [row["auc"] for row in metrics(tmp_path / out)["across_people"]] for out in ("study", "study-on-dask")
+    )
+    assert (len(here), there) == (3, pytest.approx(here))

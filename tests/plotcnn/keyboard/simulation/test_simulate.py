@@ -67,7 +67,9 @@ def test_the_figures_add_up_and_the_seed_decides_them(files):
 
 
 @needs_trigrams
-def test_the_report_has_each_setting(tmp_path, files):
+def test_the_report_has_each_setting(tmp_path, files, monkeypatch):
+    """Each setting idles for two minutes. The test above goes through all twenty."""
+    monkeypatch.setattr("plotcnn.keyboard.simulation.typist._FEWEST_RESTS", 2)
     (tmp_path / "text.txt").write_text("thank you very much")
     alone = json.loads(succeed(*files, "--json").stdout)
     assert "adaptive, language, 6 word keys, stop at 0.99" in succeed(*files, "--out", "report").stdout
