@@ -25,8 +25,8 @@ _STRANGERS = (
     "The people were taken to be different ones. Two sessions of one person under two names, or altered copies of "
     "another person's examples, cannot be seen."
 )
-_PICTURES = (
-    "No test picture is a copy of one in training. The pictures do not say which flashes they show, so see to it "
+_ONLY_COPIES = (
+    "No test example is a copy of one in training. Nothing says which stretch of EEG each one shows, so see to it "
     "yourself that no two files are of the same EEG."
 )
 
@@ -66,7 +66,7 @@ class LeftOut:
             if finding.state == State.PROBLEM:
                 raise PlotcnnError(f"{finding.words} Another of the files holds the same EEG. Give each person once.")
         if any(finding.state == State.NOT_CHECKED for finding in shared):
-            findings = [*findings, not_checked(Kind.SHARED_LETTERS, _PICTURES)]
+            findings = [*findings, not_checked(Kind.SHARED_LETTERS, _ONLY_COPIES)]
         return [*findings, not_checked(Kind.OVERSAMPLING, _STRANGERS)]
 
     def job(self, settings: Settings) -> Job:
