@@ -73,8 +73,11 @@ def _mean_by(rows: pd.DataFrame, measure: str, *keys: str) -> pd.Series:
 
 
 def _share_interval(by_person: pd.Series, letters: int) -> tuple[float, float] | None:
-    """Return the 95% interval of a share that was right: over people, or over the letters of a lone person."""
-    if len(by_person) > 1:
+    """Return the 95% interval of a share that was right: over people, or over their letters if they do not differ.
+
+    People who all got every letter right would otherwise have an interval of no width.
+    """
+    if by_person.nunique() > 1:
         return _clip_interval(mean_interval(by_person))
     return proportion_interval(by_person.iloc[0], letters) if letters else None
 

@@ -224,6 +224,12 @@ def test_train_and_compare_count_the_same_letters_right():
     assert 0 < run.metrics["letter_accuracy"]["1"] < 1
 
 
+def test_a_few_letters_that_are_all_right_leave_room_for_doubt():
+    found = plotcnn.compare([person(seed, boost=8) for seed in range(2)], "lda").metrics["methods"]["lda"]
+    assert found["letter_accuracy"] == 1
+    assert found["letter_accuracy_interval"] == pytest.approx([0.51, 1], abs=0.01)  # of four letters
+
+
 @may_warn("no better than chance")
 def test_differences_are_paired_and_corrected():
     found = plotcnn.compare([person(seed) for seed in range(7)], ["plotnet", "hist", "dcpm"])
