@@ -7,14 +7,14 @@ import numpy as np
 from ...core.names import join_names
 from ...live.amplifiers.clock import Clock
 from ...live.amplifiers.feed import Feed
-from ...live.amplifiers.signal_check import FEWEST_TO_RELATE, RELATED, Electrode, relatedness
+from ...live.amplifiers.signal_check import BAD, FEWEST_TO_RELATE, RELATED, Electrode, relatedness
 from ...runs.run import Run
 
 _EVERY = 1.0  # seconds
 _LASTING = 5  # looks in a row. A movement spoils the four seconds that are judged for fewer
 _OVER = 2  # looks in a row
 _MOST_BAD = 1 / 2  # of the electrodes. With more, the rest cannot stand in for them
-_ONLY_NOISE = "bad: only noise"
+_ONLY_NOISE = f"{BAD}only noise"
 _ADVICE = "Check that the cap is on, and check the reference and the ground."
 
 
@@ -77,8 +77,7 @@ class SignalMonitor:
         self._spoilt_for = self._spoilt_for + 1 if is_spoilt else 0
         self._sound_for = 0 if is_spoilt else self._sound_for + 1
         if self._spoilt_for >= _LASTING and not (self.fault or self._is_tolerated):
-            verdict = Counter(each.verdict for each in self._bad).most_common(1)[0][0]
-            self.fault = f"{len(self._bad)} of the {len(electrodes)} electrodes are {verdict}. {_ADVICE}"
+            self.fault = f"{len(self._bad)} of the {len(electrodes)} electrodes are {_causes(self._bad)}. {_ADVICE}"
         elif self._sound_for >= _OVER:
             self.fault = ""
             self._is_tolerated = False
@@ -88,6 +87,14 @@ class SignalMonitor:
             is_related = self._feed.relatedness() >= RELATED
             self._looks_related += is_related
             self._is_noise = not is_related and self._looks_related >= _LASTING
+
+
+def _causes(bad: list[Electrode]) -> str:
+    """Return the verdict on the bad electrodes, with how many have each cause if they differ."""
+    verdicts = Counter(each.verdict for each in bad).most_common()
+    if len(verdicts) == 1:
+        return verdicts[0][0]
+    return BAD + ", ".join(f"{verdict.removeprefix(BAD)} ({times})" for verdict, times in verdicts)
 
 
 def in_words(bad: list[Electrode]) -> str:

@@ -16,9 +16,10 @@ from ...preprocessing.segments import Preprocessing
 
 GOOD = "good"
 _HUMMING = "good, with mains hum"  # the filters take it out, but it hints at a poor contact
-_ABSENT = "bad: no signal"
-_FLAT = "bad: flat"
-_TOO_FAINT = "bad: too faint"
+BAD = "bad: "  # begins every other verdict, and its cause follows
+_ABSENT = f"{BAD}no signal"
+_FLAT = f"{BAD}flat"
+_TOO_FAINT = f"{BAD}too faint"
 _SHOWN = 4.0  # seconds that are judged and drawn
 _SETTLING = 2.0  # seconds before those, in which the filters settle
 JUDGED_FROM = 2.0  # seconds of samples, which the test for mains hum needs
@@ -120,7 +121,7 @@ class SignalCheck:
         if spread < _FAINT:
             return _TOO_FAINT
         if share_at_extremes(values) > RAILED:
-            return "bad: at its limit"
+            return f"{BAD}at its limit"
         if spread > min(_NOISY, _NOISIER * usual):
-            return "bad: noisy"
+            return f"{BAD}noisy"
         return _HUMMING if strong_mains(values, self._sfreq) else GOOD

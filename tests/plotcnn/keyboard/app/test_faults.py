@@ -54,6 +54,14 @@ def test_noise_stops_the_flashes_with_its_true_cause_and_rings_until_it_is_over(
     assert_replays(harness, plotnet_run, tmp_path)
 
 
+def test_electrodes_that_are_bad_in_several_ways_are_counted_by_cause(tmp_path, run):
+    harness = KeyboardHarness(tmp_path, run)
+    noisy, is_wired = noise(400), np.arange(8) > 4
+    harness.tamper = lambda volts, stamps: (noisy(volts, stamps)[0] * is_wired, stamps)
+    harness.advance(12)
+    assert "8 of the 8 electrodes are bad: flat (5), noisy (3). " in harness.screen["hold"]
+
+
 def test_a_cough_rings_nothing_and_one_loose_electrode_is_named_for_as_long_as_it_lasts(tmp_path, run):
     harness = KeyboardHarness(tmp_path, run)
     harness.choose("h")
