@@ -82,3 +82,8 @@ def join_names(names: Iterable[str], most: int = 16) -> str:
     """Join the names into a list that is short enough for a message."""
     names = [name[:40] for name in names]
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def capitalised(words: str) -> str:
+    """Return the words with a capital first letter, and the rest as they are."""
+    return words[:1].upper() + words[1:]

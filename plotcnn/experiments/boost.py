@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..checks.findings import Finding, Findings, Kind, problem, ruled_out
 from ..core.errors import PlotcnnError, count
+from ..preprocessing.example_kind import ExampleKind
 from ..readers.recording import ReadOptions
 from ..report.checks import boost_figure
 from ..report.figures import describe_curves, learning_figure
@@ -103,10 +104,8 @@ def boost(inputs: DruggingInputs, settings: Settings, levels: Sequence[float], w
             "Solid: training letters. Dashed: test letters. At boost 0 a method can learn the first by heart, but it "
             "must stay near 50% on the second."
         )
-        text += describe_curves(results[0]["curves_of_averages"])
-        sections.append(
-            Section("Learning curves", text, learning_figure(histories, of_averages=results[0]["curves_of_averages"]))
-        )
+        kind = ExampleKind(results[0]["kind_in_curves"])
+        sections.append(Section("Learning curves", text + describe_curves(kind), learning_figure(histories, kind)))
     sections += checked
     method = settings.name + ("" if settings.recipe == "tuned" else f", with the {settings.recipe} recipe,")
     page = Page(f"Boost check of {method} on drugged EEG", verdict, sections, findings.passed, warnings_of(results))

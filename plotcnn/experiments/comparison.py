@@ -13,6 +13,7 @@ from ..checks.scores import check_scores
 from ..core.errors import PlotcnnError, collect_warnings, warn
 from ..core.progress import track
 from ..models.arguments import check_whole
+from ..preprocessing.example_kind import ExampleKind
 from ..preprocessing.segments import Preprocessing
 from ..preprocessing.setup import Setup
 from ..readers.recording import ReadOptions
@@ -134,13 +135,20 @@ def _read(
 
 
 def _check_one_kind(splits: Sequence[Split]) -> None:
-    """Refuse people whose figures would not measure the same thing."""
+    """Refuse people whose figures would not measure the same thing, and warn where that is not known."""
     tests = [test for split in splits for test in split.data.tests]
-    of_kind = {test.setup.averaged: test.file_names for test in reversed(tests)}
-    if len(of_kind) > 1:
+    files = {test.kind: test.file_names for test in reversed(tests)}
+    averages = files.pop(ExampleKind.AVERAGE, None)
+    if averages and files:
+        kind, other = files.popitem()
         raise PlotcnnError(
-            f"{of_kind[True]}: holds averages, and {of_kind[False]} single flashes, so their figures cannot stand side "
-            "by side. Compare them one kind at a time, or draw the recordings with `plotcnn render` first."
+            f"{averages}: holds averages, and {other} {kind.plural}, so their figures cannot stand side by side. "
+            "Compare them one kind at a time, or draw the recordings with `plotcnn render` first."
+        )
+    if len(files) > 1:
+        warn(
+            f"{files[ExampleKind.PICTURE]}: its pictures are taken to be of single flashes, like those of "
+            f"{files[ExampleKind.FLASH]}. If they are of averages, compare them apart."
         )
 
 
@@ -166,11 +174,14 @@ def _metrics(tests: Sequence[Result], design: Design) -> dict[str, Any]:
     methods = {arm[0]: summary for arm, summary in summaries.items() if arm[1:] == first}
     people = list(dict.fromkeys(test["person"] for test in tests))
     comparisons = sum(summary["p_value"] is not None for summary in summaries.values())
+    kinds = {test["facts"]["test_kind"] for test in tests}
+    kind = ExampleKind(kinds.pop()) if len(kinds) == 1 else ExampleKind.FLASH  # as `_check_one_kind` has warned
     metrics = {
         "people": people,
         "best": max(methods, key=lambda name: methods[name]["auc"]),
         "methods": methods,
-        "averaged": tests[0]["facts"]["averaged"],
+        "averaged": kind is ExampleKind.AVERAGE,
+        "test_kind": kind.value,
         "folds": design.folds,
         "paired": {
             "over": "people" if len(people) > 1 else "letters" if tests[0]["facts"]["spells"] else "blocks",

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..checks.findings import Findings
 from ..core.errors import PlotcnnError
-from ..report.facts import curves_are_of_averages, facts_of
+from ..report.facts import facts_of, kind_in_curves
 from ..report.page import Section
 from ..runs.checking import require_both_classes
 from ..runs.fitting import Data, fit, joined_tests
@@ -37,7 +37,7 @@ def trained_and_tested(data: Data, settings: Settings, *, curves: bool, scaled: 
         "averaging_ratio": averaging_ratio(run, data.train),
         "channels": run.decoder.channels_,
         "history": run.decoder.history_,
-        "curves_of_averages": curves_are_of_averages(run),
+        "kind_in_curves": kind_in_curves(run, data.train).value,
         "facts": facts_of(run, settings.name, data.train, data.tests),
     }
 
@@ -62,7 +62,7 @@ def checks_of(findings: Findings, results: Collection[Result]) -> tuple[dict[str
         averaging = (
             f"{'Failed' if ratio > COPIES else 'Passed'}: averaging the repetitions took the standard deviation "
         )
-        averaging += f"to at most {ratio:.0%} of a single flash's."
+        averaging += f"to at most {ratio:.0%} of a single example's."
     sections = [Section("What was checked", table=findings.table()), Section("Averaging check", averaging)]
     return {**findings.fields(), "averaging_ratio": ratio}, sections
 

@@ -136,7 +136,7 @@ def permutation(
     real, *others = results = workspace.run(
         [Job(shuffled_run, (data, settings, shuffle)) for shuffle in range(shuffles + 1)]
     )
-    spells = data.train.setup.layout.spells
+    spells, kind = data.train.setup.layout.spells, data.tests[0].kind
     measure, curve = ("letter accuracy", "letter_accuracy") if spells else ("AUC", "accuracy_by_averaged")
     score, *permuted = (final_accuracy(result) if spells else result["auc"] for result in results)
     p_value = _p_value(_rank(score, real), list(map(_rank, permuted, others)))
@@ -153,7 +153,7 @@ def permutation(
         f"{np.mean(permuted):.0%}, and {rivals} of {count(shuffles, 'shuffle')} ranked as high (p = {p_value:.2g})."
     )
     if score == 1 and (outranked := permuted.count(1) - rivals):
-        found += f" {count(outranked, 'shuffle')} got every letter right too, but ranked lower by single-flash AUC."
+        found += f" {count(outranked, 'shuffle')} got every letter right too, but ranked lower by {kind.auc}."
     headline = (
         "PASSED: the real labels beat shuffled ones." if findings.passed else _HEADLINES[findings.problems[0].kind]
     )
@@ -178,14 +178,14 @@ def permutation(
         for shuffle, result in enumerate(results)
         for n, value in result[curve].items()
     )
-    counted = "Pictures for each code" if data.train.setup.averaged else "Repetitions"
-    table = [[counted if spells else "Flashes averaged", "Real", "Shuffled, mean", "Shuffled, best"]]
+    counted = kind.for_each_code if spells else kind.together
+    table = [[counted, "Real", "Shuffled, mean", "Shuffled, best"]]
     shuffled = rows[rows["shuffle"] > 0].groupby("repetitions")["accuracy"]
     summary = shuffled.agg(shuffled_mean="mean", shuffled_best="max")
     summary.insert(0, "real", [real[curve][str(n)] for n in summary.index])
     table += [[str(n), *(f"{share:.0%}" for share in shares)] for n, shares in summary.iterrows()]
     figure = permutation_figure(
-        real[curve], [other[curve] for other in others], real["chance"], score, permuted, measure
+        real[curve], [other[curve] for other in others], real["chance"], score, permuted, measure, counted
     )
     by_person = [people_table(people)] if people else []
     sections = [
@@ -198,7 +198,7 @@ def permutation(
     facts = [real["facts"]]
     protocol = (
         f"{describe_split(facts)} One model learned the real labels, and {shuffles} learned shuffled ones: "
-        + ("each letter's were those of a random symbol. " if spells else "they were permuted within blocks of time. ")
+        + ("each letter's were those of a random symbol. " if spells else "they were permuted within blocks. ")
         + f"All were tested on the true labels, and p is the share of them whose {measure} ranked at least as high as "
         "the real one's, itself included."
     )
@@ -209,7 +209,7 @@ _METHOD = (
     "Each shuffle trains a new model on the same EEG with random targets, and is tested against the true labels. "
     "A shuffled model can lean toward the P300 by luck and beat chance, so the real one is judged against the "
     "shuffles: p is the share of all models, the real one included, that did at least as well. Those that get every "
-    "letter right are ranked by their single-flash AUC."
+    "letter right are ranked by their AUC."
 )
 _PEOPLE = (
     "One model learned from them all. Each person's p ranks their AUC among the shuffled models' on the same person."

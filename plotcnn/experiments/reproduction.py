@@ -11,6 +11,7 @@ from ..core.errors import PlotcnnError, collect_warnings, count, warn
 from ..core.progress import track
 from ..models.registry import AS_DRAWN
 from ..plots.foreign import UNKNOWN_LENGTH
+from ..preprocessing.example_kind import ExampleKind
 from ..preprocessing.segments import Preprocessing
 from ..readers.download import ALS_FILES
 from ..readers.recording import ReadOptions
@@ -216,8 +217,9 @@ def _figures(
     ]
     if learning["history"]:
         text = f"{name}, on person {learner[0]} at {count(len(learning['letter_accuracy']), 'repetition')}."
-        figure = learning_figure({"": learning["history"]}, of_averages=learning["curves_of_averages"])
-        text += describe_curves(learning["curves_of_averages"])
+        kind = ExampleKind(learning["kind_in_curves"])
+        figure = learning_figure({"": learning["history"]}, kind)
+        text += describe_curves(kind)
         sections.append(Section("Figure 6: learning curves", text, figure))
     real = results[shuffler[:3]]["letter_accuracy"]
     text = f"{name}, on person {shuffler[0]}. One shuffle can be lucky; validate permutation is the full check."

@@ -15,7 +15,7 @@ _CORNER = 2  # columns from a notch to the tip of its corner, in a line that is 
 _FITS = 1.0  # pixels of misfit a column, past which a line is not a thin one
 _NARROW = 32  # columns: such a picture has long strokes, and can afford more candidates
 _COLUMNS_A_BATCH = 8192
-EXPORT = "Export the waveform alone, with no axes, grid or text; or use --recipe as-drawn."
+EXPORT = "Export the waveform alone, with no axes, grid or text; or train on its pixels, with --recipe as-drawn."
 
 
 def strokes(ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -29,6 +29,7 @@ import pandas as pd
 from ..core.errors import PlotcnnError
 from ..readers.recording import lit_by_flash
 from .averaging import repetition_sets, runs_of
+from .example_kind import ExampleKind
 from .setup import Setup
 
 _MOST_NAMED = 4  # files, so that a message stays short
@@ -75,6 +76,13 @@ class ExampleSet(ABC):
     def is_labelled(self) -> bool:
         """Whether every example has a label."""
         return "target" in self.table and bool((self.targets >= 0).all())
+
+    @property
+    def kind(self) -> ExampleKind:
+        """What each example is known to be."""
+        if self.setup.averaged:
+            return ExampleKind.AVERAGE
+        return ExampleKind.PICTURE if self.setup.pictures or "traced" in self.table else ExampleKind.FLASH
 
     @property
     def file_names(self) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from ..core.names import capitalised
 from .figures import BLUE, COLOURS, GREY, MARKERS, ORANGE, accuracy_axes, apply_style, curve, panels
 
 
@@ -19,18 +20,19 @@ def permutation_figure(
     score: float,
     rivals: Sequence[float],
     measure: str,
+    counted: str,
 ) -> Figure:
-    """Draw every training's accuracy by repetitions, and the real one's `measure` among those of the shuffled ones."""
+    """Draw every training's accuracy by what is `counted`, and the real one's `measure` among the shuffled ones."""
     figure, (left, right) = panels(2)
     for number, accuracy in enumerate(shuffled):
         left.plot(*curve(accuracy), color=BLUE, alpha=0.3, linewidth=0.8, label=None if number else "shuffled labels")
     left.plot(*curve(real), "o-", color=ORANGE, label="real labels")
-    accuracy_axes(left, chance, ylabel="Accuracy")
+    accuracy_axes(left, chance, counted, "Accuracy")
     figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     right.hist(rivals, np.linspace(-0.025, 1.025, 22).tolist(), color=BLUE)
     right.axvline(score, color=ORANGE, linewidth=2)
     right.axvline(chance, color=GREY, linestyle=":")
-    right.set(xlabel=measure[0].upper() + measure[1:], ylabel="Shuffled runs")
+    right.set(xlabel=capitalised(measure), ylabel="Shuffled runs")
     right.xaxis.set_major_formatter(PercentFormatter(1))
     right.yaxis.set_major_locator(MaxNLocator(integer=True))
     return figure

@@ -9,13 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..core.errors import count
+from ..core.names import capitalised
+from ..preprocessing.example_kind import ExampleKind
 from .figures import COLOURS, GREY, MARKERS, accuracy_axes, apply_style, curve, panels
 from .methods_text import in_a_list
 from .page import Page, Section
 
 Summary = dict[str, Any]
 _SHOWN = ("1", "2", "3", "5", "10")
-_ACCURACY = "The letters are forced choices. Grey dots are people; bars and bands are 95% intervals."
+_FORCED = "The letters are forced choices. "
+_MARKS = "Grey dots are people; bars and bands are 95% intervals."
 _CALIBRATION = (
     "Solid: a model of all the other people, which has then learned so many of the person's own letters. Dashed: those "
     "letters alone. Each person's test letters are the same throughout. Bars are 95% intervals over people."
@@ -38,9 +41,9 @@ class Compared:
     alpha: float
 
     @property
-    def measure(self) -> str:
-        """The name of the AUC, which says what was ranked."""
-        return "AUC of averages" if self.metrics["averaged"] else "single-flash AUC"
+    def kind(self) -> ExampleKind:
+        """What the AUC ranks."""
+        return ExampleKind(self.metrics["test_kind"])
 
     @property
     def records(self) -> list[Summary]:
@@ -75,7 +78,7 @@ def comparison_page(compared: Compared, warnings: Sequence[str]) -> Page:
         sections.append(Section("Letters of calibration", _CALIBRATION, calibration_figure(compared)))
     whose = f" These are the models of other people, with {_own(compared.numbers[0])}." if compared.records else ""
     by_person = [[name, *(f"{summary['auc_by_person'][name]:.3f}" for summary in methods.values())] for name in people]
-    sections.append(Section("Accuracy", _ACCURACY + whose, _figure(compared)))
+    sections.append(Section("Accuracy", _FORCED * compared.spells + _MARKS + whose, _figure(compared)))
     sections.append(Section("AUC by person", whose.strip(), table=[["Person", *methods], *by_person]))
     title = f"{count(len(methods), 'method')} {'across people' if compared.records else 'side by side'}"
     verdict = " ".join([*_ranking(compared), *_across_people(compared)])
@@ -92,7 +95,7 @@ def _ranking(compared: Compared) -> list[str]:
     methods, best, people = metrics["methods"], metrics["best"], len(metrics["people"])
     over = f"as a mean over {people} people" if people > 1 else "on this one person"
     over += f", each left out in turn and with {_own(compared.numbers[0])}" if compared.records else ""
-    sentences = [f"{best} has the highest {compared.measure}, {methods[best]['auc']:.3f}, {over}."]
+    sentences = [f"{best} has the highest {compared.kind.auc}, {methods[best]['auc']:.3f}, {over}."]
     rivals = {name: summary["p_corrected"] for name, summary in methods.items() if name != best}
     paired = metrics["paired"]
     if rivals and paired["pairs"] < paired["fewest_pairs"]:
@@ -122,9 +125,10 @@ def _across_people(compared: Compared) -> list[str]:
 
 def _explain_table(compared: Compared) -> str:
     folds = compared.metrics["folds"]
+    same = "letters" if compared.spells else "examples"
     sentences = [
-        "Every method trains and is tested on the same letters" + (f", in {folds} folds." if folds else "."),
-        f"The AUC is over {'the averages of codes' if compared.metrics['averaged'] else 'single flashes'}.",
+        f"Every method trains and is tested on the same {same}" + (f", in {folds} folds." if folds else "."),
+        f"The AUC is over {compared.kind.plural}.",
     ]
     if compared.records or compared.metrics["averaged"]:
         sentences += ["Letters right are from all repetitions."] * compared.spells
@@ -200,9 +204,10 @@ def _figure(compared: Compared) -> Figure:
             _draw_spread(right, number, summary["letter_accuracy"], interval, people)
     limits = (len(methods) - 0.5, -0.5)
     left.set_yticks(range(len(methods)), list(methods))
-    left.set(xlabel=compared.measure[0].upper() + compared.measure[1:], ylim=limits)
+    left.set(xlabel=capitalised(compared.kind.auc), ylim=limits)
     if has_curves:
-        labels = ("Repetitions", "Letters right") if compared.spells else ("Flashes averaged", "Balanced accuracy")
+        kind = compared.kind
+        labels = (kind.for_each_code, "Letters right") if compared.spells else (kind.together, "Balanced accuracy")
         accuracy_axes(right, compared.chance, *labels)
         right.legend(loc="lower right", fontsize=9)
     else:

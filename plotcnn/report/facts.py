@@ -8,6 +8,7 @@ from ..models.image_nets.classifier import PlotClassifier
 from ..models.other_estimator import OtherEstimator
 from ..models.registry import AS_DRAWN, OWN_NET
 from ..plots.drawing import PlotSettings
+from ..preprocessing.example_kind import ExampleKind
 from ..preprocessing.example_set import ExampleSet
 from ..spelling.odds import TrainedRun
 
@@ -29,7 +30,8 @@ def facts_of(run: TrainedRun, name: str, train: ExampleSet | None, tests: Sequen
     return {
         "name": name,
         "spells": layout.spells,
-        "averaged": tested.setup.averaged,
+        "train_kind": None if train is None else train.kind.value,
+        "test_kind": tested.kind.value,
         "symbols": len(layout.symbols),
         "channels": len(run.setup.channels),
         "repetitions": tested.repetition_sets().shape[-1],
@@ -47,9 +49,9 @@ def facts_of(run: TrainedRun, name: str, train: ExampleSet | None, tests: Sequen
     }
 
 
-def curves_are_of_averages(run: TrainedRun) -> bool:
-    """Return whether the points of a run's learning curves are of averages of flashes, and not of single ones."""
-    return run.setup.averaged or not run.decoder.adds_flashes
+def kind_in_curves(run: TrainedRun, train: ExampleSet) -> ExampleKind:
+    """Return what the points of a run's learning curves are of: its examples, unless it averages them first."""
+    return train.kind if train.setup.pictures or run.decoder.adds_flashes else ExampleKind.AVERAGE
 
 
 def _letters(examples: ExampleSet) -> int:
@@ -99,7 +101,7 @@ def _describe_method(run: TrainedRun) -> str:
 
 def _describe_input(net: PlotClassifier) -> str:
     frame = net.frame
-    framing = f"{frame.size} x {frame.size} pixels with a {'panel' if frame.grid else 'plane'} for each channel"
+    framing = f"{frame.size} x {frame.size} pixels with a {'panel' if frame.grid else 'plane'} for each channel read"
     plots = "the given pictures" if net.origin_ and not net.origin_.plots else _describe_plots(net.plot_settings)
     return f"It read {plots}, in an input of {framing}."
 

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..models.curves import INITIAL
+from ..preprocessing.example_kind import ExampleKind
 from .fonts import USUAL, families_for
 
 # Okabe and Ito's colours, which stay apart with any kind of colour blindness.
@@ -119,15 +120,17 @@ def _learning_curve(history: list[dict[str, float]], key: str) -> np.ndarray:
     return np.transpose([*untrained, *points])
 
 
-def describe_curves(of_averages: bool) -> str:
+def describe_curves(kind: ExampleKind) -> str:
     """Return the sentence, to follow another, on what the learning curves' examples are."""
-    if not of_averages:
-        return " Each example is a single flash."
-    return " Each example is the average of many flashes, so the accuracy is far above that of single ones."
+    return {
+        ExampleKind.FLASH: " Each example is a single flash.",
+        ExampleKind.AVERAGE: " Each example is an average of flashes, so the accuracy is above that of single ones.",
+        ExampleKind.PICTURE: " Each example is one of the pictures.",
+    }[kind]
 
 
 @apply_style()
-def learning_figure(histories: dict[str, list[dict[str, float]]], *, of_averages: bool = False) -> Figure:
+def learning_figure(histories: dict[str, list[dict[str, float]]], kind: ExampleKind) -> Figure:
     """Draw loss and accuracy by epoch for each named training: solid on training letters, dashed on test letters."""
     figure, both = panels(2)
     for axes, measure, label in zip(both, ("loss", "accuracy"), ("Loss", "Balanced accuracy"), strict=True):
@@ -146,7 +149,7 @@ def learning_figure(histories: dict[str, list[dict[str, float]]], *, of_averages
                     )
         axes.set(
             xlabel="Training flashes" if "flashes" in history[0] else "Epoch",
-            ylabel=label + " of averages" * of_averages,
+            ylabel=label + " of averages" * (kind is ExampleKind.AVERAGE),
         )
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     figure.subplots_adjust(right=0.86)

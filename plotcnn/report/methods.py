@@ -1,6 +1,5 @@
 """The parts of a training report that only some methods have."""
 
-from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -9,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..models.base import Classifier
 from ..models.signal_nets.searches import Search, Validated
+from ..preprocessing.example_set import ExampleSet
 from .figures import BLUE, ORANGE, apply_style, learning_figure, panels
 from .page import Section
 from .scalp import filters_figure
@@ -27,7 +27,7 @@ class _Smoothed(Protocol):
     roughness_: float
 
 
-def method_sections(classifier: Classifier, channels: Sequence[str]) -> list[Section]:
+def method_sections(classifier: Classifier, train: ExampleSet) -> list[Section]:
     """Return the sections on spatial filters, the genetic search and smoothness, for a method that has them."""
     sections, filters = [], classifier.spatial_filters()
     if filters is not None:
@@ -36,7 +36,7 @@ def method_sections(classifier: Classifier, channels: Sequence[str]) -> list[Sec
             f"How the first layer weighs the channels: the {len(strongest)} largest of {len(filters)} filters, "
             "orange for positive and blue for negative. A large weight may only be cancelling noise."
         )
-        sections.append(Section("Spatial filters", text, filters_figure(strongest, channels)))
+        sections.append(Section("Spatial filters", text, filters_figure(strongest, train.setup.channels)))
     if isinstance(classifier, _Searching) and classifier.searches_:
         text = "Before each epoch, 20 generations of 10 look for the setting that the loss's curvature calls for."
         sections.append(Section("The genetic search", text, _search_figure(classifier.searches_)))
@@ -44,7 +44,7 @@ def method_sections(classifier: Classifier, channels: Sequence[str]) -> list[Sec
         table = [["Setting", "True positive rate", "False positive rate", "Balanced accuracy"]]
         for name, (true, false, _) in classifier.validated_.items():
             table.append([name, *(f"{rate:.1%}" for rate in (true, false, (true + 1 - false) / 2))])
-        figure = learning_figure({name: own.history for name, own in classifier.validated_.items()})
+        figure = learning_figure({name: own.history for name, own in classifier.validated_.items()}, train.kind)
         text = "The same net from the same start, on the first test file. Solid: training. Dashed: test."
         sections.append(Section("Genetic against naive settings", text, figure, table))
     if isinstance(classifier, _Smoothed):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from ..core.lineage import Lineage
 from ..core.ownership import WRITTEN_BY
 from ..core.storage import versions
+from ..preprocessing.example_kind import ExampleKind
 from .facts import Facts
 
 _MARKDOWN = re.compile(r"[\\`*\[\]<>&|~$]|(?<!\w)_|_(?!\w)")
@@ -50,7 +51,7 @@ def amount(facts: Iterable[Facts], key: str, noun: str) -> str:
 
 def describe_side(facts: Sequence[Facts], side: str) -> str:
     """Return how much each training's "train" or "test" side held, as in "15 letters (180 averages)"."""
-    examples = amount(facts, f"{side}_examples", "average" if facts[0]["averaged"] else "flash")
+    examples = amount(facts, f"{side}_examples", facts[0][f"{side}_kind"])
     return f"{amount(facts, f'{side}_letters', 'letter')} ({examples})" if facts[0]["spells"] else examples
 
 
@@ -61,9 +62,11 @@ def describe_split(facts: Sequence[Facts]) -> str:
 
 def _describe_data(facts: Sequence[Facts]) -> str:
     channels = amount(facts, "channels", "channel")
+    kind = ExampleKind(facts[0]["test_kind"])
     if not facts[0]["spells"]:
-        return f"The data were of an oddball task, with {channels}."
-    each = "one average" if facts[0]["averaged"] else f"up to {amount(facts, 'repetitions', 'flash')}"
+        task = "pictures of two classes" if kind is ExampleKind.PICTURE else "of an oddball task"
+        return f"The data were {task}, with {channels}."
+    each = "one average" if kind is ExampleKind.AVERAGE else f"up to {amount(facts, 'repetitions', kind)}"
     symbols = amount(facts, "symbols", "symbol")
     return f"The data were of a P300 speller of {symbols}, with {channels} and {each} for each code of a test letter."
 

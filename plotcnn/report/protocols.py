@@ -20,15 +20,16 @@ def describe_comparison(compared: Compared, facts: Sequence[Facts]) -> str:
     if compared.records:
         split = _describe_across_people(compared, facts)
     elif folds:
+        units = "letters" if compared.spells else "examples"
         split = (
-            f"{whose} had their letters, or blocks of time, cut into {folds} folds in time order. Each fold was tested "
+            f"{whose} had their {units} cut into {folds} folds of consecutive ones. Each fold was tested "
             f"on a model of their other folds. {describe_split(facts)}"
         )
     else:
         split = (
             f"{whose} had models of their own, which were tested on data that were held out. {describe_split(facts)}"
         )
-    measures = f"The measure was the {compared.measure}"
+    measures = f"The measure was the {compared.kind.auc}"
     if compared.spells:
         measures += ", beside the share of forced choices of a letter that were right"
     if compared.spells and not compared.metrics["averaged"]:

@@ -3,12 +3,14 @@
 from typing import Any
 
 from ..core.errors import count
+from ..core.names import capitalised
+from ..preprocessing.example_kind import ExampleKind
 from ..preprocessing.example_set import ExampleSet
 from ..preprocessing.flashes import Flashes
 from ..readers.markers.labels import described_markers
 from ..spelling.odds import TrainedRun
 from ..spelling.policy import USUAL_THRESHOLD
-from .facts import curves_are_of_averages
+from .facts import kind_in_curves
 from .figures import (
     accuracy_figure,
     averages_figure,
@@ -35,17 +37,23 @@ def _name(metrics: dict[str, Any]) -> str:
     return metrics.get("net") or metrics["arch"]
 
 
+def _kind(metrics: dict[str, Any], side: str = "test") -> ExampleKind:
+    """Return what a side's examples were. The run of an earlier release says only whether they were averages."""
+    otherwise = ExampleKind.AVERAGE if metrics.get("averaged") else ExampleKind.FLASH
+    return ExampleKind(metrics.get(f"{side}_kind", otherwise))
+
+
 def verdict(metrics: dict[str, Any]) -> str:
     """Describe a training's result in a sentence or two."""
     amount = (
         count(metrics["train_letters"], "letter")
         if metrics["train_letters"]
-        else count(metrics["train_flashes"], "flash")
+        else count(metrics["train_flashes"], _kind(metrics, "train"))
     )
-    trained, unit = f"Trained on {amount}", "plot" if metrics.get("averaged") else "flash"
+    trained, kind = f"Trained on {amount}", _kind(metrics)
     if metrics["letter_accuracy"] is None and metrics["auc"] is not None:
         return (
-            f"{trained}, {_name(metrics)} tells single test flashes apart with AUC {metrics['auc']:.3f} "
+            f"{trained}, {_name(metrics)} tells the test's {kind.plural} apart with AUC {metrics['auc']:.3f} "
             f"and balanced accuracy {metrics['balanced_accuracy']:.0%}."
         )
     if metrics["letter_accuracy"] is None:
@@ -54,11 +62,13 @@ def verdict(metrics: dict[str, Any]) -> str:
         )
         return f"{trained}. The accuracy is unknown, since {reason}."
     repetitions, accuracy = list(metrics["letter_accuracy"].items())[-1]
-    basis = "from pictures of averages" if metrics.get("averaged") else f"at {count(int(repetitions), 'repetition')}"
+    basis = f"at {count(int(repetitions), 'repetition')}"
+    if kind is ExampleKind.AVERAGE:
+        basis = "from pictures of averages"
     return (
         f"{trained}, {_name(metrics)} spelled {accuracy:.0%} of {count(metrics['test_letters'], 'test letter')} right "
         f"{basis} (chance is {metrics['chance']:.1%})."
-        + (f" Single-{unit} AUC is {metrics['auc']:.3f}." if metrics["auc"] is not None else "")
+        + (f" {capitalised(kind.auc)} is {metrics['auc']:.3f}." if metrics["auc"] is not None else "")
     )
 
 
@@ -66,27 +76,24 @@ def accuracy_table(metrics: dict[str, Any]) -> list[list[str]]:
     """Return a table of accuracy and bit rate by repetitions, under a header row."""
     if metrics["accuracy_by_averaged"]:
         return [
-            ["Flashes averaged", "Balanced accuracy"],
+            [_kind(metrics).together, "Balanced accuracy"],
             *([n, f"{v:.0%}"] for n, v in metrics["accuracy_by_averaged"].items()),
         ]
     bits = metrics["bits_per_minute"]
     rows = [
         [n, f"{value:.0%}", f"{bits[n]:.1f}" if bits else "unknown"] for n, value in metrics["letter_accuracy"].items()
     ]
-    return [
-        ["Pictures for each code" if metrics.get("averaged") else "Repetitions", "Letters right", "Bits a minute"],
-        *rows,
-    ]
+    return [[_kind(metrics).for_each_code, "Letters right", "Bits a minute"], *rows]
 
 
 def signal_summary(metrics: dict[str, Any]) -> str:
     """Describe what had to be rejected or clipped, and what averaging did."""
-    ratio, unit = metrics["averaging_ratio"], "plot" if metrics.get("averaged") else "flash"
+    ratio, unit = metrics["averaging_ratio"], _kind(metrics, "train")
     return (
         f"Of {count(metrics['flashes'], unit)}, {metrics['rejected_flashes']:,} were rejected and "
         f"{metrics['clipped_flashes']:,} had a large artefact clipped."
         + (f" Left out as bad: {', '.join(metrics['bad_channels'])}." if metrics["bad_channels"] else "")
-        + (f" Averaging took the standard deviation to {ratio:.0%} of a single flash's." if ratio else "")
+        + (f" Averaging took the standard deviation to {ratio:.0%} of a single {unit}'s." if ratio else "")
     )
 
 
@@ -126,10 +133,11 @@ def accuracy_sections(metrics: dict[str, Any]) -> list[Section]:
             Section("Accuracy by repetitions", text, figure, columns[: 3 if metrics["bits_per_minute"] else 2])
         )
     if metrics["accuracy_by_averaged"]:
-        figure = accuracy_figure(metrics["accuracy_by_averaged"], 0.5, ("Flashes averaged", "Balanced accuracy"))
-        text = "Test flashes of one class are judged n at a time."
+        kind = _kind(metrics)
+        figure = accuracy_figure(metrics["accuracy_by_averaged"], 0.5, (kind.together, "Balanced accuracy"))
+        text = f"The test's {kind.plural} of one class are judged n at a time."
         sections.append(
-            Section("Accuracy by number averaged", text, figure, list(zip(*accuracy_table(metrics), strict=True)))
+            Section("Accuracy by number taken together", text, figure, list(zip(*accuracy_table(metrics), strict=True)))
         )
     return sections
 
@@ -144,20 +152,20 @@ def training_page(run: TrainedRun, train: ExampleSet, test: ExampleSet | None, c
         sections.append(Section("Idle blocks", idle_summary(metrics["idle"])))
     if metrics["auc"] is not None:
         table = [list(_DETECTION.values()), [f"{metrics[name]:.3f}" for name in _DETECTION]]
-        heading = "Single test plots, each an average" if metrics["averaged"] else "Single test flashes"
+        heading = f"The test's {_kind(metrics).plural}"
         sections.append(Section(heading, "Each is called a target if its score is above 0.", table=table))
     if metrics["reliability"]:
         text = "Every block of one to six repetitions is a decision; a larger dot holds more of them. "
         text += _CALIBRATED if classifier.has_probability_scaling else f"{_name(metrics)} has no probability scaling."
         sections.append(Section("Reliability", text, reliability_figure(metrics["reliability"])))
     if classifier.history_:
-        text = "Test flashes are only scored: no weight, setting or stopping point depends on them."
-        of_averages = curves_are_of_averages(run)
-        figure = learning_figure({"": classifier.history_}, of_averages=of_averages)
-        sections.append(Section("Learning curves", text + describe_curves(of_averages), figure))
+        text = "The test is only scored: no weight, setting or stopping point depends on it."
+        kind = kind_in_curves(run, train)
+        figure = learning_figure({"": classifier.history_}, kind)
+        sections.append(Section("Learning curves", text + describe_curves(kind), figure))
     if isinstance(train, Flashes):
         sections.append(_averages_section(run, train))
-    sections += plot_sections(run, train, redrawn) + method_sections(classifier, train.setup.channels)
+    sections += plot_sections(run, train, redrawn) + method_sections(classifier, train)
     sections.append(Section("Settings", table=_settings(run, train, test)))
     return Page(
         f"{_name(metrics)} on {train.file_names}",
@@ -190,7 +198,7 @@ def _averages_section(run: TrainedRun, train: Flashes) -> Section:
     kept, setup = train.without_rejected(), train.setup
     scaled = run.decoder.scaled(kept.X)
     figure = averages_figure(scaled, kept.targets, setup.preprocessing.sfreq, setup.channels, "Robust SDs")
-    text = f"Over the training flashes. {signal_summary(run.metrics)}"
+    text = f"Over the training's {train.kind.plural}. {signal_summary(run.metrics)}"
     return Section("Target and non-target averages", text, figure)
 
 

@@ -224,6 +224,8 @@ def describe_training(run: Run, train: ExampleSet, test: ExampleSet | None) -> d
         "train_letters": int(train.table["trial"].nunique()) if run.setup.layout.spells else 0,
         "train_flashes": len(train),
         "averaged": (sides[-1] if run.setup.preprocessing.as_drawn else train).setup.averaged,
+        "train_kind": train.kind.value,
+        "test_kind": sides[-1].kind.value,
         "markers": markers_by_class(train.table),
         "flashes": sum(map(len, sides)),
         "rejected_flashes": sum(int(side.table["rejected"].sum()) for side in sides),

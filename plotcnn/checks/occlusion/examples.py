@@ -13,6 +13,7 @@ from ...models.base import Classifier
 from ...models.protocols import ReadsPixels
 from ...plots.pictures import profiles_of
 from ...plots.plot_set import PlotSet
+from ...preprocessing.example_kind import ExampleKind
 from ...preprocessing.example_set import ExampleSet
 from .curves import Curves
 from .windows import Windows
@@ -87,8 +88,8 @@ class FlashExamples:
 
     def describe(self) -> str:
         """Return how many examples there are, and of what kind."""
-        is_averaged = self._sets.shape[1] > 1 or self._test.setup.averaged
-        return count(len(self.labels), "average" if is_averaged else "single flash")
+        kind = ExampleKind.AVERAGE if self._sets.shape[1] > 1 else self._test.kind
+        return count(len(self.labels), "single flash" if kind is ExampleKind.FLASH else kind)
 
 
 def _whole_sets(sets: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

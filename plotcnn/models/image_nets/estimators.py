@@ -64,7 +64,7 @@ def _add_shared_sections(net: _Net) -> _Net:
 
 @_add_shared_sections
 class MSV16(PlotClassifier):
-    """Three convolutions and three dense layers over the plots of averages, with a plane for every channel.
+    """Three convolutions and three dense layers over plots, with a plane for every channel.
 
     Parameters
     ----------
@@ -181,7 +181,7 @@ class _OneChannel(PlotClassifier):
 
 @_add_shared_sections
 class VGG16(_OneChannel):
-    """Five convolutions and four dense layers over the plot of one channel's average.
+    """Five convolutions and four dense layers over the plot of one channel.
 
     Parameters
     ----------
@@ -206,7 +206,7 @@ class VGG16(_OneChannel):
 
 @_add_shared_sections
 class SV16(_OneChannel):
-    """Three convolutions and three dense layers over the plot of one channel's average.
+    """Three convolutions and three dense layers over the plot of one channel.
 
     Parameters
     ----------

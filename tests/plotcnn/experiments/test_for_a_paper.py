@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 
 import plotcnn
 from plotcnn.report.latex import latex_table
-from tests.support.helpers import few_channels, refused, saved, speller, succeed
+from tests.support.helpers import few_channels, plain_epochs, refused, saved, speller, succeed
 
 AWKWARD = r"[a_b] 50% & #1 {x} ~^\ $5 <*> Łódź 脳"
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -61,6 +62,14 @@ def test_every_experiment_writes_for_a_paper(file, command, said):
     assert figures
     assert all(b"/FontFile2" in figure and b"/Type3" not in figure for figure in figures)
     assert made_by("out/experiment.json")["command"].startswith(f"plotcnn {command[0]}")
+
+
+def test_an_oddball_tasks_averages_are_called_averages():
+    flashes = plotcnn.load_flashes(few_channels(speller()))
+    plotcnn.render(plain_epochs(flashes, columns=("target",)), "plots")
+    said = succeed("train", "plots", "--arch", "lda", "--out", "run").stdout
+    assert re.search(r"Trained on \d+ averages, lda tells the test's averages apart", said)
+    assert "Averages taken together" in said
 
 
 def test_the_paragraph_says_what_was_run(file):

@@ -211,6 +211,12 @@ def test_averages_are_not_set_beside_single_flashes():
     assert "plots: holds averages, and p0-epo.fif single" in refused("compare", *files_of(1), "plots", "--out", "mixed")
 
 
+def test_pictures_are_set_beside_single_flashes_only_with_a_warning():
+    plotcnn.render(person(1), "plots", repetitions=1)
+    said = succeed("compare", *files_of(1), "plots", "--arch", "lda", "--out", "mixed").stderr
+    assert "plots: its pictures are taken to be of single flashes" in said
+
+
 def test_letters_are_not_set_beside_an_oddball_tasks_flashes():
     oddball = plain_epochs(_flashes(1, 2), columns=["target"])
     with pytest.warns(plotcnn.PlotcnnWarning, match="only their AUCs"):

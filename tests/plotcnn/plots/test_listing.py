@@ -1,5 +1,6 @@
 """What a set's files show: by its folders, or by an index however that was sorted, cut or repeated."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -68,6 +69,20 @@ def test_class_folders_are_an_oddball_task_whose_last_pictures_test(classes, tmp
     targets = plotcnn.load_flashes(classes)["Target"].get_data()
     for number in (2, 10, 39):
         assert np.allclose(targets[number], waveform_of(classes, "target", number), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "command", [["train"], ["compare", "--folds", 2], ["validate", "permutation", "--shuffles", 19]]
+)
+def test_nothing_calls_such_pictures_flashes_since_they_may_be_averages(classes, command):
+    said = succeed(*command, classes, "--arch", "lda", "--out", "out").stdout
+    report = Path("out/report.html").read_text(encoding="utf-8")
+    words = [said, *re.findall(r"<(?:h2|p|th)\b[^>]*>([^<]*)", report)]
+    if command != ["train"]:
+        words.append(Path("out/methods.md").read_text(encoding="utf-8").split("\n\n")[2])
+        assert "The data were pictures of two classes" in words[-1]
+    assert "pictures" in report
+    assert [each for each in words if re.search("flashes|single.flash", each, re.IGNORECASE)] == []
 
 
 def test_a_zip_with_a_folder_around_it_and_litter_is_the_same_set(classes):
