@@ -1,6 +1,5 @@
 """The main job from end to end: read, split, train, test, report."""
 
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from ..core.errors import PlotcnnError, collect_warnings
 from ..core.lineage import lineage, recorded
 from ..core.names import join_names
 from ..core.progress import say
+from ..core.stopwatch import working_seconds
 from ..core.storage import PathLike, check_destination, whole_folder
 from ..models.arguments import DEFAULT_RECIPE, DEFAULT_SEED
 from ..models.registry import AS_DRAWN, OWN_NET, PLOT_NETS
@@ -124,9 +124,9 @@ def train(
         before = [*checked_split(data), *check_method(data, settings)]
         data = data.first(repetitions)
         made_by = lineage()
-        started = time.perf_counter()
+        started = working_seconds()
         run = fit(data, settings)
-        seconds = time.perf_counter() - started
+        seconds = working_seconds() - started
         run.made_by = made_by
         run.no_p300 = calibration_lacks_p300(run.decoder, data.train)
         held_out = joined_tests(run, data)

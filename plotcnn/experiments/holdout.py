@@ -1,11 +1,11 @@
 """The job at the heart of every experiment: train, then test."""
 
-import time
 from collections.abc import Collection, Iterable
 from typing import Any
 
 from ..checks.findings import Findings
-from ..core.errors import PlotcnnError
+from ..core.errors import PlotcnnError, warn
+from ..core.stopwatch import working_seconds
 from ..report.facts import facts_of, kind_in_curves
 from ..report.page import Section
 from ..runs.checking import require_both_classes
@@ -27,9 +27,9 @@ def trained_and_tested(data: Data, settings: Settings, *, curves: bool, scaled: 
     With `scaled` the letters are chosen as `train` chooses them, which may go by the probability scaling. One that
     would take more trainings of a net is still left out, since that hardly changes a choice.
     """
-    started = time.perf_counter()
+    started = working_seconds()
     run = fit(data, settings, curves=curves, calibrate=scaled and settings.is_cheap_to_scale)
-    seconds = time.perf_counter() - started
+    seconds = working_seconds() - started
     return run, {
         "parameters": run.decoder.count_parameters(),
         **evaluate(run, joined_tests(run, data)),

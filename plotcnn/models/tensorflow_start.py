@@ -9,6 +9,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from ..core.errors import summarise_error
+from ..core.stopwatch import start_up
 from ..core.threads import usable_cores
 
 
@@ -27,7 +28,7 @@ def start_tensorflow() -> str:
     os.environ.setdefault("TF_NUM_INTRAOP_THREADS", str(usable_cores()))
     try:
         # Keras reads its backend once, as it loads. The user's own choice is put back for the programs that they start.
-        with _hide_start_up_messages(), patch.dict(os.environ, KERAS_BACKEND="tensorflow"):
+        with start_up, _hide_start_up_messages(), patch.dict(os.environ, KERAS_BACKEND="tensorflow"):
             import tensorflow as tf  # isort: skip
             import keras
 

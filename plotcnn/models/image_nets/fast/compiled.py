@@ -5,7 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
+from ....core.stopwatch import start_up
 from ....core.threads import one_blas_thread, usable_cores
 
 _Part = TypeVar("_Part")
@@ -17,6 +19,19 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "forceinline": True,  # or a short loop in a helper costs more to call than to run
 }
+
+
+class _Compiling(event.Listener):
+    """Counts it as start-up while Numba compiles a function, or loads one from the disk."""
+
+    def on_start(self, _: event.Event) -> None:
+        start_up.__enter__()
+
+    def on_end(self, _: event.Event) -> None:
+        start_up.__exit__()
+
+
+event.register("numba:compiler_lock", _Compiling())
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
