@@ -7,6 +7,7 @@ import numpy as np
 from ..core.names import join_names
 from ..preprocessing.example_set import ExampleSet
 from .copies import check_shared_letters
+from .drawn_scale import check_drawn_scale
 from .findings import Finding, Findings, Kind, not_checked
 from .marked_channels import check_marked_channels
 from .near_copies import check_near_copies
@@ -19,6 +20,7 @@ def check_split(train: ExampleSet, tests: Sequence[ExampleSet], sketches: np.nda
         findings += check_near_copies(train, tests)
     findings.append(check_marked_channels(train))
     findings += _check_untested_people(train, tests)
+    findings += check_drawn_scale(tests)
     if train.setup.preprocessing.ready_made:
         sentence = (
             f"{train.file_names}: was cut or drawn before plotcnn got it. A filter, a feature or a choice of examples "

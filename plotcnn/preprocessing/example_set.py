@@ -12,6 +12,7 @@ The table has a row for every example, in file order:
 - `fingerprint`: a checksum of its EEG in that recording, or of its first flash's if it is an average; 0 if unknown.
 - `role`: "train" or "test". It is empty until a published split, or one of ours, has decided it.
 - `traced`, only where the waveforms were traced from pictures.
+- `sets_scale`, only in a rendered set that is to be split: whether `render` may have taken the scale from it.
 - `from_labels`, only where the labels alone show the letters or the matrix: which of those.
 - `lit`, only where the lit symbols change from flash to flash: their places. `code` then only tells the sets apart.
 - `keyboard`, only in the keyboard's recording of typing: a description of each flash's try.

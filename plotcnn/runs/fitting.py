@@ -8,6 +8,7 @@ import numpy as np
 
 from ..checks.class_order import check_class_order
 from ..checks.copies import fingerprints_of, sketch
+from ..checks.drawn_scale import with_scale_letters
 from ..checks.findings import Finding
 from ..checks.split import check_split
 from ..checks.style import check_style
@@ -111,7 +112,8 @@ def read_files(
 ) -> Files:
     """Read the files, and check each as a whole. `person` and `band` are as for `read_alike`."""
     files, tests = as_list(files), as_list(tests)
-    each = list(map(in_recorded_order, read_alike(files, options, wanted, tests=tests, person=person, band=band)))
+    read = read_alike(files, options, wanted, tests=tests, person=person, band=band)
+    each = [with_scale_letters(in_recorded_order(examples)) for examples in read]
     pairs = zip(as_sources([*files, *tests]), each, strict=True)
     return Files(each[: len(files)], each[len(files) :], [finding for pair in pairs for finding in _check_file(*pair)])
 

@@ -1,0 +1,28 @@
+"""Whether the test letters of a rendered set are among those that set the scale of its pictures."""
+
+from collections.abc import Sequence
+
+from ..preprocessing.example_kind import ExampleKind
+from ..preprocessing.example_set import ExampleSet
+from ..preprocessing.letters import last_letters
+from .findings import Finding, Kind, not_checked
+
+
+def with_scale_letters(whole: ExampleSet) -> ExampleSet:
+    """Mark a rendered set's usual training letters, from which `render` takes the scale unless it is given a run.
+
+    Other people's pictures and ready-made epochs are left as they are, since nothing of their making is known.
+    """
+    if whole.kind is ExampleKind.FLASH or whole.setup.preprocessing.ready_made:
+        return whole
+    is_test = (whole.table["role"] == "test").to_numpy()
+    if not is_test.any():
+        is_test = last_letters(whole.table["trial"].to_numpy())
+    return whole.with_columns(sets_scale=~is_test)
+
+
+def check_drawn_scale(tests: Sequence[ExampleSet]) -> list[Finding]:
+    """Name each test that has some of the letters which `with_scale_letters` has marked."""
+    sentence = "`render` may have taken the pictures' scale from the EEG of some test letters, though not their labels."
+    marked = (test for test in tests if "sets_scale" in test.table and test.table["sets_scale"].any())
+    return [not_checked(Kind.FITTED_BEFORE, f"{test.file_names}: {sentence}") for test in marked]
