@@ -137,6 +137,7 @@ def train(
             "format_version": 1,
             "arch": settings.arch,
             "net": settings.name if settings.arch == OWN_NET else None,
+            "tuned": start is not None,
             "parameters": run.decoder.count_parameters(),
             **measured,
             **(evaluate_stopping(run, join(data.tests)) if data.tests else {}),

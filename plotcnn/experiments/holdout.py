@@ -72,6 +72,14 @@ def warnings_of(results: Iterable[Result]) -> list[str]:
     return list(dict.fromkeys(message for result in results for message in result["warnings"]))
 
 
+def repeat_warnings(results: Iterable[Result]) -> list[str]:
+    """Give the jobs' warnings again here, since a job keeps them to itself, and return them."""
+    messages = warnings_of(results)
+    for message in messages:
+        warn(message)
+    return messages
+
+
 def final_accuracy(result: Result) -> float:
     """Return the letter accuracy at all repetitions."""
     if not result["letter_accuracy"]:

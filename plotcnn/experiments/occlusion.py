@@ -36,7 +36,7 @@ from ..runs.run import Run
 from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters
 from ..spelling.odds import flash_scores
-from .holdout import checks_of, require_test, warnings_of
+from .holdout import checks_of, repeat_warnings, require_test
 from .jobs import Job, Result
 from .occlusion_fields import map_fields, rows_of
 from .outcome import Outcome
@@ -185,7 +185,7 @@ def occlusion(
     verdict.append(findings.summary())
     sections = [*occlusion_sections(averaged.mean(), maps, metrics), *checked]
     whose = records[0]["person"] if len(records) == 1 else f"{len(records)} people"
-    warnings = [*notes, *warnings_of(results)]
+    warnings = [*notes, *repeat_warnings(results)]
     page = Page(f"What {settings.name} reads in {whose}", " ".join(verdict), sections, findings.passed, warnings)
     summary = rows_of(metrics).query("part != 'cell'").dropna(axis=1, how="all")
     rows = pd.concat([rows_of(record).assign(person=record["person"]) for record in each], ignore_index=True)

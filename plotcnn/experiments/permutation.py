@@ -21,7 +21,7 @@ from ..report.page import Page, Section
 from ..runs.checking import check_method
 from ..runs.fitting import Data
 from ..runs.settings import Settings
-from .holdout import checks_of, final_accuracy, require_test, train_and_test, warnings_of
+from .holdout import checks_of, final_accuracy, repeat_warnings, require_test, train_and_test
 from .jobs import Job, Result
 from .outcome import Outcome
 from .statistics import ALPHA, intercept_above, p_mean_above
@@ -194,7 +194,7 @@ def permutation(
         *checked,
     ]
     title = f"Random-label check of {settings.name} on {data.train.file_names}"
-    page = Page(title, verdict, sections, findings.passed, [*notes, *warnings_of([real])])
+    page = Page(title, verdict, sections, findings.passed, [*notes, *repeat_warnings([real])])
     facts = [real["facts"]]
     protocol = (
         f"{describe_split(facts)} One model learned the real labels, and {shuffles} learned shuffled ones: "

@@ -10,7 +10,7 @@ from .drawing import PlotSettings
 
 _OTHER_BACKGROUND = 64  # of 255: the difference in brightness from which two sets cannot have the same look
 _OTHER_SWING = 1.4  # the factor by which an average's noise grows, if it has half the flashes
-_RENDER_ALIKE = "Draw its recording with `plotcnn render --run`, or give the recording itself."
+_RENDER_ALIKE = "Render them alike, with the same flags or with `plotcnn render --run`; or give the recording itself."
 
 
 @dataclass(frozen=True)

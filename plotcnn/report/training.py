@@ -50,7 +50,8 @@ def verdict(metrics: dict[str, Any]) -> str:
         if metrics["train_letters"]
         else count(metrics["train_flashes"], _kind(metrics, "train"))
     )
-    trained, kind = f"Trained on {amount}", _kind(metrics)
+    trained = f"{'Tuned from an earlier run' if metrics.get('tuned') else 'Trained'} on {amount}"
+    kind = _kind(metrics)
     if metrics["letter_accuracy"] is None and metrics["auc"] is not None:
         return (
             f"{trained}, {_name(metrics)} tells the test's {kind.plural} apart with AUC {metrics['auc']:.3f} "
