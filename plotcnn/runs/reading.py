@@ -14,6 +14,10 @@ from ..readers import Source
 from ..readers.recording import ReadOptions
 from .people import provenances
 
+CANNOT_FILTER = (
+    "is epochs or pictures, which cannot be filtered, so --band does nothing. Give the continuous recording."
+)
+
 
 def read_alike(
     files: Sequence[Source],
@@ -58,4 +62,4 @@ def _read_examples(
 
 def _warn_if_asked_to_filter(band: tuple[float, float] | None) -> None:
     if band is not None:
-        warn("is epochs or pictures, which cannot be filtered, so --band does nothing. Give the continuous recording.")
+        warn(CANNOT_FILTER)

@@ -46,6 +46,7 @@ class Settings:
     band: tuple[float, float] | None = None
     start: Run | None = None
     label: str = ""
+    is_named_for_band: bool = False
     # Nothing tells whether a user's own code is the same as last time, so jobs that hold some go by a random name.
     token: str = ""
 
@@ -86,7 +87,7 @@ class Settings:
         usual = self.estimator.preprocessing
         if self.recipe == AS_DRAWN and isinstance(self.estimator, PlotClassifier):
             usual = replace(usual, as_drawn=True, picture_size=self.estimator.picture_size())
-        return usual if self.band is None else replace(usual, band=(self.band[0], self.band[1]))
+        return usual if self.band is None else replace(usual, band=self.band)
 
     @property
     def is_cheap_to_scale(self) -> bool:
@@ -136,7 +137,7 @@ def settings_for(method: Method, given: Mapping[str, Any], start: Run | None = N
     estimator = _estimator_for(method, given.get("net"), given.get("recipe", "tuned"), start)
     own = estimator.get_params(deep=False)
     for name in given.keys() - own.keys() - _FOR_EVERY_METHOD:
-        raise PlotcnnError(f"--{name.replace('_', '-')} does not apply to {_arch_of(estimator)}. Leave it out.")
+        raise not_applicable(name, [_arch_of(estimator)])
     estimator.set_params(**{name: value for name, value in given.items() if name not in _FOR_EVERY_METHOD})
     if isinstance(estimator, models.KerasNet):
         estimator.set_params(net=_load_net(estimator.net, start))
@@ -147,7 +148,23 @@ def settings_for(method: Method, given: Mapping[str, Any], start: Run | None = N
     usual = start.decoder.get_params(deep=False) if start and is_named else own
     recipe = given.get("recipe", usual.get("recipe", "tuned"))
     token = uuid4().hex if _holds_code(estimator) else ""
-    return Settings(estimator, recipe, seed, given.get("band"), start, token=token)
+    return Settings(estimator, recipe, seed, _band_from(given.get("band")), start, token=token)
+
+
+def not_applicable(argument: str, archs: Sequence[str]) -> PlotcnnError:
+    """Return the error for an argument that none of these methods takes."""
+    methods = " or ".join(dict.fromkeys(archs))
+    return PlotcnnError(f"--{argument.replace('_', '-')} does not apply to {methods}. Leave it out.")
+
+
+def _band_from(given: Any) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    try:
+        low, high = map(float, given)
+    except (TypeError, ValueError):
+        raise PlotcnnError(f"--band needs two numbers in Hz, such as (0.5, 15), not {given!r}.") from None
+    return low, high
 
 
 def _estimator_for(method: Method, net: Any = None, recipe: str = "tuned", start: Run | None = None) -> Classifier:
@@ -195,11 +212,13 @@ def several_settings(
     estimators = [_estimator_for(method) for _, method in labelled]
     archs = list(map(_arch_of, estimators))
     accepted = [_FOR_EVERY_METHOD | estimator.get_params(deep=False).keys() for estimator in estimators]
-    unused = given.keys() - set().union(*accepted)
+    for name in sorted(given.keys() - set().union(*accepted)):
+        if is_given(given[name]):
+            raise not_applicable(name, archs)
     has_plot_net = any(arch in PLOT_NETS for arch in archs)
     settings = []
     for (label, method), arch, names in zip(labelled, archs, accepted, strict=True):
-        own = {name: value for name, value in given.items() if name in names | unused}
+        own = {name: value for name, value in given.items() if name in names}
         if own.get("recipe") == AS_DRAWN and has_plot_net and arch not in PLOT_NETS:
             own["recipe"] = "tuned"  # a rival that cannot read pixels does as well as it can
         settings.append(replace(settings_for(method, own), label=label))

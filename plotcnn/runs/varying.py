@@ -5,9 +5,11 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from ..core.errors import PlotcnnError
 from ..models.arguments import is_given
-from .settings import Method, Settings, several_settings
+from .settings import Method, Settings, not_applicable, several_settings
 
 
 def varied_settings(
@@ -23,6 +25,9 @@ def varied_settings(
     varied = _checked(vary, given)
     combinations = [dict(zip(varied, values, strict=True)) for values in product(*varied.values())]
     each = [several_settings(methods, nets, {**given, **chosen}) for chosen in combinations]
+    for name in varied:
+        if not any(_applies(name, own) for own in each[0]):
+            raise not_applicable(name, [own.arch for own in each[0]])
     settings: list[Settings] = []
     for alike in zip(*each, strict=True):
         versions = [_labelled(own, chosen) for own, chosen in zip(alike, combinations, strict=True)]
@@ -43,7 +48,7 @@ def _checked(vary: Mapping[str, Sequence[Any]], given: Mapping[str, Any]) -> dic
             raise PlotcnnError(
                 f"--{name.replace('_', '-')} is given, and --vary changes it too. Leave out one of them."
             )
-        varied[name] = list(values)
+        varied[name] = values.tolist() if isinstance(values, np.ndarray) else list(values)
     return varied
 
 
@@ -54,9 +59,13 @@ def _labelled(settings: Settings, chosen: Mapping[str, Any]) -> Settings:
         settings = replace(settings, recipe=settings.recipe if has_recipes else "tuned")
         chosen = {**chosen, "recipe": settings.recipe}
     _ = settings.estimator.plot_settings
-    applied = [name for name in chosen if name in settings.arguments or name == "band"]
+    applied = [name for name in chosen if _applies(name, settings)]
     words = [f"{name.replace('_', ' ')} {_in_words(chosen[name])}" for name in applied]
-    return replace(settings, label=", ".join([settings.name, *words]))
+    return replace(settings, label=", ".join([settings.name, *words]), is_named_for_band="band" in chosen)
+
+
+def _applies(name: str, settings: Settings) -> bool:
+    return name in settings.arguments or name == "band"
 
 
 def _in_words(value: Any) -> str:
