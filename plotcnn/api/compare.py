@@ -49,6 +49,7 @@ def compare(
     ----------
     files : path, mne.io.Raw or mne.Epochs, or a list or a dict of them
         Each is a person, whom a dict names. Two files whose names differ only in "train" and "test" are one person's.
+        A file that holds several people is taken apart.
     archs : list or dict of str or estimator
         The methods, each as in `validate_permutation`. A dict names them.
     nets : list of keras.Model, function or path
@@ -60,8 +61,7 @@ def compare(
     folds : int, optional
         Cross-validate over all of each person's letters, in so many runs of whole letters or blocks of time.
     across_people : bool
-        Test each person, on their usual test letters, with a model of all the others' letters. A file that holds
-        several people is then taken apart.
+        Test each person, on their usual test letters, with a model of all the others' letters.
     own_letters : list of int, optional
         With `across_people`: tune that model on so many of the person's training letters, and train on them alone
         too. A method that cannot be tuned trains on them and the others' together. By default `[0]`.
@@ -92,7 +92,7 @@ def compare(
     workspace = Workspace.at(out, jobs, scheduler, overwrite)
     check_whole("seeds", seeds)
     people = people_from(files, test, one_person)
-    design = comparison.Design(train_letters, folds, across_people, own_letters)
+    design = comparison.Design(train_letters, folds, across_people, own_letters, one_person)
     given = {"recipe": recipe, "seed": seed, "band": band, **method_options}
     methods = varied_settings(archs, nets, given, vary or {})
     with workspace:

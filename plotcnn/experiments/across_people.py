@@ -1,8 +1,7 @@
 """The splits that leave each person out in turn, to see how far other people's letters replace a calibration."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters, split
 from .holdout import require_test, train_and_test, trained_and_tested
 from .jobs import Job, Result
+from .separating import each_person
 from .splits import OwnSplit, Split
 
 _STRANGERS = (
@@ -102,7 +102,7 @@ def _train_on_others(others: list[ExampleSet], testing: list[ExampleSet], settin
 
 def splits_across(files: Mapping[str, Files], train_letters: TrainLetters, own_letters: Sequence[int]) -> list[Split]:
     """Return a split that leaves out each person, and one for each number of their own letters alone."""
-    people = _numbered(list(chain.from_iterable(_people_in(*named) for named in files.items())))
+    people = _numbered(each_person(files))
     if len(people) < 2:
         raise PlotcnnError("--across-people needs two people or more. Give a file for each.")
     everything = {person: [*own.files, *own.tests] for person, own in people.items()}
@@ -132,36 +132,14 @@ class _Fewer(OwnSplit):
         return []
 
 
-def _people_in(name: str, files: Files) -> Iterator[tuple[str, Files]]:
-    """Yield the one person whose files these are, or each person where a file holds several."""
-    everything = [*files.files, *files.tests]
-    if all(examples.table["person"].nunique() == 1 for examples in everything):
-        yield name, files
-        return
-    for person in dict.fromkeys(chain.from_iterable(examples.table["person"] for examples in everything)):
-        own, tests = _parts_of(person, files.files), _parts_of(person, files.tests)
-        yield person, Files(own, tests, files.findings) if own else Files(tests, [], files.findings)
-
-
-def _parts_of(person: str, sets: list[ExampleSet]) -> list[ExampleSet]:
-    masks = ((examples.table["person"] == person).to_numpy() for examples in sets)
-    return [examples.subset(mask) for examples, mask in zip(sets, masks, strict=True) if mask.any()]
-
-
-def _numbered(named: list[tuple[str, Files]]) -> dict[str, Files]:
-    """Gather each person's files, and number the files through the whole study. Test files train for the others."""
-    people: dict[str, Files] = {}
-    first = 0
-    for person, files in named:
+def _numbered(people: Mapping[str, Files]) -> dict[str, Files]:
+    """Number the files through the whole study. The test files are among them, since they train for the others."""
+    numbered, first = {}, 0
+    for person, files in people.items():
         sets = number_files([*files.files, *files.tests], first)
         first += len(sets)
-        known = people.get(person, Files([], []))
-        people[person] = Files(
-            known.files + sets[: len(files.files)],
-            known.tests + sets[len(files.files) :],
-            [*known.findings, *files.findings],
-        )
-    return people
+        numbered[person] = replace(files, files=sets[: len(files.files)], tests=sets[len(files.files) :])
+    return numbered
 
 
 def _check_enough(train: ExampleSet, letters: int) -> None:

@@ -18,16 +18,19 @@ from ..preprocessing.segments import Preprocessing
 from ..preprocessing.setup import Setup
 from ..readers.recording import ReadOptions
 from ..report.comparison import Compared, comparison_page
+from ..report.methods_text import all_spell
 from ..report.protocols import describe_comparison
 from ..runs.checking import check_method
 from ..runs.fitting import Files, read_files
 from ..runs.people import Person
+from ..runs.reading import CANNOT_FILTER
 from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters
 from .across_people import splits_across
-from .holdout import checks_of, warnings_of
+from .holdout import checks_of
 from .jobs import Job, Result
 from .outcome import Outcome
+from .separating import each_tested_person
 from .splits import Split, fold_splits, usual_splits
 from .statistics import ALPHA, fewest_pairs
 from .summaries import Summary, differences_from_best, paired_areas, rows_of, summary_of
@@ -44,6 +47,7 @@ class Design:
     folds: int | None = None
     across_people: bool = False
     own_letters: Sequence[int] | None = None
+    one_person: bool = False
 
     def __post_init__(self) -> None:
         if self.folds is not None:
@@ -51,6 +55,8 @@ class Design:
             for flag, value in (("--train-letters", self.train_letters), ("--across-people", self.across_people)):
                 if value:
                     raise PlotcnnError(f"--folds and {flag} each say which letters train. Leave out one of them.")
+        if self.own_letters is not None and np.ndim(self.own_letters) != 1:
+            raise PlotcnnError(f"--own-letters takes a list of numbers, such as [0, 2, 5], not {self.own_letters!r}.")
         if self.own_letters is not None and not (self.across_people and len(self.own_letters)):
             raise PlotcnnError("--own-letters needs some numbers, and a model of other people. Add --across-people.")
         for letters in () if self.own_letters is None else self.own_letters:
@@ -61,6 +67,8 @@ class Design:
         if self.across_people:
             own_letters = [0] if self.own_letters is None else sorted(set(map(int, self.own_letters)))
             return splits_across(people, self.train_letters, own_letters)
+        if not self.one_person:
+            people = each_tested_person(people)
         return fold_splits(people, self.folds) if self.folds else usual_splits(people, self.train_letters)
 
 
@@ -87,14 +95,19 @@ def compare(
     judged = [test for test in tests if not design.across_people or test["constant_scores"]]
     scored = [check_scores(test, f"{test['arch']} on {test['person']}") for test in judged]
     with collect_warnings() as later:
+        for (place, _), result in zip(planned, results, strict=True):
+            for message in result["warnings"]:
+                warn(message if place["arch"] in message else f"{place['arch']}: {message}")
         Findings(chain(*scored)).warn()
         tests = _without_mixed_accuracies(tests)
     checks, checked = checks_of(Findings(chain(before, *scored)), tests)
     metrics = _metrics(tests, design) | checks
-    compared = Compared(metrics, tests[0]["chance"], tests[0]["facts"]["spells"], ALPHA)
-    page = comparison_page(compared, [*found, *warnings_of(results), *later])
-    page.sections.extend(checked)
     facts = [each for result in results for each in result["facts"]]
+    chances = {test["chance"] for test in tests}
+    chance = chances.pop() if len(chances) == 1 else None
+    compared = Compared(metrics, chance, all_spell(facts), ALPHA, {each["repetitions"] for each in facts})
+    page = comparison_page(compared, [*found, *later])
+    page.sections.extend(checked)
     outcome = Outcome(metrics, rows_of(tests), _table(metrics), page, page.sections[0].table)
     return workspace.publish(outcome, describe_comparison(compared, facts), facts)
 
@@ -105,11 +118,16 @@ def _plan(
     """Return each job with the fields that say whose it is, and what the checks find before any training."""
     planned, findings = [], []
     for steps, band in dict.fromkeys((settings.preprocessing, settings.band) for settings in methods):
-        splits = design.splits(_read(people, options, steps, band, alike=design.across_people))
+        chosen = [each for each in methods if (each.preprocessing, each.band) == (steps, band)]
+        with collect_warnings() as said:
+            files = _read(people, options, steps, band, alike=design.across_people)
+        if any(each.is_named_for_band for each in chosen):
+            _check_filtered(said)
+        splits = design.splits(files)
         _check_one_kind(splits)
         for split in splits:
             findings += split.check()
-            for settings in (each for each in methods if (each.preprocessing, each.band) == (steps, band)):
+            for settings in chosen:
                 findings += check_method(split.data, settings)
                 for seed in range(settings.seed, settings.seed + (seeds if "seed" in settings.arguments else 1)):
                     place = {"arch": settings.name, "person": split.person, "seed": seed}
@@ -132,6 +150,12 @@ def _read(
         if alike and not isinstance(wanted, Setup):
             wanted = files[person.name].files[0].setup
     return files
+
+
+def _check_filtered(warnings: Sequence[str]) -> None:
+    """Refuse to name methods for bands that reading has warned it cannot apply."""
+    for name in (warning.removesuffix(f": {CANNOT_FILTER}") for warning in warnings if CANNOT_FILTER in warning):
+        raise PlotcnnError(f"{name}: has been filtered already, so --vary cannot change its band. Give the recording.")
 
 
 def _check_one_kind(splits: Sequence[Split]) -> None:
@@ -182,7 +206,7 @@ def _metrics(tests: Sequence[Result], design: Design) -> dict[str, Any]:
         "methods": methods,
         "averaged": kind is ExampleKind.AVERAGE,
         "test_kind": kind.value,
-        "folds": design.folds,
+        "folds": design.folds and int(design.folds),
         "paired": {
             "over": "people" if len(people) > 1 else "letters" if tests[0]["facts"]["spells"] else "blocks",
             "pairs": len(next(iter(areas.values()))),

@@ -1,6 +1,6 @@
 """The report of `compare`."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +21,7 @@ _FORCED = "The letters are forced choices. "
 _MARKS = "Grey dots are people; bars and bands are 95% intervals."
 _CALIBRATION = (
     "Solid: a model of all the other people, which has then learned so many of the person's own letters. Dashed: those "
-    "letters alone. Each person's test letters are the same throughout. Bars are 95% intervals over people."
+    "letters alone. Each person's test letters are the same throughout. Bars are 95% intervals."
 )
 _LETTERS_RIGHT = {  # by whether other people's letters were used
     True: "From other people, its letters right are {} of the person's own.",
@@ -33,12 +33,16 @@ _PAGE_WIDTH = 8.6  # inches
 
 @dataclass(frozen=True)
 class Compared:
-    """A comparison's `metrics`, with what else its words need. `alpha` is the level of its tests."""
+    """A comparison's `metrics`, with what else its words need. `alpha` is the level of its tests.
+
+    `chance` is None where it differs between the people. `repetitions` are the numbers that their test letters have.
+    """
 
     metrics: dict[str, Any]
-    chance: float
+    chance: float | None
     spells: bool
     alpha: float
+    repetitions: Collection[int] = ()
 
     @property
     def kind(self) -> ExampleKind:
@@ -49,6 +53,19 @@ class Compared:
     def records(self) -> list[Summary]:
         """The records across people; none for any other comparison."""
         return self.metrics.get("across_people", [])
+
+    @property
+    def has_accuracy(self) -> bool:
+        """Whether there is an accuracy beside the AUC. There is none where spellers are mixed with oddball tasks."""
+        return any(summary["accuracy"] for summary in self.metrics["methods"].values())
+
+    @property
+    def intervals(self) -> str:
+        """A description of the intervals of the means; empty if there are none."""
+        if len(self.metrics["people"]) == 1:
+            return "A share of letters has Wilson's 95% interval." if self.spells else ""
+        ties = ", or Wilson's over the letters where everyone got the same share right" if self.spells else ""
+        return f"The 95% intervals are Student's over people{ties}."
 
     @property
     def tests(self) -> str:
@@ -127,16 +144,20 @@ def _explain_table(compared: Compared) -> str:
     folds = compared.metrics["folds"]
     same = "letters" if compared.spells else "examples"
     sentences = [
-        f"Every method trains and is tested on the same {same}" + (f", in {folds} folds." if folds else "."),
+        f"Every method is given the same {same} to train and be tested on" + (f", in {folds} folds." if folds else "."),
         f"The AUC is over {compared.kind.plural}.",
     ]
     if compared.records or compared.metrics["averaged"]:
-        sentences += ["Letters right are from all repetitions."] * compared.spells
+        sentences += [f"Letters right are from all repetitions{_if_unequal(compared.repetitions)}."] * compared.spells
     elif compared.spells:
         sentences.append("Right at n is the share of letters that are right, over every block of n repetitions.")
-    if not (compared.spells or compared.records):
+    if compared.has_accuracy and not (compared.spells or compared.records):
         sentences.append("Right at n is the balanced accuracy of n examples that are taken together.")
-    return " ".join([*sentences, "Intervals are 95%.", compared.tests]).strip()
+    return " ".join([*sentences, *filter(None, [compared.intervals, compared.tests])])
+
+
+def _if_unequal(repetitions: Collection[int]) -> str:
+    return f", of which people had {min(repetitions)} to {max(repetitions)}" if len(repetitions) > 1 else ""
 
 
 def _summary_table(compared: Compared) -> list[list[str]]:
@@ -159,14 +180,15 @@ def _summary_table(compared: Compared) -> list[list[str]]:
 def _cells(summary: Summary, compared: Compared) -> dict[str, str]:
     cells = {"AUC": f"{summary['auc']:.3f}{_between(summary['auc_interval'], '.3f')}"}
     difference, p_value = summary["difference"], summary["p_corrected"]
-    cells["From the best"] = (
+    over = compared.metrics["paired"]["over"]  # one person's difference is not that of the AUCs beside it
+    cells["From the best" + ("" if over == "people" else f", within {over}")] = (
         "" if difference is None else f"{difference:+.3f}{_between(summary['difference_interval'], '+.3f')}"
     )
     cells["Corrected p"] = "" if p_value is None else f"{p_value:.2g}"
     if compared.records or (compared.metrics["averaged"] and compared.spells):
         right, interval = summary["letter_accuracy"], summary["letter_accuracy_interval"]
         cells["Letters right"] = "" if right is None else f"{right:.0%}{_between(interval, '.0%')}"
-    else:
+    elif compared.has_accuracy:
         for n in _SHOWN:
             if all(n in each["accuracy"] for each in compared.metrics["methods"].values()):
                 cells[f"Right at {n}"] = f"{summary['accuracy'][n]:.0%}"
@@ -192,28 +214,38 @@ def _room_for(names: Sequence[str]) -> float:
 def _figure(compared: Compared) -> Figure:
     """Draw each method's AUC, and beside it its accuracy. The marks at its name are the legend of both."""
     methods = compared.metrics["methods"]
-    figure, (left, right) = panels(2, max(3.3, 0.8 + 0.26 * len(methods)))
+    figure, (left, *beside) = panels(1 + compared.has_accuracy, max(3.3, 0.8 + 0.26 * len(methods)))
     figure.subplots_adjust(left=_room_for(list(methods)), wspace=0.35)
-    has_curves = any(len(summary["accuracy"]) > 1 for summary in methods.values())
     for number, summary in enumerate(methods.values()):
         _draw_spread(left, number, summary["auc"], summary["auc_interval"], summary["auc_by_person"])
-        if has_curves:
-            _draw_curve(right, number, summary)
-        elif summary["letter_accuracy"] is not None:
-            interval, people = summary["letter_accuracy_interval"], summary["letter_accuracy_by_person"]
-            _draw_spread(right, number, summary["letter_accuracy"], interval, people)
-    limits = (len(methods) - 0.5, -0.5)
     left.set_yticks(range(len(methods)), list(methods))
-    left.set(xlabel=capitalised(compared.kind.auc), ylim=limits)
-    if has_curves:
-        kind = compared.kind
-        labels = (kind.for_each_code, "Letters right") if compared.spells else (kind.together, "Balanced accuracy")
-        accuracy_axes(right, compared.chance, *labels)
-        right.legend(loc="lower right", fontsize=9)
-    else:
-        right.set(xlabel="Letters right", xlim=(-0.02, 1.02), ylim=limits, yticks=[])
-        right.xaxis.set_major_formatter("{x:.0%}")
+    left.set(xlabel=capitalised(compared.kind.auc), ylim=(len(methods) - 0.5, -0.5))
+    has_curves = not compared.spells or any(len(summary["accuracy"]) > 1 for summary in methods.values())
+    for right in beside:
+        if has_curves:
+            _draw_curves(right, compared)
+        else:
+            _draw_letters_right(right, list(methods.values()))
     return figure
+
+
+def _draw_curves(axes: Any, compared: Compared) -> None:
+    for number, summary in enumerate(compared.metrics["methods"].values()):
+        _draw_curve(axes, number, summary)
+    kind = compared.kind
+    labels = (kind.for_each_code, "Letters right") if compared.spells else (kind.together, "Balanced accuracy")
+    accuracy_axes(axes, compared.chance, *labels)
+    if compared.chance:
+        axes.legend(loc="lower right", fontsize=9)
+
+
+def _draw_letters_right(axes: Any, summaries: Sequence[Summary]) -> None:
+    for number, summary in enumerate(summaries):
+        if summary["letter_accuracy"] is not None:
+            interval, people = summary["letter_accuracy_interval"], summary["letter_accuracy_by_person"]
+            _draw_spread(axes, number, summary["letter_accuracy"], interval, people)
+    axes.set(xlabel="Letters right", xlim=(-0.02, 1.02), ylim=(len(summaries) - 0.5, -0.5), yticks=[])
+    axes.xaxis.set_major_formatter("{x:.0%}")
 
 
 def _draw_spread(axes: Any, number: int, mean: float, interval: Any, by_person: dict[str, float]) -> None:
@@ -249,7 +281,7 @@ def calibration_figure(compared: Compared) -> Figure:
     axes.set_xticks(compared.numbers)
     handles = [Line2D([], [], linestyle="", markersize=6, **_style(number)) for number in range(len(methods))]
     handles += [Line2D([], [], color="black", linestyle=dash) for dash in ("-", "--")]
-    chance, (of_chance,) = axes.get_legend_handles_labels()
-    names = [*methods, "with other people's letters", "own letters alone", of_chance]
+    chance, of_chance = axes.get_legend_handles_labels()
+    names = [*methods, "with other people's letters", "own letters alone", *of_chance]
     axes.legend([*handles, *chance], names, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
     return figure

@@ -37,6 +37,8 @@ def facts_of(run: TrainedRun, name: str, train: ExampleSet | None, tests: Sequen
         "repetitions": tested.repetition_sets().shape[-1],
         "train_letters": None if train is None else _letters(train),
         "train_examples": None if train is None else len(train.without_rejected()),
+        "train_people": None if train is None else train.table["person"].nunique(),
+        "lapses": len(method.lapsed_trials_),
         "test_letters": sum(map(_letters, tests)),
         "test_examples": sum(len(test.without_rejected()) for test in tests),
         "signal": _describe_signal(run, tested if train is None else train),

@@ -71,9 +71,10 @@ def panels(columns: int = 1, height: float = 3.3) -> tuple[Figure, Sequence[Axes
     return figure, list(figure.subplots(1, columns, squeeze=False)[0])
 
 
-def accuracy_axes(axes: Axes, chance: float, xlabel: str = "Repetitions", ylabel: str = "Letters right") -> None:
-    """Label axes that show accuracy, and draw the chance line."""
-    axes.axhline(chance, color=GREY, linestyle=":", label=f"chance (1/{round(1 / chance)})")
+def accuracy_axes(axes: Axes, chance: float | None, xlabel: str = "Repetitions", ylabel: str = "Letters right") -> None:
+    """Label axes that show accuracy, and draw the chance line if there is one."""
+    if chance:
+        axes.axhline(chance, color=GREY, linestyle=":", label=f"chance (1/{round(1 / chance)})")
     axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(-0.02, 1.04))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

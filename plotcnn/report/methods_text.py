@@ -52,23 +52,42 @@ def amount(facts: Iterable[Facts], key: str, noun: str) -> str:
 def describe_side(facts: Sequence[Facts], side: str) -> str:
     """Return how much each training's "train" or "test" side held, as in "15 letters (180 averages)"."""
     examples = amount(facts, f"{side}_examples", facts[0][f"{side}_kind"])
-    return f"{amount(facts, f'{side}_letters', 'letter')} ({examples})" if facts[0]["spells"] else examples
+    return f"{amount(facts, f'{side}_letters', 'letter')} ({examples})" if all_spell(facts) else examples
+
+
+def all_spell(facts: Sequence[Facts]) -> bool:
+    """Return whether all the data have letters. Where some are of an oddball task, no letters are counted."""
+    return all(own["spells"] for own in facts)
 
 
 def describe_split(facts: Sequence[Facts]) -> str:
     """Return a sentence on the amounts that each model of these facts trained and was tested on."""
-    return f"Each model was trained on {describe_side(facts, 'train')}, and tested on {describe_side(facts, 'test')}."
+    training, test = describe_side(facts, "train"), describe_side(facts, "test")
+    sentence = f"Each model was trained on {training}, and tested on {test}."
+    if are_pooled(facts):
+        sentence += f" Its training pooled up to {max(own['train_people'] for own in facts)} people or recordings."
+    return sentence
+
+
+def are_pooled(facts: Sequence[Facts]) -> bool:
+    """Return whether any of the trainings had several people's examples, or those of files that may be so."""
+    return any(own["train_people"] > 1 for own in facts)
 
 
 def _describe_data(facts: Sequence[Facts]) -> str:
+    tasks = map(_describe_task, _grouped(facts, "spells").values())
+    return f"The data were {'; and for other people '.join(tasks)}."
+
+
+def _describe_task(facts: Sequence[Facts]) -> str:
     channels = amount(facts, "channels", "channel")
     kind = ExampleKind(facts[0]["test_kind"])
     if not facts[0]["spells"]:
         task = "pictures of two classes" if kind is ExampleKind.PICTURE else "of an oddball task"
-        return f"The data were {task}, with {channels}."
+        return f"{task}, with {channels}"
     each = "one average" if kind is ExampleKind.AVERAGE else f"up to {amount(facts, 'repetitions', kind)}"
     symbols = amount(facts, "symbols", "symbol")
-    return f"The data were of a P300 speller of {symbols}, with {channels} and {each} for each code of a test letter."
+    return f"of a P300 speller of {symbols}, with {channels} and {each} for each code of a test letter"
 
 
 def _describe_signals(facts: Sequence[Facts]) -> list[str]:
@@ -85,6 +104,9 @@ def _describe_method(name: str, facts: Sequence[Facts]) -> str:
         sentences.append(f"The channels that it read were {' or '.join(read)}.")
     if any(own["weights"] for own in facts):
         sentences.append(f"It had {amount(facts, 'weights', 'weight')}.")
+    if any(own["lapses"] for own in facts):
+        lapses = amount(facts, "lapses", "letter" if all_spell(facts) else "block")
+        sentences.append(f"Of a training, it left out {lapses} whose targets showed no response.")
     for (stage, optimiser), own in _grouped(facts, "stage", "optimiser").items():
         if all(each["epochs"] for each in own):
             sentences.append(

@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 
 from ..core.errors import count
+from ..preprocessing.example_kind import ExampleKind
 from .comparison import Compared
 from .facts import Facts
-from .methods_text import describe_side, describe_split, in_a_list
+from .methods_text import are_pooled, describe_side, describe_split, in_a_list
 
 FROM_OTHERS = "trained on the other people"  # the stages of a training across people
 TUNED = "tuned on a person's letters"
 POOLED = "trained on the other people and a person's letters together"
 ALONE = "trained on a person's letters alone"
+_STRANGERS_SCALE = "It scaled the person who was left out by the median of the others' scales."
+_STRANGERS_PICTURES = "Each person's pictures were drawn beforehand, on a scale that may be from their own EEG."
 
 
 def describe_comparison(compared: Compared, facts: Sequence[Facts]) -> str:
@@ -26,16 +29,15 @@ def describe_comparison(compared: Compared, facts: Sequence[Facts]) -> str:
             f"on a model of their other folds. {describe_split(facts)}"
         )
     else:
-        split = (
-            f"{whose} had models of their own, which were tested on data that were held out. {describe_split(facts)}"
-        )
+        models = "was tested" if are_pooled(facts) else "had models of their own, which were tested"
+        split = f"{whose} {models} on data that were held out. {describe_split(facts)}"
     measures = f"The measure was the {compared.kind.auc}"
     if compared.spells:
         measures += ", beside the share of forced choices of a letter that were right"
     if compared.spells and not compared.metrics["averaged"]:
         measures += ", over every disjoint block of each number of repetitions"
     measures += ". Means are over people." if people > 1 else "."
-    return " ".join([split, measures, compared.tests]).strip()
+    return " ".join([split, measures, compared.intervals, compared.tests]).strip()
 
 
 def _describe_across_people(compared: Compared, facts: Sequence[Facts]) -> str:
@@ -45,7 +47,8 @@ def _describe_across_people(compared: Compared, facts: Sequence[Facts]) -> str:
         f"{describe_side(facts, 'test')} of their own."
     ]
     if stages[FROM_OTHERS]:
-        sentences.append(f"A model was trained on all {describe_side(stages[FROM_OTHERS], 'train')} of the others.")
+        sentences.append(f"A model was given all {describe_side(stages[FROM_OTHERS], 'train')} of the others.")
+        sentences.append(_STRANGERS_SCALE if compared.kind is ExampleKind.FLASH else _STRANGERS_PICTURES)
     if numbers := list(filter(None, compared.numbers)):
         first = in_a_list([*map(str, numbers[:-1]), count(numbers[-1], "training letter")])
         sentences.append(f"The person's first {first} were used in two ways: alone, and with the others.")

@@ -1,6 +1,7 @@
 """Comparisons across people, over folds and over drawings."""
 
 from functools import cache
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -138,6 +139,73 @@ def test_a_file_of_several_people_is_taken_apart():
     assert "single-flash" not in found.verdict
 
 
+def together(people):
+    """One file of these people, whom its metadata name."""
+    for number, own in enumerate(people):
+        own.metadata = own.metadata.assign(subject=f"S{number}")
+    return mne.concatenate_epochs(people, verbose="error")
+
+
+def paragraph(folder):
+    return Path(folder, "methods.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("folds", [None, 2])
+@pytest.mark.parametrize("columns", [["trial", "code", "target"], ["target"]])
+def test_several_people_in_a_file_give_what_a_file_each_does(folds, columns):
+    people = [plain_epochs(_flashes(seed, 2), columns=columns) for seed in range(3)]
+    apart = plotcnn.compare(people, "lda", folds=folds).metrics["methods"]["lda"]["auc_by_person"]
+    found = plotcnn.compare(together(people), "lda", folds=folds)
+    assert found.metrics["methods"]["lda"]["auc_by_person"] == pytest.approx(
+        dict(zip(["S0", "S1", "S2"], apart.values(), strict=True))
+    )
+    assert "over 3 people" in found.verdict
+
+
+def test_people_who_train_together_are_said_to():
+    pool = together([person(0), person(1)])
+    assert len(plotcnn.compare(pool, "lda", one_person=True).metrics["people"]) == 1
+    found = plotcnn.compare(pool, "lda", test=person(2), out="out")
+    assert len(found.metrics["people"]) == 1
+    assert "trained on 14 letters" in paragraph("out")
+    assert "pooled up to 2 people" in paragraph("out")
+    assert "of their own" not in paragraph("out")
+
+
+def test_letters_that_a_method_leaves_out_are_told():
+    lapsing = plain_epochs(plotcnn.load_flashes(speller(boost=4, text="GATTO5X", repetitions=10)))
+    first = (lapsing.metadata["trial"] == 1).to_numpy()
+    lapsing.metadata.loc[first, ["code", "target"]] = np.roll(lapsing.metadata.loc[first, ["code", "target"]], 60, 0)
+    command = ["compare", saved(lapsing, "lapse-epo.fif"), "--arch", "lda", "--arch", "plotnet", "--out", "out"]
+    assert "plotnet: lapse-epo.fif: left out training letter 2" in succeed(*command).stderr
+    of_lda, of_plotnet = paragraph("out").split("The method plotnet")
+    assert "left out 1 letter whose targets showed no response" in of_plotnet
+    assert "left out" not in of_lda
+
+
+def test_a_test_on_the_letters_that_scaled_the_pictures_is_named():
+    plotcnn.render(few_channels(speller()), "plots")
+    usual, folded = (plotcnn.compare("plots", "lda", folds=folds).metrics["not_checked"] for folds in (None, 2))
+    assert ["the pictures' scale" in " ".join(said) for said in (usual, folded)] == [False, True]
+
+
+def test_numpys_numbers_and_arrays_are_taken_and_other_shapes_are_refused():
+    raw = few_channels(speller())
+    found = plotcnn.compare(raw, "lda", folds=np.int64(2), vary={"band": np.array([[1, 8], [1, 12]])}, out="out")
+    assert list(found.metrics["methods"]) == ["lda, band 1 to 8", "lda, band 1 to 12"]
+    with pytest.raises(plotcnn.PlotcnnError, match="needs two numbers"):
+        plotcnn.compare(raw, "lda", vary={"band": (1, 8)})
+    with pytest.raises(plotcnn.PlotcnnError, match="takes a list"):
+        plotcnn.compare(raw, "lda", across_people=True, own_letters=2)
+
+
+def test_people_with_other_matrices_get_no_line_for_chance():
+    small = plotcnn.load_flashes(few_channels(speller(text="ABCDAB", matrix="AB/CD")))
+    for people, lines in (([person(0), person(1)], 1), ([person(0), small], 0)):
+        figure = plotcnn.compare(people, "lda").page.sections[1].picture
+        assert len(figure.axes[1].get_legend_handles_labels()[1]) == lines
+
+
 def test_a_person_who_is_given_twice_is_refused():
     files = [*files_of(2), saved(person(0, gain=2), "again-epo.fif")]
     assert "Give each person once" in refused("compare", *files, "--across-people", "--out", "study")
@@ -190,6 +258,9 @@ def test_the_band_and_the_recipe_can_be_varied(runs):
         (["--vary", "colour=red"], "no flag of the drawing or the training"),
         (["--vary", "size"], "has no values"),
         (["--vary", "size=64,150"], "--size does not apply to"),
+        (["--arch", "lda", "--arch", "svm", "--epochs", 2], "--epochs does not apply to lda or svm"),
+        (["--arch", "lda", "--vary", "seed=1,2"], "--seed does not apply to lda"),
+        (["--vary", "band=1:8,1:4"], "p0-epo.fif: has been filtered already"),
         (["--arch", "msv16", "--vary", "style=line,dots"], "'dots' is not one of"),
         (["--arch", "msv16", "--vary", "size=150,9999"], "--size"),
         (["--arch", "msv16", "--size", 64, "--vary", "size=32,150"], "--vary changes it too"),
@@ -222,6 +293,11 @@ def test_letters_are_not_set_beside_an_oddball_tasks_flashes():
     with pytest.warns(plotcnn.PlotcnnWarning, match="only their AUCs"):
         found = plotcnn.compare([person(0), oddball], "lda", out="mixed")
     assert found.metrics["methods"]["lda"]["accuracy"] == {}
+    said = paragraph("mixed")
+    assert all(words in said for words in ("speller of 36 symbols", "other people of an oddball task"))
+    assert not any(words in said for words in ("letters (", "forced choices"))
+    assert len(found.page.sections[1].picture.axes) == 1
+    assert "Right at" not in found.page.sections[0].text
 
 
 def test_train_and_compare_count_the_same_letters_right():
@@ -257,6 +333,7 @@ def test_one_persons_letters_are_the_pairs_and_too_few_make_no_claim():
     many, few = plotcnn.compare(person(0), methods, folds=7), plotcnn.compare(person(0), methods)
     assert (many.metrics["paired"]["over"], many.metrics["paired"]["pairs"]) == ("letters", 7)
     assert "It is ahead of one value" in many.verdict
+    assert "From the best, within letters" in many.text_table[0]
     assert "No lead can be shown, since that takes 6 letters here, and not 2" in few.verdict
     assert "cannot tell" not in few.verdict
 
