@@ -22,7 +22,7 @@ _PLOTS_A_BATCH = 256  # about what the processor's cache holds
 
 
 class PlotNet(Classifier):
-    """A regularised linear read-out of the plots of single flashes, under a gate that turns down artefacts.
+    """A regularised linear read-out of each example's plots, under a gate that turns down artefacts.
 
     It is solved in closed form, has nothing to tune and uses no random numbers. It can be tuned from other people
     (`start` of `fit`), go on learning (`adapted`) and show its evidence exactly (`evidence`).
