@@ -54,7 +54,8 @@ def test_people_and_methods_can_be_named():
     found = plotcnn.compare(people, methods, seeds=2)
     assert found.table.index.tolist() == list(methods)
     assert found.rows.groupby("arch", sort=False)["seed"].nunique().tolist() == [1, 1, 2]
-    by_name = plotcnn.compare(list(people.values()), ["dcpm", forest], recipe="paper", seeds=2)
+    with pytest.warns(plotcnn.PlotcnnWarning, match="has only one recipe"):
+        by_name = plotcnn.compare(list(people.values()), ["dcpm", forest], recipe="paper", seeds=2)
     assert by_name.metrics["people"] == ["person 1", "person 2"]
     assert by_name.table["auc"].tolist() == found.table["auc"].tolist()[1:]
     assert found.table.loc["ours", "auc"] != found.table.loc["as published", "auc"]
