@@ -121,7 +121,9 @@ class Editor:
         last = self.draft
         if len(self._drafts) > 1:
             self.taken_back = last.key
-            self._drafts = self._drafts[:-1]
+            *earlier, before = self._drafts[:-1]
+            heard = max(before.heard, min(last.heard, len(before.text)))  # what was said cannot be taken back
+            self._drafts = [*earlier, replace(before, heard=heard)]
             if last.key == SPEAK and last.spoken > self.draft.spoken:
                 self.memory.forget_last_message()
         elif last.text:

@@ -178,6 +178,16 @@ def test_typing_that_runs_past_midnight_is_offered_the_check(run):
     assert (typed, (first / "adapted").is_dir(), (second / "check.vhdr").exists()) == (["Hi", "Hi,"], True, True)
 
 
+@pytest.mark.parametrize("later", [["backspace"], ["a", *["backspace"] * 3]])
+def test_erasing_takes_a_message_that_was_said_and_then_taken_back(run, later):
+    with sitting(run) as (harness, _):
+        harness.choose(*"xqz", "speak", *later)
+        assert harness.screen["text"].startswith("Xq")
+        harness.send(type="erase")
+        harness.advance(1)
+        assert (harness.screen["text"], stored()["text"]) == ("", "")
+
+
 def test_a_name_keeps_its_hyphen_and_removing_one_bans_no_word(run):
     with sitting(run) as (harness, _):
         harness.send(type="add", word="Will al-Zaqi")
