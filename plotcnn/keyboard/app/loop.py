@@ -33,6 +33,7 @@ _THINKING = 0.5  # seconds of the pause that may go on choosing the word keys. I
 _TRACES = 0.25  # seconds between two drawings of the electrodes' traces
 _READING = 8.0  # seconds for which a message that could not be spoken takes the keys' place
 _AWAY = 30.0  # seconds for which the page may be hidden or gone before the carer is rung for
+_RENEWED = 60.0  # seconds between two savings of an open call
 _OFTEN_DROPPED = 0.2  # dropped frames a flash, from which the timing suffers
 _FLASHES_TO_TELL = 100
 _NO_PAGE = "No page is open. Open the address that plotcnn printed."
@@ -91,6 +92,7 @@ class KeyboardLoop:
         self._chosen_at = -np.inf
         self._read_until = -np.inf
         self._traces_due = -np.inf
+        self._renewal_due = -np.inf
         self._screen: dict[str, Any] = {}
         if start:
             self._notes.add(self._locale.page["notice"])
@@ -115,6 +117,7 @@ class KeyboardLoop:
             self._show_unspoken()
         hold = self._reason_to_hold()
         self._ring_if_needed(hold)
+        self._renew_the_call()
         if jumped or any(changes) or hold != self._hold or self._link.breaks != self._breaks:
             self._halt(hold)
         now = self._clock()
@@ -219,6 +222,14 @@ class KeyboardLoop:
             self._alarm.update(_AWAY if is_held else None)
         if self._alarm.rings or self._editor.calling:
             self._speaker.keep_ringing(self._locale.prompt("please_come"))
+
+    def _renew_the_call(self) -> None:
+        """Save an open call again now and then, since a restart tells from the profile's time how long it was off."""
+        if not self._editor.calling:
+            self._renewal_due = self._clock() + _RENEWED
+        elif self._clock() >= self._renewal_due:
+            self._renewal_due = self._clock() + _RENEWED
+            self._saver.save(is_typing=False)
 
     def _halt(self, hold: str) -> None:
         """End the try under way with nothing typed, since something has come between the person and the keys."""

@@ -157,6 +157,18 @@ def test_a_call_of_long_ago_is_named_and_does_not_ring(run, is_the_same_day):
         assert any(note.startswith("A call was still open") for note in harness.screen["notes"])
 
 
+def test_a_call_that_has_rung_for_long_outlasts_a_crash(run):
+    with sitting(run) as (harness, _):
+        harness.choose("phrases", "call")
+        harness.send(type="pause", paused=True)
+        harness.advance(1)
+        os.utime(FOLDER / "profile.json", (time.time() - 7200,) * 2)
+        harness.advance(61, tick=1)
+    with sitting(start=False) as (harness, _):
+        harness.advance(4)
+        assert harness.screen["calling"]
+
+
 def test_typing_that_runs_past_midnight_is_offered_the_check(run):
     def is_offered():
         return harness.screen["advice"] == "check" and any("new day" in note for note in harness.screen["notes"])
