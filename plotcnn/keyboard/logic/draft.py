@@ -80,6 +80,9 @@ class Draft:
         text, spoken = self.text, self.spoken
         if key.name in goes_on:
             spoken = text.rfind("\n") + 1
+        elif self.message_is_over and self._begins_a_number(key):
+            text = f"{text[:-1].rstrip()}\n{text[-1]}"
+            spoken = len(text) - 1
         elif self.message_is_over and key != SPACE and not spacing.attaches(text, key.name[0]):
             text = f"{text.rstrip()}\n"
             spoken = len(text)
@@ -91,6 +94,10 @@ class Draft:
         page = Page.LETTERS if key == SPACE or key.action is Action.WORD else self.page
         spoken, heard = min(spoken, len(text)), min(self.heard, kept)
         return Draft(text, shown, spoken, heard, page, key, own_case=own_case, own_space=key == SPACE)
+
+    def _begins_a_number(self, key: Key) -> bool:
+        """Return whether the last key was a sign that is the start of a number with this one, as in ".5"."""
+        return key.name.isdigit() and self.key is not None and self.key.name in spacing.BEFORE_A_NUMBER
 
     def _with_own_case(self, shown: str, places: Collection[int]) -> str:
         characters = list(shown)

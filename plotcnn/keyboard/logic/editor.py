@@ -113,6 +113,8 @@ class Editor:
             self.memory.messages.append(draft.to_say)
             whole = len(draft.text)
             draft = replace(draft, spoken=whole, heard=whole, page=Page.LETTERS, passed_over=frozenset())
+        else:
+            self.memory.amend_last_message(draft.shown.rpartition("\n")[2])
         self._keep(draft)
         self.to_say = "".join(self.memory.latest(1))
 

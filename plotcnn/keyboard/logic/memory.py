@@ -64,6 +64,11 @@ class Memory:
         self.added = _without(self.added, written)
         self.removed = sorted({*self.removed, normalise_text(written)})
 
+    def amend_last_message(self, shown: str) -> None:
+        """Take the last message as it is now shown, if only its signs or capitals have been changed."""
+        if self.messages and _bare(shown) and _bare(shown) == _bare(self.messages[-1]):
+            self.messages[-1] = " ".join(shown.split())
+
     def forget_last_message(self) -> None:
         """Forget a message that was spoken by mistake, and the words that only it has taught."""
         if not self.messages:
@@ -77,6 +82,10 @@ class Memory:
         self.messages = []
         self.words = list(self.added)
         self.removed = []
+
+
+def _bare(text: str) -> str:
+    return "".join(filter(str.isalnum, normalise_text(text)))
 
 
 def _without(words: Iterable[str], written: str) -> list[str]:

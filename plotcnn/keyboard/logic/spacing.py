@@ -12,6 +12,7 @@ PUNCTUATION = ".,?!" + "".join(OWN_MARKS)
 CLOSING = ";:%)]}»"
 OPENING = "([{«¿¡"
 QUOTE = '"'
+BEFORE_A_NUMBER = (".", "-")
 _JOINING = APOSTROPHE + "-/@"
 _IN_AN_ADDRESS = regex.compile(r"(?:@|://|^www\.)(?:\S*[\p{L}\d.:?])?$")  # where a point ends no sentence
 _NUMBER = regex.compile(r"(?<![\p{L}\d])\d+$")  # but not the end of "b12"

@@ -179,6 +179,24 @@ def test_speak_says_what_is_new_and_it_can_be_said_again():
     assert (editor.draft.shown, editor.memory.messages) == ("Hi. Ok\nTea", ["Hi. Ok", "Tea"])
 
 
+@pytest.mark.parametrize(
+    ("first", "then", "messages"),
+    [
+        ("how much", ["digits", *".5 mg"], ["How much", ".5 mg"]),
+        ("how cold ", ["digits", *"-5"], ["How cold", "-5"]),
+        ("how much", [".", "digits", *"5 mg"], ["How much", "5 mg"]),
+        ("you are ok", ["?"], ["You are ok?"]),
+        ("hi pip", ["word case"], ["Hi Pip"]),
+    ],
+)
+def test_what_follows_speak_is_said_as_it_is_shown(first, then, messages):
+    editor = Editor()
+    for name in (*first, "speak", *then, "speak"):
+        editor.press(key_named(name))
+    assert editor.memory.messages == messages
+    assert editor.to_say == messages[-1] == editor.draft.shown.split("\n")[-1]
+
+
 def test_a_message_that_is_mended_is_spoken_whole():
     editor = Editor()
     press(editor, *"no", "speak", *"my leh", "speak", "backspace", "backspace", "g", "speak")
