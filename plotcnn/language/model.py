@@ -78,6 +78,10 @@ class LanguageModel:
     def _is_listed(self, word: str) -> bool:
         return bool(self._vocabulary and word in self._vocabulary and word not in self._vocabulary.offensive)
 
+    def is_everyday(self, written: str) -> bool:
+        """Return whether a name is written as one of the language's very commonest words is."""
+        return bool(self._vocabulary and normalise_text(written) in self._vocabulary.everyday)
+
     def offers_unasked(self, word: str) -> bool:
         """Return whether a word would be offered to someone who had never typed it."""
         return word not in self._removed and (self._is_listed(word) or word in self._writing.after(()))

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .english import EnglishTrigrams
 
 _COMMONEST = 2000  # words, such as "will" and "hope", which are seldom meant as names
+_EVERYDAY = 300  # words, such as "will" and "may", which are far commoner than any name, even a friend's
 _CONTEXTS_KEPT = 64  # a backspace, or another reading of the last letters, often returns to an earlier one
 
 
@@ -60,6 +61,7 @@ class Vocabulary:
         self._trigrams = _english_trigrams() if code == ENGLISH else None
         listed = self._trigrams.words if self._trigrams else list(word_frequencies(code))
         self.commonest = frozenset(listed[:_COMMONEST])
+        self.everyday = frozenset(listed[:_EVERYDAY])
         respell = Respeller(alphabet)
         pairs = [(written, word) for word in listed if (written := respell(word))]
         self._meant = dict(reversed(pairs))  # where two words are written alike, the commoner

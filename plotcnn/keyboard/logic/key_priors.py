@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...language.model import LanguageModel
-from ...language.tokens import APOSTROPHE, OWN_MARKS, SENTENCE_ENDS, split_off_prefix
+from ...language.tokens import OWN_MARKS, SENTENCE_ENDS, split_off_prefix
 from ...spelling.language import MOST_BACKSPACE
 from .draft import Draft
 from .editor import Editor
@@ -27,7 +27,7 @@ from .keys import (
     Page,
 )
 from .spacing import PUNCTUATION
-from .typesetting import unfinished_name
+from .typesetting import stems, unfinished_name
 
 _ANYTHING = 0.06  # of the prior is spread over all keys, so that any string can be typed
 _NOTICED = 0.9  # how often a person takes the word key when their word is on offer
@@ -126,7 +126,7 @@ def _capitals_for(capitals: Mapping[str, str], text: str, offered: list[str]) ->
     finished = unfinished_name(text.removesuffix(" "))  # which a sign may yet follow
     words = [prefix, *offered, finished, finished.rpartition("-")[2]]
     words += [joined + word for word in words]
-    wanted = ["i", *words, *(word.partition(APOSTROPHE)[0] for word in words)]
+    wanted = ["i", *words, *(stem for word in words for stem in stems(word))]
     return {word: capitals[word] for word in wanted if word in capitals}
 
 

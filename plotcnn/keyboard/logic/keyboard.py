@@ -128,7 +128,8 @@ class Keyboard:
 
     def _recall(self) -> None:
         memory = self.editor.memory
-        written = [*self.settings.locale.capitals, *(self._model.names if self._model else ()), *memory.words]
+        own = [word for word in memory.words if not (self._model and self._model.is_everyday(word))]
+        written = [*self.settings.locale.capitals, *(self._model.names if self._model else ()), *own]
         # A name that has a letter with no key is typed without the accent, and shown with it.
         small = map(normalise_text, written)
         typed = [(self._model and self._model.respell_name(word)) or word for word in small]

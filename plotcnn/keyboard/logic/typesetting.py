@@ -51,7 +51,7 @@ def capitalised(text: str, earlier: str, earlier_shown: str, capitals: Mapping[s
 
 
 def _has_hyphen_and_capitals(name: str, capitals: Mapping[str, str]) -> bool:
-    return any("-" in form and form in capitals for form in (name, _stem(name)))
+    return any("-" in form and form in capitals for form in (name, *stems(name)))
 
 
 def capital_of(letter: str, capitals: Mapping[str, str]) -> str:
@@ -59,14 +59,15 @@ def capital_of(letter: str, capitals: Mapping[str, str]) -> str:
     return capitals.get(letter, letter.title())
 
 
-def _stem(word: str) -> str:
-    return word.partition(APOSTROPHE)[0]
+def stems(word: str) -> list[str]:
+    """Return what stands before each of the word's apostrophes, the longest first."""
+    return [word[:place] for place in reversed(range(len(word))) if word[place] == APOSTROPHE]
 
 
 def as_a_name(word: str, capitals: Mapping[str, str]) -> str:
     """Return the word with its capitals, if it has any. "john's" gets those of "john"."""
-    stem = _stem(word)
-    return capitals.get(word) or capitals.get(stem, stem) + word[len(stem) :]
+    known = next((form for form in (word, *stems(word)) if form in capitals), None)
+    return word if known is None else capitals[known] + word[len(known) :]
 
 
 def unfinished_name(text: str) -> str:

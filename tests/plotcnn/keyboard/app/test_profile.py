@@ -200,6 +200,13 @@ def test_erasing_takes_a_message_that_was_said_and_then_taken_back(run, later):
         assert (harness.screen["text"], stored()["text"]) == ("", "")
 
 
+def test_a_name_keeps_its_capitals_before_an_ending_and_gives_none_to_an_everyday_word(run):
+    with sitting(run) as (harness, _):
+        harness.send(type="add", word="Will O'Zaq")
+        harness.choose(*"a will o'zaq's ")
+        assert harness.screen["text"] == "A will O'Zaq's "
+
+
 def test_a_name_keeps_its_hyphen_and_removing_one_bans_no_word(run):
     with sitting(run) as (harness, _):
         harness.send(type="add", word="Will al-Zaqi")
