@@ -24,7 +24,7 @@ from ..preprocessing.scaling import CLIP, Scale
 from ..preprocessing.segments import Preprocessing
 from . import inputs
 from .arguments import check_numbers, refuse_others, seed_from
-from .calibration import FOLDS, HALVES, PlattScaling, Scorer, cross_validate
+from .calibration import FOLDS, HALVES, PlattScaling, Scorer, cross_validate, cross_validate_without
 from .curves import by_training_size
 from .examples import Examples, Training
 from .inputs import EpochsInfo
@@ -238,7 +238,11 @@ class Classifier(ClassifierMixin, BaseEstimator):
             self.history_ = list(by_training_size(train, self._score, examples, training.validation))
         if training.calibrate and (self.quick or (examples.are_pooled and self.adds_flashes)):
             attended, folds = examples.outside(self.lapsed_trials_), FOLDS if self.quick else HALVES
-            self.calibration_, self.held_out_scores_ = cross_validate(train, examples, attended, folds)
+            scale = cross_validate_without if self._is_tuned(training) else cross_validate
+            self.calibration_, self.held_out_scores_ = scale(train, examples, attended, folds)
+
+    def _is_tuned(self, training: Training) -> bool:
+        return training.start is not None
 
     @property
     def has_probability_scaling(self) -> bool:

@@ -67,3 +67,20 @@ def cross_validate(
         scores[held_out] = train(examples[kept])(examples.X[held_out])
     scaling = fit_platt(scores[counted], examples.y[counted])
     return scaling, scaling(scores)
+
+
+def cross_validate_without(
+    train: Callable[[Examples], Scorer], examples: Examples, counted: np.ndarray, folds: int
+) -> tuple[PlattScaling, np.ndarray] | tuple[None, None]:
+    """Return what `cross_validate` does, with no fold made of the flashes that are not `counted`.
+
+    A model that is tuned has only a few letters, so a fold might otherwise learn from nothing but a lapse.
+    """
+    if counted.all() or not counted.any():
+        return cross_validate(train, examples, counted, folds)
+    scaling, held_out = cross_validate(train, examples[counted], counted[counted], folds)
+    if scaling is None or held_out is None:
+        return None, None
+    scores = scaling(train(examples[counted])(examples.X))
+    scores[counted] = held_out
+    return scaling, scores

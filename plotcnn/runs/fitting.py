@@ -163,7 +163,10 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
         _remember_ancestor(run, settings.start)
     _warn_of_lapses(data.train, run.decoder.lapsed_trials_)
     if run.decoder.held_out_scores_ is not None and setup.layout.spells:
-        _calibrate_letters(run, data.train, run.decoder.held_out_scores_)
+        # Among many letters a lapse rightly makes a run cautious. Among a tuning's few it would flatten every letter.
+        ignored = run.decoder.lapsed_trials_ if settings.start else ()
+        counted = data.train.subset(~data.train.table["trial"].isin(ignored).to_numpy())
+        _calibrate_letters(run, counted, run.decoder.held_out_scores_[~table["trial"].isin(ignored).to_numpy()])
     elif run.decoder.sharpness_ is not None:
         run.sharpness = run.decoder.sharpness_
     return run

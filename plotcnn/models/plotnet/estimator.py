@@ -117,6 +117,9 @@ class PlotNet(Classifier):
             # Several people's flashes are a place to start from, not the next person's own.
             self._set_read_out(SufficientStatistics.empty(maps[0].size), pooled)
 
+    def _is_tuned(self, training: Training) -> bool:
+        return self._prior(training) is not None
+
     def _prior(self, training: Training) -> Posterior | None:
         return None if training.start is None else training.start._posterior()
 
