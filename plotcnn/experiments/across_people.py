@@ -18,7 +18,6 @@ from ..runs.settings import Settings
 from ..runs.splitting import TrainLetters, split
 from .holdout import require_test, train_and_test, trained_and_tested
 from .jobs import Job, Result
-from .separating import each_person
 from .splits import OwnSplit, Split
 
 _STRANGERS = (
@@ -102,7 +101,7 @@ def _train_on_others(others: list[ExampleSet], testing: list[ExampleSet], settin
 
 def splits_across(files: Mapping[str, Files], train_letters: TrainLetters, own_letters: Sequence[int]) -> list[Split]:
     """Return a split that leaves out each person, and one for each number of their own letters alone."""
-    people = _numbered(each_person(files))
+    people = _numbered(files)
     if len(people) < 2:
         raise PlotcnnError("--across-people needs two people or more. Give a file for each.")
     everything = {person: [*own.files, *own.tests] for person, own in people.items()}

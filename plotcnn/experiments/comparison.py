@@ -30,7 +30,7 @@ from .across_people import splits_across
 from .holdout import checks_of
 from .jobs import Job, Result
 from .outcome import Outcome
-from .separating import each_tested_person
+from .separating import separate_people
 from .splits import Split, fold_splits, usual_splits
 from .statistics import ALPHA, fewest_pairs
 from .summaries import Summary, differences_from_best, paired_areas, rows_of, summary_of
@@ -55,6 +55,8 @@ class Design:
             for flag, value in (("--train-letters", self.train_letters), ("--across-people", self.across_people)):
                 if value:
                     raise PlotcnnError(f"--folds and {flag} each say which letters train. Leave out one of them.")
+        if self.across_people and self.one_person:
+            raise PlotcnnError("--across-people needs two people or more. Leave out --one-person.")
         if self.own_letters is not None and np.ndim(self.own_letters) != 1:
             raise PlotcnnError(f"--own-letters takes a list of numbers, such as [0, 2, 5], not {self.own_letters!r}.")
         if self.own_letters is not None and not (self.across_people and len(self.own_letters)):
@@ -64,11 +66,11 @@ class Design:
 
     def splits(self, people: Mapping[str, Files]) -> Sequence[Split]:
         """Return the splits of these people's files."""
+        if not self.one_person:
+            people = separate_people(people, may_pool=not (self.across_people or self.folds))
         if self.across_people:
             own_letters = [0] if self.own_letters is None else sorted(set(map(int, self.own_letters)))
             return splits_across(people, self.train_letters, own_letters)
-        if not self.one_person:
-            people = each_tested_person(people)
         return fold_splits(people, self.folds) if self.folds else usual_splits(people, self.train_letters)
 
 

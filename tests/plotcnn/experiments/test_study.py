@@ -139,10 +139,10 @@ def test_a_file_of_several_people_is_taken_apart():
     assert "single-flash" not in found.verdict
 
 
-def together(people):
+def together(people, name="S{}"):
     """One file of these people, whom its metadata name."""
     for number, own in enumerate(people):
-        own.metadata = own.metadata.assign(subject=f"S{number}")
+        own.metadata = own.metadata.assign(subject=name.format(number))
     return mne.concatenate_epochs(people, verbose="error")
 
 
@@ -165,11 +165,32 @@ def test_several_people_in_a_file_give_what_a_file_each_does(folds, columns):
 def test_people_who_train_together_are_said_to():
     pool = together([person(0), person(1)])
     assert len(plotcnn.compare(pool, "lda", one_person=True).metrics["people"]) == 1
-    found = plotcnn.compare(pool, "lda", test=person(2), out="out")
+    with pytest.warns(plotcnn.PlotcnnWarning, match="not known to be of S0, S1, so all of those train"):
+        found = plotcnn.compare(pool, "lda", test=person(2), out="out")
     assert len(found.metrics["people"]) == 1
     assert "trained on 14 letters" in paragraph("out")
     assert "pooled up to 2 people" in paragraph("out")
     assert "of their own" not in paragraph("out")
+    for split in ({"folds": 2}, {"across_people": True}):
+        with pytest.raises(plotcnn.PlotcnnError, match="not known to be of S0, S1"):
+            plotcnn.compare(pool, "lda", test=person(2), **split)
+
+
+@pytest.mark.parametrize("split", [{}, {"folds": 2}, {"across_people": True}])
+def test_peoples_training_and_test_letters_in_two_files_are_paired_by_name(split):
+    people = [person(0), person(1)]
+    training = together([own[:240] for own in people], "S{}-train")
+    test = together([own[240:] for own in people], "S{}-test")
+    expected = list(plotcnn.compare(people, "lda", **split).metrics["methods"]["lda"]["auc_by_person"].values())
+    for given in ({"files": training, "test": test}, {"files": [test, training]}):
+        found = plotcnn.compare(archs="lda", **given, **split).metrics["methods"]["lda"]["auc_by_person"]
+        assert found == pytest.approx(dict(zip(["S0-train", "S1-train"], expected, strict=True)), abs=0.02)
+
+
+def test_a_name_that_is_in_two_files_is_one_person_with_a_warning():
+    sites = [together([person(first), person(first + 1)]) for first in (0, 2)]
+    with pytest.warns(plotcnn.PlotcnnWarning, match="taken to be the S. of another file"):
+        assert plotcnn.compare(sites, "lda").metrics["people"] == ["S0", "S1"]
 
 
 def test_letters_that_a_method_leaves_out_are_told():
@@ -260,6 +281,7 @@ def test_the_band_and_the_recipe_can_be_varied(runs):
         (["--vary", "size=64,150"], "--size does not apply to"),
         (["--arch", "lda", "--arch", "svm", "--epochs", 2], "--epochs does not apply to lda or svm"),
         (["--arch", "lda", "--vary", "seed=1,2"], "--seed does not apply to lda"),
+        (["--across-people", "--one-person"], "Leave out --one-person"),
         (["--vary", "band=1:8,1:4"], "p0-epo.fif: has been filtered already"),
         (["--arch", "msv16", "--vary", "style=line,dots"], "'dots' is not one of"),
         (["--arch", "msv16", "--vary", "size=150,9999"], "--size"),
