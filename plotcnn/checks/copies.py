@@ -13,6 +13,7 @@ from .findings import Finding, Kind, not_checked, problem, ruled_out
 
 _SAME, _ALIKE = 1e-4, 0.05  # distances between segments of unit length
 _NEIGHBOURS = 8
+_SWING = 5  # times a segment's usual size. An amplifier's swing at its start is nearly the same in every recording
 
 
 def check_shared_letters(train: ExampleSet, test: ExampleSet, sketches: np.ndarray) -> Finding:
@@ -121,7 +122,8 @@ def find_copies(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> n
     # A huge P300 makes many segments alike; a copy is close to one segment and to no other.
     alike = (distances[:, 0] < _ALIKE) & (10 * distances[:, 0] < distances[:, 1])
     # In a sketch of few dimensions one segment may lie near another by chance, but not three in a row.
-    running = np.convolve(alike, np.ones(3), "full")[1:-1] == 3
+    sizes = X.std(axis=-1).mean(axis=-1)
+    running = np.convolve(alike & (sizes <= _SWING * np.median(sizes)), np.ones(3), "full")[1:-1] == 3
     found[kept] = (alike & (distances[:, 0] < _SAME)) | running
     return found
 

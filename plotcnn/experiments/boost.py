@@ -1,7 +1,7 @@
 """The boost check: with no P300 a method must be at chance, and with a stronger one it must do better."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import combinations
 
 import pandas as pd
@@ -15,7 +15,7 @@ from ..report.figures import describe_curves, learning_figure
 from ..report.methods_text import describe_split, in_a_list
 from ..report.page import Page, Section
 from ..runs.checking import check_method
-from ..runs.fitting import prepare
+from ..runs.fitting import read_files
 from ..runs.settings import Settings
 from .drugged import DruggingInputs
 from .holdout import checks_of, final_accuracy, train_and_test, warnings_of
@@ -34,7 +34,9 @@ def _job(inputs: DruggingInputs, settings: Settings, level: float) -> Result:
     letters = int(raw.get_data(["Trial stim"]).max())
     if letters < 2:
         raise PlotcnnError("one letter cannot both train and test. Give a longer --text, or longer basal EEG.")
-    data = prepare([raw], [], max(1, round(_TRAINING_SHARE * letters)), ReadOptions(), settings.preprocessing)
+    read = read_files([raw], [], ReadOptions(), settings.preprocessing)
+    named = replace(read, files=[flashes.with_columns(file="the drugged recording") for flashes in read.files])
+    data = named.split(max(1, round(_TRAINING_SHARE * letters)))
     findings = [*data.findings, *check_method(data, settings)]
     return train_and_test(data, settings, curves=True) | {"findings": list(map(asdict, findings))}
 

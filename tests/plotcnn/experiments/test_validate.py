@@ -13,7 +13,7 @@ from plotcnn.experiments import holdout
 from plotcnn.experiments.permutation import shuffled_labels
 from plotcnn.preprocessing.schedule import intended_symbols
 from plotcnn.runs.fitting import Data, fit
-from tests.support.helpers import invoke, metrics, refused, saved, speller, succeed
+from tests.support.helpers import DATA, invoke, metrics, needs_data, refused, saved, speller, succeed
 
 LONG = "THEQUICKBROWNFOX"
 BOOST = ["validate", "boost", "--arch", "lda", "--out", "check", "--repetitions", 4, "--flash-interval", 0.125]
@@ -175,3 +175,9 @@ def test_mistakes(tmp_path, recording):
         "validate", "permutation", recording, "--out", "c", "--train-letters", "all"
     )
     assert not any(tmp_path.iterdir())
+
+
+@needs_data
+def test_an_amplifiers_swing_at_the_start_of_each_part_is_no_leak():
+    how = {"levels": [0, 4], "text": "HELLOWORLD", "repetitions": 4, "basal": DATA / "guger" / "s7.mat"}
+    assert plotcnn.validate_boost(arch="lda", **how).metrics["problems"] == []
