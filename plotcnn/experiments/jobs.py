@@ -68,7 +68,8 @@ def run_jobs(jobs: Sequence[Job], store: Path | None, workers: int = 1, schedule
             if done == 1 and len(waiting) > 1:
                 more = (total - jobs[number].times) / jobs[number].times
                 rest = timedelta(seconds=max(1, round(result["seconds"] * more / width)))
-                say(f"The rest will take about {rest}." + " If you stop, the same command resumes." * bool(store))
+                resumes = " If you stop, the same command resumes." * bool(store)
+                say(f"The rest will take about {rest}, if they are like the first.{resumes}")
     return results
 
 

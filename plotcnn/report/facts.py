@@ -96,6 +96,8 @@ def _describe_method(run: TrainedRun) -> str:
         sentences.append(f"It read {_describe_plots(method.plot_settings)}.")
     elif "recipe" in arguments:
         sentences.append(f"It followed plotcnn's {arguments['recipe']} recipe.")
+    if run.metrics.get("tuned"):
+        sentences.append("It was tuned from an earlier run.")
     if others := [f"{name}={value}" for name, value in arguments.items() if name not in said and value is not None]:
         sentences.append(f"Its options were {', '.join(others)}.")
     return " ".join(sentences)

@@ -155,6 +155,9 @@ def learning_figure(histories: dict[str, list[dict[str, float]]], kind: ExampleK
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     figure.subplots_adjust(right=0.86)
     both[1].axhline(0.5, color=GREY, linestyle=":", label="chance")
+    if any(histories):  # the colours then tell the trainings apart, and the dashes the sides
+        for side, dash in (("training", "-"), ("test", "--")):
+            both[1].plot([], [], dash, color="black", label=side)
     both[1].set_ylim(min(0.4, both[1].get_ylim()[0]), 1.03)
     both[1].legend(fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
     both[1].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))

@@ -272,7 +272,8 @@ class PlotClassifier(Seeded, Classifier):
             return super()._learn_scale(X, start, known)
         if given := [f"--{name}" for name, value in self._drawing_arguments().items() if value is not None]:
             raise PlotcnnError(
-                f"its pictures are taken as they are drawn. Give {' and '.join(given)} to `render` instead."
+                f"its pictures are taken as they are drawn. Give {' and '.join(given)} to `render` instead, "
+                "or give the recording itself."
             )
         drawing, sets = X[0].drawing, {picture.drawing: list(picture.channels) for picture in X}
         if start is None:
