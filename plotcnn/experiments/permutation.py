@@ -197,7 +197,8 @@ def permutation(
     page = Page(title, verdict, sections, findings.passed, [*notes, *repeat_warnings([real])])
     facts = [real["facts"]]
     protocol = (
-        f"{describe_split(facts)} One model learned the real labels, and {shuffles} learned shuffled ones, from the seed {settings.seed}: "
+        f"{describe_split(facts)} One model learned the real labels, and {shuffles} learned shuffled ones, "
+        f"from the seed {settings.seed}: "
         + ("each letter's were those of a random symbol. " if spells else "they were permuted within blocks. ")
         + f"All were tested on the true labels, and p is the share of them whose {measure} ranked at least as high as "
         "the real one's, itself included."

@@ -182,8 +182,8 @@ def test_peoples_training_and_test_letters_in_two_files_are_paired_by_name(split
     training = together([own[:240] for own in people], "S{}-train")
     test = together([own[240:] for own in people], "S{}-test")
     expected = list(plotcnn.compare(people, "lda", **split).metrics["methods"]["lda"]["auc_by_person"].values())
-    for given in ({"files": training, "test": test}, {"files": [test, training]}):
-        found = plotcnn.compare(archs="lda", **given, **split).metrics["methods"]["lda"]["auc_by_person"]
+    for inputs in ({"files": training, "test": test}, {"files": [test, training]}):
+        found = plotcnn.compare(archs="lda", **inputs, **split).metrics["methods"]["lda"]["auc_by_person"]
         assert found == pytest.approx(dict(zip(["S0-train", "S1-train"], expected, strict=True)), abs=0.02)
 
 

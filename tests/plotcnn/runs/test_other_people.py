@@ -3,6 +3,7 @@
 from functools import cache
 from pathlib import Path
 
+import mne
 import numpy as np
 import pytest
 
@@ -60,12 +61,11 @@ def test_two_letters_do_not_make_a_net_forget(arch, recipe):
 
 @may_warn("left out training letter 2")
 def test_a_lapse_in_one_of_two_letters_leaves_a_tuned_run_as_sure_as_the_other_alone():
-    start, own = plotcnn.train([person(1), person(2)], train_letters="all"), person(0)
-    lapsed = own.metadata.index[LETTER : 2 * LETTER]
-    own.metadata.loc[lapsed, ["code", "target"]] = np.roll(own.metadata.loc[lapsed, ["code", "target"]], 24, axis=0)
+    start = plotcnn.train([person(1), person(2)], train_letters="all")
+    own = mne.concatenate_epochs([person(0)[:LETTER], person(0, boost=0)[LETTER:]], verbose="error")
     alone, both = (plotcnn.train(own, start=start, train_letters=n, test=person(3)) for n in (1, 2))
     assert (both.decoder.lapsed_trials_, both.no_p300) == ([1], False)
-    assert both.sharpness * both.decoder.calibration_.slope > 0.7 * alone.sharpness * alone.decoder.calibration_.slope
+    assert both.sharpness == pytest.approx(alone.sharpness, rel=0.02)
 
 
 def test_the_start_is_left_as_it_was_and_keeps_its_drawing():
