@@ -156,7 +156,8 @@ def _read(
 
 def _check_filtered(warnings: Sequence[str]) -> None:
     """Refuse to name methods for bands that reading has warned it cannot apply."""
-    for name in (warning.removesuffix(f": {CANNOT_FILTER}") for warning in warnings if CANNOT_FILTER in warning):
+    if warning := next((each for each in warnings if CANNOT_FILTER in each), None):
+        name = warning.removesuffix(f": {CANNOT_FILTER}")
         raise PlotcnnError(f"{name}: has been filtered already, so --vary cannot change its band. Give the recording.")
 
 
