@@ -121,9 +121,12 @@ def find_copies(trained_on: np.ndarray, X: np.ndarray, rejected: ArrayLike) -> n
     distances[is_near] = tree.query(sketches[is_near], [1, _NEIGHBOURS], distance_upper_bound=10 * _ALIKE)[0]
     # A huge P300 makes many segments alike; a copy is close to one segment and to no other.
     alike = (distances[:, 0] < _ALIKE) & (10 * distances[:, 0] < distances[:, 1])
-    # In a sketch of few dimensions one segment may lie near another by chance, but not three in a row.
+    if not alike.any():
+        return found
     sizes = X.std(axis=-1).mean(axis=-1)
-    running = np.convolve(alike & (sizes <= _SWING * np.median(sizes)), np.ones(3), "full")[1:-1] == 3
+    is_usual = sizes <= _SWING * np.median(sizes)
+    # In a sketch of few dimensions one segment may lie near another by chance, but not three in a row.
+    running = np.convolve(alike & is_usual, np.ones(3), "full")[1:-1] == 3
     found[kept] = (alike & (distances[:, 0] < _SAME)) | running
     return found
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..preprocessing.example_kind import ExampleKind
 from ..preprocessing.example_set import ExampleSet
-from ..preprocessing.letters import last_letters
+from ..preprocessing.letters import usual_test
 from .findings import Finding, Kind, not_checked
 
 
@@ -15,10 +15,7 @@ def with_scale_letters(whole: ExampleSet) -> ExampleSet:
     """
     if whole.kind is ExampleKind.FLASH or whole.setup.preprocessing.ready_made:
         return whole
-    is_test = (whole.table["role"] == "test").to_numpy()
-    if not is_test.any():
-        is_test = last_letters(whole.table["trial"].to_numpy())
-    return whole.with_columns(sets_scale=~is_test)
+    return whole.with_columns(sets_scale=~usual_test(whole.table))
 
 
 def check_drawn_scale(tests: Sequence[ExampleSet]) -> list[Finding]:

@@ -6,7 +6,7 @@ from sklearn.metrics import roc_auc_score
 from ..core.errors import warn
 from ..models.base import Classifier
 from ..models.baselines.toeplitz_lda import ToeplitzLDA
-from ..preprocessing.example_set import ExampleSet
+from ..preprocessing.example_set import ExampleSet, Kind
 from ..preprocessing.flashes import Flashes
 
 _MOST_FLASHES = 4000  # more would take longer and tell no more
@@ -57,9 +57,12 @@ def calibration_lacks_p300(classifier: Classifier, train: ExampleSet) -> bool:
     """
     if not isinstance(train, Flashes):
         return False
+    attended, scores = without_lapses(classifier, train)
+    return check_p300(attended, scores, about=f"{attended.file_names}: ")[1]
+
+
+def without_lapses(classifier: Classifier, train: Kind) -> tuple[Kind, np.ndarray | None]:
+    """Return the training examples of the letters that a method has kept, and its held-out scores of those, if any."""
+    is_kept = ~train.table["trial"].isin(classifier.lapsed_trials_).to_numpy()
     scores = classifier.held_out_scores_
-    if classifier.lapsed_trials_:
-        if scores is not None:
-            scores = scores[~train.without_rejected().table["trial"].isin(classifier.lapsed_trials_)]
-        train = train.subset(~train.table["trial"].isin(classifier.lapsed_trials_).to_numpy())
-    return check_p300(train, scores, about=f"{train.file_names}: ")[1]
+    return train.subset(is_kept), None if scores is None else scores[is_kept[~train.rejected]]

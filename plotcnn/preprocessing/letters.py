@@ -48,6 +48,17 @@ def last_letters(trials: np.ndarray) -> np.ndarray:
     return letters >= max(1, total - max(1, round(HELD_OUT * total)))
 
 
+def published_test(table: pd.DataFrame) -> np.ndarray:
+    """Return a mask of the examples that their file itself gives as the test."""
+    return (table["role"] == "test").to_numpy()
+
+
+def usual_test(table: pd.DataFrame) -> np.ndarray:
+    """Return a mask of one file's usual test: the published one, or else its last letters."""
+    published = published_test(table)
+    return published if published.any() else last_letters(table["trial"].to_numpy())
+
+
 def _number_from_trials(table: pd.DataFrame, flashes: "_Flashes") -> np.ndarray:
     trials = table["trial"]
     if trials.isna().any():

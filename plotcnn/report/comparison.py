@@ -214,18 +214,19 @@ def _room_for(names: Sequence[str]) -> float:
 def _figure(compared: Compared) -> Figure:
     """Draw each method's AUC, and beside it its accuracy. The marks at its name are the legend of both."""
     methods = compared.metrics["methods"]
-    figure, (left, *beside) = panels(1 + compared.has_accuracy, max(3.3, 0.8 + 0.26 * len(methods)))
+    figure, axes = panels(2 if compared.has_accuracy else 1, max(3.3, 0.8 + 0.26 * len(methods)))
+    left = axes[0]
     figure.subplots_adjust(left=_room_for(list(methods)), wspace=0.35)
     for number, summary in enumerate(methods.values()):
         _draw_spread(left, number, summary["auc"], summary["auc_interval"], summary["auc_by_person"])
     left.set_yticks(range(len(methods)), list(methods))
     left.set(xlabel=capitalised(compared.kind.auc), ylim=(len(methods) - 0.5, -0.5))
-    has_curves = not compared.spells or any(len(summary["accuracy"]) > 1 for summary in methods.values())
-    for right in beside:
-        if has_curves:
-            _draw_curves(right, compared)
-        else:
-            _draw_letters_right(right, list(methods.values()))
+    if not compared.has_accuracy:
+        return figure
+    if not compared.spells or any(len(summary["accuracy"]) > 1 for summary in methods.values()):
+        _draw_curves(axes[1], compared)
+    else:
+        _draw_letters_right(axes[1], list(methods.values()))
     return figure
 
 

@@ -10,6 +10,7 @@ from ..checks.class_order import check_class_order
 from ..checks.copies import fingerprints_of, sketch
 from ..checks.drawn_scale import with_scale_letters
 from ..checks.findings import Finding
+from ..checks.response import without_lapses
 from ..checks.split import check_split
 from ..checks.style import check_style
 from ..core.errors import PlotcnnError, about, warn
@@ -162,11 +163,12 @@ def fit(data: Data, settings: Settings, *, curves: bool = True, calibrate: bool 
     if settings.start:
         _remember_ancestor(run, settings.start)
     _warn_of_lapses(data.train, run.decoder.lapsed_trials_)
-    if run.decoder.held_out_scores_ is not None and setup.layout.spells:
-        # Among many letters a lapse rightly makes a run cautious. Among a tuning's few it would flatten every letter.
-        ignored = run.decoder.lapsed_trials_ if settings.start else ()
-        counted = data.train.subset(~data.train.table["trial"].isin(ignored).to_numpy())
-        _calibrate_letters(run, counted, run.decoder.held_out_scores_[~table["trial"].isin(ignored).to_numpy()])
+    counted, scores = data.train, run.decoder.held_out_scores_
+    # Among many letters a lapse rightly makes a run cautious. Among a tuning's few it would flatten every letter.
+    if settings.start:
+        counted, scores = without_lapses(run.decoder, data.train)
+    if scores is not None and setup.layout.spells:
+        _calibrate_letters(run, counted, scores)
     elif run.decoder.sharpness_ is not None:
         run.sharpness = run.decoder.sharpness_
     return run

@@ -10,7 +10,7 @@ from ..checks.copies import are_within
 from ..core.errors import PlotcnnError, count, warn
 from ..models.examples import blocks_of
 from ..preprocessing.example_set import ExampleSet
-from ..preprocessing.letters import HELD_OUT, last_letters
+from ..preprocessing.letters import HELD_OUT, published_test, usual_test
 from ..preprocessing.order import recorded_order, reordered
 
 TrainLetters = int | str | None
@@ -31,7 +31,7 @@ def split(files: Sequence[ExampleSet], tests: Sequence[ExampleSet], train_letter
     elif number is None:
         held_out = usual_test_letters(files)
     else:
-        published = list(map(_published_test, files))
+        published = [published_test(examples.table) for examples in files]
         room = sum(len(set(_letters(examples)[~mask])) for examples, mask in zip(files, published, strict=True))
         held_out = published if number <= room else nothing
 
@@ -81,8 +81,7 @@ def usual_test_letters(files: Sequence[ExampleSet]) -> list[np.ndarray]:
     if len(files) > 1 and any(_letters(examples).max() == 0 for examples in files):
         last = len(files) - max(1, round(HELD_OUT * len(files)))  # a file of one letter cannot be split
         return [np.full(len(examples), number >= last) for number, examples in enumerate(files)]
-    published = map(_published_test, files)
-    return [mask if mask.any() else _last_letters(examples) for examples, mask in zip(files, published, strict=True)]
+    return list(map(_usual_test_of, files))
 
 
 def _number_of_letters(train_letters: TrainLetters, first: ExampleSet) -> int | None:
@@ -101,10 +100,6 @@ def _letters(examples: ExampleSet) -> np.ndarray:
     return pd.factorize(examples.table["trial"])[0]
 
 
-def _published_test(examples: ExampleSet) -> np.ndarray:
-    return (examples.table["role"] == "test").to_numpy()
-
-
 def _first_letters(files: Sequence[ExampleSet], allowed: Sequence[np.ndarray], number: int) -> list[np.ndarray]:
     """Return a mask for each file of the first `number` letters among those `allowed`, counted through the files."""
     masks, left = [], number
@@ -121,8 +116,8 @@ def _first_letters(files: Sequence[ExampleSet], allowed: Sequence[np.ndarray], n
     return masks
 
 
-def _last_letters(flashes: ExampleSet) -> np.ndarray:
-    held_out = last_letters(flashes.table["trial"].to_numpy())
+def _usual_test_of(flashes: ExampleSet) -> np.ndarray:
+    held_out = usual_test(flashes.table)
     if not held_out.any():
         raise PlotcnnError(
             f"{flashes.file_names}: too few letters: one cannot both train and test. Add --test FILE or "

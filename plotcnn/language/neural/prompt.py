@@ -2,6 +2,7 @@
 
 import regex
 
+from ...core.names import capitalised
 from ..languages import ENGLISH, LANGUAGES
 from ..sources import Sources
 from ..tokens import SENTENCE_ENDS
@@ -57,7 +58,7 @@ class Prompt:
         if self._is_english:
             recent = _FIRST_PERSON.sub("I", recent)
         *finished, current = (sentence.strip() for sentence in _BETWEEN_SENTENCES.split(f"{recent} "))
-        lines = [f"{_BULLET} {sentence[:1].upper()}{sentence[1:]}" for sentence in (*filter(None, finished), current)]
+        lines = [f"{_BULLET} {capitalised(sentence)}" for sentence in (*filter(None, finished), current)]
         return self._opening + "\n".join(lines).rstrip()
 
 
